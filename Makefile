@@ -1,29 +1,79 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# "make help" lists the targets. Kbuild reads ./Kbuild, never this file.
+# Kbuild reads ./Kbuild, never this file, so KERNELRELEASE only picks a kernel.
 
 include tools/common.mk
 
 MAKEFLAGS += --no-print-directory
 
-KDIR ?= /lib/modules/$(shell uname -r)/build
-RELEASE = $(shell cut -d'"' -f2 $(KDIR)/include/generated/utsrelease.h)
+# Look for headers once, and only if a target needs them.
+ifndef KDIR
+KDIR = $(eval KDIR := $$(shell tools/packaging/find-kdir $(KERNELRELEASE)))$(KDIR)
+unexport KDIR
+endif
+UTSRELEASE = $(or $(wildcard $(KDIR)/include/generated/utsrelease.h), \
+		  $(error no kernel headers$(if $(KDIR), in $(KDIR))))
+RELEASE = $(shell cut -d'"' -f2 $(UTSRELEASE))
 KMOD = $(BUILD)/kmod/$(RELEASE)
 
-all: module snapctl
+SCRIPTS := selftests/scripts
+DURATION ?= 60
+
+##Building (KDIR= picks the kernel, CC= the compiler)
+all: snapctl module ## the module, the library and snapctl
 
 # Kbuild writes beside the source, so each kernel gets a tree of links to it.
-module:
+module: ## build/kmod/RELEASE/snapset.ko
 	@mkdir -p $(KMOD)/kmod
 	@find $(KMOD) -type l -delete
 	@ln -s $(TOP)/Kbuild $(TOP)/uapi $(TOP)/tools $(KMOD)
 	@ln -s $(TOP)/kmod/*.[ch] $(KMOD)/kmod
 	$(MAKE) -C $(KDIR) M=$(KMOD) modules
 
-lib:
+lib: ## build/lib/libsnapset.a and .so
 	$(MAKE) -C tools/lib
 
-snapctl: lib
+snapctl: lib ## build/snapctl/snapctl
 	$(MAKE) -C tools/snapctl
 
-.PHONY: all module lib snapctl
+clean: ## remove build/
+	rm -rf $(BUILD)
+
+##Trying it in a VM (these and the tests install the packages they need)
+demo: ## consistent dumps of a busy set
+	@$(SCRIPTS)/demo
+
+shell: ## a prompt, with the module loaded (KERNEL=6.1|6.12|rt|debug)
+	@selftests/vm/run $(KERNEL:%=--kernel %)
+
+bench: ## the benchmark
+	@$(SCRIPTS)/setup vm test
+	$(MAKE) -C tools/bench run
+
+##Testing
+test: ## linters, userspace tests, and VM tests on Linux 6.1 and 6.12
+	@$(SCRIPTS)/test lint user kernels
+
+lint: ## only the linters
+	@$(SCRIPTS)/test lint
+
+test-debug: ## VM tests on a KASAN and lockdep kernel, and on PREEMPT_RT
+	@$(SCRIPTS)/test debug
+
+test-mutants: ## check that the tests catch each rule's removal
+	@$(SCRIPTS)/test mutants
+
+test-install: ## install from a clone and from the packages, in a scratch root
+	@$(SCRIPTS)/test install
+
+torture: ## abuse the module (DURATION=60 seconds, KERNEL=debug)
+	@$(SCRIPTS)/test torture $(or $(KERNEL),debug) $(DURATION)
+
+include tools/packaging/install.mk
+
+help:
+	@awk -F ':.* ## ' '/^##/ { print substr($$0, 3) } \
+		/^[a-z-]+:.* ## / { printf "  %-16s%s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+.PHONY: all module lib snapctl clean demo shell bench test lint test-debug \
+	test-mutants test-install torture help

@@ -41,3 +41,28 @@ fresh_make() {
 	env -u MAKEFLAGS -u MAKELEVEL -u MFLAGS \
 		make --no-print-directory -j"$(nproc)" "$@"
 }
+
+# as_root COMMAND...
+as_root() {
+	if [ "$(id -u)" = 0 ]; then
+		"$@"
+	elif command -v sudo >/dev/null; then
+		sudo "$@"
+	else
+		die "there is no sudo here; as root, run: $*"
+	fi
+}
+
+# silent COMMAND...: the command must succeed and print nothing.
+silent() {
+	local output
+
+	output=$("$@" 2>&1) && [ -z "$output" ] && return
+	echo "$output" >&2
+	return 1
+}
+
+# build_cleanly DIRECTORY MAKE-ARGUMENT...: build there, without a warning.
+build_cleanly() {
+	silent fresh_make -s -C "$top" BUILD="$1" "${@:2}"
+}

@@ -1,0 +1,94 @@
+# SPDX-License-Identifier: MIT
+#
+# The top Makefile's rules for installing and packaging.
+
+PREFIX ?= /usr/local
+SBINDIR ?= $(PREFIX)/sbin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+MANDIR ?= $(PREFIX)/share/man
+LIBEXECDIR ?= $(PREFIX)/libexec
+UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
+UNITDIR ?= $(PREFIX)/lib/systemd/system
+MODULEDIR = /lib/modules/$(RELEASE)/updates
+DKMSDIR := /usr/src/snapset-$(VERSION)
+
+PACKAGING := tools/packaging
+TARBALL := $(BUILD)/snapset-$(VERSION).tar.gz
+SUBSTITUTE = sed $(foreach v,VERSION PREFIX SBINDIR LIBDIR INCLUDEDIR LIBEXECDIR, \
+		       -e 's|@$(v)@|$($(v))|g')
+
+# The one list of userspace files. $(1) is a command to run on each, with the
+# arguments HOW SOURCE DESTINATION.
+define for_each_tool_file
+	@$(call $(1),program,$(BUILD)/snapctl/snapctl,$(SBINDIR)/snapctl)
+	@$(call $(1),data,$(LIBSNAPSET_A),$(LIBDIR)/libsnapset.a)
+	@$(call $(1),data,$(BUILD)/lib/libsnapset.so,$(LIBDIR)/libsnapset.so.1.$(VERSION))
+	@$(call $(1),link,libsnapset.so.1.$(VERSION),$(LIBDIR)/libsnapset.so.1)
+	@$(call $(1),link,libsnapset.so.1,$(LIBDIR)/libsnapset.so)
+	@$(call $(1),template,$(PACKAGING)/snapset.pc.in,$(LIBDIR)/pkgconfig/snapset.pc)
+	@$(call $(1),data,tools/lib/snapset.h,$(INCLUDEDIR)/snapset.h)
+	@$(call $(1),data,uapi/linux/snapset.h,$(INCLUDEDIR)/linux/snapset.h)
+	@$(call $(1),data,Documentation/man/libsnapset.3,$(MANDIR)/man3/libsnapset.3)
+	@$(call $(1),data,Documentation/man/snapset.4,$(MANDIR)/man4/snapset.4)
+	@$(call $(1),data,Documentation/man/snapctl.8,$(MANDIR)/man8/snapctl.8)
+	@$(call $(1),data,tools/snapctl/snapctl.bash,$(PREFIX)/share/bash-completion/completions/snapctl)
+	@$(call $(1),data,$(PACKAGING)/snapset.rules,$(UDEVDIR)/60-snapset.rules)
+	@$(call $(1),data,$(PACKAGING)/snapset.sysusers,$(PREFIX)/lib/sysusers.d/snapset.conf)
+	@$(call $(1),template,$(PACKAGING)/snapset.service.in,$(UNITDIR)/snapset.service)
+	@$(call $(1),program,$(PACKAGING)/snapset-state,$(LIBEXECDIR)/snapset-state)
+endef
+
+put_program = install -D -m 755 $(1) $(2)
+put_data = install -D -m 644 $(1) $(2)
+put_link = ln -sf $(1) $(2)
+put_template = $(SUBSTITUTE) $(1) | $(call put_data,/dev/stdin,$(2))
+put = echo "  INSTALL $(DESTDIR)$(3)" && $(call put_$(1),$(2),"$(DESTDIR)$(3)")
+remove = rm -fv "$(DESTDIR)$(3)"
+
+# Run a command only when root installs into the running system.
+live = $(if $(DESTDIR),,[ "$$(id -u)" != 0 ] || { PATH=$$PATH:/usr/sbin:/sbin; $(1); })
+
+##Installing (DESTDIR=, PREFIX=/usr/local, KDIR=)
+install: install-module install-tools ## the module and the tools
+
+install-module: module ## only the module, for one kernel
+	@$(call put,data,$(KMOD)/snapset.ko,$(MODULEDIR)/snapset.ko)
+	@$(call live,depmod $(RELEASE))
+
+install-tools: snapctl ## all but the module
+	$(call for_each_tool_file,put)
+	@$(call live,ldconfig)
+	@$(call live,! command -v systemd-sysusers >/dev/null || \
+		systemd-sysusers $(abspath $(PACKAGING)/snapset.sysusers))
+
+install-dkms: ## the module's source, for DKMS
+	@for file in Kbuild kmod/*.[ch] uapi/linux/snapset.h tools/VERSION; do \
+		$(call put,data,$$file,$(DKMSDIR)/$$file) || exit; \
+	done
+	@$(call put,template,$(PACKAGING)/dkms.conf.in,$(DKMSDIR)/dkms.conf)
+
+uninstall: uninstall-tools uninstall-module ## undo install; also uninstall-module, -tools, -dkms
+
+uninstall-module:
+	@$(call remove,,,$(MODULEDIR)/snapset.ko)
+	@$(call live,[ ! -d /lib/modules/$(RELEASE) ] || depmod $(RELEASE))
+
+uninstall-tools:
+	$(call for_each_tool_file,remove)
+	@$(call live,ldconfig)
+
+uninstall-dkms:
+	rm -rf "$(DESTDIR)$(DKMSDIR)"
+
+dist: ## a source tarball in build/
+	@mkdir -p $(BUILD)
+	$(PACKAGING)/list-sources | tar -czf $(TARBALL) --owner=0 --group=0 \
+		--mode=go=rX --transform 's|^|snapset-$(VERSION)/|S' -T -
+
+deb: dist ## Debian packages in build/deb/
+	@$(SCRIPTS)/setup deb
+	$(PACKAGING)/build-debs $(TARBALL) $(BUILD)/deb
+
+.PHONY: install install-module install-tools install-dkms uninstall \
+	uninstall-module uninstall-tools uninstall-dkms dist deb
