@@ -64,5 +64,5 @@ silent() {
 
 # build_cleanly DIRECTORY MAKE-ARGUMENT...: build there, without a warning.
 build_cleanly() {
-	silent fresh_make -s -C "$top" BUILD="$1" "${@:2}"
+	silent fresh_make -s -C "$top" BUILD="$1" CONFIG_DEBUG_INFO_BTF_MODULES= "${@:2}"
 }
