@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: MIT
+
+include ../../tools/common.mk
+
+OUT := $(BUILD)/snapctl
+OBJECTS := $(patsubst %.c,$(OUT)/%.o,$(wildcard *.c))
+
+$(OUT)/snapctl: $(OBJECTS) $(LIBSNAPSET_A)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+
+$(OUT)/%.o: %.c $(TOP)/tools/VERSION
+	@mkdir -p $(@D)
+	$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+-include $(OBJECTS:.o=.d)

@@ -1,0 +1,292 @@
+// SPDX-License-Identifier: MIT
+/*
+ * The tables of commands and options, and the parser and help that they drive.
+ */
+#include <getopt.h>
+#include <limits.h>
+#include <string.h>
+
+#include "snapctl.h"
+
+#define BIT(n) (1U << (n))
+#define COMMON_OPTIONS (BIT(OPT_JSON) | BIT(OPT_HELP) | BIT(OPT_VERSION))
+
+/* getopt_long() returns this for an operand, and the next plus an id. */
+#define GETOPT_OPERAND 1
+#define GETOPT_FIRST 0x100
+
+static const struct option_spec {
+	const char *name;
+	const char *argument;
+	const char *help;
+} option_specs[OPTION_COUNT] = {
+	[OPT_TYPE] = { "type", "TYPE",
+		       "skiplist (ordered; the default) or hash" },
+	[OPT_KEY] = { "key", "FORMAT",
+		      "u64 (the default), ipv4, ipv6, string[:N] or hex:N" },
+	[OPT_VALUE] = { "value", "FORMAT",
+			"give each key a value, in one of those formats" },
+	[OPT_MAX] = { "max", "N",
+		      "hold at most N entries; 0 or none for no limit" },
+	[OPT_MODE] = { "mode", "OCTAL",
+		       "permissions, as for a file; 0600 at first" },
+	[OPT_OWNER] = { "owner", "USER[:GROUP]",
+			"the owner and group, by name or number" },
+	[OPT_EXIST] = { "exist", NULL, "succeed if it is already so" },
+	[OPT_FROM] = { "from", "KEY",
+		       "the lowest key to print; skiplists only" },
+	[OPT_TO] = { "to", "KEY", "the highest key to print; skiplists only" },
+	[OPT_SORT] = { "sort", NULL, "print a hash set in key order too" },
+	[OPT_REVERSE] = { "reverse", NULL, "print from the highest key down" },
+	[OPT_LIMIT] = { "limit", "N", "print at most N entries" },
+	[OPT_CONSISTENCY] = { "consistency", "LEVEL",
+			      "linearizable (the default), or weak: a cheap scan" },
+	[OPT_CLEAR] = { "clear", NULL,
+			"atomically take the entries out of the set" },
+	[OPT_REPLACE] = { "replace", NULL,
+			  "atomically replace all of the contents" },
+	[OPT_SKIP_INVALID] = { "skip-invalid", NULL,
+			       "skip bad lines, and say how many" },
+	[OPT_JSON] = { "json", NULL, "print JSON" },
+	[OPT_HELP] = { "help", NULL, "print this help" },
+	[OPT_VERSION] = { "version", NULL, "print the version" },
+};
+
+static enum status cmd_help(const struct request *request);
+
+/* @least and @most count the operands that follow NAME, if there is one. */
+static const struct command {
+	const char *name;
+	enum status (*run)(const struct request *request);
+	bool named;
+	int least, most;
+	unsigned int options;
+	const char *operands;
+	const char *summary;
+	const char *example;
+} commands[] = {
+	{ "create", cmd_create, true, 0, 0,
+	  BIT(OPT_TYPE) | BIT(OPT_KEY) | BIT(OPT_VALUE) | BIT(OPT_MAX) |
+		  BIT(OPT_MODE) | BIT(OPT_EXIST),
+	  "NAME", "Create an empty set", "blocked --type hash --key ipv4" },
+	{ "destroy", cmd_destroy, true, 0, 0, BIT(OPT_EXIST), "NAME",
+	  "Remove a set", "blocked --exist" },
+	{ "set", cmd_set, true, 0, 0,
+	  BIT(OPT_MAX) | BIT(OPT_MODE) | BIT(OPT_OWNER), "NAME",
+	  "Change a set's limit, mode or owner",
+	  "blocked --mode 0640 --owner root:snapset" },
+	{ "list", cmd_list, false, 0, 0, 0, "", "List the sets", "--json" },
+	{ "stat", cmd_stat, true, 0, 0, 0, "NAME", "Describe a set",
+	  "blocked" },
+	{ "count", cmd_count, true, 0, 0, 0, "NAME",
+	  "Print the exact number of entries", "blocked" },
+	{ "clear", cmd_clear, true, 0, 0, 0, "NAME", "Atomically empty a set",
+	  "blocked" },
+	{ "insert", cmd_insert, true, 1, INT_MAX, BIT(OPT_EXIST),
+	  "NAME KEY [VALUE]...", "Add keys; exit 1 if one is already there",
+	  "blocked 192.0.2.1 192.0.2.2" },
+	{ "put", cmd_put, true, 1, INT_MAX, 0, "NAME KEY VALUE...",
+	  "Add keys, or overwrite their values", "ports https 443" },
+	{ "delete", cmd_delete, true, 1, INT_MAX, BIT(OPT_EXIST), "NAME KEY...",
+	  "Remove keys; exit 1 if one is absent", "blocked 192.0.2.1" },
+	{ "lookup", cmd_lookup, true, 1, INT_MAX, 0, "NAME KEY...",
+	  "Print those found; exit 1 if one is absent", "blocked 192.0.2.2" },
+	{ "dump", cmd_dump, true, 0, 0,
+	  BIT(OPT_FROM) | BIT(OPT_TO) | BIT(OPT_SORT) | BIT(OPT_REVERSE) |
+		  BIT(OPT_LIMIT) | BIT(OPT_CONSISTENCY) | BIT(OPT_CLEAR),
+	  "NAME", "Print the entries as they were at one instant",
+	  "blocked --sort --limit 10" },
+	{ "load", cmd_load, true, 0, 1,
+	  BIT(OPT_REPLACE) | BIT(OPT_SKIP_INVALID), "NAME [FILE]",
+	  "Add the entries in a file, one a line",
+	  "blocked blocklist.txt --replace" },
+	{ "save", cmd_save, false, 0, INT_MAX, 0, "[NAME...]",
+	  "Print sets, or all, with their settings", "> sets.save" },
+	{ "restore", cmd_restore, false, 0, 1, 0, "[FILE]",
+	  "Bring back the sets that save printed", "sets.save" },
+	{ "batch", cmd_batch, false, 0, 1, 0, "[FILE]",
+	  "Run commands, one a line, as they arrive", "commands.txt" },
+	{ "help", cmd_help, false, 0, 1, 0, "[COMMAND]",
+	  "Show a command's options and an example", "dump" },
+};
+
+static const struct command *find_command(const char *name)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		if (!strcmp(name, commands[i].name))
+			return &commands[i];
+	report(NULL, "unknown command '%s'; see 'snapctl --help'", name);
+	return NULL;
+}
+
+static void print_row(const char *prefix, const char *word, const char *rest,
+		      int width, const char *help)
+{
+	print("  %s%s %-*s%s\n", prefix, word, width - (int)strlen(word),
+	      rest ?: "", help);
+}
+
+static void print_options(unsigned int options)
+{
+	print("\nOptions:\n");
+	for (int id = 0; id < OPTION_COUNT; id++)
+		if (options & BIT(id))
+			print_row("--", option_specs[id].name,
+				  option_specs[id].argument, 20,
+				  option_specs[id].help);
+}
+
+static enum status help_overview(void)
+{
+	print("Usage: snapctl [COMMAND] [OPTION]...\n\n"
+	      "Manage concurrent sets in the kernel. Without a command, list them.\n\n"
+	      "Commands:\n");
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		print_row("", commands[i].name, commands[i].operands, 27,
+			  commands[i].summary);
+	print_options(COMMON_OPTIONS);
+	print("\nA missing FILE, or -, is standard input. Options may stand anywhere, up to --.\n"
+	      "Exit status: 0 done, 1 a key was absent or already there, 2 an error.\n");
+	return STATUS_OK;
+}
+
+static enum status help_command(const struct command *command)
+{
+	if (!command)
+		return STATUS_ERROR;
+	print("Usage: snapctl %s %s%s[OPTION]...\n\n%s.\n", command->name,
+	      command->operands, *command->operands ? " " : "",
+	      command->summary);
+	print_options(command->options | BIT(OPT_JSON) | BIT(OPT_HELP));
+	print("\nExample:\n  snapctl %s %s\n", command->name, command->example);
+	return STATUS_OK;
+}
+
+static enum status cmd_help(const struct request *request)
+{
+	if (!request->count)
+		return help_overview();
+	return help_command(find_command(request->args[0]));
+}
+
+static const struct option *long_options(void)
+{
+	static struct option options[OPTION_COUNT + 1];
+
+	for (int id = 0; id < OPTION_COUNT; id++)
+		options[id] = (struct option){
+			.name = option_specs[id].name,
+			.has_arg = !!option_specs[id].argument,
+			.val = GETOPT_FIRST + id,
+		};
+	return options;
+}
+
+static enum status bad_option(int code, const char *word)
+{
+	if (code == ':')
+		return report(NULL, "%s needs an argument", word);
+	if (optopt >= GETOPT_FIRST)
+		return report(NULL, "--%s takes no argument",
+			      option_specs[optopt - GETOPT_FIRST].name);
+	if (word[1] >= '0' && word[1] <= '9')
+		return report(
+			NULL,
+			"'%s' is negative, or an unknown option; put -- before a string that starts with -",
+			word);
+	return report(
+		NULL,
+		"unknown option '%s'; see 'snapctl --help', or put -- before a key that starts with -",
+		word);
+}
+
+/* Gathers the operands at the start of @argv, over words already read. */
+static enum status parse_options(int argc, char **argv, struct request *request)
+{
+	const struct option *options = long_options();
+	int code, at = 1;
+
+	request->args = argv;
+	optind = 0;
+	while ((code = getopt_long(argc, argv, "-:h", options, NULL)) != -1) {
+		if (code == 'h')
+			code = GETOPT_FIRST + OPT_HELP;
+		if (code == GETOPT_OPERAND)
+			argv[request->count++] = optarg;
+		else if (code >= GETOPT_FIRST)
+			request->options[code - GETOPT_FIRST] = optarg ?: "";
+		else
+			return bad_option(code, argv[at]);
+		at = optind;
+	}
+	while (optind < argc)
+		argv[request->count++] = argv[optind++];
+	argv[request->count] = NULL;
+	return STATUS_OK;
+}
+
+static const char *shift(struct request *request)
+{
+	if (!request->count)
+		return NULL;
+	request->count--;
+	return *request->args++;
+}
+
+static enum status check_syntax(const struct command *command,
+				struct request *request)
+{
+	struct fault fault;
+
+	for (int id = 0; id < OPTION_COUNT; id++)
+		if (request->options[id] &&
+		    !((command->options | COMMON_OPTIONS) & BIT(id)))
+			return report(
+				NULL,
+				"%s has no option --%s; see 'snapctl %s --help'",
+				command->name, option_specs[id].name,
+				command->name);
+	if (command->named)
+		request->name = shift(request);
+	if (command->named != !!request->name ||
+	    request->count < command->least)
+		return report(NULL, "too few arguments; usage: snapctl %s %s",
+			      command->name, command->operands);
+	if (request->count > command->most)
+		return report(NULL,
+			      "unexpected argument '%s'; usage: snapctl %s %s",
+			      request->args[command->most], command->name,
+			      command->operands);
+	if (request->name && !name_check(request->name, &fault))
+		return report(NULL, "%s", fault.why);
+	return STATUS_OK;
+}
+
+/**
+ * command_run() - run one command line
+ * @argc: as for main()
+ * @argv: as for main(); is overwritten
+ * @json: act as if --json were given
+ *
+ * Return: an &enum status.
+ */
+enum status command_run(int argc, char **argv, bool json)
+{
+	struct request request = { .options[OPT_JSON] = json ? "" : NULL };
+	const struct command *command;
+
+	if (parse_options(argc, argv, &request))
+		return STATUS_ERROR;
+	if (request.options[OPT_VERSION]) {
+		print(request.options[OPT_JSON] ? "{\"version\":\"%s\"}\n" :
+						  "snapctl %s\n",
+		      SNAPSET_VERSION);
+		return STATUS_OK;
+	}
+	if (request.options[OPT_HELP])
+		return cmd_help(&request);
+	command = find_command(shift(&request) ?: "list");
+	if (!command || check_syntax(command, &request))
+		return STATUS_ERROR;
+	return command->run(&request);
+}
