@@ -114,8 +114,9 @@ static const char *parse_v6(const char *p, const char *end, uint8_t *address)
 	uint8_t octets[4];
 	char *to;
 
-	if (!tail++ || slash - p >= INET6_ADDRSTRLEN)
+	if (!tail || slash - p >= INET6_ADDRSTRLEN)
 		return not_ipv6;
+	tail++;
 	to = mempcpy(text, p, tail - p);
 	if (!memchr(tail, '.', slash - tail))
 		to = mempcpy(to, tail, slash - tail);

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * TAP output for the programs in this directory.
+ */
+#ifndef TAP_H
+#define TAP_H
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "formats.h"
+
+static int tap_tests, tap_failures;
+
+static inline __printf(2, 3) bool tap_result(bool ok, const char *format, ...)
+{
+	va_list args;
+
+	tap_failures += !ok;
+	printf("%sok %d - ", ok ? "" : "not ", ++tap_tests);
+	va_start(args, format);
+	vprintf(format, args);
+	va_end(args);
+	putchar('\n');
+	fflush(stdout);
+	return ok;
+}
+
+static inline int tap_finish(void)
+{
+	printf("1..%d\n", tap_tests);
+	return tap_failures > 0;
+}
+
+#endif /* TAP_H */
