@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=dash
+# shellcheck shell=dash disable=SC3060 # for busybox and bash
 #
 # TAP output for the scripts in this directory.
 
@@ -13,7 +13,7 @@ result() {
 		failures=$((failures + 1))
 		printf 'not '
 	fi
-	printf 'ok %d - %s\n' $tests "$2"
+	printf 'ok %d - %s\n' $tests "${2//[#]/(hash)}"
 }
 
 # relay PROGRAM...: run a TAP program, and count its results as this script's.

@@ -83,6 +83,11 @@ static const char *take_octets(const char **p, const char *end,
 	return NULL;
 }
 
+static const char *prefix_of(const char *p, const char *end)
+{
+	return memchr(p, '/', end - p) ?: end;
+}
+
 /* What follows an address may only be the prefix length of a single host. */
 static const char *check_prefix(const char *p, const char *end,
 				unsigned int bits, const char *malformed)
@@ -108,7 +113,7 @@ static const char *parse_v4(const char *p, const char *end, uint8_t *address)
 
 static const char *parse_v6(const char *p, const char *end, uint8_t *address)
 {
-	const char *slash = memchr(p, '/', end - p) ?: end;
+	const char *slash = prefix_of(p, end);
 	const char *tail = memrchr(p, ':', slash - p);
 	char text[2 * INET6_ADDRSTRLEN];
 	uint8_t octets[4];
@@ -143,7 +148,7 @@ const char *ipv4_parse(const char *p, const char *end, uint8_t *address)
 	const char *why = parse_v4(p, end, address);
 	uint8_t other[16];
 
-	if (why && parse_v6(p, end, other) != not_ipv6)
+	if (why && !parse_v6(p, prefix_of(p, end), other))
 		return "is IPv6, where an IPv4 address belongs";
 	return why;
 }
@@ -161,7 +166,7 @@ const char *ipv6_parse(const char *p, const char *end, uint8_t *address)
 	const char *why = parse_v6(p, end, address);
 	uint8_t other[4];
 
-	if (why && parse_v4(p, end, other) != not_ipv4)
+	if (why && !parse_v4(p, prefix_of(p, end), other))
 		return "is IPv4, where an IPv6 address belongs";
 	return why;
 }
