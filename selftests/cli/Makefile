@@ -20,12 +20,16 @@ override CPPFLAGS += -I$(SNAPCTL)
 PROGRAMS := $(addprefix $(OUT)/guest/,launch roundtrip window)
 LISTS := $(addprefix $(OUT)/guest/,words addresses)
 
-all: $(PROGRAMS) $(LISTS) $(LISTS:=.sorted)
+all: $(PROGRAMS) $(LISTS) $(LISTS:=.sorted) $(OUT)/guest/jq
 
 $(OUT)/guest/roundtrip: random.c $(LIBSNAPSET_A)
 $(PROGRAMS): $(OUT)/guest/%: %.c $(HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c %.a,$^)
+
+# The runner brings along the libraries of the programs that it finds here.
+$(OUT)/guest/jq:
+	install -D "$$(command -v jq)" $@
 
 # 100,000 of each in no order, and some of them again.
 $(OUT)/guest/words: $(WORDS)

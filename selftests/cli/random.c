@@ -20,19 +20,21 @@ const struct sample_field sample_fields[SAMPLE_FIELDS] = {
 	{ "hex:256", { SNAPSET_FORMAT_HEX, 256 } },
 };
 
-/* Fragments, each ended by '|'. The empty one stands for a NUL. */
-static const char fragments[] =
-	"| |\t|\n|\r|\v|\\|\"|\"\"|'|#|;|,|-|\\x41|a|7|\x7f|\x1b[2J|\x9b|\xc2\x9b|"
-	"\xc2\xa0|\xc2|\xa0|\xef\xbb\xbf|\xff\xfe|\xe2\x80\xae|\xe2\x80\xa8|"
-	"\xe3\x80\x80|\xc3\xa9|\xf0\x9f\x98\x80|\xed\xa0\x80|\xc0\x80|"
-	"\xf4\x90\x80\x80|\x1f\x8b|BZh91AY&SY|end crc32=none|";
+/* The empty one stands for a NUL. */
+static const char *const fragments[] = {
+"|", " ", "|", "\", "t", "|", "\", "n", "|", "\", "r", "|", "\", "v", "|", "\", "\", "|", "\", """, "|", "\", """, "\", """, "|", "'", "|", "#", "|", ";", "|", ",", "|", "-", "|", "\", "\", "x", "4", "1", "|", "a", "|", "7", "|", "\", "x", "7", "f", "|", "\", "x", "1", "b", "[", "2", "J", "|", "\", "x", "9", "b", "|", "\", "x", "c", "2", "\", "x", "9", "b", "|", "\", "x", "c", "2", "\", "x", "a", "0", "|", "\", "x", "c", "2", "|", "\", "x", "a", "0", "|", "\", "x", "e", "f", "\", "x", "b", "b", "\", "x", "b", "f", "|", "\", "x", "f", "f", "\", "x", "f", "e", "|", "\", "x", "e", "2", "\", "x", "8", "0", "\", "x", "a", "e", "|", "\", "x", "e", "2", "\", "x", "8", "0", "\", "x", "a", "8", "|", "\", "x", "e", "3", "\", "x", "8", "0", "\", "x", "8", "0", "|", "\", "x", "c", "3", "\", "x", "a", "9", "|", "\", "x", "f", "0", "\", "x", "9", "f", "\", "x", "9", "8", "\", "x", "8", "0", "|", "\", "x", "e", "d", "\", "x", "a", "0", "\", "x", "8", "0", "|", "\", "x", "c", "0", "\", "x", "8", "0", "|",
+};
+| ";
 
-/**
+	/**
  * random_begin() - seed random() from $SEED, or with 1, and print the seed
  */
-void random_begin(void)
+	void
+	random_begin(void)
 {
-	unsigned int seed = atoi(getenv("SEED") ?: "1");
+	unsigned int seed = atoi(getenv("SEED") ?: "1	const char *p = fragments[random() % ARRAY_SIZE(fragments)];
+	size_t length = strlen(p);
+
 
 	printf("# SEED=%u\n", seed);
 	srandom(seed);

@@ -45,7 +45,7 @@ static void fill(int index)
 				    value.size ? value_bytes : NULL);
 	}
 	if (error || snapset_snapshot_take(set, NULL, NULL, &originals[index]))
-		errx(1, "cannot fill %s", name_of(index));
+		errx(1, "cannot make %s", name_of(index));
 	snapset_close(set);
 }
 
@@ -89,7 +89,7 @@ static bool all_intact(void)
 }
 
 /* Pipes "VERB NAME" for each set into a shell command. */
-static bool for_each_set(const char *verb, const char *command)
+static bool pipe_names(const char *verb, const char *command)
 {
 	FILE *pipe = popen(command, "w");
 
@@ -101,11 +101,10 @@ static bool for_each_set(const char *verb, const char *command)
 /* One process dumps every set, with a line that no dump has between them. */
 static bool dump_and_load(void)
 {
-	return for_each_set(
-		       "dump --clear",
-		       "sed 's/$/\\n--version/' | snapctl batch >rt.all") &&
+	return pipe_names("dump --clear",
+			  "sed 's/$/\\n--version/' | snapctl batch >rt.all") &&
 	       !system("awk '/^snapctl [0-9.]+$/ { n++; next } { print >(\"rt\" n + 0) }' rt.all") &&
-	       for_each_set("load", "sed 's/ .*/&&/' | snapctl batch");
+	       pipe_names("load", "sed 's/ .*/&&/' | snapctl batch");
 }
 
 int main(void)
@@ -113,13 +112,13 @@ int main(void)
 	random_begin();
 	for (int i = 0; i < SETS; i++)
 		fill(i);
-	tap_result(for_each_set("dump", "snapctl batch --json >roundtrip.json"),
+	tap_result(pipe_names("dump", "snapctl batch --json >roundtrip.json"),
 		   "arbitrary bytes print as JSON");
 	tap_result(dump_and_load() && all_intact(),
 		   "arbitrary bytes survive dump, then load");
 	tap_result(!system("snapctl save >rt.save") &&
-			   for_each_set("destroy", "snapctl batch") &&
+			   pipe_names("destroy", "snapctl batch") &&
 			   !system("snapctl restore rt.save") && all_intact(),
 		   "arbitrary bytes survive save, then restore");
-	return tap_finish() || !for_each_set("destroy", "snapctl batch");
+	return tap_finish() || !pipe_names("destroy", "snapctl batch");
 }

@@ -12,14 +12,19 @@
 #include "feed.h"
 #include "tap.h"
 
-#define BYTES(literal) literal, sizeof(literal) - 1
+#define BYTES(literal) ((struct bytes){ literal, sizeof(literal) - 1 })
 #define NBSP "\xc2\xa0"
 #define BOM "\xef\xbb\xbf"
 
+struct bytes {
+	const char *p;
+	size_t size;
+};
+
 /* @expected is the dump, or a refusal's "LINE: " and part of its cause. */
 static const struct file_case {
-	const char *key, *value, *input;
-	size_t size;
+	const char *key, *value;
+	struct bytes input;
 	const char *expected;
 } file_cases[] = {
 	{ "u64", "none", BYTES(""), "" },
@@ -83,7 +88,7 @@ static const struct file_case {
 	  "Caf\xc3\xa9 #1, ;2\n" },
 	{ "string", "none", BYTES("\" a\"\"b \"\n\"#\"\n\"\"\n'tis"),
 	  "\\x20a\"b\\x20\n\\#\n\"\"\n'tis\n" },
-	{ "string", "none", BYTES("a\\x00b\\t\\\\\na\\  \nb\\\\ "),
+	{ "string", "none", BYTES("a\\x00b\\t\\\\\na\\ \t\nb\\\\ "),
 	  "a\\x00b\\t\\\\\na\\x20\nb\\\\\n" },
 	{ "string", "none", BYTES("\x1b\xe9\xc2\x9b"),
 	  "\\x1b\\xe9\\xc2\\x9b\n" },
@@ -130,7 +135,7 @@ static const struct words_case {
 static bool reads_as_expected(const struct file_case *test, size_t piece)
 {
 	struct entries entries = { .shape = shape_of(test->key, test->value) };
-	struct reader *reader = feed(test->input, test->size, piece);
+	struct reader *reader = feed(test->input.p, test->input.size, piece);
 	const char *cause = strstr(test->expected, ": ");
 	struct fault fault = {};
 	bool whole = feed_entries(reader, &entries, &fault), ok;
@@ -153,7 +158,8 @@ static void check_file(const struct file_case *test)
 {
 	char shown[512];
 
-	*text_sanitize(shown, test->input, test->input + test->size) = '\0';
+	*text_sanitize(shown, test->input.p,
+		       test->input.p + test->input.size) = '\0';
 	tap_result(reads_as_expected(test, SIZE_MAX) &&
 			   reads_as_expected(test, 1),
 		   "%s, %s: [%s]", test->key, test->value, shown);

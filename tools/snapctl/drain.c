@@ -68,14 +68,16 @@ static bool rescue_to(const char *directory, const char *name,
 
 static void rescue(const char *name, struct snapset *taken)
 {
-	const char *directories[] = { getenv("TMPDIR"), "/var/tmp", "/tmp",
-				      "/dev/shm", "." };
+	static const char *const directories[] = { "/var/tmp", "/tmp",
+						   "/dev/shm", "." };
 
+	if (rescue_to(getenv("TMPDIR"), name, taken))
+		return;
 	for (size_t i = 0; i < ARRAY_SIZE(directories); i++)
 		if (rescue_to(directories[i], name, taken))
 			return;
 	report(name,
-	       "no rescue file can be written; the keys that did not go back follow");
+	       "no file can be written; the keys that did not go back follow");
 	deliver(taken, scan_all, STDERR_FILENO, false);
 }
 

@@ -60,7 +60,7 @@ static bool is_string(struct field field)
 	return field.format == SNAPSET_FORMAT_STRING;
 }
 
-static bool take_quoted(struct cursor *at, struct field field, void *bytes)
+static bool take_quoted(struct cursor *at, void *bytes, struct field field)
 {
 	const char *open = at->p, *close = text_closing_quote(open, at->end);
 
@@ -73,7 +73,7 @@ static bool take_quoted(struct cursor *at, struct field field, void *bytes)
 			   at->fault);
 }
 
-static bool take_string(struct cursor *at, struct field field, void *bytes)
+static bool take_string(struct cursor *at, void *bytes, struct field field)
 {
 	const char *start = at->p, *end;
 
@@ -93,14 +93,14 @@ static bool ends_number(const char *p, const char *end)
 	return *p == ',' || text_is_comment(*p) || text_padding(p, end);
 }
 
-static bool take_field(struct cursor *at, struct field field, void *bytes)
+static bool take_field(struct cursor *at, void *bytes, struct field field)
 {
 	const char *start = at->p, *p = start + 1;
 
 	if (*start == '"')
-		return take_quoted(at, field, bytes);
+		return take_quoted(at, bytes, field);
 	if (is_string(field))
-		return take_string(at, field, bytes);
+		return take_string(at, bytes, field);
 	while (p < at->end && !ends_number(p, at->end))
 		p++;
 	at->p = p;
@@ -152,15 +152,15 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 	struct field value = value_field(&entries->shape);
 	const char *line = at->p;
 
-	if (!take_field(at, key, entries_key(entries, entries->count)))
+	if (!take_field(at, entries_key(entries, entries->count), key))
 		return false;
 	if (value.size) {
 		if (!take_separator(at, key))
 			return fault_quote(
 				at->fault, line, at->end,
 				"has no value: write the key, a tab and the value");
-		if (!take_field(at, value,
-				entries_value(entries, entries->count)))
+		if (!take_field(at, entries_value(entries, entries->count),
+				value))
 			return false;
 	}
 	if (at->p == at->end || only_comment_left(at, value.size ? value : key))

@@ -11,7 +11,8 @@
 #include <stdbool.h>
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof(*(array)))
-#define __printf(string, first) __attribute__((format(printf, string, first)))
+#define __printf(string, first) \
+	__attribute__((__format__(__printf__, string, first)))
 
 /* text.c */
 

@@ -10,7 +10,7 @@
 static const int signals[] = { SIGHUP,	SIGINT,	 SIGQUIT, SIGTERM, SIGUSR1,
 			       SIGUSR2, SIGALRM, SIGXCPU, SIGPWR,  SIGPIPE };
 static struct sigaction saved[ARRAY_SIZE(signals)];
-static volatile sig_atomic_t caught, dismissed;
+static _Atomic int caught, dismissed;
 
 static void note_signal(int number)
 {

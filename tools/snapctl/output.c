@@ -50,7 +50,7 @@ bool output_flush(struct output *output)
 	return !output->error;
 }
 
-/* What lies in a pipe is lost if its reader leaves. Returns an errno. */
+/* What lies in a pipe is lost if its reader leaves. */
 static int wait_until_read(int fd)
 {
 	struct pollfd closed = { .fd = fd };
@@ -58,9 +58,9 @@ static int wait_until_read(int fd)
 
 	while (!ioctl(fd, FIONREAD, &unread) && unread) {
 		if (closed.revents)
-			return EPIPE;
+			return -EPIPE;
 		if (interrupt_pending())
-			return EINTR;
+			return -EINTR;
 		poll(&closed, 1, PIPE_POLL_MS);
 	}
 	return 0;
@@ -79,7 +79,7 @@ bool output_deliver(struct output *output)
 	if (!output_flush(output) || fstat(output->fd, &file))
 		return !output->error;
 	if (S_ISFIFO(file.st_mode))
-		output->error = wait_until_read(output->fd);
+		output->error = -wait_until_read(output->fd);
 	else if (S_ISREG(file.st_mode) && fdatasync(output->fd) &&
 		 errno != EINVAL)
 		output->error = errno;

@@ -28,8 +28,9 @@ static bool refuse(struct fault *fault, const char *text, const char *why)
  */
 bool name_check(const char *name, struct fault *fault)
 {
-	size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789"
-				     "ABCDEFGHIJKLMNOPQRSTUVWXYZ_.:@-");
+	size_t length = strspn(
+		name,
+		"abcdefghijklmnopqrstuvwxyz0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_.:@-");
 
 	if (length && length < SNAPSET_NAME_SIZE && !name[length] &&
 	    *name != '-')

@@ -37,5 +37,5 @@ works 'seq 30000 | snapctl load s'
 gives 1 'launch snapctl dump s | head -n 1'
 gives 1 '(trap "" PIPE; snapctl dump s | head -n 1)'
 
-relay roundtrip
-gives 78 'printf "%s --json\n" list "stat v" "count v" "lookup v a" "save v" --version | snapctl batch | cat - roundtrip.json | /usr/bin/jq -s length'
+check "dump: any bytes come back" roundtrip
+gives 78 'printf "%s --json\n" list "stat v" "count v" "lookup v a" "save v" --version | snapctl batch | cat - roundtrip.json | jq -s length'
