@@ -21,20 +21,50 @@ const struct sample_field sample_fields[SAMPLE_FIELDS] = {
 };
 
 /* The empty one stands for a NUL. */
-static const char *const fragments[] = {
-"|", " ", "|", "\", "t", "|", "\", "n", "|", "\", "r", "|", "\", "v", "|", "\", "\", "|", "\", """, "|", "\", """, "\", """, "|", "'", "|", "#", "|", ";", "|", ",", "|", "-", "|", "\", "\", "x", "4", "1", "|", "a", "|", "7", "|", "\", "x", "7", "f", "|", "\", "x", "1", "b", "[", "2", "J", "|", "\", "x", "9", "b", "|", "\", "x", "c", "2", "\", "x", "9", "b", "|", "\", "x", "c", "2", "\", "x", "a", "0", "|", "\", "x", "c", "2", "|", "\", "x", "a", "0", "|", "\", "x", "e", "f", "\", "x", "b", "b", "\", "x", "b", "f", "|", "\", "x", "f", "f", "\", "x", "f", "e", "|", "\", "x", "e", "2", "\", "x", "8", "0", "\", "x", "a", "e", "|", "\", "x", "e", "2", "\", "x", "8", "0", "\", "x", "a", "8", "|", "\", "x", "e", "3", "\", "x", "8", "0", "\", "x", "8", "0", "|", "\", "x", "c", "3", "\", "x", "a", "9", "|", "\", "x", "f", "0", "\", "x", "9", "f", "\", "x", "9", "8", "\", "x", "8", "0", "|", "\", "x", "e", "d", "\", "x", "a", "0", "\", "x", "8", "0", "|", "\", "x", "c", "0", "\", "x", "8", "0", "|",
-};
-| ";
+static const char *const fragments[] = { "",
+					 " ",
+					 "\t",
+					 "\n",
+					 "\r",
+					 "\v",
+					 "\\",
+					 "\"",
+					 "\"\"",
+					 "'",
+					 "#",
+					 ";",
+					 ",",
+					 "-",
+					 "\\x41",
+					 "a",
+					 "7",
+					 "\x7f",
+					 "\x1b[2J",
+					 "\x9b",
+					 "\xc2\x9b",
+					 "\xc2\xa0",
+					 "\xc2",
+					 "\xa0",
+					 "\xef\xbb\xbf",
+					 "\xff\xfe",
+					 "\xe2\x80\xae",
+					 "\xe2\x80\xa8",
+					 "\xe3\x80\x80",
+					 "\xc3\xa9",
+					 "\xf0\x9f\x98\x80",
+					 "\xed\xa0\x80",
+					 "\xc0\x80",
+					 "\xf4\x90\x80\x80",
+					 "\x1f\x8b",
+					 "BZh91AY&SY",
+					 "end crc32=none" };
 
-	/**
+/**
  * random_begin() - seed random() from $SEED, or with 1, and print the seed
  */
-	void
-	random_begin(void)
+void random_begin(void)
 {
-	unsigned int seed = atoi(getenv("SEED") ?: "1	const char *p = fragments[random() % ARRAY_SIZE(fragments)];
-	size_t length = strlen(p);
-
+	unsigned int seed = atoi(getenv("SEED") ?: "1");
 
 	printf("# SEED=%u\n", seed);
 	srandom(seed);
@@ -42,16 +72,9 @@ static const char *const fragments[] = {
 
 static size_t put_fragment(uint8_t *to, size_t room)
 {
-	const char *p = fragments;
-	size_t length, count = 0;
+	const char *p = fragments[random() % ARRAY_SIZE(fragments)];
+	size_t length = strnlen(p, room);
 
-	for (size_t i = 0; fragments[i]; i++)
-		count += fragments[i] == '|';
-	for (size_t skip = random() % count; skip; skip--)
-		p = strchr(p, '|') + 1;
-	length = strcspn(p, "|");
-	if (length > room)
-		length = room;
 	memcpy(to, p, length);
 	return length ?: 1;
 }
