@@ -15,6 +15,7 @@ UTSRELEASE = $(or $(wildcard $(KDIR)/include/generated/utsrelease.h), \
 		  $(error no kernel headers$(if $(KDIR), in $(KDIR))))
 RELEASE = $(shell cut -d'"' -f2 $(UTSRELEASE))
 KMOD = $(BUILD)/kmod/$(RELEASE)
+KMOD_SOURCES := $(wildcard kmod/*.[ch] kmod/*/*.[ch])
 
 SCRIPTS := selftests/scripts
 DURATION ?= 60
@@ -24,10 +25,12 @@ all: snapctl module ## the module, the library and snapctl
 
 # Kbuild writes beside the source, so each kernel gets a tree of links to it.
 module: ## build/kmod/RELEASE/snapset.ko
-	@mkdir -p $(KMOD)/kmod
+	@mkdir -p $(KMOD)
 	@find $(KMOD) -type l -delete
 	@ln -s $(TOP)/Kbuild $(TOP)/uapi $(TOP)/tools $(KMOD)
-	@ln -s $(TOP)/kmod/*.[ch] $(KMOD)/kmod
+	@for file in $(KMOD_SOURCES); do \
+		mkdir -p $(KMOD)/$${file%/*} && ln -s $(TOP)/$$file $(KMOD)/$$file || exit; \
+	done
 	$(MAKE) -C $(KDIR) M=$(KMOD) modules
 
 lib: ## build/lib/libsnapset.a and .so

@@ -63,7 +63,7 @@ install-tools: snapctl ## all but the module
 		systemd-sysusers $(abspath $(PACKAGING)/snapset.sysusers))
 
 install-dkms: ## the module's source, for DKMS
-	@for file in Kbuild kmod/*.[ch] uapi/linux/snapset.h tools/VERSION; do \
+	@for file in Kbuild $(KMOD_SOURCES) uapi/linux/snapset.h tools/VERSION; do \
 		$(call put,data,$$file,$(DKMSDIR)/$$file) || exit; \
 	done
 	@$(call put,template,$(PACKAGING)/dkms.conf.in,$(DKMSDIR)/dkms.conf)
