@@ -7,6 +7,9 @@
 #ifndef SNAPSET_SET_H
 #define SNAPSET_SET_H
 
+#include <linux/mutex.h>
+
+#include "pool.h"
 #include "store.h"
 
 struct snapset_shelf;
@@ -15,7 +18,10 @@ struct snapset_shelf;
  * struct snapset_set - a set
  * @store: the contents; NULL while this is the second set of an exchange
  * @max_entries: the limit, or 0 for none; use READ_ONCE() and WRITE_ONCE()
+ * @type: its operations
  * @layout: the shape of the set and of its entries
+ * @limbo: the nodes that its updates have unlinked
+ * @label: what tracepoints call it; "" until its creator says otherwise
  * @budget: pays for whichever contents the set has
  * @shelf: the set's snapshots
  * @exchange_lock: held on both sets of an exchange
@@ -23,7 +29,10 @@ struct snapset_shelf;
 struct snapset_set {
 	struct snapset_store __rcu *store;
 	u64 max_entries;
+	const struct snapset_type_ops *type;
 	struct snapset_layout layout;
+	struct snapset_limbo limbo;
+	const char *label;
 	struct snapset_budget *budget;
 	struct snapset_shelf *shelf;
 	struct mutex exchange_lock;
@@ -62,9 +71,24 @@ struct snapset_batch {
 };
 
 /**
+ * snapset_set_types() - the types on offer
+ *
+ * Return: a bit for each &enum snapset_type.
+ */
+u32 snapset_set_types(void);
+
+/**
+ * snapset_set_shape_is_valid() - check a shape from userspace
+ * @shape: the shape
+ *
+ * Return: true if a set can have it.
+ */
+bool snapset_set_shape_is_valid(const struct snapset_shape *shape);
+
+/**
  * snapset_set_init() - make an empty set
  * @set: the set
- * @shape: its shape, which is checked
+ * @shape: its shape
  * @like: a set of that shape whose order it shall have, or NULL
  * @budget: pays for it, and must outlive it
  *

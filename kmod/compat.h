@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Every difference between kernel versions. The rest of the module is written
+ * for the newest kernel.
+ */
+#ifndef SNAPSET_COMPAT_H
+#define SNAPSET_COMPAT_H
+
+#include <linux/file.h>
+#include <linux/mm.h>
+#include <linux/rcupdate.h>
+#include <linux/version.h>
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 1, 0)
+#error "snapset needs Linux 6.1 or later"
+#endif
+
+#ifndef CONFIG_64BIT
+#error "snapset needs a 64-bit kernel"
+#endif
+
+#if __has_include(<linux/unaligned.h>)
+#include <linux/unaligned.h>
+#else
+#include <asm/unaligned.h>
+#endif
+
+/* Without lazy callbacks, which came with this call, all of them hurry. */
+#ifndef CONFIG_RCU_LAZY
+#define call_rcu_hurry call_rcu
+#endif
+
+#ifndef kvfree_rcu_mightsleep
+#define kvfree_rcu_mightsleep(ptr) kvfree_rcu(ptr)
+#endif
+
+#ifndef fd_file
+#define fd_file(f) ((f).file)
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 3, 0)
+#define vm_flags_set(vma, flags) ((vma)->vm_flags |= (flags))
+#define vm_flags_clear(vma, flags) ((vma)->vm_flags &= ~(flags))
+#endif
+
+#endif /* SNAPSET_COMPAT_H */

@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/errno.h>
+#include <linux/list_sort.h>
+#include <linux/minmax.h>
+#include <linux/sched/signal.h>
+#include <linux/slab.h>
+#include <linux/vmalloc.h>
+
+#include "image.h"
+#include "pool.h"
+
+#define IMAGE_MOVE_SLICE (256UL * 1024)
+
+static int image_yield(void)
+{
+	cond_resched();
+	return fatal_signal_pending(current) ? -EINTR : 0;
+}
+
+/* A memmove() of any length, to a higher address or to another area. */
+static int image_move(u8 *to, const u8 *from, size_t bytes)
+{
+	int err = 0;
+
+	while (bytes && !err) {
+		size_t slice = min(bytes, IMAGE_MOVE_SLICE);
+
+		bytes -= slice;
+		memmove(to + bytes, from + bytes, slice);
+		err = image_yield();
+	}
+	return err;
+}
+
+int snapset_image_reserve(struct snapset_image *image, size_t capacity,
+			  struct snapset_budget *budget)
+{
+	struct snapset_image new = *image;
+	int err;
+
+	if (image->header && capacity <= image->capacity)
+		return 0;
+
+	new.bytes = PAGE_ALIGN(sizeof(*new.header) + capacity * new.entry_size);
+	new.capacity = (new.bytes - sizeof(*new.header)) / new.entry_size;
+	err = snapset_budget_charge(budget, new.bytes);
+	if (err)
+		return err;
+
+	/* Not vmalloc_user(), which no cgroup is charged for. */
+	new.header = __vmalloc(new.bytes, SNAPSET_GFP | __GFP_ZERO);
+	if (!new.header)
+		err = image_yield() ?: -ENOMEM;
+	else if (image->count)
+		err = image_move(snapset_image_entry(&new, 0),
+				 snapset_image_entry(image, 0),
+				 image->count * image->entry_size);
+	if (!err)
+		swap(*image, new);
+
+	snapset_budget_refund(budget, new.bytes);
+	snapset_image_free(&new);
+	return err;
+}
+
+void snapset_image_free(struct snapset_image *image)
+{
+	vfree(image->header);
+}
+
+static struct snapset_probe image_probe(const struct snapset_report *report)
+{
+	return (struct snapset_probe){ .rank = report->rank,
+				       .key = report->entry };
+}
+
+static int image_report_order(void *store, const struct list_head *a,
+			      const struct list_head *b)
+{
+	const struct snapset_layout *layout =
+		&((const struct snapset_store *)store)->layout;
+	const struct snapset_report *report =
+		list_entry(a, struct snapset_report, list);
+	struct snapset_probe probe =
+		image_probe(list_entry(b, struct snapset_report, list));
+
+	/* A sort cannot be stopped, but one that finds all equal ends soon. */
+	if (image_yield())
+		return 0;
+	return snapset_order(layout, report->rank, report->entry, &probe);
+}
+
+static int image_order(const struct snapset_image *image,
+		       const struct snapset_store *store, size_t index,
+		       const struct snapset_probe *probe)
+{
+	const u8 *key = snapset_image_entry(image, index);
+
+	return snapset_order(&store->layout, store->type->rank(store, key), key,
+			     probe);
+}
+
+/*
+ * The index of the first entry from @low on that is not below @probe. Reports
+ * come in order, so the search widens from where the last one ended.
+ */
+static size_t image_search(const struct snapset_image *image,
+			   const struct snapset_store *store, size_t low,
+			   const struct snapset_probe *probe)
+{
+	size_t high = low, stride = 1;
+
+	while (high < image->count &&
+	       image_order(image, store, high, probe) < 0) {
+		low = high + 1;
+		high = min(high + stride, image->count);
+		stride *= 4;
+	}
+	while (low < high) {
+		size_t middle = low + (high - low) / 2;
+
+		if (image_order(image, store, middle, probe) < 0)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+/* Keep one report of each key that is missing, and note where it belongs. */
+static long image_place_reports(const struct snapset_image *image,
+				const struct snapset_store *store,
+				struct list_head *reports)
+{
+	struct snapset_report *report, *next, *kept = NULL;
+	size_t index = 0;
+	long missing = 0;
+
+	list_for_each_entry_safe(report, next, reports, list) {
+		struct snapset_probe probe = image_probe(report);
+
+		if (image_yield())
+			return -EINTR;
+		index = image_search(image, store, index, &probe);
+		if ((index < image->count &&
+		     !image_order(image, store, index, &probe)) ||
+		    (kept && !snapset_order(&store->layout, kept->rank,
+					    kept->entry, &probe))) {
+			list_del(&report->list);
+			kfree(report);
+			continue;
+		}
+		report->index = index;
+		kept = report;
+		missing++;
+	}
+	return missing;
+}
+
+long snapset_image_merge(struct snapset_image *image,
+			 const struct snapset_store *store,
+			 struct list_head *reports,
+			 struct snapset_budget *budget)
+{
+	size_t end = image->count, gap;
+	struct snapset_report *report;
+	long missing;
+	int err;
+
+	list_sort((void *)store, reports, image_report_order);
+	missing = image_place_reports(image, store, reports);
+	if (missing <= 0)
+		return missing;
+	err = snapset_image_reserve(image, image->count + missing, budget);
+	if (err)
+		return err;
+
+	/* From the back, so that each entry moves once. */
+	gap = missing;
+	list_for_each_entry_reverse(report, reports, list) {
+		size_t index = report->index;
+
+		err = image_move(snapset_image_entry(image, index + gap), snapset_image_entry(image, index), (end - index) * image->entry_size) ?:
+			      image_yield();
+		if (err)
+			return err;
+		gap--;
+		memcpy(snapset_image_entry(image, index + gap), report->entry,
+		       image->entry_size);
+		end = index;
+	}
+	image->count += missing;
+	return missing;
+}

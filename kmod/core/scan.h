@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The weakly regular iteration: a walk with no cut and no collector. Each entry
+ * that it gives was in the set at some instant during the call that gave it.
+ */
+#ifndef SNAPSET_SCAN_H
+#define SNAPSET_SCAN_H
+
+#include "cursor.h"
+#include "set.h"
+
+/* The most entries that one step gives. */
+#define SNAPSET_SCAN_STEP 256U
+
+/**
+ * struct snapset_scan - a scan, between steps
+ * @set: the set
+ * @back: it goes from high keys to low
+ * @order: the order that @cursor is in
+ * @cursor: what is left; its @done says whether the scan has ended
+ * @nodes: room for a step's nodes
+ */
+struct snapset_scan {
+	struct snapset_set *set;
+	bool back;
+	u64 order;
+	struct snapset_cursor cursor;
+	struct snapset_node *nodes[SNAPSET_SCAN_STEP];
+};
+
+/**
+ * snapset_scan_init() - begin a scan, or take one up again
+ * @scan: filled in; holds nothing that has to be released
+ * @set: the set
+ * @back: go from high keys to low
+ * @key: where to begin, or NULL for the very start
+ * @order: 0 to begin at @key. To go on past @key, the @order of the scan that
+ *	gave it.
+ *
+ * Return: 0, -EOPNOTSUPP, -ESTALE or -EINTR.
+ */
+int snapset_scan_init(struct snapset_scan *scan, struct snapset_set *set,
+		      bool back, const void *key, u64 order);
+
+/**
+ * snapset_scan_step() - copy the next entries, in one RCU read section
+ * @scan: a scan that has not ended
+ * @entries: receives them
+ * @room: how many fit there, from 1 to %SNAPSET_SCAN_STEP
+ *
+ * Return: how many were copied, which may be 0 before the end; or -ESTALE or
+ * -EINTR.
+ */
+int snapset_scan_step(struct snapset_scan *scan, void *entries,
+		      unsigned int room);
+
+#endif /* SNAPSET_SCAN_H */
