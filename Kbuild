@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-2.0-only
+
+obj-m += snapset.o
+
+# The algorithms, which also compile in userspace.
+snapset-y += $(addprefix kmod/core/, budget.o collector.o cursor.o exchange.o \
+	hash.o image.o layout.o list.o pool.o scan.o set.o shelf.o skiplist.o \
+	snapshot.o store.o tally.o)
+
+# The device layer.
+snapset-y += $(addprefix kmod/dev/, account.o batch.o control.o file.o \
+	key.o main.o object.o registry.o scan.o setfile.o snapfile.o)
+
+ccflags-y += -I$(src)/uapi -I$(src)/kmod
+ccflags-y += -DSNAPSET_VERSION='"$(shell cat $(src)/tools/VERSION)"'

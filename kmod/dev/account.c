@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/capability.h>
+#include <linux/cred.h>
+#include <linux/hashtable.h>
+#include <linux/moduleparam.h>
+#include <linux/mutex.h>
+#include <linux/sizes.h>
+#include <linux/slab.h>
+#include <linux/user_namespace.h>
+
+#include "../core/pool.h"
+#include "account.h"
+
+unsigned long snapset_user_max_sets = 1024;
+module_param_named(user_max_sets, snapset_user_max_sets, ulong, 0644);
+MODULE_PARM_DESC(user_max_sets, "Sets that an unprivileged user may create");
+
+unsigned long snapset_user_max_bytes = SZ_1G;
+module_param_named(user_max_bytes, snapset_user_max_bytes, ulong, 0644);
+MODULE_PARM_DESC(user_max_bytes,
+		 "Bytes in an unprivileged user's sets and snapshots");
+
+static DEFINE_HASHTABLE(account_table, 6);
+static DEFINE_MUTEX(account_lock);
+
+/* It has no limits, and is not counted. */
+static struct snapset_account account_privileged;
+
+static struct snapset_account *account_create(kuid_t uid)
+{
+	struct snapset_account *account = kzalloc(sizeof(*account),
+						  SNAPSET_GFP);
+
+	if (!account)
+		return NULL;
+	account->bytes.limit = &snapset_user_max_bytes;
+	account->sets.limit = &snapset_user_max_sets;
+	account->uid = uid;
+	kref_init(&account->refs);
+	return account;
+}
+
+static struct snapset_account *account_find(kuid_t uid)
+{
+	struct snapset_account *account;
+
+	lockdep_assert_held(&account_lock);
+
+	hash_for_each_possible(account_table, account, node, __kuid_val(uid)) {
+		if (uid_eq(account->uid, uid)) {
+			kref_get(&account->refs);
+			return account;
+		}
+	}
+	return NULL;
+}
+
+struct snapset_account *snapset_account_get(void)
+{
+	struct snapset_account *account, *new;
+	kuid_t uid = current_uid();
+
+	if (ns_capable_noaudit(&init_user_ns, CAP_SYS_RESOURCE))
+		return &account_privileged;
+
+	/* Outside the lock, which nobody shall hold while it waits for memory. */
+	new = account_create(uid);
+	if (!new)
+		return NULL;
+
+	mutex_lock(&account_lock);
+	account = account_find(uid);
+	if (!account)
+		hash_add(account_table, &new->node, __kuid_val(uid));
+	mutex_unlock(&account_lock);
+
+	if (!account)
+		return new;
+	kfree(new);
+	return account;
+}
+
+static void account_free(struct kref *refs)
+{
+	struct snapset_account *account =
+		container_of(refs, struct snapset_account, refs);
+
+	hash_del(&account->node);
+	mutex_unlock(&account_lock);
+
+	WARN_ON_ONCE(atomic_long_read(&account->bytes.used));
+	kfree(account);
+}
+
+void snapset_account_put(struct snapset_account *account)
+{
+	if (account != &account_privileged)
+		kref_put_mutex(&account->refs, account_free, &account_lock);
+}

@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/err.h>
+#include <linux/module.h>
+#include <linux/sched/signal.h>
+
+#include "args.h"
+#include "control.h"
+#include "registry.h"
+#include "setfile.h"
+
+static long control_version(struct snapset_version_args __user *user)
+{
+	struct snapset_version_args args;
+	int err = snapset_args_read(&args, sizeof(args), user, 0);
+
+	if (err)
+		return err;
+	args.out_abi = SNAPSET_ABI_VERSION;
+	args.out_types = snapset_set_types();
+	args.out_features = 0;
+	args.out_user_max_sets = READ_ONCE(snapset_user_max_sets);
+	args.out_user_max_bytes = READ_ONCE(snapset_user_max_bytes);
+	args.out_name_max = SNAPSET_NAME_SIZE - 1;
+	args.out_key_max = SNAPSET_KEY_MAX;
+	args.out_value_max = SNAPSET_VALUE_MAX;
+	args.out_snapshot_version = SNAPSET_HEADER_VERSION;
+	return snapset_args_write(user, &args, sizeof(args));
+}
+
+static bool control_open_is_valid(const struct snapset_open_args *args)
+{
+	u32 flags = args->flags;
+
+	if (!snapset_name_is_valid(args->name) ||
+	    (flags & SNAPSET_OPEN_RDONLY && flags & SNAPSET_OPEN_MANAGE))
+		return false;
+	if (flags & SNAPSET_OPEN_CREATE)
+		return !(args->mode & ~0777U) &&
+		       snapset_set_shape_is_valid(&args->shape);
+	return args->name[0] && !(flags & SNAPSET_OPEN_EXCL) && !args->mode &&
+	       !args->max_entries &&
+	       !memchr_inv(&args->shape, 0, sizeof(args->shape));
+}
+
+static int control_may_open(struct snapset_object *object,
+			    const struct snapset_open_args *args)
+{
+	u32 flags = args->flags;
+
+	if (flags & SNAPSET_OPEN_EXCL)
+		return -EEXIST;
+	if (flags & SNAPSET_OPEN_MANAGE) {
+		if (!snapset_object_may_manage(object))
+			return -EPERM;
+	} else if (!snapset_object_may_open(object,
+					    !(flags & SNAPSET_OPEN_RDONLY))) {
+		return -EACCES;
+	}
+	if (flags & SNAPSET_OPEN_CREATE &&
+	    !snapset_shape_equal(&args->shape, &object->set.layout.shape))
+		return -EPROTOTYPE;
+	return 0;
+}
+
+/* Returns a descriptor; or -EAGAIN if another caller took the name first. */
+static int control_open_object(struct snapset_object *object, u32 flags,
+			       bool created,
+			       struct snapset_open_args __user *user)
+{
+	struct snapset_fd new;
+	int access = O_RDWR;
+	int err;
+
+	if (flags & SNAPSET_OPEN_RDONLY)
+		access = O_RDONLY;
+	else if (flags & SNAPSET_OPEN_MANAGE)
+		access = O_ACCMODE;
+	err = snapset_setfile_prepare(&new, object, access);
+	if (err)
+		return err;
+
+	/* The name comes last, when nothing else can fail. */
+	err = put_user(created, &user->out_created);
+	if (!err && created && object->name[0] && snapset_registry_add(object))
+		err = -EAGAIN;
+	return snapset_fd_finish(&new, err);
+}
+
+static int control_try_open(const struct snapset_open_args *args,
+			    struct snapset_open_args __user *user)
+{
+	struct snapset_object *object = snapset_registry_find(args->name);
+	int ret;
+
+	if (object) {
+		ret = control_may_open(object, args) ?:
+			      control_open_object(object, args->flags, false,
+						  user);
+	} else if (args->flags & SNAPSET_OPEN_CREATE) {
+		object = snapset_object_create(args, NULL);
+		if (IS_ERR(object))
+			return PTR_ERR(object);
+		ret = control_open_object(object, args->flags, true, user);
+	} else {
+		return -ENOENT;
+	}
+	snapset_object_put(object);
+	return ret;
+}
+
+static long control_open(struct snapset_open_args __user *user)
+{
+	struct snapset_open_args args;
+	int ret;
+
+	ret = snapset_args_read(&args, sizeof(args), user,
+				SNAPSET_OPEN_CREATE | SNAPSET_OPEN_EXCL |
+					SNAPSET_OPEN_RDONLY |
+					SNAPSET_OPEN_MANAGE);
+	if (ret)
+		return ret;
+	if (!control_open_is_valid(&args))
+		return -EINVAL;
+
+	while ((ret = control_try_open(&args, user)) == -EAGAIN)
+		if (fatal_signal_pending(current))
+			return -EINTR;
+	return ret;
+}
+
+static long control_remove(struct snapset_remove_args __user *user)
+{
+	struct snapset_remove_args args;
+	int err = snapset_args_read(&args, sizeof(args), user, 0);
+
+	if (err)
+		return err;
+	if (!args.name[0] || !snapset_name_is_valid(args.name))
+		return -EINVAL;
+	return snapset_registry_remove(args.name);
+}
+
+static long control_list(struct snapset_info __user *user)
+{
+	struct snapset_object *object;
+	struct snapset_info info;
+	int err = snapset_args_read(&info, sizeof(info), user, 0);
+
+	if (err)
+		return err;
+	if (!snapset_name_is_valid(info.name))
+		return -EINVAL;
+	object = snapset_registry_next(info.name);
+	if (!object)
+		return -ENOENT;
+	err = snapset_object_describe(object,
+				      snapset_object_may_open(object, false),
+				      &info);
+	snapset_object_put(object);
+	return err ?: snapset_args_write(user, &info, sizeof(info));
+}
+
+static long control_ioctl(struct file *file, unsigned int cmd,
+			  unsigned long arg)
+{
+	void __user *user = (void __user *)arg;
+
+	switch (cmd) {
+	case SNAPSET_IOC_VERSION:
+		return control_version(user);
+	case SNAPSET_IOC_OPEN:
+		return control_open(user);
+	case SNAPSET_IOC_REMOVE:
+		return control_remove(user);
+	case SNAPSET_IOC_LIST:
+		return control_list(user);
+	default:
+		return -ENOTTY;
+	}
+}
+
+const struct file_operations snapset_control_fops = {
+	.owner = THIS_MODULE,
+	.open = nonseekable_open,
+	.unlocked_ioctl = control_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
+};

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The ioctls that move entries between a set and user memory. Each takes a set's
+ * file and the caller's struct, and returns 0 or a negative errno. User memory
+ * is only touched outside RCU read sections, through a buffer.
+ */
+#ifndef SNAPSET_ENTRIES_H
+#define SNAPSET_ENTRIES_H
+
+#include <linux/fs.h>
+#include <linux/sizes.h>
+
+#include "object.h"
+
+/* The most bytes of entries that a batch or a scan buffers. */
+#define SNAPSET_BUFFER_BYTES SZ_16K
+
+static inline struct snapset_set *snapset_file_set(const struct file *file)
+{
+	struct snapset_object *object = file->private_data;
+
+	return &object->set;
+}
+
+long snapset_ioctl_insert(struct file *file, void __user *user);
+long snapset_ioctl_put(struct file *file, void __user *user);
+long snapset_ioctl_delete(struct file *file, void __user *user);
+long snapset_ioctl_lookup(struct file *file, void __user *user);
+long snapset_ioctl_batch(struct file *file, void __user *user);
+long snapset_ioctl_scan(struct file *file, void __user *user);
+
+#endif /* SNAPSET_ENTRIES_H */

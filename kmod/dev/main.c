@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * snapset: concurrent sets with an exact count and point-in-time snapshots.
+ *
+ * Every open file holds the module. Named sets do not, and go when it does.
+ */
+#include <linux/miscdevice.h>
+#include <linux/module.h>
+
+#include "control.h"
+#include "registry.h"
+
+#define CREATE_TRACE_POINTS
+#include "../core/trace.h"
+
+static struct miscdevice snapset_device = {
+	.minor = MISC_DYNAMIC_MINOR,
+	.name = "snapset",
+	.fops = &snapset_control_fops,
+	.mode = 0660,
+};
+
+static int __init snapset_init(void)
+{
+	int err = snapset_core_init();
+
+	if (err)
+		return err;
+	err = misc_register(&snapset_device);
+	if (err)
+		snapset_core_exit();
+	return err;
+}
+
+static void __exit snapset_exit(void)
+{
+	misc_deregister(&snapset_device);
+	snapset_registry_exit();
+	snapset_core_exit();
+}
+
+module_init(snapset_init);
+module_exit(snapset_exit);
+
+MODULE_DESCRIPTION("Concurrent sets with consistent snapshots");
+MODULE_LICENSE("GPL");
+MODULE_VERSION(SNAPSET_VERSION);

@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/capability.h>
+#include <linux/cred.h>
+#include <linux/err.h>
+#include <linux/slab.h>
+
+#include "object.h"
+
+struct snapset_object *
+snapset_object_create(const struct snapset_open_args *args,
+		      struct snapset_object *like)
+{
+	struct snapset_object *object = kzalloc(sizeof(*object), SNAPSET_GFP);
+	int err = -ENOMEM;
+
+	if (!object)
+		return ERR_PTR(err);
+	object->account = snapset_account_get();
+	if (!object->account)
+		goto err_free;
+	err = snapset_budget_charge(&object->account->sets, 1);
+	if (err)
+		goto err_account;
+	err = snapset_set_init(&object->set, &args->shape,
+			       like ? &like->set : NULL,
+			       &object->account->bytes);
+	if (err)
+		goto err_refund;
+
+	memcpy(object->name, args->name, sizeof(object->name));
+	object->set.label = object->name;
+	object->set.max_entries = args->max_entries;
+	object->owner.uid = current_fsuid();
+	object->owner.gid = current_fsgid();
+	object->owner.mode = args->mode;
+	kref_init(&object->refs);
+	spin_lock_init(&object->lock);
+	return object;
+
+err_refund:
+	snapset_budget_refund(&object->account->sets, 1);
+err_account:
+	snapset_account_put(object->account);
+err_free:
+	kfree(object);
+	return ERR_PTR(err);
+}
+
+static void object_free(struct kref *refs)
+{
+	struct snapset_object *object =
+		container_of(refs, struct snapset_object, refs);
+
+	snapset_set_destroy(&object->set);
+	snapset_budget_refund(&object->account->sets, 1);
+	snapset_account_put(object->account);
+	kfree(object);
+}
+
+void snapset_object_put(struct snapset_object *object)
+{
+	kref_put(&object->refs, object_free);
+}
+
+static struct snapset_owner object_owner(struct snapset_object *object)
+{
+	struct snapset_owner owner;
+
+	spin_lock(&object->lock);
+	owner = object->owner;
+	spin_unlock(&object->lock);
+	return owner;
+}
+
+/* Sets belong to no user namespace, so capable() asks the initial one. */
+bool snapset_object_may_open(struct snapset_object *object, bool write)
+{
+	struct snapset_owner owner = object_owner(object);
+	umode_t wanted = write ? 06 : 04, granted = owner.mode;
+
+	if (uid_eq(owner.uid, current_fsuid()))
+		granted >>= 6;
+	else if (in_group_p(owner.gid))
+		granted >>= 3;
+
+	return (granted & wanted) == wanted ||
+	       (!write && capable(CAP_DAC_READ_SEARCH)) ||
+	       capable(CAP_DAC_OVERRIDE);
+}
+
+bool snapset_object_may_manage(struct snapset_object *object)
+{
+	return uid_eq(object_owner(object).uid, current_fsuid()) ||
+	       capable(CAP_SYS_ADMIN);
+}
+
+/* Apply @args to *@owner. Returns false if they are not valid. */
+static bool object_change_owner(struct snapset_owner *owner,
+				const struct snapset_configure_args *args)
+{
+	u32 flags = args->flags;
+
+	if (args->reserved || args->mode & ~0777U ||
+	    (!(flags & SNAPSET_CONFIGURE_MAX) && args->max_entries) ||
+	    (!(flags & SNAPSET_CONFIGURE_MODE) && args->mode) ||
+	    (!(flags & SNAPSET_CONFIGURE_UID) && args->uid) ||
+	    (!(flags & SNAPSET_CONFIGURE_GID) && args->gid))
+		return false;
+
+	if (flags & SNAPSET_CONFIGURE_MODE)
+		owner->mode = args->mode;
+	if (flags & SNAPSET_CONFIGURE_UID)
+		owner->uid = make_kuid(current_user_ns(), args->uid);
+	if (flags & SNAPSET_CONFIGURE_GID)
+		owner->gid = make_kgid(current_user_ns(), args->gid);
+	return uid_valid(owner->uid) && gid_valid(owner->gid);
+}
+
+/* Whether the caller may make this change without being an administrator. */
+static bool object_change_is_owners(const struct snapset_owner *old,
+				    const struct snapset_owner *new)
+{
+	return uid_eq(old->uid, current_fsuid()) &&
+	       uid_eq(new->uid, old->uid) &&
+	       (gid_eq(new->gid, old->gid) || in_group_p(new->gid));
+}
+
+int snapset_object_configure(struct snapset_object *object,
+			     const struct snapset_configure_args *args)
+{
+	struct snapset_owner new;
+	int err = 0;
+
+	spin_lock(&object->lock);
+	new = object->owner;
+	if (!object_change_owner(&new, args)) {
+		err = -EINVAL;
+	} else if (!object_change_is_owners(&object->owner, &new) &&
+		   !capable(CAP_SYS_ADMIN)) {
+		err = -EPERM;
+	} else {
+		object->owner = new;
+		if (args->flags & SNAPSET_CONFIGURE_MAX)
+			WRITE_ONCE(object->set.max_entries, args->max_entries);
+	}
+	spin_unlock(&object->lock);
+	return err;
+}
+
+int snapset_object_describe(struct snapset_object *object, bool readable,
+			    struct snapset_info *info)
+{
+	struct snapset_owner owner = object_owner(object);
+	struct snapset_set *set = &object->set;
+	struct snapset_stats stats = {};
+	u32 state = 0;
+
+	if (readable) {
+		int err = snapset_set_stats(set, &stats);
+
+		if (err)
+			return err;
+	} else {
+		state |= SNAPSET_STATE_UNREADABLE;
+	}
+	if (snapset_type_is_ordered(set->type))
+		state |= SNAPSET_STATE_ORDERED;
+	if (READ_ONCE(object->removed))
+		state |= SNAPSET_STATE_REMOVED;
+
+	info->out_shape = set->layout.shape;
+	info->out_value_offset = set->layout.value_offset;
+	info->out_entry_size = set->layout.entry_size;
+	info->out_state = state;
+	info->out_mode = owner.mode;
+	info->out_uid = from_kuid_munged(current_user_ns(), owner.uid);
+	info->out_gid = from_kgid_munged(current_user_ns(), owner.gid);
+	info->out_max_entries = READ_ONCE(set->max_entries);
+	info->out_count = stats.count;
+	info->out_generation = stats.generation;
+	info->out_bytes = stats.bytes;
+	info->out_snapshots = stats.snapshots;
+	memcpy(info->name, object->name, sizeof(info->name));
+	return 0;
+}

@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/ctype.h>
+#include <linux/mutex.h>
+#include <linux/sched.h>
+#include <linux/string.h>
+
+#include "registry.h"
+
+static struct rb_root registry_names = RB_ROOT;
+static DEFINE_MUTEX(registry_lock);
+
+bool snapset_name_is_valid(const char *name)
+{
+	size_t i, length = strnlen(name, SNAPSET_NAME_SIZE);
+
+	if (length == SNAPSET_NAME_SIZE || name[0] == '-' ||
+	    memchr_inv(name + length, 0, SNAPSET_NAME_SIZE - length))
+		return false;
+
+	/* The kernel's isalnum() takes Latin-1 letters too. */
+	for (i = 0; i < length; i++)
+		if (!(isascii(name[i]) && isalnum(name[i])) &&
+		    !strchr("_.:@-", name[i]))
+			return false;
+	return true;
+}
+
+static struct snapset_object *registry_object(const struct rb_node *node)
+{
+	return node ? rb_entry(node, struct snapset_object, node) : NULL;
+}
+
+static int registry_compare(const void *name, const struct rb_node *node)
+{
+	return strcmp(name, registry_object(node)->name);
+}
+
+static int registry_compare_nodes(struct rb_node *a, const struct rb_node *b)
+{
+	return registry_compare(registry_object(a)->name, b);
+}
+
+/* Every later name matches, so that the first match is the next name. */
+static int registry_compare_later(const void *name, const struct rb_node *node)
+{
+	return registry_compare(name, node) >= 0;
+}
+
+static struct snapset_object *
+registry_get(const char *name,
+	     int (*compare)(const void *name, const struct rb_node *node))
+{
+	struct snapset_object *object;
+
+	mutex_lock(&registry_lock);
+	object = registry_object(rb_find_first(name, &registry_names, compare));
+	if (object)
+		snapset_object_get(object);
+	mutex_unlock(&registry_lock);
+	return object;
+}
+
+struct snapset_object *snapset_registry_find(const char *name)
+{
+	return registry_get(name, registry_compare);
+}
+
+struct snapset_object *snapset_registry_next(const char *name)
+{
+	return registry_get(name, registry_compare_later);
+}
+
+int snapset_registry_add(struct snapset_object *object)
+{
+	int err = 0;
+
+	mutex_lock(&registry_lock);
+	if (rb_find_add(&object->node, &registry_names, registry_compare_nodes))
+		err = -EEXIST;
+	else
+		snapset_object_get(object);
+	mutex_unlock(&registry_lock);
+	return err;
+}
+
+int snapset_registry_remove(const char *name)
+{
+	struct snapset_object *object;
+	int err = 0;
+
+	mutex_lock(&registry_lock);
+	object = registry_object(
+		rb_find(name, &registry_names, registry_compare));
+	if (!object) {
+		err = -ENOENT;
+	} else if (!snapset_object_may_manage(object)) {
+		err = -EPERM;
+	} else {
+		rb_erase(&object->node, &registry_names);
+		WRITE_ONCE(object->removed, true);
+	}
+	mutex_unlock(&registry_lock);
+
+	if (!err)
+		snapset_object_put(object);
+	return err;
+}
+
+void snapset_registry_exit(void)
+{
+	struct snapset_object *object, *next;
+
+	rbtree_postorder_for_each_entry_safe(object, next, &registry_names,
+					     node) {
+		snapset_object_put(object);
+		cond_resched();
+	}
+}

@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The names of the sets. Its lock is never held over an allocation, a user copy
+ * or any work on a set, so no caller can hold up another through it.
+ */
+#ifndef SNAPSET_REGISTRY_H
+#define SNAPSET_REGISTRY_H
+
+#include "object.h"
+
+/**
+ * snapset_name_is_valid() - check a name from userspace
+ * @name: %SNAPSET_NAME_SIZE bytes
+ *
+ * Return: true if it is a legal name or empty, and padded with zeros.
+ */
+bool snapset_name_is_valid(const char *name);
+
+/**
+ * snapset_registry_find() - look up a name
+ * @name: the name
+ *
+ * Return: a reference to its object, or NULL.
+ */
+struct snapset_object *snapset_registry_find(const char *name);
+
+/**
+ * snapset_registry_next() - look up the name that follows another
+ * @name: the other, which need not be registered
+ *
+ * Return: a reference to its object, or NULL.
+ */
+struct snapset_object *snapset_registry_next(const char *name);
+
+/**
+ * snapset_registry_add() - publish an object under its name
+ * @object: the object, to which the name takes a reference
+ *
+ * Return: 0 or -EEXIST.
+ */
+int snapset_registry_add(struct snapset_object *object);
+
+/**
+ * snapset_registry_remove() - remove a name, if the caller may
+ * @name: the name
+ *
+ * Return: 0, -ENOENT or -EPERM.
+ */
+int snapset_registry_remove(const char *name);
+
+/**
+ * snapset_registry_exit() - remove all names, once no file is open
+ */
+void snapset_registry_exit(void);
+
+#endif /* SNAPSET_REGISTRY_H */

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Set descriptors. A file's private data is its object, and its access mode is
+ * the file's own, so that it travels with the descriptor.
+ */
+#ifndef SNAPSET_SETFILE_H
+#define SNAPSET_SETFILE_H
+
+#include "file.h"
+#include "object.h"
+
+/**
+ * snapset_setfile_prepare() - prepare a descriptor for a set
+ * @new: filled in
+ * @object: the set, to which the file takes a reference
+ * @access: as for snapset_fd_prepare()
+ *
+ * Return: as snapset_fd_prepare().
+ */
+int snapset_setfile_prepare(struct snapset_fd *new,
+			    struct snapset_object *object, int access);
+
+#endif /* SNAPSET_SETFILE_H */

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Snapshot descriptors. A mapping holds its file, and the file holds the snapshot
+ * and its taker's account, but nothing of the set.
+ */
+#ifndef SNAPSET_SNAPFILE_H
+#define SNAPSET_SNAPFILE_H
+
+#include <linux/fs.h>
+
+/**
+ * snapset_ioctl_snapshot() - carry out SNAPSET_IOC_SNAPSHOT
+ * @file: a set's file
+ * @user: the caller's struct
+ *
+ * Return: a snapshot descriptor, or a negative errno.
+ */
+long snapset_ioctl_snapshot(struct file *file, void __user *user);
+
+#endif /* SNAPSET_SNAPFILE_H */
