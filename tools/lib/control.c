@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: MIT
+/*
+ * The calls that go through /dev/snapset, which each opens for itself.
+ */
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "private.h"
+
+static int control_call(unsigned long request, void *args)
+{
+	int fd = open(SNAPSET_DEVICE, O_RDWR | O_CLOEXEC);
+	int ret;
+
+	/* The device's errors must not be taken for those of a set. */
+	if (fd < 0 && (errno == ENOENT || errno == ENXIO))
+		return -ENODEV;
+	if (fd < 0 && (errno == EACCES || errno == EPERM))
+		return -ECONNREFUSED;
+	if (fd < 0)
+		return -errno;
+
+	ret = call(fd, request, args);
+	close(fd);
+	return ret;
+}
+
+/* @field is zeroed. An empty name would mean none, so it is refused. */
+static int copy_name(char *field, const char *name)
+{
+	size_t length = name ? strnlen(name, SNAPSET_NAME_SIZE) : 0;
+
+	if (!length || length == SNAPSET_NAME_SIZE)
+		return -EINVAL;
+	memcpy(field, name, length);
+	return 0;
+}
+
+static uint16_t default_size(uint16_t format, uint16_t size)
+{
+	if (size)
+		return size;
+	switch (format) {
+	case SNAPSET_FORMAT_U64:
+		return 8;
+	case SNAPSET_FORMAT_IPV4:
+		return 4;
+	case SNAPSET_FORMAT_IPV6:
+		return 16;
+	default:
+		return 0;
+	}
+}
+
+/* As the kernel treats a struct that comes from a newer header. */
+static int check_options(const struct snapset_options *options)
+{
+	const unsigned char *bytes = (const unsigned char *)options;
+	size_t i;
+
+	if (options->size < sizeof(*options))
+		return -EINVAL;
+	for (i = sizeof(*options); i < options->size; i++)
+		if (bytes[i])
+			return -E2BIG;
+	return 0;
+}
+
+static int open_set(struct snapset_open_args *args, struct snapset **set)
+{
+	int fd = control_call(SNAPSET_IOC_OPEN, args);
+	int err = snapset_adopt(fd, set);
+
+	if (!err)
+		(*set)->created = args->out_created;
+	else if (fd >= 0 && args->out_created && args->name[0])
+		snapset_remove(
+			args->name); /* A failure leaves nothing behind. */
+	return err;
+}
+
+int snapset_create(const char *name, const struct snapset_options *options,
+		   unsigned int flags, struct snapset **set)
+{
+	struct snapset_open_args args = {
+		.size = sizeof(args),
+		.flags = flags | SNAPSET_OPEN_CREATE,
+	};
+	struct snapset_shape *shape = &args.shape;
+	int err = name ? copy_name(args.name, name) : 0;
+
+	if (!err && options)
+		err = check_options(options);
+	if (err)
+		return err;
+
+	if (options) {
+		args.shape = options->shape;
+		args.max_entries = options->max_entries;
+		args.mode = options->mode;
+	}
+	if (!args.mode)
+		args.mode = 0600;
+	if (shape->key_format == SNAPSET_FORMAT_NONE)
+		shape->key_format = SNAPSET_FORMAT_U64;
+	shape->key_size = default_size(shape->key_format, shape->key_size);
+	shape->value_size = default_size(shape->value_format,
+					 shape->value_size);
+	return open_set(&args, set);
+}
+
+int snapset_open(const char *name, unsigned int flags, struct snapset **set)
+{
+	struct snapset_open_args args = { .size = sizeof(args),
+					  .flags = flags };
+
+	return copy_name(args.name, name) ?: open_set(&args, set);
+}
+
+int snapset_remove(const char *name)
+{
+	struct snapset_remove_args args = { .size = sizeof(args) };
+
+	return copy_name(args.name, name) ?:
+		       control_call(SNAPSET_IOC_REMOVE, &args);
+}
+
+int snapset_list(struct snapset_info *info)
+{
+	return control_call(SNAPSET_IOC_LIST, info);
+}
+
+int snapset_version(struct snapset_version_args *version)
+{
+	return control_call(SNAPSET_IOC_VERSION, version);
+}

@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Snapshot handles, which read straight from the mapping.
+ */
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "private.h"
+
+struct snapset_snapshot {
+	int fd;
+	bool shared;
+	const struct snapset_header *header;
+	size_t size;
+};
+
+/* A descriptor may come from anybody, so nothing in it is taken on trust. */
+static bool header_is_valid(const struct snapset_header *header, size_t size)
+{
+	const struct snapset_shape *shape = &header->shape;
+	uint64_t value_end = (uint64_t)header->value_offset + shape->value_size;
+
+	if (header->magic != SNAPSET_HEADER_MAGIC ||
+	    header->version != SNAPSET_HEADER_VERSION ||
+	    header->header_size < sizeof(*header) || header->header_size > size)
+		return false;
+	if (!shape->key_size || shape->key_size > header->value_offset ||
+	    value_end > header->entry_size ||
+	    (shape->key_format == SNAPSET_FORMAT_U64 && shape->key_size != 8))
+		return false;
+	return header->count <=
+	       (size - header->header_size) / header->entry_size;
+}
+
+int snapset_snapshot_from_fd(int fd, struct snapset_snapshot **snapshot)
+{
+	struct snapset_snapshot *new;
+	struct stat status;
+	size_t size;
+	void *map;
+
+	if (fstat(fd, &status))
+		return -errno;
+	if (status.st_size < (off_t)sizeof(struct snapset_header))
+		return -EBADF;
+	size = status.st_size;
+	if ((off_t)size != status.st_size)
+		return -ENOMEM;
+
+	map = mmap(NULL, size, PROT_READ, MAP_SHARED, fd, 0);
+	if (map == MAP_FAILED)
+		return errno == ENOMEM || errno == EAGAIN ? -ENOMEM : -EBADF;
+	if (!header_is_valid(map, size)) {
+		munmap(map, size);
+		return -EBADF;
+	}
+
+	new = malloc(sizeof(*new));
+	if (!new) {
+		munmap(map, size);
+		return -ENOMEM;
+	}
+	*new = (struct snapset_snapshot){ .fd = fd,
+					  .header = map,
+					  .size = size };
+	*snapshot = new;
+	return 0;
+}
+
+int snapset_snapshot_take(struct snapset *set, const void *from, const void *to,
+			  struct snapset_snapshot **snapshot)
+{
+	struct snapset_snapshot_args args = {
+		.size = sizeof(args),
+		.from = to_u64(from),
+		.to = to_u64(to),
+	};
+	int fd = call(set->fd, SNAPSET_IOC_SNAPSHOT, &args);
+	int err;
+
+	if (fd < 0)
+		return fd;
+	err = snapset_snapshot_from_fd(fd, snapshot);
+	if (err)
+		close(fd);
+	else
+		(*snapshot)->shared = args.out_shared;
+	return err;
+}
+
+void snapset_snapshot_close(struct snapset_snapshot *snapshot)
+{
+	if (!snapshot)
+		return;
+	munmap((void *)snapshot->header, snapshot->size);
+	close(snapshot->fd);
+	free(snapshot);
+}
+
+int snapset_snapshot_fd(const struct snapset_snapshot *snapshot)
+{
+	return snapshot->fd;
+}
+
+int snapset_snapshot_shared(const struct snapset_snapshot *snapshot)
+{
+	return snapshot->shared;
+}
+
+const struct snapset_header *
+snapset_snapshot_header(const struct snapset_snapshot *snapshot)
+{
+	return snapshot->header;
+}
+
+size_t snapset_snapshot_count(const struct snapset_snapshot *snapshot)
+{
+	return snapshot->header->count;
+}
+
+static const char *entry_at(const struct snapset_header *header, size_t index)
+{
+	return (const char *)header + header->header_size +
+	       index * header->entry_size;
+}
+
+const void *snapset_snapshot_key(const struct snapset_snapshot *snapshot,
+				 size_t index)
+{
+	const struct snapset_header *header = snapshot->header;
+
+	return index < header->count ? entry_at(header, index) : NULL;
+}
+
+const void *snapset_snapshot_value(const struct snapset_snapshot *snapshot,
+				   size_t index)
+{
+	const struct snapset_header *header = snapshot->header;
+
+	if (index >= header->count || !header->shape.value_size)
+		return NULL;
+	return entry_at(header, index) + header->value_offset;
+}
+
+int snapset_snapshot_search(const struct snapset_snapshot *snapshot,
+			    const void *key, size_t *index)
+{
+	const struct snapset_header *header = snapshot->header;
+	size_t low = 0, high = header->count;
+	bool found = false;
+
+	if (!(header->flags & SNAPSET_HEADER_SORTED))
+		return -EOPNOTSUPP;
+
+	while (low < high) {
+		size_t middle = low + (high - low) / 2;
+		int order = snapset_compare(&header->shape,
+					    entry_at(header, middle), key);
+
+		if (order < 0)
+			low = middle + 1;
+		else
+			high = middle;
+		found |= !order;
+	}
+	if (index)
+		*index = low;
+	return found ? 0 : -ENOENT;
+}
