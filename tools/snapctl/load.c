@@ -45,11 +45,13 @@ static bool begin_stretch(struct load *load, uint64_t line)
 
 static uint64_t line_of(const struct load *load, size_t entry)
 {
-	const struct stretch *stretch = load->stretches + load->stretch_count;
+	for (size_t i = load->stretch_count; i--;) {
+		const struct stretch *stretch = &load->stretches[i];
 
-	while ((--stretch)->entry > entry)
-		;
-	return stretch->line + (entry - stretch->entry);
+		if (stretch->entry <= entry)
+			return stretch->line + (entry - stretch->entry);
+	}
+	return 0;
 }
 
 static enum status bad_line(struct load *load, const struct fault *fault,
@@ -84,8 +86,7 @@ static enum status take_line(struct load *load, const struct reader *reader)
 				isalpha((uint8_t)line[*line == '"']));
 	if (!taken)
 		return STATUS_OK;
-	if ((!load->stretch_count ||
-	     line_of(load, entries->count - 1) != reader->number) &&
+	if (line_of(load, entries->count - 1) != reader->number &&
 	    !begin_stretch(load, reader->number))
 		return report(name, "out of memory; nothing was loaded");
 	if (load->check_utf8 && !text_is_utf8(line, reader->line_end)) {
