@@ -1,0 +1,121 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The kernel's types, annotations and arithmetic.
+ */
+#ifndef SHIM_BASE_H
+#define SHIM_BASE_H
+
+#include <endian.h>
+#include <errno.h>
+#include <linux/types.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CONFIG_64BIT 1
+#define KERNEL_VERSION(a, b, c) ((a) << 16 | (b) << 8 | (c))
+#define LINUX_VERSION_CODE KERNEL_VERSION(6, 12, 0)
+
+typedef __u8 u8;
+typedef __u32 u32;
+typedef __u64 u64;
+typedef unsigned int gfp_t;
+
+#define U64_MAX (~0ULL)
+#define PAGE_SIZE 4096UL
+#define PID_MAX_LIMIT (4 * 1024 * 1024)
+#define SMP_CACHE_BYTES 64
+
+#define __rcu
+#define __percpu
+#define __read_mostly
+#define __aligned(bytes) __attribute__((__aligned__(bytes)))
+#define __printf(a, b) __attribute__((__format__(printf, a, b)))
+#define __noreturn __attribute__((__noreturn__))
+#define noinline __attribute__((__noinline__))
+#define ____cacheline_aligned __aligned(SMP_CACHE_BYTES)
+
+#define likely(x) __builtin_expect(!!(x), 1)
+#define unlikely(x) __builtin_expect(!!(x), 0)
+#define prefetch(address) __builtin_prefetch(address)
+
+/**
+ * shim_fail() - end the program, because the code under test broke a rule
+ * @format: which, as for printf()
+ */
+__noreturn __printf(1, 2) void shim_fail(const char *format, ...);
+
+#define BUILD_BUG_ON(bad) _Static_assert(!(bad), #bad)
+#define WARN_ON_ONCE(bad) \
+	(unlikely(bad) && (shim_fail("warning in %s: %s", __func__, #bad), 1))
+
+#define ARRAY_SIZE(array) (sizeof(array) / sizeof(*(array)))
+#define container_of(pointer, type, member) \
+	((type *)((char *)(pointer)-offsetof(type, member)))
+#define array_index_nospec(index, size) (index)
+
+#define BIT(bit) (1UL << (bit))
+#define ALIGN(x, to) (((x) + (to)-1) & ~((typeof(x))(to)-1))
+#define PAGE_ALIGN(x) ALIGN(x, PAGE_SIZE)
+#define __ffs(x) ((unsigned long)__builtin_ctzl(x))
+#define ilog2(x) (63 - __builtin_clzl(x))
+#define order_base_2(x) ((x) > 1 ? ilog2((x)-1) + 1 : 0)
+
+#define shim_choose(a, op, b)           \
+	({                              \
+		__auto_type __a = (a);  \
+		__auto_type __b = (b);  \
+		__a op __b ? __a : __b; \
+	})
+#define min(a, b) shim_choose(a, <, b)
+#define max(a, b) shim_choose(a, >, b)
+#define min_t(type, a, b) min((type)(a), (type)(b))
+#define max_t(type, a, b) max((type)(a), (type)(b))
+#define swap(a, b)                       \
+	do {                             \
+		__auto_type __was = (a); \
+		(a) = (b);               \
+		(b) = __was;             \
+	} while (0)
+
+#define get_unaligned(pointer)                              \
+	({                                                  \
+		typeof(*(pointer) + 0) __value;             \
+		memcpy(&__value, pointer, sizeof(__value)); \
+		__value;                                    \
+	})
+#define get_unaligned_be64(pointer) \
+	be64toh(get_unaligned((const u64 *)(pointer)))
+
+#define ERR_PTR(err) ((void *)(long)(err))
+#define PTR_ERR(pointer) ((long)(pointer))
+#define IS_ERR(pointer) ((unsigned long)(pointer) >= -4095UL)
+#define PTR_ERR_OR_ZERO(pointer) (IS_ERR(pointer) ? PTR_ERR(pointer) : 0)
+
+#define TP_PROTO(...) __VA_ARGS__
+#define TRACE_EVENT(name, proto, ...)          \
+	static inline void trace_##name(proto) \
+	{                                      \
+	}
+
+typedef struct {
+	u64 key[2];
+} hsiphash_key_t;
+
+/* SipHash-1-3 cut to 32 bits, as in a 64-bit kernel. */
+u32 hsiphash(const void *data, size_t size, const hsiphash_key_t *key);
+u32 hsiphash_2u32(u32 first, u32 second, const hsiphash_key_t *key);
+
+/* The next number of a SplitMix64 sequence, which any @state starts. */
+static inline u64 shim_random_next(u64 *state)
+{
+	u64 x = *state += 0x9e3779b97f4a7c15;
+
+	x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
+	x = (x ^ x >> 27) * 0x94d049bb133111eb;
+	return x ^ x >> 31;
+}
+
+#endif /* SHIM_BASE_H */

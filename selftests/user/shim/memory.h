@@ -1,0 +1,99 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The kernel's allocators, on the runtime's shim_alloc() and shim_free().
+ */
+#ifndef SHIM_MEMORY_H
+#define SHIM_MEMORY_H
+
+#define __GFP_ZERO 1U
+#define __GFP_DIRECT_RECLAIM 2U
+#define GFP_KERNEL_ACCOUNT __GFP_DIRECT_RECLAIM
+#define GFP_NOWAIT 0U
+#define __GFP_ACCOUNT 0U
+#define __GFP_HIGH 0U
+#define __GFP_NOMEMALLOC 0U
+#define __GFP_NOWARN 0U
+#define __GFP_RETRY_MAYFAIL 0U
+#define SLAB_ACCOUNT 0U
+
+static inline void *shim_alloc_gfp(size_t size, bool line_aligned, gfp_t gfp)
+{
+	void *object;
+
+	if (gfp & __GFP_DIRECT_RECLAIM)
+		might_sleep();
+	object = shim_alloc(size, line_aligned);
+	if (object && gfp & __GFP_ZERO)
+		memset(object, 0, size);
+	return object;
+}
+
+/* A struct that must be aligned to a cache line is whole lines long. */
+static inline void *kmalloc(size_t size, gfp_t gfp)
+{
+	return shim_alloc_gfp(size, !(size % SMP_CACHE_BYTES), gfp);
+}
+
+#define kzalloc(size, gfp) kmalloc(size, (gfp) | __GFP_ZERO)
+#define kvmalloc kmalloc
+#define kvmalloc_array(count, size, gfp) kmalloc((count) * (size), gfp)
+#define __vmalloc kmalloc
+#define kfree shim_free
+#define vfree kvfree
+
+static inline void kvfree(void *object)
+{
+	might_sleep();
+	shim_free(object);
+}
+
+static inline void kfree_bulk(size_t count, void **objects)
+{
+	while (count--)
+		shim_free(*objects++);
+}
+
+/* A cache is nothing but its objects' size. */
+struct kmem_cache;
+#define kmem_cache_create(name, size, align, flags, constructor) \
+	((struct kmem_cache *)(size_t)(size))
+#define kmem_cache_destroy(cache) ((void)(cache))
+#define kmem_cache_alloc(cache, gfp) shim_alloc_gfp((size_t)(cache), false, gfp)
+
+void shim_free_rcu(void *object);
+#define kfree_rcu(object, head) shim_free_rcu(object)
+#define kvfree_rcu_mightsleep(object) (might_sleep(), shim_free_rcu(object))
+
+/* The distance between two CPUs' copies: lines are fetched in pairs. */
+#define SHIM_PERCPU_STRIDE (2UL * SMP_CACHE_BYTES)
+
+#define alloc_percpu_gfp(type, gfp)                              \
+	({                                                       \
+		BUILD_BUG_ON(sizeof(type) > SHIM_PERCPU_STRIDE); \
+		kzalloc(nr_cpu_ids *SHIM_PERCPU_STRIDE, gfp);    \
+	})
+#define free_percpu shim_free
+#define per_cpu_ptr(p, cpu) \
+	((typeof(p))((char *)(p) + SHIM_PERCPU_STRIDE * (cpu)))
+#define this_cpu_ptr(p) per_cpu_ptr(p, smp_processor_id())
+#define get_cpu_ptr(p) (preempt_disable(), this_cpu_ptr(p))
+#define put_cpu_ptr(p) preempt_enable()
+#define this_cpu_xchg(variable, new)                           \
+	({                                                     \
+		__auto_type __mine = get_cpu_ptr(&(variable)); \
+		__auto_type __old = *__mine;                   \
+		*__mine = (new);                               \
+		preempt_enable();                              \
+		__old;                                         \
+	})
+
+struct mem_cgroup;
+#define get_mem_cgroup_from_mm(mm) NULL
+#define mem_cgroup_put(memcg) ((void)(memcg))
+
+static inline struct mem_cgroup *set_active_memcg(struct mem_cgroup *memcg)
+{
+	return memcg;
+}
+
+#endif /* SHIM_MEMORY_H */

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What the kernel offers a task, on the runtime's semaphores and RCU.
+ */
+#ifndef SHIM_TASKS_H
+#define SHIM_TASKS_H
+
+extern unsigned int nr_cpu_ids;
+
+#define for_each_possible_cpu(cpu) for (cpu = 0; cpu < nr_cpu_ids; cpu++)
+#define smp_processor_id() \
+	(lockdep_assert_preemption_disabled(), raw_smp_processor_id())
+
+#define RCU_LOCKDEP_WARN(bad, message) shim_check(!(bad), message)
+#define lockdep_assert_preemption_disabled() \
+	shim_check(preempt_count(), "preemption is on")
+#define lockdep_assert_held(lock) lockdep_assert_preemption_disabled()
+
+struct mutex {
+	struct semaphore free;
+};
+
+#define mutex_init(mutex) sema_init(&(mutex)->free, 1)
+#define mutex_destroy(mutex) ((void)(mutex))
+#define mutex_lock_killable(mutex) down_killable(&(mutex)->free)
+#define mutex_lock_killable_nested(mutex, depth) mutex_lock_killable(mutex)
+#define mutex_unlock(mutex) up(&(mutex)->free)
+
+#define raw_spinlock_t spinlock_t
+#define raw_spin_lock_init spin_lock_init
+#define raw_spin_lock spin_lock
+#define raw_spin_unlock spin_unlock
+
+unsigned long start_poll_synchronize_rcu(void);
+bool poll_state_synchronize_rcu(unsigned long cookie);
+#define get_completed_synchronize_rcu() 0UL
+
+void get_random_bytes(void *buffer, size_t size);
+
+/* Work runs as soon as a kernel could run it: before queue_work() returns. */
+struct work_struct {
+	void (*run)(struct work_struct *work);
+};
+
+struct workqueue_struct;
+#define alloc_workqueue(name, flags, active) ((struct workqueue_struct *)(name))
+#define destroy_workqueue(queue) ((void)(queue))
+#define INIT_WORK(work, function) ((work)->run = (function))
+#define queue_work(queue, work) (work)->run(work)
+
+#endif /* SHIM_TASKS_H */

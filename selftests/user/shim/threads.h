@@ -1,0 +1,126 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The runtime of real threads, on liburcu. Each thread is a CPU of its own, so
+ * it is never preempted. With SHIM_CHECKED it also enforces the kernel's rules
+ * of context, counts its allocations, and can fail them.
+ */
+#ifndef SHIM_THREADS_H
+#define SHIM_THREADS_H
+
+#include <pthread.h>
+#include <semaphore.h>
+#include <urcu/urcu-memb.h>
+
+#define SHIM_MAX_CPUS 1024
+
+/**
+ * struct shim_task - the calling thread
+ * @cpu: its CPU
+ * @random: the state of get_random_u32()
+ * @preempt: how often it has turned preemption off
+ * @fail_in: if not 0, counts its allocations down; the last one fails
+ * @keep_failing: and so do all that follow
+ * @failed: how many have failed
+ * @killed: it has a fatal signal
+ * @on_resched: if not NULL, is called wherever it offers to reschedule
+ *
+ * Only SHIM_CHECKED uses the members from @preempt on.
+ */
+struct shim_task {
+	unsigned int cpu;
+	u64 random;
+	unsigned int preempt;
+	unsigned long fail_in;
+	bool keep_failing;
+	unsigned long failed;
+	bool killed;
+	void (*on_resched)(void);
+};
+
+extern __thread struct shim_task shim_task;
+
+/**
+ * shim_init() - set up the shim, and call shim_thread_begin()
+ * @cpus: how many threads will be between begin and end at once, with this one
+ */
+void shim_init(unsigned int cpus);
+
+/**
+ * shim_thread_begin() - give the calling thread a CPU, and register it for RCU
+ */
+void shim_thread_begin(void);
+
+/**
+ * shim_thread_end() - undo shim_thread_begin()
+ */
+void shim_thread_end(void);
+
+#define shim_reading(p) (p)
+#define shim_writing(p) (p)
+#define shim_fence() __atomic_thread_fence(__ATOMIC_SEQ_CST)
+
+#define raw_smp_processor_id() (shim_task.cpu)
+#define get_random_u32() ((u32)shim_random_next(&shim_task.random))
+
+#define rcu_read_lock urcu_memb_read_lock
+#define rcu_read_unlock urcu_memb_read_unlock
+#define rcu_read_lock_held urcu_memb_read_ongoing
+#define call_rcu urcu_memb_call_rcu
+#define rcu_barrier urcu_memb_barrier
+#define synchronize_rcu() (might_sleep(), urcu_memb_synchronize_rcu())
+
+static inline void *shim_malloc(size_t size, bool line_aligned)
+{
+	return line_aligned ? aligned_alloc(SMP_CACHE_BYTES, size) :
+			      malloc(size);
+}
+
+#ifdef SHIM_CHECKED
+#define shim_check(good, message) \
+	((good) ? (void)0 : shim_fail("%s: %s", __func__, message))
+#define preempt_count() (shim_task.preempt)
+#define preempt_disable() ((void)shim_task.preempt++)
+#define preempt_enable() ((void)shim_task.preempt--)
+#define fatal_signal_pending(task) (shim_task.killed)
+
+void cond_resched(void);
+void *shim_alloc(size_t size, bool line_aligned);
+void shim_free(void *object);
+
+/**
+ * shim_allocated() - count what is allocated
+ *
+ * Return: the bytes, including those that wait for a grace period.
+ */
+size_t shim_allocated(void);
+#else
+#define shim_check(good, message) ((void)0)
+#define preempt_disable() ((void)0)
+#define preempt_enable() ((void)0)
+#define fatal_signal_pending(task) false
+#define cond_resched() ((void)0)
+#define shim_alloc shim_malloc
+#define shim_free free
+#endif
+
+#define might_sleep()                                         \
+	shim_check(!preempt_count() && !rcu_read_lock_held(), \
+		   "may sleep in atomic context")
+
+struct semaphore {
+	sem_t places;
+};
+
+#define sema_init(semaphore, count) sem_init(&(semaphore)->places, 0, count)
+#define down_trylock(semaphore) sem_trywait(&(semaphore)->places)
+#define up(semaphore) sem_post(&(semaphore)->places)
+
+int down_killable(struct semaphore *semaphore);
+
+/* A thread can be descheduled while it holds one, so waiters do not spin. */
+#define spinlock_t pthread_mutex_t
+#define spin_lock_init(lock) pthread_mutex_init(lock, NULL)
+#define spin_lock(lock) (preempt_disable(), pthread_mutex_lock(lock))
+#define spin_unlock(lock) (pthread_mutex_unlock(lock), preempt_enable())
+
+#endif /* SHIM_THREADS_H */
