@@ -4,7 +4,7 @@
 # Real lists, and dumps of a set that is being written to.
 
 for type in skiplist hash; do
-	for list in words:string:32 addresses:ipv4; do
+	for list in words:string addresses:ipv4; do
 		# shellcheck disable=SC2034 # for the commands
 		file=$built/${list%%:*}
 		gives 100000 "batch 'create big --type $type --key ${list#*:}' \"load big \$file\" 'count big'"
