@@ -19,7 +19,12 @@
 #error "snapset needs a 64-bit kernel"
 #endif
 
-#if __has_include(<linux/unaligned.h>)
+/* Its kfree() cannot free what came from a cache. */
+#ifdef CONFIG_SLOB
+#error "snapset does not work with the SLOB allocator"
+#endif
+
+#if __has_include("linux/unaligned.h")
 #include <linux/unaligned.h>
 #else
 #include <asm/unaligned.h>

@@ -12,12 +12,13 @@ static bool budget_allows(const struct snapset_budget *budget, long used)
 	       (unsigned long)used <= READ_ONCE(*budget->limit);
 }
 
-int snapset_budget_charge(struct snapset_budget *budget, long bytes)
+int snapset_budget_overdraw(struct snapset_budget *budget, long bytes,
+			    long overdraft)
 {
 	long used = atomic_long_read(&budget->used);
 
 	do {
-		if (!budget_allows(budget, used + bytes))
+		if (!budget_allows(budget, max(used + bytes - overdraft, 0L)))
 			return -EDQUOT;
 	} while (!atomic_long_try_cmpxchg(&budget->used, &used, used + bytes));
 	return 0;
@@ -34,13 +35,13 @@ int snapset_meter_init(struct snapset_meter *meter,
 
 void snapset_meter_destroy(struct snapset_meter *meter)
 {
-	snapset_budget_refund(meter->budget, atomic_long_read(&meter->drawn));
+	snapset_budget_refund(meter->budget, snapset_meter_drawn(meter));
 	free_percpu(meter->credit);
 }
 
 u64 snapset_meter_read(const struct snapset_meter *meter)
 {
-	long bytes = atomic_long_read(&meter->drawn);
+	long bytes = snapset_meter_drawn(meter);
 	unsigned int cpu;
 
 	for_each_possible_cpu(cpu)
@@ -53,21 +54,20 @@ bool snapset_meter_may_swap(const struct snapset_meter *leaving,
 {
 	const struct snapset_budget *to = leaving->budget;
 	const struct snapset_budget *from = coming->budget;
-	long growth = atomic_long_read(&coming->drawn) -
-		      atomic_long_read(&leaving->drawn);
+	long growth = snapset_meter_drawn(coming) -
+		      snapset_meter_drawn(leaving);
 
 	if (to == from)
 		return true;
-	if (!budget_allows(from, atomic_long_read(&from->used)))
-		return false;
-	return growth <= 0 ||
-	       budget_allows(to, atomic_long_read(&to->used) + growth);
+	if (growth < 0)
+		return budget_allows(from, atomic_long_read(&from->used));
+	return budget_allows(to, atomic_long_read(&to->used) + growth);
 }
 
 void snapset_meter_move(struct snapset_meter *meter,
-			struct snapset_budget *budget)
+			struct snapset_budget *budget, long offset)
 {
-	long drawn = atomic_long_read(&meter->drawn);
+	long drawn = snapset_meter_drawn(meter) - offset;
 
 	if (budget == meter->budget)
 		return;

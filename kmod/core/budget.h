@@ -35,13 +35,21 @@ struct snapset_meter {
 };
 
 /**
- * snapset_budget_charge() - spend from a budget
+ * snapset_budget_overdraw() - spend from a budget
  * @budget: the budget
  * @bytes: how much
+ * @overdraft: how far beyond its cap this may take it
  *
  * Return: 0 or -EDQUOT.
  */
-int snapset_budget_charge(struct snapset_budget *budget, long bytes);
+int snapset_budget_overdraw(struct snapset_budget *budget, long bytes,
+			    long overdraft);
+
+static inline int snapset_budget_charge(struct snapset_budget *budget,
+					long bytes)
+{
+	return snapset_budget_overdraw(budget, bytes, 0);
+}
 
 static inline void snapset_budget_refund(struct snapset_budget *budget,
 					 long bytes)
@@ -65,6 +73,11 @@ int snapset_meter_init(struct snapset_meter *meter,
  */
 void snapset_meter_destroy(struct snapset_meter *meter);
 
+static inline long snapset_meter_drawn(const struct snapset_meter *meter)
+{
+	return atomic_long_read(&meter->drawn);
+}
+
 /**
  * snapset_meter_read() - what a meter has spent; exact when it is at rest
  * @meter: the meter
@@ -78,8 +91,8 @@ u64 snapset_meter_read(const struct snapset_meter *meter);
  * @leaving: the meter of the set that is being replaced
  * @coming: the meter of its replacement
  *
- * @coming has to fit the budget that it moves to. The other budget only has to
- * be within its cap now, so that whoever may write to a big set can clear it.
+ * If the replaced set grows, its budget must have room. If it shrinks, the other
+ * only has to be within its cap now, so that any writer can clear a big set.
  *
  * Return: true if they can.
  */
@@ -90,9 +103,11 @@ bool snapset_meter_may_swap(const struct snapset_meter *leaving,
  * snapset_meter_move() - put a meter on another budget, whatever its cap
  * @meter: a meter that nobody is using
  * @budget: the budget
+ * @offset: how much less than it has drawn to move. Two meters that trade budgets
+ *	one after the other use the same offset, so that neither budget carries both.
  */
 void snapset_meter_move(struct snapset_meter *meter,
-			struct snapset_budget *budget);
+			struct snapset_budget *budget, long offset);
 
 /* The slow half of snapset_meter_add(). */
 int snapset_meter_settle(struct snapset_meter *meter, long *credit, long bytes);

@@ -37,6 +37,7 @@ static int exchange_locked(struct snapset_set *set, struct snapset_set *other)
 	struct snapset_store *old = exchange_store(set);
 	struct snapset_store *new = exchange_store(other);
 	u64 other_generation;
+	long offset;
 	int err;
 
 	RCU_INIT_POINTER(other->store, NULL);
@@ -49,7 +50,8 @@ static int exchange_locked(struct snapset_set *set, struct snapset_set *other)
 	}
 
 	other_generation = exchange_generation(new);
-	snapset_meter_move(&new->meter, set->budget);
+	offset = snapset_meter_drawn(&old->meter);
+	snapset_meter_move(&new->meter, set->budget, offset);
 	snapset_store_start_after(new, old);
 	rcu_assign_pointer(set->store, new);
 
@@ -57,7 +59,7 @@ static int exchange_locked(struct snapset_set *set, struct snapset_set *other)
 	exchange_generation(new);
 	synchronize_rcu();
 
-	snapset_meter_move(&old->meter, other->budget);
+	snapset_meter_move(&old->meter, other->budget, offset);
 	snapset_store_start_at(old, other_generation + 1);
 	rcu_assign_pointer(other->store, old);
 	return 0;

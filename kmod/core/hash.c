@@ -277,16 +277,14 @@ static void hash_shrink(struct hash_table *table, unsigned int top, u64 linked)
 	table->unlinked = start_poll_synchronize_rcu();
 }
 
-/* Bring the meter in line with a table of @level levels. */
-static bool hash_pay(struct hash_table *table, unsigned int level)
+/* Bring the meter in line with a table of @level levels, if it can be. */
+static void hash_pay(struct hash_table *table, unsigned int level)
 {
 	long buckets = (1L << level) - (1L << table->paid);
 
-	if (snapset_meter_add(&table->store.meter,
-			      buckets * (long)sizeof(unsigned long)))
-		return false;
-	table->paid = level;
-	return true;
+	if (!snapset_meter_add(&table->store.meter,
+			       buckets * (long)sizeof(unsigned long)))
+		table->paid = level;
 }
 
 /*
@@ -314,8 +312,11 @@ static bool hash_resize_step(struct hash_table *table)
 	if (top > HASH_MAX_LEVEL || count <= (long)hash_level_buckets(top) ||
 	    !poll_state_synchronize_rcu(table->unlinked))
 		return false;
-	if (top > table->allocated)
-		return count >= table->retry_at && hash_pay(table, top);
+	if (top > table->allocated) {
+		/* After a failed allocation, this takes the payment back. */
+		hash_pay(table, count < table->retry_at ? top - 1 : top);
+		return table->paid == top;
+	}
 	hash_grow(table, top, linked);
 	return false;
 }
@@ -390,8 +391,10 @@ static int hash_apply(struct snapset_store *store,
 	unsigned int size;
 	int ret;
 
-	if (request->order != store->seed.order)
+	if (request->order != store->seed.order) {
 		probe->rank = hash_rank(store, probe->key);
+		request->order = store->seed.order;
+	}
 	if (request->op == SNAPSET_OP_LOOKUP) {
 		hash_seek(table, probe, &place.match);
 		return snapset_list_lookup(store, request, place.match);

@@ -156,7 +156,9 @@ int snapset_list_update(struct snapset_store *store,
 		return SNAPSET_ABSENT;
 	} else if (request->max_entries &&
 		   snapset_tally_reached(&store->tally, request->max_entries)) {
-		return -ENOSPC;
+		/* The entry that filled the set may be this very key. */
+		return snapset_link_load(place->prev) == place->link ? -ENOSPC :
+								       -EAGAIN;
 	}
 
 	if (request->op == SNAPSET_OP_DELETE)

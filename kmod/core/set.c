@@ -2,6 +2,7 @@
 #include <linux/err.h>
 #include <linux/minmax.h>
 #include <linux/nospec.h>
+#include <linux/random.h>
 #include <linux/slab.h>
 
 #include "set.h"
@@ -27,6 +28,7 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 		     struct snapset_set *like, struct snapset_budget *budget)
 {
 	struct snapset_store *store;
+	struct snapset_budget unlimited = {};
 	struct snapset_seed seed;
 	int err;
 
@@ -44,6 +46,7 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 
 	set->type = set_types[array_index_nospec(shape->type,
 						 ARRAY_SIZE(set_types))];
+	get_random_bytes(&set->id, sizeof(set->id));
 	set->max_entries = 0;
 	set->label = "";
 	set->budget = budget;
@@ -56,11 +59,13 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 	if (err)
 		goto err_shelf;
 	store = snapset_store_create(set->type, &set->layout,
-				     like ? &seed : NULL, budget);
+				     like ? &seed : NULL,
+				     like ? &unlimited : budget);
 	if (IS_ERR(store)) {
 		err = PTR_ERR(store);
 		goto err_limbo;
 	}
+	snapset_meter_move(&store->meter, budget, 0);
 	RCU_INIT_POINTER(set->store, store);
 	return 0;
 

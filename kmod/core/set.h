@@ -21,6 +21,7 @@ struct snapset_shelf;
  * @type: its operations
  * @layout: the shape of the set and of its entries
  * @limbo: the nodes that its updates have unlinked
+ * @id: tells it from all other sets
  * @label: what tracepoints call it; "" until its creator says otherwise
  * @budget: pays for whichever contents the set has
  * @shelf: the set's snapshots
@@ -32,6 +33,7 @@ struct snapset_set {
 	const struct snapset_type_ops *type;
 	struct snapset_layout layout;
 	struct snapset_limbo limbo;
+	u64 id;
 	const char *label;
 	struct snapset_budget *budget;
 	struct snapset_shelf *shelf;
@@ -89,7 +91,8 @@ bool snapset_set_shape_is_valid(const struct snapset_shape *shape);
  * snapset_set_init() - make an empty set
  * @set: the set
  * @shape: its shape
- * @like: a set of that shape whose order it shall have, or NULL
+ * @like: a set of that shape whose order it shall have, or NULL. Clearing @like
+ *	takes such a set, so it is made even if @budget is used up.
  * @budget: pays for it, and must outlive it
  *
  * Return: 0, -EINVAL, -ENOMEM, -EDQUOT or -EINTR.

@@ -154,7 +154,10 @@ static int skip_init(struct snapset_store *store)
 		return err;
 	list->levels = 1;
 	list->head = skip_alloc_tall(&store->layout, SKIP_LEVELS, SNAPSET_GFP);
-	return list->head ? 0 : -ENOMEM;
+	if (!list->head)
+		return -ENOMEM;
+	list->head->rank = 0;
+	return 0;
 }
 
 static void skip_destroy(struct snapset_store *store)

@@ -11,7 +11,7 @@
 
 /* The nodes visited in one RCU read section, at most. */
 #define WALK_CHUNK 1024U
-/* A range that has visited more nodes than this is a long walk. */
+/* A range that has more entries than this is a long walk. */
 #define WALK_SHORT 2048U
 /* The entries that a range has room for at first. */
 #define WALK_FIRST_ROOM 192U
@@ -205,7 +205,6 @@ static int walk_run(struct walk *walk)
 {
 	struct snapset_chunk chunk = { .nodes = walk->nodes };
 	struct snapset_image *image = &walk->image;
-	u64 visited = 0;
 
 	do {
 		size_t before = image->count;
@@ -217,7 +216,7 @@ static int walk_run(struct walk *walk)
 							 walk->generation);
 		if (walk->equal)
 			break;
-		if (visited > WALK_SHORT && !walk_promote(walk))
+		if (before > WALK_SHORT && !walk_promote(walk))
 			return -EAGAIN;
 
 		ret = walk_make_room(walk);
@@ -227,7 +226,6 @@ static int walk_run(struct walk *walk)
 		ret = walk_forwards(walk, &chunk);
 		if (ret)
 			return ret;
-		visited += chunk.count;
 
 		if (!walk->cursor.done &&
 		    image->count - before < chunk.count / 4 &&
@@ -295,8 +293,24 @@ static int walk_merge(struct walk *walk, struct list_head *reports)
 		.shape = layout->shape,
 		.value_offset = layout->value_offset,
 		.entry_size = layout->entry_size,
+		.set_id = walk->set->id,
 	};
 	return 0;
+}
+
+/* Wait for a place, unless the result is on the shelf already. */
+static int walk_admit(struct walk *walk, struct semaphore *admission)
+{
+	struct snapset_stats stats;
+
+	if (!down_trylock(admission))
+		return 0;
+	if (!walk_is_range(walk) && !snapset_set_stats(walk->set, &stats)) {
+		walk->generation = stats.generation;
+		walk->equal = snapset_shelf_find(walk->set->shelf,
+						 walk->generation);
+	}
+	return walk->equal ? 0 : down_killable(admission);
 }
 
 /* On success there is a finished image, or else an equal snapshot. */
@@ -305,8 +319,9 @@ static int walk_collect(struct walk *walk, struct semaphore *admission)
 	LIST_HEAD(reports);
 	int err, lost;
 
-	if (down_killable(admission))
-		return -EINTR;
+	err = walk_admit(walk, admission);
+	if (err || walk->equal)
+		return err;
 	walk->admission = admission;
 	err = walk_open(walk);
 	if (err) {

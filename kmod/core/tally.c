@@ -94,8 +94,10 @@ void snapset_tally_commit(struct snapset_tally *tally, unsigned long ticket)
 	 * committed without noticing a cut was installed before that cut began.
 	 */
 	smp_mb();
-	if (!snapset_tally_raise(tally, slot, number))
-		smp_mb(); /* Order us after the winner's cmpxchg, as ours would. */
+	if (!snapset_tally_raise(tally, slot, number)) {
+		/* Pairs with the winner's cmpxchg; our failed one orders nothing. */
+		smp_mb();
+	}
 }
 
 static u64 tally_sum(const struct snapset_tally *tally, unsigned int kind)
@@ -162,8 +164,11 @@ const struct snapset_cut *snapset_tally_cut(struct snapset_tally *tally,
 		struct snapset_cut *latest = rcu_dereference(tally->latest);
 
 		/* One that began after we did is as good as our own. */
-		if (latest->seq >= first)
+		if (latest->seq >= first) {
+			/* Pairs with the cmpxchg below: we see all that it saw. */
+			smp_mb();
 			return latest;
+		}
 
 		mine->seq = atomic64_read_acquire(&tally->seq);
 		/* MB3: pairs with MB2; we miss no commit from before the cut. */

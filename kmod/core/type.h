@@ -71,8 +71,9 @@ struct snapset_chunk {
  *	never asks for it
  * @gather: fill a chunk with the first nodes between two gaps, in a bounded
  *	number of steps. It skips no node that is in the list throughout.
- * @gather_back: the same for the last nodes, in descending order. Exactly those
- *	types have it whose ranks follow the order of their keys.
+ * @gather_back: the same for the last nodes, in descending order, but it tries
+ *	again if updates get in its way. Exactly those types have it whose ranks
+ *	follow the order of their keys.
  *
  * @prepare, @apply, @gather and @gather_back run in an RCU read section.
  */

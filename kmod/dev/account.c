@@ -55,10 +55,22 @@ static struct snapset_account *account_find(kuid_t uid)
 	return NULL;
 }
 
+/* Whoever made a user namespace answers for all of the IDs inside it. */
+static kuid_t account_uid(void)
+{
+	struct user_namespace *ns;
+	kuid_t uid = current_uid();
+
+	for (ns = current_user_ns(); ns->parent; ns = ns->parent)
+		if (!uid_eq(ns->owner, GLOBAL_ROOT_UID))
+			uid = ns->owner;
+	return uid;
+}
+
 struct snapset_account *snapset_account_get(void)
 {
 	struct snapset_account *account, *new;
-	kuid_t uid = current_uid();
+	kuid_t uid = account_uid();
 
 	if (ns_capable_noaudit(&init_user_ns, CAP_SYS_RESOURCE))
 		return &account_privileged;

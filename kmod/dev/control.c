@@ -108,7 +108,7 @@ static int control_try_open(const struct snapset_open_args *args,
 	return ret;
 }
 
-static long control_open(struct snapset_open_args __user *user)
+static long control_open(struct snapset_open_args __user *user, bool writable)
 {
 	struct snapset_open_args args;
 	int ret;
@@ -121,6 +121,8 @@ static long control_open(struct snapset_open_args __user *user)
 		return ret;
 	if (!control_open_is_valid(&args))
 		return -EINVAL;
+	if (!writable && args.flags != SNAPSET_OPEN_RDONLY)
+		return -EBADF;
 
 	while ((ret = control_try_open(&args, user)) == -EAGAIN)
 		if (fatal_signal_pending(current))
@@ -164,14 +166,15 @@ static long control_ioctl(struct file *file, unsigned int cmd,
 			  unsigned long arg)
 {
 	void __user *user = (void __user *)arg;
+	bool writable = file->f_mode & FMODE_WRITE;
 
 	switch (cmd) {
 	case SNAPSET_IOC_VERSION:
 		return control_version(user);
 	case SNAPSET_IOC_OPEN:
-		return control_open(user);
+		return control_open(user, writable);
 	case SNAPSET_IOC_REMOVE:
-		return control_remove(user);
+		return writable ? control_remove(user) : -EBADF;
 	case SNAPSET_IOC_LIST:
 		return control_list(user);
 	default:

@@ -9,7 +9,7 @@
 
 static int file_init_fs_context(struct fs_context *fc)
 {
-	return init_pseudo(fc, SNAPSET_HEADER_MAGIC) ? 0 : -ENOMEM;
+	return init_pseudo(fc, SNAPSET_FS_MAGIC) ? 0 : -ENOMEM;
 }
 
 /*
@@ -39,6 +39,8 @@ static struct file *file_create(const char *name,
 
 	if (IS_ERR(inode))
 		return ERR_CAST(inode);
+	/* Refuse fchmod() and fchown(), which would not reach the set. */
+	inode->i_flags |= S_IMMUTABLE;
 	file = alloc_file_pseudo(inode, file_mount, name, access | O_LARGEFILE,
 				 fops);
 	if (IS_ERR(file))

@@ -6,6 +6,9 @@
 
 #include "object.h"
 
+/* Staged sets beyond the cap, so that a user who is at it can clear a set. */
+#define OBJECT_SPARE_SETS 8
+
 struct snapset_object *
 snapset_object_create(const struct snapset_open_args *args,
 		      struct snapset_object *like)
@@ -18,7 +21,8 @@ snapset_object_create(const struct snapset_open_args *args,
 	object->account = snapset_account_get();
 	if (!object->account)
 		goto err_free;
-	err = snapset_budget_charge(&object->account->sets, 1);
+	err = snapset_budget_overdraw(&object->account->sets, 1,
+				      like ? OBJECT_SPARE_SETS : 0);
 	if (err)
 		goto err_account;
 	err = snapset_set_init(&object->set, &args->shape,
@@ -176,6 +180,7 @@ int snapset_object_describe(struct snapset_object *object, bool readable,
 	info->out_uid = from_kuid_munged(current_user_ns(), owner.uid);
 	info->out_gid = from_kgid_munged(current_user_ns(), owner.gid);
 	info->out_max_entries = READ_ONCE(set->max_entries);
+	info->out_id = set->id;
 	info->out_count = stats.count;
 	info->out_generation = stats.generation;
 	info->out_bytes = stats.bytes;

@@ -8,9 +8,9 @@
 
 #include "private.h"
 
-static int control_call(unsigned long request, void *args)
+static int control_call(int access, unsigned long request, void *args)
 {
-	int fd = open(SNAPSET_DEVICE, O_RDWR | O_CLOEXEC);
+	int fd = open(SNAPSET_DEVICE, access | O_CLOEXEC);
 	int ret;
 
 	/* The device's errors must not be taken for those of a set. */
@@ -69,14 +69,13 @@ static int check_options(const struct snapset_options *options)
 
 static int open_set(struct snapset_open_args *args, struct snapset **set)
 {
-	int fd = control_call(SNAPSET_IOC_OPEN, args);
+	bool writes = args->flags != SNAPSET_OPEN_RDONLY;
+	int fd = control_call(writes ? O_RDWR : O_RDONLY, SNAPSET_IOC_OPEN,
+			      args);
 	int err = snapset_adopt(fd, set);
 
 	if (!err)
 		(*set)->created = args->out_created;
-	else if (fd >= 0 && args->out_created && args->name[0])
-		snapset_remove(
-			args->name); /* A failure leaves nothing behind. */
 	return err;
 }
 
@@ -123,15 +122,15 @@ int snapset_remove(const char *name)
 	struct snapset_remove_args args = { .size = sizeof(args) };
 
 	return copy_name(args.name, name) ?:
-		       control_call(SNAPSET_IOC_REMOVE, &args);
+		       control_call(O_RDWR, SNAPSET_IOC_REMOVE, &args);
 }
 
 int snapset_list(struct snapset_info *info)
 {
-	return control_call(SNAPSET_IOC_LIST, info);
+	return control_call(O_RDONLY, SNAPSET_IOC_LIST, info);
 }
 
 int snapset_version(struct snapset_version_args *version)
 {
-	return control_call(SNAPSET_IOC_VERSION, version);
+	return control_call(O_RDONLY, SNAPSET_IOC_VERSION, version);
 }

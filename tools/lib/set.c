@@ -109,6 +109,12 @@ int snapset_lookup(struct snapset *set, const void *key, void *value)
 	return call_key(set, SNAPSET_IOC_LOOKUP, key, value);
 }
 
+static void advance(__u64 *array, __u64 bytes)
+{
+	if (*array)
+		*array += bytes;
+}
+
 static int call_batch(struct snapset *set, uint32_t op, const uint8_t *ops,
 		      size_t count, const void *keys, void *values,
 		      uint8_t *results, size_t *done)
@@ -122,8 +128,16 @@ static int call_batch(struct snapset *set, uint32_t op, const uint8_t *ops,
 		.values = to_u64(values),
 		.results = to_u64(results),
 	};
-	int err = call(set->fd, SNAPSET_IOC_BATCH, &args);
+	int err;
 
+	while ((err = call(set->fd, SNAPSET_IOC_BATCH, &args)) == -EINTR &&
+	       !done) {
+		args.count -= args.out_done;
+		advance(&args.ops, args.out_done);
+		advance(&args.keys, args.out_done * set->shape.key_size);
+		advance(&args.values, args.out_done * set->shape.value_size);
+		advance(&args.results, args.out_done);
+	}
 	if (done)
 		*done = args.out_done;
 	return err;

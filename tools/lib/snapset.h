@@ -76,7 +76,7 @@ struct snapset_options {
  * @set: receives the handle
  *
  * Return: 0, -EEXIST, -EPROTOTYPE if it exists with another shape, or another
- * negative errno.
+ * negative errno. After -ENOMEM the set may exist, and be empty.
  */
 int snapset_create(const char *name, const struct snapset_options *options,
 		   unsigned int flags, struct snapset **set);
@@ -205,7 +205,8 @@ int snapset_lookup(struct snapset *set, const void *key, void *value);
  * @values: their values, likewise: read by inserts and puts, and written by
  *	lookups that find their key. NULL if there are none, or none is wanted.
  * @results: receives an &enum snapset_result for each; may be NULL
- * @done: receives how many were applied, on failure too; may be NULL
+ * @done: receives how many were applied, on failure too. If it is NULL, the
+ *	batch goes on after a signal.
  *
  * Return: 0, or a negative errno such as -ENOSPC or, after a signal, -EINTR.
  */

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include "private.h"
@@ -16,34 +17,20 @@ struct snapset_snapshot {
 	size_t size;
 };
 
-/* A descriptor may come from anybody, so nothing in it is taken on trust. */
-static bool header_is_valid(const struct snapset_header *header, size_t size)
-{
-	const struct snapset_shape *shape = &header->shape;
-	uint64_t value_end = (uint64_t)header->value_offset + shape->value_size;
-
-	if (header->magic != SNAPSET_HEADER_MAGIC ||
-	    header->version != SNAPSET_HEADER_VERSION ||
-	    header->header_size < sizeof(*header) || header->header_size > size)
-		return false;
-	if (!shape->key_size || shape->key_size > header->value_offset ||
-	    value_end > header->entry_size ||
-	    (shape->key_format == SNAPSET_FORMAT_U64 && shape->key_size != 8))
-		return false;
-	return header->count <=
-	       (size - header->header_size) / header->entry_size;
-}
-
 int snapset_snapshot_from_fd(int fd, struct snapset_snapshot **snapshot)
 {
 	struct snapset_snapshot *new;
+	const struct snapset_header *header;
 	struct stat status;
+	struct statfs fs;
 	size_t size;
 	void *map;
 
-	if (fstat(fd, &status))
+	if (fstatfs(fd, &fs) || fstat(fd, &status))
 		return -errno;
-	if (status.st_size < (off_t)sizeof(struct snapset_header))
+	/* Any other file could be changed or cut short under our feet. */
+	if (fs.f_type != SNAPSET_FS_MAGIC ||
+	    status.st_size < (off_t)sizeof(*header))
 		return -EBADF;
 	size = status.st_size;
 	if ((off_t)size != status.st_size)
@@ -52,7 +39,8 @@ int snapset_snapshot_from_fd(int fd, struct snapset_snapshot **snapshot)
 	map = mmap(NULL, size, PROT_READ, MAP_SHARED, fd, 0);
 	if (map == MAP_FAILED)
 		return errno == ENOMEM || errno == EAGAIN ? -ENOMEM : -EBADF;
-	if (!header_is_valid(map, size)) {
+	header = map;
+	if (header->version != SNAPSET_HEADER_VERSION) {
 		munmap(map, size);
 		return -EBADF;
 	}

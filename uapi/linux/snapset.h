@@ -14,8 +14,9 @@
  * Every ioctl takes a struct whose first field is its size in bytes. A struct
  * that is longer than the kernel's is accepted if the excess is zero. Unknown
  * flags and non-zero reserved fields are refused. Fields named out_* are
- * ignored on input. Pointers travel as 64-bit integers, so the layout is the
- * same for 32-bit callers. Names are NUL-terminated and padded with zeros.
+ * ignored on input by a kernel that knows them, so zero the whole struct first.
+ * Pointers travel as 64-bit integers, so the layout is the same for 32-bit
+ * callers. Names are NUL-terminated and padded with zeros.
  *
  * An ioctl returns 0, or a new close-on-exec descriptor where it says so. One
  * that fails has changed nothing, except that a batch says how far it got.
@@ -35,13 +36,15 @@
  * - EEXIST: the name or key is already there.
  * - EACCES: the set's mode forbids this open, or a snapshot's mapping was
  *   asked to be writable.
- * - EPERM: only the set's owner or an administrator may do this.
+ * - EPERM: this takes the set's owner, or an administrator.
  * - EBADF: a descriptor is not a set's, or was not opened for this.
  * - ENOSPC: the set would hold more entries than its limit.
- * - EDQUOT: the user's cap on sets or bytes is reached.
+ * - EDQUOT: a user's cap on sets or bytes is reached. A set counts against its
+ *   creator, whoever writes to it or owns it, and a snapshot against its taker.
  * - ENOMEM: the kernel or the memory cgroup is short of memory.
  * - EMFILE, ENFILE: no descriptor is free.
- * - EINTR: a signal ended a batch, or a fatal signal any other call.
+ * - EINTR: a signal ended a batch, even one without a handler such as a stop;
+ *   or a fatal signal ended any other call.
  * - ESTALE: a scan's cursor belongs to another order; see SNAPSET_IOC_STAGE.
  * - EOVERFLOW: one CPU has made all the updates that the set can number,
  *   which is at least 2^48 of a kind. An exchange gives it fresh contents.
@@ -50,6 +53,9 @@
 
 #define SNAPSET_DEVICE "/dev/snapset"
 #define SNAPSET_ABI_VERSION 1
+
+/* What fstatfs() gives as f_type for set and snapshot descriptors. */
+#define SNAPSET_FS_MAGIC 0x534e5354
 
 /* Room for a name: 1 to 127 of [A-Za-z0-9_.:@-], the first not '-'. */
 #define SNAPSET_NAME_SIZE 128
@@ -107,7 +113,10 @@ struct snapset_shape {
 
 #define SNAPSET_IOC_MAGIC 0xE7
 
-/* On /dev/snapset. */
+/*
+ * On /dev/snapset. Unless it was opened for writing, it refuses to remove a name,
+ * and to open a set with any flags but SNAPSET_OPEN_RDONLY.
+ */
 
 /**
  * struct snapset_version_args - ioctl(SNAPSET_IOC_VERSION)
@@ -214,6 +223,7 @@ struct snapset_remove_args {
  * @out_bytes: kernel memory that the set uses, without its snapshots
  * @out_snapshots: snapshots of the set that are held; a shared one counts once
  * @name: the set's name, empty if it never had one
+ * @out_id: a random number that tells this set from others of the same name
  *
  * %SNAPSET_IOC_LIST describes the set whose name follows @name in strcmp()
  * order, and fails with ENOENT if there is none. Start with an empty @name, and
@@ -236,6 +246,7 @@ struct snapset_info {
 	__aligned_u64 out_bytes;
 	__aligned_u64 out_snapshots;
 	char name[SNAPSET_NAME_SIZE];
+	__aligned_u64 out_id;
 };
 
 #define SNAPSET_IOC_LIST _IO(SNAPSET_IOC_MAGIC, 0x03)
@@ -311,6 +322,9 @@ enum snapset_result {
  * call succeeds or fails, exactly the first @out_done were applied and have
  * their results; results beyond those mean nothing. Set @out_done to zero
  * first, as it is not written if the struct itself is refused.
+ *
+ * The arrays must not overlap. If there is a lookup, all of @values must be
+ * readable and writable: the other values are written back as they were.
  */
 struct snapset_batch_args {
 	__u32 size;
@@ -489,7 +503,7 @@ struct snapset_exchange_args {
  * @shape: the set's shape
  * @value_offset: where the value lies in an entry; the key lies at 0
  * @entry_size: the distance from one entry to the next
- * @reserved: zero
+ * @set_id: the set's, as in &struct snapset_info
  *
  * A key or value is aligned to the largest of 8, 4, 2 and 1 that divides its
  * size, and any padding is zero. The snapshot is @header_size + @count *
@@ -505,7 +519,7 @@ struct snapset_header {
 	struct snapset_shape shape;
 	__u32 value_offset;
 	__u32 entry_size;
-	__aligned_u64 reserved;
+	__aligned_u64 set_id;
 };
 
 #endif /* _UAPI_LINUX_SNAPSET_H */
