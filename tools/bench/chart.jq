@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: MIT
+#
+# Usage: jq -rsf chart.jq native.json kernel.json
+#
+# Draw each comparison with a peer that has a target: snapset's advantage as a
+# bar, and the range from its worst sample against the peer's best to the reverse.
+# The background is clear, and each colour reads on white and on black.
+
+def width: 840;
+def left: 330;
+def right: 690;
+def pitch: 24;
+def grey: "#767f89";
+def blue: "#2f81f7";
+def orange: "#d1660f";
+
+def titles: {
+  "mix": "mixed operations",
+  "update": "updates",
+  "batch-insert": "batch insert",
+  "batch-delete": "batch delete",
+  "tools-load": "load",
+  "tools-dump": "dump"
+};
+
+def short: sub("^snapset "; "") | sub(" hash, .*"; "");
+
+def rows:
+  .figures[] | . as $figure | .ratios[]
+  | select(.target and .ratio and (.baseline | startswith("snapset") | not))
+  | . as $ratio
+  | ($figure.results[] | select(.name == $ratio.subject)) as $ours
+  | ($figure.results[] | select(.name == $ratio.baseline)) as $peer
+  | (if $figure.better == "more" then [$ours, $peer] else [$peer, $ours] end) as [$a, $b]
+  | select($a.min > 0 and $b.min > 0)
+  | {
+      what: ("\(.subject | short): \(titles[$figure.name] // $figure.name)"
+             + if $figure.threads > 1 then ", \($figure.threads) threads" else "" end),
+      peer: (.baseline | short),
+      ratio,
+      low: ($a.min / $b.max),
+      high: ($a.max / $b.min)
+    };
+
+def heading:
+  if .program == "native" then "The algorithms in userspace"
+  elif .emulated then "The module, in an emulated machine"
+  else "The module" end;
+
+def text($x; $y; $attributes):
+  @html "<text x=\"\($x)\" y=\"\($y)\"" + " \($attributes)>" + @html "\(.)</text>";
+
+def line($x1; $y1; $x2; $y2; $attributes):
+  "<path d=\"M\($x1) \($y1)L\($x2) \($y2)\" stroke=\"\(grey)\" \($attributes)/>";
+
+[.[] | [rows] as $rows | select($rows != []) | { heading: heading }, $rows[]]
+| if . == [] then error("no comparison with a peer has a target") else . end
+| ([.[].low // 1 | log2 | floor] + [-1] | min) as $least
+| ([.[].high // 1 | log2 | ceil] + [1] | max) as $most
+| def x: left + (log2 - $least) / ($most - $least) * (right - left) | round;
+  (length * pitch + 40) as $bottom
+| "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 \(width) \($bottom + 28)\" width=\"\(width)\" role=\"img\" font-family=\"sans-serif\" font-size=\"14\" fill=\"\(grey)\">",
+  "<title>snapset against its peers</title>",
+  ("Times better than the peer: median and spread"
+   | text((left + right) / 2; 20; "text-anchor=\"middle\"")),
+  (range($least; $most + 1) | pow(2; .) | x as $x
+   | line($x; 34; $x; $bottom; "opacity=\"\(if . == 1 then 1 else 0.25 end)\""),
+     ("\(if . < 1 then "1/\(1 / .)" else . end)×"
+      | text($x; $bottom + 18; "text-anchor=\"middle\""))),
+  (to_entries[] | (.key * pitch + 48) as $y | .value
+   | if .heading then .heading | text(8; $y + 5; "font-weight=\"bold\"")
+     else
+       (if .ratio >= 1 then blue else orange end) as $colour
+       | ([.ratio, 1 | x] | sort) as [$from, $to]
+       | (.what | text(20; $y + 5; "")),
+         "<rect x=\"\($from)\" y=\"\($y - 8)\" width=\"\($to - $from)\" height=\"16\" fill=\"\($colour)\" opacity=\"0.75\"/>",
+         line(.low | x; $y; .high | x; $y; "stroke-width=\"2\""),
+         ((.ratio * 100 | round) as $n
+          | "\($n / 100 | floor).\($n % 100 + 100 | tostring | .[1:])×"
+          | text(right + 66; $y + 5; "text-anchor=\"end\" font-weight=\"bold\" fill=\"\($colour)\"")),
+         (.peer | text(right + 74; $y + 5; ""))
+     end),
+  "</svg>"

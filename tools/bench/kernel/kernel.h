@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * The sets and the measures of the kernel program.
+ */
+#ifndef BENCH_KERNEL_H
+#define BENCH_KERNEL_H
+
+#include "../bench.h"
+
+/* Through system calls. Each key has a u64 value, which every dump checks. */
+extern const struct kind module_hash, module_skiplist;
+extern const struct kind bpf_preallocated, bpf_on_demand;
+
+#define BPF_GROUP "BPF"
+
+static inline uint64_t value_of(uint64_t key)
+{
+	return ~key;
+}
+
+static inline void check_value(const char *name, uint64_t key, uint64_t value)
+{
+	if (value != value_of(key))
+		die("%s: a key has the wrong value", name);
+}
+
+/**
+ * unique_name() - name something that the whole machine can see
+ *
+ * Return: a static string of under 32 bytes, which no other run uses.
+ */
+const char *unique_name(void);
+
+/* The measures that only this program has; its table describes them. */
+void measure_memory(size_t keys);
+void measure_tools(size_t keys);
+void measure_tools_torn(size_t keys);
+
+#endif /* BENCH_KERNEL_H */

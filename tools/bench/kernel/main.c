@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: MIT
+/*
+ * The loaded module against BPF hash maps, ipset and nft. It needs root.
+ */
+#include <stdio.h>
+#include <sys/random.h>
+
+#include "../snapset_kind.h"
+#include "kernel.h"
+
+static const struct kind *const kinds[] = {
+	&module_hash, &bpf_preallocated, &bpf_on_demand, &module_skiplist, NULL,
+};
+
+#define KEYS 200000
+
+static const struct measure measures[] = {
+	{ "mix",
+	  measure_mix,
+	  { KEYS },
+	  "50% lookups, 25% inserts, 25% deletes; one a system call" },
+	{ "update",
+	  measure_update,
+	  { KEYS },
+	  "50% inserts, 50% deletes; one a system call" },
+	{ "batch",
+	  measure_batch,
+	  { KEYS },
+	  "1024 keys a call; BPF has no such lookup, and loops" },
+	{ "snapshot",
+	  measure_snapshot,
+	  { KEYS },
+	  "take, map, read and close one, against BPF's batch dump" },
+	{ "range", measure_range, { KEYS }, "a snapshot of a short range" },
+	{ "resize",
+	  measure_resize,
+	  { KEYS / 2 },
+	  "a writer's delays as a hash set grows from empty" },
+	{ "tools",
+	  measure_tools,
+	  { KEYS },
+	  "load and dump IPv4 addresses with snapctl, ipset and nft" },
+	/* Just under a power of two, where BPF wastes the fewest buckets. */
+	{ "memory",
+	  measure_memory,
+	  { 250000 },
+	  "what the cgroup is charged for a u64 key and value" },
+	{ "torn", measure_torn, { 4096 }, "torn dumps of a sliding window" },
+	{ "tools-torn",
+	  measure_tools_torn,
+	  { 4096 },
+	  "the same with snapctl, ipset and nft" },
+	{ "patterns",
+	  measure_patterns,
+	  { KEYS / 4 },
+	  "regular keys, against random ones" },
+	{ "latency",
+	  measure_latency,
+	  { MILLION },
+	  "a writer's delays beside a nonstop scanner" },
+	{ "count",
+	  measure_count,
+	  { 10 * MILLION },
+	  "against a count of 1024 keys" },
+	{ "growth",
+	  measure_growth,
+	  { 10 * MILLION },
+	  "costs, against those at a tenth of the keys" },
+	{ 0 }
+};
+
+static const struct target targets[] = {
+	{ "mix", HASH_NAME, BPF_GROUP, .ratio = 1.5 },
+	{ "update", HASH_NAME, BPF_GROUP, .ratio = 1.5 },
+	{ "batch-insert", HASH_NAME, BPF_GROUP, .ratio = 1.3 },
+	{ "batch-delete", HASH_NAME, BPF_GROUP, .ratio = 1.3 },
+	{ "snapshot", HASH_NAME, BPF_GROUP, .ratio = 2.0 },
+	{ "memory", NULL, BPF_GROUP, .ratio = 1.0 },
+	{ "tools-load", NULL, "ipset", .ratio = 5.0 },
+	{ "tools-dump", NULL, "ipset", .ratio = 3.0 },
+	{ 0 }
+};
+
+const struct program program = {
+	.name = "kernel",
+	.kinds = kinds,
+	.measures = measures,
+	.targets = targets,
+};
+
+const char *unique_name(void)
+{
+	static char name[32];
+	unsigned long long random;
+
+	if (*name)
+		return name;
+	if (getentropy(&random, sizeof(random)))
+		die("cannot get random bytes: %m");
+	snprintf(name, sizeof(name), "snapset_bench_%016llx", random);
+	return name;
+}
+
+int main(int argc, char **argv)
+{
+	options_parse(argc, argv);
+	measures_run();
+	return 0;
+}

@@ -1,0 +1,115 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * What the benchmark needs of a set, snapset's or a peer's. No operation
+ * returns an error: it calls die().
+ */
+#ifndef BENCH_KIND_H
+#define BENCH_KIND_H
+
+#include <linux/snapset.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifndef __printf
+#define __printf(a, b) __attribute__((__format__(printf, a, b)))
+#define __noreturn __attribute__((__noreturn__))
+#endif
+#ifndef __maybe_unused
+#define __maybe_unused __attribute__((__unused__))
+#endif
+
+/**
+ * struct digest - what a dump has seen
+ * @count: the number of keys
+ * @sum: their sum
+ * @min: the lowest
+ * @max: the highest
+ * @keys: receives the first @room of them
+ * @room: may be 0
+ */
+struct digest {
+	uint64_t count;
+	uint64_t sum;
+	uint64_t min;
+	uint64_t max;
+	uint64_t *keys;
+	size_t room;
+};
+
+static inline void digest_add(struct digest *digest, uint64_t key)
+{
+	if (digest->count < digest->room)
+		digest->keys[digest->count] = key;
+	if (!digest->count++ || key < digest->min)
+		digest->min = key;
+	if (key > digest->max)
+		digest->max = key;
+	digest->sum += key;
+}
+
+/* The most keys in one call of a kind's batch operation. */
+#define BATCH_KEYS 1024
+
+/**
+ * struct kind - one implementation of a set of u64 keys
+ * @name: what reports call it
+ * @group: of the peers with the same one, only the best counts; may be NULL
+ * @ours: it is snapset, and has @stage and @count, and @range if @ordered
+ * @ordered: it keeps its keys in order
+ * @create: make a set that is tuned for @expected keys, and can hold @most
+ * @stage: make an empty set that orders its keys as another does
+ * @destroy: free a set
+ * @apply: insert, delete or look up a key; false if it was there, or was not
+ * @batch: @apply for each key, and count the successes; may be NULL
+ * @dump: read every key, in the fastest way on offer
+ * @range: read the keys from one to another, inclusive
+ * @count: the number of keys
+ * @settle: wait for the work that updates have left behind; may be NULL
+ */
+struct kind {
+	const char *name;
+	const char *group;
+	bool ours;
+	bool ordered;
+	void *(*create)(const struct kind *kind, size_t expected, size_t most);
+	void *(*stage)(void *set);
+	void (*destroy)(void *set);
+	bool (*apply)(void *set, enum snapset_op op, uint64_t key);
+	size_t (*batch)(void *set, enum snapset_op op, const uint64_t *keys,
+			size_t count);
+	struct digest (*dump)(void *set, struct digest digest);
+	struct digest (*range)(void *set, uint64_t from, uint64_t to);
+	uint64_t (*count)(void *set);
+	void (*settle)(void *set);
+};
+
+#define THREADS_MAX 64
+
+/* Below THREADS_MAX, and different in threads that use a set at once. */
+extern __thread unsigned int thread_slot;
+
+/**
+ * die() - print a message and exit with status 1
+ * @format: as for printf()
+ */
+__noreturn __printf(1, 2) void die(const char *format, ...);
+
+/**
+ * allocate() - calloc(), or die
+ * @count: the number of elements
+ * @size: the size of each
+ *
+ * Return: the memory.
+ */
+void *allocate(size_t count, size_t size);
+
+/* The finalizer of SplitMix64: a bijection, and a good, fast hash function. */
+static inline uint64_t scramble(uint64_t x)
+{
+	x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
+	x = (x ^ x >> 27) * 0x94d049bb133111eb;
+	return x ^ x >> 31;
+}
+
+#endif /* BENCH_KIND_H */

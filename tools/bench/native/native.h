@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * The sets of the native program. They hold keys without values, and all take
+ * their memory from malloc(), but for LMDB.
+ */
+#ifndef BENCH_NATIVE_H
+#define BENCH_NATIVE_H
+
+#include "../kind.h"
+
+extern const struct kind core_hash, core_skiplist;
+extern const struct kind lfht_kind, libcds_kind, lmdb_kind;
+
+/* Each pair brackets the process's use of a library, or another thread's. */
+void core_init(unsigned int threads);
+void core_exit(void);
+void core_thread_begin(void);
+void core_thread_end(void);
+
+void libcds_init(void);
+void libcds_exit(void);
+void libcds_thread_begin(void);
+void libcds_thread_end(void);
+
+#endif /* BENCH_NATIVE_H */

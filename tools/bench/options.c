@@ -1,0 +1,177 @@
+// SPDX-License-Identifier: MIT
+/*
+ * The command line, and running what it selects.
+ */
+#include <err.h>
+#include <errno.h>
+#include <getopt.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "bench.h"
+
+#define KEYS_MAX 1e9
+
+struct options options = { .seconds = 0.2, .repeats = 5 };
+
+static size_t chosen_keys;
+static uint64_t chosen_measures;
+static sig_atomic_t interrupted;
+
+static void help(void)
+{
+	printf("Usage: %s [OPTION]... [MEASURE]...\n\n",
+	       program_invocation_short_name);
+	puts("Compare snapset with its peers, by default in every measure.\n\n"
+	     "  --keys N      use this many keys instead of each measure's own sizes\n"
+	     "  --seconds S   the length of a timed sample (0.2)\n"
+	     "  --repeats N   the samples of each figure (5)\n"
+	     "  --threads N   for mix and update (1, 2, 4... up to the CPUs)\n"
+	     "  --only REGEX  only the sets whose names match, as 'snapset|lfht'\n"
+	     "  --json        print JSON, and the table on standard error\n\n"
+	     "A wrong result gives exit status 1, misuse 2. A missed target is no error.\n\n"
+	     "Measures, and their numbers of keys:");
+	for (const struct measure *m = program.measures; m->name; m++) {
+		printf("  %-11s%s\n%12s", m->name, m->summary, "");
+		for (int i = 0; i < SIZES_MAX && m->sizes[i]; i++)
+			printf(" %zu", m->sizes[i]);
+		putchar('\n');
+	}
+}
+
+static double parse_real(const char *option, double min, double max)
+{
+	char *end;
+	double value = strtod(optarg, &end);
+
+	if (*end || !(value >= min && value <= max))
+		errx(2, "--%s takes a number from %.10g to %.10g, not '%s'",
+		     option, min, max, optarg);
+	return value;
+}
+
+static size_t parse_whole(const char *option, double min, double max)
+{
+	double value = parse_real(option, min, max);
+
+	if (value != (size_t)value)
+		errx(2, "--%s takes a whole number, not '%s'", option, optarg);
+	return value;
+}
+
+static void choose_measure(const char *name)
+{
+	for (const struct measure *m = program.measures; m->name; m++) {
+		if (!strcmp(m->name, name)) {
+			chosen_measures |= 1ULL << (m - program.measures);
+			return;
+		}
+	}
+	errx(2, "no measure '%s'; see --help", name);
+}
+
+void options_parse(int argc, char **argv)
+{
+	static const struct option known[] = {
+		{ "keys", required_argument, NULL, 'k' },
+		{ "seconds", required_argument, NULL, 's' },
+		{ "repeats", required_argument, NULL, 'r' },
+		{ "threads", required_argument, NULL, 't' },
+		{ "only", required_argument, NULL, 'o' },
+		{ "json", no_argument, NULL, 'j' },
+		{ "help", no_argument, NULL, 'h' },
+		{ 0 }
+	};
+	const char *only = "";
+	int option;
+
+	while ((option = getopt_long(argc, argv, "h", known, NULL)) != -1) {
+		switch (option) {
+		case 'k':
+			chosen_keys = parse_whole("keys", KEYS_MIN, KEYS_MAX);
+			break;
+		case 's':
+			options.seconds = parse_real("seconds", 0.001, 3600);
+			break;
+		case 'r':
+			options.repeats = parse_whole("repeats", 1,
+						      REPEATS_MAX);
+			break;
+		case 't':
+			options.threads = parse_whole("threads", 1,
+						      THREADS_MAX);
+			break;
+		case 'o':
+			only = optarg;
+			break;
+		case 'j':
+			options.json = true;
+			break;
+		case 'h':
+			help();
+			exit(0);
+		default:
+			errx(2, "see --help");
+		}
+	}
+	if (regcomp(&options.only, only, REG_EXTENDED | REG_ICASE | REG_NOSUB))
+		errx(2, "--only takes a regular expression, not '%s'", only);
+	while (optind < argc)
+		choose_measure(argv[optind++]);
+}
+
+/* The least size above @keys at which a measure is to run, or SIZE_MAX. */
+static size_t size_after(const struct measure *m, size_t keys)
+{
+	if (chosen_measures && !(chosen_measures >> (m - program.measures) & 1))
+		return SIZE_MAX;
+	if (chosen_keys)
+		return chosen_keys > keys ? chosen_keys : SIZE_MAX;
+	for (int i = 0; i < SIZES_MAX; i++)
+		if (m->sizes[i] > keys)
+			return m->sizes[i];
+	return SIZE_MAX;
+}
+
+static void note_signal(int number)
+{
+	__atomic_store_n(&interrupted, number, __ATOMIC_RELAXED);
+}
+
+void exit_if_interrupted(void)
+{
+	int number = __atomic_load_n(&interrupted, __ATOMIC_RELAXED);
+
+	if (number)
+		die("%s", strsignal(number));
+}
+
+void measures_run(void)
+{
+	static const int signals[] = { SIGHUP, SIGINT, SIGPIPE, SIGTERM };
+	const struct measure *m;
+	size_t done = 0;
+
+	/* Leave through exit(), so that what is named in the kernel is removed. */
+	for (size_t i = 0; i < LENGTH(signals); i++)
+		signal(signals[i], note_signal);
+
+	report_begin();
+	for (;;) {
+		size_t keys = SIZE_MAX;
+
+		for (m = program.measures; m->name; m++)
+			if (size_after(m, done) < keys)
+				keys = size_after(m, done);
+		if (keys == SIZE_MAX)
+			break;
+		for (m = program.measures; m->name; m++)
+			if (size_after(m, done) == keys)
+				m->run(keys);
+		stock_release();
+		done = keys;
+	}
+	report_end();
+}

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * What snapset's kinds share, whether they call the algorithms or the module.
+ */
+#ifndef BENCH_SNAPSET_KIND_H
+#define BENCH_SNAPSET_KIND_H
+
+#include "kind.h"
+
+#define HASH_NAME "snapset hash"
+#define SKIPLIST_NAME "snapset skiplist"
+
+static inline struct snapset_shape kind_shape(const struct kind *kind)
+{
+	return (struct snapset_shape){
+		.type = kind->ordered ? SNAPSET_TYPE_SKIPLIST :
+					SNAPSET_TYPE_HASH,
+		.key_format = SNAPSET_FORMAT_U64,
+		.key_size = sizeof(uint64_t),
+	};
+}
+
+static inline bool succeeded(enum snapset_op op, int result)
+{
+	return result ==
+	       (op == SNAPSET_OP_INSERT ? SNAPSET_ABSENT : SNAPSET_PRESENT);
+}
+
+#endif /* BENCH_SNAPSET_KIND_H */

@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Errors, time, keys and threads.
+ */
+#include <err.h>
+#include <pthread.h>
+#include <sched.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+#include <time.h>
+
+#include "bench.h"
+
+struct thread {
+	pthread_t id;
+	unsigned int slot;
+	pthread_barrier_t *start;
+	void (*work)(void *data);
+	void *data;
+};
+
+__thread unsigned int thread_slot;
+
+void die(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vwarnx(format, args);
+	va_end(args);
+	exit(1);
+}
+
+void *allocate(size_t count, size_t size)
+{
+	void *memory = calloc(count, size);
+
+	if (!memory)
+		die("out of memory");
+	return memory;
+}
+
+uint64_t now(void)
+{
+	struct timespec time;
+
+	clock_gettime(CLOCK_MONOTONIC, &time);
+	return time.tv_sec * 1000000000ULL + time.tv_nsec;
+}
+
+/* A Feistel network, applied until the result is in range. */
+uint64_t shuffled(uint64_t index, uint64_t limit)
+{
+	unsigned int half = (65 - __builtin_clzll(limit)) / 2;
+	uint64_t mask = (1ULL << half) - 1;
+
+	do {
+		for (uint64_t round = 1; round <= 4; round++) {
+			uint64_t low = index & mask;
+			uint64_t noise = scramble(low | round << 32) & mask;
+
+			index = low << half | ((index >> half) ^ noise);
+		}
+	} while (index >= limit);
+	return index;
+}
+
+static cpu_set_t affinity(void)
+{
+	cpu_set_t cpus;
+
+	if (sched_getaffinity(0, sizeof(cpus), &cpus))
+		die("cannot list the CPUs: %m");
+	return cpus;
+}
+
+unsigned int cpus_allowed(void)
+{
+	cpu_set_t cpus = affinity();
+
+	return MIN(CPU_COUNT(&cpus), THREADS_MAX);
+}
+
+/* A sample is too short to leave the spreading of threads to the scheduler. */
+static void pin(unsigned int slot)
+{
+	cpu_set_t cpus = affinity();
+	unsigned int cpu = 0;
+
+	slot %= CPU_COUNT(&cpus);
+	while (!CPU_ISSET(cpu, &cpus) || slot--)
+		cpu++;
+	CPU_ZERO(&cpus);
+	CPU_SET(cpu, &cpus);
+	if (sched_setaffinity(0, sizeof(cpus), &cpus))
+		die("cannot move to CPU %u: %m", cpu);
+}
+
+static void *thread_main(void *arg)
+{
+	struct thread *thread = arg;
+
+	thread_slot = thread->slot;
+	pin(thread->slot);
+	if (program.thread_begin)
+		program.thread_begin();
+	pthread_barrier_wait(thread->start);
+	thread->work(thread->data);
+	if (program.thread_end)
+		program.thread_end();
+	return NULL;
+}
+
+void threads_run(unsigned int count, void (*work)(void *data), void *data)
+{
+	struct thread threads[THREADS_MAX];
+	pthread_barrier_t start;
+
+	pthread_barrier_init(&start, NULL, count);
+	for (unsigned int i = 0; i < count; i++) {
+		struct thread *thread = &threads[i];
+		int err;
+
+		thread->slot = i;
+		thread->start = &start;
+		thread->work = work;
+		thread->data = data;
+		err = pthread_create(&thread->id, NULL, thread_main, thread);
+		if (err)
+			die("cannot start a thread: %s", strerror(err));
+	}
+	for (unsigned int i = 0; i < count; i++)
+		pthread_join(threads[i].id, NULL);
+	pthread_barrier_destroy(&start);
+}
