@@ -12,6 +12,9 @@
 include ../../tools/common.mk
 include $(TOP)/selftests/user/core.mk
 
+# The operation tables fix the parameters, as in the kernel.
+override CFLAGS += -Wno-unused-parameter
+
 OUT := $(BUILD)/bench
 KERNEL ?= 6.12
 CXXFLAGS ?= -O2 -g

@@ -16,8 +16,8 @@ enum {
 	PATTERNS
 };
 
-static void sample_batch(const struct race *race __maybe_unused,
-			 const struct entrant *entrant, double *values)
+static void sample_batch(const struct race *race, const struct entrant *entrant,
+			 double *values)
 {
 	static const enum snapset_op ops[] = { SNAPSET_OP_INSERT,
 					       SNAPSET_OP_LOOKUP,
@@ -64,7 +64,7 @@ static uint64_t pattern_key(const struct entrant *entrant, uint64_t index)
 	}
 }
 
-static void sample_pattern(const struct race *race __maybe_unused,
+static void sample_pattern(const struct race *race,
 			   const struct entrant *entrant, double *values)
 {
 	const struct kind *kind = entrant->kind;

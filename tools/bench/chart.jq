@@ -63,7 +63,8 @@ def line($x1; $y1; $x2; $y2; $attributes):
   "<title>snapset against its peers</title>",
   ("Times better than the peer: median and spread"
    | text((left + right) / 2; 20; "text-anchor=\"middle\"")),
-  (range($least; $most + 1) | pow(2; .) | x as $x
+  (range($least; $most + 1) | select(. % (($most - $least) / 7 | ceil) == 0)
+   | pow(2; .) | x as $x
    | line($x; 34; $x; $bottom; "opacity=\"\(if . == 1 then 1 else 0.25 end)\""),
      ("\(if . < 1 then "1/\(1 / .)" else . end)×"
       | text($x; $bottom + 18; "text-anchor=\"middle\""))),

@@ -6,18 +6,11 @@
 #ifndef BENCH_KIND_H
 #define BENCH_KIND_H
 
+#include <err.h>
 #include <linux/snapset.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
-
-#ifndef __printf
-#define __printf(a, b) __attribute__((__format__(printf, a, b)))
-#define __noreturn __attribute__((__noreturn__))
-#endif
-#ifndef __maybe_unused
-#define __maybe_unused __attribute__((__unused__))
-#endif
 
 /**
  * struct digest - what a dump has seen
@@ -57,6 +50,7 @@ static inline void digest_add(struct digest *digest, uint64_t key)
  * @group: of the peers with the same one, only the best counts; may be NULL
  * @ours: it is snapset, and has @stage and @count, and @range if @ordered
  * @ordered: it keeps its keys in order
+ * @bulk_load: filling it is faster in huge batches, which @batch accepts
  * @create: make a set that is tuned for @expected keys, and can hold @most
  * @stage: make an empty set that orders its keys as another does
  * @destroy: free a set
@@ -72,6 +66,7 @@ struct kind {
 	const char *group;
 	bool ours;
 	bool ordered;
+	bool bulk_load;
 	void *(*create)(const struct kind *kind, size_t expected, size_t most);
 	void *(*stage)(void *set);
 	void (*destroy)(void *set);
@@ -89,11 +84,8 @@ struct kind {
 /* Below THREADS_MAX, and different in threads that use a set at once. */
 extern __thread unsigned int thread_slot;
 
-/**
- * die() - print a message and exit with status 1
- * @format: as for printf()
- */
-__noreturn __printf(1, 2) void die(const char *format, ...);
+/* Print a message, and exit. */
+#define die(...) errx(1, __VA_ARGS__)
 
 /**
  * allocate() - calloc(), or die

@@ -14,7 +14,7 @@
 
 #define KEYS_MAX 1e9
 
-struct options options = { .seconds = 0.2, .repeats = 5 };
+struct options options = { .seconds = 0.1, .repeats = 5 };
 
 static size_t chosen_keys;
 static uint64_t chosen_measures;
@@ -26,7 +26,7 @@ static void help(void)
 	       program_invocation_short_name);
 	puts("Compare snapset with its peers, by default in every measure.\n\n"
 	     "  --keys N      use this many keys instead of each measure's own sizes\n"
-	     "  --seconds S   the length of a timed sample (0.2)\n"
+	     "  --seconds S   the length of a timed sample (0.1)\n"
 	     "  --repeats N   the samples of each figure (5)\n"
 	     "  --threads N   for mix and update (1, 2, 4... up to the CPUs)\n"
 	     "  --only REGEX  only the sets whose names match, as 'snapset|lfht'\n"

@@ -16,8 +16,8 @@
  */
 #define GROWTH_TARGET 0.5
 
-void sample_snapshot(const struct race *race __maybe_unused,
-		     const struct entrant *entrant, double *values)
+void sample_snapshot(const struct race *race, const struct entrant *entrant,
+		     double *values)
 {
 	struct stock *stock = stock_get(entrant->kind, entrant->keys);
 	uint64_t start = now(), end = deadline(), keys = 0;
@@ -41,8 +41,8 @@ void measure_snapshot(size_t keys)
 	race_run(&race);
 }
 
-void sample_range(const struct race *race __maybe_unused,
-		  const struct entrant *entrant, double *values)
+void sample_range(const struct race *race, const struct entrant *entrant,
+		  double *values)
 {
 	const struct kind *kind = entrant->kind;
 	struct stock *stock = stock_get(kind, entrant->keys);
@@ -97,8 +97,8 @@ static void race_sizes(struct race *race, size_t small, size_t big)
 	race_run(race);
 }
 
-static void sample_count(const struct race *race __maybe_unused,
-			 const struct entrant *entrant, double *values)
+static void sample_count(const struct race *race, const struct entrant *entrant,
+			 double *values)
 {
 	struct stock *stock = stock_get(entrant->kind, entrant->keys);
 	uint64_t start = now(), end = deadline(), calls = 0;
@@ -123,8 +123,8 @@ void measure_count(size_t keys)
 	race_sizes(&race, 1024, keys);
 }
 
-static void sample_fill(const struct race *race __maybe_unused,
-			const struct entrant *entrant, double *values)
+static void sample_fill(const struct race *race, const struct entrant *entrant,
+			double *values)
 {
 	struct stock *stock = stock_get(entrant->kind, entrant->keys);
 

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 #include <sys/utsname.h>
 #ifdef __x86_64__
 #include <cpuid.h>
@@ -136,11 +137,12 @@ static bool is_met(const struct ratio *ratio)
 static void print_ratio(const struct ratio *ratio)
 {
 	const struct entrant *baseline = ratio->baseline->entrant;
+	bool same_kind = baseline->kind == ratio->subject->entrant->kind;
 	char name[TEXT_SIZE];
 
 	fprintf(table, "  => %.2fx  %s against %s", ratio->value,
 		name_of(ratio->subject, name),
-		baseline->label ?: baseline->kind->name);
+		same_kind ? baseline->label : baseline->kind->name);
 	if (ratio->target) {
 		fprintf(table, ": target %.2fx %s", ratio->target,
 			is_met(ratio) ? "met" : "MISSED");
@@ -180,9 +182,11 @@ static void json_ratio(const struct ratio *ratio)
 void report_figure(const struct race *race, const struct figure *figure,
 		   const struct series *series, const struct ratio *ratios)
 {
-	size_t keys = race->entrants[race->count - 1].keys;
+	size_t keys = 0;
 	unsigned int i;
 
+	for (i = 0; i < race->count; i++)
+		keys = MAX(keys, race->entrants[i].keys);
 	fprintf(table, "\n%s, %zu keys, %u thread%s: %s%s\n", figure->name,
 		keys, race->threads, race->threads == 1 ? "" : "s",
 		figure->unit, emulated ? " (emulated)" : "");

@@ -11,16 +11,17 @@
 
 static struct stock *stocks;
 
-uint64_t set_apply_all(const struct kind *kind, void *set, enum snapset_op op,
-		       const uint64_t *keys, size_t count)
+static uint64_t apply_in_batches(const struct kind *kind, void *set,
+				 enum snapset_op op, const uint64_t *keys,
+				 size_t count, size_t batch)
 {
 	uint64_t start = now();
 	size_t good = 0;
 
 	if (kind->batch) {
-		for (size_t i = 0; i < count; i += BATCH_KEYS)
+		for (size_t i = 0; i < count; i += batch)
 			good += kind->batch(set, op, keys + i,
-					    MIN(count - i, BATCH_KEYS));
+					    MIN(count - i, batch));
 	} else {
 		for (size_t i = 0; i < count; i++)
 			good += kind->apply(set, op, keys[i]);
@@ -31,6 +32,12 @@ uint64_t set_apply_all(const struct kind *kind, void *set, enum snapset_op op,
 	return now() - start;
 }
 
+uint64_t set_apply_all(const struct kind *kind, void *set, enum snapset_op op,
+		       const uint64_t *keys, size_t count)
+{
+	return apply_in_batches(kind, set, op, keys, count, BATCH_KEYS);
+}
+
 /* The first half of these is what a stock is filled with. */
 static uint64_t nth_key(const struct stock *stock, size_t index)
 {
@@ -39,19 +46,22 @@ static uint64_t nth_key(const struct stock *stock, size_t index)
 
 void stock_fill(struct stock *stock)
 {
-	uint64_t keys[BATCH_KEYS];
+	size_t batch = stock->kind->bulk_load ? MILLION : BATCH_KEYS;
+	uint64_t *keys = allocate(batch, sizeof(*keys));
 
 	while (stock->count < stock->keys) {
-		size_t count = MIN(stock->keys - stock->count, BATCH_KEYS);
+		size_t count = MIN(stock->keys - stock->count, batch);
 
 		exit_if_interrupted();
 		for (size_t i = 0; i < count; i++) {
 			keys[i] = nth_key(stock, stock->count++);
 			stock->sum += keys[i];
 		}
-		stock->fill_ns += set_apply_all(stock->kind, stock->set,
-						SNAPSET_OP_INSERT, keys, count);
+		stock->fill_ns += apply_in_batches(stock->kind, stock->set,
+						   SNAPSET_OP_INSERT, keys,
+						   count, batch);
 	}
+	free(keys);
 	stock->unchecked = true;
 	set_settle(stock->kind, stock->set);
 }

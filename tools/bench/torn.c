@@ -65,8 +65,8 @@ static void run_thread(void *window)
 		slide(window);
 }
 
-static void sample_torn(const struct race *race __maybe_unused,
-			const struct entrant *entrant, double *values)
+static void sample_torn(const struct race *race, const struct entrant *entrant,
+			double *values)
 {
 	const struct kind *kind = entrant->kind;
 	double seconds = options.seconds * entrant->variant;

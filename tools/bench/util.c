@@ -2,10 +2,8 @@
 /*
  * Errors, time, keys and threads.
  */
-#include <err.h>
 #include <pthread.h>
 #include <sched.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
@@ -22,16 +20,6 @@ struct thread {
 };
 
 __thread unsigned int thread_slot;
-
-void die(const char *format, ...)
-{
-	va_list args;
-
-	va_start(args, format);
-	vwarnx(format, args);
-	va_end(args);
-	exit(1);
-}
 
 void *allocate(size_t count, size_t size)
 {

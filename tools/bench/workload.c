@@ -269,7 +269,7 @@ void measure_latency(size_t keys)
 	race_scanner(race, keys);
 }
 
-static void sample_resize(const struct race *race __maybe_unused,
+static void sample_resize(const struct race *race,
 			  const struct entrant *entrant, double *values)
 {
 	const struct kind *kind = entrant->kind;

@@ -29,8 +29,7 @@ static bool call(enum bpf_cmd command, union bpf_attr *attr, size_t size)
 	return false;
 }
 
-static void *map_create(const struct kind *kind, size_t expected __maybe_unused,
-			size_t most)
+static void *map_create(const struct kind *kind, size_t expected, size_t most)
 {
 	struct map *map = allocate(1, sizeof(*map));
 	union bpf_attr attr = {

@@ -58,7 +58,7 @@ static double fill_in_cgroup(const char *path, const struct entrant *entrant)
 	return (read_bytes(current) - before) / stock.keys;
 }
 
-static void sample_memory(const struct race *race __maybe_unused,
+static void sample_memory(const struct race *race,
 			  const struct entrant *entrant, double *values)
 {
 	double *result = mmap(NULL, sizeof(*result), PROT_READ | PROT_WRITE,

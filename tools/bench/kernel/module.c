@@ -14,9 +14,8 @@ static void check(int err)
 		die("snapset: %s", snapset_strerror(err));
 }
 
-static void *module_create(const struct kind *kind,
-			   size_t expected __maybe_unused,
-			   size_t most __maybe_unused)
+static void *module_create(const struct kind *kind, size_t expected,
+			   size_t most)
 {
 	struct snapset_options wanted = {
 		.size = sizeof(wanted),

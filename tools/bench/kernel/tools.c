@@ -19,7 +19,7 @@
 #define ADDRESSES (1 << 24)
 
 /* Starting a tool takes long, so a sample of torn dumps is this much longer. */
-#define PATIENCE 4
+#define PATIENCE 10
 
 /**
  * struct tool - a command-line tool, and the one set that it has at a time
@@ -35,7 +35,8 @@
  * @feed: the command that obeys lines as they arrive
  * @insert: the line that inserts an address
  * @delete: the line that deletes one
- * @load_once: loading is slow and has no target, so the set is kept for reuse
+ * @slow: it has no target, so to save time it gets a quarter of the addresses,
+ *	and loads them only once
  * @exists: the set does
  * @capacity: how many addresses it is made for
  * @pipe: leads to @feed while that runs
@@ -54,7 +55,7 @@ struct tool {
 	const char *feed;
 	const char *insert;
 	const char *delete;
-	bool load_once;
+	bool slow;
 
 	bool exists;
 	size_t capacity;
@@ -140,8 +141,7 @@ static FILE *run(struct tool *tool, const char *command, FILE *in)
 	return out;
 }
 
-static void *tool_create(const struct kind *kind,
-			 size_t expected __maybe_unused, size_t most)
+static void *tool_create(const struct kind *kind, size_t expected, size_t most)
 {
 	struct tool *tool = (struct tool *)kind;
 
@@ -218,8 +218,8 @@ static void tool_load(struct tool *tool, const uint64_t *keys, size_t count)
 }
 
 /* The sliding window uses batches only to insert. */
-static size_t tool_batch(void *set, enum snapset_op op __maybe_unused,
-			 const uint64_t *keys, size_t count)
+static size_t tool_batch(void *set, enum snapset_op op, const uint64_t *keys,
+			 size_t count)
 {
 	tool_load(set, keys, count);
 	return count;
@@ -288,7 +288,7 @@ static struct tool tools[] = {
 		.feed = "nft -i",
 		.insert = "add element ip & s { ? }\n",
 		.delete = "delete element ip & s { ? }\n",
-		.load_once = true,
+		.slow = true,
 	},
 };
 
@@ -304,8 +304,8 @@ static void remove_sets(void)
 	}
 }
 
-static void sample_tool(const struct race *race __maybe_unused,
-			const struct entrant *entrant, double *values)
+static void sample_tool(const struct race *race, const struct entrant *entrant,
+			double *values)
 {
 	struct tool *tool = (struct tool *)entrant->kind;
 	size_t count = entrant->keys;
@@ -329,7 +329,7 @@ static void sample_tool(const struct race *race __maybe_unused,
 	free(keys);
 	stock_check(&stock);
 	values[1] = tool->took / 1e3 / count;
-	if (!tool->load_once)
+	if (!tool->slow)
 		tool_destroy(tool);
 }
 
@@ -343,7 +343,9 @@ void measure_tools(size_t keys)
 
 	atexit(remove_sets);
 	for (size_t i = 0; i < LENGTH(tools); i++)
-		race_enter(&race, &tools[i].kind, keys, NULL, 0);
+		race_enter(&race, &tools[i].kind,
+			   tools[i].slow ? keys / 4 : keys,
+			   tools[i].slow ? "a quarter of the keys" : NULL, 0);
 	race_run(&race);
 	remove_sets();
 }
@@ -352,6 +354,8 @@ void measure_tools_torn(size_t keys)
 {
 	const struct kind *kinds[LENGTH(tools) + 1] = { 0 };
 
+	/* Keep "nft -i" from adding its lines to the user's history. */
+	setenv("HOME", "/dev/null", 1);
 	atexit(remove_sets);
 	for (size_t i = 0; i < LENGTH(tools); i++)
 		kinds[i] = &tools[i].kind;

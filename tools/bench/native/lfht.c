@@ -31,8 +31,7 @@ static void entry_free(struct rcu_head *rcu)
 	free(caa_container_of(rcu, struct entry, rcu));
 }
 
-static void *lfht_create(const struct kind *kind __maybe_unused,
-			 size_t expected, size_t most __maybe_unused)
+static void *lfht_create(const struct kind *kind, size_t expected, size_t most)
 {
 	int flags = CDS_LFHT_AUTO_RESIZE | CDS_LFHT_ACCOUNTING;
 	unsigned long buckets = 1;
@@ -103,7 +102,7 @@ static struct digest lfht_dump(void *table, struct digest digest)
 	return digest;
 }
 
-static void lfht_settle(void *table __maybe_unused)
+static void lfht_settle(void *table)
 {
 	urcu_memb_barrier();
 }

@@ -52,8 +52,7 @@ static void open_unlinked(MDB_env *env)
 	check(err);
 }
 
-static void *lmdb_create(const struct kind *kind __maybe_unused,
-			 size_t expected __maybe_unused, size_t most)
+static void *lmdb_create(const struct kind *kind, size_t expected, size_t most)
 {
 	struct database *db = allocate(1, sizeof(*db));
 	MDB_txn *txn;
@@ -161,6 +160,7 @@ static struct digest lmdb_range(void *set, uint64_t from, uint64_t to)
 const struct kind lmdb_kind = {
 	.name = "LMDB",
 	.ordered = true,
+	.bulk_load = true,
 	.create = lmdb_create,
 	.destroy = lmdb_destroy,
 	.apply = lmdb_apply,
