@@ -14,6 +14,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "random.h"
+
 #define CONFIG_64BIT 1
 #define KERNEL_VERSION(a, b, c) ((a) << 16 | (b) << 8 | (c))
 #define LINUX_VERSION_CODE KERNEL_VERSION(6, 12, 0)
@@ -24,9 +26,12 @@ typedef __u64 u64;
 typedef unsigned int gfp_t;
 
 #define U64_MAX (~0ULL)
-#define PAGE_SIZE 4096UL
 #define PID_MAX_LIMIT (4 * 1024 * 1024)
 #define SMP_CACHE_BYTES 64
+
+#ifndef PAGE_SIZE
+#define PAGE_SIZE 4096UL
+#endif
 
 #define __rcu
 #define __percpu
@@ -95,10 +100,6 @@ __noreturn __printf(1, 2) void shim_fail(const char *format, ...);
 #define PTR_ERR_OR_ZERO(pointer) (IS_ERR(pointer) ? PTR_ERR(pointer) : 0)
 
 #define TP_PROTO(...) __VA_ARGS__
-#define TRACE_EVENT(name, proto, ...)          \
-	static inline void trace_##name(proto) \
-	{                                      \
-	}
 
 typedef struct {
 	u64 key[2];
@@ -107,15 +108,5 @@ typedef struct {
 /* SipHash-1-3 cut to 32 bits, as in a 64-bit kernel. */
 u32 hsiphash(const void *data, size_t size, const hsiphash_key_t *key);
 u32 hsiphash_2u32(u32 first, u32 second, const hsiphash_key_t *key);
-
-/* The next number of a SplitMix64 sequence, which any @state starts. */
-static inline u64 shim_random_next(u64 *state)
-{
-	u64 x = *state += 0x9e3779b97f4a7c15;
-
-	x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
-	x = (x ^ x >> 27) * 0x94d049bb133111eb;
-	return x ^ x >> 31;
-}
 
 #endif /* SHIM_BASE_H */

@@ -37,7 +37,7 @@ void shim_thread_begin(void)
 		if (++cpu == nr_cpu_ids)
 			shim_fail("more threads than the %u CPUs", nr_cpu_ids);
 	shim_task.cpu = cpu;
-	shim_task.random = shim_random_next(&seed);
+	shim_task.random = random_next(&seed);
 	urcu_memb_register_thread();
 }
 

@@ -59,8 +59,13 @@ void shim_thread_end(void);
 #define shim_writing(p) (p)
 #define shim_fence() __atomic_thread_fence(__ATOMIC_SEQ_CST)
 
+#define TRACE_EVENT(name, proto, ...)          \
+	static inline void trace_##name(proto) \
+	{                                      \
+	}
+
 #define raw_smp_processor_id() (shim_task.cpu)
-#define get_random_u32() ((u32)shim_random_next(&shim_task.random))
+#define get_random_u32() ((u32)random_next(&shim_task.random))
 
 #define rcu_read_lock urcu_memb_read_lock
 #define rcu_read_unlock urcu_memb_read_unlock

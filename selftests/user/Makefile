@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# kmod/core in userspace. Documentation/testing.rst says what these show.
+#
+#   make check     real threads under sanitizers, and SCHEDULES schedules a type
+#   make mutants   break one rule at a time, and see that it is caught
+
+include ../../tools/common.mk
+
+OUT := $(BUILD)/user
+SCHEDULES := 200000
+
+all: $(addprefix $(OUT)/,judge threads/test small/sim sanitized/sim real/sim)
+
+include core.mk
+
+HISTORY := $(TOP)/selftests/history
+HEADERS := $(CORE_HEADERS) $(wildcard sim/*.h threads/*.h $(HISTORY)/*.h)
+SMALL := $(OUT)/kmod
+SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+SIM_FLAGS := $(SHIM_FLAGS) -DSHIM_RUNTIME='"../sim/runtime.h"'
+SIM_LIBS := -Wl,--wrap=hsiphash_2u32,--wrap=snapset_cursor_next
+SIM_SOURCES := $(wildcard sim/*.c) $(addprefix ../history/,check.c history.c plan.c)
+SMALL_FLAGS := $(SIM_FLAGS) -DPAGE_SIZE=16UL
+
+$(SMALL)/stamp: shrink $(wildcard $(TOP)/kmod/core/*) $(TOP)/kmod/compat.h
+	./shrink $(TOP)/kmod $(SMALL)
+	@touch $@
+$(CORE_NAMES:%=$(SMALL)/core/%.c): $(SMALL)/stamp ;
+
+# $(call program,VARIANT,NAME,SOURCES,KMOD,FLAGS,RUNTIME,LIBS)
+define program
+$(call core_library,$(OUT)/$1,$4,$5,$6)
+
+$(CORE_NAMES:%=$(OUT)/$1/core/%.o) $(OUT)/$1/shim/kernel.o: sim/runtime.h
+
+$(OUT)/$1/test.d/%.o: $(TOP)/selftests/%.c $(HEADERS) $(SMALL)/stamp | $(STAND_INS)/stamp
+	@mkdir -p $$(@D)
+	$$(CC) $$(CPPFLAGS) $$(CFLAGS) $5 -I$4 -c -o $$@ $$<
+
+$(OUT)/$1/$2: $(patsubst $(TOP)/selftests/%.c,$(OUT)/$1/test.d/%.o,$(abspath $3)) \
+	      $(OUT)/$1/libcore.a
+	$$(CC) $$(CFLAGS) $$(LDFLAGS) $5 -o $$@ $$^ $7
+endef
+
+$(eval $(call program,threads,test,$(wildcard threads/*.c),$(TOP)/kmod, \
+	$$(CORE_FLAGS) -DSHIM_CHECKED $$(SANITIZE),threads,$$(CORE_LIBS)))
+$(eval $(call program,small,sim,$(SIM_SOURCES),$(SMALL),$$(SMALL_FLAGS),,$$(SIM_LIBS)))
+$(eval $(call program,sanitized,sim,$(SIM_SOURCES),$(SMALL), \
+	$$(SMALL_FLAGS) $$(SANITIZE),,$$(SIM_LIBS)))
+$(eval $(call program,real,sim,$(SIM_SOURCES),$(TOP)/kmod,$$(SIM_FLAGS),,$$(SIM_LIBS)))
+
+$(OUT)/judge: $(addprefix $(HISTORY)/,judge.c check.c history.c) $(HEADERS)
+	@mkdir -p $(@D)
+	$(CC) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) $(LDFLAGS) -o $@ $(filter %.c,$^)
+
+check: all
+	@./check $(OUT) $(SCHEDULES)
+
+.PHONY: all check mutants

@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The shim's deterministic runtime. Threads are coroutines, and before each
+ * marked access the scheduler may switch to another. Everything follows from one
+ * seed. Memory is sequentially consistent, so barriers do nothing.
+ */
+#ifndef SIM_RUNTIME_H
+#define SIM_RUNTIME_H
+
+/**
+ * struct sim_site - a place in the source where threads can switch
+ * @function: the function that it is in
+ * @line: its line
+ * @hits: how often a scheduled thread has come to it
+ * @next: another site that has been hit
+ */
+struct sim_site {
+	const char *function;
+	unsigned int line;
+	u64 hits;
+	struct sim_site *next;
+};
+
+/**
+ * sim_step() - let other threads run, then check an access
+ * @site: where the caller is
+ * @address: what it is about to access, or NULL
+ */
+void sim_step(struct sim_site *site, const volatile void *address);
+
+#define sim_step_here(address)                    \
+	({                                        \
+		static struct sim_site __site = { \
+			.function = __func__,     \
+			.line = __LINE__,         \
+		};                                \
+		sim_step(&__site, address);       \
+	})
+
+#define shim_reading(p)                    \
+	({                                 \
+		__auto_type __where = (p); \
+		sim_step_here(__where);    \
+		__where;                   \
+	})
+#define shim_writing shim_reading
+#define shim_fence() ((void)0)
+#define shim_check(good, message) \
+	((good) ? (void)0 : shim_fail("%s: %s", __func__, message))
+
+#define TRACE_EVENT(name, proto, ...) void trace_##name(proto)
+
+unsigned int raw_smp_processor_id(void);
+unsigned int preempt_count(void);
+void preempt_disable(void);
+void preempt_enable(void);
+u32 get_random_u32(void);
+
+#define might_sleep()                                         \
+	shim_check(!preempt_count() && !rcu_read_lock_held(), \
+		   "may sleep in atomic context")
+#define cond_resched() might_sleep()
+#define fatal_signal_pending(task) false
+
+struct rcu_head {
+	struct rcu_head *next;
+	void (*func)(struct rcu_head *head);
+};
+
+void rcu_read_lock(void);
+void rcu_read_unlock(void);
+bool rcu_read_lock_held(void);
+void call_rcu(struct rcu_head *head, void (*func)(struct rcu_head *head));
+void synchronize_rcu(void);
+/* Callbacks run as soon as they may. */
+#define rcu_barrier synchronize_rcu
+
+void *shim_alloc(size_t size, bool line_aligned);
+void shim_free(void *object);
+
+struct semaphore {
+	int places;
+};
+
+#define sema_init(semaphore, count) ((semaphore)->places = (count))
+int down_killable(struct semaphore *semaphore);
+int down_trylock(struct semaphore *semaphore);
+void up(struct semaphore *semaphore);
+
+#define spinlock_t struct semaphore
+#define spin_lock_init(lock) sema_init(lock, 1)
+void spin_lock(spinlock_t *lock);
+void spin_unlock(spinlock_t *lock);
+
+#endif /* SIM_RUNTIME_H */

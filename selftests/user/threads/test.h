@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Tests of kmod/core, with its real constants, on real threads and liburcu.
+ * Each is run for both types, and must leave nothing allocated or charged.
+ */
+#ifndef THREADS_TEST_H
+#define THREADS_TEST_H
+
+#include "core/scan.h"
+#include "core/snapshot.h"
+
+#define TEST_CPUS 8
+
+#define expect(good)        \
+	((good) ? (void)0 : \
+		  shim_fail("%s:%d: not %s", __FILE__, __LINE__, #good))
+
+/* The type under test, and what pays for all sets and snapshots. */
+extern enum snapset_type test_type;
+extern struct snapset_budget test_budget;
+
+static inline bool test_is_ordered(void)
+{
+	return test_type == SNAPSET_TYPE_SKIPLIST;
+}
+
+/* A shape of the type under test. Size 8 stands for a u64, and 0 for nothing. */
+struct snapset_shape test_shape(unsigned int key_size, unsigned int value_size);
+/* Make a set of u64 keys and values. */
+void test_set_init(struct snapset_set *set);
+int test_apply(struct snapset_set *set, enum snapset_op op, u64 key, u64 value);
+struct snapset_stats test_stats(struct snapset_set *set);
+struct snapset_snapshot *test_take(struct snapset_set *set, const void *from,
+				   const void *to);
+/* Run @body on @count new threads, and wait for them. */
+void test_on_threads(unsigned int count, void (*body)(unsigned int thread));
+
+/* Repeat @attempt with its first, second, ... allocation failing, until none does. */
+void test_fail_each(void (*attempt)(void));
+
+#define MODEL_KEYS 6000
+
+/**
+ * struct model - a set, and what should be in it
+ * @set: the set
+ * @keys: how many keys there can be. The first is all zeroes, the last all ones.
+ * @versions: what each key's value is made from, or 0 if the key is absent
+ * @count: how many are present
+ * @generation: how many updates there have been
+ */
+struct model {
+	struct snapset_set *set;
+	unsigned int keys;
+	u32 versions[MODEL_KEYS];
+	u64 count;
+	u64 generation;
+};
+
+/*
+ * The calls below end the program if the set departs from its model. Those with
+ * a result give the error, if the set gave one and nothing else.
+ */
+void model_init(struct model *model, struct snapset_set *set);
+int model_apply(struct model *model, enum snapset_op op, unsigned int index);
+void model_fill(struct model *model, unsigned int count);
+/* Keys @low to @high, as they were when this began. */
+int model_snapshot(const struct model *model, unsigned int low,
+		   unsigned int high);
+/* Count, snapshots and scans, none of which may fail. */
+void model_check(const struct model *model);
+
+void test_model(void);
+void test_batches(void);
+void test_windows(void);
+void test_drain(void);
+void test_racing_limit(void);
+void test_appender(void);
+void test_churn(void);
+void test_queue(void);
+void test_sharing(void);
+void test_killed(void);
+void test_update_faults(void);
+void test_snapshot_faults(void);
+void test_limit(void);
+void test_quota(void);
+void test_refusals(void);
+void test_tickets(void);
+
+#endif /* THREADS_TEST_H */
