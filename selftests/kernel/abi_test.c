@@ -1,0 +1,404 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The conventions that every ioctl follows, and the exact errno for each bad
+ * struct, pointer, flag and name. A call that is refused changes nothing.
+ */
+#include <ctype.h>
+#include <fcntl.h>
+#include <sys/resource.h>
+
+#include "calls.h"
+#include "harness.h"
+
+#define STRUCT_MAX 4096
+
+static const struct call *call_named(const char *name)
+{
+	const struct call *call = calls;
+
+	while (strcmp(call->name, name))
+		call++;
+	return call;
+}
+
+/* Prepare a call in a buffer of STRUCT_MAX bytes and more. */
+static union args *prepare(const struct call *call, struct scene *scene,
+			   int *fd)
+{
+	static union args buffer[2 * STRUCT_MAX / sizeof(union args)];
+
+	doing("%s", call->name);
+	memset(buffer, 0, sizeof(buffer));
+	*fd = call_prepare(call, scene, buffer);
+	return buffer;
+}
+
+/* Make each call with a struct of its own size, or @size, before a guard. */
+static void check_accepted(enum snapset_type type, unsigned int size)
+{
+	for (const struct call *call = calls; call->name; call++) {
+		struct scene *scene = scene_open(type);
+		union args *args = guarded_memory(size ?: call->size);
+		int fd = call_prepare(call, scene, args), result;
+
+		doing("%s", call->name);
+		args->size = size ?: call->size;
+		result = raw_call(fd, call->command, args);
+		CHECK_EQ(call->traits & GIVES_FD ? scene->next_fd : 0, result);
+		CHECK_EQ(size ?: call->size, args->size);
+		call->verify(scene, args, result);
+		for (unsigned int i = call->size; i < size; i++)
+			CHECK_EQ(0, ((char *)args)[i]);
+		scene_close(scene);
+	}
+}
+
+TEST_F(sets, exact_structs)
+{
+	check_accepted(variant->type, 0);
+}
+
+TEST_F(sets, longer_structs)
+{
+	check_accepted(variant->type, STRUCT_MAX);
+}
+
+TEST_F(sets, bad_sizes)
+{
+	struct scene *scene = scene_open(variant->type);
+	int fd;
+
+	for (const struct call *call = calls; call->name; call++) {
+		union args *args = prepare(call, scene, &fd);
+		char *bytes = (char *)args;
+
+		for (args->size = 0; args->size < call->size; args->size++)
+			CHECK_EQ(-EINVAL, raw_call(fd, call->command, args));
+		args->size = STRUCT_MAX + 1;
+		CHECK_EQ(-E2BIG, raw_call(fd, call->command, args));
+		args->size = UINT32_MAX;
+		CHECK_EQ(-E2BIG, raw_call(fd, call->command, args));
+
+		args->size = STRUCT_MAX;
+		bytes[STRUCT_MAX - 1] = 1;
+		CHECK_EQ(-E2BIG, raw_call(fd, call->command, args));
+		args->size = call->size + 1;
+		bytes[call->size] = 1;
+		CHECK_EQ(-E2BIG, raw_call(fd, call->command, args));
+	}
+	scene_check(scene, 0);
+}
+
+TEST_F(sets, unknown_flags_and_reserved_fields)
+{
+	struct scene *scene = scene_open(variant->type);
+	int fd;
+
+	for (const struct call *call = calls; call->name; call++) {
+		int known = 0;
+		union args *args;
+
+		if (call->command == SNAPSET_IOC_OPEN ||
+		    call->command == SNAPSET_IOC_CONFIGURE)
+			known = 4;
+		else if (call->command == SNAPSET_IOC_SCAN)
+			known = 2;
+		for (int bit = known; bit < 32; bit++) {
+			args = prepare(call, scene, &fd);
+			args->flags |= 1U << bit;
+			CHECK_EQ(-EINVAL, raw_call(fd, call->command, args));
+		}
+		if (!call->reserved)
+			continue;
+		args = prepare(call, scene, &fd);
+		((char *)args)[call->reserved] = 1;
+		CHECK_EQ(-EINVAL, raw_call(fd, call->command, args));
+	}
+	scene_check(scene, 0);
+}
+
+TEST_F(sets, unreachable_structs)
+{
+	struct scene *scene = scene_open(variant->type);
+	void *page = guarded_memory(getpagesize());
+	int fd;
+
+	for (const struct call *call = calls; call->name; call++) {
+		void *args = prepare(call, scene, &fd);
+		void *cut = guarded_memory(call->size - 1);
+
+		CHECK_EQ(-EFAULT, raw_call(fd, call->command, NULL));
+		CHECK_EQ(-EFAULT, raw_call(fd, call->command, (void *)-4096L));
+		memcpy(cut, args, call->size - 1);
+		CHECK_EQ(-EFAULT, raw_call(fd, call->command, cut));
+		if (!(call->traits & ANSWERS))
+			continue;
+		/* A call that cannot give its answer must not take effect. */
+		memcpy(page, args, call->size);
+		CHECK(!mprotect(page, 1, PROT_READ));
+		CHECK_EQ(-EFAULT, raw_call(fd, call->command, page));
+		CHECK(!mprotect(page, 1, PROT_READ | PROT_WRITE));
+		scene_check(scene, 0);
+	}
+	scene_check(scene, 0);
+}
+
+TEST_F(sets, bad_pointers)
+{
+	struct scene *scene = scene_open(variant->type);
+	const uint64_t bad[] = {
+		1,
+		PTR(guarded_memory(0)),
+		PTR(guarded_memory(7)),
+		1ULL << 63,
+		0xffffffff81000000,
+		UINT64_MAX,
+		/* A 32-bit caller's upper half is not ignored. */
+		PTR(scene->out) | 1ULL << 62,
+	};
+	int fd;
+
+	for (const struct call *call = calls; call->name; call++) {
+		if (call->command == SNAPSET_IOC_SNAPSHOT && !self->ordered)
+			continue;
+		for (const unsigned int *at = call->pointers; *at; at++) {
+			for (size_t i = 0; i < ARRAY_SIZE(bad); i++) {
+				void *args = prepare(call, scene, &fd);
+
+				doing("%s, offset %u, pointer %zu", call->name,
+				      *at, i);
+				memcpy(args + *at, &bad[i], sizeof(bad[i]));
+				CHECK_EQ(-EFAULT,
+					 raw_call(fd, call->command, args));
+			}
+		}
+	}
+	scene_check(scene, 0);
+}
+
+TEST_F(sets, wrong_descriptors)
+{
+	int snapshot = snapset_snapshot_fd(take(self->set));
+	struct scene *scene = scene_open(variant->type);
+	int set = snapset_fd(scene->set), fd;
+
+	for (const struct call *call = calls; call->name; call++) {
+		union args *args = prepare(call, scene, &fd);
+
+		CHECK_EQ(-ENOTTY, raw_call(fd == set ? scene->device : set,
+					   call->command, args));
+		CHECK_EQ(-ENOTTY, raw_call(snapshot, call->command, args));
+		/* Another magic, a size, a direction, a number out of use. */
+		for (int bit = 5; bit < 32; bit++)
+			CHECK_EQ(-ENOTTY,
+				 raw_call(fd, call->command ^ 1U << bit, args));
+	}
+	EXPECT_EQ(-ENOTTY, raw_call(scene->device, SNAPSET_IOC_LIST + 1, NULL));
+	EXPECT_EQ(-ENOTTY, raw_call(set, SNAPSET_IOC_EXCHANGE + 1, NULL));
+	scene_check(scene, 0);
+}
+
+TEST_F(sets, access_modes)
+{
+	for (const struct call *call = calls; call->name; call++) {
+		for (int manage = 0; manage < 2 && !(call->traits & ON_DEVICE);
+		     manage++) {
+			struct scene *scene = scene_open(variant->type);
+			struct snapset *set =
+				open_set(scene->name,
+					 manage ? SNAPSET_OPEN_MANAGE :
+						  SNAPSET_OPEN_RDONLY);
+			bool allowed = manage ? call->traits & MANAGES :
+						!(call->traits & WRITES);
+			int fd, result;
+			union args *args = prepare(call, scene, &fd);
+
+			result = raw_call(snapset_fd(set), call->command, args);
+			snapset_close(set);
+			if (allowed) {
+				CHECK_LE(0, result);
+				call->verify(scene, args, result);
+			} else {
+				CHECK_EQ(-EBADF, result);
+				scene_check(scene, 0);
+			}
+			scene_close(scene);
+		}
+	}
+}
+
+TEST_F(sets, no_free_descriptor)
+{
+	struct scene *scene = scene_open(variant->type);
+	struct rlimit usual, none;
+	int fd;
+
+	ASSERT_EQ(0, getrlimit(RLIMIT_NOFILE, &usual));
+	none = (struct rlimit){ scene->next_fd, usual.rlim_max };
+	ASSERT_EQ(0, setrlimit(RLIMIT_NOFILE, &none));
+	for (const struct call *call = calls; call->name; call++) {
+		union args *args = prepare(call, scene, &fd);
+
+		if (call->traits & GIVES_FD)
+			CHECK_EQ(-EMFILE, raw_call(fd, call->command, args));
+	}
+	ASSERT_EQ(0, setrlimit(RLIMIT_NOFILE, &usual));
+	scene_check(scene, 0);
+}
+
+/* Check that the named call is refused once one of its fields is changed. */
+#define REFUSED(err, name, field, value)                                \
+	do {                                                            \
+		const struct call *_call = call_named(name);            \
+		int _fd;                                                \
+		union args *_args = prepare(_call, scene, &_fd);        \
+		_args->field = (value);                                 \
+		CHECK_EQ(-(err), raw_call(_fd, _call->command, _args)); \
+	} while (0)
+
+TEST_F(sets, bad_fields)
+{
+	struct scene *scene = scene_open(variant->type);
+	const int create = SNAPSET_OPEN_CREATE;
+
+	REFUSED(EINVAL, "create", open.mode, 01000);
+	REFUSED(EINVAL, "create", open.shape.type, 2);
+	REFUSED(EINVAL, "create", flags,
+		create | SNAPSET_OPEN_RDONLY | SNAPSET_OPEN_MANAGE);
+	REFUSED(EINVAL, "open", flags, SNAPSET_OPEN_EXCL);
+	REFUSED(EINVAL, "open", open.mode, 0600);
+	REFUSED(EINVAL, "open", open.max_entries, 1);
+	REFUSED(EINVAL, "open", open.shape.key_size, 8);
+	REFUSED(EINVAL, "delete", key.value, PTR(scene->values));
+	REFUSED(EEXIST, "insert", key.key, PTR(&scene->present));
+	REFUSED(ENOENT, "delete", key.key, PTR(scene->keys));
+	REFUSED(ENOENT, "lookup", key.key, PTR(scene->keys));
+	REFUSED(EINVAL, "batch", batch.op, SNAPSET_OP_LOOKUP + 1);
+	REFUSED(EINVAL, "batch", batch.op, 0x100 | SNAPSET_OP_INSERT);
+	REFUSED(EINVAL, "batch", batch.ops, PTR(scene->results));
+	REFUSED(EINVAL, "configure", configure.mode, 01000);
+	REFUSED(EINVAL, "configure", configure.uid, 1);
+	REFUSED(EINVAL, "configure", configure.gid, 1);
+	REFUSED(EINVAL, "configure", flags, SNAPSET_CONFIGURE_MAX);
+	REFUSED(EINVAL, "configure", flags, SNAPSET_CONFIGURE_MODE);
+	REFUSED(EINVAL, "scan", scan.capacity, 0);
+	REFUSED(EBADF, "exchange", exchange.fd, -1);
+	REFUSED(EBADF, "exchange", exchange.fd, scene->next_fd);
+	REFUSED(EBADF, "exchange", exchange.fd, scene->device);
+	REFUSED(EINVAL, "exchange", exchange.fd, snapset_fd(scene->set));
+	REFUSED(EINVAL, "exchange", exchange.fd, snapset_fd(self->set));
+	EXPECT_EQ(-EINVAL, configure(scene->set, SNAPSET_CONFIGURE_UID, -1));
+	EXPECT_EQ(-EINVAL, configure(scene->set, SNAPSET_CONFIGURE_GID, -1));
+	scene_check(scene, 0);
+}
+
+TEST_F(sets, values_only_where_there_are_some)
+{
+	struct snapset_options options = { .size = sizeof(options) };
+	uint64_t key = 1;
+	struct snapset_key_args args = { .size = sizeof(args),
+					 .key = PTR(&key),
+					 .value = PTR(&key) };
+	struct snapset_batch_args batch = { .size = sizeof(batch),
+					    .op = SNAPSET_OP_PUT,
+					    .count = 1,
+					    .keys = PTR(&key),
+					    .values = PTR(&key) };
+	struct snapset *bare;
+
+	options.shape.type = variant->type;
+	options.shape.key_format = SNAPSET_FORMAT_U64;
+	ASSERT_EQ(0, snapset_create(NULL, &options, 0, &bare));
+	for (int command = SNAPSET_IOC_INSERT;
+	     command <= (int)SNAPSET_IOC_LOOKUP; command++)
+		CHECK_EQ(-EINVAL, raw_call(snapset_fd(bare), command, &args));
+	EXPECT_EQ(-EINVAL,
+		  raw_call(snapset_fd(bare), SNAPSET_IOC_BATCH, &batch));
+	EXPECT_EQ(0, count_of(bare));
+}
+
+TEST_F(sets, formats_and_sizes)
+{
+	static const int sizes[] = { 0, 1, 4, 8, 16, 255, 256, 257, 65535 };
+	static const struct {
+		int min, max;
+	} valid[] = { { 0, 0 },	  { 8, 8 },   { 4, 4 },	 { 16, 16 },
+		      { 1, 256 }, { 1, 256 }, { -1, -1 } };
+	int device = open(SNAPSET_DEVICE, O_RDWR);
+
+	for (size_t format = 0; format < ARRAY_SIZE(valid); format++) {
+		for (size_t i = 0; i < 2 * ARRAY_SIZE(sizes); i++) {
+			struct snapset_open_args args = {
+				.size = sizeof(args),
+				.flags = SNAPSET_OPEN_CREATE,
+				.shape = options_for(variant->type).shape,
+			};
+			int size = sizes[i / 2], expected = next_descriptor();
+			bool key = i % 2;
+
+			doing("format %zu, size %d, key %d", format, size, key);
+			*(key ? &args.shape.key_format :
+				&args.shape.value_format) = format;
+			*(key ? &args.shape.key_size :
+				&args.shape.value_size) = size;
+			if (size < valid[format].min ||
+			    size > valid[format].max || (key && !size))
+				expected = -EINVAL;
+			CHECK_EQ(expected,
+				 raw_call(device, SNAPSET_IOC_OPEN, &args));
+			close(expected);
+		}
+	}
+}
+
+/* Check that a name is refused by every call that takes a set's name. */
+static void check_bad_name(struct scene *scene, const char *name)
+{
+	static const char *const takers[] = { "create", "open", "remove" };
+	int fd;
+
+	for (size_t i = 0; i < ARRAY_SIZE(takers); i++) {
+		const struct call *call = call_named(takers[i]);
+		void *args = prepare(call, scene, &fd);
+
+		memcpy(args + call->size - SNAPSET_NAME_SIZE, name,
+		       SNAPSET_NAME_SIZE);
+		CHECK_EQ(-EINVAL, raw_call(fd, call->command, args));
+	}
+}
+
+TEST(names)
+{
+	struct scene *scene = scene_open(SNAPSET_TYPE_SKIPLIST);
+	char name[SNAPSET_NAME_SIZE] = "-";
+	size_t end = strlen(scene->new_name);
+	struct snapset *set;
+
+	check_bad_name(scene, name);
+	strcpy(name, scene->new_name);
+	for (int c = 1; c < 256; c++) {
+		name[end] = c;
+		if (isalnum(c) || strchr("_.:@-", c))
+			snapset_close(create_set(name, SNAPSET_TYPE_SKIPLIST));
+		else
+			check_bad_name(scene, name);
+	}
+
+	/* Something after the NUL, no NUL, and the longest name. */
+	name[end] = 0;
+	name[SNAPSET_NAME_SIZE - 2] = 'x';
+	check_bad_name(scene, name);
+	memset(name + end, 'x', sizeof(name) - end);
+	check_bad_name(scene, name);
+	name[SNAPSET_NAME_SIZE - 1] = 0;
+	set = create_set(name, SNAPSET_TYPE_SKIPLIST);
+	EXPECT_STREQ(name, strdup(stat_of(set).name));
+	snapset_close(set);
+
+	EXPECT_EQ(-EINVAL, snapset_open("", 0, &set));
+	EXPECT_EQ(-EINVAL, snapset_remove(""));
+	EXPECT_EQ(-ENOENT, snapset_remove(scene->new_name));
+	scene_check(scene, 0);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,426 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A structure-aware fuzzer. Threads build calls in which each field is usually
+ * valid, on a table of descriptors that they replace and close under one
+ * another, while forked copies do the same and exit or are killed mid-call.
+ *
+ * Every errno must be a documented one, every snapshot well-formed, and no
+ * mapping writable; the kernel's own checkers judge the rest. The seed decides
+ * each thread's choices, but not how the threads interleave.
+ */
+#include <fcntl.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <sys/param.h>
+#include <sys/stat.h>
+#include <sys/uio.h>
+
+#include "calls.h"
+#include "harness.h"
+
+#define THREADS 4
+#define NAMES 4
+#define ARENA 16384
+
+/* The table is a range of descriptor numbers that nothing else reaches. */
+#define SET_SLOT 200
+#define SET_SLOTS 10
+#define SNAPSHOT_SLOT (SET_SLOT + SET_SLOTS)
+#define SNAPSHOT_SLOTS 6
+
+#define ONE_OF(array) ((array)[random_below(ARRAY_SIZE(array))])
+
+static int device;
+static char *names[NAMES];
+/* All that a pointer can reach. Each ends at a guard page. */
+static uint8_t *keys, *ops, *scratch;
+/* How often each ioctl has failed and succeeded. */
+static atomic_uint tally[(SNAPSET_IOC_EXCHANGE & 0xff) + 1][2];
+
+static bool rarely(void)
+{
+	return !random_below(40);
+}
+
+static uint64_t number(uint64_t valid)
+{
+	uint64_t power;
+
+	if (!rarely())
+		return valid;
+	power = 1ULL << random_below(random_below(2) ? 10 : 64);
+	return (random_below(4) ? power : valid) + random_below(3) - 1;
+}
+
+static uint64_t pointer(uint8_t *arena, bool wanted)
+{
+	const uint64_t wild[] = { 0, PTR(arena),
+				  PTR(arena + ARENA - random_below(300)),
+				  1ULL << 63, -1ULL - random_below(300) };
+	uint64_t valid = PTR(arena + random_below(1000));
+
+	if (rarely())
+		return ONE_OF(wild);
+	return wanted ? valid : 0;
+}
+
+static int set_slot(void)
+{
+	return SET_SLOT + random_below(SET_SLOTS);
+}
+
+static int snapshot_slot(void)
+{
+	return SNAPSHOT_SLOT + random_below(SNAPSHOT_SLOTS);
+}
+
+static int descriptor(int valid)
+{
+	const int wild[] = { -1, device, set_slot(), snapshot_slot() };
+
+	return rarely() ? ONE_OF(wild) : valid;
+}
+
+/* Only its end is spoilt, so that it is never somebody else's name. */
+static void build_name(char *name)
+{
+	size_t length = strlen(strcpy(name, ONE_OF(names)));
+
+	if (rarely())
+		memset(name + length + random_below(2), random_below(256),
+		       SNAPSET_NAME_SIZE - length - 1);
+}
+
+/* There are few shapes, so that those of two sets are often equal. */
+static void build_open(struct snapset_open_args *args)
+{
+	static const struct snapset_shape shapes[] = {
+		{ 0, SNAPSET_FORMAT_U64, 8, SNAPSET_FORMAT_NONE, 0, {} },
+		{ 0, SNAPSET_FORMAT_HEX, 3, SNAPSET_FORMAT_U64, 8, {} },
+		{ 0, SNAPSET_FORMAT_STRING, 100, SNAPSET_FORMAT_HEX, 7, {} },
+	};
+	static const int access[] = {
+		0, 0, 0, 0, 0, 0, SNAPSET_OPEN_RDONLY, SNAPSET_OPEN_MANAGE
+	};
+	struct snapset_shape shape = ONE_OF(shapes);
+
+	args->flags = ONE_OF(access);
+	if (random_below(3))
+		build_name(args->name);
+	if (*args->name && random_below(2))
+		return;
+	args->flags |= SNAPSET_OPEN_CREATE | (rarely() ? SNAPSET_OPEN_EXCL : 0);
+	args->shape.type = number(random_below(2));
+	args->shape.key_format = number(shape.key_format);
+	args->shape.key_size = number(shape.key_size);
+	args->shape.value_format = number(shape.value_format);
+	args->shape.value_size = number(shape.value_size);
+	ONE_OF(args->shape.reserved) = number(0);
+	args->max_entries = number(0);
+	args->mode = number(0666);
+}
+
+static void build_batch(struct snapset_batch_args *args, bool values)
+{
+	args->op = number(random_below(SNAPSET_OP_LOOKUP + 1));
+	args->reserved = number(0);
+	args->count = number(random_below(random_below(8) ? 20 : 600));
+	args->ops = pointer(ops, !args->op);
+	args->keys = pointer(keys, true);
+	args->values = pointer(scratch, values);
+	args->results = pointer(scratch, random_below(2));
+}
+
+static void build_configure(struct snapset_configure_args *args)
+{
+	args->flags = random_below(16);
+	args->max_entries = number(args->flags & SNAPSET_CONFIGURE_MAX ?
+					   300 * random_below(4) :
+					   0);
+	args->mode = number(
+		args->flags & SNAPSET_CONFIGURE_MODE ? random_below(01000) : 0);
+	args->uid = number(args->flags & SNAPSET_CONFIGURE_UID ? OWNER : 0);
+	args->gid = number(args->flags & SNAPSET_CONFIGURE_GID ? OWNER : 0);
+	args->reserved = number(0);
+}
+
+/* It goes on from the thread's last page, whichever set that was of. */
+static __thread struct snapset_scan_args last_scan;
+
+static void build_scan(struct snapset_scan_args *args)
+{
+	*args = last_scan;
+	if (random_below(2)) {
+		args->flags = random_below(2) * random_below(4);
+		args->token = 0;
+		memcpy(args->cursor, keys + random_below(1000),
+		       sizeof(args->cursor));
+	}
+	args->token ^= number(0);
+	args->entries = pointer(scratch, true);
+	args->capacity = number(1 + random_below(100));
+}
+
+static void build(unsigned int command, union args *args, bool values)
+{
+	switch (command) {
+	case SNAPSET_IOC_OPEN:
+		build_open(&args->open);
+		break;
+	case SNAPSET_IOC_REMOVE:
+		build_name(args->remove.name);
+		break;
+	case SNAPSET_IOC_LIST:
+		build_name(args->info.name);
+		break;
+	case SNAPSET_IOC_INSERT ... SNAPSET_IOC_LOOKUP:
+		args->key.key = pointer(keys, true);
+		args->key.value = pointer(scratch,
+					  values && command !=
+							    SNAPSET_IOC_DELETE);
+		break;
+	case SNAPSET_IOC_BATCH:
+		build_batch(&args->batch, values);
+		break;
+	case SNAPSET_IOC_CONFIGURE:
+		build_configure(&args->configure);
+		break;
+	case SNAPSET_IOC_SNAPSHOT:
+		args->snapshot.from = pointer(keys, !random_below(4));
+		args->snapshot.to = pointer(keys, !random_below(4));
+		args->snapshot.reserved = number(0);
+		break;
+	case SNAPSET_IOC_SCAN:
+		build_scan(&args->scan);
+		break;
+	case SNAPSET_IOC_EXCHANGE:
+		args->exchange.fd = descriptor(set_slot());
+		args->exchange.reserved = number(0);
+		break;
+	}
+}
+
+static int compare_keys(const void *a, const void *b, void *shape)
+{
+	return snapset_compare(shape, a, b);
+}
+
+/* It must be as long as it says, in order if it says so, and repeat no key. */
+static void check_snapshot(int fd)
+{
+	struct snapset_header *header;
+	struct stat status;
+	char *entries;
+
+	CHECK(!fstat(fd, &status));
+	header = malloc(status.st_size);
+	CHECK_EQ(status.st_size, pread(fd, header, status.st_size, 0));
+	CHECK_EQ(SNAPSET_HEADER_MAGIC, header->magic);
+	CHECK_EQ(status.st_size,
+		 header->header_size + header->count * header->entry_size);
+	entries = (char *)header + header->header_size;
+	if (!(header->flags & SNAPSET_HEADER_SORTED))
+		qsort_r(entries, header->count, header->entry_size,
+			compare_keys, &header->shape);
+	for (size_t i = 1; i < header->count;
+	     i++, entries += header->entry_size)
+		CHECK_LT(snapset_compare(&header->shape, entries,
+					 entries + header->entry_size),
+			 0);
+	free(header);
+}
+
+static void check_errno(int err)
+{
+	static const int documented[] = { ENOTTY, EFAULT,     E2BIG,
+					  EINVAL, EOPNOTSUPP, EPROTOTYPE,
+					  ENOENT, EEXIST,     EACCES,
+					  EPERM,  EBADF,      ENOSPC,
+					  EDQUOT, ENOMEM,     ESTALE };
+
+	for (size_t i = 0; i < ARRAY_SIZE(documented); i++)
+		if (err == -documented[i])
+			return;
+	fail("errno %d", -err);
+}
+
+static void fuzz_ioctl(void)
+{
+	struct snapset_info info = { .size = sizeof(info) };
+	union args args[4096 / sizeof(union args) + 1];
+	const struct call *call;
+	int fd, result;
+
+	call = &calls[random_below(call_count)];
+	fd = descriptor(call->traits & ON_DEVICE ? device : set_slot());
+	raw_call(fd, SNAPSET_IOC_STAT, &info);
+	memset(args, 0, sizeof(args));
+	build(call->command, args, info.out_shape.value_size);
+	args->size = number(call->size);
+	args->flags = number(args->flags);
+	((char *)args)[call->size + random_below(8)] = rarely();
+
+	doing("%s, seed %ju", call->name,
+	      (uintmax_t)option("SNAPSET_TEST_SEED", 1));
+	result = raw_call(fd, call->command, args);
+	tally[call->command & 0xff][result >= 0]++;
+	if (result < 0) {
+		check_errno(result);
+	} else if (call->traits & GIVES_FD) {
+		bool snapshot = call->command == SNAPSET_IOC_SNAPSHOT;
+
+		if (snapshot)
+			check_snapshot(result);
+		/* Mostly a set is let go at once, so that others can grow. */
+		if (snapshot)
+			CHECK_LE(0, dup2(result, snapshot_slot()));
+		else if (!random_below(3))
+			CHECK_LE(0, dup2(result, set_slot()));
+		close(result);
+	} else {
+		CHECK_EQ(0, result);
+		if (call->command == SNAPSET_IOC_SCAN)
+			last_scan = args->scan;
+	}
+}
+
+/* What can be read of a mapping must be the snapshot's bytes, then zeros. */
+static void check_mapping(int fd, char *map, size_t size, off_t offset)
+{
+	char *mapped = calloc(2, size), *expected = mapped + size;
+	struct iovec to = { mapped, size }, from = { map, size };
+	ssize_t readable = process_vm_readv(getpid(), &to, 1, &from, 1, 0);
+
+	CHECK(readable < 0 || (pread(fd, expected, size, offset) > 0 &&
+			       !memcmp(expected, mapped, readable)));
+	CHECK_EQ(-1, process_vm_writev(getpid(), &to, 1, &from, 1, 0));
+	free(mapped);
+}
+
+static void fuzz_mmap(void)
+{
+	static const int flags[] = { 0, MAP_POPULATE, MAP_LOCKED,
+				     MAP_NORESERVE };
+	static const int advice[] = { MADV_DONTNEED,	  MADV_WILLNEED,
+				      MADV_DONTFORK,	  MADV_REMOVE,
+				      MADV_FREE,	  MADV_PAGEOUT,
+				      MADV_HUGEPAGE,	  MADV_POPULATE_READ,
+				      MADV_POPULATE_WRITE };
+	size_t page = getpagesize(),
+	       size = page * (1 + random_below(2) * random_below(4));
+	int prot = random_below(4) ? PROT_READ : random_below(8);
+	int kind = (MAP_SHARED + random_below(2)) | ONE_OF(flags);
+	off_t offset = page * number(!random_below(4));
+	int fd = dup(descriptor(snapshot_slot()));
+	char *map = mmap(NULL, size, prot, kind, fd, offset), *moved;
+
+	doing("mmap");
+	lseek(fd, number(0), random_below(5));
+	CHECK_LE(read(fd, scratch, MIN(number(100), ARENA)), ARENA);
+	if (map != MAP_FAILED) {
+		CHECK(!(prot & PROT_WRITE));
+		CHECK_EQ(-1, mprotect(map, page, PROT_READ | PROT_WRITE));
+		check_mapping(fd, map, size, offset);
+		moved = mremap(map, size, size + page, MREMAP_MAYMOVE);
+		if (moved != MAP_FAILED) {
+			map = moved;
+			size += page;
+		}
+		/* These split it. */
+		madvise(map, page, ONE_OF(advice));
+		mprotect(map + size - page, page, random_below(8));
+		check_mapping(fd, map, size, offset);
+		CHECK(!munmap(map, size));
+	}
+	close(fd);
+}
+
+static void fuzz_step(void)
+{
+	unsigned int choice = random_below(200);
+
+	if (!choice)
+		close(random_below(2) ? set_slot() : snapshot_slot());
+	else if (choice < 20)
+		fuzz_mmap();
+	else
+		fuzz_ioctl();
+}
+
+static void fuzz_forever(void *stream, int id)
+{
+	random_stream((uintptr_t)stream + id);
+	for (;;)
+		fuzz_step();
+}
+
+/* The child's threads are in the middle of their calls when it ends. */
+static void fuzz_fork(void)
+{
+	uintptr_t stream = random_below(1 << 16);
+	unsigned int life = random_below(20000), style = random_below(4);
+	pid_t child = spawn();
+	int status;
+
+	if (!child) {
+		if (style & 1)
+			become(OWNER, OWNER);
+		threads_start(2, fuzz_forever, (void *)stream);
+		usleep(life);
+		_exit(0);
+	}
+	if (style & 2) {
+		usleep(life);
+		CHECK(!kill(child, SIGKILL));
+	}
+	CHECK_EQ(child, waitpid(child, &status, 0));
+	CHECK(!status || status == SIGKILL);
+}
+
+static bool all_covered(void)
+{
+	for (const struct call *call = calls; call->name; call++)
+		if (!tally[call->command & 0xff][0] ||
+		    !tally[call->command & 0xff][1])
+			return false;
+	return true;
+}
+
+static void fuzz(void *steps, int id)
+{
+	random_stream(id);
+	for (uintptr_t i = 0; i < (uintptr_t)steps || !all_covered(); i++) {
+		fuzz_step();
+		if (i % 500 == 250)
+			fuzz_fork();
+	}
+}
+
+TEST(fuzzer)
+{
+	static const uint8_t key_bytes[] = {
+		0, 0, 0xff, 0xff, 1, 2, 'a', 0x80
+	};
+
+	device = open(SNAPSET_DEVICE, O_RDWR);
+	ASSERT_LE(0, device);
+	for (int i = 0; i < NAMES; i++)
+		names[i] = own_name((char[]){ 'a' + i, 0 });
+	keys = guarded_memory(ARENA);
+	ops = guarded_memory(ARENA);
+	scratch = guarded_memory(ARENA);
+	random_stream(THREADS);
+	for (int i = 0; i < ARENA; i++) {
+		keys[i] = ONE_OF(key_bytes);
+		ops[i] = i % 1500 == 1499 ? 0 :
+					    SNAPSET_OP_INSERT + random_below(4);
+	}
+	memset(keys + 100, 0, 120);
+	memset(keys + 300, 0xff, 120);
+
+	threads_start(THREADS, fuzz,
+		      (void *)(uintptr_t)MAX(scaled(6000), 1000));
+	threads_stop();
+}
+
+TEST_HARNESS_MAIN

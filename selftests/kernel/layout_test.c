@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The ABI's numbers. They are frozen: a failure here is never cured by editing
+ * this file, except to add a field at the end of a struct.
+ */
+#include "harness.h"
+
+#define SIZE(type, size) CHECK_EQ(size, sizeof(struct snapset_##type))
+
+#define FIELD(type, field, offset, size)                                     \
+	do {                                                                 \
+		CHECK_EQ(offset, offsetof(struct snapset_##type, field));    \
+		CHECK_EQ(size, sizeof(((struct snapset_##type *)0)->field)); \
+	} while (0)
+
+/* The struct of an ioctl. */
+#define ARGS(type, bytes)                 \
+	do {                              \
+		SIZE(type, bytes);        \
+		FIELD(type, size, 0, 4);  \
+		FIELD(type, flags, 4, 4); \
+	} while (0)
+
+TEST(device_structs)
+{
+	SIZE(shape, 16);
+	FIELD(shape, type, 0, 2);
+	FIELD(shape, key_format, 2, 2);
+	FIELD(shape, key_size, 4, 2);
+	FIELD(shape, value_format, 6, 2);
+	FIELD(shape, value_size, 8, 2);
+	FIELD(shape, reserved, 10, 6);
+
+	ARGS(version_args, 56);
+	FIELD(version_args, out_abi, 8, 4);
+	FIELD(version_args, out_types, 12, 4);
+	FIELD(version_args, out_features, 16, 8);
+	FIELD(version_args, out_user_max_sets, 24, 8);
+	FIELD(version_args, out_user_max_bytes, 32, 8);
+	FIELD(version_args, out_name_max, 40, 4);
+	FIELD(version_args, out_key_max, 44, 4);
+	FIELD(version_args, out_value_max, 48, 4);
+	FIELD(version_args, out_snapshot_version, 52, 4);
+
+	ARGS(open_args, 168);
+	FIELD(open_args, shape, 8, 16);
+	FIELD(open_args, max_entries, 24, 8);
+	FIELD(open_args, mode, 32, 4);
+	FIELD(open_args, out_created, 36, 4);
+	FIELD(open_args, name, 40, 128);
+
+	ARGS(remove_args, 136);
+	FIELD(remove_args, name, 8, 128);
+
+	ARGS(info, 216);
+	FIELD(info, out_shape, 8, 16);
+	FIELD(info, out_value_offset, 24, 4);
+	FIELD(info, out_entry_size, 28, 4);
+	FIELD(info, out_state, 32, 4);
+	FIELD(info, out_mode, 36, 4);
+	FIELD(info, out_uid, 40, 4);
+	FIELD(info, out_gid, 44, 4);
+	FIELD(info, out_max_entries, 48, 8);
+	FIELD(info, out_count, 56, 8);
+	FIELD(info, out_generation, 64, 8);
+	FIELD(info, out_bytes, 72, 8);
+	FIELD(info, out_snapshots, 80, 8);
+	FIELD(info, name, 88, 128);
+}
+
+TEST(set_structs)
+{
+	ARGS(key_args, 24);
+	FIELD(key_args, key, 8, 8);
+	FIELD(key_args, value, 16, 8);
+
+	ARGS(batch_args, 64);
+	FIELD(batch_args, op, 8, 4);
+	FIELD(batch_args, reserved, 12, 4);
+	FIELD(batch_args, count, 16, 8);
+	FIELD(batch_args, ops, 24, 8);
+	FIELD(batch_args, keys, 32, 8);
+	FIELD(batch_args, values, 40, 8);
+	FIELD(batch_args, results, 48, 8);
+	FIELD(batch_args, out_done, 56, 8);
+
+	ARGS(count_args, 24);
+	FIELD(count_args, out_count, 8, 8);
+	FIELD(count_args, out_generation, 16, 8);
+
+	ARGS(configure_args, 32);
+	FIELD(configure_args, max_entries, 8, 8);
+	FIELD(configure_args, mode, 16, 4);
+	FIELD(configure_args, uid, 20, 4);
+	FIELD(configure_args, gid, 24, 4);
+	FIELD(configure_args, reserved, 28, 4);
+
+	ARGS(snapshot_args, 32);
+	FIELD(snapshot_args, from, 8, 8);
+	FIELD(snapshot_args, to, 16, 8);
+	FIELD(snapshot_args, out_shared, 24, 4);
+	FIELD(snapshot_args, reserved, 28, 4);
+
+	ARGS(scan_args, 288);
+	FIELD(scan_args, entries, 8, 8);
+	FIELD(scan_args, capacity, 16, 4);
+	FIELD(scan_args, out_count, 20, 4);
+	FIELD(scan_args, token, 24, 8);
+	FIELD(scan_args, cursor, 32, 256);
+
+	ARGS(stage_args, 8);
+
+	ARGS(exchange_args, 16);
+	FIELD(exchange_args, fd, 8, 4);
+	FIELD(exchange_args, reserved, 12, 4);
+}
+
+TEST(snapshot_header)
+{
+	SIZE(header, 64);
+	FIELD(header, magic, 0, 4);
+	FIELD(header, version, 4, 4);
+	FIELD(header, header_size, 8, 4);
+	FIELD(header, flags, 12, 4);
+	FIELD(header, count, 16, 8);
+	FIELD(header, generation, 24, 8);
+	FIELD(header, shape, 32, 16);
+	FIELD(header, value_offset, 48, 4);
+	FIELD(header, entry_size, 52, 4);
+	FIELD(header, reserved, 56, 8);
+}
+
+TEST(library_structs)
+{
+	SIZE(options, 32);
+	FIELD(options, size, 0, 4);
+	FIELD(options, mode, 4, 4);
+	FIELD(options, max_entries, 8, 8);
+	FIELD(options, shape, 16, 16);
+}
+
+TEST(ioctl_numbers)
+{
+	EXPECT_EQ(0xe700, SNAPSET_IOC_VERSION);
+	EXPECT_EQ(0xe701, SNAPSET_IOC_OPEN);
+	EXPECT_EQ(0xe702, SNAPSET_IOC_REMOVE);
+	EXPECT_EQ(0xe703, SNAPSET_IOC_LIST);
+	EXPECT_EQ(0xe710, SNAPSET_IOC_INSERT);
+	EXPECT_EQ(0xe711, SNAPSET_IOC_PUT);
+	EXPECT_EQ(0xe712, SNAPSET_IOC_DELETE);
+	EXPECT_EQ(0xe713, SNAPSET_IOC_LOOKUP);
+	EXPECT_EQ(0xe714, SNAPSET_IOC_BATCH);
+	EXPECT_EQ(0xe715, SNAPSET_IOC_COUNT);
+	EXPECT_EQ(0xe716, SNAPSET_IOC_STAT);
+	EXPECT_EQ(0xe717, SNAPSET_IOC_CONFIGURE);
+	EXPECT_EQ(0xe718, SNAPSET_IOC_SNAPSHOT);
+	EXPECT_EQ(0xe719, SNAPSET_IOC_SCAN);
+	EXPECT_EQ(0xe71a, SNAPSET_IOC_STAGE);
+	EXPECT_EQ(0xe71b, SNAPSET_IOC_EXCHANGE);
+}
+
+TEST(constants)
+{
+	EXPECT_EQ(0, SNAPSET_TYPE_SKIPLIST);
+	EXPECT_EQ(1, SNAPSET_TYPE_HASH);
+	EXPECT_EQ(0, SNAPSET_FORMAT_NONE);
+	EXPECT_EQ(1, SNAPSET_FORMAT_U64);
+	EXPECT_EQ(2, SNAPSET_FORMAT_IPV4);
+	EXPECT_EQ(3, SNAPSET_FORMAT_IPV6);
+	EXPECT_EQ(4, SNAPSET_FORMAT_STRING);
+	EXPECT_EQ(5, SNAPSET_FORMAT_HEX);
+	EXPECT_EQ(1, SNAPSET_OPEN_CREATE);
+	EXPECT_EQ(2, SNAPSET_OPEN_EXCL);
+	EXPECT_EQ(4, SNAPSET_OPEN_RDONLY);
+	EXPECT_EQ(8, SNAPSET_OPEN_MANAGE);
+	EXPECT_EQ(1, SNAPSET_STATE_ORDERED);
+	EXPECT_EQ(2, SNAPSET_STATE_REMOVED);
+	EXPECT_EQ(4, SNAPSET_STATE_UNREADABLE);
+	EXPECT_EQ(1, SNAPSET_OP_INSERT);
+	EXPECT_EQ(2, SNAPSET_OP_PUT);
+	EXPECT_EQ(3, SNAPSET_OP_DELETE);
+	EXPECT_EQ(4, SNAPSET_OP_LOOKUP);
+	EXPECT_EQ(0, SNAPSET_ABSENT);
+	EXPECT_EQ(1, SNAPSET_PRESENT);
+	EXPECT_EQ(1, SNAPSET_CONFIGURE_MAX);
+	EXPECT_EQ(2, SNAPSET_CONFIGURE_MODE);
+	EXPECT_EQ(4, SNAPSET_CONFIGURE_UID);
+	EXPECT_EQ(8, SNAPSET_CONFIGURE_GID);
+	EXPECT_EQ(1, SNAPSET_SCAN_REVERSE);
+	EXPECT_EQ(2, SNAPSET_SCAN_FROM);
+	EXPECT_EQ(0x50414e53, SNAPSET_HEADER_MAGIC);
+	EXPECT_EQ(1, SNAPSET_HEADER_VERSION);
+	EXPECT_EQ(1, SNAPSET_HEADER_SORTED);
+	EXPECT_EQ(2, SNAPSET_HEADER_RANGE);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,109 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What a test program borrows from the machine: names, cgroups, a trace buffer
+ * and kernel settings. A supervisor process, which every program that links
+ * this gets, gives them all back, even after a crash or an interrupt.
+ */
+#ifndef SELFTEST_MACHINE_H
+#define SELFTEST_MACHINE_H
+
+#include <stdint.h>
+
+#define PARAMETERS "/sys/module/snapset/parameters"
+
+/**
+ * own_name() - a name that belongs to the calling test
+ * @suffix: its end
+ *
+ * Return: the name, which is the same in the test's children.
+ */
+char *own_name(const char *suffix);
+
+/**
+ * read_file() - read a text file
+ * @dir: its directory
+ * @file: its name
+ *
+ * Return: the text, to be freed.
+ */
+char *read_file(const char *dir, const char *file);
+
+/**
+ * read_number() - read a number from a text file
+ * @dir: its directory
+ * @file: its name
+ * @label: the text that comes before the number, or ""
+ *
+ * Return: the number.
+ */
+uint64_t read_number(const char *dir, const char *file, const char *label);
+
+/**
+ * write_file() - write to a file that exists
+ * @dir: its directory
+ * @file: its name
+ * @format: as for printf()
+ */
+void write_file(const char *dir, const char *file, const char *format, ...);
+
+/**
+ * borrow_setting() - change a kernel setting until the program ends
+ * @dir: its directory
+ * @file: its name
+ * @value: the new value
+ */
+void borrow_setting(const char *dir, const char *file, uint64_t value);
+
+/**
+ * cgroup_create() - make a cgroup
+ * @parent: one that this call gave, or NULL for the root
+ *
+ * Return: its directory.
+ */
+char *cgroup_create(const char *parent);
+
+/**
+ * cgroup_enter() - move the calling process
+ * @cgroup: to this directory
+ */
+void cgroup_enter(const char *cgroup);
+
+/**
+ * tracer_create() - make a trace buffer
+ *
+ * Return: its directory.
+ */
+char *tracer_create(void);
+
+/**
+ * option() - read a positive number from the environment
+ * @name: the variable
+ * @otherwise: the number if it is not set
+ *
+ * Return: the number.
+ */
+uint64_t option(const char *name, uint64_t otherwise);
+
+/**
+ * scaled() - divide an amount of work by $SNAPSET_TEST_SLOWDOWN
+ * @amount: the amount for a kernel without checkers
+ *
+ * Return: at least 1.
+ */
+unsigned int scaled(unsigned int amount);
+
+/**
+ * random_stream() - restart the calling thread's random numbers
+ * @stream: with $SNAPSET_TEST_SEED, decides which numbers come
+ */
+void random_stream(unsigned int stream);
+
+/**
+ * random_below() - the calling thread's next random number
+ * @limit: 1 to 2^31
+ *
+ * Return: a number below @limit.
+ */
+unsigned int random_below(unsigned int limit);
+
+#endif /* SELFTEST_MACHINE_H */

@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Memory is charged to a cgroup, stays in proportion, and comes back.
+ */
+#include <sched.h>
+#include <sys/param.h>
+#include <time.h>
+
+#include "harness.h"
+
+#define MB (1 << 20)
+/* A cgroup's figures are ahead by what each CPU has charged in advance. */
+#define SLACK (MB / 4 + 64 * getpagesize())
+
+/* Move into a new cgroup, and stay on one CPU, which keeps SLACK small. */
+static char *enter_new_cgroup(void)
+{
+	char *cgroup = cgroup_create(NULL);
+	cpu_set_t cpus;
+
+	CPU_ZERO(&cpus);
+	CPU_SET(sched_getcpu(), &cpus);
+	CHECK(!sched_setaffinity(0, sizeof(cpus), &cpus));
+	cgroup_enter(cgroup);
+	return cgroup;
+}
+
+static int64_t usage(const char *cgroup)
+{
+	return read_number(cgroup, "memory.current", "");
+}
+
+/* Freeing takes grace periods, so give it a minute. */
+static void await_usage(const char *cgroup, int64_t most)
+{
+	for (int i = 0; i < 6000 && usage(cgroup) > most; i++)
+		usleep(10000);
+	CHECK_LE(usage(cgroup), most);
+}
+
+/* A set whose entries are WIDE bytes, so that few of them fill megabytes. */
+#define WIDE (8 + SNAPSET_VALUE_MAX)
+#define WIDE_BATCH 64
+
+static struct snapset *create_wide(const char *name, enum snapset_type type)
+{
+	struct snapset_options options = options_for(type);
+	struct snapset *set;
+
+	options.shape.value_format = SNAPSET_FORMAT_HEX;
+	options.shape.value_size = SNAPSET_VALUE_MAX;
+	CHECK_EQ(0, snapset_create(name, &options, 0, &set));
+	return set;
+}
+
+static void apply_wide(struct snapset *set, enum snapset_op op, uint64_t first,
+		       uint64_t count)
+{
+	static uint8_t values[WIDE_BATCH][SNAPSET_VALUE_MAX];
+	uint64_t keys[WIDE_BATCH];
+
+	for (uint64_t end = first + count; first < end;) {
+		for (int i = 0; i < WIDE_BATCH; i++)
+			keys[i] = first++;
+		CHECK_EQ(0, snapset_batch(set, op, WIDE_BATCH, keys, values,
+					  NULL, NULL));
+	}
+}
+
+TEST_F(sets, nodes_and_snapshots_are_charged)
+{
+	const int64_t keys = 8192;
+	char *cgroup = enter_new_cgroup();
+	struct snapset *set = create_wide(NULL, variant->type);
+	int64_t empty = usage(cgroup), full;
+	struct snapset_snapshot *snapshot;
+
+	apply_wide(set, SNAPSET_OP_INSERT, 0, keys);
+	full = usage(cgroup);
+	CHECK_LE(keys * WIDE, stat_of(set).out_bytes);
+	CHECK_LE(stat_of(set).out_bytes, full - empty + SLACK);
+	snapshot = take(set);
+	CHECK_LE(keys * WIDE, usage(cgroup) - full + SLACK);
+
+	snapset_snapshot_close(snapshot);
+	await_usage(cgroup, full + SLACK);
+	snapset_close(set);
+	await_usage(cgroup, empty + SLACK);
+}
+
+/* With entries this small, the table is a good part of a hash set. */
+TEST(tables_are_charged_and_shrink)
+{
+	const unsigned int keys = scaled(200000);
+	char *cgroup = enter_new_cgroup();
+	struct snapset *set = create_set(NULL, SNAPSET_TYPE_HASH);
+	int64_t empty = usage(cgroup), bytes;
+
+	fill(set, 0, keys);
+	bytes = stat_of(set).out_bytes;
+	CHECK_LE(bytes, usage(cgroup) - empty + SLACK);
+	drain(set, 0, keys);
+	CHECK_LT(stat_of(set).out_bytes, bytes / 20);
+	await_usage(cgroup, empty + SLACK);
+}
+
+TEST_F(sets, cgroup_runs_out)
+{
+	uint64_t *inserted = shared_memory(sizeof(*inserted));
+	char *cgroup = cgroup_create(NULL), *name = own_name("tight");
+
+	write_file(cgroup, "memory.max", "%d", 2 * MB);
+	if (in_child()) {
+		struct snapset_snapshot_args args = { .size = sizeof(args) };
+		struct snapset *set;
+		int err;
+
+		/* A page fault in the full cgroup would get this killed. */
+		fill(self->set, 0, 1);
+		CHECK(!mlockall(MCL_CURRENT));
+		cgroup_enter(cgroup);
+		set = create_set(name, variant->type);
+		while (!(err = insert_key(set, *inserted)))
+			CHECK_LT(++*inserted, 2 * MB / 16);
+		CHECK_EQ(-ENOMEM, err);
+		CHECK_EQ(-ENOMEM, raw_call(snapset_fd(set),
+					   SNAPSET_IOC_SNAPSHOT, &args));
+		/* The way out needs no memory. */
+		CHECK_EQ(0, lookup_key(set, 0));
+		CHECK_EQ(0, delete_key(set, 0));
+		_exit(0);
+	}
+	EXPECT_EQ(0, read_number(cgroup, "memory.events", "\noom "));
+	check_set(open_set(name, 0), 1, *inserted - 1);
+}
+
+/* Whatever was not being freed would show in even the lowest late reading. */
+TEST_F(sets, churn_reaches_a_steady_size)
+{
+	const int64_t keys = 1024;
+	char *cgroup = enter_new_cgroup();
+	struct snapset *set = create_wide(NULL, variant->type);
+	int64_t lowest = INT64_MAX, empty = usage(cgroup), churned = 0;
+	double start = seconds(CLOCK_MONOTONIC);
+	uint64_t bytes;
+
+	apply_wide(set, SNAPSET_OP_INSERT, 0, keys);
+	bytes = stat_of(set).out_bytes;
+	while (churned < 16 * keys || seconds(CLOCK_MONOTONIC) < start + 0.7) {
+		apply_wide(set, SNAPSET_OP_INSERT, churned + keys, keys);
+		apply_wide(set, SNAPSET_OP_DELETE, churned, keys);
+		churned += keys;
+	}
+	for (int64_t early = churned; lowest > early * WIDE / 2;
+	     churned += keys) {
+		CHECK_LT(churned, 10 * early);
+		apply_wide(set, SNAPSET_OP_INSERT, churned + keys, keys);
+		apply_wide(set, SNAPSET_OP_DELETE, churned, keys);
+		lowest = MIN(lowest, usage(cgroup) - empty);
+	}
+	EXPECT_GE(2 * bytes, stat_of(set).out_bytes);
+}
+
+/* Neither needs memory in proportion to the set, even for a moment. */
+TEST_F(sets, ranges_and_scans_are_small)
+{
+	const uint64_t keys = scaled(self->ordered ? 1000000 : 200000);
+	uint64_t from = keys / 2, to = from + 99, page[256], total = 0;
+	struct snapset_snapshot *snapshot;
+	struct snapset_scan *scan;
+	char *cgroup;
+	size_t count;
+
+	fill(self->set, 0, keys);
+	cgroup = enter_new_cgroup();
+	if (self->ordered) {
+		ASSERT_EQ(0, snapset_snapshot_take(self->set, &from, &to,
+						   &snapshot));
+		check_run(snapshot, from, 100);
+	}
+	ASSERT_EQ(0, snapset_scan_open(self->set, NULL, 0, &scan));
+	do {
+		CHECK_EQ(0, snapset_scan_next(scan, page, NULL,
+					      ARRAY_SIZE(page), &count));
+		total += count;
+	} while (count);
+	EXPECT_EQ(keys, total);
+	CHECK_LE(read_number(cgroup, "memory.peak", ""), SLACK);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Slow scanners finish, in bounded memory, and hold nobody up.
+ */
+#include <stdatomic.h>
+#include <time.h>
+
+#include "harness.h"
+#include "windows.h"
+
+#define WRITERS 2
+/* Appenders that get this far have outrun a snapshot for good. */
+#define APPENDED_MAX 10000000
+
+/**
+ * struct scanner - a process that takes one snapshot, at 1% of a CPU
+ * @begun: it is about to
+ * @ended: it has
+ * @overlap: the updates that were made meanwhile
+ * @peak: the most memory that its cgroup had used by then
+ * @cgroup: its cgroup
+ * @pid: the process
+ */
+struct scanner {
+	atomic_bool begun, ended;
+	uint64_t overlap;
+	uint64_t peak;
+	char *cgroup;
+	pid_t pid;
+};
+
+static struct scanner *scanner_start(const struct windows *windows,
+				     void (*check)(const struct windows *,
+						   struct snapset_snapshot *))
+{
+	struct scanner *scanner = shared_memory(sizeof(*scanner));
+	struct snapset_snapshot *snapshot;
+	uint64_t generation;
+	pid_t pid;
+
+	scanner->cgroup = cgroup_create(NULL);
+	pid = spawn();
+	if (pid) {
+		scanner->pid = pid;
+		while (!scanner->begun)
+			usleep(100);
+		return scanner;
+	}
+	cgroup_enter(scanner->cgroup);
+	write_file(scanner->cgroup, "cpu.max", "1000 100000");
+	scanner->begun = true;
+	snapshot = take(windows->set);
+	CHECK_EQ(0, snapset_count(windows->set, NULL, &generation));
+	scanner->overlap = generation - generation_of(snapshot);
+	scanner->ended = true;
+	while (scanner->ended)
+		usleep(1000);
+	check(windows, snapshot);
+	_exit(0);
+}
+
+/* Wait for the snapshot, stop the writers, and let the scanner check it. */
+static void scanner_finish(struct scanner *scanner)
+{
+	while (!scanner->ended) {
+		CHECK_EQ(0, waitpid(scanner->pid, NULL, WNOHANG));
+		usleep(10000);
+	}
+	scanner->peak = read_number(scanner->cgroup, "memory.peak", "");
+	write_file(scanner->cgroup, "cpu.max", "max");
+	threads_stop();
+	scanner->ended = false;
+	reap(scanner->pid);
+}
+
+static void check_windows(const struct windows *windows,
+			  struct snapset_snapshot *snapshot)
+{
+	CHECK_EQ(generation_of(snapshot), windows_check(windows, snapshot));
+}
+
+/* The set doubles until its scan lasts while it is rewritten twice over. */
+TEST_F(sets, throttled_scanner)
+{
+	for (unsigned int keys = scaled(20000);; keys *= 2) {
+		struct windows windows = { create_set(NULL, variant->type),
+					   WRITERS, keys / WRITERS };
+		struct scanner *scanner;
+
+		windows_fill(&windows);
+		scanner = scanner_start(&windows, check_windows);
+		threads_start(WRITERS, windows_writer, &windows);
+		scanner_finish(scanner);
+		CHECK_LE(scanner->peak,
+			 2 * stat_of(windows.set).out_bytes + (1 << 20));
+		snapset_close(windows.set);
+		if (scanner->overlap >= 4 * keys)
+			break;
+	}
+}
+
+static void append(void *arg, int id)
+{
+	const struct windows *windows = arg;
+
+	for (uint64_t done = 0; running(); done += 256) {
+		CHECK_LT(done, APPENDED_MAX / windows->lanes);
+		fill(windows->set, LANE(id) + windows->width + done, 256);
+	}
+}
+
+/* Each lane is a run from its start, and the all-ones key may follow. */
+static void check_appended(const struct windows *windows,
+			   struct snapset_snapshot *snapshot)
+{
+	size_t count = snapset_snapshot_count(snapshot);
+	int lane = 0;
+
+	CHECK_EQ(generation_of(snapshot), count);
+	if (!lookup_key(windows->set, UINT64_MAX))
+		CHECK_EQ(UINT64_MAX, key_at(snapshot, --count));
+	for (size_t i = 0; i < count; i++)
+		if (!i || key_at(snapshot, i) != key_at(snapshot, i - 1) + 1)
+			CHECK_EQ(LANE(lane++), key_at(snapshot, i));
+	CHECK_EQ(windows->lanes, lane);
+}
+
+static void outrun(int appenders, bool all_ones)
+{
+	for (unsigned int keys = scaled(20000);; keys *= 2) {
+		struct windows windows = { create_set(NULL,
+						      SNAPSET_TYPE_SKIPLIST),
+					   appenders, keys / appenders };
+		struct scanner *scanner;
+
+		windows_fill(&windows);
+		fill(windows.set, UINT64_MAX, all_ones);
+		scanner = scanner_start(&windows, check_appended);
+		threads_start(appenders, append, &windows);
+		scanner_finish(scanner);
+		snapset_close(windows.set);
+		if (scanner->overlap >= 2 * keys)
+			break;
+	}
+}
+
+TEST(one_appender)
+{
+	outrun(1, false);
+}
+
+TEST(appenders_below_the_largest_key)
+{
+	outrun(3, true);
+}
+
+#define RANGES_MAX 100000
+
+/* The CPU times around a whole snapshot, and its generation once it is taken. */
+struct big_scan {
+	double start, end;
+	atomic_ullong generation;
+};
+
+/*
+ * Take ranges while a child takes a whole snapshot. Their generations tell which
+ * began after it, and the child's CPU time how far it was when they ended.
+ *
+ * Return: whether such a range ended in the first half of the child's call.
+ */
+static bool range_overtakes(struct snapset *set)
+{
+	static double ended[RANGES_MAX];
+	struct big_scan *big = shared_memory(sizeof(*big));
+	uint64_t from = 100, to = 199, first = stat_of(set).out_generation,
+		 ranges;
+	pid_t child = spawn();
+	clockid_t clock;
+
+	if (!child) {
+		uint64_t generation;
+
+		big->start = seconds(CLOCK_PROCESS_CPUTIME_ID);
+		generation = generation_of(take(set));
+		big->end = seconds(CLOCK_PROCESS_CPUTIME_ID);
+		big->generation = generation;
+		pause();
+	}
+	CHECK(!clock_getcpuclockid(child, &clock));
+	for (ranges = 0; !big->generation; ranges++) {
+		struct snapset_snapshot *range;
+
+		CHECK_LT(ranges, RANGES_MAX);
+		CHECK_EQ(0, put_key(set, 0));
+		CHECK_EQ(0, snapset_snapshot_take(set, &from, &to, &range));
+		ended[ranges] = seconds(clock);
+		check_run(range, from, 100);
+		snapset_snapshot_close(range);
+		usleep(100);
+	}
+	slay(child);
+	first = big->generation - first;
+	return first < ranges && ended[first] < (big->start + big->end) / 2;
+}
+
+TEST(ranges_do_not_wait_for_a_big_scan)
+{
+	struct snapset *set = create_set(NULL, SNAPSET_TYPE_SKIPLIST);
+	const unsigned int step = scaled(100000);
+
+	/* A scan may be over before the scheduler gives a range its turn. */
+	for (int tries = 0; !tries || !range_overtakes(set); tries++) {
+		CHECK_LT(tries, 20);
+		fill(set, tries * step, step);
+	}
+}
+
+TEST_HARNESS_MAIN

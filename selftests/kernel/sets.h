@@ -1,0 +1,182 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Sets of u64 keys in which each key has the value that value_of() gives, so
+ * that whatever reads an entry can check it.
+ */
+#ifndef SELFTEST_SETS_H
+#define SELFTEST_SETS_H
+
+#include <errno.h>
+#include <snapset.h>
+#include <stdbool.h>
+#include <sys/ioctl.h>
+
+/* A pointer, as the ABI passes it. */
+#define PTR(pointer) ((uint64_t)(uintptr_t)(pointer))
+
+static inline uint64_t value_of(uint64_t key)
+{
+	return ~key * 0x9e3779b97f4a7c15;
+}
+
+/* A system call's result, with failure as a negative errno. */
+static inline long outcome(long result)
+{
+	return result < 0 ? -errno : result;
+}
+
+static inline int raw_call(int fd, unsigned int command, void *args)
+{
+	return outcome(ioctl(fd, command, args));
+}
+
+static inline struct snapset_options options_for(enum snapset_type type)
+{
+	return (struct snapset_options){
+		.size = sizeof(struct snapset_options),
+		.shape.type = type,
+		.shape.key_format = SNAPSET_FORMAT_U64,
+		.shape.key_size = 8,
+		.shape.value_format = SNAPSET_FORMAT_U64,
+		.shape.value_size = 8,
+	};
+}
+
+/* These four return what the library does. */
+
+static inline int insert_key(struct snapset *set, uint64_t key)
+{
+	return snapset_insert(set, &key, &(uint64_t){ value_of(key) });
+}
+
+static inline int put_key(struct snapset *set, uint64_t key)
+{
+	return snapset_put(set, &key, &(uint64_t){ value_of(key) });
+}
+
+static inline int delete_key(struct snapset *set, uint64_t key)
+{
+	return snapset_delete(set, &key);
+}
+
+/**
+ * lookup_key() - find a key, and check its value
+ * @set: the set
+ * @key: the key
+ *
+ * Return: as snapset_lookup().
+ */
+int lookup_key(struct snapset *set, uint64_t key);
+
+/**
+ * create_set() - make a set
+ * @name: its name, or NULL
+ * @type: its type
+ *
+ * Return: the set.
+ */
+struct snapset *create_set(const char *name, enum snapset_type type);
+
+/**
+ * open_set() - open a set
+ * @name: its name
+ * @flags: as for snapset_open()
+ *
+ * Return: the set.
+ */
+struct snapset *open_set(const char *name, unsigned int flags);
+
+/**
+ * configure() - change one of a set's attributes
+ * @set: the set
+ * @which: a SNAPSET_CONFIGURE_*
+ * @value: its new value
+ *
+ * Return: as snapset_configure().
+ */
+int configure(struct snapset *set, unsigned int which, uint64_t value);
+
+/**
+ * apply_run() - apply an operation to consecutive keys
+ * @set: the set
+ * @op: the operation
+ * @first: the lowest key
+ * @count: how many
+ *
+ * Return: as snapset_batch().
+ */
+int apply_run(struct snapset *set, enum snapset_op op, uint64_t first,
+	      uint64_t count);
+
+/**
+ * fill() - insert consecutive keys
+ * @set: the set
+ * @first: the lowest key
+ * @count: how many
+ */
+void fill(struct snapset *set, uint64_t first, uint64_t count);
+
+/**
+ * drain() - delete consecutive keys
+ * @set: the set
+ * @first: the lowest key
+ * @count: how many
+ */
+void drain(struct snapset *set, uint64_t first, uint64_t count);
+
+/**
+ * count_of() - count a set
+ * @set: the set
+ *
+ * Return: the count.
+ */
+uint64_t count_of(struct snapset *set);
+
+/**
+ * stat_of() - describe a set
+ * @set: the set
+ *
+ * Return: the description.
+ */
+struct snapset_info stat_of(struct snapset *set);
+
+/**
+ * take() - take a snapshot of a whole set
+ * @set: the set
+ *
+ * Return: the snapshot.
+ */
+struct snapset_snapshot *take(struct snapset *set);
+
+static inline uint64_t generation_of(const struct snapset_snapshot *snapshot)
+{
+	return snapset_snapshot_header(snapshot)->generation;
+}
+
+/**
+ * key_at() - read a key of a snapshot, and check its value and its order
+ * @snapshot: the snapshot
+ * @index: which
+ *
+ * Return: the key.
+ */
+uint64_t key_at(const struct snapset_snapshot *snapshot, size_t index);
+
+/**
+ * check_run() - check that a snapshot holds just some consecutive keys
+ * @snapshot: the snapshot
+ * @first: the lowest key
+ * @count: how many
+ */
+void check_run(const struct snapset_snapshot *snapshot, uint64_t first,
+	       uint64_t count);
+
+/**
+ * check_set() - check_run() for a set's count and a new snapshot
+ * @set: the set
+ * @first: the lowest key
+ * @count: how many
+ */
+void check_set(struct snapset *set, uint64_t first, uint64_t count);
+
+#endif /* SELFTEST_SETS_H */
