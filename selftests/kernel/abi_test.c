@@ -6,6 +6,8 @@
 #include <ctype.h>
 #include <fcntl.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/vfs.h>
 
 #include "calls.h"
 #include "harness.h"
@@ -399,6 +401,47 @@ TEST(names)
 	EXPECT_EQ(-EINVAL, snapset_remove(""));
 	EXPECT_EQ(-ENOENT, snapset_remove(scene->new_name));
 	scene_check(scene, 0);
+}
+
+TEST(read_only_device)
+{
+	struct scene *scene = scene_open(SNAPSET_TYPE_SKIPLIST);
+	int fd;
+
+	ASSERT_LE(0, dup2(open(SNAPSET_DEVICE, O_RDONLY), scene->device));
+	scene->next_fd = next_descriptor();
+	REFUSED(EBADF, "remove", flags, 0);
+	REFUSED(EBADF, "open", flags, 0);
+	REFUSED(EBADF, "open", flags, SNAPSET_OPEN_MANAGE);
+	REFUSED(EBADF, "create", flags,
+		SNAPSET_OPEN_CREATE | SNAPSET_OPEN_RDONLY);
+	scene_check(scene, 0);
+
+	for (const struct call *call = calls; call->name; call++) {
+		union args *args = prepare(call, scene, &fd);
+
+		if (call == call_named("open"))
+			args->flags = SNAPSET_OPEN_RDONLY;
+		else if (call != call_named("version") &&
+			 call != call_named("list"))
+			continue;
+		CHECK_LE(0, raw_call(fd, call->command, args));
+	}
+}
+
+TEST_F(sets, descriptors_as_files)
+{
+	int fds[] = { snapset_fd(self->set),
+		      snapset_snapshot_fd(take(self->set)) };
+	struct statfs fs;
+
+	for (size_t i = 0; i < ARRAY_SIZE(fds); i++) {
+		CHECK(!fstatfs(fds[i], &fs));
+		CHECK_EQ(SNAPSET_FS_MAGIC, fs.f_type);
+		/* These would seem to work, and change nothing about the set. */
+		CHECK_EQ(-EPERM, outcome(fchmod(fds[i], 0666)));
+		CHECK_EQ(-EPERM, outcome(fchown(fds[i], OWNER, OWNER)));
+	}
 }
 
 TEST_HARNESS_MAIN

@@ -192,17 +192,23 @@ static void ignore(int number)
 	(void)number;
 }
 
-/* With SA_RESTART, a batch that began again would report keys as present. */
-TEST_F(sets, signal)
+static void signal_soon(void)
 {
 	struct sigaction action = { .sa_handler = ignore,
 				    .sa_flags = SA_RESTART };
 	const struct itimerval soon = { .it_value.tv_usec = 1000 };
+
+	CHECK(!sigaction(SIGALRM, &action, NULL));
+	CHECK(!setitimer(ITIMER_REAL, &soon, NULL));
+}
+
+/* With SA_RESTART, a batch that began again would report keys as present. */
+TEST_F(sets, signal)
+{
 	const size_t count = scaled(100000);
 	struct inserts batch = inserts_of(count);
 	int interrupted = 0;
 
-	ASSERT_EQ(0, sigaction(SIGALRM, &action, NULL));
 	for (int tries = 0; interrupted < 3; tries++) {
 		struct snapset *set = create_set(NULL, variant->type);
 		int err;
@@ -210,13 +216,28 @@ TEST_F(sets, signal)
 		CHECK_LT(tries, 100);
 		batch.args.out_done = 0;
 		memset(batch.results, UNWRITTEN, count);
-		CHECK(!setitimer(ITIMER_REAL, &soon, NULL));
+		signal_soon();
 		err = run(set, &batch);
 		CHECK_EQ(batch.args.out_done < count ? -EINTR : 0, err);
 		CHECK_LT(0, batch.args.out_done);
 		interrupted += err == -EINTR;
 		snapset_close(set);
 	}
+}
+
+/* A caller who does not ask how far it got could not carry on by itself. */
+TEST_F(sets, library_resumes_after_a_signal)
+{
+	const size_t count = scaled(50000);
+	struct inserts batch = inserts_of(count);
+
+	signal_soon();
+	ASSERT_EQ(0,
+		  snapset_batch_mixed(self->set, batch.ops, count, batch.keys,
+				      batch.values, batch.results, NULL));
+	check_set(self->set, 0, count);
+	for (size_t i = 0; i < count; i++)
+		CHECK_EQ(SNAPSET_ABSENT, batch.results[i]);
 }
 
 TEST_HARNESS_MAIN

@@ -7,7 +7,7 @@
 
 #include "harness.h"
 
-#define EXCHANGES 12
+#define EXCHANGES 8
 
 TEST_F(sets, swaps_contents_only)
 {

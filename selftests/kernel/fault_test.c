@@ -289,4 +289,40 @@ TEST_F(sets, reading_a_snapshot)
 	EXPECT_LT(2, nth);
 }
 
+static atomic_bool exchanged;
+
+static void exchange_often(void *arg, int id)
+{
+	struct snapset **pair = arg;
+
+	for (int i = 0; i < 40; i++)
+		CHECK_EQ(0, snapset_exchange(pair[id], pair[!id]));
+	exchanged = true;
+}
+
+/* An insert that went to find memory may come back to another hash seed. */
+TEST(retries_across_an_exchange)
+{
+	struct snapset *pair[] = { create_set(NULL, SNAPSET_TYPE_HASH),
+				   create_set(NULL, SNAPSET_TYPE_HASH) };
+
+	injection_setup();
+	write_file(SLAB, "probability", "70");
+	threads_start(1, exchange_often, pair);
+	mark(true);
+	for (uint64_t key = 0; !exchanged; key++) {
+		int err = insert_key(pair[0], key);
+
+		CHECK(!err || err == -ENOMEM);
+	}
+	mark(false);
+	threads_stop();
+	for (int i = 0; i < 2; i++) {
+		struct snapset_snapshot *snapshot = take(pair[i]);
+
+		for (size_t at = 0; at < snapset_snapshot_count(snapshot); at++)
+			CHECK_EQ(0, lookup_key(pair[i], key_at(snapshot, at)));
+	}
+}
+
 TEST_HARNESS_MAIN

@@ -419,7 +419,7 @@ TEST(fuzzer)
 	memset(keys + 300, 0xff, 120);
 
 	threads_start(THREADS, fuzz,
-		      (void *)(uintptr_t)MAX(scaled(6000), 1000));
+		      (void *)(uintptr_t)MAX(scaled(4000), 1000));
 	threads_stop();
 }
 

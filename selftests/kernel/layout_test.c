@@ -52,7 +52,7 @@ TEST(device_structs)
 	ARGS(remove_args, 136);
 	FIELD(remove_args, name, 8, 128);
 
-	ARGS(info, 216);
+	ARGS(info, 224);
 	FIELD(info, out_shape, 8, 16);
 	FIELD(info, out_value_offset, 24, 4);
 	FIELD(info, out_entry_size, 28, 4);
@@ -66,6 +66,7 @@ TEST(device_structs)
 	FIELD(info, out_bytes, 72, 8);
 	FIELD(info, out_snapshots, 80, 8);
 	FIELD(info, name, 88, 128);
+	FIELD(info, out_id, 216, 8);
 }
 
 TEST(set_structs)
@@ -127,7 +128,7 @@ TEST(snapshot_header)
 	FIELD(header, shape, 32, 16);
 	FIELD(header, value_offset, 48, 4);
 	FIELD(header, entry_size, 52, 4);
-	FIELD(header, reserved, 56, 8);
+	FIELD(header, set_id, 56, 8);
 }
 
 TEST(library_structs)
@@ -188,6 +189,7 @@ TEST(constants)
 	EXPECT_EQ(8, SNAPSET_CONFIGURE_GID);
 	EXPECT_EQ(1, SNAPSET_SCAN_REVERSE);
 	EXPECT_EQ(2, SNAPSET_SCAN_FROM);
+	EXPECT_EQ(0x534e5354, SNAPSET_FS_MAGIC);
 	EXPECT_EQ(0x50414e53, SNAPSET_HEADER_MAGIC);
 	EXPECT_EQ(1, SNAPSET_HEADER_VERSION);
 	EXPECT_EQ(1, SNAPSET_HEADER_SORTED);

@@ -106,12 +106,11 @@ TEST_F(sets, foreign_descriptors)
 	struct snapset_snapshot *snapshot = take(self->set);
 	struct snapset_header header = *snapset_snapshot_header(snapshot);
 	int fds[] = { snapset_fd(self->set), open(SNAPSET_DEVICE, O_RDWR),
-		      open("/dev/null", O_RDWR), memfd_create("cut", 0),
+		      open("/dev/null", O_RDWR), memfd_create("copy", 0),
 		      snapset_snapshot_fd(snapshot) };
 	struct snapset *set;
 
-	/* A header that promises entries which are not there. */
-	header.count = 1000;
+	/* Even a true copy could be changed or cut short later. */
 	ASSERT_EQ(sizeof(header), write(fds[3], &header, sizeof(header)));
 	for (size_t i = 1; i < ARRAY_SIZE(fds); i++) {
 		doing("descriptor %zu", i);

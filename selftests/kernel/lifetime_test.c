@@ -171,4 +171,21 @@ TEST(mapping_pins_the_module)
 	EXPECT_LE(1, read_number("/sys/module/snapset", "refcnt", ""));
 }
 
+TEST_F(sets, id_tells_a_reused_name_apart)
+{
+	uint64_t id = stat_of(self->set).out_id;
+	struct snapset *successor;
+
+	/* It belongs to the set, and not to its contents. */
+	ASSERT_EQ(0, snapset_clear(self->set));
+	EXPECT_EQ(id, snapset_snapshot_header(take(self->set))->set_id);
+	EXPECT_EQ(id, stat_of(open_set(self->name, 0)).out_id);
+
+	ASSERT_EQ(0, snapset_remove(self->name));
+	successor = create_set(self->name, variant->type);
+	EXPECT_NE(id, stat_of(successor).out_id);
+	EXPECT_EQ(stat_of(successor).out_id,
+		  snapset_snapshot_header(take(successor))->set_id);
+}
+
 TEST_HARNESS_MAIN

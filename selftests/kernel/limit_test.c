@@ -3,12 +3,15 @@
  * A set's limit on entries, and a user's caps on sets and bytes.
  */
 #include <linux/capability.h>
+#include <sched.h>
+#include <signal.h>
 
 #include "harness.h"
 
 #define LIMIT 500
 #define RACERS 4
 #define MAX_SETS 5
+#define STAGED_EXTRA 8
 #define MAX_BYTES (1 << 20)
 
 TEST_F(sets, full)
@@ -68,7 +71,7 @@ TEST_F(sets, racers_pass_the_limit_by_one_each)
 
 static void check_set_cap(enum snapset_type type)
 {
-	struct snapset *sets[MAX_SETS], *extra;
+	struct snapset *sets[MAX_SETS], *staged[STAGED_EXTRA], *extra;
 	char *name = own_name("capped");
 
 	for (int i = 0; i < MAX_SETS; i++)
@@ -76,7 +79,13 @@ static void check_set_cap(enum snapset_type type)
 	CHECK_EQ(-EDQUOT, snapset_create(NULL, NULL, 0, &extra));
 	CHECK_EQ(-EDQUOT, snapset_create(own_name("extra"), NULL, 0, &extra));
 	CHECK_EQ(-ENOENT, snapset_remove(own_name("extra")));
+
+	/* A few more may be staged, or no set could be cleared at the cap. */
+	for (int i = 0; i < STAGED_EXTRA; i++)
+		CHECK_EQ(0, snapset_stage(sets[0], &staged[i]));
 	CHECK_EQ(-EDQUOT, snapset_stage(sets[0], &extra));
+	for (int i = 0; i < STAGED_EXTRA; i++)
+		snapset_close(staged[i]);
 
 	/* A set counts until both its name and its descriptors have gone. */
 	extra = open_set(name, 0);
@@ -146,7 +155,7 @@ TEST_F(sets, cap_on_bytes)
 	CHECK_LE(stat_of(set).out_bytes, MAX_BYTES);
 	CHECK_EQ(0, snapshots_to_the_cap(set));
 
-	/* Deletes make room, and so does the end of a set. */
+	/* Deletes make room, and so do the end of a set and clearing it. */
 	drain(set, count / 4, count - count / 4);
 	check_set(set, 0, count / 4);
 	fill(set, count / 4, count / 4);
@@ -159,10 +168,11 @@ TEST_F(sets, cap_on_bytes)
 TEST_F(sets, who_pays)
 {
 	const unsigned int keys = MAX_BYTES / 8 / 16;
-	struct snapset *set, *other;
+	struct snapset *set, *other, *second = create_set(NULL, variant->type);
 
 	borrow_setting(PARAMETERS, "user_max_bytes", MAX_BYTES);
 	fill(self->set, 0, keys);
+	fill(second, 0, keys);
 	if (!in_child())
 		return;
 	become(OWNER, OWNER);
@@ -173,13 +183,14 @@ TEST_F(sets, who_pays)
 	/* The set is root's, so its entries are not this user's to pay for. */
 	fill(self->set, keys, 2 * keys);
 	CHECK_LT(MAX_BYTES, stat_of(self->set).out_bytes);
-	/* It may take them away, and then is over its cap until it lets go. */
+	/* It may take them away, and then is over its cap until it gives them back. */
 	set = create_set(NULL, variant->type);
 	other = create_set(NULL, variant->type);
 	CHECK_EQ(0, snapset_exchange(self->set, set));
 	CHECK_EQ(-EDQUOT, apply_run(other, SNAPSET_OP_INSERT, 0, keys));
-	CHECK_EQ(-EDQUOT, snapset_exchange(self->set, other));
-	snapset_close(set);
+	CHECK_EQ(-EDQUOT, snapset_exchange(second, other));
+	CHECK_EQ(0, snapset_exchange(self->set, set));
+	CHECK_EQ(3 * keys, count_of(self->set));
 	fill(other, 0, keys);
 	_exit(0);
 }
@@ -200,6 +211,32 @@ TEST_F(sets, exchange_respects_the_cap_of_the_set)
 	EXPECT_EQ(-EDQUOT, snapset_exchange(open_set(name, 0), set));
 	check_set(open_set(name, 0), 0, 1);
 	EXPECT_EQ(0, snapset_remove(name));
+}
+
+TEST(subordinate_ids_share_one_cap)
+{
+	struct snapset *extra;
+	char dir[32];
+	pid_t child;
+
+	borrow_setting(PARAMETERS, "user_max_sets", MAX_SETS);
+	child = spawn();
+	if (!child) {
+		become(OWNER, OWNER);
+		CHECK(!unshare(CLONE_NEWUSER));
+		raise(SIGSTOP);
+		CHECK(!setuid(0));
+		for (int i = 0; i < MAX_SETS; i++)
+			create_set(NULL, SNAPSET_TYPE_HASH);
+		CHECK(!setuid(1));
+		CHECK_EQ(-EDQUOT, snapset_create(NULL, NULL, 0, &extra));
+		_exit(0);
+	}
+	ASSERT_EQ(child, waitpid(child, NULL, WUNTRACED));
+	sprintf(dir, "/proc/%d", child);
+	write_file(dir, "uid_map", "0 %d 2", MEMBER);
+	ASSERT_EQ(0, kill(child, SIGCONT));
+	reap(child);
 }
 
 TEST_HARNESS_MAIN

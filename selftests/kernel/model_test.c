@@ -192,7 +192,6 @@ static void check_header(const struct snapset_header *header, bool range)
 	CHECK_EQ(value_offset, header->value_offset);
 	CHECK_EQ(roundup(value_offset + shape.value_size, widest),
 		 header->entry_size);
-	CHECK_EQ(0, header->reserved);
 }
 
 static void check_snapshot(struct snapset *set, struct entry *from,

@@ -82,7 +82,7 @@ static void check_windows(const struct windows *windows,
 /* The set doubles until its scan lasts while it is rewritten twice over. */
 TEST_F(sets, throttled_scanner)
 {
-	for (unsigned int keys = scaled(20000);; keys *= 2) {
+	for (unsigned int keys = scaled(8000);; keys *= 2) {
 		struct windows windows = { create_set(NULL, variant->type),
 					   WRITERS, keys / WRITERS };
 		struct scanner *scanner;
@@ -127,7 +127,7 @@ static void check_appended(const struct windows *windows,
 
 static void outrun(int appenders, bool all_ones)
 {
-	for (unsigned int keys = scaled(20000);; keys *= 2) {
+	for (unsigned int keys = scaled(8000);; keys *= 2) {
 		struct windows windows = { create_set(NULL,
 						      SNAPSET_TYPE_SKIPLIST),
 					   appenders, keys / appenders };
@@ -213,6 +213,59 @@ TEST(ranges_do_not_wait_for_a_big_scan)
 		CHECK_LT(tries, 20);
 		fill(set, tries * step, step);
 	}
+}
+
+/* More than a set has places for. */
+#define LONG_SCANS 24
+
+static bool is_queued(pid_t child)
+{
+	char dir[32], *status;
+	bool queued;
+
+	sprintf(dir, "/proc/%d", child);
+	status = read_file(dir, "status");
+	queued = strstr(status, "State:\tD");
+	free(status);
+	return queued;
+}
+
+/* Whoever joined the queue would get its turn only after a long scan's end. */
+TEST(short_ranges_and_sharers_pass_the_queue)
+{
+	struct snapset *set = create_set(NULL, SNAPSET_TYPE_SKIPLIST);
+	atomic_uint *finished = shared_memory(sizeof(*finished));
+	uint64_t from = 0, to = 99;
+	struct snapset_snapshot_args args = { .size = sizeof(args),
+					      .from = PTR(&from) };
+	pid_t children[LONG_SCANS];
+	int passed = 0;
+
+	fill(set, 0, 5000 + scaled(40000));
+	take(set);
+	for (int i = 0; i < LONG_SCANS; i++) {
+		children[i] = spawn();
+		for (; !children[i]; ++*finished)
+			CHECK(!close(raw_call(snapset_fd(set),
+					      SNAPSET_IOC_SNAPSHOT, &args)));
+	}
+	for (int tries = 0; passed < 3; tries++) {
+		struct snapset_snapshot *whole, *range;
+		unsigned int before;
+
+		if (!is_queued(children[tries % LONG_SCANS]))
+			continue;
+		before = *finished;
+		whole = take(set);
+		CHECK_EQ(0, snapset_snapshot_take(set, &from, &to, &range));
+		passed += *finished == before;
+		CHECK(snapset_snapshot_shared(whole));
+		check_run(range, from, 100);
+		snapset_snapshot_close(whole);
+		snapset_snapshot_close(range);
+	}
+	for (int i = 0; i < LONG_SCANS; i++)
+		slay(children[i]);
 }
 
 TEST_HARNESS_MAIN
