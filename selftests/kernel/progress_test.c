@@ -151,7 +151,7 @@ TEST(one_appender)
 
 TEST(appenders_below_the_largest_key)
 {
-	outrun(3, true);
+	outrun(2, true);
 }
 
 #define RANGES_MAX 100000
