@@ -105,7 +105,7 @@ static size_t map_batch(void *set, enum snapset_op op, const uint64_t *keys,
 
 static struct digest map_dump(void *set, struct digest digest)
 {
-	uint64_t keys[4 * BATCH_KEYS], values[LENGTH(keys)];
+	uint64_t keys[4 * BATCH_KEYS] = { 0 }, values[LENGTH(keys)] = { 0 };
 	const struct map *map = set;
 	uint32_t bucket = 0;
 	union bpf_attr attr = {
