@@ -49,6 +49,7 @@ snapset_collector_open(struct snapset_collector *collector,
 		       struct snapset_collectors *all,
 		       struct snapset_tally *tally, struct snapset_cut **spare)
 {
+	struct snapset_totals totals;
 	const struct snapset_cut *cut;
 
 	collector->shift = tally->shift;
@@ -68,11 +69,13 @@ snapset_collector_open(struct snapset_collector *collector,
 	 */
 	cut = snapset_tally_cut(tally, spare);
 	memcpy(collector->counts, cut->counts, snapset_cut_size());
-	/* Release: pairs with the acquire in snapset_collector_wants(). */
+	totals = snapset_cut_totals(cut);
+	collector->total = totals.count;
+	/* Release: pairs with snapset_collector_has_cut(). */
 	smp_store_release(&collector->has_cut, true);
 	preempt_enable();
 
-	return snapset_cut_totals(cut);
+	return totals;
 }
 
 void snapset_collector_add(struct snapset_collector *collector,

@@ -52,9 +52,10 @@ struct snapset_report {
 /**
  * struct snapset_collector - what writers know of a snapshot under way
  * @node: in &struct snapset_collectors
- * @low: the walk is done with lower ranks
+ * @low: the walk is done with lower ranks; raised by writers that assist it too
  * @high: and with higher ones
- * @has_cut: @counts is valid
+ * @total: the set's count at the cut
+ * @has_cut: @total and @counts are valid
  * @failed: a report was lost for want of memory
  * @shift: the tally's
  * @entry_size: the layout's
@@ -67,6 +68,7 @@ struct snapset_collector {
 	struct hlist_node node;
 	u64 low;
 	u64 high;
+	u64 total;
 	bool has_cut;
 	bool failed;
 	unsigned int shift;
@@ -141,9 +143,30 @@ void snapset_collector_add(struct snapset_collector *collector,
 static inline void snapset_collector_narrow(struct snapset_collector *collector,
 					    u64 low, u64 high)
 {
+	snapset_raise(&collector->low, low);
 	/* Release: the walk's loads precede any unlink that relies on this. */
-	smp_store_release(&collector->low, low);
-	smp_store_release(&collector->high, high); /* As above. */
+	smp_store_release(&collector->high, high);
+}
+
+static __always_inline u64
+snapset_collector_low(const struct snapset_collector *collector)
+{
+	/* Acquire: pairs with the cmpxchg in snapset_raise(). */
+	return smp_load_acquire(&collector->low);
+}
+
+static __always_inline u64
+snapset_collector_high(const struct snapset_collector *collector)
+{
+	/* Acquire: pairs with the release in snapset_collector_narrow(). */
+	return smp_load_acquire(&collector->high);
+}
+
+static __always_inline bool
+snapset_collector_has_cut(const struct snapset_collector *collector)
+{
+	/* Acquire: pairs with the release in snapset_collector_open(). */
+	return smp_load_acquire(&collector->has_cut);
 }
 
 /* Whether a node with these tickets was alive at the collector's cut. */
@@ -173,17 +196,23 @@ snapset_collector_pick(const struct snapset_collector *collector,
 	return NULL;
 }
 
+/* Report a node that was reached out of the walk's order, if the cut has it. */
+static inline void snapset_collector_keep(struct snapset_collector *collector,
+					  const struct snapset_node *node)
+{
+	node = snapset_collector_pick(collector, node);
+	if (node)
+		snapset_collector_add(collector, node, 0);
+}
+
 static __always_inline bool
 snapset_collector_wants(const struct snapset_collector *collector,
 			const struct snapset_node *node, unsigned long death)
 {
-	/* Acquire: pairs with snapset_collector_narrow(). */
-	if (node->rank < smp_load_acquire(&collector->low) ||
-	    node->rank > smp_load_acquire(&collector->high)) /* As above. */
+	if (node->rank < snapset_collector_low(collector) ||
+	    node->rank > snapset_collector_high(collector))
 		return false;
-
-	/* Acquire: pairs with the release in snapset_collector_open(). */
-	return !smp_load_acquire(&collector->has_cut) ||
+	return !snapset_collector_has_cut(collector) ||
 	       snapset_collector_alive(collector, snapset_node_birth(node),
 				       death);
 }

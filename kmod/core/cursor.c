@@ -22,6 +22,12 @@ void snapset_bound_set(struct snapset_bound *bound,
 	bound->probe.key = bound->key;
 }
 
+void snapset_cursor_skip(struct snapset_cursor *cursor, u64 rank)
+{
+	if (rank > cursor->low.probe.rank)
+		bound_set_rank(&cursor->low, rank, SNAPSET_BEFORE);
+}
+
 void snapset_cursor_next(struct snapset_cursor *cursor,
 			 struct snapset_store *store, bool back,
 			 struct snapset_chunk *chunk)

@@ -48,6 +48,13 @@ void snapset_bound_set(struct snapset_bound *bound,
 		       int side);
 
 /**
+ * snapset_cursor_skip() - make a cursor cover no rank below this one
+ * @cursor: the cursor
+ * @rank: the rank
+ */
+void snapset_cursor_skip(struct snapset_cursor *cursor, u64 rank);
+
+/**
  * snapset_cursor_next() - take a chunk from one end of a cursor
  * @cursor: the cursor, which no longer covers the chunk afterwards
  * @store: the store

@@ -2,6 +2,7 @@
 #include <linux/errno.h>
 #include <linux/preempt.h>
 
+#include "assist.h"
 #include "list.h"
 #include "pool.h"
 
@@ -168,8 +169,12 @@ int snapset_list_update(struct snapset_store *store,
 		err = list_add_node(store, request, place, change);
 	if (err)
 		return err;
-	if (!match)
+	if (!match) {
+		if (unlikely(change->milestone))
+			snapset_assist(store,
+				       snapset_node_birth(change->added));
 		return SNAPSET_ABSENT;
+	}
 
 	end = snapset_node_end(match);
 	snapset_collectors_report(&store->collectors, match,

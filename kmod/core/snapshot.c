@@ -142,6 +142,9 @@ static int walk_forwards(struct walk *walk, struct snapset_chunk *chunk)
 	unsigned int i;
 	int err = 0;
 
+	/* What assisting writers have passed, they have reported. */
+	snapset_cursor_skip(&walk->cursor, snapset_collector_low(collector));
+
 	rcu_read_lock();
 	snapset_cursor_next(&walk->cursor, walk->store, false, chunk);
 	for (i = 0; i < chunk->count; i++) {
@@ -166,7 +169,8 @@ static int walk_forwards(struct walk *walk, struct snapset_chunk *chunk)
 /*
  * A writer that appends ahead of a slow walk can stay ahead of it for ever, but
  * not of one that comes from the other side. So a walk that meets mostly new
- * nodes also takes a chunk from its far end, and reports those to itself.
+ * nodes also takes a chunk from its far end, and reports those to itself. Unlike
+ * assistance, this costs writers nothing, and works among keys of one rank.
  */
 static void walk_backwards(struct walk *walk, struct snapset_chunk *chunk)
 {
@@ -175,14 +179,8 @@ static void walk_backwards(struct walk *walk, struct snapset_chunk *chunk)
 	chunk->room = WALK_CHUNK;
 	rcu_read_lock();
 	snapset_cursor_next(&walk->cursor, walk->store, true, chunk);
-	for (i = 0; i < chunk->count; i++) {
-		const struct snapset_node *node =
-			snapset_collector_pick(walk->collector,
-					       chunk->nodes[i]);
-
-		if (node)
-			snapset_collector_add(walk->collector, node, 0);
-	}
+	for (i = 0; i < chunk->count; i++)
+		snapset_collector_keep(walk->collector, chunk->nodes[i]);
 	rcu_read_unlock();
 }
 

@@ -47,11 +47,7 @@ void snapset_tally_destroy(struct snapset_tally *tally)
 	free_percpu(tally->cpus);
 }
 
-/*
- * A plain store would do for the ticket's owner, but a helper may be delayed for
- * any time, and must not take the word back to an older value.
- */
-static void tally_raise_word(u64 *word, u64 value)
+void snapset_raise(u64 *word, u64 value)
 {
 	/* Acquire: orders us after the cmpxchg below of whoever raised it. */
 	u64 old = smp_load_acquire(word);
@@ -72,8 +68,8 @@ void snapset_tally_notice(struct snapset_slot *slot, u64 number, u64 seq)
 		return;
 
 	/* In this order: a cut that sees the tag goes on to read what we saved. */
-	tally_raise_word(&slot->saved, number - 1);
-	tally_raise_word(&slot->tag, seq);
+	snapset_raise(&slot->saved, number - 1);
+	snapset_raise(&slot->tag, seq);
 }
 
 void snapset_tally_commit(struct snapset_tally *tally, unsigned long ticket)

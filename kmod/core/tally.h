@@ -121,6 +121,14 @@ void snapset_tally_destroy(struct snapset_tally *tally);
 void snapset_tally_commit(struct snapset_tally *tally, unsigned long ticket);
 
 /**
+ * snapset_raise() - raise a word to a value, unless it is higher already
+ * @word: a word that helpers write. One may be delayed for any time, and must not
+ *	take the word back to an older value, as a plain store would.
+ * @value: the value
+ */
+void snapset_raise(u64 *word, u64 value);
+
+/**
  * snapset_tally_notice() - save a counter for a cut before it is raised
  * @slot: the counter
  * @number: the ticket that is being committed
@@ -169,13 +177,21 @@ const struct snapset_cut *snapset_tally_cut(struct snapset_tally *tally,
  */
 struct snapset_totals snapset_cut_totals(const struct snapset_cut *cut);
 
-/* Whether @ticket had taken effect at the cut that has these @counts. */
-static __always_inline bool
-snapset_cut_has(const u64 *counts, unsigned int shift, unsigned long ticket)
+/* How far @ticket's counter had yet to go at the cut that has these @counts. */
+static __always_inline s64 snapset_cut_since(const u64 *counts,
+					     unsigned int shift,
+					     unsigned long ticket)
 {
 	unsigned long slot = ticket & ((1UL << shift) - 1);
 
-	return ticket >> shift <= counts[slot >> SNAPSET_TICKET_KIND_SHIFT];
+	return (ticket >> shift) - counts[slot >> SNAPSET_TICKET_KIND_SHIFT];
+}
+
+/* Whether @ticket had taken effect at that cut. */
+static __always_inline bool
+snapset_cut_has(const u64 *counts, unsigned int shift, unsigned long ticket)
+{
+	return snapset_cut_since(counts, shift, ticket) <= 0;
 }
 
 static inline long snapset_tally_rough(const struct snapset_tally *tally)

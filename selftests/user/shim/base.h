@@ -23,6 +23,7 @@
 typedef __u8 u8;
 typedef __u32 u32;
 typedef __u64 u64;
+typedef long long s64;
 typedef unsigned int gfp_t;
 
 #define U64_MAX (~0ULL)
