@@ -112,6 +112,9 @@ static enum status take_keys(const char *name, struct snapset *set,
 	if (err)
 		return report_error(name, err);
 	err = deliver(taken, query, STDOUT_FILENO, json);
+	/* Whoever sees this process die of a signal will discard its output. */
+	if (interrupt_pending())
+		output.error = EINTR;
 	interrupt_dismiss();
 	if (err)
 		report_error(name, err);

@@ -145,6 +145,8 @@ enum status report_error(const char *set, int err)
 		return report(
 			set,
 			"out of memory; free some, or raise the memory cgroup's limit");
+	case EINTR:
+		return report(set, "interrupted");
 	case EOPNOTSUPP:
 		return report(
 			set,

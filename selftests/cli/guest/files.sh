@@ -74,3 +74,14 @@ slowly() {
 }
 shows '*reading: 1* entries*' 'slowly | launch -t snapctl load a && echo'
 works 'slowly | snapctl load a'
+
+# However far the load has come when the signal arrives, it must say so.
+interrupt_load() {
+	snapctl load i "$built/words.sorted" 2>f &
+	while [ "$(snapctl count i)" = 0 ] && kill -0 $!; do :; done
+	kill $!
+	wait $!
+	count=$(snapctl count i)
+	[ "$count" = 100000 ] || grep -q "applied $count of .* line $((count + 1)) " f
+}
+works 'snapctl create i --key string; interrupt_load 2>/dev/null'
