@@ -81,14 +81,28 @@ static void rescue(const char *name, struct snapset *taken)
 	deliver(taken, scan_all, STDERR_FILENO, false);
 }
 
+/*
+ * While the set is still empty, a second exchange returns the keys at once, and
+ * needs no memory. Then @taken holds only what a writer added in that instant.
+ */
+static bool swap_back(struct snapset *set, struct snapset *taken)
+{
+	uint64_t count;
+
+	return !snapset_count(set, &count, NULL) && !count &&
+	       !snapset_exchange(set, taken);
+}
+
 /* A key that has come again keeps its newer value. @taken keeps the refused. */
 static void put_back(const char *name, struct snapset *set,
 		     struct snapset *taken, struct listing *keys)
 {
+	bool newer = swap_back(set, taken);
 	int refusal = 0;
 
 	while (listing_next(keys)) {
-		int err = snapset_insert(set, keys->key, keys->value);
+		int err = newer ? snapset_put(set, keys->key, keys->value) :
+				  snapset_insert(set, keys->key, keys->value);
 
 		if (err && err != -EEXIST)
 			refusal = err;

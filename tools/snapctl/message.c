@@ -140,7 +140,7 @@ enum status report_error(const char *set, int err)
 	case EDQUOT:
 		return report(
 			set,
-			"your quota of sets or memory is used up; destroy a set, or have root raise the caps in /sys/module/snapset/parameters");
+			"its creator's quota of sets or memory, or yours, is used up; destroy a set, or have root raise the caps in /sys/module/snapset/parameters");
 	case ENOMEM:
 		return report(
 			set,

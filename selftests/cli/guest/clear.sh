@@ -38,7 +38,7 @@ works 'snapctl create c --key string:256; seq 30000 >keys; snapctl load c keys'
 for option in '--from 1' '--to 1' '--limit 1' '--consistency weak'; do
 	says '--clear takes out every key' "snapctl dump c --clear $option"
 done
-says 'every key is back' 'hold c; release TERM' 143
+says 'every key is back' 'hold c; snapctl insert c 1; release TERM' 143
 # The snapshot's 7.5 MB cannot be mapped, so a scan must do.
 says 'out of memory' '(ulimit -v 7000; snapctl dump c)'
 gives '30000 0' '(ulimit -v 7000; snapctl dump c --clear) | wc -l; snapctl count c'
