@@ -36,7 +36,7 @@ define for_each_tool_file
 	@$(call $(1),data,$(PACKAGING)/snapset.rules,$(UDEVDIR)/60-snapset.rules)
 	@$(call $(1),data,$(PACKAGING)/snapset.sysusers,$(PREFIX)/lib/sysusers.d/snapset.conf)
 	@$(call $(1),template,$(PACKAGING)/snapset.service.in,$(UNITDIR)/snapset.service)
-	@$(call $(1),program,$(PACKAGING)/snapset-state,$(LIBEXECDIR)/snapset-state)
+	@$(call $(1),program,$(PACKAGING)/snapset-state,$(LIBEXECDIR)/snapset/snapset-state)
 endef
 
 put_program = install -D -m 755 $(1) $(2)
