@@ -18,6 +18,8 @@ HISTORY := $(TOP)/selftests/history
 HEADERS := $(CORE_HEADERS) $(wildcard sim/*.h threads/*.h $(HISTORY)/*.h)
 SMALL := $(OUT)/kmod
 SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+CHECKED_FLAGS := $(CORE_FLAGS) -DSHIM_CHECKED $(SANITIZE)
+THREADS_SOURCES := $(wildcard threads/*.c)
 SIM_FLAGS := $(SHIM_FLAGS) -DSHIM_RUNTIME='"../sim/runtime.h"'
 SIM_LIBS := -Wl,--wrap=hsiphash_2u32,--wrap=snapset_cursor_next
 SIM_SOURCES := $(wildcard sim/*.c) $(addprefix ../history/,check.c history.c plan.c)
@@ -27,6 +29,10 @@ $(SMALL)/stamp: shrink $(wildcard $(TOP)/kmod/core/*) $(TOP)/kmod/compat.h
 	./shrink $(TOP)/kmod $(SMALL)
 	@touch $@
 $(CORE_NAMES:%=$(SMALL)/core/%.c): $(SMALL)/stamp ;
+
+# $(call objects,VARIANT,SOURCES)
+objects = $(patsubst $(TOP)/selftests/%.c,$(OUT)/$1/test.d/%.o,$(abspath $2)) \
+	  $(OUT)/$1/libcore.a
 
 # $(call program,VARIANT,NAME,SOURCES,KMOD,FLAGS,RUNTIME,LIBS)
 define program
@@ -38,13 +44,12 @@ $(OUT)/$1/test.d/%.o: $(TOP)/selftests/%.c $(HEADERS) $(SMALL)/stamp | $(STAND_I
 	@mkdir -p $$(@D)
 	$$(CC) $$(CPPFLAGS) $$(CFLAGS) $5 -I$4 -c -o $$@ $$<
 
-$(OUT)/$1/$2: $(patsubst $(TOP)/selftests/%.c,$(OUT)/$1/test.d/%.o,$(abspath $3)) \
-	      $(OUT)/$1/libcore.a
+$(OUT)/$1/$2: $(call objects,$1,$3)
 	$$(CC) $$(CFLAGS) $$(LDFLAGS) $5 -o $$@ $$^ $7
 endef
 
-$(eval $(call program,threads,test,$(wildcard threads/*.c),$(TOP)/kmod, \
-	$$(CORE_FLAGS) -DSHIM_CHECKED $$(SANITIZE),threads,$$(CORE_LIBS)))
+$(eval $(call program,threads,test,$(THREADS_SOURCES),$(TOP)/kmod, \
+	$$(CHECKED_FLAGS),threads,$$(CORE_LIBS)))
 $(eval $(call program,small,sim,$(SIM_SOURCES),$(SMALL),$$(SMALL_FLAGS),,$$(SIM_LIBS)))
 $(eval $(call program,sanitized,sim,$(SIM_SOURCES),$(SMALL), \
 	$$(SMALL_FLAGS) $$(SANITIZE),,$$(SIM_LIBS)))
@@ -56,5 +61,15 @@ $(OUT)/judge: $(addprefix $(HISTORY)/,judge.c check.c history.c) $(HEADERS)
 
 check: all
 	@./check $(OUT) $(SCHEDULES)
+
+# What a mutant is compiled with, and the unchanged objects that complete it.
+mutants: export KMOD := $(TOP)/kmod
+mutants: export SMALL := $(SMALL)
+mutants: export SIM_COMPILE := $(CC) $(CPPFLAGS) $(CFLAGS) $(SMALL_FLAGS) -O1
+mutants: export SIM_LINK := $(call objects,small,$(SIM_SOURCES)) $(SIM_LIBS)
+mutants: export THREADS_COMPILE := $(CC) $(CPPFLAGS) $(CFLAGS) $(CHECKED_FLAGS)
+mutants: export THREADS_LINK := $(call objects,threads,$(THREADS_SOURCES)) $(CORE_LIBS)
+mutants: $(OUT)/small/sim $(OUT)/threads/test
+	@./mutants
 
 .PHONY: all check mutants
