@@ -35,11 +35,13 @@ struct state {
 /**
  * struct search - what is asked
  * @ops: the calls
+ * @limit: the sets' limit
  * @after: for each, the calls that must be placed before it
  * @weak: the scan that may see each key at another time, or -1
  */
 struct search {
 	const struct history_op *ops;
+	unsigned int limit;
 	__u64 after[HISTORY_OPS];
 	int weak;
 };
@@ -53,6 +55,8 @@ static __u64 searches;
 
 static bool is_update(const struct history_op *op)
 {
+	if (op->full)
+		return false;
 	return op->kind == HISTORY_PUT || op->kind == HISTORY_EXCHANGE ||
 	       (op->kind == HISTORY_INSERT && !op->present) ||
 	       (op->kind == HISTORY_DELETE && op->present);
@@ -73,10 +77,20 @@ static __u32 differences(const struct state *state, const struct history_op *op)
 	return keys;
 }
 
-static bool model_agrees(const struct state *state, const struct history_op *op)
+static unsigned int count_of(const __u8 *values)
+{
+	unsigned int count = 0;
+
+	for (int key = 0; key < HISTORY_KEYS; key++)
+		count += values[key] != 0;
+	return count;
+}
+
+static bool model_agrees(const struct state *state, const struct history_op *op,
+			 unsigned int limit)
 {
 	const __u8 *values = state->values[op->set];
-	__u64 least = state->generation[op->set], count = 0;
+	__u64 least = state->generation[op->set];
 
 	if (shows_generation(op) &&
 	    (op->generation < least ||
@@ -85,15 +99,16 @@ static bool model_agrees(const struct state *state, const struct history_op *op)
 
 	switch (op->kind) {
 	case HISTORY_COUNT:
-		for (int key = 0; key < HISTORY_KEYS; key++)
-			count += values[key] != 0;
-		return op->count == count;
+		return op->count == count_of(values);
 	case HISTORY_SNAPSHOT:
 	case HISTORY_SCAN:
 		return !op->garbled && !differences(state, op);
 	case HISTORY_EXCHANGE:
 		return true;
 	default:
+		if (op->full)
+			return limit && count_of(values) >= limit &&
+			       !values[op->key];
 		if (op->present != (values[op->key] != 0))
 			return false;
 		return op->kind != HISTORY_LOOKUP || !op->present ||
@@ -151,7 +166,7 @@ static __u64 place_reads(const struct search *search, struct state *state)
 				state->unmatched &= differences(state, op);
 				if (!state->unmatched && !op->garbled)
 					state->left &= ~OP(i);
-			} else if (!model_agrees(state, op)) {
+			} else if (!model_agrees(state, op, search->limit)) {
 				continue;
 			} else if (model_changes(state, op)) {
 				choices |= OP(i);
@@ -203,7 +218,9 @@ static bool can_order(const struct history *history, __u64 ops, __u64 loose,
 		      __u64 reads, int weak)
 {
 	struct state state = { .left = ops, .unmatched = ~0U };
-	struct search search = { .ops = history->ops, .weak = weak };
+	struct search search = { .ops = history->ops,
+				 .limit = history->limit,
+				 .weak = weak };
 	__u64 rest;
 	int i;
 

@@ -29,7 +29,9 @@ static void print_entries(const __u8 *values)
 
 static void print_call(const struct history_op *op)
 {
-	const char *met = op->present ? "present" : "absent";
+	const char *met = op->full    ? "full" :
+			  op->present ? "present" :
+					"absent";
 
 	switch (op->kind) {
 	case HISTORY_INSERT:
@@ -83,6 +85,8 @@ void history_print(const struct history *history)
 		print_entries(history->initial[set]);
 		putchar('\n');
 	}
+	if (history->limit)
+		printf("# the limit is %u\n", history->limit);
 	qsort(sorted.ops, sorted.count, sizeof(*sorted.ops), by_call);
 	for (unsigned int i = 0; i < sorted.count; i++) {
 		const struct history_op *op = &sorted.ops[i];

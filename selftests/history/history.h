@@ -58,6 +58,7 @@ enum history_level {
  * @called: when it was called
  * @returned: when it returned
  * @failed: it gave an error, and so must have changed nothing
+ * @full: it was refused for the limit
  * @present: it met its key
  * @count: the number of entries that a count or an iteration gave
  * @generation: the generation that a count or a snapshot gave
@@ -77,6 +78,7 @@ struct history_op {
 	__u64 called;
 	__u64 returned;
 	bool failed;
+	bool full;
 	bool present;
 	__u64 count;
 	__u64 generation;
@@ -88,12 +90,14 @@ struct history_op {
 /**
  * struct history - the calls, in any order
  * @ordered: iterations must give their keys in order
+ * @limit: the sets' limit, or 0. Racing writers may pass it.
  * @initial: the value of each key at the start, or 0
  * @count: how many calls there are
  * @ops: the calls
  */
 struct history {
 	bool ordered;
+	unsigned int limit;
 	__u8 initial[HISTORY_SETS][HISTORY_KEYS];
 	unsigned int count;
 	struct history_op ops[HISTORY_OPS];

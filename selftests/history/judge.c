@@ -28,7 +28,7 @@
 	CALL(SCAN, from, to, .high = 2, .seen = { __VA_ARGS__ })
 #define SWAPS(from, to) CALL(EXCHANGE, from, to, .set = 0)
 
-/* Set 0 begins as { 0=1 }, and set 1 as { 2=9 }. */
+/* Set 0 begins as { 0=1 }, and set 1 as { 2=9 }. The limit is 1. */
 static const struct example {
 	const char *name;
 	int level;
@@ -57,6 +57,12 @@ static const struct example {
 	  { CALL(PUT, 1, 2, .value = 5, .failed = true), FINDS(3, 4, 0, 1) } },
 	{ "a failed call takes effect", NO_LEVEL,
 	  { CALL(PUT, 1, 2, .value = 5, .failed = true), FINDS(3, 4, 0, 5) } },
+	{ "a full set refuses a new key", HISTORY_LINEARIZABLE,
+	  { CALL(PUT, 1, 2, .key = 1, .full = true), FINDS(3, 4, 1, 0) } },
+	{ "a full set refuses a key that it has", NO_LEVEL,
+	  { CALL(PUT, 1, 2, .key = 0, .full = true) } },
+	{ "a set with room refuses a key", NO_LEVEL,
+	  { REMOVES(1, 2, 0), CALL(PUT, 3, 4, .key = 1, .full = true) } },
 	{ "a count lags behind a lookup", NO_LEVEL,
 	  { ADDS(1, 8, 1, 5), FINDS(2, 3, 1, 5), COUNTS(4, 5, 1, 0) } },
 	{ "the generation rises by one", HISTORY_LINEARIZABLE,
@@ -104,6 +110,7 @@ static const struct example {
 
 static const struct history start = {
 	.ordered = true,
+	.limit = 1,
 	.initial = { { 1 }, { 0, 0, 9 } },
 };
 

@@ -14,7 +14,8 @@
  * @sets: how many sets
  * @waves: a thread goes through its role's letters in order, and through the
  *	keys in order, so that the set empties and fills
- * @roles: each thread takes one, and draws its calls from the letters
+ * @cast: this many threads take the first roles, one each
+ * @roles: each other thread takes any; it draws its calls from the letters
  */
 static const struct mix {
 	const char *name;
@@ -23,53 +24,25 @@ static const struct mix {
 	unsigned int calls;
 	unsigned int sets;
 	bool waves;
+	unsigned int cast;
 	const char *roles[ROLES];
 } mixes[PLAN_MIXES] = {
-	[PLAN_ALL] = { "all",
-		       { 2, 4 },
-		       { 1, 8 },
-		       6,
-		       1,
-		       false,
-		       { "ipd", "ipd", "id", "ipdl", "lc", "lcsw", "ipdlcsw",
-			 "sw" } },
-	[PLAN_COUNTERS] = { "counters",
-			    { 4, 5 },
-			    { 1, 2 },
-			    5,
-			    1,
-			    false,
-			    { "p", "pl", "pc", "idc", "l", "lc", "c", "c" } },
-	[PLAN_KEYS] = { "keys",
-			{ 3, 4 },
-			{ 1, 4 },
-			6,
-			1,
-			false,
-			{ "ipd", "ipd", "id", "id", "p", "pd", "idl", "l" } },
-	[PLAN_WAVES] = { "waves",
-			 { 2, 4 },
-			 { 3, 10 },
-			 14,
-			 1,
-			 true,
-			 { "di", "di", "di", "id", "idi", "dp", "dil",
-			   "lswl" } },
-	[PLAN_WALKS] = { "walks",
-			 { 3, 4 },
-			 { 4, HISTORY_KEYS },
-			 6,
-			 1,
-			 false,
-			 { "ipd", "pd", "id", "i", "dds", "s", "sw", "w" } },
-	[PLAN_EXCHANGES] = { "exchanges",
-			     { 3, 4 },
-			     { 1, 5 },
-			     5,
-			     2,
-			     false,
-			     { "x", "xc", "xpd", "ipd", "ipdc", "pc", "lcs",
-			       "ipdlcsw" } },
+	/* clang-format off */
+	[PLAN_ALL] = { "all", { 2, 4 }, { 1, 8 }, 6, 1, false, 1,
+		{ "ipd", "ipd", "id", "ipdl", "lc", "lcsw", "ipdlcsw", "sw" } },
+	[PLAN_COUNTERS] = { "counters", { 3, 5 }, { 1, 1 }, 4, 1, false, 3,
+		{ "p", "l", "c", "p", "pc", "idc", "lc", "c" } },
+	[PLAN_CUTS] = { "cuts", { 4, 4 }, { 2, 4 }, 2, 1, false, 4,
+		{ "ipd", "ipd", "c", "c" } },
+	[PLAN_KEYS] = { "keys", { 3, 4 }, { 1, 4 }, 6, 1, false, 2,
+		{ "ipd", "ipdl", "id", "id", "p", "pd", "l", "l" } },
+	[PLAN_WAVES] = { "waves", { 2, 4 }, { 3, 10 }, 14, 1, true, 1,
+		{ "di", "di", "di", "id", "idi", "dp", "dil", "lswl" } },
+	[PLAN_WALKS] = { "walks", { 3, 4 }, { 4, HISTORY_KEYS }, 6, 1, false, 2,
+		{ "ipd", "sw", "pd", "id", "i", "dds", "s", "w" } },
+	[PLAN_EXCHANGES] = { "exchanges", { 3, 4 }, { 1, 5 }, 5, 2, false, 1,
+		{ "xc", "x", "xpd", "ipd", "ipdc", "pc", "lcs", "ipdlcsw" } },
+	/* clang-format on */
 };
 
 const char *plan_mix_name(enum plan_mix mix)
@@ -113,7 +86,9 @@ static void bound(struct history_op *op, unsigned int keys, __u64 *random)
 static void add_thread(struct plan *plan, const struct mix *mix,
 		       unsigned int thread, __u64 *random)
 {
-	const char *role = mix->roles[random_below(random, ROLES)];
+	const char *role =
+		mix->roles[thread < mix->cast ? thread :
+						random_below(random, ROLES)];
 	unsigned int calls = mix->calls - random_below(random, mix->calls / 2);
 	unsigned int first = random_below(random, plan->keys);
 	unsigned int letters = strlen(role);
@@ -144,6 +119,9 @@ void plan_make(struct plan *plan, enum plan_mix which, bool ordered,
 	plan->keys = draw(random, mix->keys);
 	plan->sets = mix->sets;
 	history->ordered = ordered;
+	history->limit = 0;
+	if (plan->sets == 1 && !random_below(random, 16))
+		history->limit = 1 + random_below(random, plan->keys);
 	history->count = 0;
 	memset(history->initial, 0, sizeof(history->initial));
 

@@ -17,6 +17,7 @@
 enum plan_mix {
 	PLAN_ALL,
 	PLAN_COUNTERS,
+	PLAN_CUTS,
 	PLAN_KEYS,
 	PLAN_WAVES,
 	PLAN_WALKS,

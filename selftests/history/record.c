@@ -28,13 +28,12 @@ static atomic_uint arrived;
 static pthread_barrier_t barrier;
 static __u64 round_seed;
 
-static int must(int err, const char *what)
+static void must(int err, const char *what)
 {
 	if (err < 0) {
 		printf("Bail out! %s: %s\n", what, snapset_strerror(err));
 		exit(1);
 	}
-	return err;
 }
 
 /* Let another thread in now and then, however few the CPUs are. */
@@ -54,18 +53,20 @@ static void run_keyed(struct history_op *op, enum snapset_op what,
 
 	/* Only a batch tells what a put met. */
 	if (what == SNAPSET_OP_PUT || !random_below(random, 4)) {
-		must(snapset_batch(set, what, 1, &key, &value, &result, NULL),
-		     "batch");
-		op->present = result == SNAPSET_PRESENT;
+		err = snapset_batch(set, what, 1, &key, &value, &result, NULL);
+		op->present = !err && result == SNAPSET_PRESENT;
 	} else if (what == SNAPSET_OP_INSERT) {
 		err = snapset_insert(set, &key, &value);
-		op->present = err == -EEXIST || must(err, "insert");
+		op->present = err == -EEXIST;
 	} else {
 		err = what == SNAPSET_OP_DELETE ?
 			      snapset_delete(set, &key) :
 			      snapset_lookup(set, &key, &value);
-		op->present = err != -ENOENT && !must(err, "delete or lookup");
+		op->present = !err;
 	}
+	op->full = err == -ENOSPC;
+	if (!op->full && err != -EEXIST && err != -ENOENT)
+		must(err, "a call on one key");
 	op->value = value == (__u8)value ? value : 0;
 }
 
@@ -185,6 +186,11 @@ static void run_round(enum snapset_type type)
 			   .key_format = SNAPSET_FORMAT_U64,
 			   .value_format = SNAPSET_FORMAT_U64 },
 	};
+	struct snapset_configure_args limit = {
+		.size = sizeof(limit),
+		.flags = SNAPSET_CONFIGURE_MAX,
+		.max_entries = plan.history.limit,
+	};
 
 	must(snapset_create(NULL, &options, 0, &sets[0]), "create");
 	if (plan.sets > 1)
@@ -198,6 +204,8 @@ static void run_round(enum snapset_type type)
 				     "put");
 		}
 	}
+
+	must(snapset_configure(sets[0], &limit), "limit");
 
 	now = 0;
 	arrived = 0;

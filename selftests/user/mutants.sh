@@ -6,6 +6,7 @@
 
 sim="sim --count 300000"
 rare="sim --count 500000 --mix counters hash"
+cuts="sim --count 500000 --mix cuts hash"
 frozen="sim --count 1000 --freeze"
 
 # The list and the collector.
@@ -72,7 +73,7 @@ mutant "rare: the tag is stored, not raised" "$rare" tally.c \
 	'tally_raise_word(&slot->tag, seq)' 'WRITE_ONCE(slot->tag, seq)'
 mutant "rare: a raise is not retried" "$rare" tally.c \
 	'while (old < value &&' 'if (old < value &&'
-mutant "rare: a cut that lost the race stands too" "$rare" tally.c \
+mutant "rare: a cut that lost the race stands too" "$cuts" tally.c \
 	'return mine; }' 'return mine; } return mine;'
 mutant "rare: a cut does not read its number again" "$rare" tally.c \
 	'(u64)atomic64_read(&tally->seq) != mine->seq' 'false'
@@ -119,3 +120,14 @@ mutant "each caller settles its own generation" "$swaps" store.c \
 	'seen == GENERATION_PENDING ? first : seen' 'first'
 mutant "a snapshot is cut after its read section" "$swaps" snapshot.c \
 	'walk->store = store;' 'walk->store = store; rcu_read_unlock(); rcu_read_lock();'
+
+# Limits and budgets.
+
+mutant "a set is full of the very key that it refuses" "$sim --mix keys hash" list.c \
+	'snapset_link_load(place->prev) == place->link' 'true'
+mutant "a retry keeps the rank of another order" "threads waits" hash.c \
+	'request->order = store->seed.order;' ''
+mutant "buckets that were refused stay paid for" "threads paid" hash.c \
+	'count < table->retry_at ? top - 1 : top' 'top'
+mutant "one budget carries both sides of an exchange" "threads carries" exchange.c \
+	'offset = snapset_meter_drawn(&old->meter)' 'offset = 0'

@@ -63,22 +63,36 @@ int down_killable(struct semaphore *semaphore)
 #ifdef SHIM_CHECKED
 static size_t allocated;
 
-void cond_resched(void)
+/* A hook is not called from within itself. */
+static void call_hook(void (**slot)(void))
 {
-	void (*hook)(void) = shim_task.on_resched;
+	void (*hook)(void) = *slot;
 
-	might_sleep();
 	if (!hook)
 		return;
-	shim_task.on_resched = NULL;
+	*slot = NULL;
 	hook();
-	shim_task.on_resched = hook;
+	*slot = hook;
+}
+
+void might_sleep(void)
+{
+	shim_check(!preempt_count() && !rcu_read_lock_held(), "atomic context");
+	call_hook(&shim_task.on_sleep);
+}
+
+void cond_resched(void)
+{
+	might_sleep();
+	call_hook(&shim_task.on_resched);
 }
 
 void *shim_alloc(size_t size, bool line_aligned)
 {
 	void *object;
 
+	if (shim_task.no_reserves && rcu_read_lock_held())
+		return NULL;
 	if (shim_task.fail_in && !--shim_task.fail_in) {
 		shim_task.fail_in = shim_task.keep_failing;
 		shim_task.failed++;

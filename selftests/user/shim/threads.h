@@ -21,8 +21,10 @@
  * @fail_in: if not 0, counts its allocations down; the last one fails
  * @keep_failing: and so do all that follow
  * @failed: how many have failed
+ * @no_reserves: all that it makes in a read section fail
  * @killed: it has a fatal signal
  * @on_resched: if not NULL, is called wherever it offers to reschedule
+ * @on_sleep: likewise, wherever it may sleep
  *
  * Only SHIM_CHECKED uses the members from @preempt on.
  */
@@ -33,8 +35,10 @@ struct shim_task {
 	unsigned long fail_in;
 	bool keep_failing;
 	unsigned long failed;
+	bool no_reserves;
 	bool killed;
 	void (*on_resched)(void);
+	void (*on_sleep)(void);
 };
 
 extern __thread struct shim_task shim_task;
@@ -88,6 +92,7 @@ static inline void *shim_malloc(size_t size, bool line_aligned)
 #define preempt_enable() ((void)shim_task.preempt--)
 #define fatal_signal_pending(task) (shim_task.killed)
 
+void might_sleep(void);
 void cond_resched(void);
 void *shim_alloc(size_t size, bool line_aligned);
 void shim_free(void *object);
@@ -103,14 +108,11 @@ size_t shim_allocated(void);
 #define preempt_disable() ((void)0)
 #define preempt_enable() ((void)0)
 #define fatal_signal_pending(task) false
+#define might_sleep() ((void)0)
 #define cond_resched() ((void)0)
 #define shim_alloc shim_malloc
 #define shim_free free
 #endif
-
-#define might_sleep()                                         \
-	shim_check(!preempt_count() && !rcu_read_lock_held(), \
-		   "may sleep in atomic context")
 
 struct semaphore {
 	sem_t places;

@@ -4,7 +4,8 @@
  *
  * Stalls: threads take short random turns. A few lines of the source, drawn
  * afresh for each run, often stop a thread for a long time. A line that is rarely
- * reached is as likely to be one of them as a line in a hot loop.
+ * reached is as likely to be one of them as a line in a hot loop. A stall
+ * often ends just before or after another thread accesses the same word.
  *
  * PCT: the thread of the highest priority runs, and at a few random steps drops
  * to the lowest. After Burckhardt, Kothari, Musuvathi and Nagarakatte, "A
@@ -27,6 +28,7 @@
  * @ready: if not NULL, it waits until this holds of @what
  * @what: see @ready
  * @stalled_until: before this step it runs only if no other can
+ * @stalled_at: the address that it was about to access then
  * @priority: for PCT
  * @steps: how many it has taken
  */
@@ -37,6 +39,7 @@ static struct coroutine {
 	bool (*ready)(const void *what);
 	const void *what;
 	unsigned int stalled_until;
+	const volatile void *stalled_at;
 	int priority;
 	unsigned int steps;
 } coroutines[PLAN_THREADS + 1];
@@ -150,7 +153,25 @@ static bool line_stalls(unsigned int line)
 	return !(random_next(&hash) >> (64 - schedule.rarity)) && sim_below(2);
 }
 
-static void schedule_step(const struct sim_site *site)
+/* Perhaps end the stall of a thread that is about to access @address too. */
+static bool race(const volatile void *address)
+{
+	for (unsigned int i = 0; address && i < schedule.threads; i++) {
+		struct coroutine *rival = &coroutines[i];
+
+		if (rival->stalled_at != address || sim_below(4))
+			continue;
+		rival->stalled_until = 0;
+		schedule.turn_ends = schedule.steps + 1 + sim_below(2);
+		if (sim_below(2))
+			switch_to(i);
+		return true;
+	}
+	return false;
+}
+
+static void schedule_step(const struct sim_site *site,
+			  const volatile void *address)
 {
 	struct coroutine *self = &coroutines[sim.current->id];
 
@@ -166,10 +187,14 @@ static void schedule_step(const struct sim_site *site)
 			self->priority = -(int)schedule.steps;
 			end_turn();
 		}
+	} else if (race(address)) {
+		return;
 	} else if (line_stalls(site->line)) {
+		self->stalled_at = address;
 		self->stalled_until = schedule.steps +
 				      sim_below(8 << sim_below(7));
 		end_turn();
+		self->stalled_at = NULL;
 	} else if (schedule.steps >= schedule.turn_ends) {
 		end_turn();
 	}
@@ -184,7 +209,7 @@ void sim_step(struct sim_site *site, const volatile void *address)
 			site->next = sites;
 			sites = site;
 		}
-		schedule_step(site);
+		schedule_step(site, address);
 		if (sim.trace)
 			printf("# thread %u on CPU %u: %s:%u\n",
 			       sim.current->id, sim.current->cpu,

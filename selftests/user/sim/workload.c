@@ -167,7 +167,8 @@ static int run_keyed(struct history_op *op, enum snapset_op what)
 	int ret = apply(op->set, what, op->key * SPACING, &op->value);
 
 	op->present = ret == SNAPSET_PRESENT;
-	return ret;
+	op->full = ret == -ENOSPC;
+	return op->full ? 0 : ret;
 }
 
 static int run_count(struct history_op *op)
@@ -381,6 +382,9 @@ void sim_workload(const struct sim_options *options, u64 seed)
 
 	for (unsigned int set = 0; set < sim_plan.sets; set++)
 		make_set(set, options->type);
+	if (history->limit)
+		sets[0].max_entries = history->limit + run.ballast_to -
+				      run.ballast_from;
 	run_thread(PLAN_OPENER);
 
 	run.racing = true;

@@ -2,6 +2,8 @@
 /*
  * Calls that fail give the right error, and change nothing.
  */
+#include <limits.h>
+
 #include "test.h"
 
 /* Enough for a hash set to add buckets, and for more than one bag of frees. */
@@ -104,6 +106,93 @@ void test_batches(void)
 		       (i % 4 < 2 ? SNAPSET_ABSENT : SNAPSET_PRESENT));
 		expect(values[i] == (i % 4 == 3 ? i - 2 : i));
 	}
+	snapset_set_destroy(&set);
+}
+
+static void exchange(void)
+{
+	expect(!snapset_set_exchange(&set, &other));
+}
+
+/* The second key is ranked in one order, tried in another, and then the first. */
+void test_batch_retry(void)
+{
+	u8 ops[] = { SNAPSET_OP_INSERT, SNAPSET_OP_INSERT }, results[2];
+	u64 keys[] = { 1, 2 }, values[2] = {};
+	struct snapset_batch batch = { ops, keys, values, results, 2, 0 };
+
+	test_set_init(&set);
+	test_set_init(&other);
+	shim_task.no_reserves = true;
+	shim_task.on_sleep = exchange;
+	expect(!snapset_set_batch(&set, &batch));
+	shim_task.on_sleep = NULL;
+	shim_task.no_reserves = false;
+
+	expect(test_apply(&other, SNAPSET_OP_LOOKUP, 1, 0) == SNAPSET_PRESENT);
+	expect(test_apply(&set, SNAPSET_OP_LOOKUP, 2, 0) == SNAPSET_PRESENT);
+	snapset_set_destroy(&other);
+	snapset_set_destroy(&set);
+}
+
+static void fail_next(void)
+{
+	shim_task.fail_in = 1;
+}
+
+void test_no_buckets(void)
+{
+	long unallocated, at_first = 0, least = LONG_MAX;
+
+	begin();
+	shim_task.keep_failing = false;
+	for (unsigned int key = 0; key < 3000; key++) {
+		shim_task.on_sleep = fail_next;
+		expect(!model_apply(&model, SNAPSET_OP_INSERT, key));
+		shim_task.on_sleep = NULL;
+
+		/* Under ASan, an allocation is just as big as was asked for. */
+		unallocated = snapset_meter_read(&set.store->meter) -
+			      shim_allocated();
+		if (!key)
+			at_first = unallocated;
+		else if (key > 2000)
+			least = min(least, unallocated);
+	}
+	expect(least == at_first);
+	end();
+}
+
+static struct snapset_budget second_budget;
+static long most_used;
+
+static void watch_budgets(void)
+{
+	most_used = max(most_used, atomic_long_read(&test_budget.used));
+	most_used = max(most_used, atomic_long_read(&second_budget.used));
+}
+
+void test_two_budgets(void)
+{
+	long bigger;
+
+	begin();
+	model_fill(&model, 1000);
+	expect(!snapset_set_init(&other, &set.layout.shape, NULL,
+				 &second_budget));
+	most_used = 0;
+	watch_budgets();
+	bigger = most_used;
+
+	shim_task.on_sleep = watch_budgets;
+	exchange();
+	expect(atomic_long_read(&second_budget.used) == bigger);
+	exchange();
+	shim_task.on_sleep = NULL;
+	expect(most_used == bigger);
+
+	snapset_set_destroy(&other);
+	expect(!atomic_long_read(&second_budget.used));
 	snapset_set_destroy(&set);
 }
 
