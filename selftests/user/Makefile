@@ -21,7 +21,8 @@ SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 CHECKED_FLAGS := $(CORE_FLAGS) -DSHIM_CHECKED $(SANITIZE)
 THREADS_SOURCES := $(wildcard threads/*.c)
 SIM_FLAGS := $(SHIM_FLAGS) -DSHIM_RUNTIME='"../sim/runtime.h"'
-SIM_LIBS := -Wl,--wrap=hsiphash_2u32,--wrap=snapset_cursor_next
+SIM_LIBS := $(foreach name,hsiphash_2u32 snapset_cursor_next snapset_cursor_skip, \
+	      -Xlinker --wrap=$(name))
 SIM_SOURCES := $(wildcard sim/*.c) $(addprefix ../history/,check.c history.c plan.c)
 SMALL_FLAGS := $(SIM_FLAGS) -DPAGE_SIZE=16UL
 

@@ -50,6 +50,12 @@ mutant "every death is reported" "threads churn" collector.c \
 	'collector->has_cut, true' 'collector->has_cut, false'
 mutant "a walk never turns round" "threads appender" snapshot.c \
 	'walk_backwards(walk, &chunk);' ';'
+mutant "no writer assists a walk" "threads flood" assist.c \
+	'assist_step(store, collector);' ';'
+mutant "an assistant reports nothing" "$sim --mix walks hash" assist.c \
+	'snapset_collector_keep(collector, nodes[i]);' ';'
+mutant "an assistant moves the walk on before it reports" "$sim --mix walks skiplist" assist.c \
+	'for (i = 0;' 'snapset_raise(&collector->low, next); for (i = 0;'
 
 # The counters. The last five fail the most rarely.
 
@@ -58,9 +64,9 @@ mutant "a commit does not notice a cut" "$rare" tally.c \
 mutant "a stale committer saves its count" "$rare" tally.c \
 	'if (smp_load_acquire(&slot->count) >= number) return; /* In this' '/* In this'
 mutant "the tag is raised before the count is saved" "$rare" tally.c \
-	'tally_raise_word(&slot->tag, seq);' '' \
-	'tally_raise_word(&slot->saved,' \
-	'tally_raise_word(&slot->tag, seq); tally_raise_word(&slot->saved,'
+	'snapset_raise(&slot->tag, seq);' '' \
+	'snapset_raise(&slot->saved,' \
+	'snapset_raise(&slot->tag, seq); snapset_raise(&slot->saved,'
 mutant "a cut reads the tag before the count" "$rare" tally.c \
 	'u64 tag = smp_load_acquire(&slot->tag);' '' \
 	'u64 count = smp_load_acquire(' \
@@ -68,9 +74,9 @@ mutant "a cut reads the tag before the count" "$rare" tally.c \
 mutant "a cut adopts one that began before it" "$rare" tally.c \
 	'latest->seq >= first' 'latest->seq + 1 >= first'
 mutant "rare: the saved count is stored, not raised" "$rare" tally.c \
-	'tally_raise_word(&slot->saved, number - 1)' 'WRITE_ONCE(slot->saved, number - 1)'
+	'snapset_raise(&slot->saved, number - 1)' 'WRITE_ONCE(slot->saved, number - 1)'
 mutant "rare: the tag is stored, not raised" "$rare" tally.c \
-	'tally_raise_word(&slot->tag, seq)' 'WRITE_ONCE(slot->tag, seq)'
+	'snapset_raise(&slot->tag, seq)' 'WRITE_ONCE(slot->tag, seq)'
 mutant "rare: a raise is not retried" "$rare" tally.c \
 	'while (old < value &&' 'if (old < value &&'
 mutant "rare: a cut that lost the race stands too" "$cuts" tally.c \
@@ -124,7 +130,7 @@ mutant "a snapshot is cut after its read section" "$swaps" snapshot.c \
 # Limits and budgets.
 
 mutant "a set is full of the very key that it refuses" "$sim --mix keys hash" list.c \
-	'snapset_link_load(place->prev) == place->link' 'true'
+	'snapset_link_load(place->prev) != place->link' 'false'
 mutant "a retry keeps the rank of another order" "threads waits" hash.c \
 	'request->order = store->seed.order;' ''
 mutant "buckets that were refused stay paid for" "threads paid" hash.c \

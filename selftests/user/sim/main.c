@@ -94,6 +94,7 @@ static void test_coverage(void)
 	/* With the real constants, these take more calls than a history has. */
 	if (options.ballast)
 		return;
+	reached("walks that a writer moved on", sim_events[SIM_ASSISTED]);
 	if (options.type == SNAPSET_TYPE_HASH)
 		reached("tables grown again", sim_events[SIM_REGROWN]);
 	else

@@ -50,6 +50,9 @@ void sim_step(struct sim_site *site, const volatile void *address);
 
 #define TRACE_EVENT(name, proto, ...) void trace_##name(proto)
 
+/* ASSIST_PATIENCE in the small copy of the source; each run draws its own. */
+extern long sim_patience;
+
 unsigned int raw_smp_processor_id(void);
 unsigned int preempt_count(void);
 void preempt_disable(void);

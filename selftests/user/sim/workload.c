@@ -23,6 +23,7 @@ struct key {
 
 u64 sim_events[SIM_EVENTS];
 struct plan sim_plan;
+long sim_patience;
 
 /**
  * struct run - the run under way
@@ -52,10 +53,13 @@ static struct run {
 
 static struct snapset_set sets[HISTORY_SETS];
 
-/* The linker sends kmod/core's calls of these two through here. */
+/* The linker sends kmod/core's calls of these through here. */
 typeof(hsiphash_2u32) __real_hsiphash_2u32, __wrap_hsiphash_2u32;
 typeof(snapset_cursor_next) __real_snapset_cursor_next,
 	__wrap_snapset_cursor_next;
+
+typeof(snapset_cursor_skip) __real_snapset_cursor_skip,
+	__wrap_snapset_cursor_skip;
 
 u32 __wrap_hsiphash_2u32(u32 first, u32 second, const hsiphash_key_t *key)
 {
@@ -68,6 +72,12 @@ void __wrap_snapset_cursor_next(struct snapset_cursor *cursor,
 {
 	(back ? run.back_chunks : run.chunks)[sim.current->id]++;
 	__real_snapset_cursor_next(cursor, store, back, chunk);
+}
+
+void __wrap_snapset_cursor_skip(struct snapset_cursor *cursor, u64 rank)
+{
+	sim_events[SIM_ASSISTED] += rank > cursor->low.probe.rank;
+	__real_snapset_cursor_skip(cursor, rank);
 }
 
 void trace_snapset_resize(const char *name, u64 old_buckets, u64 new_buckets)
@@ -372,6 +382,8 @@ void sim_workload(const struct sim_options *options, u64 seed)
 	/* A thread that is frozen with preemption off keeps its CPU. */
 	nr_cpu_ids = max(1 + sim_below(SIM_CPUS), 1U + options->freeze);
 	run = (struct run){ .hash_mask = ~0U };
+	sim_patience = sim_below(2) ? HISTORY_OPS :
+				      -(long)sim_below(HISTORY_KEYS);
 	run.long_keys = !sim_below(4);
 	run.same_order = sim_plan.sets == 1 || history->ordered || sim_below(2);
 	if (options->ballast)

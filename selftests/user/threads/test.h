@@ -74,6 +74,7 @@ void test_batches(void);
 void test_windows(void);
 void test_drain(void);
 void test_racing_limit(void);
+void test_flood(void);
 void test_appender(void);
 void test_churn(void);
 void test_queue(void);

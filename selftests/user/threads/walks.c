@@ -6,12 +6,6 @@
 #include "test.h"
 
 #define KEYS 5000U
-#define APPENDS_PER_PAUSE 3000
-/*
- * Over twice what it takes. A hash set's new keys fall all over the walk's way,
- * so it lets the set grow by a factor of e for each one added per node visited.
- */
-#define MOST_PAUSES 500
 
 static struct snapset_set set;
 static struct model model;
@@ -19,7 +13,9 @@ static unsigned int pauses;
 
 static void begin(void (*hook)(void))
 {
-	test_set_init(&set);
+	struct snapset_shape shape = test_shape(2 * sizeof(u64), sizeof(u64));
+
+	expect(!snapset_set_init(&set, &shape, NULL, &test_budget));
 	model_init(&model, &set);
 	model_fill(&model, KEYS);
 	pauses = 0;
@@ -38,33 +34,73 @@ static bool walking(void)
 	return set.store->collectors.list.first;
 }
 
-static void append(void)
+/**
+ * struct flood - a writer that only inserts
+ * @scattered: its keys fall all over the set
+ * @one_rank: or else they rise, and share their first eight bytes
+ * @per_pause: how many it inserts in a pause of the walk
+ * @pauses: for how many of them
+ * @most_pauses: how often the walk may pause in all
+ */
+static struct flood {
+	bool scattered;
+	bool one_rank;
+	unsigned int per_pause;
+	unsigned int pauses;
+	unsigned int most_pauses;
+} flood;
+
+static void insert_ahead(void)
 {
-	/* Above the model's keys, but for the one that is all ones. */
-	static u64 next = (u64)KEYS << 50;
+	static u64 serial;
 
 	if (!walking())
 		return;
-	expect(++pauses < MOST_PAUSES);
+	expect(++pauses <= flood.most_pauses);
+	if (pauses > flood.pauses)
+		return;
 
 	/* A walk that meets every entry that it counted would stop there. */
 	for (unsigned int i = 0; i < 20; i++)
 		expect(!model_apply(&model, SNAPSET_OP_DELETE, KEYS - 1 - i));
-	for (unsigned int i = 0; i < APPENDS_PER_PAUSE; i++)
-		expect(test_apply(&set, SNAPSET_OP_INSERT, next++, 0) ==
-		       SNAPSET_ABSENT);
+	for (unsigned int i = 0; i < flood.per_pause; i++) {
+		/* Above the model's keys, but for the one that is all ones. */
+		u64 head = 0xfULL << 60 | (flood.one_rank ? 0 : serial),
+		    value = 0;
+		u64 key[] = { flood.scattered ? random_next(&shim_task.random) :
+						htobe64(head),
+			      htobe64(++serial) };
+
+		expect(snapset_set_apply(&set, SNAPSET_OP_INSERT, key,
+					 &value) == SNAPSET_ABSENT);
+	}
 }
 
-void test_appender(void)
+static void walk_in_flood(struct flood how)
 {
+	flood = how;
 	for (unsigned int low = 0; low <= test_is_ordered(); low++) {
-		begin(append);
-		/* The walk from the far end has to find this one. */
+		begin(insert_ahead);
 		expect(!model_apply(&model, SNAPSET_OP_INSERT, MODEL_KEYS - 1));
 		expect(!model_snapshot(&model, low, MODEL_KEYS - 1));
-		expect(pauses > 1);
+		expect(pauses);
 		end();
 	}
+}
+
+/* Once the set has grown this much, a stalled walk has nothing left to do. */
+void test_flood(void)
+{
+	unsigned int growth = 3 * KEYS + 16384;
+
+	walk_in_flood((struct flood){ false, false, growth, 1, 3 });
+	walk_in_flood((struct flood){ true, false, growth, 1, 3 });
+}
+
+/* Writers cannot help here. The walk from the far end takes 40 chunks or so. */
+void test_appender(void)
+{
+	walk_in_flood((struct flood){ false, true, 3000, 300, 300 });
 }
 
 static size_t peak;
