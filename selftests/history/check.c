@@ -12,9 +12,6 @@
 
 #define DEAD_END_BITS 14
 #define OP(index) (1ULL << (index))
-#define for_each_op(index, rest, mask)                                     \
-	for (rest = (mask); rest && (index = __builtin_ctzll(rest), true); \
-	     rest &= rest - 1)
 
 /**
  * struct state - the model, after some of the calls; has no padding
@@ -52,6 +49,15 @@ static struct dead_end {
 } dead_ends[1 << DEAD_END_BITS];
 
 static __u64 searches;
+
+/* Remove the first call from a mask that has some, and give its index. */
+static int take_op(__u64 *ops)
+{
+	int index = __builtin_ctzll(*ops);
+
+	*ops &= *ops - 1;
+	return index;
+}
 
 static bool is_update(const struct history_op *op)
 {
@@ -150,14 +156,13 @@ static struct state model_after(const struct state *state,
 /* Place the calls that change nothing. Returns the others that can be next. */
 static __u64 place_reads(const struct search *search, struct state *state)
 {
-	__u64 left, rest, choices;
-	int i;
+	__u64 left, choices;
 
 	do {
 		left = state->left;
 		choices = 0;
-		for_each_op(i, rest, left)
-		{
+		for (__u64 rest = left; rest;) {
+			int i = take_op(&rest);
 			const struct history_op *op = &search->ops[i];
 
 			if (search->after[i] & state->left)
@@ -190,9 +195,8 @@ static struct dead_end *dead_end_for(const struct state *state)
 
 static bool place_rest(const struct search *search, struct state *state)
 {
-	__u64 rest, choices = place_reads(search, state);
+	__u64 choices = place_reads(search, state);
 	struct dead_end *known;
-	int i;
 
 	if (!choices)
 		return !state->left;
@@ -201,8 +205,8 @@ static bool place_rest(const struct search *search, struct state *state)
 	    !memcmp(&known->state, state, sizeof(*state)))
 		return false;
 
-	for_each_op(i, rest, choices)
-	{
+	while (choices) {
+		int i = take_op(&choices);
 		struct state next = model_after(state, &search->ops[i]);
 
 		next.left &= ~OP(i);
@@ -221,11 +225,9 @@ static bool can_order(const struct history *history, __u64 ops, __u64 loose,
 	struct search search = { .ops = history->ops,
 				 .limit = history->limit,
 				 .weak = weak };
-	__u64 rest;
-	int i;
 
-	for_each_op(i, rest, ops)
-	{
+	while (ops) {
+		int i = take_op(&ops);
 		__u64 after = 0;
 
 		for (unsigned int j = 0; j < history->count; j++)
@@ -245,8 +247,7 @@ static bool can_order(const struct history *history, __u64 ops, __u64 loose,
 
 bool history_check(const struct history *history, enum history_level level)
 {
-	__u64 scans = 0, updates = 0, reads = 0, rest;
-	int scan;
+	__u64 scans = 0, updates = 0, reads = 0;
 
 	for (unsigned int i = 0; i < history->count; i++) {
 		const struct history_op *op = &history->ops[i];
@@ -266,11 +267,12 @@ bool history_check(const struct history *history, enum history_level level)
 				 level == HISTORY_MONOTONIC ? scans : 0, reads,
 				 -1);
 
-	for_each_op(scan, rest,
-		    scans) if (!can_order(history, updates | reads | OP(scan),
-					  OP(scan), reads,
-					  level == HISTORY_REGULAR ?
-						  -1 :
-						  scan)) return false;
+	while (scans) {
+		int scan = take_op(&scans);
+
+		if (!can_order(history, updates | reads | OP(scan), OP(scan),
+			       reads, level == HISTORY_REGULAR ? -1 : scan))
+			return false;
+	}
 	return true;
 }

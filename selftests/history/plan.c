@@ -30,8 +30,8 @@ static const struct mix {
 	/* clang-format off */
 	[PLAN_ALL] = { "all", { 2, 4 }, { 1, 8 }, 6, 1, false, 1,
 		{ "ipd", "ipd", "id", "ipdl", "lc", "lcsw", "ipdlcsw", "sw" } },
-	[PLAN_COUNTERS] = { "counters", { 3, 5 }, { 1, 1 }, 4, 1, false, 3,
-		{ "p", "l", "c", "p", "pc", "idc", "lc", "c" } },
+	[PLAN_COUNTERS] = { "counters", { 4, 5 }, { 1, 1 }, 2, 1, false, 4,
+		{ "p", "l", "c", "lc", "p", "pc", "idc", "l" } },
 	[PLAN_CUTS] = { "cuts", { 4, 4 }, { 2, 4 }, 2, 1, false, 4,
 		{ "ipd", "ipd", "c", "c" } },
 	[PLAN_KEYS] = { "keys", { 3, 4 }, { 1, 4 }, 6, 1, false, 2,
@@ -113,7 +113,8 @@ void plan_make(struct plan *plan, enum plan_mix which, bool ordered,
 {
 	const struct mix *mix = &mixes[which];
 	struct history *history = &plan->history;
-	unsigned int fill = random_below(random, 5);
+	unsigned int fill = which == PLAN_COUNTERS ? 4 :
+						     random_below(random, 5);
 
 	plan->threads = draw(random, mix->threads);
 	plan->keys = draw(random, mix->keys);
@@ -131,6 +132,8 @@ void plan_make(struct plan *plan, enum plan_mix which, bool ordered,
 				history->initial[set][key] =
 					1 + set * HISTORY_KEYS + key;
 		add(history, HISTORY_COUNT, PLAN_OPENER, set);
+		if (which == PLAN_COUNTERS)
+			add(history, HISTORY_PUT, PLAN_OPENER, set);
 	}
 	for (unsigned int thread = 0; thread < plan->threads; thread++)
 		add_thread(plan, mix, thread, random);

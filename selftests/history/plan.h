@@ -54,7 +54,7 @@ const char *plan_mix_name(enum plan_mix mix);
  * @ordered: the sets are ordered, so that iterations may have bounds
  * @random: the generator's state
  *
- * The opener counts each set, and the closer takes a snapshot of each.
+ * The opener begins with a count of each set, and the closer takes a snapshot of each.
  */
 void plan_make(struct plan *plan, enum plan_mix mix, bool ordered,
 	       __u64 *random);

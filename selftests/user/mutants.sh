@@ -4,9 +4,9 @@
 # The mutants: a name, the test that must catch it, a file in kmod/core, and pairs
 # of old and new text.
 
-sim="sim --count 300000"
-rare="sim --count 500000 --mix counters hash"
-cuts="sim --count 500000 --mix cuts hash"
+sim="sim --count 2000000"
+rare="sim --count 20000000 --mix counters hash"
+cuts="sim --count 20000000 --mix cuts hash"
 frozen="sim --count 1000 --freeze"
 
 # The list and the collector.

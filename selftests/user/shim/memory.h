@@ -70,7 +70,7 @@ void shim_free_rcu(void *object);
 #define alloc_percpu_gfp(type, gfp)                              \
 	({                                                       \
 		BUILD_BUG_ON(sizeof(type) > SHIM_PERCPU_STRIDE); \
-		kzalloc(nr_cpu_ids *SHIM_PERCPU_STRIDE, gfp);    \
+		kzalloc(SHIM_PERCPU_STRIDE *(nr_cpu_ids), gfp);  \
 	})
 #define free_percpu shim_free
 #define per_cpu_ptr(p, cpu) \

@@ -46,6 +46,6 @@ struct workqueue_struct;
 #define alloc_workqueue(name, flags, active) ((struct workqueue_struct *)(name))
 #define destroy_workqueue(queue) ((void)(queue))
 #define INIT_WORK(work, function) ((work)->run = (function))
-#define queue_work(queue, work) (work)->run(work)
+#define queue_work(queue, work) ((work)->run(work))
 
 #endif /* SHIM_TASKS_H */

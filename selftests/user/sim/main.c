@@ -189,24 +189,33 @@ int main(int argc, char **argv)
 	u64 count = 1;
 
 	while ((option = getopt_long(argc, argv, "", known, NULL)) != -1) {
-		if (option == 's')
+		switch (option) {
+		case 's':
 			seed = parse_number(optarg);
-		else if (option == 'n')
+			break;
+		case 'n':
 			count = parse_number(optarg);
-		else if (option == 'm')
+			break;
+		case 'm':
 			mix = parse_mix(optarg);
-		else if (option == 'f')
+			break;
+		case 'f':
 			options.freeze = true;
-		else if (option == 'b')
+			break;
+		case 'b':
 			options.ballast = true;
-		else if (option == 'c')
+			break;
+		case 'c':
 			coverage = true;
-		else if (option == 't')
+			break;
+		case 't':
 			sim.trace = true;
-		else if (option == 'h')
+			break;
+		case 'h':
 			return fputs(usage, stdout) < 0;
-		else
+		default:
 			misuse();
+		}
 	}
 	if (optind != argc - 1)
 		misuse();

@@ -34,7 +34,7 @@ static unsigned short owners[ARENA_BYTES / GRAIN];
 static size_t arena_used;
 static unsigned int allocated, live;
 
-static struct object *object_at(const volatile void *address)
+static struct object *object_at(const void *address)
 {
 	size_t offset = (unsigned long)address - (unsigned long)arena;
 
@@ -87,7 +87,7 @@ void shim_free(void *start)
 	ASAN_POISON_MEMORY_REGION(start, object->size);
 }
 
-void sim_memory_touch(const struct sim_site *site, const volatile void *address)
+void sim_memory_touch(const struct sim_site *site, const void *address)
 {
 	struct object *object = object_at(address);
 

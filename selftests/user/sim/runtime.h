@@ -11,12 +11,14 @@
  * struct sim_site - a place in the source where threads can switch
  * @function: the function that it is in
  * @line: its line
+ * @writes: the access that follows may write
  * @hits: how often a scheduled thread has come to it
  * @next: another site that has been hit
  */
 struct sim_site {
 	const char *function;
 	unsigned int line;
+	bool writes;
 	u64 hits;
 	struct sim_site *next;
 };
@@ -26,24 +28,23 @@ struct sim_site {
  * @site: where the caller is
  * @address: what it is about to access, or NULL
  */
-void sim_step(struct sim_site *site, const volatile void *address);
+void sim_step(struct sim_site *site, const void *address);
 
-#define sim_step_here(address)                    \
+#define sim_access(p, write)                      \
 	({                                        \
 		static struct sim_site __site = { \
 			.function = __func__,     \
 			.line = __LINE__,         \
+			.writes = write,          \
 		};                                \
-		sim_step(&__site, address);       \
+		__auto_type __where = (p);        \
+		sim_step(&__site, __where);       \
+		__where;                          \
 	})
 
-#define shim_reading(p)                    \
-	({                                 \
-		__auto_type __where = (p); \
-		sim_step_here(__where);    \
-		__where;                   \
-	})
-#define shim_writing shim_reading
+#define shim_reading(p) sim_access(p, false)
+#define shim_writing(p) sim_access(p, true)
+#define sim_step_here(address) ((void)shim_reading(address))
 #define shim_fence() ((void)0)
 #define shim_check(good, message) \
 	((good) ? (void)0 : shim_fail("%s: %s", __func__, message))

@@ -4,7 +4,8 @@
  *
  * Stalls: threads take short random turns. A few lines of the source, drawn
  * afresh for each run, often stop a thread for a long time. A line that is rarely
- * reached is as likely to be one of them as a line in a hot loop. A stall
+ * reached is as likely to be one of them as a line in a hot loop. Or else
+ * any write may stop a thread, just before it or just after. A stall
  * often ends just before or after another thread accesses the same word.
  *
  * PCT: the thread of the highest priority runs, and at a few random steps drops
@@ -29,6 +30,7 @@
  * @what: see @ready
  * @stalled_until: before this step it runs only if no other can
  * @stalled_at: the address that it was about to access then
+ * @wrote: its last step was a write
  * @priority: for PCT
  * @steps: how many it has taken
  */
@@ -39,7 +41,8 @@ static struct coroutine {
 	bool (*ready)(const void *what);
 	const void *what;
 	unsigned int stalled_until;
-	const volatile void *stalled_at;
+	const void *stalled_at;
+	bool wrote;
 	int priority;
 	unsigned int steps;
 } coroutines[PLAN_THREADS + 1];
@@ -54,7 +57,7 @@ static struct coroutine {
  * @pct: the strategy is PCT
  * @drops: how many more times PCT drops a priority
  * @salt: decides which lines stall
- * @rarity: one line in two to this power does
+ * @rarity: one line in two to this power does; or 0 if it is writes that do
  */
 static struct schedule {
 	void (*body)(unsigned int thread);
@@ -146,15 +149,20 @@ static void end_turn(void)
 	reschedule();
 }
 
-static bool line_stalls(unsigned int line)
+static bool stalls(struct coroutine *self, const struct sim_site *site)
 {
-	u64 hash = schedule.salt + line;
+	u64 hash = schedule.salt + site->line;
+	bool wrote = self->wrote;
+
+	self->wrote = site->writes;
+	if (!schedule.rarity)
+		return (site->writes || wrote) && !sim_below(5);
 
 	return !(random_next(&hash) >> (64 - schedule.rarity)) && sim_below(2);
 }
 
 /* Perhaps end the stall of a thread that is about to access @address too. */
-static bool race(const volatile void *address)
+static bool race(const void *address)
 {
 	for (unsigned int i = 0; address && i < schedule.threads; i++) {
 		struct coroutine *rival = &coroutines[i];
@@ -170,8 +178,7 @@ static bool race(const volatile void *address)
 	return false;
 }
 
-static void schedule_step(const struct sim_site *site,
-			  const volatile void *address)
+static void schedule_step(const struct sim_site *site, const void *address)
 {
 	struct coroutine *self = &coroutines[sim.current->id];
 
@@ -189,7 +196,7 @@ static void schedule_step(const struct sim_site *site,
 		}
 	} else if (race(address)) {
 		return;
-	} else if (line_stalls(site->line)) {
+	} else if (stalls(self, site)) {
 		self->stalled_at = address;
 		self->stalled_until = schedule.steps +
 				      sim_below(8 << sim_below(7));
@@ -200,7 +207,7 @@ static void schedule_step(const struct sim_site *site,
 	}
 }
 
-void sim_step(struct sim_site *site, const volatile void *address)
+void sim_step(struct sim_site *site, const void *address)
 {
 	if (++schedule.steps > STEP_LIMIT)
 		shim_fail("%s() makes no progress", site->function);
@@ -253,13 +260,14 @@ void sim_run(unsigned int count, void (*body)(unsigned int thread),
 	} else {
 		schedule.turn = 2 << sim_below(7);
 		schedule.salt = random_next(&sim.random);
-		schedule.rarity = 2 + sim_below(4);
+		schedule.rarity = sim_below(2) ? 2 + sim_below(4) : 0;
 	}
 
 	for (unsigned int i = 0; i < count; i++) {
 		coroutines[i].live = true;
 		coroutines[i].stalled_until = 0;
 		coroutines[i].priority = sim_below(1 << 16);
+		coroutines[i].wrote = false;
 		coroutines[i].steps = 0;
 		sim.threads[i].cpu = sim_below(nr_cpu_ids);
 	}

@@ -99,8 +99,7 @@ u64 sim_hits(const char *function);
  * @site: where it is made
  * @address: what it accesses
  */
-void sim_memory_touch(const struct sim_site *site,
-		      const volatile void *address);
+void sim_memory_touch(const struct sim_site *site, const void *address);
 
 /**
  * sim_memory_reset() - check that all was freed, and begin again

@@ -278,7 +278,8 @@ static void run_thread(unsigned int thread)
 
 		if (op->thread != thread)
 			continue;
-		sim_step_here(NULL);
+		/* What a thread's last call did is public from here on. */
+		(void)shim_writing(NULL);
 		op->called = ++now;
 		if (sim.trace)
 			printf("# thread %u calls at %llu\n", thread, now);
