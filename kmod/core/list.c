@@ -156,10 +156,17 @@ int snapset_list_update(struct snapset_store *store,
 	} else if (request->op == SNAPSET_OP_DELETE) {
 		return SNAPSET_ABSENT;
 	} else if (request->max_entries &&
-		   snapset_tally_reached(&store->tally, request->max_entries)) {
-		/* The entry that filled the set may be this very key. */
-		return snapset_link_load(place->prev) == place->link ? -ENOSPC :
-								       -EAGAIN;
+		   snapset_tally_near(&store->tally, request->max_entries)) {
+		/* Counted around an instant at which the key is still absent. */
+		u64 inserted = snapset_tally_sum(&store->tally,
+						 SNAPSET_INSERTED);
+
+		if (snapset_link_load(place->prev) != place->link)
+			return -EAGAIN;
+		if (inserted >=
+		    request->max_entries +
+			    snapset_tally_sum(&store->tally, SNAPSET_DELETED))
+			return -ENOSPC;
 	}
 
 	if (request->op == SNAPSET_OP_DELETE)

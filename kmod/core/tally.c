@@ -96,7 +96,7 @@ void snapset_tally_commit(struct snapset_tally *tally, unsigned long ticket)
 	}
 }
 
-static u64 tally_sum(const struct snapset_tally *tally, unsigned int kind)
+u64 snapset_tally_sum(const struct snapset_tally *tally, unsigned int kind)
 {
 	unsigned int cpu;
 	u64 sum = 0;
@@ -109,9 +109,9 @@ static u64 tally_sum(const struct snapset_tally *tally, unsigned int kind)
 
 struct snapset_totals snapset_tally_read(const struct snapset_tally *tally)
 {
-	u64 inserted = tally_sum(tally, SNAPSET_INSERTED);
-	u64 deleted = tally_sum(tally, SNAPSET_DELETED);
-	u64 replaced = tally_sum(tally, SNAPSET_REPLACED);
+	u64 inserted = snapset_tally_sum(tally, SNAPSET_INSERTED);
+	u64 deleted = snapset_tally_sum(tally, SNAPSET_DELETED);
+	u64 replaced = snapset_tally_sum(tally, SNAPSET_REPLACED);
 
 	return (struct snapset_totals){
 		.count = inserted > deleted ? inserted - deleted : 0,

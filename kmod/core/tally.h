@@ -199,14 +199,17 @@ static inline long snapset_tally_rough(const struct snapset_tally *tally)
 	return atomic_long_read(&tally->rough);
 }
 
-/* Whether there are @limit entries or more. O(1) while far from that. */
-static inline bool snapset_tally_reached(const struct snapset_tally *tally,
-					 u64 limit)
+/* The updates of one kind so far. Successive calls are ordered. */
+u64 snapset_tally_sum(const struct snapset_tally *tally, unsigned int kind);
+
+/* Whether there may be @limit entries or more, in O(1). */
+static inline bool snapset_tally_near(const struct snapset_tally *tally,
+				      u64 limit)
 {
 	u64 most = snapset_tally_rough(tally) +
 		   (long)nr_cpu_ids * SNAPSET_ROUGH_STEP;
 
-	return most >= limit && snapset_tally_read(tally).count >= limit;
+	return most >= limit;
 }
 
 /**
