@@ -3,6 +3,7 @@
  * A module that misbehaves on request, to show that the VM runner and the debug
  * kernel notice.
  */
+#include <linux/delay.h>
 #include <linux/fs.h>
 #include <linux/module.h>
 #include <linux/rcupdate.h>
@@ -22,6 +23,10 @@ static int __init faulty_init(void)
 		WARN_ON(1);
 	} else if (!strcmp(fault, "oops")) {
 		return *READ_ONCE(pointer);
+	} else if (!strcmp(fault, "stall")) {
+		rcu_read_lock();
+		mdelay(6000);
+		rcu_read_unlock();
 	} else if (!strcmp(fault, "pin")) {
 		return PTR_ERR_OR_ZERO(filp_open("/dev/snapset", O_RDONLY, 0));
 	} else if (!strcmp(fault, "leak")) {
@@ -42,6 +47,11 @@ static int __init faulty_init(void)
 	return 0;
 }
 module_init(faulty_init);
+
+static void __exit faulty_exit(void)
+{
+}
+module_exit(faulty_exit);
 
 MODULE_DESCRIPTION("Misbehaves on request");
 MODULE_LICENSE("GPL");
