@@ -24,7 +24,7 @@
 #error "snapset does not work with the SLOB allocator"
 #endif
 
-#if __has_include("linux/unaligned.h")
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 12, 0)
 #include <linux/unaligned.h>
 #else
 #include <asm/unaligned.h>

@@ -137,6 +137,23 @@ static __always_inline int list_add_node(struct snapset_store *store,
 	return 0;
 }
 
+/*
+ * A set is full only if it was so at an instant when the key was absent. Inserts
+ * counted before that instant, less deletes counted after it, do not overstate
+ * its count; and they miss at most one insert of each other writer.
+ */
+static int list_check_limit(struct snapset_store *store,
+			    const struct snapset_place *place, u64 limit)
+{
+	u64 deleted,
+		inserted = snapset_tally_sum(&store->tally, SNAPSET_INSERTED);
+
+	if (snapset_link_load(place->prev) != place->link)
+		return -EAGAIN;
+	deleted = snapset_tally_sum(&store->tally, SNAPSET_DELETED);
+	return inserted > deleted && inserted - deleted >= limit ? -ENOSPC : 0;
+}
+
 int snapset_list_update(struct snapset_store *store,
 			struct snapset_request *request,
 			const struct snapset_place *place,
@@ -157,16 +174,9 @@ int snapset_list_update(struct snapset_store *store,
 		return SNAPSET_ABSENT;
 	} else if (request->max_entries &&
 		   snapset_tally_near(&store->tally, request->max_entries)) {
-		/* Counted around an instant at which the key is still absent. */
-		u64 inserted = snapset_tally_sum(&store->tally,
-						 SNAPSET_INSERTED);
-
-		if (snapset_link_load(place->prev) != place->link)
-			return -EAGAIN;
-		if (inserted >=
-		    request->max_entries +
-			    snapset_tally_sum(&store->tally, SNAPSET_DELETED))
-			return -ENOSPC;
+		err = list_check_limit(store, place, request->max_entries);
+		if (err)
+			return err;
 	}
 
 	if (request->op == SNAPSET_OP_DELETE)

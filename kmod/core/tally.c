@@ -101,9 +101,10 @@ u64 snapset_tally_sum(const struct snapset_tally *tally, unsigned int kind)
 	unsigned int cpu;
 	u64 sum = 0;
 
-	/* Acquire: keeps the sums of two kinds in the caller's order. */
-	for_each_possible_cpu(cpu)
+	for_each_possible_cpu(cpu) {
+		/* Acquire: keeps the sums of two kinds in the caller's order. */
 		sum += smp_load_acquire(&tally_slot(tally, cpu, kind)->count);
+	}
 	return sum;
 }
 

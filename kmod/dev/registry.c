@@ -32,12 +32,13 @@ static struct snapset_object *registry_object(const struct rb_node *node)
 
 static int registry_compare(const void *name, const struct rb_node *node)
 {
-	return strcmp(name, registry_object(node)->name);
+	return strcmp(name, rb_entry(node, struct snapset_object, node)->name);
 }
 
 static int registry_compare_nodes(struct rb_node *a, const struct rb_node *b)
 {
-	return registry_compare(registry_object(a)->name, b);
+	return registry_compare(rb_entry(a, struct snapset_object, node)->name,
+				b);
 }
 
 /* Every later name matches, so that the first match is the next name. */
