@@ -47,7 +47,10 @@ static struct scanner *scanner_start(const struct windows *windows,
 		return scanner;
 	}
 	cgroup_enter(scanner->cgroup);
+	/* Warm up, and begin with a full quota, so that the cut comes at once. */
+	snapset_snapshot_close(take(windows->set));
 	write_file(scanner->cgroup, "cpu.max", "1000 100000");
+	usleep(200000);
 	scanner->begun = true;
 	snapshot = take(windows->set);
 	CHECK_EQ(0, snapset_count(windows->set, NULL, &generation));
@@ -99,44 +102,42 @@ TEST_F(sets, throttled_scanner)
 	}
 }
 
-static void append(void *arg, int id)
-{
-	const struct windows *windows = arg;
+static atomic_ullong appended;
 
-	for (uint64_t done = 0; running(); done += 256) {
-		CHECK_LT(done, APPENDED_MAX / windows->lanes);
-		fill(windows->set, LANE(id) + windows->width + done, 256);
+static void append(void *set, int id)
+{
+	doing("appender %d", id);
+	while (running()) {
+		CHECK_LT(appended, APPENDED_MAX);
+		fill(set, atomic_fetch_add(&appended, 256), 256);
 	}
 }
 
-/* Each lane is a run from its start, and the all-ones key may follow. */
 static void check_appended(const struct windows *windows,
 			   struct snapset_snapshot *snapshot)
 {
 	size_t count = snapset_snapshot_count(snapshot);
-	int lane = 0;
 
 	CHECK_EQ(generation_of(snapshot), count);
-	if (!lookup_key(windows->set, UINT64_MAX))
-		CHECK_EQ(UINT64_MAX, key_at(snapshot, --count));
 	for (size_t i = 0; i < count; i++)
-		if (!i || key_at(snapshot, i) != key_at(snapshot, i - 1) + 1)
-			CHECK_EQ(LANE(lane++), key_at(snapshot, i));
-	CHECK_EQ(windows->lanes, lane);
+		CHECK(key_at(snapshot, i) == i || i >= windows->width);
+	CHECK_EQ(!lookup_key(windows->set, UINT64_MAX),
+		 key_at(snapshot, count - 1) == UINT64_MAX);
 }
 
 static void outrun(int appenders, bool all_ones)
 {
 	for (unsigned int keys = scaled(8000);; keys *= 2) {
-		struct windows windows = { create_set(NULL,
-						      SNAPSET_TYPE_SKIPLIST),
-					   appenders, keys / appenders };
+		struct windows windows = {
+			create_set(NULL, SNAPSET_TYPE_SKIPLIST), 1, keys
+		};
 		struct scanner *scanner;
 
 		windows_fill(&windows);
 		fill(windows.set, UINT64_MAX, all_ones);
 		scanner = scanner_start(&windows, check_appended);
-		threads_start(appenders, append, &windows);
+		appended = keys;
+		threads_start(appenders, append, windows.set);
 		scanner_finish(scanner);
 		snapset_close(windows.set);
 		if (scanner->overlap >= 2 * keys)
@@ -151,7 +152,7 @@ TEST(one_appender)
 
 TEST(appenders_below_the_largest_key)
 {
-	outrun(2, true);
+	outrun(3, true);
 }
 
 #define RANGES_MAX 100000
