@@ -13,6 +13,7 @@
 #include "harness.h"
 
 #define STRUCT_MAX 4096
+#define KEYS 10
 
 static const struct call *call_named(const char *name)
 {
@@ -39,7 +40,7 @@ static union args *prepare(const struct call *call, struct scene *scene,
 static void check_accepted(enum snapset_type type, unsigned int size)
 {
 	for (const struct call *call = calls; call->name; call++) {
-		struct scene *scene = scene_open(type);
+		struct scene *scene = scene_open(type, KEYS);
 		union args *args = guarded_memory(size ?: call->size);
 		int fd = call_prepare(call, scene, args), result;
 
@@ -67,7 +68,7 @@ TEST_F(sets, longer_structs)
 
 TEST_F(sets, bad_sizes)
 {
-	struct scene *scene = scene_open(variant->type);
+	struct scene *scene = scene_open(variant->type, KEYS);
 	int fd;
 
 	for (const struct call *call = calls; call->name; call++) {
@@ -93,7 +94,7 @@ TEST_F(sets, bad_sizes)
 
 TEST_F(sets, unknown_flags_and_reserved_fields)
 {
-	struct scene *scene = scene_open(variant->type);
+	struct scene *scene = scene_open(variant->type, KEYS);
 	int fd;
 
 	for (const struct call *call = calls; call->name; call++) {
@@ -121,7 +122,7 @@ TEST_F(sets, unknown_flags_and_reserved_fields)
 
 TEST_F(sets, unreachable_structs)
 {
-	struct scene *scene = scene_open(variant->type);
+	struct scene *scene = scene_open(variant->type, KEYS);
 	void *page = guarded_memory(getpagesize());
 	int fd;
 
@@ -147,7 +148,7 @@ TEST_F(sets, unreachable_structs)
 
 TEST_F(sets, bad_pointers)
 {
-	struct scene *scene = scene_open(variant->type);
+	struct scene *scene = scene_open(variant->type, KEYS);
 	const uint64_t bad[] = {
 		1,
 		PTR(guarded_memory(0)),
@@ -181,7 +182,7 @@ TEST_F(sets, bad_pointers)
 TEST_F(sets, wrong_descriptors)
 {
 	int snapshot = snapset_snapshot_fd(take(self->set));
-	struct scene *scene = scene_open(variant->type);
+	struct scene *scene = scene_open(variant->type, KEYS);
 	int set = snapset_fd(scene->set), fd;
 
 	for (const struct call *call = calls; call->name; call++) {
@@ -205,7 +206,7 @@ TEST_F(sets, access_modes)
 	for (const struct call *call = calls; call->name; call++) {
 		for (int manage = 0; manage < 2 && !(call->traits & ON_DEVICE);
 		     manage++) {
-			struct scene *scene = scene_open(variant->type);
+			struct scene *scene = scene_open(variant->type, KEYS);
 			struct snapset *set =
 				open_set(scene->name,
 					 manage ? SNAPSET_OPEN_MANAGE :
@@ -231,7 +232,7 @@ TEST_F(sets, access_modes)
 
 TEST_F(sets, no_free_descriptor)
 {
-	struct scene *scene = scene_open(variant->type);
+	struct scene *scene = scene_open(variant->type, KEYS);
 	struct rlimit usual, none;
 	int fd;
 
@@ -260,7 +261,7 @@ TEST_F(sets, no_free_descriptor)
 
 TEST_F(sets, bad_fields)
 {
-	struct scene *scene = scene_open(variant->type);
+	struct scene *scene = scene_open(variant->type, KEYS);
 	const int create = SNAPSET_OPEN_CREATE;
 
 	REFUSED(EINVAL, "create", open.mode, 01000);
@@ -371,7 +372,7 @@ static void check_bad_name(struct scene *scene, const char *name)
 
 TEST(names)
 {
-	struct scene *scene = scene_open(SNAPSET_TYPE_SKIPLIST);
+	struct scene *scene = scene_open(SNAPSET_TYPE_SKIPLIST, KEYS);
 	char name[SNAPSET_NAME_SIZE] = "-";
 	size_t end = strlen(scene->new_name);
 	struct snapset *set;
@@ -405,7 +406,7 @@ TEST(names)
 
 TEST(read_only_device)
 {
-	struct scene *scene = scene_open(SNAPSET_TYPE_SKIPLIST);
+	struct scene *scene = scene_open(SNAPSET_TYPE_SKIPLIST, KEYS);
 	int fd;
 
 	ASSERT_LE(0, dup2(open(SNAPSET_DEVICE, O_RDONLY), scene->device));

@@ -11,25 +11,26 @@
 
 #define AT(field) offsetof(union args, field)
 
-struct scene *scene_open(enum snapset_type type)
+struct scene *scene_open(enum snapset_type type, unsigned int size)
 {
 	struct scene *scene = calloc(1, sizeof(*scene));
 
 	scene->type = type;
+	scene->size = size;
 	scene->device = open(SNAPSET_DEVICE, O_RDWR);
 	CHECK(scene->device >= 0);
 	scene->name = own_name("scene");
 	scene->new_name = own_name("scene.new");
 	scene->set = create_set(scene->name, type);
-	fill(scene->set, 0, SCENE_KEYS);
+	fill(scene->set, 0, scene->size);
 	CHECK_EQ(0, snapset_stage(scene->set, &scene->staged));
-	fill(scene->staged, SCENE_KEYS, 2);
+	fill(scene->staged, scene->size, 2);
 	for (int i = 0; i < SCENE_BATCH; i++) {
-		scene->keys[i] = SCENE_KEYS + i;
+		scene->keys[i] = scene->size + i;
 		scene->values[i] = value_of(scene->keys[i]);
 	}
 	memset(scene->results, 0xff, sizeof(scene->results));
-	scene->present = SCENE_KEYS - 1;
+	scene->present = scene->size - 1;
 	scene->before = stat_of(scene->set);
 	scene->next_fd = next_descriptor();
 	return scene;
@@ -60,9 +61,9 @@ void scene_check(struct scene *scene, uint64_t added)
 	CHECK_EQ(0, now.out_snapshots);
 	CHECK_EQ(-ENOENT, snapset_open(scene->new_name, 0, &set));
 	set = open_set(scene->name, 0);
-	check_set(set, 0, SCENE_KEYS + added);
+	check_set(set, 0, scene->size + added);
 	snapset_close(set);
-	check_set(scene->staged, SCENE_KEYS, 2);
+	check_set(scene->staged, scene->size, 2);
 	for (uint64_t i = 0; i < added && scene->results[0] != 0xff; i++)
 		CHECK_EQ(SNAPSET_ABSENT, scene->results[i]);
 }
@@ -134,7 +135,7 @@ static void open_prepare(struct scene *scene, union args *args)
 static void open_verify(struct scene *scene, union args *args, int result)
 {
 	CHECK_EQ(0, args->open.out_created);
-	check_set_fd(result, scene->name, SCENE_KEYS);
+	check_set_fd(result, scene->name, scene->size);
 }
 
 static void remove_prepare(struct scene *scene, union args *args)
@@ -154,7 +155,7 @@ static void list_prepare(struct scene *scene, union args *args)
 
 static void info_verify(struct scene *scene, union args *args, int result)
 {
-	CHECK_EQ(SCENE_KEYS, args->info.out_count);
+	CHECK_EQ(scene->size, args->info.out_count);
 	CHECK(!memcmp(&scene->before.flags, &args->flags,
 		      sizeof(args->info) - AT(flags)));
 }
@@ -177,7 +178,7 @@ static void delete_prepare(struct scene *scene, union args *args)
 
 static void delete_verify(struct scene *scene, union args *args, int result)
 {
-	check_set(scene->set, 0, SCENE_KEYS - 1);
+	check_set(scene->set, 0, scene->size - 1);
 }
 
 static void overwrite_prepare(struct scene *scene, union args *args)
@@ -190,7 +191,7 @@ static void overwrite_verify(struct scene *scene, union args *args, int result)
 {
 	CHECK_EQ(0, snapset_lookup(scene->set, &scene->present, scene->out));
 	CHECK_EQ(scene->values[0], scene->out[0][0]);
-	CHECK_EQ(SCENE_KEYS, count_of(scene->set));
+	CHECK_EQ(scene->size, count_of(scene->set));
 }
 
 static void lookup_prepare(struct scene *scene, union args *args)
@@ -222,7 +223,7 @@ static void batch_verify(struct scene *scene, union args *args, int result)
 
 static void count_verify(struct scene *scene, union args *args, int result)
 {
-	CHECK_EQ(SCENE_KEYS, args->count.out_count);
+	CHECK_EQ(scene->size, args->count.out_count);
 	CHECK_EQ(scene->before.out_generation, args->count.out_generation);
 }
 
@@ -255,23 +256,23 @@ static void snapshot_verify(struct scene *scene, union args *args, int result)
 	CHECK_EQ(0, args->snapshot.out_shared);
 	CHECK_EQ(FD_CLOEXEC, fcntl(result, F_GETFD));
 	CHECK_EQ(0, snapset_snapshot_from_fd(result, &snapshot));
-	check_run(snapshot, 0, SCENE_KEYS);
+	check_run(snapshot, 0, scene->size);
 	snapset_snapshot_close(snapshot);
 }
 
 static void scan_prepare(struct scene *scene, union args *args)
 {
 	args->scan.entries = PTR(scene->out);
-	args->scan.capacity = SCENE_KEYS;
+	args->scan.capacity = scene->size;
 }
 
 static void scan_verify(struct scene *scene, union args *args, int result)
 {
-	uint8_t seen[SCENE_KEYS] = {};
+	uint8_t seen[SCENE_KEYS_MAX] = {};
 
-	CHECK_EQ(SCENE_KEYS, args->scan.out_count);
-	for (int i = 0; i < SCENE_KEYS; i++) {
-		CHECK(scene->out[i][0] < SCENE_KEYS);
+	CHECK_EQ(scene->size, args->scan.out_count);
+	for (uint64_t i = 0; i < scene->size; i++) {
+		CHECK(scene->out[i][0] < scene->size);
 		CHECK_EQ(0, seen[scene->out[i][0]]++);
 		CHECK_EQ(value_of(scene->out[i][0]), scene->out[i][1]);
 	}
@@ -289,8 +290,8 @@ static void exchange_prepare(struct scene *scene, union args *args)
 
 static void exchange_verify(struct scene *scene, union args *args, int result)
 {
-	check_set(scene->set, SCENE_KEYS, 2);
-	check_set(scene->staged, 0, SCENE_KEYS);
+	check_set(scene->set, scene->size, 2);
+	check_set(scene->staged, 0, scene->size);
 }
 
 #define CALL(label, ioctl, type)                       \

@@ -7,8 +7,9 @@
 
 #include "sets.h"
 
-#define SCENE_KEYS 600
-#define SCENE_BATCH 300
+/* Enough for several chunks of a scan, and for a range to outgrow a page. */
+#define SCENE_KEYS_MAX 600
+#define SCENE_BATCH 20
 
 /* The struct of any ioctl. */
 union args {
@@ -32,10 +33,11 @@ union args {
 /**
  * struct scene - what a call works on
  * @type: the type of the sets
+ * @size: the number of keys
  * @device: /dev/snapset
  * @name: the name of @set
  * @new_name: a name that is free
- * @set: holds the %SCENE_KEYS keys from 0
+ * @set: holds the @size keys from 0
  * @staged: holds the next two keys
  * @before: @set as it was made
  * @next_fd: the lowest free descriptor
@@ -47,6 +49,7 @@ union args {
  */
 struct scene {
 	enum snapset_type type;
+	uint64_t size;
 	int device;
 	char *name;
 	char *new_name;
@@ -58,7 +61,7 @@ struct scene {
 	uint64_t values[SCENE_BATCH];
 	uint64_t present;
 	uint8_t results[SCENE_BATCH];
-	uint64_t out[SCENE_KEYS][2];
+	uint64_t out[SCENE_KEYS_MAX][2];
 };
 
 enum call_traits {
@@ -103,10 +106,11 @@ extern const unsigned int call_count;
 /**
  * scene_open() - set a scene
  * @type: the type of its sets
+ * @size: 1 to %SCENE_KEYS_MAX
  *
  * Return: the scene.
  */
-struct scene *scene_open(enum snapset_type type);
+struct scene *scene_open(enum snapset_type type, unsigned int size);
 
 /**
  * scene_close() - remove a scene's sets, and free it

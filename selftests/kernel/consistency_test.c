@@ -9,7 +9,7 @@
 #include "harness.h"
 #include "windows.h"
 
-#define WIDTH 5000
+#define WIDTH (250 + scaled(4750))
 #define DUMPS 100
 #define SCANNERS 3
 

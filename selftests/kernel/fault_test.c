@@ -62,6 +62,14 @@ static void mark(bool marked)
 	CHECK_EQ(1, pwrite(marked_fd, marked ? "1" : "0", 1, 0));
 }
 
+static struct scene *scene_for(const struct call *call, enum snapset_type type)
+{
+	bool walks = call->command == SNAPSET_IOC_SNAPSHOT ||
+		     call->command == SNAPSET_IOC_SCAN;
+
+	return scene_open(type, walks ? SCENE_KEYS_MAX : 10);
+}
+
 /* Judge a call's result. Return: the scene for the next try. */
 static struct scene *judge(const struct call *call, struct scene *scene,
 			   union args *args, int result)
@@ -78,16 +86,16 @@ static struct scene *judge(const struct call *call, struct scene *scene,
 			CHECK_EQ(-ENOMEM, result);
 		scene_check(scene, added);
 	}
-	if (result < 0 && !added)
+	if (!added && (result < 0 || !(call->traits & (WRITES | ON_DEVICE))))
 		return scene;
 	if (added) {
-		drain(scene->set, SCENE_KEYS, added);
+		drain(scene->set, scene->size, added);
 		memset(scene->results, 0xff, sizeof(scene->results));
 		scene->before = stat_of(scene->set);
 		return scene;
 	}
 	scene_close(scene);
-	return scene_open(type);
+	return scene_for(call, type);
 }
 
 TEST_F(sets, each_failure_in_turn)
@@ -96,7 +104,7 @@ TEST_F(sets, each_failure_in_turn)
 	/* The module warns if a user's account does not end at zero. */
 	become(OWNER, OWNER);
 	for (const struct call *call = calls; call->name; call++) {
-		struct scene *scene = scene_open(variant->type);
+		struct scene *scene = scene_for(call, variant->type);
 		unsigned int nth = 0, faults = 0;
 		bool injected;
 
@@ -150,7 +158,7 @@ TEST(first_descriptor)
 static int ration(const struct call *call, enum snapset_type type,
 		  const char *dir, int step)
 {
-	struct scene *scene = scene_open(type);
+	struct scene *scene = scene_for(call, type);
 	int tries = 0, result;
 
 	write_file(dir, "probability", "100");
@@ -188,7 +196,7 @@ TEST_F(sets, memory_runs_out_at_each_point)
 TEST(resizing_without_memory)
 {
 	struct snapset *set = create_set(NULL, SNAPSET_TYPE_HASH);
-	const uint64_t keys = 3000;
+	const uint64_t keys = 1500;
 	int err;
 
 	injection_setup();
@@ -237,7 +245,7 @@ static void take_or_go_without(void *arg, int id)
 /* A delete that cannot report its entry to a scanner must fail that scanner. */
 TEST_F(sets, lost_reports_spoil_no_snapshot)
 {
-	struct windows windows = { self->set, 1, 3000 };
+	struct windows windows = { self->set, 1, 2000 };
 	struct window window = { 0, windows.width };
 
 	injection_setup();

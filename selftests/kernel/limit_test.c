@@ -12,7 +12,7 @@
 #define RACERS 4
 #define MAX_SETS 5
 #define STAGED_EXTRA 8
-#define MAX_BYTES (1 << 20)
+#define MAX_BYTES (1 << 18)
 
 TEST_F(sets, full)
 {
@@ -149,6 +149,8 @@ TEST_F(sets, cap_on_bytes)
 	if (!in_child())
 		return;
 	become(OWNER, OWNER);
+	/* Each CPU draws on the cap in advance. */
+	stay_on_one_cpu();
 	set = create_set(NULL, variant->type);
 	count = fill_to_the_cap(set);
 	CHECK_LE(MAX_BYTES * 3 / 4, stat_of(set).out_bytes);
@@ -176,9 +178,11 @@ TEST_F(sets, who_pays)
 	if (!in_child())
 		return;
 	become(OWNER, OWNER);
-	/* Each is an eighth of the cap and a header, shared or not. */
-	CHECK_EQ(7, snapshots_to_the_cap(self->set));
-	CHECK_EQ(7, snapshots_to_the_cap(self->set));
+	/* Each is an eighth of the cap and a page, shared or not. */
+	CHECK_EQ(MAX_BYTES / (MAX_BYTES / 8 + getpagesize()),
+		 snapshots_to_the_cap(self->set));
+	CHECK_EQ(MAX_BYTES / (MAX_BYTES / 8 + getpagesize()),
+		 snapshots_to_the_cap(self->set));
 
 	/* The set is root's, so its entries are not this user's to pay for. */
 	fill(self->set, keys, 2 * keys);

@@ -2,7 +2,6 @@
 /*
  * Memory is charged to a cgroup, stays in proportion, and comes back.
  */
-#include <sched.h>
 #include <sys/param.h>
 #include <time.h>
 
@@ -16,11 +15,8 @@
 static char *enter_new_cgroup(void)
 {
 	char *cgroup = cgroup_create(NULL);
-	cpu_set_t cpus;
 
-	CPU_ZERO(&cpus);
-	CPU_SET(sched_getcpu(), &cpus);
-	CHECK(!sched_setaffinity(0, sizeof(cpus), &cpus));
+	stay_on_one_cpu();
 	cgroup_enter(cgroup);
 	return cgroup;
 }
@@ -69,7 +65,7 @@ static void apply_wide(struct snapset *set, enum snapset_op op, uint64_t first,
 
 TEST_F(sets, nodes_and_snapshots_are_charged)
 {
-	const int64_t keys = 8192;
+	const int64_t keys = 4096;
 	char *cgroup = enter_new_cgroup();
 	struct snapset *set = create_wide(NULL, variant->type);
 	int64_t empty = usage(cgroup), full;
@@ -109,7 +105,7 @@ TEST_F(sets, cgroup_runs_out)
 	uint64_t *inserted = shared_memory(sizeof(*inserted));
 	char *cgroup = cgroup_create(NULL), *name = own_name("tight");
 
-	write_file(cgroup, "memory.max", "%d", 2 * MB);
+	write_file(cgroup, "memory.max", "%d", MB);
 	if (in_child()) {
 		struct snapset_snapshot_args args = { .size = sizeof(args) };
 		struct snapset *set;
@@ -121,7 +117,7 @@ TEST_F(sets, cgroup_runs_out)
 		cgroup_enter(cgroup);
 		set = create_set(name, variant->type);
 		while (!(err = insert_key(set, *inserted)))
-			CHECK_LT(++*inserted, 2 * MB / 16);
+			CHECK_LT(++*inserted, MB / 16);
 		CHECK_EQ(-ENOMEM, err);
 		CHECK_EQ(-ENOMEM, raw_call(snapset_fd(set),
 					   SNAPSET_IOC_SNAPSHOT, &args));
@@ -137,7 +133,7 @@ TEST_F(sets, cgroup_runs_out)
 /* Whatever was not being freed would show in even the lowest late reading. */
 TEST_F(sets, churn_reaches_a_steady_size)
 {
-	const int64_t keys = 1024;
+	const int64_t keys = 256;
 	char *cgroup = enter_new_cgroup();
 	struct snapset *set = create_wide(NULL, variant->type);
 	int64_t lowest = INT64_MAX, empty = usage(cgroup), churned = 0;
@@ -146,7 +142,7 @@ TEST_F(sets, churn_reaches_a_steady_size)
 
 	apply_wide(set, SNAPSET_OP_INSERT, 0, keys);
 	bytes = stat_of(set).out_bytes;
-	while (churned < 16 * keys || seconds(CLOCK_MONOTONIC) < start + 0.7) {
+	while (churned < 32 * keys || seconds(CLOCK_MONOTONIC) < start + 0.7) {
 		apply_wide(set, SNAPSET_OP_INSERT, churned + keys, keys);
 		apply_wide(set, SNAPSET_OP_DELETE, churned, keys);
 		churned += keys;

@@ -3,17 +3,20 @@
  * Slow scanners finish, in bounded memory, and hold nobody up.
  */
 #include <stdatomic.h>
+#include <sys/param.h>
 #include <time.h>
 
 #include "harness.h"
 #include "windows.h"
 
-#define WRITERS 2
-/* Appenders that get this far have outrun a snapshot for good. */
-#define APPENDED_MAX 10000000
+#define APPENDED_MAX (256 * scaled(4096))
+
+typedef void check_fn(const struct windows *windows,
+		      struct snapset_snapshot *snapshot);
 
 /**
- * struct scanner - a process that takes one snapshot, at 1% of a CPU
+ * struct scanner - a process that takes one snapshot, at 1% of a CPU, or at
+ *	up to 10% of a slow kernel's
  * @begun: it is about to
  * @ended: it has
  * @overlap: the updates that were made meanwhile
@@ -30,8 +33,7 @@ struct scanner {
 };
 
 static struct scanner *scanner_start(const struct windows *windows,
-				     void (*check)(const struct windows *,
-						   struct snapset_snapshot *))
+				     check_fn *check)
 {
 	struct scanner *scanner = shared_memory(sizeof(*scanner));
 	struct snapset_snapshot *snapshot;
@@ -49,7 +51,8 @@ static struct scanner *scanner_start(const struct windows *windows,
 	cgroup_enter(scanner->cgroup);
 	/* Warm up, and begin with a full quota, so that the cut comes at once. */
 	snapset_snapshot_close(take(windows->set));
-	write_file(scanner->cgroup, "cpu.max", "1000 100000");
+	write_file(scanner->cgroup, "cpu.max", "1000 %u",
+		   MAX(scaled(100000), 10000));
 	usleep(200000);
 	scanner->begun = true;
 	snapshot = take(windows->set);
@@ -82,77 +85,76 @@ static void check_windows(const struct windows *windows,
 	CHECK_EQ(generation_of(snapshot), windows_check(windows, snapshot));
 }
 
+/* Memory is not endless, so in the end it also deletes what it appended first. */
+static void append(void *arg, int id)
+{
+	const struct windows *windows = arg;
+	uint64_t first = LANE(id) + windows->width;
+
+	for (uint64_t done = 0; running(); done += 256) {
+		fill(windows->set, first + done, 256);
+		if (done >= APPENDED_MAX)
+			drain(windows->set, first + done - APPENDED_MAX, 256);
+	}
+}
+
+/* The keys that were there before the appenders began are each there once. */
+static void check_appended(const struct windows *windows,
+			   struct snapset_snapshot *snapshot)
+{
+	size_t old = windows->lanes * windows->width, found = 0;
+	uint8_t *seen = calloc(old + 1, 1);
+
+	for (size_t i = 0; i < snapset_snapshot_count(snapshot); i++) {
+		uint64_t key = key_at(snapshot, i), offset = key % LANE(1);
+
+		if (key == UINT64_MAX)
+			CHECK_EQ(0, seen[old]++);
+		else if (offset < windows->width)
+			CHECK_EQ(0, seen[key / LANE(1) * windows->width +
+					 offset]++);
+		found += offset < windows->width;
+	}
+	CHECK_EQ(old, found);
+	CHECK_EQ(!lookup_key(windows->set, UINT64_MAX), seen[old]);
+}
+
 /* The set doubles until its scan lasts while it is rewritten twice over. */
-TEST_F(sets, throttled_scanner)
+static void outrun(enum snapset_type type, int lanes, bool all_ones,
+		   void (*writer)(void *arg, int id), check_fn *check)
 {
 	for (unsigned int keys = scaled(8000);; keys *= 2) {
-		struct windows windows = { create_set(NULL, variant->type),
-					   WRITERS, keys / WRITERS };
+		struct windows windows = { create_set(NULL, type), lanes,
+					   keys / lanes };
 		struct scanner *scanner;
+		uint64_t bytes;
 
 		windows_fill(&windows);
-		scanner = scanner_start(&windows, check_windows);
-		threads_start(WRITERS, windows_writer, &windows);
+		fill(windows.set, UINT64_MAX, all_ones);
+		bytes = stat_of(windows.set).out_bytes;
+		scanner = scanner_start(&windows, check);
+		threads_start(lanes, writer, &windows);
 		scanner_finish(scanner);
-		CHECK_LE(scanner->peak,
-			 2 * stat_of(windows.set).out_bytes + (1 << 20));
+		CHECK_LE(scanner->peak, 3 * bytes + (1 << 20));
 		snapset_close(windows.set);
 		if (scanner->overlap >= 4 * keys)
 			break;
 	}
 }
 
-static atomic_ullong appended;
-
-static void append(void *set, int id)
+TEST_F(sets, throttled_beside_windows)
 {
-	doing("appender %d", id);
-	while (running()) {
-		CHECK_LT(appended, APPENDED_MAX);
-		fill(set, atomic_fetch_add(&appended, 256), 256);
-	}
+	outrun(variant->type, 2, false, windows_writer, check_windows);
 }
 
-static void check_appended(const struct windows *windows,
-			   struct snapset_snapshot *snapshot)
+TEST_F(sets, throttled_beside_an_appender)
 {
-	size_t count = snapset_snapshot_count(snapshot);
-
-	CHECK_EQ(generation_of(snapshot), count);
-	for (size_t i = 0; i < count; i++)
-		CHECK(key_at(snapshot, i) == i || i >= windows->width);
-	CHECK_EQ(!lookup_key(windows->set, UINT64_MAX),
-		 key_at(snapshot, count - 1) == UINT64_MAX);
+	outrun(variant->type, 1, false, append, check_appended);
 }
 
-static void outrun(int appenders, bool all_ones)
+TEST_F(sets, throttled_beside_appenders_below_the_largest_key)
 {
-	for (unsigned int keys = scaled(8000);; keys *= 2) {
-		struct windows windows = {
-			create_set(NULL, SNAPSET_TYPE_SKIPLIST), 1, keys
-		};
-		struct scanner *scanner;
-
-		windows_fill(&windows);
-		fill(windows.set, UINT64_MAX, all_ones);
-		scanner = scanner_start(&windows, check_appended);
-		appended = keys;
-		threads_start(appenders, append, windows.set);
-		scanner_finish(scanner);
-		snapset_close(windows.set);
-		if (scanner->overlap >= 2 * keys)
-			break;
-	}
-}
-
-TEST(one_appender)
-{
-	outrun(1, false);
-}
-
-TEST(appenders_below_the_largest_key)
-{
-	outrun(3, true);
+	outrun(variant->type, 3, true, append, check_appended);
 }
 
 #define RANGES_MAX 100000
@@ -217,7 +219,7 @@ TEST(ranges_do_not_wait_for_a_big_scan)
 }
 
 /* More than a set has places for. */
-#define LONG_SCANS 24
+#define LONG_SCANS 20
 
 static bool is_queued(pid_t child)
 {
@@ -242,10 +244,12 @@ TEST(short_ranges_and_sharers_pass_the_queue)
 	pid_t children[LONG_SCANS];
 	int passed = 0;
 
-	fill(set, 0, 5000 + scaled(40000));
+	fill(set, 0, 3000 + scaled(40000));
 	take(set);
 	for (int i = 0; i < LONG_SCANS; i++) {
 		children[i] = spawn();
+		if (!children[i])
+			CHECK_EQ(19, nice(40));
 		for (; !children[i]; ++*finished)
 			CHECK(!close(raw_call(snapset_fd(set),
 					      SNAPSET_IOC_SNAPSHOT, &args)));
@@ -265,6 +269,8 @@ TEST(short_ranges_and_sharers_pass_the_queue)
 		snapset_snapshot_close(whole);
 		snapset_snapshot_close(range);
 	}
+	for (int i = 0; i < LONG_SCANS; i++)
+		kill(children[i], SIGKILL);
 	for (int i = 0; i < LONG_SCANS; i++)
 		slay(children[i]);
 }

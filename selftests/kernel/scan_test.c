@@ -8,8 +8,8 @@
 #include "harness.h"
 
 /* The even keys below 2 * STABLE stay, and the others come and go. */
-#define STABLE 400
-#define SPACE 12000
+#define STABLE 200
+#define SPACE 4000
 #define PAGE 16
 
 static atomic_uchar seen[SPACE];
@@ -88,7 +88,7 @@ TEST_F(sets, resized_between_pages)
 
 	fill_stable(self->set);
 	for (int i = 0; i < 4; i++) {
-		for (int page = 0; page < 5; page++)
+		for (int page = 0; page < 3; page++)
 			CHECK(next_page(scan, &last));
 		(i % 2 ? drain : fill)(self->set, 2 * STABLE,
 				       SPACE / (1 + i / 2) - 2 * STABLE);

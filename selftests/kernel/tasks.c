@@ -103,6 +103,15 @@ void keep_capability(int capability)
 	CHECK(!syscall(SYS_capset, &header, data));
 }
 
+void stay_on_one_cpu(void)
+{
+	cpu_set_t cpus;
+
+	CPU_ZERO(&cpus);
+	CPU_SET(sched_getcpu(), &cpus);
+	CHECK(!sched_setaffinity(0, sizeof(cpus), &cpus));
+}
+
 static void *thread_main(void *arg)
 {
 	struct thread *thread = arg;

@@ -61,6 +61,11 @@ void become_namespace_root(void);
 void keep_capability(int capability);
 
 /**
+ * stay_on_one_cpu() - bind the calling thread to the CPU that it is on
+ */
+void stay_on_one_cpu(void);
+
+/**
  * threads_start() - add threads to those that are running
  * @count: how many
  * @work: their function, whose @id counts from 0
