@@ -17,7 +17,7 @@
  * @cast: this many threads take the first roles, one each
  * @roles: each other thread takes any; it draws its calls from the letters
  */
-static const struct mix {
+struct mix {
 	const char *name;
 	unsigned int threads[2];
 	unsigned int keys[2];
@@ -26,11 +26,15 @@ static const struct mix {
 	bool waves;
 	unsigned int cast;
 	const char *roles[ROLES];
-} mixes[PLAN_MIXES] = {
+};
+
+static const struct mix mixes[PLAN_MIXES] = {
 	/* clang-format off */
 	[PLAN_ALL] = { "all", { 2, 4 }, { 1, 8 }, 6, 1, false, 1,
 		{ "ipd", "ipd", "id", "ipdl", "lc", "lcsw", "ipdlcsw", "sw" } },
-	[PLAN_COUNTERS] = { "counters", { 4, 5 }, { 1, 1 }, 2, 1, false, 4,
+	[PLAN_COUNTERS] = { "counters", { 4, 5 }, { 1, 2 }, 5, 1, false, 0,
+		{ "p", "pl", "pc", "idc", "l", "lc", "c", "c" } },
+	[PLAN_RAISES] = { "raises", { 4, 5 }, { 1, 1 }, 2, 1, false, 4,
 		{ "p", "l", "c", "lc", "p", "pc", "idc", "l" } },
 	[PLAN_CUTS] = { "cuts", { 4, 4 }, { 2, 4 }, 2, 1, false, 4,
 		{ "ipd", "ipd", "c", "c" } },
@@ -113,8 +117,7 @@ void plan_make(struct plan *plan, enum plan_mix which, bool ordered,
 {
 	const struct mix *mix = &mixes[which];
 	struct history *history = &plan->history;
-	unsigned int fill = which == PLAN_COUNTERS ? 4 :
-						     random_below(random, 5);
+	unsigned int fill = which == PLAN_RAISES ? 4 : random_below(random, 5);
 
 	plan->threads = draw(random, mix->threads);
 	plan->keys = draw(random, mix->keys);
@@ -132,7 +135,8 @@ void plan_make(struct plan *plan, enum plan_mix which, bool ordered,
 				history->initial[set][key] =
 					1 + set * HISTORY_KEYS + key;
 		add(history, HISTORY_COUNT, PLAN_OPENER, set);
-		if (which == PLAN_COUNTERS)
+		/* Then a helper of the very next put has a count to save. */
+		if (which == PLAN_RAISES)
 			add(history, HISTORY_PUT, PLAN_OPENER, set);
 	}
 	for (unsigned int thread = 0; thread < plan->threads; thread++)

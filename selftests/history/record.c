@@ -16,7 +16,9 @@
 #include "plan.h"
 #include "tap.h"
 
-#define DEFAULT_ROUNDS 3000
+#define DEFAULT_ROUNDS 1000
+/* About one round in a hundred catches a scan, so a short run may go on. */
+#define MOST_ROUNDS_TO_CATCH 10000
 /* An exchange waits for grace periods, so those rounds are few, and paced. */
 #define EXCHANGE_EVERY 100
 #define EXCHANGE_PACE_US 8000
@@ -231,8 +233,11 @@ static void test_type(enum snapset_type type, const char *name,
 		      unsigned long rounds, __u64 random)
 {
 	unsigned long round, overlaps = 0, caught = 0;
+	bool ok = true;
 
-	for (round = 0; round < rounds; round++) {
+	for (round = 0;
+	     round < rounds || (!caught && round < MOST_ROUNDS_TO_CATCH);
+	     round++) {
 		plan_make(&plan,
 			  round % EXCHANGE_EVERY ? round % PLAN_EXCHANGES :
 						   PLAN_EXCHANGES,
@@ -241,12 +246,13 @@ static void test_type(enum snapset_type type, const char *name,
 		run_round(type);
 		if (!history_check(&plan.history, HISTORY_WEAKLY_REGULAR)) {
 			history_print(&plan.history);
+			ok = false;
 			break;
 		}
 		overlaps += count_overlaps(&plan.history);
 		caught += !history_check(&plan.history, HISTORY_LINEARIZABLE);
 	}
-	tap(round == rounds,
+	tap(ok,
 	    "%s: %lu recorded histories are linearizable, their scans weakly regular",
 	    name, round);
 	tap(overlaps, "%s: %lu calls overlapped others", name, overlaps);

@@ -6,6 +6,7 @@
 
 sim="sim --count 2000000"
 rare="sim --count 20000000 --mix counters hash"
+raises="sim --count 20000000 --mix raises hash"
 cuts="sim --count 20000000 --mix cuts hash"
 frozen="sim --count 1000 --freeze"
 
@@ -77,7 +78,7 @@ mutant "rare: the saved count is stored, not raised" "$rare" tally.c \
 	'snapset_raise(&slot->saved, number - 1)' 'WRITE_ONCE(slot->saved, number - 1)'
 mutant "rare: the tag is stored, not raised" "$rare" tally.c \
 	'snapset_raise(&slot->tag, seq)' 'WRITE_ONCE(slot->tag, seq)'
-mutant "rare: a raise is not retried" "$rare" tally.c \
+mutant "rare: a raise is not retried" "$raises" tally.c \
 	'while (old < value &&' 'if (old < value &&'
 mutant "rare: a cut that lost the race stands too" "$cuts" tally.c \
 	'return mine; }' 'return mine; } return mine;'
