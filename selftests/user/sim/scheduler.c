@@ -253,14 +253,15 @@ void sim_run(unsigned int count, void (*body)(unsigned int thread),
 	     unsigned int steps)
 {
 	schedule = (struct schedule){ .body = body, .threads = count };
-	schedule.pct = !sim_below(4);
+	schedule.pct = !sim.write_stalls && !sim_below(4);
 	if (schedule.pct) {
 		schedule.drops = 1 + sim_below(PCT_MOST_DROPS);
 		schedule.turn = 1 + 2 * steps / (schedule.drops + 1);
 	} else {
 		schedule.turn = 2 << sim_below(7);
 		schedule.salt = random_next(&sim.random);
-		schedule.rarity = sim_below(2) ? 2 + sim_below(4) : 0;
+		if (!sim.write_stalls && sim_below(2))
+			schedule.rarity = 2 + sim_below(4);
 	}
 
 	for (unsigned int i = 0; i < count; i++) {

@@ -380,8 +380,11 @@ void sim_workload(const struct sim_options *options, u64 seed)
 	if (options->freeze)
 		plan_no_waits(history);
 
+	/* This mix is after one race on one counter, which takes four stalls. */
+	sim.write_stalls = seed % PLAN_MIXES == PLAN_RAISES;
+	nr_cpu_ids = sim.write_stalls ? 1 : 1 + sim_below(SIM_CPUS);
 	/* A thread that is frozen with preemption off keeps its CPU. */
-	nr_cpu_ids = max(1 + sim_below(SIM_CPUS), 1U + options->freeze);
+	nr_cpu_ids = max(nr_cpu_ids, 1U + options->freeze);
 	run = (struct run){ .hash_mask = ~0U };
 	sim_patience = sim_below(2) ? HISTORY_OPS :
 				      -(long)sim_below(HISTORY_KEYS);
