@@ -66,11 +66,12 @@ void shim_free_rcu(void *object);
 
 /* The distance between two CPUs' copies: lines are fetched in pairs. */
 #define SHIM_PERCPU_STRIDE (2UL * SMP_CACHE_BYTES)
+#define shim_percpu_bytes() ((size_t)SHIM_PERCPU_STRIDE * nr_cpu_ids)
 
 #define alloc_percpu_gfp(type, gfp)                              \
 	({                                                       \
 		BUILD_BUG_ON(sizeof(type) > SHIM_PERCPU_STRIDE); \
-		kzalloc(SHIM_PERCPU_STRIDE *(nr_cpu_ids), gfp);  \
+		kzalloc(shim_percpu_bytes(), gfp);               \
 	})
 #define free_percpu shim_free
 #define per_cpu_ptr(p, cpu) \
