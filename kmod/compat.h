@@ -39,6 +39,14 @@
 #define kvfree_rcu_mightsleep(ptr) kvfree_rcu(ptr)
 #endif
 
+#ifndef __uninitialized
+#if __has_attribute(__uninitialized__)
+#define __uninitialized __attribute__((__uninitialized__))
+#else
+#define __uninitialized
+#endif
+#endif
+
 #ifndef fd_file
 #define fd_file(f) ((f).file)
 #endif

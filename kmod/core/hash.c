@@ -30,7 +30,7 @@
 
 /*
  * Buckets linked or unlinked for each step of the rough count. The table must
- * halve in the deletes that take it from a quarter full to an eighth: four each.
+ * halve in the deletes that halve its count, which is over five buckets for each.
  */
 #define HASH_RESIZE_STEP (8 * SNAPSET_ROUGH_STEP)
 
@@ -287,9 +287,15 @@ static void hash_pay(struct hash_table *table, unsigned int level)
 		table->paid = level;
 }
 
+/* The keys that a table of @level levels is good for: three for four buckets. */
+static long hash_capacity(unsigned int level)
+{
+	return (3L << level) / 4;
+}
+
 /*
- * Keep between a quarter of a key and one key for each bucket. Returns true if a
- * level must be allocated or freed.
+ * Keep the count between the table's capacity and a quarter of it. Returns true if
+ * a level must be allocated or freed.
  */
 static bool hash_resize_step(struct hash_table *table)
 {
@@ -297,7 +303,7 @@ static bool hash_resize_step(struct hash_table *table)
 	unsigned int top = hash_extent_top(table->extent);
 	u64 linked = hash_extent_linked(table->extent);
 
-	if (top > HASH_MIN_LEVEL && count < (long)hash_level_buckets(top - 1)) {
+	if (top > HASH_MIN_LEVEL && count < hash_capacity(top) / 4) {
 		hash_shrink(table, top, linked);
 		top = hash_extent_top(table->extent);
 		table->retry_at = 0;
@@ -309,7 +315,7 @@ static bool hash_resize_step(struct hash_table *table)
 		top++;
 		linked = 0;
 	}
-	if (top > HASH_MAX_LEVEL || count <= (long)hash_level_buckets(top) ||
+	if (top > HASH_MAX_LEVEL || count <= hash_capacity(top - 1) ||
 	    !poll_state_synchronize_rcu(table->unlinked))
 		return false;
 	if (top > table->allocated) {

@@ -179,6 +179,11 @@ int snapset_list_update(struct snapset_store *store,
 			return err;
 	}
 
+	/* A scanner may have read all that we write; overlap taking it back. */
+	prefetchw(place->prev);
+	if (match)
+		prefetchw(&match->end);
+
 	if (request->op == SNAPSET_OP_DELETE)
 		err = list_install(store, SNAPSET_DELETED, &match->end, 0, NULL,
 				   change);

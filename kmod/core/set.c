@@ -134,26 +134,34 @@ static noinline int set_finish(struct snapset_set *set,
 	return ret;
 }
 
-static __always_inline int set_run(struct snapset_set *set,
-				   struct snapset_request *request)
+/* If @order is not 0, it is one in which @key has @rank. */
+static __always_inline int set_run(struct snapset_set *set, enum snapset_op op,
+				   const void *key, void *value, u64 order,
+				   u64 rank)
 {
-	int ret = set_try(set, request);
+	/* Field by field: to clear it first takes a slow string instruction. */
+	struct snapset_request request __uninitialized;
+	int ret;
 
-	if (unlikely(ret == -ENOBUFS || request->spare))
-		ret = set_finish(set, request, ret);
+	request.op = op;
+	request.probe = (struct snapset_probe){ .rank = rank, .key = key };
+	request.order = order;
+	request.value = value;
+	request.spare = NULL;
+	request.garbage[0] = NULL;
+	request.garbage[1] = NULL;
+	request.chore = false;
+
+	ret = set_try(set, &request);
+	if (unlikely(ret == -ENOBUFS || request.spare))
+		ret = set_finish(set, &request, ret);
 	return ret;
 }
 
 int snapset_set_apply(struct snapset_set *set, enum snapset_op op,
 		      const void *key, void *value)
 {
-	struct snapset_request request = {
-		.op = op,
-		.probe.key = key,
-		.value = value,
-	};
-
-	return set_run(set, &request);
+	return set_run(set, op, key, value, 0, 0);
 }
 
 /* Apply the next @count operations of a batch, with their misses overlapped. */
@@ -176,15 +184,10 @@ static int set_batch_group(struct snapset_set *set, struct snapset_batch *batch,
 
 	for (i = 0; i < count; i++) {
 		unsigned int at = batch->done;
-		struct snapset_request request = {
-			.op = batch->ops[at],
-			.probe.rank = ranks[i],
-			.probe.key = keys + i * shape->key_size,
-			.order = order,
-			.value = values ? values + at * shape->value_size :
-					  NULL,
-		};
-		int ret = set_run(set, &request);
+		u8 *value = values ? values + at * shape->value_size : NULL;
+		int ret = set_run(set, batch->ops[at],
+				  keys + i * shape->key_size, value, order,
+				  ranks[i]);
 
 		if (ret < 0)
 			return ret;

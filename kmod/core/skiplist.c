@@ -26,6 +26,9 @@
 
 #define SKIP_LEVELS 32U
 
+/* A search prefetches this many links of each node that it reaches. */
+#define SKIP_AHEAD 3
+
 /* A walk prefetches this many stretches at once, between nodes of this level. */
 #define SKIP_LANES 16
 #define SKIP_LANE_LEVEL 4U
@@ -189,16 +192,26 @@ static u64 skip_rank(const struct snapset_store *store, const void *key)
 	return rank;
 }
 
-/* If the step ahead of @node goes too far, the one below it is next. */
-static __always_inline void skip_prefetch_below(struct snapset_node *node,
+/*
+ * A search that has reached @node goes on along one of its links, the highest that
+ * does not overshoot. Fetch the likeliest together: the rank and the link of each.
+ */
+static __always_inline void skip_prefetch_links(struct snapset_node *node,
 						unsigned int level)
 {
-	prefetch((void *)READ_ONCE(*skip_link(node, level - 1)));
+	unsigned int i;
+
+	for (i = 0; i < SKIP_AHEAD; i++, level -= !!level) {
+		unsigned long link = READ_ONCE(*skip_link(node, level));
+
+		prefetch((void *)(link + offsetof(struct snapset_node, rank)));
+		prefetch(skip_link((struct snapset_node *)link, level));
+	}
 }
 
 /*
- * Search the towers down to level @lowest, changing nothing. Returns the last
- * node below the probe that was seen not to be dead, or the head.
+ * Search the towers down to level @lowest, changing nothing. Returns the last node
+ * that is not above the probe and was seen not to be dead, or the head.
  */
 static __always_inline struct snapset_node *
 skip_seek(struct skiplist *list, const struct snapset_probe *probe,
@@ -210,16 +223,21 @@ skip_seek(struct skiplist *list, const struct snapset_probe *probe,
 
 	for (level = READ_ONCE(list->levels) - 1; level >= lowest; level--) {
 		struct snapset_node *node = before;
+		int order;
 
 		for (;;) {
-			skip_prefetch_below(node, level);
+			skip_prefetch_links(node, level);
 			node = (void *)snapset_link_follow(
 				skip_link(node, level));
-			if (!node ||
-			    snapset_node_order(layout, node, probe) >= 0)
+			order = node ? snapset_node_order(layout, node, probe) :
+				       1;
+			if (order > 0)
 				break;
-			if (likely(!skip_is_dead(node)))
-				before = node;
+			if (unlikely(skip_is_dead(node)))
+				continue;
+			if (!order)
+				return node;
+			before = node;
 		}
 	}
 	return before;
@@ -239,7 +257,7 @@ static __always_inline bool skip_find_level(struct skiplist *list,
 
 		if (unlikely(snapset_link_is_marked(link)))
 			return false;
-		skip_prefetch_below(*before, level);
+		skip_prefetch_links(*before, level);
 
 		if (node && unlikely(skip_is_dead(node))) {
 			cmpxchg(prev, link,
@@ -361,8 +379,8 @@ static noinline int skip_update(struct skiplist *list,
 				struct snapset_request *request)
 {
 	const struct snapset_probe *probe = &request->probe;
+	struct skip_path path __uninitialized;
 	struct snapset_change change = {};
-	struct skip_path path;
 	int ret;
 
 	do {
@@ -387,14 +405,17 @@ static int skip_apply(struct snapset_store *store,
 		      struct snapset_request *request)
 {
 	struct snapset_probe *probe = &request->probe;
+	struct skiplist *list = skip_of(store);
 	struct snapset_node *match;
 
 	probe->rank = skip_rank(store, probe->key);
 	if (request->op != SNAPSET_OP_LOOKUP)
-		return skip_update(skip_of(store), request);
+		return skip_update(list, request);
 
-	snapset_list_seek(store, &skip_seek(skip_of(store), probe, 1)->next,
-			  probe, &match);
+	match = skip_seek(list, probe, 1);
+	if (match == list->head ||
+	    snapset_node_order(&store->layout, match, probe))
+		snapset_list_seek(store, &match->next, probe, &match);
 	return snapset_list_lookup(store, request, match);
 }
 

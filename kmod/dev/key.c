@@ -8,6 +8,27 @@
 /* Kernels clear stack buffers on entry, so small entries get small ones. */
 #define KEY_SMALL 16
 
+/*
+ * Read the struct in one go if it is just as we know it, and spare the second
+ * switch to user memory that snapset_args_read() needs for its size.
+ */
+static __always_inline bool
+key_read_args(struct snapset_key_args *args,
+	      const struct snapset_key_args __user *user)
+{
+	if (!user_read_access_begin(user, sizeof(*user)))
+		return false;
+	unsafe_get_user(args->size, &user->size, fault);
+	unsafe_get_user(args->flags, &user->flags, fault);
+	unsafe_get_user(args->key, &user->key, fault);
+	unsafe_get_user(args->value, &user->value, fault);
+	user_read_access_end();
+	return args->size == sizeof(*args) && !args->flags;
+fault:
+	user_read_access_end();
+	return false;
+}
+
 static __always_inline int key_read(u64 *to, u64 from, unsigned int size)
 {
 	void __user *user = u64_to_user_ptr(from);
@@ -73,10 +94,13 @@ static __always_inline long key_ioctl(struct file *file, enum snapset_op op,
 	const struct snapset_shape *shape = &set->layout.shape;
 	u64 key[KEY_SMALL / 8], value[KEY_SMALL / 8];
 	struct snapset_key_args args;
-	int err = snapset_args_read(&args, sizeof(args), user, 0);
 
-	if (err)
-		return err;
+	if (unlikely(!key_read_args(&args, user))) {
+		int err = snapset_args_read(&args, sizeof(args), user, 0);
+
+		if (err)
+			return err;
+	}
 	if (shape->key_size > KEY_SMALL || shape->value_size > KEY_SMALL)
 		return key_run_large(set, op, &args);
 	return key_run(set, op, &args, key, value);

@@ -46,6 +46,6 @@ $1/libcore.a: $(CORE_NAMES:%=$1/core/%.o) \
 	$$(AR) rcs $$@ $$^
 endef
 
-$(eval $(call core_library,$(BUILD)/core/fast,$(TOP)/kmod,$$(CORE_FLAGS),threads))
+$(eval $(call core_library,$(BUILD)/core/fast,$(TOP)/kmod,$$(CORE_FLAGS),threads slab))
 
 .DEFAULT_GOAL := $(core_goal)

@@ -58,7 +58,11 @@ struct kmem_cache;
 #define kmem_cache_create(name, size, align, flags, constructor) \
 	((struct kmem_cache *)(size_t)(size))
 #define kmem_cache_destroy(cache) ((void)(cache))
+#ifdef SHIM_SLABS
+#define kmem_cache_alloc(cache, gfp) shim_slab_alloc((size_t)(cache))
+#else
 #define kmem_cache_alloc(cache, gfp) shim_alloc_gfp((size_t)(cache), false, gfp)
+#endif
 
 void shim_free_rcu(void *object);
 #define kfree_rcu(object, head) shim_free_rcu(object)

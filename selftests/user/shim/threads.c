@@ -43,6 +43,9 @@ void shim_thread_begin(void)
 
 void shim_thread_end(void)
 {
+#ifdef SHIM_SLABS
+	shim_slab_leave();
+#endif
 	urcu_memb_unregister_thread();
 	/* Release: pairs with the xchg() of the CPU's next thread. */
 	smp_store_release(&cpu_taken[shim_task.cpu], false);

@@ -111,7 +111,13 @@ size_t shim_allocated(void);
 #define might_sleep() ((void)0)
 #define cond_resched() ((void)0)
 #define shim_alloc shim_malloc
-#define shim_free free
+#define SHIM_SLABS
+
+void *shim_slab_alloc(size_t size);
+void shim_free(void *object);
+
+/* Hand the calling thread's free objects to the others. */
+void shim_slab_leave(void);
 #endif
 
 struct semaphore {
