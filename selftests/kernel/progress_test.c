@@ -2,6 +2,7 @@
 /*
  * Slow scanners finish, in bounded memory, and hold nobody up.
  */
+#include <sched.h>
 #include <stdatomic.h>
 #include <sys/param.h>
 #include <time.h>
@@ -119,7 +120,7 @@ static void check_appended(const struct windows *windows,
 	CHECK_EQ(!lookup_key(windows->set, UINT64_MAX), seen[old]);
 }
 
-/* The set doubles until its scan lasts while it is rewritten twice over. */
+/* The set doubles until its scan is long enough to be raced. */
 static void outrun(enum snapset_type type, int lanes, bool all_ones,
 		   void (*writer)(void *arg, int id), check_fn *check)
 {
@@ -137,7 +138,7 @@ static void outrun(enum snapset_type type, int lanes, bool all_ones,
 		scanner_finish(scanner);
 		CHECK_LE(scanner->peak, 3 * bytes + (1 << 20));
 		snapset_close(windows.set);
-		if (scanner->overlap >= 4 * keys)
+		if (scanner->overlap >= scaled(32000))
 			break;
 	}
 }
@@ -246,10 +247,13 @@ TEST(short_ranges_and_sharers_pass_the_queue)
 
 	fill(set, 0, 3000 + scaled(40000));
 	take(set);
+	/* The long scans get on mainly while this process sleeps. */
+	stay_on_one_cpu();
 	for (int i = 0; i < LONG_SCANS; i++) {
 		children[i] = spawn();
 		if (!children[i])
-			CHECK_EQ(19, nice(40));
+			CHECK(!sched_setscheduler(0, SCHED_IDLE,
+						  &(struct sched_param){}));
 		for (; !children[i]; ++*finished)
 			CHECK(!close(raw_call(snapset_fd(set),
 					      SNAPSET_IOC_SNAPSHOT, &args)));
@@ -258,6 +262,7 @@ TEST(short_ranges_and_sharers_pass_the_queue)
 		struct snapset_snapshot *whole, *range;
 		unsigned int before;
 
+		usleep(10000);
 		if (!is_queued(children[tries % LONG_SCANS]))
 			continue;
 		before = *finished;
