@@ -27,7 +27,9 @@
 #define SKIP_LEVELS 32U
 
 /* A search prefetches this many links of each node that it reaches. */
-#define SKIP_AHEAD 3
+#define SKIP_AHEAD 4
+/* But not on this many levels from the top, which stay in the cache. */
+#define SKIP_HOT_LEVELS 10U
 
 /* A walk prefetches this many stretches at once, between nodes of this level. */
 #define SKIP_LANES 16
@@ -196,11 +198,14 @@ static u64 skip_rank(const struct snapset_store *store, const void *key)
  * A search that has reached @node goes on along one of its links, the highest that
  * does not overshoot. Fetch the likeliest together: the rank and the link of each.
  */
-static __always_inline void skip_prefetch_links(struct snapset_node *node,
+static __always_inline void skip_prefetch_links(const struct skiplist *list,
+						struct snapset_node *node,
 						unsigned int level)
 {
 	unsigned int i;
 
+	if (level + SKIP_HOT_LEVELS >= READ_ONCE(list->levels))
+		return;
 	for (i = 0; i < SKIP_AHEAD; i++, level -= !!level) {
 		unsigned long link = READ_ONCE(*skip_link(node, level));
 
@@ -226,7 +231,7 @@ skip_seek(struct skiplist *list, const struct snapset_probe *probe,
 		int order;
 
 		for (;;) {
-			skip_prefetch_links(node, level);
+			skip_prefetch_links(list, node, level);
 			node = (void *)snapset_link_follow(
 				skip_link(node, level));
 			order = node ? snapset_node_order(layout, node, probe) :
@@ -257,7 +262,7 @@ static __always_inline bool skip_find_level(struct skiplist *list,
 
 		if (unlikely(snapset_link_is_marked(link)))
 			return false;
-		skip_prefetch_links(*before, level);
+		skip_prefetch_links(list, *before, level);
 
 		if (node && unlikely(skip_is_dead(node))) {
 			cmpxchg(prev, link,
