@@ -26,9 +26,8 @@
 
 #define SKIP_LEVELS 32U
 
-/* A search prefetches this many links of each node that it reaches. */
+/* A search prefetches this many links of a node, except on the hot top levels. */
 #define SKIP_AHEAD 4
-/* But not on this many levels from the top, which stay in the cache. */
 #define SKIP_HOT_LEVELS 10U
 
 /* A walk prefetches this many stretches at once, between nodes of this level. */
