@@ -109,16 +109,18 @@ TEST_F(sets, each_failure_in_turn)
 		bool injected;
 
 		do {
-			union args args;
-			int fd = call_prepare(call, scene, &args), result;
+			union args args[2] = {};
+			int fd = call_prepare(call, scene, args), result;
 
+			/* No fault is injected into the get_user() fast path. */
+			args->size += 8;
 			doing("%s, failure %u", call->name, ++nth);
 			arm(nth);
-			result = raw_call(fd, call->command, &args);
+			result = raw_call(fd, call->command, args);
 			injected = disarm();
 			CHECK(injected || result >= 0);
 			faults += result == -EFAULT;
-			scene = judge(call, scene, &args, result);
+			scene = judge(call, scene, args, result);
 		} while (injected);
 		CHECK_LT(0, faults);
 		scene_close(scene);
