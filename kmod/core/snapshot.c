@@ -75,40 +75,42 @@ static void walk_narrow(struct walk *walk)
 				 walk->cursor.high.probe.rank);
 }
 
-static int walk_open(struct walk *walk)
+/*
+ * The cut is taken in the read section that found the store, so that it comes
+ * before any exchange lets another set's writers at it.
+ */
+static int walk_cut(struct walk *walk, struct snapset_cut **spare)
 {
-	struct snapset_cut *spare = snapset_cut_alloc();
+	struct snapset_store *store = snapset_set_enter(walk->set);
 	struct snapset_totals totals;
-	struct snapset_store *store;
-	int err = -ENOMEM;
 
-	walk->collector = snapset_collector_alloc(&walk->set->layout);
-	if (!spare || !walk->collector)
-		goto out;
-
-	/*
-	 * The cut is taken in the read section that found the store, so that it
-	 * comes before any exchange lets another set's writers at it.
-	 */
-	err = -EINTR;
-	store = snapset_set_enter(walk->set);
 	if (!store)
-		goto out;
+		return -EINTR;
 	snapset_store_get(store);
 	walk->store = store;
 	walk_rewind(walk);
 	walk_narrow(walk);
 	totals = snapset_collector_open(walk->collector, &store->collectors,
-					&store->tally, &spare);
+					&store->tally, spare);
 	walk->generation = snapset_store_generation(store, totals.updates);
-	rcu_read_unlock();
-
 	walk->total = totals.count;
-	err = 0;
-out:
-	if (err && walk->collector)
-		snapset_collector_free(walk->collector);
+	rcu_read_unlock();
+	return 0;
+}
+
+static int walk_open(struct walk *walk)
+{
+	struct snapset_cut *spare;
+	int err;
+
+	walk->collector = snapset_collector_alloc(&walk->set->layout);
+	if (!walk->collector)
+		return -ENOMEM;
+	spare = snapset_cut_alloc();
+	err = spare ? walk_cut(walk, &spare) : -ENOMEM;
 	kfree(spare);
+	if (err)
+		snapset_collector_free(walk->collector);
 	return err;
 }
 

@@ -324,7 +324,8 @@ enum snapset_result {
  * first, as it is not written if the struct itself is refused.
  *
  * The arrays must not overlap. If there is a lookup, all of @values must be
- * readable and writable: the other values are written back as they were.
+ * readable and writable: the other values are written back as they were. Results
+ * can be lost only by unmapping their array while the call is running.
  */
 struct snapset_batch_args {
 	__u32 size;

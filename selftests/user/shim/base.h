@@ -46,12 +46,16 @@ typedef unsigned int gfp_t;
 #define likely(x) __builtin_expect(!!(x), 1)
 #define unlikely(x) __builtin_expect(!!(x), 0)
 #define prefetch(address) __builtin_prefetch(address)
+
+static inline void prefetchw(const void *address)
+{
 #ifdef __x86_64__
-/* Without -mprfchw, the builtin prefetches only for reading. */
-#define prefetchw(address) asm volatile("prefetchw (%0)" : : "r"(address))
+	/* Without -mprfchw, the builtin prefetches only for reading. */
+	asm volatile("prefetchw (%0)" : : "r"(address));
 #else
-#define prefetchw(address) __builtin_prefetch(address, 1)
+	__builtin_prefetch(address, 1);
 #endif
+}
 
 /**
  * shim_fail() - end the program, because the code under test broke a rule

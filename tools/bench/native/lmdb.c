@@ -3,6 +3,7 @@
  * LMDB on tmpfs, with integer keys, a writable map and no syncing. An update or
  * a batch is one transaction. Each thread renews one read transaction.
  */
+#include <err.h>
 #include <linux/magic.h>
 #include <lmdb.h>
 #include <stdio.h>
@@ -33,11 +34,14 @@ static bool check(int err)
 static void open_unlinked(MDB_env *env)
 {
 	char directory[] = TMPFS "/snapset-bench.XXXXXX", path[64];
+	static bool warned;
 	struct statfs fs;
 	int err;
 
-	if (statfs(TMPFS, &fs) || fs.f_type != TMPFS_MAGIC)
-		die("LMDB: " TMPFS " is not a tmpfs");
+	if (!warned && (statfs(TMPFS, &fs) || fs.f_type != TMPFS_MAGIC)) {
+		warnx("LMDB is at a disadvantage: " TMPFS " is not a tmpfs");
+		warned = true;
+	}
 	if (!mkdtemp(directory))
 		die("LMDB: cannot write to " TMPFS ": %m");
 	err = mdb_env_open(env, directory,
