@@ -209,26 +209,39 @@ int snapset_set_batch(struct snapset_set *set, struct snapset_batch *batch)
 	return err;
 }
 
+/* Returns -ENOBUFS if it has to take a cut, and *@spare is NULL. */
+static int set_try_stats(struct snapset_set *set, struct snapset_stats *stats,
+			 struct snapset_cut **spare)
+{
+	struct snapset_store *store = snapset_set_enter(set);
+	const struct snapset_cut *cut;
+
+	if (!store)
+		return -EINTR;
+	cut = *spare ? snapset_tally_cut(&store->tally, spare) :
+		       snapset_tally_unchanged(&store->tally);
+	if (cut) {
+		struct snapset_totals totals = snapset_cut_totals(cut);
+
+		stats->count = totals.count;
+		stats->generation = snapset_store_generation(store,
+							     totals.updates);
+		stats->bytes = snapset_meter_read(&store->meter);
+		stats->snapshots = snapset_shelf_count(set->shelf);
+	}
+	rcu_read_unlock();
+	return cut ? 0 : -ENOBUFS;
+}
+
 int snapset_set_stats(struct snapset_set *set, struct snapset_stats *stats)
 {
-	struct snapset_cut *spare = snapset_cut_alloc();
-	struct snapset_totals totals;
-	struct snapset_store *store;
+	struct snapset_cut *spare = NULL;
+	int err = set_try_stats(set, stats, &spare);
 
-	if (!spare)
-		return -ENOMEM;
-	store = snapset_set_enter(set);
-	if (!store) {
-		kfree(spare);
-		return -EINTR;
-	}
-	totals = snapset_cut_totals(snapset_tally_cut(&store->tally, &spare));
-	stats->count = totals.count;
-	stats->generation = snapset_store_generation(store, totals.updates);
-	stats->bytes = snapset_meter_read(&store->meter);
-	rcu_read_unlock();
-
-	stats->snapshots = snapset_shelf_count(set->shelf);
+	if (err != -ENOBUFS)
+		return err;
+	spare = snapset_cut_alloc();
+	err = spare ? set_try_stats(set, stats, &spare) : -ENOMEM;
 	kfree(spare);
-	return 0;
+	return err;
 }

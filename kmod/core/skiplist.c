@@ -28,7 +28,7 @@
 
 /* A search prefetches this many links of a node, except on the hot top levels. */
 #define SKIP_AHEAD 4
-#define SKIP_HOT_LEVELS 10U
+#define SKIP_HOT_LEVELS 13U
 
 /* A walk prefetches this many stretches at once, between nodes of this level. */
 #define SKIP_LANES 16
@@ -209,7 +209,7 @@ static __always_inline void skip_prefetch_links(const struct skiplist *list,
 		unsigned long link = READ_ONCE(*skip_link(node, level));
 
 		prefetch((void *)(link + offsetof(struct snapset_node, rank)));
-		prefetch(skip_link((struct snapset_node *)link, level));
+		prefetch((void *)(link - level * sizeof(link)));
 	}
 }
 

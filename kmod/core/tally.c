@@ -187,6 +187,19 @@ const struct snapset_cut *snapset_tally_cut(struct snapset_tally *tally,
 	}
 }
 
+const struct snapset_cut *snapset_tally_unchanged(struct snapset_tally *tally)
+{
+	const struct snapset_cut *latest = rcu_dereference(tally->latest);
+
+	/* Pairs with the cmpxchg that published it, after its counters were read. */
+	smp_rmb();
+	/* No counter is below the cut's, so equal sums mean equal counters. */
+	if (snapset_tally_read(tally).updates !=
+	    snapset_cut_totals(latest).updates)
+		return NULL;
+	return latest;
+}
+
 struct snapset_totals snapset_cut_totals(const struct snapset_cut *cut)
 {
 	struct snapset_totals totals = {};

@@ -170,6 +170,15 @@ const struct snapset_cut *snapset_tally_cut(struct snapset_tally *tally,
 					    struct snapset_cut **spare);
 
 /**
+ * snapset_tally_unchanged() - get a cut for free, if nothing has happened since
+ * @tally: the tally
+ *
+ * Return: the latest cut if it still held when this call began, else NULL; valid
+ * as for snapset_tally_cut().
+ */
+const struct snapset_cut *snapset_tally_unchanged(struct snapset_tally *tally);
+
+/**
  * snapset_cut_totals() - add up a cut
  * @cut: the cut
  *

@@ -17,6 +17,7 @@
 #define smp_load_acquire(p) shim_load(p, __ATOMIC_ACQUIRE)
 #define smp_store_release(p, value) shim_store(p, value, __ATOMIC_RELEASE)
 #define smp_mb() shim_fence()
+#define smp_rmb() __atomic_thread_fence(__ATOMIC_ACQUIRE)
 
 #define xchg(p, new) __atomic_exchange_n(shim_writing(p), new, __ATOMIC_SEQ_CST)
 #define cmpxchg(p, old, new) \
