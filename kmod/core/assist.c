@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/bitops.h>
+
 #include "assist.h"
 
 /* A walk gets no help before this many inserts, however small its set. */
@@ -21,10 +23,6 @@ static noinline void assist_step(struct snapset_store *store,
 		return;
 	store->type->gather(store, &low, &high, &chunk);
 
-	/* Somebody else has been here meanwhile, and would be repeated. */
-	if (snapset_collector_low(collector) != low.rank)
-		return;
-
 	/* The last rank may go on beyond the chunk, so it is left for later. */
 	if (chunk.last)
 		next = high.rank;
@@ -36,6 +34,16 @@ static noinline void assist_step(struct snapset_store *store,
 	snapset_raise(&collector->low, next);
 }
 
+/* One at a time, or each would report the same nodes; nobody waits for a turn. */
+static void assist_try(struct snapset_store *store,
+		       struct snapset_collector *collector)
+{
+	if (test_and_set_bit_lock(0, &collector->assisted))
+		return;
+	assist_step(store, collector);
+	clear_bit_unlock(0, &collector->assisted);
+}
+
 void snapset_assist(struct snapset_store *store, unsigned long ticket)
 {
 	struct snapset_collector *collector;
@@ -45,5 +53,5 @@ void snapset_assist(struct snapset_store *store, unsigned long ticket)
 		    snapset_cut_since(collector->counts, collector->shift,
 				      ticket) >
 			    (s64)collector->total + ASSIST_PATIENCE)
-			assist_step(store, collector);
+			assist_try(store, collector);
 }

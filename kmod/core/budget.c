@@ -8,7 +8,7 @@
 
 static bool budget_allows(const struct snapset_budget *budget, long used)
 {
-	return !budget->limit ||
+	return !budget->limit || used <= 0 ||
 	       (unsigned long)used <= READ_ONCE(*budget->limit);
 }
 
@@ -18,7 +18,7 @@ int snapset_budget_overdraw(struct snapset_budget *budget, long bytes,
 	long used = atomic_long_read(&budget->used);
 
 	do {
-		if (!budget_allows(budget, max(used + bytes - overdraft, 0L)))
+		if (!budget_allows(budget, used + bytes - overdraft))
 			return -EDQUOT;
 	} while (!atomic_long_try_cmpxchg(&budget->used, &used, used + bytes));
 	return 0;

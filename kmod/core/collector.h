@@ -61,6 +61,7 @@ struct snapset_report {
  * @entry_size: the layout's
  * @stacks: each CPU's reports
  * @memcg: the scanner's cgroup, which pays for them
+ * @assisted: bit 0 is held by the one writer that is assisting the walk
  * @rcu: frees the collector
  * @counts: the cut's
  */
@@ -75,6 +76,7 @@ struct snapset_collector {
 	unsigned int entry_size;
 	struct list_head **stacks;
 	struct mem_cgroup *memcg;
+	unsigned long assisted;
 	struct rcu_head rcu;
 	u64 counts[];
 };
