@@ -12,7 +12,7 @@
 
 #include "feed.h"
 #include "random.h"
-#include "tap.h"
+#include "../tap.h"
 
 #define ENTRIES 300
 

@@ -9,7 +9,7 @@
 #include <string.h>
 
 #include "random.h"
-#include "tap.h"
+#include "../tap.h"
 
 #define SETS ((SAMPLE_FIELDS - 1) * SAMPLE_FIELDS)
 #define ENTRIES 100

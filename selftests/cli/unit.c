@@ -10,7 +10,7 @@
 #include <string.h>
 
 #include "feed.h"
-#include "tap.h"
+#include "../tap.h"
 
 #define BYTES(literal) ((struct bytes){ literal, sizeof(literal) - 1 })
 #define NBSP "\xc2\xa0"

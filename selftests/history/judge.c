@@ -5,7 +5,7 @@
 #include <stddef.h>
 
 #include "history.h"
-#include "tap.h"
+#include "../tap.h"
 
 #define NO_LEVEL (-1)
 
@@ -138,7 +138,7 @@ static void test_listing(const char *name, const char *keys, bool back,
 		history_see(&history, op, *keys++ - '0', 1);
 	ok = reaches(&history, level);
 	op->kind = HISTORY_SNAPSHOT;
-	tap(ok && reaches(&history, level), "checker: %s", name);
+	tap_result(ok && reaches(&history, level), "checker: %s", name);
 }
 
 int main(void)
@@ -154,13 +154,13 @@ int main(void)
 
 		for (const struct history_op *op = example->ops; op->kind; op++)
 			history.ops[history.count++] = *op;
-		tap(reaches(&history, example->level), "checker: %s: %s",
-		    example->name, verdicts[example->level + 1]);
+		tap_result(reaches(&history, example->level), "checker: %s: %s",
+			   example->name, verdicts[example->level + 1]);
 	}
 	test_listing("keys in order pass", "01", false, HISTORY_LINEARIZABLE);
 	test_listing("and backwards", "10", true, HISTORY_LINEARIZABLE);
 	test_listing("keys out of order are rejected", "10", false, NO_LEVEL);
 	test_listing("a key twice is rejected", "011", false, NO_LEVEL);
 	test_listing("a key out of range is rejected", "012", false, NO_LEVEL);
-	return tap_end();
+	return tap_finish();
 }

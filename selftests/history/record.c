@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 #include "plan.h"
-#include "tap.h"
+#include "../tap.h"
 
 #define DEFAULT_ROUNDS 1000
 /* About one round in a hundred catches a scan, so a short run may go on. */
@@ -252,12 +252,13 @@ static void test_type(enum snapset_type type, const char *name,
 		overlaps += count_overlaps(&plan.history);
 		caught += !history_check(&plan.history, HISTORY_LINEARIZABLE);
 	}
-	tap(ok,
-	    "%s: %lu recorded histories are linearizable, their scans weakly regular",
-	    name, round);
-	tap(overlaps, "%s: %lu calls overlapped others", name, overlaps);
-	tap(caught, "%s: scan was caught as not linearizable in %lu", name,
-	    caught);
+	tap_result(
+		ok,
+		"%s: %lu recorded histories are linearizable, their scans weakly regular",
+		name, round);
+	tap_result(overlaps, "%s: %lu calls overlapped others", name, overlaps);
+	tap_result(caught, "%s: scan was caught as not linearizable in %lu",
+		   name, caught);
 }
 
 static unsigned long number(const char *text)
@@ -291,5 +292,5 @@ int main(int argc, char **argv)
 	pthread_barrier_wait(&barrier);
 	for (int i = 0; i < PLAN_THREADS; i++)
 		pthread_join(threads[i], NULL);
-	return tap_end();
+	return tap_finish();
 }

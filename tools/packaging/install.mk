@@ -37,6 +37,9 @@ define for_each_tool_file
 	@$(call $(1),data,$(PACKAGING)/snapset.sysusers,$(PREFIX)/lib/sysusers.d/snapset.conf)
 	@$(call $(1),template,$(PACKAGING)/snapset.service.in,$(UNITDIR)/snapset.service)
 	@$(call $(1),program,$(PACKAGING)/snapset-state,$(LIBEXECDIR)/snapset/snapset-state)
+	@for page in $(notdir $(wildcard Documentation/*.rst Documentation/*.svg)); do \
+		$(call $(1),data,Documentation/$$page,$(PREFIX)/share/doc/snapset/$$page) || exit; \
+	done
 endef
 
 put_program = install -D -m 755 $(1) $(2)

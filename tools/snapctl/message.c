@@ -131,7 +131,7 @@ enum status report_error(const char *set, int err)
 	case EPERM:
 		return report(
 			set,
-			"not permitted; only its owner or root may remove or change a set, and only root may give one away");
+			"not permitted; only its owner or root may remove or change a set, and only root may give one away or to a group that its owner is not in");
 	case ENOSPC:
 		return report(
 			set,

@@ -9,7 +9,7 @@
 
 #include "core/store.h"
 
-#include "../../history/tap.h"
+#include "../../tap.h"
 #include "sim.h"
 
 static const char usage[] =
@@ -43,8 +43,8 @@ void shim_fail(const char *format, ...)
 	printf("# replay: %s --trace --seed %llu%s%s %s\n", program, seed,
 	       options.freeze ? " --freeze" : "",
 	       options.ballast ? " --ballast" : "", type_name);
-	tap(false, "%s: seed %llu: %s", type_name, seed, reason);
-	tap_end();
+	tap_result(false, "%s: seed %llu: %s", type_name, seed, reason);
+	tap_finish();
 	fflush(stdout);
 	_exit(1);
 }
@@ -67,7 +67,7 @@ const char *__ubsan_default_options(void)
 
 static void reached(const char *what, u64 times)
 {
-	tap(times, "%s: %s: %llu", type_name, what, times);
+	tap_result(times, "%s: %s: %llu", type_name, what, times);
 }
 
 static void test_coverage(void)
@@ -124,9 +124,10 @@ static void test_progress(u64 count, unsigned int stride)
 			frozen += sim.froze;
 		} while (sim.froze);
 	}
-	tap(frozen,
-	    "%s: all others finished with a thread frozen at each of %llu steps",
-	    type_name, frozen);
+	tap_result(
+		frozen,
+		"%s: all others finished with a thread frozen at each of %llu steps",
+		type_name, frozen);
 }
 
 static void test_schedules(u64 count, unsigned int stride, bool coverage)
@@ -139,12 +140,13 @@ static void test_schedules(u64 count, unsigned int stride, bool coverage)
 			caught = !history_check(&sim_plan.history,
 						HISTORY_LINEARIZABLE);
 	}
-	tap(count,
-	    "%s: %llu schedules are linearizable, their scans weakly regular",
-	    type_name, count);
+	tap_result(
+		count,
+		"%s: %llu schedules are linearizable, their scans weakly regular",
+		type_name, count);
 	if (coverage) {
-		tap(caught, "%s: scan is caught as not linearizable",
-		    type_name);
+		tap_result(caught, "%s: scan is caught as not linearizable",
+			   type_name);
 		test_coverage();
 	}
 }
@@ -240,5 +242,5 @@ int main(int argc, char **argv)
 	else
 		test_schedules(count, stride, coverage);
 	snapset_core_exit();
-	return tap_end();
+	return tap_finish();
 }

@@ -4,7 +4,7 @@
  *
  * Run the tests, or those that have WORD in their name.
  */
-#include "../../history/tap.h"
+#include "../../tap.h"
 #include "test.h"
 
 static const struct test {
@@ -110,8 +110,8 @@ static void run_test(const struct test *test, const char *type_name)
 	expect(!snapset_core_init());
 	test->run();
 	snapset_core_exit();
-	tap(!shim_allocated() && !atomic_long_read(&test_budget.used), "%s: %s",
-	    type_name, test->name);
+	tap_result(!shim_allocated() && !atomic_long_read(&test_budget.used),
+		   "%s: %s", type_name, test->name);
 }
 
 int main(int argc, char **argv)
@@ -126,5 +126,5 @@ int main(int argc, char **argv)
 		run_test(&tests[i], "hash");
 	}
 	shim_thread_end();
-	return tap_end() || !tap_count[true];
+	return tap_finish() || !tap_tests;
 }
