@@ -10,7 +10,7 @@
 #include <stdio.h>
 
 #ifndef __printf
-#define __printf(a, b) __attribute__((__format__(printf, a, b)))
+#define __printf(string, first) __attribute((format(printf, string, first)))
 #endif
 
 static int tap_tests, tap_failures;
