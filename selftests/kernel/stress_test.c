@@ -6,12 +6,13 @@
  */
 #include <signal.h>
 #include <stdatomic.h>
+#include <sys/wait.h>
 #include <time.h>
 
 #include "harness.h"
 #include "windows.h"
 
-#define SECONDS 5
+#define SECONDS 10
 #define MEMORY_MAX (16 << 20)
 #define BALLAST 3000
 
@@ -228,14 +229,6 @@ static void hire(size_t worker)
 			worked[worker] = true;
 }
 
-static bool all_worked(void)
-{
-	for (size_t i = 0; i < WORKERS; i++)
-		if (!worked[i])
-			return false;
-	return true;
-}
-
 static void harass(void)
 {
 	size_t worker = random_below(WORKERS);
@@ -248,6 +241,38 @@ static void harass(void)
 		hire(worker);
 	} else {
 		CHECK(!kill(pids[worker], choice == 1 ? SIGSTOP : SIGCONT));
+	}
+}
+
+static bool has_died(size_t worker)
+{
+	siginfo_t info = { 0 };
+
+	CHECK(!waitid(P_PID, pids[worker], &info, WEXITED | WNOHANG | WNOWAIT));
+	return info.si_pid;
+}
+
+/*
+ * Dismiss each worker once it has got something done. The others are left in
+ * peace, as a slow machine may take longer over one job than they would survive.
+ */
+static void wind_down(void)
+{
+	for (size_t left = WORKERS; left; usleep(10000)) {
+		for (size_t i = 0; i < WORKERS; i++) {
+			if (!pids[i])
+				continue;
+			if (worked[i]) {
+				slay(pids[i]);
+				pids[i] = 0;
+				left--;
+			} else if (has_died(i)) {
+				slay(pids[i]);
+				hire(i);
+			} else {
+				CHECK(!kill(pids[i], SIGCONT));
+			}
+		}
 	}
 }
 
@@ -266,10 +291,9 @@ TEST_F(sets, harassed_workers)
 
 	for (size_t i = 0; i < WORKERS; i++)
 		hire(i);
-	while (seconds(CLOCK_MONOTONIC) < end || !all_worked())
+	while (seconds(CLOCK_MONOTONIC) < end)
 		harass();
-	for (size_t i = 0; i < WORKERS; i++)
-		slay(pids[i]);
+	wind_down();
 
 	ASSERT_TRUE(dump() && dump_swapped());
 	drain(self->set, LANE(BALLAST_LANE), BALLAST);
