@@ -20,6 +20,7 @@ typedef void check_fn(const struct windows *windows,
  *	up to 10% of a slow kernel's
  * @begun: it is about to
  * @ended: it has
+ * @count: the set's size at the snapshot's instant
  * @overlap: the updates that were made meanwhile
  * @peak: the most memory that its cgroup had used by then
  * @cgroup: its cgroup
@@ -27,6 +28,7 @@ typedef void check_fn(const struct windows *windows,
  */
 struct scanner {
 	atomic_bool begun, ended;
+	uint64_t count;
 	uint64_t overlap;
 	uint64_t peak;
 	char *cgroup;
@@ -58,6 +60,7 @@ static struct scanner *scanner_start(const struct windows *windows,
 	scanner->begun = true;
 	snapshot = take(windows->set);
 	CHECK_EQ(0, snapset_count(windows->set, NULL, &generation));
+	scanner->count = snapset_snapshot_count(snapshot);
 	scanner->overlap = generation - generation_of(snapshot);
 	scanner->ended = true;
 	while (scanner->ended)
@@ -136,6 +139,8 @@ static void outrun(enum snapset_type type, int lanes, bool all_ones,
 		scanner = scanner_start(&windows, check);
 		threads_start(lanes, writer, &windows);
 		scanner_finish(scanner);
+		/* If the scanner was throttled before its cut, the set had grown. */
+		bytes = bytes * scanner->count / keys;
 		CHECK_LE(scanner->peak, 3 * bytes + (1 << 20));
 		snapset_close(windows.set);
 		if (scanner->overlap >= scaled(32000))
