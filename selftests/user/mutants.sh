@@ -88,7 +88,7 @@ mutant "rare: a cut does not read its number again" "$rare" tally.c \
 # Towers.
 
 mutant "a search steps down from a dead tower" "$sim --mix keys skiplist" skiplist.c \
-	'if (likely(!skip_is_dead(node))) before = node;' 'before = node;'
+	'if (unlikely(skip_is_dead(node))) continue;' ''
 mutant "a tower is linked ahead of its own key" "$sim --mix keys skiplist" skiplist.c \
 	'if (after && !snapset_node_order(...)) return false;' ''
 mutant "a tower is freed while it is being built" "$sim --mix keys skiplist" skiplist.c \
