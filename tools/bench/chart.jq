@@ -60,6 +60,7 @@ def line($x1; $y1; $x2; $y2; $attributes):
 | def x: left + (log2 - $least) / ($most - $least) * (right - left) | round;
   (length * pitch + 40) as $bottom
 | "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 \(width) \($bottom + 28)\" width=\"\(width)\" role=\"img\" font-family=\"sans-serif\" font-size=\"14\" fill=\"\(grey)\">",
+  "<!-- SPDX-License-Identifier: MIT -->",
   "<title>snapset against its peers</title>",
   ("Times better than the peer: median and spread"
    | text((left + right) / 2; 20; "text-anchor=\"middle\"")),
