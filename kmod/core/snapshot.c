@@ -95,6 +95,8 @@ static int walk_cut(struct walk *walk, struct snapset_cut **spare)
 	walk->generation = snapset_store_generation(store, totals.updates);
 	walk->total = totals.count;
 	rcu_read_unlock();
+	trace_snapset_snapshot_cut(walk->set->label, walk->generation,
+				   walk->total);
 	return 0;
 }
 

@@ -24,6 +24,23 @@ TRACE_EVENT(snapset_snapshot_start,
 	TP_printk("name=%s range=%d", __entry->name, __entry->range)
 );
 
+TRACE_EVENT(snapset_snapshot_cut,
+	TP_PROTO(const char *name, u64 generation, u64 count),
+	TP_ARGS(name, generation, count),
+	TP_STRUCT__entry(
+		__array(char, name, SNAPSET_NAME_SIZE)
+		__field(u64, generation)
+		__field(u64, count)
+	),
+	TP_fast_assign(
+		strscpy_pad(__entry->name, name, SNAPSET_NAME_SIZE);
+		__entry->generation = generation;
+		__entry->count = count;
+	),
+	TP_printk("name=%s generation=%llu count=%llu", __entry->name,
+		  __entry->generation, __entry->count)
+);
+
 TRACE_EVENT(snapset_snapshot_end,
 	TP_PROTO(const char *name, u64 generation, u64 count, u64 reported,
 		 bool shared, int error),

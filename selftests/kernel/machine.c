@@ -138,6 +138,23 @@ char *tracer_create(void)
 	return borrow_directory("/sys/kernel/tracing/instances");
 }
 
+void tracer_enter(const char *tracer)
+{
+	write_file(tracer, "set_event_pid", "%d", getpid());
+	write_file(tracer, "events/snapset/enable", "1");
+}
+
+int tracer_count(const char *tracer, const char *event)
+{
+	char *trace = read_file(tracer, "trace");
+	int count = 0;
+
+	for (char *at = trace; (at = strstr(at, event)); at++)
+		count++;
+	free(trace);
+	return count;
+}
+
 uint64_t option(const char *name, uint64_t otherwise)
 {
 	char *text = getenv(name), *end;

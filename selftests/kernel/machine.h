@@ -76,6 +76,21 @@ void cgroup_enter(const char *cgroup);
 char *tracer_create(void);
 
 /**
+ * tracer_enter() - record the calling process's snapset events
+ * @tracer: in this trace buffer
+ */
+void tracer_enter(const char *tracer);
+
+/**
+ * tracer_count() - count the events in a trace buffer
+ * @tracer: the buffer
+ * @event: a part of their text
+ *
+ * Return: how many there are.
+ */
+int tracer_count(const char *tracer, const char *event);
+
+/**
  * option() - read a positive number from the environment
  * @name: the variable
  * @otherwise: the number if it is not set

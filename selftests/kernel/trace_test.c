@@ -29,52 +29,36 @@ TEST_F(sets, fdinfo)
 	check_fdinfo(snapset_fd(self->set), "");
 }
 
-/* Trace this process's snapset events. */
-static char *trace_start(void)
+TEST_F(sets, snapshot_events)
 {
 	char *tracer = tracer_create();
 
-	write_file(tracer, "set_event_pid", "%d", getpid());
-	write_file(tracer, "events/snapset/enable", "1");
-	return tracer;
-}
-
-static int count_events(const char *tracer, const char *event)
-{
-	char *trace = read_file(tracer, "trace");
-	int count = 0;
-
-	for (char *at = trace; (at = strstr(at, event)); at++)
-		count++;
-	free(trace);
-	return count;
-}
-
-TEST_F(sets, snapshot_events)
-{
-	char *tracer = trace_start();
-
+	tracer_enter(tracer);
 	fill(self->set, 0, 123);
+	CHECK_EQ(0, put_key(self->set, 0));
 	for (int taken = 1; taken <= 2; taken++) {
 		take(self->set);
 		CHECK_EQ(taken,
-			 count_events(tracer, " snapset_snapshot_start: "));
+			 tracer_count(tracer, " snapset_snapshot_start: "));
 		CHECK_EQ(taken,
-			 count_events(tracer, " snapset_snapshot_end: "));
+			 tracer_count(tracer, " generation=124 count=123\n"));
+		CHECK_EQ(taken,
+			 tracer_count(tracer, " snapset_snapshot_end: "));
 	}
 }
 
 TEST(resize_events)
 {
 	struct snapset *set = create_set(NULL, SNAPSET_TYPE_HASH);
-	char *tracer = trace_start();
+	char *tracer = tracer_create();
 	int growing;
 
+	tracer_enter(tracer);
 	fill(set, 0, 10000);
-	growing = count_events(tracer, " snapset_resize: ");
+	growing = tracer_count(tracer, " snapset_resize: ");
 	EXPECT_LT(0, growing);
 	drain(set, 0, 10000);
-	EXPECT_LT(growing, count_events(tracer, " snapset_resize: "));
+	EXPECT_LT(growing, tracer_count(tracer, " snapset_resize: "));
 }
 
 TEST_HARNESS_MAIN

@@ -97,6 +97,10 @@ void trace_snapset_snapshot_start(const char *name, bool range)
 	run.back_chunks[sim.current->id] = 0;
 }
 
+void trace_snapset_snapshot_cut(const char *name, u64 generation, u64 count)
+{
+}
+
 void trace_snapset_snapshot_end(const char *name, u64 generation, u64 count,
 				u64 reported, bool shared, int error)
 {
