@@ -15,71 +15,84 @@
 typedef void check_fn(const struct windows *windows,
 		      struct snapset_snapshot *snapshot);
 
+#define EVENT_CUT " snapset_snapshot_cut: "
+#define EVENT_END " snapset_snapshot_end: "
+
 /**
  * struct scanner - a process that takes one snapshot, at 1% of a CPU, or at
  *	up to 10% of a slow kernel's
- * @begun: it is about to
- * @ended: it has
- * @count: the set's size at the snapshot's instant
- * @overlap: the updates that were made meanwhile
- * @peak: the most memory that its cgroup had used by then
+ * @tracer: has its events
+ * @earlier: the snapshots in @tracer that came before that one
  * @cgroup: its cgroup
+ * @released: it may check the snapshot; shared with it
  * @pid: the process
  */
 struct scanner {
-	atomic_bool begun, ended;
-	uint64_t count;
-	uint64_t overlap;
-	uint64_t peak;
+	const char *tracer;
+	int earlier;
 	char *cgroup;
+	atomic_bool *released;
 	pid_t pid;
 };
 
-static struct scanner *scanner_start(const struct windows *windows,
-				     check_fn *check)
+static bool scanner_reached(const struct scanner *scanner, const char *event)
 {
-	struct scanner *scanner = shared_memory(sizeof(*scanner));
-	struct snapset_snapshot *snapshot;
-	uint64_t generation;
-	pid_t pid;
+	CHECK_EQ(0, waitpid(scanner->pid, NULL, WNOHANG));
+	return tracer_count(scanner->tracer, event) > scanner->earlier;
+}
 
-	scanner->cgroup = cgroup_create(NULL);
-	pid = spawn();
-	if (pid) {
-		scanner->pid = pid;
-		while (!scanner->begun)
-			usleep(100);
+/*
+ * Returns once the snapshot has its cut. The scanner may be throttled for seconds
+ * before that, and writers that began sooner could give it millions of keys.
+ */
+static struct scanner scanner_start(const struct windows *windows,
+				    const char *tracer, check_fn *check)
+{
+	struct scanner scanner = {
+		.tracer = tracer,
+		.earlier = tracer_count(tracer, EVENT_END) + 1,
+		.cgroup = cgroup_create(NULL),
+		.released = shared_memory(sizeof(*scanner.released)),
+	};
+	struct snapset_snapshot *snapshot;
+
+	scanner.pid = spawn();
+	if (scanner.pid) {
+		while (!scanner_reached(&scanner, EVENT_CUT))
+			usleep(1000);
 		return scanner;
 	}
-	cgroup_enter(scanner->cgroup);
-	/* Warm up, and begin with a full quota, so that the cut comes at once. */
+	tracer_enter(tracer);
+	cgroup_enter(scanner.cgroup);
+	/* An emulator is slow the first time that it runs any code. */
 	snapset_snapshot_close(take(windows->set));
-	write_file(scanner->cgroup, "cpu.max", "1000 %u",
+	write_file(scanner.cgroup, "cpu.max", "1000 %u",
 		   MAX(scaled(100000), 10000));
-	usleep(200000);
-	scanner->begun = true;
 	snapshot = take(windows->set);
-	CHECK_EQ(0, snapset_count(windows->set, NULL, &generation));
-	scanner->count = snapset_snapshot_count(snapshot);
-	scanner->overlap = generation - generation_of(snapshot);
-	scanner->ended = true;
-	while (scanner->ended)
-		usleep(1000);
+	while (!*scanner.released)
+		usleep(10000);
 	check(windows, snapshot);
 	_exit(0);
 }
 
-/* Wait for the snapshot, stop the writers, and let the scanner check it. */
-static void scanner_finish(struct scanner *scanner)
+/* Wait for the snapshot. Returns a generation that the set had before its end. */
+static uint64_t scanner_wait(const struct scanner *scanner, struct snapset *set)
 {
-	while (!scanner->ended) {
-		CHECK_EQ(0, waitpid(scanner->pid, NULL, WNOHANG));
-		usleep(10000);
+	for (uint64_t generation = 0;; usleep(10000)) {
+		uint64_t latest = stat_of(set).out_generation;
+
+		if (scanner_reached(scanner, EVENT_END))
+			return generation;
+		generation = latest;
 	}
-	scanner->peak = read_number(scanner->cgroup, "memory.peak", "");
+}
+
+/* Stop the writers, and let the scanner check its snapshot. */
+static void scanner_finish(const struct scanner *scanner)
+{
 	write_file(scanner->cgroup, "cpu.max", "max");
 	threads_stop();
-	scanner->ended = false;
+	*scanner->released = true;
 	reap(scanner->pid);
 }
 
@@ -102,7 +115,7 @@ static void append(void *arg, int id)
 	}
 }
 
-/* The keys that were there before the appenders began are each there once. */
+/* It has the keys that were there before the appenders began, and no others. */
 static void check_appended(const struct windows *windows,
 			   struct snapset_snapshot *snapshot)
 {
@@ -120,6 +133,7 @@ static void check_appended(const struct windows *windows,
 		found += offset < windows->width;
 	}
 	CHECK_EQ(old, found);
+	CHECK_EQ(old + seen[old], snapset_snapshot_count(snapshot));
 	CHECK_EQ(!lookup_key(windows->set, UINT64_MAX), seen[old]);
 }
 
@@ -127,23 +141,26 @@ static void check_appended(const struct windows *windows,
 static void outrun(enum snapset_type type, int lanes, bool all_ones,
 		   void (*writer)(void *arg, int id), check_fn *check)
 {
+	char *tracer = tracer_create();
+
 	for (unsigned int keys = scaled(8000);; keys *= 2) {
 		struct windows windows = { create_set(NULL, type), lanes,
 					   keys / lanes };
-		struct scanner *scanner;
-		uint64_t bytes;
+		struct snapset_info at_cut;
+		struct scanner scanner;
+		uint64_t raced;
 
 		windows_fill(&windows);
 		fill(windows.set, UINT64_MAX, all_ones);
-		bytes = stat_of(windows.set).out_bytes;
-		scanner = scanner_start(&windows, check);
+		at_cut = stat_of(windows.set);
+		scanner = scanner_start(&windows, tracer, check);
 		threads_start(lanes, writer, &windows);
-		scanner_finish(scanner);
-		/* If the scanner was throttled before its cut, the set had grown. */
-		bytes = bytes * scanner->count / keys;
-		CHECK_LE(scanner->peak, 3 * bytes + (1 << 20));
+		raced = scanner_wait(&scanner, windows.set);
+		CHECK_LE(read_number(scanner.cgroup, "memory.peak", ""),
+			 3 * at_cut.out_bytes + (1 << 20));
+		scanner_finish(&scanner);
 		snapset_close(windows.set);
-		if (scanner->overlap >= scaled(32000))
+		if (raced >= at_cut.out_generation + scaled(32000))
 			break;
 	}
 }
