@@ -108,7 +108,7 @@ static __always_inline int set_try(struct snapset_set *set,
 	rcu_read_unlock();
 
 	if (unlikely(request->chore)) {
-		set->type->chore(store, set->label);
+		set->type->chore(store, snapset_set_label(set));
 		snapset_store_put(store);
 	}
 	if (request->garbage[0]) {

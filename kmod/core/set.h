@@ -22,7 +22,7 @@ struct snapset_shelf;
  * @layout: the shape of the set and of its entries
  * @limbo: the nodes that its updates have unlinked
  * @id: tells it from all other sets
- * @label: what tracepoints call it; "" until its creator says otherwise
+ * @label: what it is called; "" until snapset_set_relabel()
  * @budget: pays for whichever contents the set has
  * @shelf: the set's snapshots
  * @exchange_lock: held on both sets of an exchange
@@ -39,6 +39,20 @@ struct snapset_set {
 	struct snapset_shelf *shelf;
 	struct mutex exchange_lock;
 };
+
+/* @label must never change, and must last as long as the set. */
+static inline void snapset_set_relabel(struct snapset_set *set,
+				       const char *label)
+{
+	/* Release: pairs with snapset_set_label(). */
+	smp_store_release(&set->label, label);
+}
+
+static inline const char *snapset_set_label(const struct snapset_set *set)
+{
+	/* Acquire: pairs with snapset_set_relabel(). */
+	return smp_load_acquire(&set->label);
+}
 
 /**
  * struct snapset_stats - a set's figures

@@ -95,8 +95,8 @@ static int walk_cut(struct walk *walk, struct snapset_cut **spare)
 	walk->generation = snapset_store_generation(store, totals.updates);
 	walk->total = totals.count;
 	rcu_read_unlock();
-	trace_snapset_snapshot_cut(walk->set->label, walk->generation,
-				   walk->total);
+	trace_snapset_snapshot_cut(snapset_set_label(walk->set),
+				   walk->generation, walk->total);
 	return 0;
 }
 
@@ -410,10 +410,11 @@ struct snapset_snapshot *snapset_snapshot_take(struct snapset_set *set,
 	walk->budget = budget;
 	walk->image.entry_size = set->layout.entry_size;
 
-	trace_snapset_snapshot_start(set->label, walk_is_range(walk));
+	trace_snapset_snapshot_start(snapset_set_label(set),
+				     walk_is_range(walk));
 	snapshot = walk_take(walk);
 	*shared = snapshot == walk->equal;
-	trace_snapset_snapshot_end(set->label, walk->generation,
+	trace_snapset_snapshot_end(snapset_set_label(set), walk->generation,
 				   IS_ERR(snapshot) ? 0 : snapshot->image.count,
 				   walk->reported, *shared,
 				   PTR_ERR_OR_ZERO(snapshot));

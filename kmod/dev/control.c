@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/err.h>
+#include <linux/file.h>
 #include <linux/module.h>
 #include <linux/sched/signal.h>
 
@@ -63,7 +64,8 @@ static int control_may_open(struct snapset_object *object,
 }
 
 /* Returns a descriptor; or -EAGAIN if another caller took the name first. */
-static int control_open_object(struct snapset_object *object, u32 flags,
+static int control_open_object(struct snapset_object *object,
+			       const struct snapset_open_args *args,
 			       bool created,
 			       struct snapset_open_args __user *user)
 {
@@ -71,9 +73,9 @@ static int control_open_object(struct snapset_object *object, u32 flags,
 	int access = O_RDWR;
 	int err;
 
-	if (flags & SNAPSET_OPEN_RDONLY)
+	if (args->flags & SNAPSET_OPEN_RDONLY)
 		access = O_RDONLY;
-	else if (flags & SNAPSET_OPEN_MANAGE)
+	else if (args->flags & SNAPSET_OPEN_MANAGE)
 		access = O_ACCMODE;
 	err = snapset_setfile_prepare(&new, object, access);
 	if (err)
@@ -81,7 +83,8 @@ static int control_open_object(struct snapset_object *object, u32 flags,
 
 	/* The name comes last, when nothing else can fail. */
 	err = put_user(created, &user->out_created);
-	if (!err && created && object->name[0] && snapset_registry_add(object))
+	if (!err && created && args->name[0] &&
+	    snapset_registry_add(object, args->name))
 		err = -EAGAIN;
 	return snapset_fd_finish(&new, err);
 }
@@ -94,13 +97,12 @@ static int control_try_open(const struct snapset_open_args *args,
 
 	if (object) {
 		ret = control_may_open(object, args) ?:
-			      control_open_object(object, args->flags, false,
-						  user);
+			      control_open_object(object, args, false, user);
 	} else if (args->flags & SNAPSET_OPEN_CREATE) {
 		object = snapset_object_create(args, NULL);
 		if (IS_ERR(object))
 			return PTR_ERR(object);
-		ret = control_open_object(object, args->flags, true, user);
+		ret = control_open_object(object, args, true, user);
 	} else {
 		return -ENOENT;
 	}
@@ -128,6 +130,35 @@ static long control_open(struct snapset_open_args __user *user, bool writable)
 		if (fatal_signal_pending(current))
 			return -EINTR;
 	return ret;
+}
+
+static int control_link_file(struct file *file, const char *name)
+{
+	struct snapset_object *object = snapset_setfile_object(file);
+
+	if (!object || !snapset_setfile_manages(file))
+		return -EBADF;
+	if (!snapset_object_may_manage(object))
+		return -EPERM;
+	return object->staged ? -EINVAL : snapset_registry_add(object, name);
+}
+
+static long control_link(struct snapset_link_args __user *user)
+{
+	struct snapset_link_args args;
+	struct file *file;
+	int err = snapset_args_read(&args, sizeof(args), user, 0);
+
+	if (err)
+		return err;
+	if (args.reserved || !args.name[0] || !snapset_name_is_valid(args.name))
+		return -EINVAL;
+	file = fget(args.fd);
+	if (!file)
+		return -EBADF;
+	err = control_link_file(file, args.name);
+	fput(file);
+	return err;
 }
 
 static long control_remove(struct snapset_remove_args __user *user)
@@ -177,6 +208,8 @@ static long control_ioctl(struct file *file, unsigned int cmd,
 		return writable ? control_remove(user) : -EBADF;
 	case SNAPSET_IOC_LIST:
 		return control_list(user);
+	case SNAPSET_IOC_LINK:
+		return writable ? control_link(user) : -EBADF;
 	default:
 		return -ENOTTY;
 	}

@@ -3,6 +3,7 @@
 #include <linux/cred.h>
 #include <linux/err.h>
 #include <linux/slab.h>
+#include <linux/string.h>
 
 #include "object.h"
 
@@ -31,8 +32,7 @@ snapset_object_create(const struct snapset_open_args *args,
 	if (err)
 		goto err_refund;
 
-	memcpy(object->name, args->name, sizeof(object->name));
-	object->set.label = object->name;
+	object->staged = like;
 	object->set.max_entries = args->max_entries;
 	object->owner.uid = current_fsuid();
 	object->owner.gid = current_fsgid();
@@ -185,6 +185,6 @@ int snapset_object_describe(struct snapset_object *object, bool readable,
 	info->out_generation = stats.generation;
 	info->out_bytes = stats.bytes;
 	info->out_snapshots = stats.snapshots;
-	memcpy(info->name, object->name, sizeof(info->name));
+	strscpy_pad(info->name, snapset_set_label(set), sizeof(info->name));
 	return 0;
 }

@@ -28,11 +28,12 @@ struct snapset_owner {
 /**
  * struct snapset_object - a set, and what the device adds to it
  * @set: the set
- * @name: never changes; empty if it was created without one
+ * @name: the registry writes it once; all others read it as the label of @set
  * @account: its creator's, which pays for it whoever comes to own it
  * @refs: its references
  * @lock: protects @owner, and orders changes to the set's limit
  * @owner: its owner, group and mode
+ * @staged: it has another set's order, and may be beyond its creator's caps
  * @removed: its name has been removed
  * @node: in the registry
  */
@@ -43,16 +44,17 @@ struct snapset_object {
 	struct kref refs;
 	spinlock_t lock; /* Inside the registry's lock. */
 	struct snapset_owner owner;
+	bool staged;
 	bool removed;
 	struct rb_node node;
 };
 
 /**
  * snapset_object_create() - make an empty set that belongs to the caller
- * @args: its name, shape, limit and mode
+ * @args: its shape, limit and mode
  * @like: a set whose order it shall have, or NULL
  *
- * Return: the object, with one reference and not registered; or an ERR_PTR().
+ * Return: the object, with one reference and no name; or an ERR_PTR().
  */
 struct snapset_object *
 snapset_object_create(const struct snapset_open_args *args,
@@ -63,6 +65,12 @@ snapset_object_get(struct snapset_object *object)
 {
 	kref_get(&object->refs);
 	return object;
+}
+
+/* Whether it has, or has had, a name. */
+static inline bool snapset_object_is_named(const struct snapset_object *object)
+{
+	return *snapset_set_label(&object->set);
 }
 
 /**

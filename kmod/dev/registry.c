@@ -35,10 +35,10 @@ static int registry_compare(const void *name, const struct rb_node *node)
 	return strcmp(name, rb_entry(node, struct snapset_object, node)->name);
 }
 
-static int registry_compare_nodes(struct rb_node *a, const struct rb_node *b)
+static bool registry_less(struct rb_node *a, const struct rb_node *b)
 {
 	return registry_compare(rb_entry(a, struct snapset_object, node)->name,
-				b);
+				b) < 0;
 }
 
 /* Every later name matches, so that the first match is the next name. */
@@ -71,15 +71,21 @@ struct snapset_object *snapset_registry_next(const char *name)
 	return registry_get(name, registry_compare_later);
 }
 
-int snapset_registry_add(struct snapset_object *object)
+int snapset_registry_add(struct snapset_object *object, const char *name)
 {
 	int err = 0;
 
 	mutex_lock(&registry_lock);
-	if (rb_find_add(&object->node, &registry_names, registry_compare_nodes))
+	if (snapset_object_is_named(object)) {
+		err = -EINVAL;
+	} else if (rb_find(name, &registry_names, registry_compare)) {
 		err = -EEXIST;
-	else
+	} else {
+		memcpy(object->name, name, sizeof(object->name));
+		snapset_set_relabel(&object->set, object->name);
 		snapset_object_get(object);
+		rb_add(&object->node, &registry_names, registry_less);
+	}
 	mutex_unlock(&registry_lock);
 	return err;
 }

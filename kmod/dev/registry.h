@@ -33,12 +33,13 @@ struct snapset_object *snapset_registry_find(const char *name);
 struct snapset_object *snapset_registry_next(const char *name);
 
 /**
- * snapset_registry_add() - publish an object under its name
+ * snapset_registry_add() - give an object its name
  * @object: the object, to which the name takes a reference
+ * @name: valid, and not empty
  *
- * Return: 0 or -EEXIST.
+ * Return: 0, -EEXIST, or -EINVAL if @object has had a name before.
  */
-int snapset_registry_add(struct snapset_object *object);
+int snapset_registry_add(struct snapset_object *object, const char *name);
 
 /**
  * snapset_registry_remove() - remove a name, if the caller may

@@ -41,7 +41,7 @@ static long setfile_configure(struct file *file, void __user *user)
 	struct snapset_configure_args args;
 	int err;
 
-	if ((file->f_flags & O_ACCMODE) == O_RDONLY)
+	if (!snapset_setfile_manages(file))
 		return -EBADF;
 	err = snapset_args_read(&args, sizeof(args), user,
 				SNAPSET_CONFIGURE_MAX | SNAPSET_CONFIGURE_MODE |
@@ -72,16 +72,20 @@ static long setfile_stage(struct file *file, void __user *user)
 	return err ?: snapset_fd_finish(&new, 0);
 }
 
+struct snapset_object *snapset_setfile_object(struct file *file)
+{
+	return file->f_op == &setfile_fops ? file->private_data : NULL;
+}
+
 static int setfile_exchange_with(struct file *file, struct file *other_file)
 {
-	struct snapset_object *other = other_file->private_data;
+	struct snapset_object *other = snapset_setfile_object(other_file);
 
-	if (other_file->f_op != &setfile_fops ||
-	    !(other_file->f_mode & FMODE_WRITE))
+	if (!other || !(other_file->f_mode & FMODE_WRITE))
 		return -EBADF;
 
 	/* Calls on it will wait, which no user of a named set shall have to. */
-	if (other->name[0])
+	if (snapset_object_is_named(other))
 		return -EINVAL;
 	return snapset_set_exchange(snapset_file_set(file), &other->set);
 }
@@ -148,9 +152,8 @@ static long setfile_ioctl(struct file *file, unsigned int cmd,
 
 static void setfile_show_fdinfo(struct seq_file *seq, struct file *file)
 {
-	const struct snapset_object *object = file->private_data;
-
-	seq_printf(seq, "name:\t%s\n", object->name);
+	seq_printf(seq, "name:\t%s\n",
+		   snapset_set_label(snapset_file_set(file)));
 }
 
 static int setfile_release(struct inode *inode, struct file *file)

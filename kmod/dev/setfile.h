@@ -20,4 +20,18 @@
 int snapset_setfile_prepare(struct snapset_fd *new,
 			    struct snapset_object *object, int access);
 
+/**
+ * snapset_setfile_object() - the set behind a file that userspace named
+ * @file: any file
+ *
+ * Return: the object, which @file holds; or NULL if it is not a set's.
+ */
+struct snapset_object *snapset_setfile_object(struct file *file);
+
+/* Whether a set's file was opened to write or to manage. */
+static inline bool snapset_setfile_manages(const struct file *file)
+{
+	return (file->f_flags & O_ACCMODE) != O_RDONLY;
+}
+
 #endif /* SNAPSET_SETFILE_H */

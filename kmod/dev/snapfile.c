@@ -197,7 +197,7 @@ long snapset_ioctl_snapshot(struct file *file, void __user *user)
 		return err;
 	if (args.reserved)
 		return -EINVAL;
-	err = snapfile_prepare(&new, set->label);
+	err = snapfile_prepare(&new, snapset_set_label(set));
 	if (err)
 		return err;
 	err = snapfile_fill(new.file, set, &args) ?:

@@ -196,7 +196,7 @@ TEST_F(sets, wrong_descriptors)
 			CHECK_EQ(-ENOTTY,
 				 raw_call(fd, call->command ^ 1U << bit, args));
 	}
-	EXPECT_EQ(-ENOTTY, raw_call(scene->device, SNAPSET_IOC_LIST + 1, NULL));
+	EXPECT_EQ(-ENOTTY, raw_call(scene->device, SNAPSET_IOC_LINK + 1, NULL));
 	EXPECT_EQ(-ENOTTY, raw_call(set, SNAPSET_IOC_EXCHANGE + 1, NULL));
 	scene_check(scene, 0);
 }
@@ -272,6 +272,10 @@ TEST_F(sets, bad_fields)
 	REFUSED(EINVAL, "open", open.mode, 0600);
 	REFUSED(EINVAL, "open", open.max_entries, 1);
 	REFUSED(EINVAL, "open", open.shape.key_size, 8);
+	REFUSED(EBADF, "link", link.fd, -1);
+	REFUSED(EBADF, "link", link.fd, scene->device);
+	REFUSED(EINVAL, "link", link.fd, snapset_fd(scene->set));
+	REFUSED(EINVAL, "link", link.fd, snapset_fd(scene->staged));
 	REFUSED(EINVAL, "delete", key.value, PTR(scene->values));
 	REFUSED(EEXIST, "insert", key.key, PTR(&scene->present));
 	REFUSED(ENOENT, "delete", key.key, PTR(scene->keys));
@@ -357,7 +361,8 @@ TEST_F(sets, formats_and_sizes)
 /* Check that a name is refused by every call that takes a set's name. */
 static void check_bad_name(struct scene *scene, const char *name)
 {
-	static const char *const takers[] = { "create", "open", "remove" };
+	static const char *const takers[] = { "create", "open", "link",
+					      "remove" };
 	int fd;
 
 	for (size_t i = 0; i < ARRAY_SIZE(takers); i++) {
@@ -374,6 +379,9 @@ TEST(names)
 {
 	struct scene *scene = scene_open(SNAPSET_TYPE_SKIPLIST, KEYS);
 	char name[SNAPSET_NAME_SIZE] = "-";
+	struct snapset_link_args nameless = { .size = sizeof(nameless),
+					      .fd = snapset_fd(
+						      scene->unnamed) };
 	size_t end = strlen(scene->new_name);
 	struct snapset *set;
 
@@ -400,6 +408,8 @@ TEST(names)
 
 	EXPECT_EQ(-EINVAL, snapset_open("", 0, &set));
 	EXPECT_EQ(-EINVAL, snapset_remove(""));
+	EXPECT_EQ(-EINVAL,
+		  raw_call(scene->device, SNAPSET_IOC_LINK, &nameless));
 	EXPECT_EQ(-ENOENT, snapset_remove(scene->new_name));
 	scene_check(scene, 0);
 }
@@ -411,6 +421,7 @@ TEST(read_only_device)
 
 	ASSERT_LE(0, dup2(open(SNAPSET_DEVICE, O_RDONLY), scene->device));
 	scene->next_fd = next_descriptor();
+	REFUSED(EBADF, "link", flags, 0);
 	REFUSED(EBADF, "remove", flags, 0);
 	REFUSED(EBADF, "open", flags, 0);
 	REFUSED(EBADF, "open", flags, SNAPSET_OPEN_MANAGE);

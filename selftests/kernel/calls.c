@@ -25,6 +25,7 @@ struct scene *scene_open(enum snapset_type type, unsigned int size)
 	fill(scene->set, 0, scene->size);
 	CHECK_EQ(0, snapset_stage(scene->set, &scene->staged));
 	fill(scene->staged, scene->size, 2);
+	scene->unnamed = create_set(NULL, type);
 	for (int i = 0; i < SCENE_BATCH; i++) {
 		scene->keys[i] = scene->size + i;
 		scene->values[i] = value_of(scene->keys[i]);
@@ -42,6 +43,7 @@ void scene_close(struct scene *scene)
 	snapset_remove(scene->new_name);
 	snapset_close(scene->set);
 	snapset_close(scene->staged);
+	snapset_close(scene->unnamed);
 	close(scene->device);
 	free(scene->name);
 	free(scene->new_name);
@@ -60,6 +62,7 @@ void scene_check(struct scene *scene, uint64_t added)
 	CHECK_EQ(scene->before.out_max_entries, now.out_max_entries);
 	CHECK_EQ(0, now.out_snapshots);
 	CHECK_EQ(-ENOENT, snapset_open(scene->new_name, 0, &set));
+	CHECK_EQ(0, stat_of(scene->unnamed).name[0]);
 	set = open_set(scene->name, 0);
 	check_set(set, 0, scene->size + added);
 	snapset_close(set);
@@ -136,6 +139,18 @@ static void open_verify(struct scene *scene, union args *args, int result)
 {
 	CHECK_EQ(0, args->open.out_created);
 	check_set_fd(result, scene->name, scene->size);
+}
+
+static void link_prepare(struct scene *scene, union args *args)
+{
+	args->link.fd = snapset_fd(scene->unnamed);
+	strcpy(args->link.name, scene->new_name);
+}
+
+static void link_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK(!strcmp(scene->new_name, stat_of(scene->unnamed).name));
+	CHECK_EQ(0, snapset_remove(scene->new_name));
 }
 
 static void remove_prepare(struct scene *scene, union args *args)
@@ -307,6 +322,8 @@ const struct call calls[] = {
 	{ CALL("open", OPEN, open_args),
 	  ON_DEVICE | GIVES_FD | ANSWERS | ALLOCATES, open_prepare, open_verify,
 	  .reserved = AT(open.shape.reserved[0]) },
+	{ CALL("link", LINK, link_args), ON_DEVICE, link_prepare, link_verify,
+	  .reserved = AT(link.reserved) },
 	{ CALL("remove", REMOVE, remove_args), ON_DEVICE, remove_prepare,
 	  .verify = remove_verify },
 	{ CALL("list", LIST, info), ON_DEVICE | ANSWERS, list_prepare,

@@ -19,6 +19,7 @@ union args {
 	};
 	struct snapset_version_args version;
 	struct snapset_open_args open;
+	struct snapset_link_args link;
 	struct snapset_remove_args remove;
 	struct snapset_info info;
 	struct snapset_key_args key;
@@ -39,6 +40,7 @@ union args {
  * @new_name: a name that is free
  * @set: holds the @size keys from 0
  * @staged: holds the next two keys
+ * @unnamed: is empty, and can be given a name
  * @before: @set as it was made
  * @next_fd: the lowest free descriptor
  * @keys: the keys that follow those of @set
@@ -55,6 +57,7 @@ struct scene {
 	char *new_name;
 	struct snapset *set;
 	struct snapset *staged;
+	struct snapset *unnamed;
 	struct snapset_info before;
 	int next_fd;
 	uint64_t keys[SCENE_BATCH];

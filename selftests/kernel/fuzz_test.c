@@ -167,6 +167,11 @@ static void build(unsigned int command, union args *args, bool values)
 	case SNAPSET_IOC_OPEN:
 		build_open(&args->open);
 		break;
+	case SNAPSET_IOC_LINK:
+		args->link.fd = descriptor(set_slot());
+		args->link.reserved = number(0);
+		build_name(args->link.name);
+		break;
 	case SNAPSET_IOC_REMOVE:
 		build_name(args->remove.name);
 		break;

@@ -49,6 +49,11 @@ TEST(device_structs)
 	FIELD(open_args, out_created, 36, 4);
 	FIELD(open_args, name, 40, 128);
 
+	ARGS(link_args, 144);
+	FIELD(link_args, fd, 8, 4);
+	FIELD(link_args, reserved, 12, 4);
+	FIELD(link_args, name, 16, 128);
+
 	ARGS(remove_args, 136);
 	FIELD(remove_args, name, 8, 128);
 
@@ -146,6 +151,7 @@ TEST(ioctl_numbers)
 	EXPECT_EQ(0xe701, SNAPSET_IOC_OPEN);
 	EXPECT_EQ(0xe702, SNAPSET_IOC_REMOVE);
 	EXPECT_EQ(0xe703, SNAPSET_IOC_LIST);
+	EXPECT_EQ(0xe704, SNAPSET_IOC_LINK);
 	EXPECT_EQ(0xe710, SNAPSET_IOC_INSERT);
 	EXPECT_EQ(0xe711, SNAPSET_IOC_PUT);
 	EXPECT_EQ(0xe712, SNAPSET_IOC_DELETE);

@@ -55,6 +55,54 @@ TEST_F(sets, descriptor_outlives_name)
 		  stat_of(self->set).out_state);
 }
 
+TEST_F(sets, named_when_ready)
+{
+	struct snapset *set = create_set(NULL, variant->type);
+	char *name = own_name("ready");
+
+	fill(set, 0, 10);
+	EXPECT_EQ(-EEXIST, snapset_link(set, self->name));
+	check_set(open_set(self->name, 0), 0, 0);
+	ASSERT_EQ(0, snapset_link(set, name));
+	EXPECT_EQ(-EINVAL, snapset_link(set, own_name("second")));
+	EXPECT_EQ(-EINVAL, snapset_exchange(self->set, set));
+
+	/* The name alone keeps it, and it never gets another. */
+	snapset_close(set);
+	set = open_set(name, 0);
+	check_set(set, 0, 10);
+	ASSERT_EQ(0, snapset_remove(name));
+	EXPECT_EQ(-EINVAL, snapset_link(set, name));
+}
+
+static atomic_int linked;
+
+/* Each tries a name of its own, and then sees the winner's, whole. */
+static void link_as_own(void *set, int id)
+{
+	char *name = own_name((char[]){ 'a' + id, 0 });
+	int err = snapset_link(set, name);
+	struct snapset_info info = stat_of(set);
+
+	CHECK(!err || err == -EINVAL);
+	CHECK_EQ(strlen(name), strlen(info.name));
+	CHECK_EQ(!err, !strcmp(name, info.name));
+	CHECK_EQ(err ? -ENOENT : 0, snapset_remove(name));
+	linked += !err;
+}
+
+TEST(racing_to_name_a_set)
+{
+	for (int round = 1; round <= 20; round++) {
+		struct snapset *set = create_set(NULL, SNAPSET_TYPE_HASH);
+
+		threads_start(4, link_as_own, set);
+		threads_stop();
+		CHECK_EQ(round, linked);
+		snapset_close(set);
+	}
+}
+
 TEST_F(sets, stalled_dump)
 {
 	pid_t child;

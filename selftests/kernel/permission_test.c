@@ -193,6 +193,25 @@ TEST_F(sets, owner)
 	_exit(0);
 }
 
+TEST(only_the_owner_names_a_set)
+{
+	struct snapset *set = create_set(NULL, SNAPSET_TYPE_HASH), *reader;
+	char *name = own_name("linked");
+
+	ASSERT_EQ(0, snapset_create(NULL, NULL, SNAPSET_OPEN_RDONLY, &reader));
+	EXPECT_EQ(-EBADF, snapset_link(reader, name));
+	hand_over(set, 0666);
+	for (int user = STRANGER; user >= OWNER; user--) {
+		if (!in_child())
+			continue;
+		become(user, OWNER);
+		CHECK_EQ(user == OWNER ? 0 : -EPERM, snapset_link(set, name));
+		_exit(0);
+	}
+	EXPECT_EQ(OWNER, listed(name).out_uid);
+	EXPECT_EQ(KEYS, listed(name).out_count);
+}
+
 TEST_F(sets, capabilities)
 {
 	hand_over(self->set, 0600);

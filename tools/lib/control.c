@@ -117,6 +117,14 @@ int snapset_open(const char *name, unsigned int flags, struct snapset **set)
 	return copy_name(args.name, name) ?: open_set(&args, set);
 }
 
+int snapset_link(struct snapset *set, const char *name)
+{
+	struct snapset_link_args args = { .size = sizeof(args), .fd = set->fd };
+
+	return copy_name(args.name, name) ?:
+		       control_call(O_RDWR, SNAPSET_IOC_LINK, &args);
+}
+
 int snapset_remove(const char *name)
 {
 	struct snapset_remove_args args = { .size = sizeof(args) };

@@ -107,6 +107,16 @@ int snapset_from_fd(int fd, struct snapset **set);
 void snapset_close(struct snapset *set);
 
 /**
+ * snapset_link() - name a set, so that nobody sees it before it is ready
+ * @set: one that snapset_create() made without a name
+ * @name: the name
+ *
+ * Return: 0, -EEXIST, -EPERM, -EINVAL if @set has had a name or is a staged
+ * one, or another negative errno.
+ */
+int snapset_link(struct snapset *set, const char *name);
+
+/**
  * snapset_remove() - remove a name; open handles of its set keep working
  * @name: the name
  *

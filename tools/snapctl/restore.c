@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
  * restore. It reads the whole file, then builds each set's contents aside and
- * tries out its permissions, and only then changes any named set.
+ * tries out its permissions. Only then does it swap the contents into the sets that
+ * exist, and give the others their names.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -13,21 +14,19 @@
 struct plan {
 	const struct settings *wanted;
 	struct settings found;
-	struct snapset *target; /* NULL while the name does not exist */
+	struct snapset *target; /* NULL if the name does not exist */
 	struct snapset *staged;
 	uint64_t count;
 };
 
-static int create(const char *name, const struct settings *settings,
-		  struct snapset **set)
+static int create(const struct settings *settings, struct snapset **set)
 {
 	struct snapset_options options = {
 		.size = sizeof(options),
 		.shape = settings->shape,
 	};
 
-	return snapset_create(name, &options, name ? SNAPSET_OPEN_EXCL : 0,
-			      set);
+	return snapset_create(NULL, &options, 0, set);
 }
 
 static int get_settings(struct snapset *set, struct settings *settings)
@@ -98,7 +97,7 @@ static int try_settings(struct plan *plan)
 		if (err)
 			return err;
 	}
-	err = create(NULL, plan->wanted, &scratch);
+	err = create(plan->wanted, &scratch);
 	if (err)
 		return err;
 	err = snapset_configure(scratch, &changes);
@@ -119,7 +118,7 @@ static int prepare(struct plan *plan, struct saved_set *saved)
 		err = snapset_stage(plan->target, &plan->staged) ?:
 			      set_limit(plan->staged, 0);
 	else if (err == -ENOENT)
-		err = create(NULL, wanted, &plan->staged);
+		err = create(wanted, &plan->staged);
 	if (!err)
 		err = get_settings(plan->target ?: plan->staged, &plan->found);
 	if (err)
@@ -169,18 +168,13 @@ static int swap_in(struct plan *plan)
 
 static int commit(struct plan *plan)
 {
-	const char *name = plan->wanted->name;
-	int err;
+	struct snapset_configure_args changes;
 
 	if (plan->target)
 		return swap_in(plan);
-	err = create(name, plan->wanted, &plan->target);
-	if (err)
-		return err;
-	err = swap_in(plan);
-	if (err)
-		snapset_remove(name);
-	return err;
+	changes = changes_between(&plan->found, plan->wanted);
+	return snapset_configure(plan->staged, &changes) ?:
+		       snapset_link(plan->staged, plan->wanted->name);
 }
 
 static void release(struct plan *plan)

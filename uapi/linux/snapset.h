@@ -114,8 +114,8 @@ struct snapset_shape {
 #define SNAPSET_IOC_MAGIC 0xE7
 
 /*
- * On /dev/snapset. Unless it was opened for writing, it refuses to remove a name,
- * and to open a set with any flags but SNAPSET_OPEN_RDONLY.
+ * On /dev/snapset. Unless it was opened for writing, it refuses to give or remove
+ * a name, and to open a set with any flags but SNAPSET_OPEN_RDONLY.
  */
 
 /**
@@ -250,6 +250,27 @@ struct snapset_info {
 };
 
 #define SNAPSET_IOC_LIST _IO(SNAPSET_IOC_MAGIC, 0x03)
+
+/**
+ * struct snapset_link_args - ioctl(SNAPSET_IOC_LINK)
+ * @size: sizeof(struct snapset_link_args)
+ * @flags: zero
+ * @fd: a set that has never had a name and is not a staged one (else EINVAL)
+ * @reserved: zero
+ * @name: the name to give it, which must be free
+ *
+ * Makes a set appear with its contents and settings already in place. For the
+ * owner or an administrator, with an @fd that is not read-only.
+ */
+struct snapset_link_args {
+	__u32 size;
+	__u32 flags;
+	__s32 fd;
+	__u32 reserved;
+	char name[SNAPSET_NAME_SIZE];
+};
+
+#define SNAPSET_IOC_LINK _IO(SNAPSET_IOC_MAGIC, 0x04)
 
 /* On a set descriptor. */
 
@@ -467,7 +488,7 @@ struct snapset_stage_args {
  * struct snapset_exchange_args - ioctl(SNAPSET_IOC_EXCHANGE)
  * @size: sizeof(struct snapset_exchange_args)
  * @flags: zero
- * @fd: another set of the same shape, created without a name (else EINVAL)
+ * @fd: another set of the same shape, which has never had a name (else EINVAL)
  * @reserved: zero
  *
  * Atomically swaps the two sets' contents. Needs write access to both. Fails

@@ -30,3 +30,15 @@ works 'snapctl save blocked empty names:v1 | cmp - saved'
 gives 0 'snapctl count other'
 works 'rmmod snapset && load-snapset && snapctl restore changed'
 works 'snapctl save | cmp - changed'
+
+# Print how "blocked" looks to a watcher at the moment when it appears.
+first_sight() {
+	snapctl destroy blocked
+	yes 'list --json' | snapctl batch | {
+		read -r _
+		snapctl restore saved &
+		grep -m 1 blocked
+		wait
+	}
+}
+shows '*"max":1000,"uid":0,"gid":990,"mode":"0640","count":2,*' first_sight
