@@ -40,6 +40,10 @@ static int exchange_locked(struct snapset_set *set, struct snapset_set *other)
 	long offset;
 	int err;
 
+	/* Calls on it will wait, which no user of a named set shall have to. */
+	if (*snapset_set_label(other))
+		return -EINVAL;
+
 	RCU_INIT_POINTER(other->store, NULL);
 	synchronize_rcu();
 

@@ -25,7 +25,7 @@ struct snapset_shelf;
  * @label: what it is called; "" until snapset_set_relabel()
  * @budget: pays for whichever contents the set has
  * @shelf: the set's snapshots
- * @exchange_lock: held on both sets of an exchange
+ * @exchange_lock: held on both sets of an exchange, and to label a set in use
  */
 struct snapset_set {
 	struct snapset_store __rcu *store;
@@ -157,7 +157,7 @@ int snapset_set_stats(struct snapset_set *set, struct snapset_stats *stats);
 /**
  * snapset_set_exchange() - atomically swap the contents of two sets
  * @set: the set on which calls go on meanwhile
- * @other: the set on which they wait
+ * @other: the set on which they wait, which must have no label
  *
  * Waits for two RCU grace periods.
  *

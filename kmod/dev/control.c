@@ -135,12 +135,21 @@ static long control_open(struct snapset_open_args __user *user, bool writable)
 static int control_link_file(struct file *file, const char *name)
 {
 	struct snapset_object *object = snapset_setfile_object(file);
+	int err;
 
 	if (!object || !snapset_setfile_manages(file))
 		return -EBADF;
 	if (!snapset_object_may_manage(object))
 		return -EPERM;
-	return object->staged ? -EINVAL : snapset_registry_add(object, name);
+	if (object->staged)
+		return -EINVAL;
+
+	/* An exchange that found it unnamed must be over before it has users. */
+	if (mutex_lock_killable(&object->set.exchange_lock))
+		return -EINTR;
+	err = snapset_registry_add(object, name);
+	mutex_unlock(&object->set.exchange_lock);
+	return err;
 }
 
 static long control_link(struct snapset_link_args __user *user)

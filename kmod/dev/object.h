@@ -67,12 +67,6 @@ snapset_object_get(struct snapset_object *object)
 	return object;
 }
 
-/* Whether it has, or has had, a name. */
-static inline bool snapset_object_is_named(const struct snapset_object *object)
-{
-	return *snapset_set_label(&object->set);
-}
-
 /**
  * snapset_object_put() - drop a reference; may sleep
  * @object: the object

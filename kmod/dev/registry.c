@@ -76,7 +76,7 @@ int snapset_registry_add(struct snapset_object *object, const char *name)
 	int err = 0;
 
 	mutex_lock(&registry_lock);
-	if (snapset_object_is_named(object)) {
+	if (object->name[0]) {
 		err = -EINVAL;
 	} else if (rb_find(name, &registry_names, registry_compare)) {
 		err = -EEXIST;

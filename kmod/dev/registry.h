@@ -34,7 +34,8 @@ struct snapset_object *snapset_registry_next(const char *name);
 
 /**
  * snapset_registry_add() - give an object its name
- * @object: the object, to which the name takes a reference
+ * @object: the object, to which the name takes a reference. If it has a
+ *	descriptor, the caller holds its set's exchange lock.
  * @name: valid, and not empty
  *
  * Return: 0, -EEXIST, or -EINVAL if @object has had a name before.

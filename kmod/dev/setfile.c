@@ -83,10 +83,6 @@ static int setfile_exchange_with(struct file *file, struct file *other_file)
 
 	if (!other || !(other_file->f_mode & FMODE_WRITE))
 		return -EBADF;
-
-	/* Calls on it will wait, which no user of a named set shall have to. */
-	if (snapset_object_is_named(other))
-		return -EINVAL;
 	return snapset_set_exchange(snapset_file_set(file), &other->set);
 }
 

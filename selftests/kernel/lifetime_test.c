@@ -2,6 +2,7 @@
 /*
  * Names come and go without disturbing, or waiting for, those who use their sets.
  */
+#include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
 
@@ -75,15 +76,19 @@ TEST_F(sets, named_when_ready)
 	EXPECT_EQ(-EINVAL, snapset_link(set, name));
 }
 
+static pthread_barrier_t gate;
 static atomic_int linked;
 
 /* Each tries a name of its own, and then sees the winner's, whole. */
 static void link_as_own(void *set, int id)
 {
 	char *name = own_name((char[]){ 'a' + id, 0 });
-	int err = snapset_link(set, name);
-	struct snapset_info info = stat_of(set);
+	struct snapset_info info;
+	int err;
 
+	pthread_barrier_wait(&gate);
+	err = snapset_link(set, name);
+	info = stat_of(set);
 	CHECK(!err || err == -EINVAL);
 	CHECK_EQ(strlen(name), strlen(info.name));
 	CHECK_EQ(!err, !strcmp(name, info.name));
@@ -93,6 +98,7 @@ static void link_as_own(void *set, int id)
 
 TEST(racing_to_name_a_set)
 {
+	ASSERT_EQ(0, pthread_barrier_init(&gate, NULL, 4));
 	for (int round = 1; round <= 20; round++) {
 		struct snapset *set = create_set(NULL, SNAPSET_TYPE_HASH);
 
@@ -101,6 +107,33 @@ TEST(racing_to_name_a_set)
 		CHECK_EQ(round, linked);
 		snapset_close(set);
 	}
+}
+
+static void exchange_until_named(void *arg, int id)
+{
+	struct snapset **pair = arg;
+	int err;
+
+	doing("exchanger %d", id);
+	do
+		err = snapset_exchange(pair[0], pair[1]);
+	while (!err);
+	CHECK_EQ(-EINVAL, err);
+}
+
+/* One that was already waiting must not take the contents of a named set. */
+TEST_F(sets, naming_ends_exchanges)
+{
+	struct snapset *pair[] = { self->set, create_set(NULL, variant->type) };
+	uint64_t generation;
+
+	threads_start(3, exchange_until_named, pair);
+	while (!stat_of(self->set).out_generation)
+		usleep(1000);
+	ASSERT_EQ(0, snapset_link(pair[1], own_name("second")));
+	generation = stat_of(self->set).out_generation;
+	threads_stop();
+	EXPECT_EQ(generation, stat_of(self->set).out_generation);
 }
 
 TEST_F(sets, stalled_dump)

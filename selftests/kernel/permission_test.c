@@ -210,6 +210,8 @@ TEST(only_the_owner_names_a_set)
 	}
 	EXPECT_EQ(OWNER, listed(name).out_uid);
 	EXPECT_EQ(KEYS, listed(name).out_count);
+	ASSERT_EQ(0, snapset_create(NULL, NULL, SNAPSET_OPEN_MANAGE, &set));
+	EXPECT_EQ(0, snapset_link(set, own_name("managed")));
 }
 
 TEST_F(sets, capabilities)

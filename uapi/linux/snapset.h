@@ -154,7 +154,7 @@ struct snapset_version_args {
 #define SNAPSET_OPEN_EXCL (1U << 1)
 /* A descriptor that can look up, count, stat, scan and snapshot. */
 #define SNAPSET_OPEN_RDONLY (1U << 2)
-/* A descriptor that can only stat and configure: the owner's, in any mode. */
+/* A descriptor only to stat, configure and link: the owner's, in any mode. */
 #define SNAPSET_OPEN_MANAGE (1U << 3)
 
 /**
