@@ -83,21 +83,15 @@ static bool exceeds_limit(const struct plan *plan)
 /* Finds out, without harm, whether the kernel will allow the settings. */
 static int try_settings(struct plan *plan)
 {
-	struct snapset_configure_args changes;
+	struct snapset_configure_args changes, none = { .size = sizeof(none) };
 	struct snapset *scratch;
 	int err;
 
 	changes = changes_between(&plan->found, plan->wanted);
 	if (!changes.flags && !exceeds_limit(plan))
 		return 0;
-	if (plan->target) {
-		struct snapset_configure_args none = { .size = sizeof(none) };
-
-		err = snapset_configure(plan->target, &none);
-		if (err)
-			return err;
-	}
-	err = create(plan->wanted, &scratch);
+	err = snapset_configure(plan->target, &none) ?:
+		      create(plan->wanted, &scratch);
 	if (err)
 		return err;
 	err = snapset_configure(scratch, &changes);
@@ -108,6 +102,7 @@ static int try_settings(struct plan *plan)
 static int prepare(struct plan *plan, struct saved_set *saved)
 {
 	const struct settings *wanted = &saved->settings;
+	struct snapset_configure_args changes;
 	size_t done;
 	int err;
 
@@ -125,10 +120,16 @@ static int prepare(struct plan *plan, struct saved_set *saved)
 		return err;
 	if (memcmp(&plan->found.shape, &wanted->shape, sizeof(wanted->shape)))
 		return -EPROTOTYPE;
-	err = try_settings(plan) ?:
-		      set_store(plan->staged, &saved->entries, &done);
+	if (plan->target)
+		err = try_settings(plan);
+	err = err ?: set_store(plan->staged, &saved->entries, &done);
 	entries_free(&saved->entries);
-	return err;
+	if (err || plan->target)
+		return err;
+
+	/* After the entries, which may be more than the limit allows. */
+	changes = changes_between(&plan->found, wanted);
+	return snapset_configure(plan->staged, &changes);
 }
 
 static enum status report_unprepared(const struct plan *plan, int err)
@@ -168,13 +169,9 @@ static int swap_in(struct plan *plan)
 
 static int commit(struct plan *plan)
 {
-	struct snapset_configure_args changes;
-
 	if (plan->target)
 		return swap_in(plan);
-	changes = changes_between(&plan->found, plan->wanted);
-	return snapset_configure(plan->staged, &changes) ?:
-		       snapset_link(plan->staged, plan->wanted->name);
+	return snapset_link(plan->staged, plan->wanted->name);
 }
 
 static void release(struct plan *plan)

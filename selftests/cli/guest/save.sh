@@ -37,8 +37,8 @@ first_sight() {
 	yes 'list --json' | snapctl batch | {
 		read -r _
 		snapctl restore saved &
-		grep -m 1 blocked
-		wait
+		timeout 60 grep -m 1 blocked
+		wait $!
 	}
 }
 shows '*"max":1000,"uid":0,"gid":990,"mode":"0640","count":2,*' first_sight
