@@ -148,14 +148,19 @@ TEST_F(sets, both_ways_at_once)
 
 #define PRODUCED_MAX (1 << 24)
 
-static atomic_uint produced;
+static atomic_uint produced, consumed;
 
+/* They wait for a slow consumer, or each round would give it a longer one. */
 static void produce(void *set, int id)
 {
 	unsigned int count = id ? 100 : 1;
 
-	while (running() && produced < PRODUCED_MAX / 2)
-		fill(set, atomic_fetch_add(&produced, count), count);
+	while (running() && produced < PRODUCED_MAX / 2) {
+		if (produced < consumed + scaled(500000))
+			fill(set, atomic_fetch_add(&produced, count), count);
+		else
+			usleep(1000);
+	}
 }
 
 /* Return: how many keys were read and cleared. */
@@ -183,14 +188,13 @@ static size_t consume(struct snapset *set, uint8_t *delivered)
 TEST_F(sets, read_and_clear_delivers_once)
 {
 	uint8_t *delivered = calloc(PRODUCED_MAX, 1);
-	size_t total = 0;
 
 	threads_start(2, produce, self->set);
-	for (int i = 0; i < EXCHANGES || !total; i++)
-		total += consume(self->set, delivered);
+	for (int i = 0; i < EXCHANGES || !consumed; i++)
+		consumed += consume(self->set, delivered);
 	threads_stop();
-	total += consume(self->set, delivered);
-	EXPECT_EQ(produced + 0, total);
+	consumed += consume(self->set, delivered);
+	EXPECT_EQ(produced + 0, consumed + 0);
 }
 
 TEST_HARNESS_MAIN

@@ -150,6 +150,7 @@ static void outrun(enum snapset_type type, int lanes, bool all_ones,
 		struct scanner scanner;
 		uint64_t raced;
 
+		CHECK_LT(keys, 1 << 23);
 		windows_fill(&windows);
 		fill(windows.set, UINT64_MAX, all_ones);
 		at_cut = stat_of(windows.set);
