@@ -19,6 +19,7 @@ HEADERS := $(CORE_HEADERS) $(wildcard sim/*.h threads/*.h $(HISTORY)/*.h ../tap.
 SMALL := $(OUT)/kmod
 SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 CHECKED_FLAGS := $(CORE_FLAGS) -DSHIM_CHECKED $(SANITIZE)
+CHECKED_LIBS := -lurcu-memb -pthread
 THREADS_SOURCES := $(wildcard threads/*.c)
 SIM_FLAGS := $(SHIM_FLAGS) -DSHIM_RUNTIME='"../sim/runtime.h"'
 SIM_LIBS := $(foreach name,hsiphash_2u32 snapset_cursor_next snapset_cursor_skip, \
@@ -50,7 +51,7 @@ $(OUT)/$1/$2: $(call objects,$1,$3)
 endef
 
 $(eval $(call program,threads,test,$(THREADS_SOURCES),$(TOP)/kmod, \
-	$$(CHECKED_FLAGS),threads,$$(CORE_LIBS)))
+	$$(CHECKED_FLAGS),threads,$$(CHECKED_LIBS)))
 $(eval $(call program,small,sim,$(SIM_SOURCES),$(SMALL),$$(SMALL_FLAGS),,$$(SIM_LIBS)))
 $(eval $(call program,sanitized,sim,$(SIM_SOURCES),$(SMALL), \
 	$$(SMALL_FLAGS) $$(SANITIZE),,$$(SIM_LIBS)))
@@ -69,7 +70,7 @@ mutants: export SMALL := $(SMALL)
 mutants: export SIM_COMPILE := $(CC) $(CPPFLAGS) $(CFLAGS) $(SMALL_FLAGS) -O1
 mutants: export SIM_LINK := $(call objects,small,$(SIM_SOURCES)) $(SIM_LIBS)
 mutants: export THREADS_COMPILE := $(CC) $(CPPFLAGS) $(CFLAGS) $(CHECKED_FLAGS)
-mutants: export THREADS_LINK := $(call objects,threads,$(THREADS_SOURCES)) $(CORE_LIBS)
+mutants: export THREADS_LINK := $(call objects,threads,$(THREADS_SOURCES)) $(CHECKED_LIBS)
 mutants: $(OUT)/small/sim $(OUT)/threads/test
 	@./mutants
 

@@ -17,7 +17,7 @@ SHIM_FLAGS := -I$(STAND_INS) -include $(SHIM)/kernel.h -fno-strict-aliasing \
 THREADS_FLAGS := -DSHIM_RUNTIME='"threads.h"' -D_LGPL_SOURCE -pthread
 
 CORE_FLAGS := $(SHIM_FLAGS) $(THREADS_FLAGS) -I$(TOP)/kmod
-CORE_LIBS := -lurcu-memb -pthread
+CORE_LIBS := -lurcu-qsbr -pthread
 CORE_A := $(BUILD)/core/fast/libcore.a
 
 core_goal := $(.DEFAULT_GOAL)

@@ -63,6 +63,7 @@ struct target {
  * @targets: its targets
  * @thread_begin: called in each new thread; may be NULL
  * @thread_end: likewise, before the thread ends
+ * @thread_idle: called before and after a thread waits for others; may be NULL
  */
 struct program {
 	const char *name;
@@ -71,6 +72,7 @@ struct program {
 	const struct target *targets;
 	void (*thread_begin)(void);
 	void (*thread_end)(void);
+	void (*thread_idle)(bool idle);
 };
 
 extern const struct program program;

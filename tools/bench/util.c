@@ -119,7 +119,11 @@ void threads_run(unsigned int count, void (*work)(void *data), void *data)
 		if (err)
 			die("cannot start a thread: %s", strerror(err));
 	}
+	if (program.thread_idle)
+		program.thread_idle(true);
 	for (unsigned int i = 0; i < count; i++)
 		pthread_join(threads[i].id, NULL);
+	if (program.thread_idle)
+		program.thread_idle(false);
 	pthread_barrier_destroy(&start);
 }

@@ -38,7 +38,7 @@ void shim_thread_begin(void)
 			shim_fail("more threads than the %u CPUs", nr_cpu_ids);
 	shim_task.cpu = cpu;
 	shim_task.random = random_next(&seed);
-	urcu_memb_register_thread();
+	shim_urcu(register_thread)();
 }
 
 void shim_thread_end(void)
@@ -46,7 +46,7 @@ void shim_thread_end(void)
 #ifdef SHIM_SLABS
 	shim_slab_leave();
 #endif
-	urcu_memb_unregister_thread();
+	shim_urcu(unregister_thread)();
 	/* Release: pairs with the xchg() of the CPU's next thread. */
 	smp_store_release(&cpu_taken[shim_task.cpu], false);
 }

@@ -3,13 +3,24 @@
  * The runtime of real threads, on liburcu. Each thread is a CPU of its own, so
  * it is never preempted. With SHIM_CHECKED it also enforces the kernel's rules
  * of context, counts its allocations, and can fail them.
+ *
+ * Without, it is like a kernel that does not preempt: read sections are free, and
+ * a grace period ends once each thread has called cond_resched(). A thread must do
+ * so often, or else be idle.
  */
 #ifndef SHIM_THREADS_H
 #define SHIM_THREADS_H
 
 #include <pthread.h>
 #include <semaphore.h>
+
+#ifdef SHIM_CHECKED
 #include <urcu/urcu-memb.h>
+#define shim_urcu(name) urcu_memb_##name
+#else
+#include <urcu/urcu-qsbr.h>
+#define shim_urcu(name) urcu_qsbr_##name
+#endif
 
 #define SHIM_MAX_CPUS 1024
 
@@ -71,12 +82,12 @@ void shim_thread_end(void);
 #define raw_smp_processor_id() (shim_task.cpu)
 #define get_random_u32() ((u32)random_next(&shim_task.random))
 
-#define rcu_read_lock urcu_memb_read_lock
-#define rcu_read_unlock urcu_memb_read_unlock
-#define rcu_read_lock_held urcu_memb_read_ongoing
-#define call_rcu urcu_memb_call_rcu
-#define rcu_barrier urcu_memb_barrier
-#define synchronize_rcu() (might_sleep(), urcu_memb_synchronize_rcu())
+#define rcu_read_lock shim_urcu(read_lock)
+#define rcu_read_unlock shim_urcu(read_unlock)
+#define rcu_read_lock_held shim_urcu(read_ongoing)
+#define call_rcu shim_urcu(call_rcu)
+#define rcu_barrier shim_urcu(barrier)
+#define synchronize_rcu() (might_sleep(), shim_urcu(synchronize_rcu)())
 
 static inline void *shim_malloc(size_t size, bool line_aligned)
 {
@@ -109,7 +120,9 @@ size_t shim_allocated(void);
 #define preempt_enable() ((void)0)
 #define fatal_signal_pending(task) false
 #define might_sleep() ((void)0)
-#define cond_resched() ((void)0)
+#define cond_resched() urcu_qsbr_quiescent_state()
+#define shim_idle_begin() urcu_qsbr_thread_offline()
+#define shim_idle_end() urcu_qsbr_thread_online()
 #define shim_alloc shim_malloc
 #define SHIM_SLABS
 

@@ -19,11 +19,18 @@ static int check(long result)
 	return result;
 }
 
+/* The return from a system call is a quiescent state. */
+static int leave(long result)
+{
+	cond_resched();
+	return check(result);
+}
+
 void core_init(unsigned int threads)
 {
 	shim_init(threads + 1);
-	/* Started by a pinned thread, the one that frees would share its CPU. */
-	urcu_memb_get_default_call_rcu_data();
+	/* Free on the CPU that asked, as the kernel does; cds_lfht too. */
+	check(urcu_qsbr_create_all_cpu_call_rcu_data(0));
 	check(snapset_core_init());
 }
 
@@ -40,6 +47,14 @@ void core_thread_begin(void)
 void core_thread_end(void)
 {
 	shim_thread_end();
+}
+
+void core_thread_idle(bool idle)
+{
+	if (idle)
+		shim_idle_begin();
+	else
+		shim_idle_end();
 }
 
 static void *new_set(struct snapset_shape shape, struct snapset_set *like)
@@ -76,7 +91,7 @@ static void core_destroy(void *set)
 
 static bool core_apply(void *set, enum snapset_op op, uint64_t key)
 {
-	return succeeded(op, check(snapset_set_apply(set, op, &key, NULL)));
+	return succeeded(op, leave(snapset_set_apply(set, op, &key, NULL)));
 }
 
 static size_t core_batch(void *set, enum snapset_op op, const uint64_t *keys,
@@ -94,7 +109,7 @@ static size_t core_batch(void *set, enum snapset_op op, const uint64_t *keys,
 			.count = min_t(size_t, count - first, CHUNK),
 		};
 
-		check(snapset_set_batch(set, &batch));
+		leave(snapset_set_batch(set, &batch));
 		for (unsigned int i = 0; i < batch.done; i++)
 			good += succeeded(op, results[i]);
 	}
@@ -109,7 +124,7 @@ static struct digest read_snapshot(void *set, const uint64_t *from,
 	bool shared;
 
 	snapshot = snapset_snapshot_take(set, from, to, &budget, &shared);
-	check(PTR_ERR_OR_ZERO(snapshot));
+	leave(PTR_ERR_OR_ZERO(snapshot));
 	if (shared)
 		die("snapset: a snapshot was shared, not collected");
 	image = snapshot->image;
@@ -133,7 +148,7 @@ static uint64_t core_count(void *set)
 {
 	struct snapset_stats stats;
 
-	check(snapset_set_stats(set, &stats));
+	leave(snapset_set_stats(set, &stats));
 	return stats.count;
 }
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: MIT
 /*
- * liburcu's hash table, on the RCU flavour that the algorithms use, with inline
- * read sections. It starts with a bucket for each expected key.
+ * liburcu's hash table, on the RCU flavour that the algorithms use, which is its
+ * fastest. It starts with a bucket for each expected key.
  */
 #define _LGPL_SOURCE
 #include <stdlib.h>
-#include <urcu/urcu-memb.h>
+#include <urcu/urcu-qsbr.h>
 #include <urcu/rculfhash.h>
 
 #include "native.h"
@@ -39,7 +39,7 @@ static void *lfht_create(const struct kind *kind, size_t expected, size_t most)
 
 	while (buckets < expected)
 		buckets *= 2;
-	table = cds_lfht_new_flavor(buckets, 1, 0, flags, &urcu_memb_flavor,
+	table = cds_lfht_new_flavor(buckets, 1, 0, flags, &urcu_qsbr_flavor,
 				    NULL);
 	if (!table)
 		die("cds_lfht: cannot create a table");
@@ -65,7 +65,7 @@ static bool lfht_delete(struct cds_lfht *table, struct cds_lfht_node *node)
 {
 	if (cds_lfht_del(table, node))
 		return false;
-	urcu_memb_call_rcu(&entry_of(node)->rcu, entry_free);
+	urcu_qsbr_call_rcu(&entry_of(node)->rcu, entry_free);
 	return true;
 }
 
@@ -74,7 +74,7 @@ static bool lfht_apply(void *table, enum snapset_op op, uint64_t key)
 	struct cds_lfht_iter iter;
 	bool done;
 
-	urcu_memb_read_lock();
+	urcu_qsbr_read_lock();
 	if (op == SNAPSET_OP_INSERT) {
 		done = lfht_insert(table, key);
 	} else {
@@ -85,7 +85,8 @@ static bool lfht_apply(void *table, enum snapset_op op, uint64_t key)
 			done = lfht_delete(table,
 					   cds_lfht_iter_get_node(&iter));
 	}
-	urcu_memb_read_unlock();
+	urcu_qsbr_read_unlock();
+	urcu_qsbr_quiescent_state();
 	return done;
 }
 
@@ -93,32 +94,36 @@ static struct digest lfht_dump(void *table, struct digest digest)
 {
 	struct cds_lfht_iter iter;
 
-	urcu_memb_read_lock();
+	urcu_qsbr_read_lock();
 	for (cds_lfht_first(table, &iter); cds_lfht_iter_get_node(&iter);
 	     cds_lfht_next(table, &iter))
 		digest_add(&digest,
 			   entry_of(cds_lfht_iter_get_node(&iter))->key);
-	urcu_memb_read_unlock();
+	urcu_qsbr_read_unlock();
+	urcu_qsbr_quiescent_state();
 	return digest;
 }
 
 static void lfht_settle(void *table)
 {
-	urcu_memb_barrier();
+	urcu_qsbr_barrier();
 }
 
 static void lfht_destroy(void *table)
 {
 	struct cds_lfht_iter iter;
 
-	urcu_memb_read_lock();
+	urcu_qsbr_read_lock();
 	for (cds_lfht_first(table, &iter); cds_lfht_iter_get_node(&iter);
 	     cds_lfht_next(table, &iter))
 		lfht_delete(table, cds_lfht_iter_get_node(&iter));
-	urcu_memb_read_unlock();
+	urcu_qsbr_read_unlock();
+	/* This waits for any resize, which may be waiting for a grace period. */
+	urcu_qsbr_thread_offline();
 	if (cds_lfht_destroy(table, NULL))
 		die("cds_lfht: cannot destroy a table");
-	urcu_memb_barrier();
+	urcu_qsbr_thread_online();
+	urcu_qsbr_barrier();
 }
 
 const struct kind lfht_kind = {

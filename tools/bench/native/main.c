@@ -88,6 +88,7 @@ const struct program program = {
 	.targets = targets,
 	.thread_begin = thread_begin,
 	.thread_end = thread_end,
+	.thread_idle = core_thread_idle,
 };
 
 int main(int argc, char **argv)

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The sets of the native program. They hold keys without values, and all take
- * their memory from malloc(), but for LMDB.
+ * The sets of the native program. They hold keys without values.
  */
 #ifndef BENCH_NATIVE_H
 #define BENCH_NATIVE_H
@@ -16,6 +15,7 @@ void core_init(unsigned int threads);
 void core_exit(void);
 void core_thread_begin(void);
 void core_thread_end(void);
+void core_thread_idle(bool idle);
 
 void libcds_init(void);
 void libcds_exit(void);
