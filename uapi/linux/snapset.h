@@ -66,10 +66,22 @@
  * enum snapset_type - the structure that holds a set
  * @SNAPSET_TYPE_SKIPLIST: ordered by key
  * @SNAPSET_TYPE_HASH: unordered; grows and shrinks by itself
+ * @SNAPSET_TYPE_TREE: ordered; a balanced binary tree
+ * @SNAPSET_TYPE_TRIE: ordered by the key's own bits; the type that holds prefixes
+ * @SNAPSET_TYPE_BST: ordered; an unbalanced tree, for few entries
+ * @SNAPSET_TYPE_LIST: ordered; no index, for few entries
+ * @SNAPSET_TYPE_WFLIST: a list whose updates are wait-free
+ * @SNAPSET_TYPE_QUEUE: first in, first out; the kernel gives the u64 keys
  */
 enum snapset_type {
 	SNAPSET_TYPE_SKIPLIST = 0,
 	SNAPSET_TYPE_HASH = 1,
+	SNAPSET_TYPE_TREE = 2,
+	SNAPSET_TYPE_TRIE = 3,
+	SNAPSET_TYPE_BST = 4,
+	SNAPSET_TYPE_LIST = 5,
+	SNAPSET_TYPE_WFLIST = 6,
+	SNAPSET_TYPE_QUEUE = 7,
 };
 
 /**
@@ -80,9 +92,13 @@ enum snapset_type {
  * @SNAPSET_FORMAT_IPV6: an address in network byte order; size 16
  * @SNAPSET_FORMAT_STRING: text, padded with zeros; size 1 to 256
  * @SNAPSET_FORMAT_HEX: plain bytes; size 1 to 256
+ * @SNAPSET_FORMAT_IP: a &struct snapset_ip; size 17
+ * @SNAPSET_FORMAT_NET: a &struct snapset_net; size 18. As a key, it needs a trie.
+ * @SNAPSET_FORMAT_MAC: an Ethernet address; size 6
  *
  * %SNAPSET_FORMAT_U64 keys are ordered as numbers, all others as by memcmp().
- * The kernel takes any bytes in any format.
+ * The kernel takes any bytes in any format, but an ip or net key only if it is as
+ * its struct says.
  */
 enum snapset_format {
 	SNAPSET_FORMAT_NONE = 0,
@@ -91,7 +107,40 @@ enum snapset_format {
 	SNAPSET_FORMAT_IPV6 = 3,
 	SNAPSET_FORMAT_STRING = 4,
 	SNAPSET_FORMAT_HEX = 5,
+	SNAPSET_FORMAT_IP = 6,
+	SNAPSET_FORMAT_NET = 7,
+	SNAPSET_FORMAT_MAC = 8,
 };
+
+#define SNAPSET_FAMILY_IPV4 4
+#define SNAPSET_FAMILY_IPV6 6
+
+/**
+ * struct snapset_ip - an address of either family
+ * @family: SNAPSET_FAMILY_*
+ * @address: in network byte order. IPv4 takes the first four bytes, and the rest
+ *	are zero. No IPv6 address is in ::ffff:0:0/96: those are spelt as IPv4.
+ */
+struct snapset_ip {
+	__u8 family;
+	__u8 address[16];
+};
+
+/**
+ * struct snapset_net - a prefix of either family
+ * @ip: its first address
+ * @length: up to 32 or 128; the address has no bit set beyond it
+ */
+struct snapset_net {
+	struct snapset_ip ip;
+	__u8 length;
+};
+
+/* Each entry ends with a deadline: a __u64 of CLOCK_BOOTTIME nanoseconds. */
+#define SNAPSET_SHAPE_DEADLINES (1U << 0)
+
+/* The deadline of an entry that does not expire. */
+#define SNAPSET_NEVER (~0ULL)
 
 /**
  * struct snapset_shape - what is fixed when a set is created
@@ -100,7 +149,8 @@ enum snapset_format {
  * @key_size: bytes in each key
  * @value_format: an &enum snapset_format
  * @value_size: bytes in each value
- * @reserved: zero
+ * @flags: SNAPSET_SHAPE_*
+ * @reserved: zero, but for @flags
  */
 struct snapset_shape {
 	__u16 type;
@@ -108,7 +158,10 @@ struct snapset_shape {
 	__u16 key_size;
 	__u16 value_format;
 	__u16 value_size;
-	__u16 reserved[3];
+	union {
+		__u16 flags;
+		__u16 reserved[3];
+	};
 };
 
 #define SNAPSET_IOC_MAGIC 0xE7
@@ -304,12 +357,25 @@ struct snapset_key_args {
  * @SNAPSET_OP_PUT: add the key, or overwrite its value
  * @SNAPSET_OP_DELETE: remove the key if it is there
  * @SNAPSET_OP_LOOKUP: find the key
+ * @SNAPSET_OP_MATCH: among net keys, find the longest prefix that covers the key,
+ *	and give it in the key's place; an address is a prefix of full length.
+ *	Among other keys, the same as a lookup.
+ * @SNAPSET_OP_INCREMENT: add to a u64 value, which wraps and starts from zero if
+ *	the key is not there; give the sum in the amount's place
+ * @SNAPSET_OP_RENEW: add the key, or keep its value and give it a new deadline
+ * @SNAPSET_OP_PUSH: append a value to a queue, and give its number as the key
+ * @SNAPSET_OP_POP: remove a queue's first entry, and give its key and value
  */
 enum snapset_op {
 	SNAPSET_OP_INSERT = 1,
 	SNAPSET_OP_PUT = 2,
 	SNAPSET_OP_DELETE = 3,
 	SNAPSET_OP_LOOKUP = 4,
+	SNAPSET_OP_MATCH = 5,
+	SNAPSET_OP_INCREMENT = 6,
+	SNAPSET_OP_RENEW = 7,
+	SNAPSET_OP_PUSH = 8,
+	SNAPSET_OP_POP = 9,
 };
 
 /**
