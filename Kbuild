@@ -4,8 +4,9 @@ obj-m += snapset.o
 
 # The algorithms, which also compile in userspace.
 snapset-y += $(addprefix kmod/core/, assist.o budget.o collector.o cursor.o \
-	exchange.o hash.o image.o layout.o list.o pool.o scan.o set.o shelf.o \
-	skiplist.o snapshot.o store.o tally.o)
+	exchange.o image.o layout.o list.o pool.o scan.o set.o shelf.o \
+	snapshot.o store.o tally.o)
+snapset-y += $(addprefix kmod/types/, hash.o skiplist.o)
 
 # The device layer.
 snapset-y += $(addprefix kmod/dev/, account.o batch.o control.o file.o \

@@ -5,6 +5,6 @@
 include ../../tools/common.mk
 
 $(BUILD)/selftests/history/record: record.c check.c history.c plan.c \
-		$(wildcard *.h) ../user/shim/random.h $(LIBSNAPSET_A)
+		$(wildcard *.h) ../../tools/shim/random.h $(LIBSNAPSET_A)
 	@mkdir -p $(@D)
 	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter %.c %.a,$^)

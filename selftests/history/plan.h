@@ -5,7 +5,7 @@
 #ifndef HISTORY_PLAN_H
 #define HISTORY_PLAN_H
 
-#include "../user/shim/random.h"
+#include "../../tools/shim/random.h"
 #include "history.h"
 
 #define PLAN_THREADS 5

@@ -12,7 +12,7 @@ SCHEDULES := 200000
 
 all: $(addprefix $(OUT)/,judge threads/test small/sim sanitized/sim real/sim)
 
-include core.mk
+include $(TOP)/tools/shim/core.mk
 
 HISTORY := $(TOP)/selftests/history
 HEADERS := $(CORE_HEADERS) $(wildcard sim/*.h threads/*.h $(HISTORY)/*.h ../tap.h)
@@ -21,16 +21,16 @@ SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 CHECKED_FLAGS := $(CORE_FLAGS) -DSHIM_CHECKED $(SANITIZE)
 CHECKED_LIBS := -lurcu-memb -pthread
 THREADS_SOURCES := $(wildcard threads/*.c)
-SIM_FLAGS := $(SHIM_FLAGS) -DSHIM_RUNTIME='"../sim/runtime.h"'
+SIM_FLAGS := $(SHIM_FLAGS) -DSHIM_RUNTIME='"$(CURDIR)/sim/runtime.h"'
 SIM_LIBS := $(foreach name,hsiphash_2u32 snapset_cursor_next snapset_cursor_skip, \
 	      -Xlinker --wrap=$(name))
 SIM_SOURCES := $(wildcard sim/*.c) $(addprefix ../history/,check.c history.c plan.c)
 SMALL_FLAGS := $(SIM_FLAGS) -DPAGE_SIZE=16UL
 
-$(SMALL)/stamp: shrink $(wildcard $(TOP)/kmod/core/*) $(TOP)/kmod/compat.h
+$(SMALL)/stamp: shrink $(CORE_SOURCES) $(CORE_HEADERS)
 	./shrink $(TOP)/kmod $(SMALL)
 	@touch $@
-$(CORE_NAMES:%=$(SMALL)/core/%.c): $(SMALL)/stamp ;
+$(CORE_NAMES:%=$(SMALL)/%.c): $(SMALL)/stamp ;
 
 # $(call objects,VARIANT,SOURCES)
 objects = $(patsubst $(TOP)/selftests/%.c,$(OUT)/$1/test.d/%.o,$(abspath $2)) \
@@ -40,7 +40,7 @@ objects = $(patsubst $(TOP)/selftests/%.c,$(OUT)/$1/test.d/%.o,$(abspath $2)) \
 define program
 $(call core_library,$(OUT)/$1,$4,$5,$6)
 
-$(CORE_NAMES:%=$(OUT)/$1/core/%.o) $(OUT)/$1/shim/kernel.o: sim/runtime.h
+$(CORE_NAMES:%=$(OUT)/$1/kmod/%.o) $(OUT)/$1/shim/kernel.o: sim/runtime.h
 
 $(OUT)/$1/test.d/%.o: $(TOP)/selftests/%.c $(HEADERS) $(SMALL)/stamp | $(STAND_INS)/stamp
 	@mkdir -p $$(@D)

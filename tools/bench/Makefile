@@ -10,7 +10,7 @@
 # ARGS is for the programs, as in: make vm ARGS='mix --keys 10000'
 
 include ../../tools/common.mk
-include $(TOP)/selftests/user/core.mk
+include $(TOP)/tools/shim/core.mk
 
 # The operation tables fix the parameters, as in the kernel.
 override CFLAGS += -Wno-unused-parameter

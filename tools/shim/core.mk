@@ -3,12 +3,13 @@
 # kmod/core in userspace. Include this after tools/common.mk, and link with
 # $(CORE_A) $(CORE_LIBS) for an optimised build without checks. Compile the files
 # that include its headers with $(CORE_FLAGS), once $(CORE_A) is built.
-# shim/threads.h says how a thread begins.
+# threads.h says how a thread begins.
 
-SHIM := $(TOP)/selftests/user/shim
-CORE_NAMES := $(basename $(notdir $(wildcard $(TOP)/kmod/core/*.c)))
+SHIM := $(TOP)/tools/shim
+CORE_SOURCES := $(wildcard $(TOP)/kmod/core/*.c $(TOP)/kmod/types/*.c)
+CORE_NAMES := $(CORE_SOURCES:$(TOP)/kmod/%.c=%)
 CORE_HEADERS := $(wildcard $(TOP)/kmod/compat.h $(TOP)/kmod/core/*.h \
-			   $(TOP)/uapi/linux/*.h $(SHIM)/*.h)
+			   $(TOP)/kmod/types/*.h $(TOP)/uapi/linux/*.h $(SHIM)/*.h)
 STAND_INS := $(BUILD)/core/include
 
 # The options of the kernel's that its code relies on.
@@ -23,16 +24,16 @@ CORE_A := $(BUILD)/core/fast/libcore.a
 core_goal := $(.DEFAULT_GOAL)
 
 # An empty file for each header that only the kernel has.
-$(STAND_INS)/stamp: $(CORE_HEADERS) $(wildcard $(TOP)/kmod/core/*.c)
+$(STAND_INS)/stamp: $(CORE_HEADERS) $(CORE_SOURCES)
 	@mkdir -p $(@D)/linux/sched $(@D)/asm $(@D)/trace
 	@sed -n 's/^#include <\(.*\)>/\1/p' $(filter $(TOP)/kmod/%,$^) | \
 		grep -vxE 'linux/(errno|snapset|types)\.h' | \
 		(cd $(@D) && xargs touch stamp)
 
 # $(call core_library,DIRECTORY,KMOD,FLAGS,RUNTIME) gives the rules for
-# DIRECTORY/libcore.a, from KMOD/core and the shim with its RUNTIME objects.
+# DIRECTORY/libcore.a, from KMOD and the shim with its RUNTIME objects.
 define core_library
-$1/core/%.o: $2/core/%.c $(CORE_HEADERS) | $(STAND_INS)/stamp
+$1/kmod/%.o: $2/%.c $(CORE_HEADERS) | $(STAND_INS)/stamp
 	@mkdir -p $$(@D)
 	$$(CC) $$(CPPFLAGS) $$(CFLAGS) $3 -c -o $$@ $$<
 
@@ -40,7 +41,7 @@ $1/shim/%.o: $(SHIM)/%.c $(CORE_HEADERS) | $(STAND_INS)/stamp
 	@mkdir -p $$(@D)
 	$$(CC) $$(CPPFLAGS) $$(CFLAGS) $3 -c -o $$@ $$<
 
-$1/libcore.a: $(CORE_NAMES:%=$1/core/%.o) \
+$1/libcore.a: $(CORE_NAMES:%=$1/kmod/%.o) \
 	      $(patsubst %,$1/shim/%.o,kernel siphash $4)
 	@rm -f $$@
 	$$(AR) rcs $$@ $$^

@@ -21,8 +21,8 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
-#include "list.h"
-#include "pool.h"
+#include "../core/list.h"
+#include "../core/pool.h"
 
 #define SKIP_LEVELS 32U
 

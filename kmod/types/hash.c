@@ -19,9 +19,9 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
-#include "list.h"
-#include "pool.h"
-#include "trace.h"
+#include "../core/list.h"
+#include "../core/pool.h"
+#include "../core/trace.h"
 
 #define HASH_BITS_USED 32
 #define HASH_MIN_LEVEL 6U
