@@ -4,8 +4,6 @@
 
 include tools/common.mk
 
-MAKEFLAGS += --no-print-directory
-
 # Look for headers once, and only if a target needs them.
 ifndef KDIR
 KDIR = $(eval KDIR := $$(shell tools/packaging/find-kdir $(KERNELRELEASE)))$(KDIR)
@@ -20,27 +18,27 @@ KMOD_SOURCES := $(wildcard kmod/*.[ch] kmod/*/*.[ch])
 SCRIPTS := selftests/scripts
 DURATION ?= 60
 
-##Building (KDIR= picks the kernel, CC= the compiler)
+##Building (KDIR= picks the kernel, CC= the compiler, V=1 shows the commands)
 all: snapctl module ## the module, the library and snapctl
 
 # Kbuild writes beside the source, so each kernel gets a tree of links to it.
 module: ## build/kmod/RELEASE/snapset.ko
-	@mkdir -p $(KMOD)
-	@find $(KMOD) -type l -delete
-	@ln -s $(TOP)/Kbuild $(TOP)/uapi $(TOP)/tools $(KMOD)
-	@for file in $(KMOD_SOURCES); do \
+	$(Q)mkdir -p $(KMOD)
+	$(Q)find $(KMOD) -type l -delete
+	$(Q)ln -s $(TOP)/Kbuild $(TOP)/uapi $(TOP)/tools $(KMOD)
+	$(Q)for file in $(KMOD_SOURCES); do \
 		mkdir -p $(KMOD)/$${file%/*} && ln -s $(TOP)/$$file $(KMOD)/$$file || exit; \
 	done
-	$(MAKE) -C $(KDIR) M=$(KMOD) modules
+	$(Q)$(MAKE) -C $(KDIR) M=$(KMOD) modules
 
 lib: ## build/lib/libsnapset.a and .so
-	$(MAKE) -C tools/lib
+	$(Q)$(MAKE) -C tools/lib
 
 snapctl: lib ## build/snapctl/snapctl
-	$(MAKE) -C tools/snapctl
+	$(Q)$(MAKE) -C tools/snapctl
 
 clean: ## remove build/
-	rm -rf $(BUILD)
+	$(call show,CLEAN,$(BUILD))rm -rf $(BUILD)
 
 ##Trying it in a VM (these and the tests install the packages they need)
 demo: ## consistent dumps of a busy set
@@ -51,7 +49,7 @@ shell: ## a prompt, with the module loaded (KERNEL=6.1|6.12|rt|debug)
 
 bench: ## the benchmark
 	@$(SCRIPTS)/setup vm test
-	$(MAKE) -C tools/bench run
+	$(Q)$(MAKE) -C tools/bench run
 
 ##Testing
 test: ## linters, userspace tests, and VM tests on Linux 6.1 and 6.12

@@ -31,39 +31,39 @@ run_tests: all
 	@SNAPSET_TEST_PROGRAMS=$(OUT) kernel/run
 
 clean:
-	rm -rf $(OUT)
+	$(call show,CLEAN,$(OUT))rm -rf $(OUT)
 
 $(OUT)/obj $(OUT)/obj32:
 	@mkdir -p $@
 
 $(OUT)/obj/%.o: kernel/%.c $(HEADERS) | $(OUT)/obj
-	$(CC) $(CPPFLAGS) $(HARNESS) $(CFLAGS) -c -o $@ $<
+	$(call show,CC)$(CC) $(CPPFLAGS) $(HARNESS) $(CFLAGS) -c -o $@ $<
 
 $(OUT)/%_test: $(OUT)/obj/%_test.o $(OBJECTS) $(LIBSNAPSET_A)
-	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^
+	$(call show,LD)$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^
 
 # These use the shared object, so a call that it does not export fails here.
 $(OUT)/library_test: $(OUT)/obj/library_test.o $(OBJECTS) $(LIBSNAPSET_A)
-	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter %.o,$^) $(SHARED)
+	$(call show,LD)$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter %.o,$^) $(SHARED)
 
 $(OUT)/cplusplus: kernel/cplusplus.cpp $(LIBSNAPSET_A) | $(OUT)/obj
-	$(CXX) $(CPPFLAGS) -std=c++11 -Wall -Wextra -pedantic $(WERROR) \
+	$(call show,CXX)$(CXX) $(CPPFLAGS) -std=c++11 -Wall -Wextra -pedantic $(WERROR) \
 		$(LDFLAGS) -o $@ $< $(SHARED)
 
 $(OUT)/example_daemon: $(TOP)/tools/examples/daemon.c $(LIBSNAPSET_A) | $(OUT)/obj
-	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $< $(SHARED)
+	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $< $(SHARED)
 
 $(OUT)/example_raw: $(TOP)/tools/examples/raw.c $(HEADERS) | $(OUT)/obj
-	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $<
+	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $<
 
 vpath %.c kernel $(TOP)/tools/lib
 
 $(OUT)/obj32/%.o: %.c $(HEADERS) | $(OUT)/obj32
-	$(CC) -m32 $(CPPFLAGS) -D_FILE_OFFSET_BITS=64 $(HARNESS) $(CFLAGS) \
+	$(call show,CC)$(CC) -m32 $(CPPFLAGS) -D_FILE_OFFSET_BITS=64 $(HARNESS) $(CFLAGS) \
 		-c -o $@ $<
 
 $(OUT)/%_test32: $(OUT)/obj32/%_test.o $(OBJECTS_32)
-	$(CC) -m32 -static $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^
+	$(call show,LD)$(CC) -m32 -static $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^
 
 .PHONY: all run_tests clean
 .SECONDARY:

@@ -14,12 +14,27 @@ override CFLAGS += -std=gnu11 -Wall -Wextra $(WERROR)
 override CPPFLAGS += -I$(TOP)/uapi -I$(TOP)/tools/lib -D_GNU_SOURCE \
 		     -DSNAPSET_VERSION='"$(VERSION)"'
 
+# As in kbuild, a command is shown as one short line, in full with V=1, and not
+# at all under "make -s". Begin it with $(call show,TAG[,FILE]), where FILE is
+# the target unless given, or with $(Q) if it deserves no line.
+ifeq ($(V),1)
+Q :=
+show :=
+else ifneq ($(findstring s,$(filter-out --%,$(firstword -$(MAKEFLAGS)))),)
+Q := @
+show := @
+else
+Q := @
+show = @printf '  %-7s %s\n' $1 '$(patsubst $(TOP)/%,%,$(or $2,$@))';
+endif
+MAKEFLAGS += --no-print-directory
+
 LIBSNAPSET_A := $(BUILD)/lib/libsnapset.a
 
 # The library's own Makefile has the real rule.
 ifneq ($(CURDIR),$(TOP)/tools/lib)
 $(LIBSNAPSET_A): $(wildcard $(TOP)/tools/lib/* $(TOP)/uapi/linux/*.h)
-	$(MAKE) -C $(TOP)/tools/lib
+	$(Q)$(MAKE) -C $(TOP)/tools/lib
 	@touch -c $@
 endif
 

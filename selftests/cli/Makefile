@@ -25,45 +25,45 @@ all: $(PROGRAMS) $(LISTS) $(LISTS:=.sorted) $(OUT)/guest/jq
 $(OUT)/guest/roundtrip: random.c $(LIBSNAPSET_A)
 $(PROGRAMS): $(OUT)/guest/%: %.c $(HEADERS)
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c %.a,$^)
+	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c %.a,$^)
 
 # The runner brings along the libraries of the programs that it finds here.
 $(OUT)/guest/jq:
-	install -D "$$(command -v jq)" $@
+	$(call show,GEN)install -D "$$(command -v jq)" $@
 
 # 100,000 of each in no order, and some of them again.
 $(OUT)/guest/words: $(WORDS)
 	@mkdir -p $(@D)
-	shuf -n 100000 --random-source=$< $< | sed '1~100p' >$@
+	$(call show,GEN)shuf -n 100000 --random-source=$< $< | sed '1~100p' >$@
 $(OUT)/guest/addresses:
 	@mkdir -p $(@D)
-	seq 100000 | awk '{ n = $$1 * 2654435761 % 2^32; \
+	$(call show,GEN)seq 100000 | awk '{ n = $$1 * 2654435761 % 2^32; \
 		printf "%d.%d.%d.%d\n", n / 2^24, n / 2^16 % 256, \
 			n / 256 % 256, n % 256 }' | sed '1~100p' >$@
 $(OUT)/guest/words.sorted: $(OUT)/guest/words
-	LC_ALL=C sort -u $< >$@
+	$(call show,GEN)LC_ALL=C sort -u $< >$@
 $(OUT)/guest/addresses.sorted: $(OUT)/guest/addresses
-	LC_ALL=C sort -u -t. -k1,1n -k2,2n -k3,3n -k4,4n $< >$@
+	$(call show,GEN)LC_ALL=C sort -u -t. -k1,1n -k2,2n -k3,3n -k4,4n $< >$@
 
 vpath %.c $(SNAPCTL)
 OBJECTS := $(FORMATS:%=$(OUT)/host/%.o) $(OUT)/host/feed.o
 
 $(OUT)/host/%.o: %.c $(HEADERS)
 	@mkdir -p $(@D)
-	$(CLANG) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link \
+	$(call show,CC)$(CLANG) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link \
 		-c -o $@ $<
 $(OUT)/host/unit: $(OBJECTS) $(OUT)/host/unit.o
 $(OUT)/host/property: $(OBJECTS) $(OUT)/host/property.o $(OUT)/host/random.o
 $(OUT)/host/fuzz: $(OBJECTS) $(OUT)/host/fuzz.o
 $(OUT)/host/fuzz: SANITIZE += -fsanitize=fuzzer
 $(addprefix $(OUT)/host/,unit property fuzz):
-	$(CLANG) $(CFLAGS) $(SANITIZE) -o $@ $^
+	$(call show,LD)$(CLANG) $(CFLAGS) $(SANITIZE) -o $@ $^
 
 check: $(addprefix $(OUT)/host/,unit property fuzz)
 	@$(MAKE) -s -C $(SNAPCTL)
 	@./check $(OUT)/host
 
 fuzz: $(OUT)/host/fuzz
-	./check $(OUT)/host -max_total_time=$(FUZZ_SECONDS)
+	$(Q)./check $(OUT)/host -max_total_time=$(FUZZ_SECONDS)
 
 .PHONY: all check fuzz

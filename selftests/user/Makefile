@@ -28,7 +28,7 @@ SIM_SOURCES := $(wildcard sim/*.c) $(addprefix ../history/,check.c history.c pla
 SMALL_FLAGS := $(SIM_FLAGS) -DPAGE_SIZE=16UL
 
 $(SMALL)/stamp: shrink $(CORE_SOURCES) $(CORE_HEADERS)
-	./shrink $(TOP)/kmod $(SMALL)
+	$(call show,GEN)./shrink $(TOP)/kmod $(SMALL)
 	@touch $@
 $(CORE_NAMES:%=$(SMALL)/%.c): $(SMALL)/stamp ;
 
@@ -44,10 +44,10 @@ $(CORE_NAMES:%=$(OUT)/$1/kmod/%.o) $(OUT)/$1/shim/kernel.o: sim/runtime.h
 
 $(OUT)/$1/test.d/%.o: $(TOP)/selftests/%.c $(HEADERS) $(SMALL)/stamp | $(STAND_INS)/stamp
 	@mkdir -p $$(@D)
-	$$(CC) $$(CPPFLAGS) $$(CFLAGS) $5 -I$4 -c -o $$@ $$<
+	$$(call show,CC)$$(CC) $$(CPPFLAGS) $$(CFLAGS) $5 -I$4 -c -o $$@ $$<
 
 $(OUT)/$1/$2: $(call objects,$1,$3)
-	$$(CC) $$(CFLAGS) $$(LDFLAGS) $5 -o $$@ $$^ $7
+	$$(call show,LD)$$(CC) $$(CFLAGS) $$(LDFLAGS) $5 -o $$@ $$^ $7
 endef
 
 $(eval $(call program,threads,test,$(THREADS_SOURCES),$(TOP)/kmod, \
@@ -59,7 +59,7 @@ $(eval $(call program,real,sim,$(SIM_SOURCES),$(TOP)/kmod,$$(SIM_FLAGS),,$$(SIM_
 
 $(OUT)/judge: $(addprefix $(HISTORY)/,judge.c check.c history.c) $(HEADERS)
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) $(LDFLAGS) -o $@ $(filter %.c,$^)
+	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) $(LDFLAGS) -o $@ $(filter %.c,$^)
 
 check: all
 	@./check $(OUT) $(SCHEDULES)

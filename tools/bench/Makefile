@@ -28,38 +28,38 @@ all: $(OUT)/native $(OUT)/kernel
 
 $(OUT)/objects/%.c.o: %.c $(HEADERS)
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) $(CFLAGS) $(EXTRA_FLAGS) -c -o $@ $<
+	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) $(EXTRA_FLAGS) -c -o $@ $<
 
 $(OUT)/objects/%.cc.o: %.cc kind.h native/native.h
 	@mkdir -p $(@D)
-	$(CXX) $(CPPFLAGS) $(CXXFLAGS) -DNDEBUG -Wall -Wextra $(WERROR) -c -o $@ $<
+	$(call show,CXX)$(CXX) $(CPPFLAGS) $(CXXFLAGS) -DNDEBUG -Wall -Wextra $(WERROR) -c -o $@ $<
 
 $(OUT)/objects/native/core.c.o: EXTRA_FLAGS := $(CORE_FLAGS)
 $(OUT)/objects/native/core.c.o: $(CORE_A)
 
 $(OUT)/native: $(call objects,native) $(CORE_A)
-	$(CXX) $(LDFLAGS) -o $@ $^ -lurcu-cds -lcds -llmdb $(CORE_LIBS)
+	$(call show,CXX)$(CXX) $(LDFLAGS) -o $@ $^ -lurcu-cds -lcds -llmdb $(CORE_LIBS)
 
 $(OUT)/kernel: $(call objects,kernel) $(LIBSNAPSET_A)
-	$(CC) $(LDFLAGS) -o $@ $^ -pthread
+	$(call show,LD)$(CC) $(LDFLAGS) -o $@ $^ -pthread
 
 # $(call record,PROGRAM,COMMAND): show the table, and keep it and the JSON.
 record = $2 --json $(ARGS) 2>&1 >$(OUT)/$1.json </dev/null | tee $(OUT)/$1.txt
 
 # One after the other, even under -j.
 run: all
-	$(MAKE) native
-	$(MAKE) vm
-	$(MAKE) chart
+	$(Q)$(MAKE) native
+	$(Q)$(MAKE) vm
+	$(Q)$(MAKE) chart
 
 native: $(OUT)/native
-	$(call record,native,$<)
+	$(Q)$(call record,native,$<)
 
 vm: $(OUT)/kernel
-	$(call record,kernel,./in-vm $(KERNEL) $< $<)
+	$(Q)$(call record,kernel,./in-vm $(KERNEL) $< $<)
 
 chart:
-	jq -rsf chart.jq $(OUT)/native.json $(OUT)/kernel.json >$(OUT)/chart.svg
+	$(call show,GEN,$(OUT)/chart.svg)jq -rsf chart.jq $(OUT)/native.json $(OUT)/kernel.json >$(OUT)/chart.svg
 
 check: all
 	@./check $(OUT) $(KERNEL)

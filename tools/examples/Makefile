@@ -10,6 +10,6 @@ $(OUT)/daemon: $(LIBSNAPSET_A)
 
 $(OUT)/%: %.c $(TOP)/uapi/linux/snapset.h
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter-out %.h,$^)
+	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter-out %.h,$^)
 
 .PHONY: all

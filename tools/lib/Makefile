@@ -11,18 +11,18 @@ all: $(LIBSNAPSET_A) $(OUT)/libsnapset.so
 
 $(OUT)/%.o: %.c $(wildcard *.h $(TOP)/uapi/linux/*.h) $(TOP)/tools/VERSION
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) -D_FILE_OFFSET_BITS=64 $(CFLAGS) -fPIC -c -o $@ $<
+	$(call show,CC)$(CC) $(CPPFLAGS) -D_FILE_OFFSET_BITS=64 $(CFLAGS) -fPIC -c -o $@ $<
 
 $(LIBSNAPSET_A): $(OBJECTS)
-	$(RM) $@
-	$(AR) rcs $@ $^
+	$(Q)$(RM) $@
+	$(call show,AR)$(AR) rcs $@ $^
 
 $(SHARED): $(OBJECTS) libsnapset.map
-	$(CC) $(CFLAGS) $(LDFLAGS) -shared -pthread -Wl,-soname,$(SONAME) \
+	$(call show,LD)$(CC) $(CFLAGS) $(LDFLAGS) -shared -pthread -Wl,-soname,$(SONAME) \
 		-Wl,--version-script=libsnapset.map -o $@ $(OBJECTS)
 
 $(OUT)/libsnapset.so: $(SHARED)
-	ln -sf $(<F) $(OUT)/$(SONAME)
-	ln -sf $(SONAME) $@
+	$(Q)ln -sf $(<F) $(OUT)/$(SONAME)
+	$(Q)ln -sf $(SONAME) $@
 
 .PHONY: all

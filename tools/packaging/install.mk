@@ -21,23 +21,23 @@ SUBSTITUTE = sed $(foreach v,VERSION PREFIX SBINDIR LIBDIR INCLUDEDIR LIBEXECDIR
 # The one list of userspace files. $(1) is a command to run on each, with the
 # arguments HOW SOURCE DESTINATION.
 define for_each_tool_file
-	@$(call $(1),program,$(BUILD)/snapctl/snapctl,$(SBINDIR)/snapctl)
-	@$(call $(1),data,$(LIBSNAPSET_A),$(LIBDIR)/libsnapset.a)
-	@$(call $(1),data,$(BUILD)/lib/libsnapset.so,$(LIBDIR)/libsnapset.so.1.$(VERSION))
-	@$(call $(1),link,libsnapset.so.1.$(VERSION),$(LIBDIR)/libsnapset.so.1)
-	@$(call $(1),link,libsnapset.so.1,$(LIBDIR)/libsnapset.so)
-	@$(call $(1),template,$(PACKAGING)/snapset.pc.in,$(LIBDIR)/pkgconfig/snapset.pc)
-	@$(call $(1),data,tools/lib/snapset.h,$(INCLUDEDIR)/snapset.h)
-	@$(call $(1),data,uapi/linux/snapset.h,$(INCLUDEDIR)/linux/snapset.h)
-	@$(call $(1),data,Documentation/man/libsnapset.3,$(MANDIR)/man3/libsnapset.3)
-	@$(call $(1),data,Documentation/man/snapset.4,$(MANDIR)/man4/snapset.4)
-	@$(call $(1),data,Documentation/man/snapctl.8,$(MANDIR)/man8/snapctl.8)
-	@$(call $(1),data,tools/snapctl/snapctl.bash,$(PREFIX)/share/bash-completion/completions/snapctl)
-	@$(call $(1),data,$(PACKAGING)/snapset.rules,$(UDEVDIR)/60-snapset.rules)
-	@$(call $(1),data,$(PACKAGING)/snapset.sysusers,$(PREFIX)/lib/sysusers.d/snapset.conf)
-	@$(call $(1),template,$(PACKAGING)/snapset.service.in,$(UNITDIR)/snapset.service)
-	@$(call $(1),program,$(PACKAGING)/snapset-state,$(LIBEXECDIR)/snapset/snapset-state)
-	@for page in $(notdir $(wildcard Documentation/*.rst Documentation/*.svg)); do \
+	$(Q)$(call $(1),program,$(BUILD)/snapctl/snapctl,$(SBINDIR)/snapctl)
+	$(Q)$(call $(1),data,$(LIBSNAPSET_A),$(LIBDIR)/libsnapset.a)
+	$(Q)$(call $(1),data,$(BUILD)/lib/libsnapset.so,$(LIBDIR)/libsnapset.so.1.$(VERSION))
+	$(Q)$(call $(1),link,libsnapset.so.1.$(VERSION),$(LIBDIR)/libsnapset.so.1)
+	$(Q)$(call $(1),link,libsnapset.so.1,$(LIBDIR)/libsnapset.so)
+	$(Q)$(call $(1),template,$(PACKAGING)/snapset.pc.in,$(LIBDIR)/pkgconfig/snapset.pc)
+	$(Q)$(call $(1),data,tools/lib/snapset.h,$(INCLUDEDIR)/snapset.h)
+	$(Q)$(call $(1),data,uapi/linux/snapset.h,$(INCLUDEDIR)/linux/snapset.h)
+	$(Q)$(call $(1),data,Documentation/man/libsnapset.3,$(MANDIR)/man3/libsnapset.3)
+	$(Q)$(call $(1),data,Documentation/man/snapset.4,$(MANDIR)/man4/snapset.4)
+	$(Q)$(call $(1),data,Documentation/man/snapctl.8,$(MANDIR)/man8/snapctl.8)
+	$(Q)$(call $(1),data,tools/snapctl/snapctl.bash,$(PREFIX)/share/bash-completion/completions/snapctl)
+	$(Q)$(call $(1),data,$(PACKAGING)/snapset.rules,$(UDEVDIR)/60-snapset.rules)
+	$(Q)$(call $(1),data,$(PACKAGING)/snapset.sysusers,$(PREFIX)/lib/sysusers.d/snapset.conf)
+	$(Q)$(call $(1),template,$(PACKAGING)/snapset.service.in,$(UNITDIR)/snapset.service)
+	$(Q)$(call $(1),program,$(PACKAGING)/snapset-state,$(LIBEXECDIR)/snapset/snapset-state)
+	$(Q)for page in $(notdir $(wildcard Documentation/*.rst Documentation/*.svg)); do \
 		$(call $(1),data,Documentation/$$page,$(PREFIX)/share/doc/snapset/$$page) || exit; \
 	done
 endef
@@ -56,42 +56,42 @@ live = $(if $(DESTDIR),,[ "$$(id -u)" != 0 ] || { PATH=$$PATH:/usr/sbin:/sbin; $
 install: install-module install-tools ## the module and the tools
 
 install-module: module ## only the module, for one kernel
-	@$(call put,data,$(KMOD)/snapset.ko,$(MODULEDIR)/snapset.ko)
-	@$(call live,depmod $(RELEASE))
+	$(Q)$(call put,data,$(KMOD)/snapset.ko,$(MODULEDIR)/snapset.ko)
+	$(Q)$(call live,depmod $(RELEASE))
 
 install-tools: snapctl ## all but the module
 	$(call for_each_tool_file,put)
-	@$(call live,ldconfig)
-	@$(call live,! command -v systemd-sysusers >/dev/null || \
+	$(Q)$(call live,ldconfig)
+	$(Q)$(call live,! command -v systemd-sysusers >/dev/null || \
 		systemd-sysusers $(abspath $(PACKAGING)/snapset.sysusers))
 
 install-dkms: ## the module's source, for DKMS
-	@for file in Kbuild $(KMOD_SOURCES) uapi/linux/snapset.h tools/VERSION; do \
+	$(Q)for file in Kbuild $(KMOD_SOURCES) uapi/linux/snapset.h tools/VERSION; do \
 		$(call put,data,$$file,$(DKMSDIR)/$$file) || exit; \
 	done
-	@$(call put,template,$(PACKAGING)/dkms.conf.in,$(DKMSDIR)/dkms.conf)
+	$(Q)$(call put,template,$(PACKAGING)/dkms.conf.in,$(DKMSDIR)/dkms.conf)
 
 uninstall: uninstall-tools uninstall-module ## undo install; also uninstall-module, -tools, -dkms
 
 uninstall-module:
-	@$(call remove,,,$(MODULEDIR)/snapset.ko)
-	@$(call live,[ ! -d /lib/modules/$(RELEASE) ] || depmod $(RELEASE))
+	$(Q)$(call remove,,,$(MODULEDIR)/snapset.ko)
+	$(Q)$(call live,[ ! -d /lib/modules/$(RELEASE) ] || depmod $(RELEASE))
 
 uninstall-tools:
 	$(call for_each_tool_file,remove)
-	@$(call live,ldconfig)
+	$(Q)$(call live,ldconfig)
 
 uninstall-dkms:
-	rm -rf "$(DESTDIR)$(DKMSDIR)"
+	$(call show,REMOVE,$(DESTDIR)$(DKMSDIR))rm -rf "$(DESTDIR)$(DKMSDIR)"
 
 dist: ## a source tarball in build/
 	@mkdir -p $(BUILD)
-	$(PACKAGING)/list-sources | tar -czf $(TARBALL) --owner=0 --group=0 \
+	$(call show,TAR,$(TARBALL))$(PACKAGING)/list-sources | tar -czf $(TARBALL) --owner=0 --group=0 \
 		--mode=go=rX --transform 's|^|snapset-$(VERSION)/|S' -T -
 
 deb: dist ## Debian packages in build/deb/
 	@$(SCRIPTS)/setup deb
-	$(PACKAGING)/build-debs $(TARBALL) $(BUILD)/deb
+	$(Q)$(PACKAGING)/build-debs $(TARBALL) $(BUILD)/deb
 
 .PHONY: install install-module install-tools install-dkms uninstall \
 	uninstall-module uninstall-tools uninstall-dkms dist deb

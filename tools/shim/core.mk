@@ -35,16 +35,16 @@ $(STAND_INS)/stamp: $(CORE_HEADERS) $(CORE_SOURCES)
 define core_library
 $1/kmod/%.o: $2/%.c $(CORE_HEADERS) | $(STAND_INS)/stamp
 	@mkdir -p $$(@D)
-	$$(CC) $$(CPPFLAGS) $$(CFLAGS) $3 -c -o $$@ $$<
+	$$(call show,CC)$$(CC) $$(CPPFLAGS) $$(CFLAGS) $3 -c -o $$@ $$<
 
 $1/shim/%.o: $(SHIM)/%.c $(CORE_HEADERS) | $(STAND_INS)/stamp
 	@mkdir -p $$(@D)
-	$$(CC) $$(CPPFLAGS) $$(CFLAGS) $3 -c -o $$@ $$<
+	$$(call show,CC)$$(CC) $$(CPPFLAGS) $$(CFLAGS) $3 -c -o $$@ $$<
 
 $1/libcore.a: $(CORE_NAMES:%=$1/kmod/%.o) \
 	      $(patsubst %,$1/shim/%.o,kernel siphash $4)
 	@rm -f $$@
-	$$(AR) rcs $$@ $$^
+	$$(call show,AR)$$(AR) rcs $$@ $$^
 endef
 
 $(eval $(call core_library,$(BUILD)/core/fast,$(TOP)/kmod,$$(CORE_FLAGS),threads slab))

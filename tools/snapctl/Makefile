@@ -6,10 +6,10 @@ OUT := $(BUILD)/snapctl
 OBJECTS := $(patsubst %.c,$(OUT)/%.o,$(wildcard *.c))
 
 $(OUT)/snapctl: $(OBJECTS) $(LIBSNAPSET_A)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+	$(call show,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
 $(OUT)/%.o: %.c $(TOP)/tools/VERSION
 	@mkdir -p $(@D)
-	$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
 -include $(OBJECTS:.o=.d)
