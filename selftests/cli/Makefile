@@ -12,8 +12,8 @@ CLANG := clang
 FUZZ_SECONDS := 600
 
 SNAPCTL := $(TOP)/tools/snapctl
-FORMATS := text number field entry reader words settings savefile sort
-HEADERS := $(SNAPCTL)/formats.h $(wildcard *.h)
+FORMATS := $(basename $(notdir $(wildcard $(SNAPCTL)/formats/*.c)))
+HEADERS := $(wildcard *.h $(SNAPCTL)/formats/*.h)
 SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 override CPPFLAGS += -I$(SNAPCTL)
 
@@ -45,7 +45,7 @@ $(OUT)/guest/words.sorted: $(OUT)/guest/words
 $(OUT)/guest/addresses.sorted: $(OUT)/guest/addresses
 	$(call show,GEN)LC_ALL=C sort -u -t. -k1,1n -k2,2n -k3,3n -k4,4n $< >$@
 
-vpath %.c $(SNAPCTL)
+vpath %.c $(SNAPCTL)/formats
 OBJECTS := $(FORMATS:%=$(OUT)/host/%.o) $(OUT)/host/feed.o
 
 $(OUT)/host/%.o: %.c $(HEADERS)

@@ -9,6 +9,10 @@
 #include <unistd.h>
 
 #include "feed.h"
+#include "formats/entry.h"
+#include "formats/reader.h"
+#include "formats/settings.h"
+#include "formats/text.h"
 
 static struct {
 	const char *p;

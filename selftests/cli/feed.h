@@ -2,7 +2,9 @@
 #ifndef FEED_H
 #define FEED_H
 
-#include "formats.h"
+#include "formats/entry.h"
+#include "formats/reader.h"
+#include "formats/text.h"
 
 struct snapset_shape shape_of(const char *key, const char *value);
 struct reader *feed(const void *bytes, size_t size, size_t piece);

@@ -9,6 +9,13 @@
 #include <string.h>
 
 #include "feed.h"
+#include "formats/entry.h"
+#include "formats/field.h"
+#include "formats/reader.h"
+#include "formats/savefile.h"
+#include "formats/text.h"
+#include "formats/words.h"
+#include "macros.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -11,6 +11,13 @@
 #include <wchar.h>
 
 #include "feed.h"
+#include "formats/entry.h"
+#include "formats/field.h"
+#include "formats/number.h"
+#include "formats/savefile.h"
+#include "formats/settings.h"
+#include "formats/sort.h"
+#include "formats/text.h"
 #include "random.h"
 #include "../tap.h"
 

@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/field.h"
+#include "macros.h"
 #include "random.h"
 
 const struct sample_field sample_fields[SAMPLE_FIELDS] = {

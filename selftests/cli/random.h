@@ -2,7 +2,7 @@
 #ifndef RANDOM_H
 #define RANDOM_H
 
-#include "formats.h"
+#include "formats/field.h"
 
 /* Each format, and the least and greatest sizes. Index 0 is no value. */
 #define SAMPLE_FIELDS 9

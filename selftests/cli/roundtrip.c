@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/field.h"
 #include "random.h"
 #include "../tap.h"
 

@@ -10,6 +10,13 @@
 #include <string.h>
 
 #include "feed.h"
+#include "formats/entry.h"
+#include "formats/reader.h"
+#include "formats/savefile.h"
+#include "formats/settings.h"
+#include "formats/text.h"
+#include "formats/words.h"
+#include "macros.h"
 #include "../tap.h"
 
 #define BYTES(literal) ((struct bytes){ literal, sizeof(literal) - 1 })

@@ -3,13 +3,13 @@
 include ../../tools/common.mk
 
 OUT := $(BUILD)/snapctl
-OBJECTS := $(patsubst %.c,$(OUT)/%.o,$(wildcard *.c))
+OBJECTS := $(patsubst %.c,$(OUT)/%.o,$(wildcard *.c */*.c))
 
 $(OUT)/snapctl: $(OBJECTS) $(LIBSNAPSET_A)
 	$(call show,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
 $(OUT)/%.o: %.c $(TOP)/tools/VERSION
 	@mkdir -p $(@D)
-	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(call show,CC)$(CC) -I. $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
 -include $(OBJECTS:.o=.d)

@@ -6,7 +6,20 @@
 #include <limits.h>
 #include <string.h>
 
-#include "snapctl.h"
+#include "command.h"
+#include "commands/batch.h"
+#include "commands/describe.h"
+#include "commands/dump.h"
+#include "commands/keys.h"
+#include "commands/load.h"
+#include "commands/manage.h"
+#include "commands/restore.h"
+#include "commands/save.h"
+#include "formats/settings.h"
+#include "formats/text.h"
+#include "io/message.h"
+#include "io/output.h"
+#include "macros.h"
 
 #define BIT(n) (1U << (n))
 #define COMMON_OPTIONS (BIT(OPT_JSON) | BIT(OPT_HELP) | BIT(OPT_VERSION))

@@ -8,7 +8,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "snapctl.h"
+#include "command.h"
+#include "io/message.h"
+#include "io/output.h"
 
 /* Keep a set's descriptor from landing on a closed stream, which must fail. */
 static void occupy_closed_streams(void)

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef SNAPCTL_COMMAND_H
+#define SNAPCTL_COMMAND_H
+
+#include <stdbool.h>
+
+#include "status.h"
+
+enum option_id {
+	OPT_TYPE,
+	OPT_KEY,
+	OPT_VALUE,
+	OPT_MAX,
+	OPT_MODE,
+	OPT_OWNER,
+	OPT_EXIST,
+	OPT_FROM,
+	OPT_TO,
+	OPT_SORT,
+	OPT_REVERSE,
+	OPT_LIMIT,
+	OPT_CONSISTENCY,
+	OPT_CLEAR,
+	OPT_REPLACE,
+	OPT_SKIP_INVALID,
+	OPT_JSON,
+	OPT_HELP,
+	OPT_VERSION,
+	OPTION_COUNT
+};
+
+/**
+ * struct request - a command line, checked against its command's syntax
+ * @options: each option's argument; "" if it takes none, NULL if not given
+ * @name: the set's name, which is valid; NULL if the command has none
+ * @args: the remaining operands, and a NULL
+ * @count: how many
+ */
+struct request {
+	const char *options[OPTION_COUNT];
+	const char *name;
+	char **args;
+	int count;
+};
+
+enum status command_run(int argc, char **argv, bool json);
+
+#endif /* SNAPCTL_COMMAND_H */

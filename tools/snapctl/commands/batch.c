@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: MIT
+/*
+ * batch. Each line finds its set by name anew, as a separate snapctl would, so
+ * a long-lived batch never writes to a set that was destroyed meanwhile.
+ */
+#include "command.h"
+#include "commands/batch.h"
+#include "formats/reader.h"
+#include "formats/text.h"
+#include "formats/words.h"
+#include "io/input.h"
+#include "io/message.h"
+#include "io/output.h"
+
+static enum status run_line(struct reader *reader, bool json)
+{
+	static char *argv[1 + WORDS_MAX];
+	struct fault fault;
+	int count;
+
+	argv[0] = "snapctl";
+	count = words_split(reader->line, reader->line_end, argv + 1, &fault);
+	if (count < 0)
+		return report(NULL, "%s", fault.why);
+	return command_run(1 + count, argv, json);
+}
+
+enum status cmd_batch(const struct request *request)
+{
+	enum status worst = STATUS_OK, status;
+	enum reader_result result;
+	struct input *input;
+	struct fault fault;
+
+	if (current_input)
+		return report(NULL, "a batch cannot run another batch");
+	input = input_open(NULL, request->args[0]);
+	if (!input)
+		return STATUS_ERROR;
+	while (worst != STATUS_ERROR && !standard_output.error) {
+		result = reader_next(&input->reader, &fault);
+		if (result == READER_END || standard_output.error)
+			break;
+		if (result == READER_LINE)
+			status = run_line(&input->reader,
+					  request->options[OPT_JSON]);
+		else
+			status = report(NULL, "%s", fault.why);
+		if (status > worst)
+			worst = status;
+	}
+	input_close(input);
+	return worst;
+}

@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: MIT
+/*
+ * list, stat and count.
+ */
+#include <errno.h>
+#include <grp.h>
+#include <inttypes.h>
+#include <pwd.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "command.h"
+#include "commands/describe.h"
+#include "formats/field.h"
+#include "formats/number.h"
+#include "formats/settings.h"
+#include "io/message.h"
+#include "io/output.h"
+#include "sets/access.h"
+
+/* The last two are for stat alone. */
+enum {
+	NAME,
+	TYPE,
+	KEY,
+	VALUE,
+	COUNT,
+	MAX,
+	MEMORY,
+	MODE,
+	OWNER,
+	GENERATION,
+	SNAPSHOTS,
+	COLUMNS
+};
+
+static const struct column {
+	const char *title;
+	const char *label;
+	bool numeric;
+} columns[COLUMNS] = {
+	[NAME] = { "NAME", "name:", false },
+	[TYPE] = { "TYPE", "type:", false },
+	[KEY] = { "KEY", "key:", false },
+	[VALUE] = { "VALUE", "value:", false },
+	[COUNT] = { "COUNT", "count:", true },
+	[MAX] = { "MAX", "max:", true },
+	[MEMORY] = { "MEMORY", "memory:", true },
+	[MODE] = { "MODE", "mode:", false },
+	[OWNER] = { "OWNER", "owner:", false },
+	[GENERATION] = { NULL, "generation:", true },
+	[SNAPSHOTS] = { NULL, "snapshots:", true },
+};
+
+struct row {
+	char cells[COLUMNS][SNAPSET_NAME_SIZE];
+};
+
+static void spell_size(char *to, uint64_t bytes)
+{
+	const char *unit = "KMGTPE";
+	double size = bytes / 1024.0;
+
+	for (; size >= 1023.95; unit++)
+		size /= 1024;
+	if (bytes < 1024)
+		sprintf(to, "%" PRIu64 " B", bytes);
+	else
+		sprintf(to, "%.1f %ciB", size, *unit);
+}
+
+static char *spell_id(char *to, const char *name, uint32_t id)
+{
+	return to + (name ? sprintf(to, "%.60s", name) : sprintf(to, "%u", id));
+}
+
+static void fill_row(struct row *row, const struct snapset_info *info)
+{
+	const struct passwd *user = getpwuid(info->out_uid);
+	const struct group *group = getgrgid(info->out_gid);
+	char *to;
+
+	*row = (struct row){
+		{ [COUNT] = "-", [MAX] = "none", [MEMORY] = "-" }
+	};
+	memcpy(row->cells[NAME], info->name, sizeof(info->name));
+	stpcpy(row->cells[TYPE], type_name(info->out_shape.type));
+	field_name(key_field(&info->out_shape), row->cells[KEY]);
+	field_name(value_field(&info->out_shape), row->cells[VALUE]);
+	if (info->out_max_entries)
+		*number_spell(row->cells[MAX], info->out_max_entries) = '\0';
+	sprintf(row->cells[MODE], "%04o", info->out_mode);
+	to = spell_id(row->cells[OWNER], user ? user->pw_name : NULL,
+		      info->out_uid);
+	spell_id(stpcpy(to, ":"), group ? group->gr_name : NULL, info->out_gid);
+	if (info->out_state & SNAPSET_STATE_UNREADABLE)
+		return;
+	number_spell(row->cells[COUNT], info->out_count);
+	spell_size(row->cells[MEMORY], info->out_bytes);
+	number_spell(row->cells[GENERATION], info->out_generation);
+	number_spell(row->cells[SNAPSHOTS], info->out_snapshots);
+}
+
+static enum status print_table(const struct snapset_info *infos, size_t count)
+{
+	struct row *rows = calloc(count + 1, sizeof(*rows));
+	int widths[COLUMNS] = {};
+
+	if (!rows)
+		return report_error(NULL, -ENOMEM);
+	for (int c = 0; c <= OWNER; c++)
+		stpcpy(rows[0].cells[c], columns[c].title);
+	for (size_t r = 0; r <= count; r++) {
+		if (r)
+			fill_row(&rows[r], &infos[r - 1]);
+		for (int c = 0; c < OWNER; c++)
+			if (widths[c] < (int)strlen(rows[r].cells[c]))
+				widths[c] = strlen(rows[r].cells[c]);
+	}
+	for (size_t r = 0; r <= count; r++) {
+		for (int c = 0; c < OWNER; c++)
+			print("%*s  ",
+			      columns[c].numeric ? widths[c] : -widths[c],
+			      rows[r].cells[c]);
+		print("%s\n", rows[r].cells[OWNER]);
+	}
+	free(rows);
+	return STATUS_OK;
+}
+
+/**
+ * print_settings_json() - open a JSON object with a set's settings
+ * @settings: the settings
+ */
+void print_settings_json(const struct settings *settings)
+{
+	const struct snapset_shape *shape = &settings->shape;
+	char format[FIELD_NAME_SIZE];
+
+	print("{\"name\":\"%s\",\"type\":\"%s\",\"key\":\"%s\"", settings->name,
+	      type_name(shape->type), field_name(key_field(shape), format));
+	if (shape->value_size)
+		print(",\"value\":\"%s\"",
+		      field_name(value_field(shape), format));
+	else
+		print(",\"value\":null");
+	if (settings->max)
+		print(",\"max\":%" PRIu64, settings->max);
+	else
+		print(",\"max\":null");
+	print(",\"uid\":%u,\"gid\":%u,\"mode\":\"%04o\"", settings->uid,
+	      settings->gid, settings->mode);
+}
+
+static void print_info_json(const struct snapset_info *info)
+{
+	struct settings settings = set_settings(info);
+
+	print_settings_json(&settings);
+	if (info->out_state & SNAPSET_STATE_UNREADABLE)
+		print(",\"count\":null,\"generation\":null,\"bytes\":null,\"snapshots\":null}");
+	else
+		print(",\"count\":%ju,\"generation\":%ju,\"bytes\":%ju,\"snapshots\":%ju}",
+		      (uintmax_t)info->out_count,
+		      (uintmax_t)info->out_generation,
+		      (uintmax_t)info->out_bytes,
+		      (uintmax_t)info->out_snapshots);
+}
+
+enum status cmd_list(const struct request *request)
+{
+	enum status status = STATUS_OK;
+	struct snapset_info *infos;
+	size_t count;
+
+	if (set_list(&infos, &count))
+		return STATUS_ERROR;
+	if (request->options[OPT_JSON]) {
+		for (size_t i = 0; i < count; i++) {
+			print(i ? ",\n" : "[\n");
+			print_info_json(&infos[i]);
+		}
+		print(count ? "\n]\n" : "[]\n");
+	} else if (count) {
+		status = print_table(infos, count);
+	}
+	free(infos);
+	return status;
+}
+
+enum status cmd_stat(const struct request *request)
+{
+	struct snapset_info info = { .size = sizeof(info) };
+	struct snapset *set;
+	struct row row;
+	int err;
+
+	err = snapset_open(request->name, SNAPSET_OPEN_RDONLY, &set);
+	/* The owner may see what the mode is, whatever it is. */
+	if (err == -EACCES &&
+	    !snapset_open(request->name, SNAPSET_OPEN_MANAGE, &set))
+		err = 0;
+	if (!err) {
+		err = snapset_stat(set, &info);
+		snapset_close(set);
+	}
+	if (err)
+		return report_error(request->name, err);
+	if (request->options[OPT_JSON]) {
+		print_info_json(&info);
+		print("\n");
+		return STATUS_OK;
+	}
+	fill_row(&row, &info);
+	for (int c = 0; c < COLUMNS; c++)
+		print("%-12s%s\n", columns[c].label, row.cells[c]);
+	return STATUS_OK;
+}
+
+enum status cmd_count(const struct request *request)
+{
+	uint64_t count, generation;
+	struct snapset *set;
+	int err;
+
+	if (set_open(request->name, SNAPSET_OPEN_RDONLY, &set))
+		return STATUS_ERROR;
+	err = snapset_count(set, &count, &generation);
+	snapset_close(set);
+	if (err)
+		return report_error(request->name, err);
+	if (request->options[OPT_JSON])
+		print("{\"count\":%" PRIu64 ",\"generation\":%" PRIu64 "}\n",
+		      count, generation);
+	else
+		print("%" PRIu64 "\n", count);
+	return STATUS_OK;
+}

@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: MIT
+/*
+ * create, destroy, set and clear.
+ */
+#include <errno.h>
+#include <grp.h>
+#include <pwd.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "command.h"
+#include "commands/manage.h"
+#include "formats/settings.h"
+#include "formats/text.h"
+#include "io/message.h"
+#include "sets/access.h"
+
+static bool parse_owner(const char *text,
+			struct snapset_configure_args *changes,
+			struct fault *fault)
+{
+	const char *colon = strchrnul(text, ':');
+	char *user_name = strndup(text, colon - text);
+	const struct passwd *user;
+	const struct group *group;
+	uint32_t id = 0;
+	bool valid = true;
+
+	if (!user_name)
+		return fault_set(fault, "out of memory");
+	if (*text != ':') {
+		user = getpwnam(user_name);
+		valid = user || id_parse(user_name, &id, fault);
+		changes->uid = user ? user->pw_uid : id;
+		changes->flags |= SNAPSET_CONFIGURE_UID;
+	}
+	free(user_name);
+	if (valid && *colon) {
+		group = getgrnam(colon + 1);
+		valid = group || id_parse(colon + 1, &id, fault);
+		changes->gid = group ? group->gr_gid : id;
+		changes->flags |= SNAPSET_CONFIGURE_GID;
+	}
+	return valid;
+}
+
+static enum status parse_changes(const struct request *request,
+				 struct snapset_configure_args *changes)
+{
+	const char *max = request->options[OPT_MAX];
+	const char *mode = request->options[OPT_MODE];
+	const char *owner = request->options[OPT_OWNER];
+	struct fault fault;
+	uint64_t limit = 0;
+
+	*changes = (struct snapset_configure_args){
+		.size = sizeof(*changes),
+		.flags = (max ? SNAPSET_CONFIGURE_MAX : 0) |
+			 (mode ? SNAPSET_CONFIGURE_MODE : 0),
+	};
+	if (max && !limit_parse(max, &limit, &fault))
+		return report(request->name, "--max: %s", fault.why);
+	changes->max_entries = limit;
+	if (mode && !mode_parse(mode, &changes->mode, &fault))
+		return report(request->name, "--mode: %s", fault.why);
+	if (owner && !parse_owner(owner, changes, &fault))
+		return report(request->name, "--owner: %s", fault.why);
+	return STATUS_OK;
+}
+
+enum status cmd_create(const struct request *request)
+{
+	unsigned int flags = request->options[OPT_EXIST] ? 0 :
+							   SNAPSET_OPEN_EXCL;
+	struct snapset_options options = { .size = sizeof(options) };
+	struct snapset_configure_args changes;
+	const char *name = request->name;
+	char shape[SHAPE_TEXT_SIZE];
+	struct snapset *set;
+	struct fault fault;
+	int err;
+
+	if (!shape_parse(request->options[OPT_TYPE] ?: "skiplist",
+			 request->options[OPT_KEY] ?: "u64",
+			 request->options[OPT_VALUE] ?: "none", &options.shape,
+			 &fault))
+		return report(name, "%s", fault.why);
+	if (parse_changes(request, &changes))
+		return STATUS_ERROR;
+	options.max_entries = changes.max_entries;
+	options.mode = changes.mode;
+
+	err = snapset_create(name, &options, flags | SNAPSET_OPEN_MANAGE, &set);
+	/* Somebody else's set will do, if it is alike. */
+	if (err == -EPERM)
+		err = snapset_create(name, &options,
+				     flags | SNAPSET_OPEN_RDONLY, &set);
+	if (err == -EPROTOTYPE)
+		return report(
+			name,
+			"already exists, but differs from %s; see 'snapctl stat %s'",
+			shape_spell(&options.shape, shape), name);
+	if (err)
+		return report_error(name, err);
+	/* The library takes mode 0 for the default. */
+	if (request->options[OPT_MODE] && !changes.mode && snapset_created(set))
+		err = snapset_configure(set, &changes);
+	snapset_close(set);
+	return err ? report_error(name, err) : STATUS_OK;
+}
+
+enum status cmd_destroy(const struct request *request)
+{
+	int err = snapset_remove(request->name);
+
+	if (err != -ENOENT)
+		return err ? report_error(request->name, err) : STATUS_OK;
+	if (request->options[OPT_EXIST])
+		return STATUS_OK;
+	return report(
+		request->name,
+		"no such set; see 'snapctl list', or add --exist to accept that");
+}
+
+enum status cmd_set(const struct request *request)
+{
+	struct snapset_configure_args changes;
+	struct snapset *set;
+	int err;
+
+	if (parse_changes(request, &changes))
+		return STATUS_ERROR;
+	if (!changes.flags)
+		return report(
+			request->name,
+			"nothing to change; give --max, --mode or --owner");
+	if (set_open(request->name, SNAPSET_OPEN_MANAGE, &set))
+		return STATUS_ERROR;
+	err = snapset_configure(set, &changes);
+	snapset_close(set);
+	return err ? report_error(request->name, err) : STATUS_OK;
+}
+
+enum status cmd_clear(const struct request *request)
+{
+	struct snapset *set;
+	int err;
+
+	if (set_open(request->name, 0, &set))
+		return STATUS_ERROR;
+	err = snapset_clear(set);
+	snapset_close(set);
+	return err ? report_error(request->name, err) : STATUS_OK;
+}

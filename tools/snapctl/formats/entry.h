@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef SNAPCTL_FORMATS_ENTRY_H
+#define SNAPCTL_FORMATS_ENTRY_H
+
+#include <snapset.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "formats/text.h"
+
+/* Room for any entry, as text or as JSON. */
+#define ENTRY_TEXT_MAX (9 * (SNAPSET_KEY_MAX + SNAPSET_VALUE_MAX))
+
+/**
+ * struct entries - a growing array of entries, laid out for snapset_batch()
+ * @shape: their set's shape; zero the other members to begin
+ * @keys: the keys
+ * @values: the values, or NULL if the shape has none
+ * @count: how many there are
+ * @capacity: how many fit
+ */
+struct entries {
+	struct snapset_shape shape;
+	uint8_t *keys;
+	uint8_t *values;
+	size_t count;
+	size_t capacity;
+};
+
+static inline uint8_t *entries_key(const struct entries *entries, size_t index)
+{
+	return entries->keys + index * entries->shape.key_size;
+}
+
+static inline uint8_t *entries_value(const struct entries *entries,
+				     size_t index)
+{
+	if (!entries->values)
+		return NULL;
+	return entries->values + index * entries->shape.value_size;
+}
+
+bool entries_reserve(struct entries *entries, size_t more);
+void entries_free(struct entries *entries);
+int entry_parse(struct entries *entries, const char *p, const char *end,
+		struct fault *fault);
+char *entry_spell(char *to, const struct snapset_shape *shape, const void *key,
+		  const void *value);
+char *entry_json(char *to, const struct snapset_shape *shape, const void *key,
+		 const void *value);
+
+#endif /* SNAPCTL_FORMATS_ENTRY_H */

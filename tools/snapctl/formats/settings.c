@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: MIT
+/*
+ * A set's name and settings, as options and save files spell them. A function
+ * that takes a fault returns whether the text is valid, and else records why.
+ */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "formats/field.h"
+#include "formats/number.h"
+#include "formats/settings.h"
+#include "formats/text.h"
+#include "macros.h"
+
+static const char *const types[] = {
+	[SNAPSET_TYPE_SKIPLIST] = "skiplist",
+	[SNAPSET_TYPE_HASH] = "hash",
+};
+
+static bool refuse(struct fault *fault, const char *text, const char *why)
+{
+	return fault_quote(fault, text, strchr(text, 0), "%s", why);
+}
+
+/**
+ * name_check() - check a set's name
+ * @name: the name
+ * @fault: receives the cause of a refusal
+ *
+ * Return: whether it is valid.
+ */
+bool name_check(const char *name, struct fault *fault)
+{
+	size_t length = strspn(
+		name,
+		"abcdefghijklmnopqrstuvwxyz0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_.:@-");
+
+	if (length && length < SNAPSET_NAME_SIZE && !name[length] &&
+	    *name != '-')
+		return true;
+	return refuse(
+		fault, name,
+		"is not a valid set name: use 1 to 127 letters, digits and _ . : @ -, not starting with -");
+}
+
+/**
+ * type_name() - spell a type
+ * @type: an &enum snapset_type
+ *
+ * Return: a static string.
+ */
+const char *type_name(unsigned int type)
+{
+	return type < ARRAY_SIZE(types) ? types[type] : "unknown";
+}
+
+/**
+ * shape_parse() - read a type and two formats
+ * @type: the type's name
+ * @key: the keys' FORMAT
+ * @value: the values' FORMAT, or "none"
+ * @shape: receives the shape
+ * @fault: receives the cause of a refusal
+ *
+ * Return: whether all are valid.
+ */
+bool shape_parse(const char *type, const char *key, const char *value,
+		 struct snapset_shape *shape, struct fault *fault)
+{
+	static const char not_format[] =
+		"is not a format: use u64, ipv4, ipv6, string[:N] or hex:N, with N from 1 to 256";
+	struct field keys, values;
+	size_t index = 0;
+
+	while (strcmp(type, types[index]))
+		if (++index == ARRAY_SIZE(types))
+			return refuse(fault, type,
+				      "is not a type: use skiplist or hash");
+	if (!field_from_name(key, &keys) || !keys.size)
+		return refuse(fault, key, not_format);
+	if (!field_from_name(value, &values))
+		return refuse(fault, value, not_format);
+	*shape = (struct snapset_shape){
+		.type = index,
+		.key_format = keys.format,
+		.key_size = keys.size,
+		.value_format = values.format,
+		.value_size = values.size,
+	};
+	return true;
+}
+
+/**
+ * shape_spell() - spell a shape as "type=hash key=ipv4 value=none"
+ * @shape: the shape
+ * @text: room for the text
+ *
+ * Return: @text.
+ */
+const char *shape_spell(const struct snapset_shape *shape,
+			char text[SHAPE_TEXT_SIZE])
+{
+	char key[FIELD_NAME_SIZE], value[FIELD_NAME_SIZE];
+
+	snprintf(text, SHAPE_TEXT_SIZE, "type=%s key=%s value=%s",
+		 type_name(shape->type), field_name(key_field(shape), key),
+		 field_name(value_field(shape), value));
+	return text;
+}
+
+/**
+ * amount_parse() - read a number, spelled as a u64 key is
+ * @text: the text
+ * @amount: receives the number
+ * @fault: receives the cause of a refusal
+ *
+ * Return: whether it is valid.
+ */
+bool amount_parse(const char *text, uint64_t *amount, struct fault *fault)
+{
+	const char *why = number_parse(text, strchr(text, 0), amount);
+
+	return !why || refuse(fault, text, why);
+}
+
+/**
+ * limit_parse() - read a limit: a number, or "none" for 0
+ * @text: the text
+ * @max: receives the limit
+ * @fault: receives the cause of a refusal
+ *
+ * Return: whether it is valid.
+ */
+bool limit_parse(const char *text, uint64_t *max, struct fault *fault)
+{
+	return amount_parse(strcmp(text, "none") ? text : "0", max, fault);
+}
+
+/**
+ * mode_parse() - read permission bits in octal
+ * @text: the text
+ * @mode: receives the bits
+ * @fault: receives the cause of a refusal
+ *
+ * Return: whether they are valid.
+ */
+bool mode_parse(const char *text, uint32_t *mode, struct fault *fault)
+{
+	unsigned long bits = strtoul(text, NULL, 8);
+
+	if (!*text || text[strspn(text, "01234567")] || bits > 0777)
+		return refuse(fault, text,
+			      "is not a mode: use octal, from 0 to 0777");
+	*mode = bits;
+	return true;
+}
+
+/**
+ * id_parse() - read a user's or a group's number
+ * @text: the text
+ * @id: receives the number
+ * @fault: receives the cause of a refusal
+ *
+ * Return: whether it is valid.
+ */
+bool id_parse(const char *text, uint32_t *id, struct fault *fault)
+{
+	uint64_t number;
+
+	if (!amount_parse(text, &number, fault) || number >= UINT32_MAX)
+		return refuse(fault, text, "is not a known user or group");
+	*id = number;
+	return true;
+}

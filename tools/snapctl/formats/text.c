@@ -1,0 +1,329 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Characters: what is padding, what is unsafe to show, and how to escape it.
+ */
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "formats/text.h"
+
+#define QUOTE_MAX 72
+#define NOT_UTF8 UINT32_MAX
+
+/**
+ * fault_set() - record why input is refused
+ * @fault: the record
+ * @format: the cause, as for printf()
+ * @...: its arguments
+ *
+ * Return: false.
+ */
+bool fault_set(struct fault *fault, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(fault->why, sizeof(fault->why), format, args);
+	va_end(args);
+	return false;
+}
+
+/**
+ * fault_quote() - as fault_set(), opening with the text that is at fault
+ * @fault: the record
+ * @p: the text, of which only the start is quoted if it is long
+ * @end: its end
+ * @format: the rest of the sentence
+ * @...: its arguments
+ *
+ * Return: false.
+ */
+bool fault_quote(struct fault *fault, const char *p, const char *end,
+		 const char *format, ...)
+{
+	bool cut = end - p > QUOTE_MAX;
+	va_list args;
+	int used;
+
+	used = sprintf(fault->why, "'%.*s%s' ",
+		       cut ? QUOTE_MAX : (int)(end - p), p, cut ? "..." : "");
+	va_start(args, format);
+	vsnprintf(fault->why + used, sizeof(fault->why) - used, format, args);
+	va_end(args);
+	return false;
+}
+
+/**
+ * text_hex_digit() - the value of a hexadecimal digit, in either case
+ * @c: the character
+ *
+ * Return: 0 to 15, or -1.
+ */
+int text_hex_digit(char c)
+{
+	if (c >= '0' && c <= '9')
+		return c - '0';
+	c |= 0x20;
+	return c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
+}
+
+/**
+ * text_put_hex() - spell bytes as two lower-case digits each
+ * @to: where
+ * @bytes: the bytes
+ * @size: how many
+ *
+ * Return: the end of what was written.
+ */
+char *text_put_hex(char *to, const void *bytes, size_t size)
+{
+	static const char digits[] = "0123456789abcdef";
+
+	for (const uint8_t *byte = bytes; size--; byte++) {
+		*to++ = digits[*byte >> 4];
+		*to++ = digits[*byte & 15];
+	}
+	return to;
+}
+
+/* Returns the character's length. A stray byte is one NOT_UTF8. */
+static size_t decode(const char *p, const char *end, uint32_t *code)
+{
+	static const uint32_t least[] = { 0, 0, 0x80, 0x800, 0x10000 };
+	uint32_t c = (uint8_t)*p;
+	size_t length = c < 0xe0 ? 2 : c < 0xf0 ? 3 : 4;
+
+	*code = c < 0x80 ? c : NOT_UTF8;
+	if (c < 0xc0 || c >= 0xf8 || (size_t)(end - p) < length)
+		return 1;
+	c &= 0x7f >> length;
+	for (size_t i = 1; i < length; i++) {
+		if ((p[i] & 0xc0) != 0x80)
+			return 1;
+		c = c << 6 | (p[i] & 0x3f);
+	}
+	if (c < least[length] || c > 0x10ffff || (c >= 0xd800 && c <= 0xdfff))
+		return 1;
+	*code = c;
+	return length;
+}
+
+/* A byte-order mark counts, so that files can be concatenated. */
+static bool is_padding(uint32_t c)
+{
+	if (c < 0xa0)
+		return c == ' ' || c == '\t' || c == '\v' || c == '\f';
+	return c == 0xa0 || (c >= 0x2000 && c <= 0x200b) || c == 0x202f ||
+	       c == 0x205f || c == 0x2060 || c == 0x3000 || c == 0xfeff;
+}
+
+/* Controls, line separators, and whatever reorders the text around it. */
+static bool is_unsafe(uint32_t c)
+{
+	if (c < 0xa0)
+		return c < ' ' || c >= 0x7f;
+	return c == 0x61c || c == 0x200e || c == 0x200f ||
+	       (c >= 0x2028 && c <= 0x202e) || (c >= 0x2066 && c <= 0x2069) ||
+	       c == NOT_UTF8;
+}
+
+/**
+ * text_is_utf8() - whether text is well-formed UTF-8
+ * @p: the text
+ * @end: its end
+ *
+ * Return: true if it is.
+ */
+bool text_is_utf8(const char *p, const char *end)
+{
+	uint32_t c = 0;
+
+	while (p < end && c != NOT_UTF8)
+		p += *p & 0x80 ? decode(p, end, &c) : 1;
+	return c != NOT_UTF8;
+}
+
+/**
+ * text_padding() - whether text begins with a padding character
+ * @p: the text
+ * @end: its end
+ *
+ * Return: that character's length, or 0.
+ */
+size_t text_padding(const char *p, const char *end)
+{
+	size_t length;
+	uint32_t c;
+
+	if (p == end || (int8_t)*p > ' ')
+		return 0;
+	length = decode(p, end, &c);
+	return is_padding(c) ? length : 0;
+}
+
+/**
+ * text_skip() - skip leading padding
+ * @p: the text
+ * @end: its end
+ *
+ * Return: the new start.
+ */
+const char *text_skip(const char *p, const char *end)
+{
+	size_t length;
+
+	while ((length = text_padding(p, end)))
+		p += length;
+	return p;
+}
+
+/**
+ * text_trim() - drop trailing padding, unless a backslash protects it
+ * @p: the text
+ * @end: its end
+ *
+ * Return: the new end.
+ */
+const char *text_trim(const char *p, const char *end)
+{
+	const char *untrimmed = end;
+	bool escaped = false;
+
+	while (end > p) {
+		const char *last = end - 1;
+
+		while (last > p && end - last < 3 && (*last & 0xc0) == 0x80)
+			last--;
+		if (last + text_padding(last, end) != end)
+			break;
+		end = last;
+	}
+	if (end == untrimmed || *end != ' ')
+		return end;
+	for (const char *q = end; q > p && q[-1] == '\\'; q--)
+		escaped = !escaped;
+	return end + escaped;
+}
+
+/**
+ * text_closing_quote() - find the end of a quoted field or word
+ * @p: the opening quote
+ * @end: the end of the line
+ *
+ * Return: the first like quote that is neither doubled nor escaped, or NULL.
+ */
+const char *text_closing_quote(const char *p, const char *end)
+{
+	char quote = *p;
+
+	for (p++; p < end; p++) {
+		bool more = p + 1 < end;
+
+		if (more && (*p == '\\' || (*p == quote && p[1] == quote)))
+			p++;
+		else if (*p == quote)
+			return p;
+	}
+	return NULL;
+}
+
+static char *put_escaped(char *to, const char *p, size_t length)
+{
+	for (; length--; p++) {
+		*to++ = '\\';
+		if (*p == '\t')
+			*to++ = 't';
+		else if (*p == '\n')
+			*to++ = 'n';
+		else if (*p == '\r')
+			*to++ = 'r';
+		else if (*p == '\\' || *p == '"' || text_is_comment(*p))
+			*to++ = *p;
+		else
+			to = text_put_hex(stpcpy(to, "x"), p, 1);
+	}
+	return to;
+}
+
+/**
+ * text_escape() - spell a string so that it is safe to show, and reads back
+ * @to: room for %TEXT_GROWTH times its bytes, and at least two
+ * @p: the string
+ * @end: its end
+ *
+ * Return: the end of what was written.
+ */
+char *text_escape(char *to, const char *p, const char *end)
+{
+	const char *first = p;
+	size_t length;
+	uint32_t c;
+
+	if (p == end)
+		return mempcpy(to, "\"\"", 2);
+	if (*p == '"' || text_is_comment(*p))
+		to = put_escaped(to, p++, 1);
+	while (p < end) {
+		if (*p > ' ' && *p < 0x7f && *p != '\\') {
+			*to++ = *p++;
+			continue;
+		}
+		length = decode(p, end, &c);
+		if (c == '\\' || is_unsafe(c) ||
+		    (is_padding(c) && (p == first || p + length == end)))
+			to = put_escaped(to, p, length);
+		else
+			to = mempcpy(to, p, length);
+		p += length;
+	}
+	return to;
+}
+
+/**
+ * text_sanitize() - copy a message, escaping only what is unsafe to show
+ * @to: room for %TEXT_GROWTH times its bytes
+ * @p: the message
+ * @end: its end
+ *
+ * Return: the end of what was written.
+ */
+char *text_sanitize(char *to, const char *p, const char *end)
+{
+	size_t length;
+	uint32_t c;
+
+	for (; p < end; p += length) {
+		length = decode(p, end, &c);
+		to = is_unsafe(c) ? put_escaped(to, p, length) :
+				    mempcpy(to, p, length);
+	}
+	return to;
+}
+
+/**
+ * text_json() - spell the inside of a JSON string; stray bytes become U+FFFD
+ * @to: room for six times its bytes, and one
+ * @p: the string
+ * @end: its end
+ *
+ * Return: the end of what was written.
+ */
+char *text_json(char *to, const char *p, const char *end)
+{
+	size_t length;
+	uint32_t c;
+
+	for (; p < end; p += length) {
+		length = decode(p, end, &c);
+		if (c == '"' || c == '\\')
+			*to++ = '\\';
+		if (is_unsafe(c))
+			to += sprintf(to, "\\u%04x",
+				      c == NOT_UTF8 ? 0xfffd : c);
+		else
+			to = mempcpy(to, p, length);
+	}
+	return to;
+}

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * This folder has the text formats of Documentation/formats.rst. Nothing in it
+ * prints or talks to the module, so all of it can be tested and fuzzed anywhere.
+ * Text is passed as a pointer to its first byte and one past its last.
+ */
+#ifndef SNAPCTL_FORMATS_TEXT_H
+#define SNAPCTL_FORMATS_TEXT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "macros.h"
+
+/**
+ * struct fault - why some input is refused
+ * @why: the cause, which may quote raw input; see text_sanitize()
+ */
+struct fault {
+	char why[512];
+};
+
+/* The most bytes that spelling or sanitizing makes of one. */
+#define TEXT_GROWTH 4
+
+__printf(2, 3) bool fault_set(struct fault *fault, const char *format, ...);
+__printf(4, 5) bool fault_quote(struct fault *fault, const char *p,
+				const char *end, const char *format, ...);
+int text_hex_digit(char c);
+char *text_put_hex(char *to, const void *bytes, size_t size);
+bool text_is_utf8(const char *p, const char *end);
+size_t text_padding(const char *p, const char *end);
+const char *text_skip(const char *p, const char *end);
+const char *text_trim(const char *p, const char *end);
+const char *text_closing_quote(const char *p, const char *end);
+char *text_escape(char *to, const char *p, const char *end);
+char *text_sanitize(char *to, const char *p, const char *end);
+char *text_json(char *to, const char *p, const char *end);
+
+static inline bool text_is_comment(char c)
+{
+	return c == '#' || c == ';';
+}
+
+#endif /* SNAPCTL_FORMATS_TEXT_H */

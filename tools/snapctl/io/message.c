@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: MIT
+/*
+ * All that goes to standard error. A message is sanitized as a whole, so no
+ * key, word or file name in it can reach the terminal raw.
+ */
+#include <errno.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "formats/text.h"
+#include "io/input.h"
+#include "io/message.h"
+#include "io/output.h"
+
+#define MESSAGE_MAX (2 * PATH_MAX)
+#define PROGRESS_DELAY_MS 500
+#define PROGRESS_PERIOD_MS 200
+
+static struct {
+	uint64_t due_ms; /* 0 while there is nothing to show, or nowhere */
+	int width;
+} progress;
+
+static void erase_progress(void)
+{
+	if (progress.width)
+		fprintf(stderr, "\r%*s\r", progress.width, "");
+	progress.width = 0;
+}
+
+struct message {
+	char text[MESSAGE_MAX];
+	size_t used;
+};
+
+static __printf(2, 0) void vappend(struct message *message, const char *format,
+				   va_list args)
+{
+	char *to = message->text + message->used;
+
+	vsnprintf(to, sizeof(message->text) - message->used, format, args);
+	message->used += strlen(to);
+}
+
+static __printf(2, 3) void append(struct message *message, const char *format,
+				  ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vappend(message, format, args);
+	va_end(args);
+}
+
+static void append_place(struct message *message, const struct input *input)
+{
+	if (!input)
+		return;
+	append_place(message, input->outer);
+	if (input->reader.number)
+		append(message, "%s:%" PRIu64 ": ", input->name,
+		       input->reader.number);
+	else
+		append(message, "%s: ", input->name);
+}
+
+/**
+ * report() - print a message, with the file and line that are being read
+ * @set: the set that it is about, or NULL
+ * @format: the message, as for printf(), without a newline
+ * @...: its arguments
+ *
+ * Return: %STATUS_ERROR.
+ */
+enum status report(const char *set, const char *format, ...)
+{
+	char safe[TEXT_GROWTH * MESSAGE_MAX];
+	struct message message = {};
+	va_list args;
+
+	append_place(&message, current_input);
+	if (set)
+		append(&message, "set '%s': ", set);
+	va_start(args, format);
+	vappend(&message, format, args);
+	va_end(args);
+	*text_sanitize(safe, message.text, message.text + message.used) = '\0';
+	output_flush(&standard_output);
+	erase_progress();
+	fprintf(stderr, "snapctl: %s\n", safe);
+	return STATUS_ERROR;
+}
+
+/**
+ * report_error() - report an error from the library, and its remedy
+ * @set: the set that it is about, or NULL
+ * @err: a negative errno
+ *
+ * Return: %STATUS_ERROR.
+ */
+enum status report_error(const char *set, int err)
+{
+	const char *name = set ?: "NAME";
+
+	switch (-err) {
+	case ENODEV:
+		return report(
+			set,
+			"the snapset module is not loaded; run 'modprobe snapset' as root");
+	case ECONNREFUSED:
+		return report(set,
+			      "permission denied for " SNAPSET_DEVICE
+			      "; run as root, or join the group 'snapset'");
+	case ENOENT:
+		return report(
+			set,
+			"no such set; see 'snapctl list', or make it with 'snapctl create %s'",
+			name);
+	case EEXIST:
+		return report(
+			set,
+			"already exists; add --exist to accept that, or run 'snapctl destroy %s'",
+			name);
+	case EACCES:
+		return report(
+			set,
+			"permission denied; its owner can allow this with 'snapctl set %s --mode OCTAL'",
+			name);
+	case EPERM:
+		return report(
+			set,
+			"not permitted; only its owner or root may remove or change a set, and only root may give one away or to a group that its owner is not in");
+	case ENOSPC:
+		return report(
+			set,
+			"the set is full; delete keys, or raise the limit with 'snapctl set %s --max N'",
+			name);
+	case EDQUOT:
+		return report(
+			set,
+			"its creator's quota of sets or memory, or yours, is used up; destroy a set, or have root raise the caps in /sys/module/snapset/parameters");
+	case ENOMEM:
+		return report(
+			set,
+			"out of memory; free some, or raise the memory cgroup's limit");
+	case EINTR:
+		return report(set, "interrupted");
+	case EOPNOTSUPP:
+		return report(
+			set,
+			"a hash set keeps no key order, so it has no ranges; --from and --to need a skiplist");
+	default:
+		return report(set, "%s", snapset_strerror(err));
+	}
+}
+
+static uint64_t now_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1000ULL + now.tv_nsec / 1000000;
+}
+
+/**
+ * progress_begin() - start a job that shows progress on a terminal, if it lasts
+ */
+void progress_begin(void)
+{
+	if (isatty(STDERR_FILENO))
+		progress.due_ms = now_ms() + PROGRESS_DELAY_MS;
+}
+
+/**
+ * progress_show() - say how far the job is, if one has begun and it is time to
+ * @verb: what is being done
+ * @done: how many entries are done
+ * @total: how many there are, or 0 if that is unknown
+ */
+void progress_show(const char *verb, uint64_t done, uint64_t total)
+{
+	if (!progress.due_ms || now_ms() < progress.due_ms)
+		return;
+	progress.due_ms = now_ms() + PROGRESS_PERIOD_MS;
+	erase_progress();
+	progress.width = fprintf(stderr, "%s: %" PRIu64 " entries", verb, done);
+	if (total)
+		progress.width += fprintf(stderr, " (%" PRIu64 "%%)",
+					  done * 100 / total);
+}
+
+/**
+ * progress_end() - end the job, and wipe its progress off the terminal
+ */
+void progress_end(void)
+{
+	erase_progress();
+	progress.due_ms = 0;
+}

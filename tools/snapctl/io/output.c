@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Output. Entries are spelled straight into a large buffer; stdio would copy
+ * them, and would go on writing after a signal or an error.
+ */
+#include <errno.h>
+#include <poll.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "formats/entry.h"
+#include "io/interrupt.h"
+#include "io/output.h"
+
+#define RESERVE (ENTRY_TEXT_MAX + 8)
+#define PIPE_POLL_MS 2
+
+struct output standard_output;
+
+/**
+ * output_flush() - write out the buffer
+ * @output: the output
+ *
+ * Return: whether every write so far has succeeded.
+ */
+bool output_flush(struct output *output)
+{
+	struct pollfd wait = { .fd = output->fd, .events = POLLOUT };
+	size_t done = 0;
+
+	while (done < output->used && !output->error) {
+		ssize_t wrote;
+
+		if (interrupt_pending()) {
+			output->error = EINTR;
+			break;
+		}
+		wrote = write(output->fd, output->buffer + done,
+			      output->used - done);
+		if (wrote >= 0)
+			done += wrote;
+		else if (errno == EAGAIN)
+			poll(&wait, 1, -1);
+		else if (errno != EINTR)
+			output->error = errno;
+	}
+	output->used = 0;
+	return !output->error;
+}
+
+/* What lies in a pipe is lost if its reader leaves. */
+static int wait_until_read(int fd)
+{
+	struct pollfd closed = { .fd = fd };
+	int unread;
+
+	while (!ioctl(fd, FIONREAD, &unread) && unread) {
+		if (closed.revents)
+			return -EPIPE;
+		if (interrupt_pending())
+			return -EINTR;
+		poll(&closed, 1, PIPE_POLL_MS);
+	}
+	return 0;
+}
+
+/**
+ * output_deliver() - flush, and wait until a file is on disk or a pipe is read
+ * @output: the output
+ *
+ * Return: whether all of the output has arrived.
+ */
+bool output_deliver(struct output *output)
+{
+	struct stat file;
+
+	if (!output_flush(output) || fstat(output->fd, &file))
+		return !output->error;
+	if (S_ISFIFO(file.st_mode))
+		output->error = -wait_until_read(output->fd);
+	else if (S_ISREG(file.st_mode) && fdatasync(output->fd) &&
+		 errno != EINVAL)
+		output->error = errno;
+	return !output->error;
+}
+
+/**
+ * output_reserve() - find room for a little over %ENTRY_TEXT_MAX bytes
+ * @output: the output
+ *
+ * Return: where to write them, before calling output_commit().
+ */
+char *output_reserve(struct output *output)
+{
+	if (sizeof(output->buffer) - output->used < RESERVE)
+		output_flush(output);
+	return output->buffer + output->used;
+}
+
+/**
+ * output_commit() - accept what was written after output_reserve()
+ * @output: the output
+ * @end: its end
+ */
+void output_commit(struct output *output, const char *end)
+{
+	output->used = end - output->buffer;
+}
+
+/**
+ * print() - printf() a few lines to standard output
+ * @format: the format
+ * @...: its arguments
+ */
+void print(const char *format, ...)
+{
+	char *to = output_reserve(&standard_output);
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(to, RESERVE, format, args);
+	va_end(args);
+	output_commit(&standard_output, strchr(to, 0));
+}
+
+/**
+ * printer_add() - print one entry of a list
+ * @printer: the list
+ * @key: the entry's key
+ * @value: its value, if the set has them
+ */
+void printer_add(struct printer *printer, const void *key, const void *value)
+{
+	char *to = output_reserve(printer->output);
+
+	if (printer->json)
+		to = entry_json(stpcpy(to, printer->started ? ",\n" : "[\n"),
+				printer->shape, key, value);
+	else
+		to = entry_spell(to, printer->shape, key, value);
+	output_commit(printer->output, to);
+	printer->started = true;
+}
+
+/**
+ * printer_end() - end a list that is complete
+ * @printer: the list
+ */
+void printer_end(struct printer *printer)
+{
+	if (printer->json)
+		output_commit(printer->output,
+			      stpcpy(output_reserve(printer->output),
+				     printer->started ? "\n]\n" : "[]\n"));
+}

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef SNAPCTL_SETS_ACCESS_H
+#define SNAPCTL_SETS_ACCESS_H
+
+#include <snapset.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "formats/entry.h"
+#include "formats/settings.h"
+#include "status.h"
+
+enum status set_open(const char *name, unsigned int flags,
+		     struct snapset **set);
+enum status set_list(struct snapset_info **infos, size_t *count);
+struct settings set_settings(const struct snapset_info *info);
+int set_apply(struct snapset *set, enum snapset_op op,
+	      const struct entries *entries, uint8_t *results, size_t *done);
+int set_store(struct snapset *set, const struct entries *entries, size_t *done);
+
+#endif /* SNAPCTL_SETS_ACCESS_H */
