@@ -29,6 +29,7 @@ extern "C" {
 struct snapset;
 struct snapset_snapshot;
 struct snapset_scan;
+struct snapset_watch;
 
 /**
  * snapset_library_version() - the library's release
@@ -59,13 +60,16 @@ int snapset_version(struct snapset_version_args *version);
  * @mode: the permission bits; 0 means 0600
  * @max_entries: the limit, or 0 for none
  * @shape: all zero means a skiplist of u64 keys without values. A size may be
- *	left zero where the format fixes it.
+ *	left zero where the format fixes it. Net keys need %SNAPSET_TYPE_TRIE.
+ * @timeout: the nanoseconds that entries last by default, or %SNAPSET_NEVER. If it
+ *	is not 0, the set has %SNAPSET_SHAPE_DEADLINES.
  */
 struct snapset_options {
 	uint32_t size;
 	uint32_t mode;
 	uint64_t max_entries;
 	struct snapset_shape shape;
+	uint64_t timeout;
 };
 
 /**
@@ -117,10 +121,19 @@ void snapset_close(struct snapset *set);
 int snapset_link(struct snapset *set, const char *name);
 
 /**
+ * snapset_link_replace() - as snapset_link(), taking the name from any set that has it
+ * @set: one that snapset_create() made without a name
+ * @name: the name
+ *
+ * Return: as snapset_link() and snapset_remove(), but never -EEXIST or -ENOENT.
+ */
+int snapset_link_replace(struct snapset *set, const char *name);
+
+/**
  * snapset_remove() - remove a name; open handles of its set keep working
  * @name: the name
  *
- * Return: 0, -ENOENT, -EPERM or another negative errno.
+ * Return: 0, -ENOENT, -EPERM, -EBUSY or another negative errno.
  */
 int snapset_remove(const char *name);
 
@@ -207,13 +220,110 @@ int snapset_delete(struct snapset *set, const void *key);
 int snapset_lookup(struct snapset *set, const void *key, void *value);
 
 /**
- * snapset_batch() - apply one operation to many keys, in order
+ * snapset_match() - find the longest prefix that covers a key
+ * @set: the set. Unless its keys are net keys, this is a lookup.
+ * @key: the key; an address is a &struct snapset_net of full length
+ * @found: receives the key that matched; may be NULL, or @key itself
+ * @value: receives its value; may be NULL
+ *
+ * Return: 0, -ENOENT or another negative errno.
+ */
+int snapset_match(struct snapset *set, const void *key, void *found,
+		  void *value);
+
+/**
+ * snapset_increment() - atomically add to a u64 value, which wraps
+ * @set: the set
+ * @key: the key; if it is not there, it is added and starts from 0
+ * @amount: what to add
+ * @sum: receives the value as it became; may be NULL
+ *
+ * Return: 0, -EOPNOTSUPP without u64 values, -ENOSPC or another negative errno.
+ */
+int snapset_increment(struct snapset *set, const void *key, int64_t amount,
+		      uint64_t *sum);
+
+/**
+ * snapset_renew() - add a key, or keep its value and give it a new deadline
+ * @set: the set
+ * @key: the key
+ * @value: its value if it is new, or NULL in a set without values
+ * @timeout: nanoseconds from now, %SNAPSET_NEVER, or 0 for the set's default
+ *
+ * Return: 0, -ENOSPC or another negative errno.
+ */
+int snapset_renew(struct snapset *set, const void *key, const void *value,
+		  uint64_t timeout);
+
+/**
+ * snapset_push() - append to a queue
+ * @set: the queue
+ * @value: the item
+ * @number: receives its number; may be NULL
+ *
+ * Return: 0, -EOPNOTSUPP for another type, -ENOSPC or another negative errno.
+ */
+int snapset_push(struct snapset *set, const void *value, uint64_t *number);
+
+/**
+ * snapset_pop() - remove a queue's first item
+ * @set: the queue, whose snapset_fd() polls readable while it has one
+ * @flags: 0 or %SNAPSET_POP_WAIT
+ * @number: receives its number; may be NULL
+ * @value: receives the item; may be NULL
+ *
+ * Return: 0, -ENOENT if it is empty, -EINTR or another negative errno.
+ */
+int snapset_pop(struct snapset *set, unsigned int flags, uint64_t *number,
+		void *value);
+
+/**
+ * struct snapset_times - the time-outs and deadlines of operations
+ * @size: sizeof(struct snapset_times)
+ * @flags: 0, or %SNAPSET_TIME_ABSOLUTE if the time-outs are deadlines
+ * @timeout: for all: nanoseconds, %SNAPSET_NEVER, or 0 for the set's default
+ * @timeouts: one for each, in place of @timeout; or NULL
+ * @deadlines: receives the deadline of each entry found or stored; or NULL
+ */
+struct snapset_times {
+	uint32_t size;
+	uint32_t flags;
+	uint64_t timeout;
+	const uint64_t *timeouts;
+	uint64_t *deadlines;
+};
+
+/**
+ * snapset_apply() - carry out any one operation
  * @set: the set
  * @op: the operation
+ * @key: the key. A match among net keys, a push and a pop write to it.
+ * @value: the value to store, or room for the one found; or NULL. An increment has
+ *	its amount here, and gets the sum.
+ * @times: or NULL
+ *
+ * Return: as the call of that operation's name.
+ */
+int snapset_apply(struct snapset *set, enum snapset_op op, void *key,
+		  void *value, const struct snapset_times *times);
+
+/**
+ * snapset_now() - read the clock of deadlines, which no time namespace shifts
+ * @set: any set
+ * @now: receives the time, in nanoseconds
+ *
+ * Return: 0 or a negative errno.
+ */
+int snapset_now(struct snapset *set, uint64_t *now);
+
+/**
+ * snapset_batch() - apply one operation to many keys, in order
+ * @set: the set
+ * @op: the operation; a match, push or pop needs snapset_batch_apply()
  * @count: the number of keys
  * @keys: the keys, with nothing between them
- * @values: their values, likewise: read by inserts and puts, and written by
- *	lookups that find their key. NULL if there are none, or none is wanted.
+ * @values: their values, likewise, each used as by snapset_apply(). NULL if there
+ *	are none, or none is wanted.
  * @results: receives an &enum snapset_result for each; may be NULL
  * @done: receives how many were applied, on failure too. If it is NULL, the
  *	batch goes on after a signal.
@@ -241,6 +351,25 @@ int snapset_batch_mixed(struct snapset *set, const uint8_t *ops, size_t count,
 			size_t *done);
 
 /**
+ * snapset_batch_apply() - as snapset_batch(), with any operations and time-outs
+ * @set: the set
+ * @op: the operation for all keys, or 0 to use @ops
+ * @ops: an &enum snapset_op for each key, or NULL
+ * @count: the number of keys
+ * @keys: the keys, each used as by snapset_apply()
+ * @values: their values, or NULL
+ * @times: or NULL
+ * @results: receives the results; may be NULL
+ * @done: receives how many were applied; may be NULL
+ *
+ * Return: as snapset_batch().
+ */
+int snapset_batch_apply(struct snapset *set, unsigned int op,
+			const uint8_t *ops, size_t count, void *keys,
+			void *values, const struct snapset_times *times,
+			uint8_t *results, size_t *done);
+
+/**
  * snapset_count() - the exact number of entries
  * @set: the set
  * @count: receives it; may be NULL
@@ -260,7 +389,7 @@ int snapset_count(struct snapset *set, uint64_t *count, uint64_t *generation);
 int snapset_stat(struct snapset *set, struct snapset_info *info);
 
 /**
- * snapset_configure() - change a set's limit, mode, owner or group
+ * snapset_configure() - change a set's limit, time-out, mode, owner or payer
  * @set: the set
  * @changes: the new values, and in its flags which of them to take
  *
@@ -270,8 +399,30 @@ int snapset_configure(struct snapset *set,
 		      const struct snapset_configure_args *changes);
 
 /**
+ * snapset_audit() - count those who hold a set, and whom some settings would refuse
+ * @set: the set
+ * @uid: an owner
+ * @gid: a group
+ * @mode: permission bits
+ * @strangers: receives the number of their descriptors, rules and handles
+ *
+ * Return: 0 or a negative errno.
+ */
+int snapset_audit(struct snapset *set, uint32_t uid, uint32_t gid,
+		  uint32_t mode, uint32_t *strangers);
+
+/**
+ * snapset_bpf_handle() - get the number by which BPF programs reach a set
+ * @set: the set; if it is read-only, so is the handle
+ * @handle: receives it
+ *
+ * Return: 0, -EOPNOTSUPP if the module has no kfuncs, or another negative errno.
+ */
+int snapset_bpf_handle(struct snapset *set, uint64_t *handle);
+
+/**
  * snapset_stage() - make an empty, unnamed set to fill and exchange with @set
- * @set: the set whose shape and limit it gets
+ * @set: the set whose shape, limit and default time-out it gets
  * @staged: receives the handle
  *
  * Return: 0 or a negative errno.
@@ -294,6 +445,49 @@ int snapset_exchange(struct snapset *set, struct snapset *staged);
  * Return: 0 or a negative errno.
  */
 int snapset_clear(struct snapset *set);
+
+/**
+ * snapset_drain() - atomically take all entries, in a way that no kill can lose
+ * @set: the set
+ * @flags: 0; or %SNAPSET_DRAIN_LEFTOVER, to take the oldest parcel that an earlier
+ *	taker closed unconfirmed and leave the set's own entries alone
+ * @parcel: receives a set of the entries
+ *
+ * Take leftovers until -ENOENT, then the set's own entries. Deal with each parcel,
+ * call snapset_confirm() on it, and close it.
+ *
+ * Return: 0, -ENOENT if there is no leftover, or another negative errno.
+ */
+int snapset_drain(struct snapset *set, unsigned int flags,
+		  struct snapset **parcel);
+
+/**
+ * snapset_confirm() - say that a parcel's entries have been dealt with
+ * @parcel: what snapset_drain() gave
+ *
+ * Return: 0, or -EBADF if it is another set or has been confirmed.
+ */
+int snapset_confirm(struct snapset *parcel);
+
+/**
+ * snapset_parcel_next() - open a set's next unconfirmed parcel without taking it
+ * @set: the set
+ * @number: 0 for the first, then as the last call left it: that parcel's number
+ * @parcel: receives a read-only set
+ *
+ * Return: 0, -ENOENT after the last, or another negative errno.
+ */
+int snapset_parcel_next(struct snapset *set, uint64_t *number,
+			struct snapset **parcel);
+
+/**
+ * snapset_park() - make an unnamed set a leftover of another, to restore one
+ * @set: the set
+ * @parcel: an unnamed set of the same shape, which the caller then closes
+ *
+ * Return: 0, -EPROTOTYPE, -EINVAL or another negative errno.
+ */
+int snapset_park(struct snapset *set, struct snapset *parcel);
 
 /**
  * snapset_snapshot_take() - list a set as it was at one instant in this call
@@ -380,6 +574,37 @@ const void *snapset_snapshot_value(const struct snapset_snapshot *snapshot,
 				   size_t index);
 
 /**
+ * snapset_snapshot_deadline() - one deadline of a snapshot
+ * @snapshot: the snapshot
+ * @index: which, from 0
+ *
+ * Return: the deadline; %SNAPSET_NEVER past the end or if the set has none.
+ */
+uint64_t snapset_snapshot_deadline(const struct snapset_snapshot *snapshot,
+				   size_t index);
+
+/**
+ * snapset_snapshot_now() - snapset_now(), which is a system call, without a set
+ * @snapshot: any snapshot
+ * @now: receives the present time
+ *
+ * Return: 0 or a negative errno.
+ */
+int snapset_snapshot_now(const struct snapset_snapshot *snapshot,
+			 uint64_t *now);
+
+/**
+ * snapset_snapshot_match() - snapset_match() in a snapshot
+ * @snapshot: the snapshot. It is bisected if it is sorted, and else read through.
+ * @key: the key
+ * @index: receives the index of the entry that matched; may be NULL
+ *
+ * Return: 0, -ENOENT, or -EINVAL for an ip or net key that no set would take.
+ */
+int snapset_snapshot_match(const struct snapset_snapshot *snapshot,
+			   const void *key, size_t *index);
+
+/**
  * snapset_snapshot_search() - find a key in a sorted snapshot, by bisection
  * @snapshot: the snapshot
  * @key: the key
@@ -421,10 +646,139 @@ int snapset_scan_next(struct snapset_scan *scan, void *keys, void *values,
 		      size_t capacity, size_t *count);
 
 /**
+ * snapset_scan_next_timed() - as snapset_scan_next(), with deadlines
+ * @scan: the scan
+ * @keys: receives up to @capacity keys
+ * @values: receives their values; may be NULL
+ * @deadlines: receives their deadlines, or %SNAPSET_NEVER; may be NULL
+ * @capacity: at least 1
+ * @count: receives how many
+ *
+ * Return: as snapset_scan_next().
+ */
+int snapset_scan_next_timed(struct snapset_scan *scan, void *keys, void *values,
+			    uint64_t *deadlines, size_t capacity,
+			    size_t *count);
+
+/**
  * snapset_scan_close() - free a scan
  * @scan: the scan
  */
 void snapset_scan_close(struct snapset_scan *scan);
+
+/**
+ * snapset_wait() - sleep until a set's generation differs from one that is known
+ * @set: the set
+ * @generation: the known one
+ * @timeout_ms: as for poll()
+ *
+ * Return: 0, -ETIMEDOUT, -EINTR or another negative errno.
+ */
+int snapset_wait(struct snapset *set, uint64_t generation, int timeout_ms);
+
+/**
+ * snapset_poll_open() - snapset_wait() for an event loop
+ * @set: the set
+ * @generation: the known generation
+ * @fd: receives a descriptor, for the caller to close, that polls readable while
+ *	the set's generation differs
+ *
+ * Return: 0 or a negative errno.
+ */
+int snapset_poll_open(struct snapset *set, uint64_t generation, int *fd);
+
+/**
+ * snapset_poll_rearm() - name the generation that is known now
+ * @fd: what snapset_poll_open() gave
+ * @generation: the generation
+ *
+ * Return: 0 or a negative errno.
+ */
+int snapset_poll_rearm(int fd, uint64_t generation);
+
+/**
+ * enum snapset_change_kind - how an entry differs from the state before
+ * @SNAPSET_CHANGE_ADDED: its key is new
+ * @SNAPSET_CHANGE_REMOVED: its key is gone
+ * @SNAPSET_CHANGE_VALUE: it has another value, and maybe another deadline
+ * @SNAPSET_CHANGE_DEADLINE: it has another deadline only
+ */
+enum snapset_change_kind {
+	SNAPSET_CHANGE_ADDED = 1,
+	SNAPSET_CHANGE_REMOVED = 2,
+	SNAPSET_CHANGE_VALUE = 3,
+	SNAPSET_CHANGE_DEADLINE = 4,
+};
+
+/**
+ * struct snapset_change - an entry as it is now or, if it is gone, as it was
+ * @key: its key
+ * @value: its value, or NULL in a set without values
+ * @deadline: its deadline, or %SNAPSET_NEVER
+ * @kind: an &enum snapset_change_kind
+ */
+struct snapset_change {
+	const void *key;
+	const void *value;
+	uint64_t deadline;
+	uint32_t kind;
+};
+
+/* The first step gives the whole set as added, even if it is empty. */
+#define SNAPSET_WATCH_INITIAL (1U << 0)
+
+/**
+ * snapset_watch_open() - begin to follow a set's changes, from its present state
+ * @set: the set, which must stay open until the watch is closed
+ * @flags: 0 or %SNAPSET_WATCH_INITIAL
+ * @watch: receives the handle, which is for one thread at a time
+ *
+ * Return: 0 or a negative errno.
+ */
+int snapset_watch_open(struct snapset *set, unsigned int flags,
+		       struct snapset_watch **watch);
+
+/**
+ * snapset_watch_next() - wait for the next step: the net changes since the last
+ * @watch: the watch
+ * @timeout_ms: as for poll()
+ * @changes: receives them, each key once, valid until the next call on @watch
+ * @count: receives how many; only an initial step can have none
+ *
+ * A step leads from one snapshot to another, so nothing overflows however slow the
+ * caller is. After each, the watch rests for 20 times the CPU time that it took,
+ * and at least 10 ms.
+ *
+ * Return: 0; -ETIMEDOUT; -EINTR; -EIDRM once the set's name has been removed and
+ * all changes until then have been given; or another negative errno. No change is
+ * lost by an error.
+ */
+int snapset_watch_next(struct snapset_watch *watch, int timeout_ms,
+		       const struct snapset_change **changes, size_t *count);
+
+/**
+ * snapset_watch_fd() - a descriptor for an event loop, which stays the handle's
+ * @watch: the watch
+ *
+ * Return: one that polls readable when snapset_watch_next() should be called, with
+ * a time-out of 0.
+ */
+int snapset_watch_fd(const struct snapset_watch *watch);
+
+/**
+ * snapset_watch_snapshot() - the state that a watch has reached
+ * @watch: the watch
+ *
+ * Return: a snapshot, valid until the next snapset_watch_next().
+ */
+const struct snapset_snapshot *
+snapset_watch_snapshot(const struct snapset_watch *watch);
+
+/**
+ * snapset_watch_close() - free a watch
+ * @watch: the watch
+ */
+void snapset_watch_close(struct snapset_watch *watch);
 
 #ifdef __cplusplus
 }

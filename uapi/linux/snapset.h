@@ -12,9 +12,11 @@
  * DOC: Conventions
  *
  * Every ioctl takes a struct whose first field is its size in bytes. A struct
- * that is longer than the kernel's is accepted if the excess is zero. Unknown
- * flags and non-zero reserved fields are refused. Fields named out_* are
- * ignored on input by a kernel that knows them, so zero the whole struct first.
+ * that is longer than the kernel's is accepted if the excess is zero. One that
+ * has grown is accepted from its *_SIZE_VER0 up: the fields that it lacks count
+ * as zero, and are not written. Unknown flags and non-zero reserved fields are
+ * refused. Fields named out_* are ignored on input by a kernel that knows them,
+ * so zero the whole struct first.
  * Pointers travel as 64-bit integers, so the layout is the same for 32-bit
  * callers. Names are NUL-terminated and padded with zeros.
  *
@@ -30,31 +32,48 @@
  * - E2BIG: the struct is over 4096 bytes, or its unknown part is not zero.
  * - EINVAL: the struct is too short, a flag is unknown, a reserved field is
  *   not zero, or a field or name has a value that is never valid there.
- * - EOPNOTSUPP: the set's type keeps no key order, and the request needs one.
+ * - EOPNOTSUPP: the request needs what the set lacks: a key order, deadlines,
+ *   u64 values, or to be a queue or not to be one. Or the module lacks it.
  * - EPROTOTYPE: two shapes that must be equal differ.
- * - ENOENT: the name or key is not there.
+ * - ENOENT: the name, key or parcel is not there, or the queue is empty.
  * - EEXIST: the name or key is already there.
  * - EACCES: the set's mode forbids this open, or a snapshot's mapping was
  *   asked to be writable.
  * - EPERM: this takes the set's owner, or an administrator.
  * - EBADF: a descriptor is not a set's, or was not opened for this.
- * - ENOSPC: the set would hold more entries than its limit.
+ * - EBUSY: a firewall rule uses the set.
+ * - ENOSPC: the set would hold more entries than its limit, or its type's.
  * - EDQUOT: a user's cap on sets or bytes is reached. A set counts against its
- *   creator, whoever writes to it or owns it, and a snapshot against its taker.
+ *   payer, whoever writes to it or owns it, and a snapshot against its taker.
  * - ENOMEM: the kernel or the memory cgroup is short of memory.
  * - EMFILE, ENFILE: no descriptor is free.
  * - EINTR: a signal ended a batch, even one without a handler such as a stop;
- *   or a fatal signal ended any other call.
+ *   or a signal ended a pop that waited; or a fatal one ended any other call.
  * - ESTALE: a scan's cursor belongs to another order; see SNAPSET_IOC_STAGE.
  * - EOVERFLOW: one CPU has made all the updates that the set can number,
  *   which is at least 2^48 of a kind. An exchange gives it fresh contents.
  * - EIO: a snapshot failed the module's own check and was withheld.
  */
 
+/**
+ * DOC: Time
+ *
+ * Times are in nanoseconds. A deadline is a reading of CLOCK_BOOTTIME in the
+ * initial time namespace, so that it means the same to all who share a set or a
+ * snapshot. %SNAPSET_IOC_CLOCK reads that clock from any namespace.
+ *
+ * An operation's time-out says how long the entry that it stores shall last: so
+ * many nanoseconds, %SNAPSET_NEVER, or 0 for the set's default. With
+ * %SNAPSET_TIME_ABSOLUTE it is the deadline itself, and 0 is still the default.
+ * An increment of a key that is there keeps its deadline unless it has a
+ * time-out. Operations that store nothing ignore theirs. On a set without
+ * deadlines every time-out must be 0, and every deadline reads %SNAPSET_NEVER.
+ */
+
 #define SNAPSET_DEVICE "/dev/snapset"
 #define SNAPSET_ABI_VERSION 1
 
-/* What fstatfs() gives as f_type for set and snapshot descriptors. */
+/* What fstatfs() gives as f_type for all descriptors that ioctls return. */
 #define SNAPSET_FS_MAGIC 0x534e5354
 
 /* Room for a name: 1 to 127 of [A-Za-z0-9_.:@-], the first not '-'. */
@@ -136,7 +155,7 @@ struct snapset_net {
 	__u8 length;
 };
 
-/* Each entry ends with a deadline: a __u64 of CLOCK_BOOTTIME nanoseconds. */
+/* Each entry ends with a deadline: a __u64, aligned to 8 bytes. */
 #define SNAPSET_SHAPE_DEADLINES (1U << 0)
 
 /* The deadline of an entry that does not expire. */
@@ -171,13 +190,32 @@ struct snapset_shape {
  * a name, and to open a set with any flags but SNAPSET_OPEN_RDONLY.
  */
 
+/* The ip, net and mac formats, and match. */
+#define SNAPSET_FEATURE_MATCH (1ULL << 0)
+/* Deadlines, time-outs, renew and SNAPSET_IOC_CLOCK. */
+#define SNAPSET_FEATURE_DEADLINES (1ULL << 1)
+#define SNAPSET_FEATURE_INCREMENT (1ULL << 2)
+/* Push and pop. */
+#define SNAPSET_FEATURE_QUEUE (1ULL << 3)
+#define SNAPSET_FEATURE_WATCH (1ULL << 4)
+/* SNAPSET_IOC_DRAIN, PARCEL, CONFIRM and PARK. */
+#define SNAPSET_FEATURE_DRAIN (1ULL << 5)
+/* SNAPSET_CONFIGURE_PAYER, SNAPSET_STATE_CAPPED and out_payer. */
+#define SNAPSET_FEATURE_PAYER (1ULL << 6)
+#define SNAPSET_FEATURE_AUDIT (1ULL << 7)
+/* The figures out_type_max_entries, out_failed_updates and out_rules. */
+#define SNAPSET_FEATURE_FIGURES (1ULL << 8)
+/* BPF programs can call the kfuncs, and SNAPSET_IOC_HANDLE works. */
+#define SNAPSET_FEATURE_KFUNCS (1ULL << 9)
+#define SNAPSET_FEATURE_LINK_REPLACE (1ULL << 10)
+
 /**
  * struct snapset_version_args - ioctl(SNAPSET_IOC_VERSION)
  * @size: sizeof(struct snapset_version_args)
  * @flags: zero
  * @out_abi: %SNAPSET_ABI_VERSION
  * @out_types: bit N is set if &enum snapset_type N is offered
- * @out_features: a bit for each addition to the ABI; there are none
+ * @out_features: SNAPSET_FEATURE_*
  * @out_user_max_sets: an unprivileged user's cap on sets
  * @out_user_max_bytes: an unprivileged user's cap on memory
  * @out_name_max: the longest name, without its NUL
@@ -205,9 +243,9 @@ struct snapset_version_args {
 #define SNAPSET_OPEN_CREATE (1U << 0)
 /* With SNAPSET_OPEN_CREATE: fail if it exists. */
 #define SNAPSET_OPEN_EXCL (1U << 1)
-/* A descriptor that can look up, count, stat, scan and snapshot. */
+/* A descriptor that can look up, match, count, stat, scan, snapshot and watch. */
 #define SNAPSET_OPEN_RDONLY (1U << 2)
-/* A descriptor only to stat, configure and link: the owner's, in any mode. */
+/* A descriptor to stat, audit, configure and link: the owner's, in any mode. */
 #define SNAPSET_OPEN_MANAGE (1U << 3)
 
 /**
@@ -219,10 +257,13 @@ struct snapset_version_args {
  * @mode: the new set's permission bits, within 0777; no umask applies
  * @out_created: 1 if this call created the set, else 0
  * @name: the set's name; empty, with %SNAPSET_OPEN_CREATE, for an unnamed set
+ * @timeout: how long the new set's entries last by default, or 0 for ever. It
+ *	needs %SNAPSET_SHAPE_DEADLINES.
  *
- * Returns a set descriptor. Without %SNAPSET_OPEN_CREATE, @shape, @max_entries
- * and @mode must be zero. A new set belongs to the caller's file system user
- * and group, and its creator gets the access asked for whatever @mode is.
+ * Returns a set descriptor. Without %SNAPSET_OPEN_CREATE, @shape, @max_entries,
+ * @mode and @timeout must be zero. A new set belongs to the caller's file system
+ * user and group. Its creator is its payer, and gets the access asked for
+ * whatever @mode is.
  */
 struct snapset_open_args {
 	__u32 size;
@@ -232,8 +273,10 @@ struct snapset_open_args {
 	__u32 mode;
 	__u32 out_created;
 	char name[SNAPSET_NAME_SIZE];
+	__aligned_u64 timeout;
 };
 
+#define SNAPSET_OPEN_SIZE_VER0 168
 #define SNAPSET_IOC_OPEN _IO(SNAPSET_IOC_MAGIC, 0x01)
 
 /**
@@ -242,7 +285,8 @@ struct snapset_open_args {
  * @flags: zero
  * @name: the name to remove
  *
- * The set lives on until its last descriptor is closed.
+ * The set lives on until its last descriptor is closed. Fails with EBUSY while a
+ * firewall rule uses it.
  */
 struct snapset_remove_args {
 	__u32 size;
@@ -256,8 +300,10 @@ struct snapset_remove_args {
 #define SNAPSET_STATE_ORDERED (1U << 0)
 /* The set's name has been removed. */
 #define SNAPSET_STATE_REMOVED (1U << 1)
-/* The caller may not read this listed set, and its four figures are zero. */
+/* The caller may not read this listed set, and the figures of its use are zero. */
 #define SNAPSET_STATE_UNREADABLE (1U << 2)
+/* The set counts against the caps of the user out_payer. */
+#define SNAPSET_STATE_CAPPED (1U << 3)
 
 /**
  * struct snapset_info - ioctl(SNAPSET_IOC_LIST) and ioctl(SNAPSET_IOC_STAT)
@@ -277,6 +323,15 @@ struct snapset_remove_args {
  * @out_snapshots: snapshots of the set that are held; a shared one counts once
  * @name: the set's name, empty if it never had one
  * @out_id: a random number that tells this set from others of the same name
+ * @out_timeout: how long its entries last by default, or 0 for ever
+ * @out_type_max_entries: the most that its type can hold, or 0 for no limit
+ * @out_failed_updates: updates by packets and BPF programs that failed
+ * @out_parcel_entries: the entries in its parcels, which @out_count leaves out
+ * @out_parcel_bytes: their memory, which @out_bytes leaves out
+ * @out_parcels: its parcels, whether taken or left over
+ * @out_leftovers: those of them that nobody has taken
+ * @out_rules: the firewall rules that use it
+ * @out_payer: with %SNAPSET_STATE_CAPPED, the user that it counts against
  *
  * %SNAPSET_IOC_LIST describes the set whose name follows @name in strcmp()
  * order, and fails with ENOENT if there is none. Start with an empty @name, and
@@ -300,17 +355,31 @@ struct snapset_info {
 	__aligned_u64 out_snapshots;
 	char name[SNAPSET_NAME_SIZE];
 	__aligned_u64 out_id;
+	__aligned_u64 out_timeout;
+	__aligned_u64 out_type_max_entries;
+	__aligned_u64 out_failed_updates;
+	__aligned_u64 out_parcel_entries;
+	__aligned_u64 out_parcel_bytes;
+	__u32 out_parcels;
+	__u32 out_leftovers;
+	__u32 out_rules;
+	__u32 out_payer;
 };
 
+#define SNAPSET_INFO_SIZE_VER0 224
 #define SNAPSET_IOC_LIST _IO(SNAPSET_IOC_MAGIC, 0x03)
+
+/* If the name is taken, atomically remove it first, as SNAPSET_IOC_REMOVE would. */
+#define SNAPSET_LINK_REPLACE (1U << 0)
 
 /**
  * struct snapset_link_args - ioctl(SNAPSET_IOC_LINK)
  * @size: sizeof(struct snapset_link_args)
- * @flags: zero
- * @fd: a set that has never had a name and is not a staged one (else EINVAL)
+ * @flags: %SNAPSET_LINK_REPLACE
+ * @fd: a set that has never had a name and is neither a staged one nor a parcel
+ *	(else EINVAL)
  * @reserved: zero
- * @name: the name to give it, which must be free
+ * @name: the name to give it
  *
  * Makes a set appear with its contents and settings already in place. For the
  * owner or an administrator, with an @fd that is not read-only.
@@ -325,34 +394,70 @@ struct snapset_link_args {
 
 #define SNAPSET_IOC_LINK _IO(SNAPSET_IOC_MAGIC, 0x04)
 
-/* On a set descriptor. */
+/**
+ * struct snapset_clock_args - ioctl(SNAPSET_IOC_CLOCK)
+ * @size: sizeof(struct snapset_clock_args)
+ * @flags: zero
+ * @out_now: the time on the clock of deadlines
+ *
+ * Set and snapshot descriptors have this ioctl too.
+ */
+struct snapset_clock_args {
+	__u32 size;
+	__u32 flags;
+	__aligned_u64 out_now;
+};
+
+#define SNAPSET_IOC_CLOCK _IO(SNAPSET_IOC_MAGIC, 0x05)
+
+/*
+ * On a set descriptor. That of a queue can be polled, and is readable while the
+ * queue is not empty.
+ */
+
+/* The time-outs of this operation or batch are deadlines. */
+#define SNAPSET_TIME_ABSOLUTE (1U << 0)
+/* For SNAPSET_IOC_POP: sleep while the queue is empty. */
+#define SNAPSET_POP_WAIT (1U << 1)
 
 /**
- * struct snapset_key_args - ioctl(SNAPSET_IOC_INSERT), PUT, DELETE and LOOKUP
+ * struct snapset_key_args - the ioctls that carry out one &enum snapset_op
  * @size: sizeof(struct snapset_key_args)
- * @flags: zero
- * @key: points to the key
+ * @flags: %SNAPSET_TIME_ABSOLUTE; for a pop, %SNAPSET_POP_WAIT
+ * @key: points to the key. A match among net keys, a push and a pop write there.
  * @value: points to the value to store, or to room for the value found. It is
- *	zero for a delete and for a set without values, and may be for a lookup.
+ *	zero for a delete and for a set without values, and may be for a lookup,
+ *	match or pop. An increment has its amount there, and gets the sum.
+ * @timeout: for the entry that is stored
+ * @deadline: points to a __u64 for the deadline of the entry that was found or
+ *	stored, if the call succeeds; or zero, as it is for a delete
  *
- * Insert fails with EEXIST if the key is there. Put inserts the key or
- * atomically overwrites its value. Delete and lookup fail with ENOENT if the
- * key is not there.
+ * Insert fails with EEXIST if the key is there. Delete, lookup, match and pop
+ * fail with ENOENT if they find nothing. An update first makes sure that it can
+ * write its results, which only unmapping them during the call can lose.
  */
 struct snapset_key_args {
 	__u32 size;
 	__u32 flags;
 	__aligned_u64 key;
 	__aligned_u64 value;
+	__aligned_u64 timeout;
+	__aligned_u64 deadline;
 };
 
+#define SNAPSET_KEY_SIZE_VER0 24
 #define SNAPSET_IOC_INSERT _IO(SNAPSET_IOC_MAGIC, 0x10)
 #define SNAPSET_IOC_PUT _IO(SNAPSET_IOC_MAGIC, 0x11)
 #define SNAPSET_IOC_DELETE _IO(SNAPSET_IOC_MAGIC, 0x12)
 #define SNAPSET_IOC_LOOKUP _IO(SNAPSET_IOC_MAGIC, 0x13)
+#define SNAPSET_IOC_MATCH _IO(SNAPSET_IOC_MAGIC, 0x1c)
+#define SNAPSET_IOC_INCREMENT _IO(SNAPSET_IOC_MAGIC, 0x1d)
+#define SNAPSET_IOC_RENEW _IO(SNAPSET_IOC_MAGIC, 0x1e)
+#define SNAPSET_IOC_PUSH _IO(SNAPSET_IOC_MAGIC, 0x1f)
+#define SNAPSET_IOC_POP _IO(SNAPSET_IOC_MAGIC, 0x20)
 
 /**
- * enum snapset_op - one operation of a batch
+ * enum snapset_op - one operation
  * @SNAPSET_OP_INSERT: add the key unless it is there
  * @SNAPSET_OP_PUT: add the key, or overwrite its value
  * @SNAPSET_OP_DELETE: remove the key if it is there
@@ -380,9 +485,10 @@ enum snapset_op {
 
 /**
  * enum snapset_result - what an operation of a batch met
- * @SNAPSET_ABSENT: the key was not there; an insert or put has added it
- * @SNAPSET_PRESENT: the key was there; a put has overwritten it, a delete has
- *	removed it, a lookup has given its value, an insert has done nothing
+ * @SNAPSET_ABSENT: the key was not there, and an operation that stores has added
+ *	it; or no prefix matched, or the queue was empty
+ * @SNAPSET_PRESENT: the key was there; an insert has done nothing, and any other
+ *	operation has done its work on that entry
  */
 enum snapset_result {
 	SNAPSET_ABSENT = 0,
@@ -392,27 +498,34 @@ enum snapset_result {
 /**
  * struct snapset_batch_args - ioctl(SNAPSET_IOC_BATCH)
  * @size: sizeof(struct snapset_batch_args)
- * @flags: zero
+ * @flags: %SNAPSET_TIME_ABSOLUTE
  * @op: the &enum snapset_op to apply to every key, or zero to use @ops
  * @reserved: zero
  * @count: the number of operations
  * @ops: points to a byte for each, an &enum snapset_op; zero if @op is given
  * @keys: points to @count keys, with nothing between them
- * @values: points to @count values, likewise. An insert or put reads its own,
- *	and a lookup that finds its key writes its own. It is zero for a set
- *	without values, and may be if nothing is inserted or put.
+ * @values: points to @count values, likewise. It is zero for a set without
+ *	values, and may be if nothing is stored.
  * @results: points to room for @count bytes, an &enum snapset_result each; or
  *	zero
  * @out_done: how many operations were applied
+ * @timeout: the time-out of every operation; zero if @timeouts is given
+ * @timeouts: points to a __u64 for each, its time-out; or zero
+ * @deadlines: points to room for a __u64 for each: the deadline of the entry that
+ *	it found or stored, if it did and is no delete; or zero
+ *
+ * Each operation reads and writes its own key and value as its ioctl does, but a
+ * pop never waits.
  *
  * The operations run in order. Each is atomic; the batch is not. Whether the
  * call succeeds or fails, exactly the first @out_done were applied and have
  * their results; results beyond those mean nothing. Set @out_done to zero
  * first, as it is not written if the struct itself is refused.
  *
- * The arrays must not overlap. If there is a lookup, all of @values must be
- * readable and writable: the other values are written back as they were. Results
- * can be lost only by unmapping their array while the call is running.
+ * The arrays must not overlap. If any operation can write its value, all of
+ * @values must be readable and writable: the others are written back as they
+ * were. So with @keys. Results can be lost only by unmapping their array while
+ * the call is running.
  */
 struct snapset_batch_args {
 	__u32 size;
@@ -425,8 +538,12 @@ struct snapset_batch_args {
 	__aligned_u64 values;
 	__aligned_u64 results;
 	__aligned_u64 out_done;
+	__aligned_u64 timeout;
+	__aligned_u64 timeouts;
+	__aligned_u64 deadlines;
 };
 
+#define SNAPSET_BATCH_SIZE_VER0 64
 #define SNAPSET_IOC_BATCH _IO(SNAPSET_IOC_MAGIC, 0x14)
 
 /**
@@ -450,6 +567,8 @@ struct snapset_count_args {
 #define SNAPSET_CONFIGURE_MODE (1U << 1)
 #define SNAPSET_CONFIGURE_UID (1U << 2)
 #define SNAPSET_CONFIGURE_GID (1U << 3)
+#define SNAPSET_CONFIGURE_TIMEOUT (1U << 4)
+#define SNAPSET_CONFIGURE_PAYER (1U << 5)
 
 /**
  * struct snapset_configure_args - ioctl(SNAPSET_IOC_CONFIGURE)
@@ -460,6 +579,12 @@ struct snapset_count_args {
  * @uid: the owner. Only an administrator can give a set away.
  * @gid: the group. An owner can choose among the groups that it is in.
  * @reserved: zero
+ * @timeout: the default time-out of a set with deadlines, or 0 for ever. No entry's
+ *	deadline changes.
+ * @payer: the user against whose caps the set shall count, even if that takes the
+ *	user beyond them. It takes an administrator, and a set that has never had
+ *	a name and is no parcel (else EINVAL).
+ * @reserved2: zero
  *
  * For the owner or an administrator, on a descriptor that is not read-only.
  * All of the changes are made, or none.
@@ -472,8 +597,12 @@ struct snapset_configure_args {
 	__u32 uid;
 	__u32 gid;
 	__u32 reserved;
+	__aligned_u64 timeout;
+	__u32 payer;
+	__u32 reserved2;
 };
 
+#define SNAPSET_CONFIGURE_SIZE_VER0 32
 #define SNAPSET_IOC_CONFIGURE _IO(SNAPSET_IOC_MAGIC, 0x17)
 
 /**
@@ -538,10 +667,10 @@ struct snapset_scan_args {
  * @flags: zero
  *
  * Returns the descriptor of a new, empty, unnamed set of the caller's, with this
- * set's shape, limit and hash seed, to be filled and exchanged with it. Needs
- * write access. A scan carries on across such an exchange. Exchanging a hash
- * set with one that was created apart changes its seed, and so its order: scans
- * under way then fail with ESTALE.
+ * set's shape, limit, default time-out and order, to be filled and exchanged with
+ * it. Needs write access. A scan carries on across such an exchange. Exchanging a
+ * hash set with one that was created apart changes its order: scans under way
+ * then fail with ESTALE.
  */
 struct snapset_stage_args {
 	__u32 size;
@@ -570,6 +699,135 @@ struct snapset_exchange_args {
 
 #define SNAPSET_IOC_EXCHANGE _IO(SNAPSET_IOC_MAGIC, 0x1b)
 
+/**
+ * struct snapset_watch_args - ioctl(SNAPSET_IOC_WATCH)
+ * @size: sizeof(struct snapset_watch_args)
+ * @flags: zero
+ * @generation: the last that the caller knows of
+ *
+ * Returns a watch descriptor for poll() or epoll. It gives POLLIN while the set's
+ * generation differs from @generation, and POLLRDHUP once the set's name has been
+ * removed. On a watch descriptor, this ioctl names a new generation and returns 0.
+ */
+struct snapset_watch_args {
+	__u32 size;
+	__u32 flags;
+	__aligned_u64 generation;
+};
+
+#define SNAPSET_IOC_WATCH _IO(SNAPSET_IOC_MAGIC, 0x21)
+
+/* Take the oldest leftover, not the set's contents; ENOENT if there is none. */
+#define SNAPSET_DRAIN_LEFTOVER (1U << 0)
+
+/**
+ * struct snapset_parcel_args - ioctl(SNAPSET_IOC_DRAIN) and PARCEL
+ * @size: sizeof(struct snapset_parcel_args)
+ * @flags: for a drain, %SNAPSET_DRAIN_LEFTOVER
+ * @after: zero for a drain; else a parcel's number, or zero for the first parcel
+ * @out_number: the parcel's number; a set numbers its parcels from 1 up
+ *
+ * Both return a set descriptor of a parcel: an unnamed set that stays with this
+ * one until it is confirmed, and counts against the user who made it. Its entries
+ * keep their deadlines, but do not expire.
+ *
+ * %SNAPSET_IOC_DRAIN needs write access. It atomically moves all entries into a
+ * new parcel, which the descriptor has taken. If that is closed before
+ * %SNAPSET_IOC_CONFIRM, by a kill for one, a parcel that is not empty becomes a
+ * leftover for the next taker. A parcel has one taker at a time, and is never
+ * merged with anything.
+ *
+ * %SNAPSET_IOC_PARCEL needs read access, and takes nothing. It gives, read-only,
+ * the first parcel whose number is above @after, taken or not, or fails with
+ * ENOENT. To miss no entry, read the set first and its parcels afterwards.
+ */
+struct snapset_parcel_args {
+	__u32 size;
+	__u32 flags;
+	__aligned_u64 after;
+	__aligned_u64 out_number;
+};
+
+#define SNAPSET_IOC_DRAIN _IO(SNAPSET_IOC_MAGIC, 0x22)
+#define SNAPSET_IOC_PARCEL _IO(SNAPSET_IOC_MAGIC, 0x23)
+
+/**
+ * struct snapset_confirm_args - ioctl(SNAPSET_IOC_CONFIRM)
+ * @size: sizeof(struct snapset_confirm_args)
+ * @flags: zero
+ *
+ * On the descriptor that has taken a parcel (else EBADF): its entries have been
+ * dealt with. The parcel leaves its set, and goes when it is closed.
+ */
+struct snapset_confirm_args {
+	__u32 size;
+	__u32 flags;
+};
+
+#define SNAPSET_IOC_CONFIRM _IO(SNAPSET_IOC_MAGIC, 0x24)
+
+/**
+ * struct snapset_park_args - ioctl(SNAPSET_IOC_PARK)
+ * @size: sizeof(struct snapset_park_args)
+ * @flags: zero
+ * @fd: another set of the same shape, which has never had a name, been a parcel
+ *	or had one (else EINVAL)
+ * @reserved: zero
+ *
+ * Makes @fd this set's newest leftover, to restore one that was saved. Needs write
+ * access to both, and to be the owner of @fd or an administrator.
+ */
+struct snapset_park_args {
+	__u32 size;
+	__u32 flags;
+	__s32 fd;
+	__u32 reserved;
+};
+
+#define SNAPSET_IOC_PARK _IO(SNAPSET_IOC_MAGIC, 0x25)
+
+/**
+ * struct snapset_audit_args - ioctl(SNAPSET_IOC_AUDIT)
+ * @size: sizeof(struct snapset_audit_args)
+ * @flags: zero
+ * @mode: permission bits, within 0777
+ * @uid: an owner
+ * @gid: a group
+ * @out_strangers: how many of the set's open files, rules and handles were got by
+ *	a user who is not @uid, and whom these settings would have refused
+ *
+ * Access outlasts a change of owner or mode; this tells whether any has. If the
+ * set has these settings and no strangers, what is put in it reaches only those
+ * whom they admit.
+ */
+struct snapset_audit_args {
+	__u32 size;
+	__u32 flags;
+	__u32 mode;
+	__u32 uid;
+	__u32 gid;
+	__u32 out_strangers;
+};
+
+#define SNAPSET_IOC_AUDIT _IO(SNAPSET_IOC_MAGIC, 0x26)
+
+/**
+ * struct snapset_handle_args - ioctl(SNAPSET_IOC_HANDLE)
+ * @size: sizeof(struct snapset_handle_args)
+ * @flags: zero
+ * @out_handle: what BPF programs call the set; never 0
+ *
+ * The handle of a read-only descriptor is read-only. Fails with EOPNOTSUPP without
+ * %SNAPSET_FEATURE_KFUNCS.
+ */
+struct snapset_handle_args {
+	__u32 size;
+	__u32 flags;
+	__aligned_u64 out_handle;
+};
+
+#define SNAPSET_IOC_HANDLE _IO(SNAPSET_IOC_MAGIC, 0x27)
+
 /* The contents of a snapshot descriptor. */
 
 #define SNAPSET_HEADER_MAGIC 0x50414e53 /* "SNAP" on a little-endian CPU */
@@ -594,8 +852,9 @@ struct snapset_exchange_args {
  * @set_id: the set's, as in &struct snapset_info
  *
  * A key or value is aligned to the largest of 8, 4, 2 and 1 that divides its
- * size, and any padding is zero. The snapshot is @header_size + @count *
- * @entry_size bytes long.
+ * size, and any padding is zero. With %SNAPSET_SHAPE_DEADLINES, an entry's last
+ * 8 bytes are its deadline. The snapshot is @header_size + @count * @entry_size
+ * bytes long.
  */
 struct snapset_header {
 	__u32 magic;
