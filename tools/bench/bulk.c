@@ -5,7 +5,11 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "bench.h"
+#include "bulk.h"
+#include "program.h"
+#include "race.h"
+#include "stock.h"
+#include "util.h"
 
 enum {
 	RANDOM,

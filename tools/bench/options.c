@@ -1,24 +1,20 @@
 // SPDX-License-Identifier: MIT
 /*
- * The command line, and running what it selects.
+ * The command line.
  */
 #include <err.h>
 #include <errno.h>
 #include <getopt.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "bench.h"
+#include "options.h"
+#include "program.h"
 
 #define KEYS_MAX 1e9
 
 struct options options = { .seconds = 0.1, .repeats = 5 };
-
-static size_t chosen_keys;
-static uint64_t chosen_measures;
-static sig_atomic_t interrupted;
 
 static void help(void)
 {
@@ -65,7 +61,7 @@ static void choose_measure(const char *name)
 {
 	for (const struct measure *m = program.measures; m->name; m++) {
 		if (!strcmp(m->name, name)) {
-			chosen_measures |= 1ULL << (m - program.measures);
+			options.measures |= 1ULL << (m - program.measures);
 			return;
 		}
 	}
@@ -90,7 +86,7 @@ void options_parse(int argc, char **argv)
 	while ((option = getopt_long(argc, argv, "h", known, NULL)) != -1) {
 		switch (option) {
 		case 'k':
-			chosen_keys = parse_whole("keys", KEYS_MIN, KEYS_MAX);
+			options.keys = parse_whole("keys", KEYS_MIN, KEYS_MAX);
 			break;
 		case 's':
 			options.seconds = parse_real("seconds", 0.001, 3600);
@@ -120,58 +116,4 @@ void options_parse(int argc, char **argv)
 		errx(2, "--only takes a regular expression, not '%s'", only);
 	while (optind < argc)
 		choose_measure(argv[optind++]);
-}
-
-/* The least size above @keys at which a measure is to run, or SIZE_MAX. */
-static size_t size_after(const struct measure *m, size_t keys)
-{
-	if (chosen_measures && !(chosen_measures >> (m - program.measures) & 1))
-		return SIZE_MAX;
-	if (chosen_keys)
-		return chosen_keys > keys ? chosen_keys : SIZE_MAX;
-	for (int i = 0; i < SIZES_MAX; i++)
-		if (m->sizes[i] > keys)
-			return m->sizes[i];
-	return SIZE_MAX;
-}
-
-static void note_signal(int number)
-{
-	__atomic_store_n(&interrupted, number, __ATOMIC_RELAXED);
-}
-
-void exit_if_interrupted(void)
-{
-	int number = __atomic_load_n(&interrupted, __ATOMIC_RELAXED);
-
-	if (number)
-		die("%s", strsignal(number));
-}
-
-void measures_run(void)
-{
-	static const int signals[] = { SIGHUP, SIGINT, SIGPIPE, SIGTERM };
-	const struct measure *m;
-	size_t done = 0;
-
-	/* Leave through exit(), so that what is named in the kernel is removed. */
-	for (size_t i = 0; i < LENGTH(signals); i++)
-		signal(signals[i], note_signal);
-
-	report_begin();
-	for (;;) {
-		size_t keys = SIZE_MAX;
-
-		for (m = program.measures; m->name; m++)
-			if (size_after(m, done) < keys)
-				keys = size_after(m, done);
-		if (keys == SIZE_MAX)
-			break;
-		for (m = program.measures; m->name; m++)
-			if (size_after(m, done) == keys)
-				m->run(keys);
-		stock_release();
-		done = keys;
-	}
-	report_end();
 }

@@ -7,7 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bench.h"
+#include "program.h"
+#include "report.h"
 
 void race_enter(struct race *race, const struct kind *kind, size_t keys,
 		const char *label, unsigned int variant)

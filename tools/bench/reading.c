@@ -5,7 +5,11 @@
 #include <stdio.h>
 #include <sys/param.h>
 
-#include "bench.h"
+#include "options.h"
+#include "program.h"
+#include "reading.h"
+#include "stock.h"
+#include "workload.h"
 
 /* Half of these are present. */
 #define RANGE_WIDTH 200
@@ -16,8 +20,8 @@
  */
 #define GROWTH_TARGET 0.5
 
-void sample_snapshot(const struct race *race, const struct entrant *entrant,
-		     double *values)
+static void sample_snapshot(const struct race *race,
+			    const struct entrant *entrant, double *values)
 {
 	struct stock *stock = stock_get(entrant->kind, entrant->keys);
 	uint64_t start = now(), end = deadline(), keys = 0;
@@ -41,8 +45,8 @@ void measure_snapshot(size_t keys)
 	race_run(&race);
 }
 
-void sample_range(const struct race *race, const struct entrant *entrant,
-		  double *values)
+static void sample_range(const struct race *race, const struct entrant *entrant,
+			 double *values)
 {
 	const struct kind *kind = entrant->kind;
 	struct stock *stock = stock_get(kind, entrant->keys);

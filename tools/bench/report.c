@@ -11,7 +11,8 @@
 #include <cpuid.h>
 #endif
 
-#include "bench.h"
+#include "program.h"
+#include "report.h"
 
 #define TEXT_SIZE 128
 

@@ -7,7 +7,8 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "bench.h"
+#include "stock.h"
+#include "util.h"
 
 static struct stock *stocks;
 

@@ -7,7 +7,11 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "bench.h"
+#include "options.h"
+#include "program.h"
+#include "race.h"
+#include "stock.h"
+#include "torn.h"
 
 struct window {
 	const struct kind *kind;

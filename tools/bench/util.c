@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: MIT
 /*
- * Errors, time, keys and threads.
+ * Signals, time, keys and threads.
  */
 #include <pthread.h>
 #include <sched.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 #include <time.h>
 
-#include "bench.h"
+#include "program.h"
+#include "util.h"
 
 struct thread {
 	pthread_t id;
@@ -21,6 +23,8 @@ struct thread {
 
 __thread unsigned int thread_slot;
 
+static sig_atomic_t interrupted;
+
 void *allocate(size_t count, size_t size)
 {
 	void *memory = calloc(count, size);
@@ -28,6 +32,27 @@ void *allocate(size_t count, size_t size)
 	if (!memory)
 		die("out of memory");
 	return memory;
+}
+
+static void note_signal(int number)
+{
+	__atomic_store_n(&interrupted, number, __ATOMIC_RELAXED);
+}
+
+void exit_if_interrupted(void)
+{
+	int number = __atomic_load_n(&interrupted, __ATOMIC_RELAXED);
+
+	if (number)
+		die("%s", strsignal(number));
+}
+
+void catch_signals(void)
+{
+	static const int signals[] = { SIGHUP, SIGINT, SIGPIPE, SIGTERM };
+
+	for (size_t i = 0; i < LENGTH(signals); i++)
+		signal(signals[i], note_signal);
 }
 
 uint64_t now(void)

@@ -7,7 +7,10 @@
 #include <stdatomic.h>
 #include <sys/param.h>
 
-#include "bench.h"
+#include "options.h"
+#include "program.h"
+#include "stock.h"
+#include "workload.h"
 
 /* Operations between looks at the clock. */
 #define STRIDE 256

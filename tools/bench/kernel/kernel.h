@@ -5,7 +5,7 @@
 #ifndef BENCH_KERNEL_H
 #define BENCH_KERNEL_H
 
-#include "../bench.h"
+#include "../util.h"
 
 /* Through system calls. Each key has a u64 value, which every dump checks. */
 extern const struct kind module_hash, module_skiplist;

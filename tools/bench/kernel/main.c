@@ -5,7 +5,14 @@
 #include <stdio.h>
 #include <sys/random.h>
 
+#include "../bulk.h"
+#include "../options.h"
+#include "../program.h"
+#include "../reading.h"
+#include "../run.h"
 #include "../snapset_kind.h"
+#include "../torn.h"
+#include "../workload.h"
 #include "kernel.h"
 
 static const struct kind *const kinds[] = {

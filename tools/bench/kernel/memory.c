@@ -12,6 +12,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "../race.h"
+#include "../stock.h"
 #include "kernel.h"
 
 #define CGROUPS "/sys/fs/cgroup"

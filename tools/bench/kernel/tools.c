@@ -14,6 +14,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "../race.h"
+#include "../stock.h"
+#include "../torn.h"
 #include "kernel.h"
 
 #define ADDRESSES (1 << 24)

@@ -4,7 +4,13 @@
  */
 #include <sys/param.h>
 
-#include "../bench.h"
+#include "../bulk.h"
+#include "../options.h"
+#include "../program.h"
+#include "../reading.h"
+#include "../run.h"
+#include "../torn.h"
+#include "../workload.h"
 #include "native.h"
 
 static const struct kind *const kinds[] = {
