@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: MIT
 #
-# all     build/bench/native and build/bench/kernel; each has --help
-# run     both, the second in the VM; leaves *.txt, *.json and chart.svg there
-# native  only the first
-# vm      only the second, on KERNEL
-# chart   draw chart.svg from the last results
-# check   run every measure at a tiny size, and print TAP
+# all      build/bench/native and build/bench/kernel; each has --help
+# run      the SECTIONS, by default all; see "./sections --help"
+# publish  put their results in Documentation/performance.rst and chart.svg
+# native   run the first program
+# vm       run the second in the VM, on KERNEL
+# compare  run the first in turns with the released commit's, ROUNDS times
+# check    run every measure at a tiny size, and print TAP
 #
 # ARGS is for the programs, as in: make vm ARGS='mix --keys 10000'
 
@@ -17,6 +18,7 @@ override CFLAGS += -Wno-unused-parameter
 
 OUT := $(BUILD)/bench
 KERNEL ?= 6.12
+ROUNDS ?= 3
 CXXFLAGS ?= -O2 -g
 HEADERS := $(wildcard *.h */*.h $(TOP)/uapi/linux/*.h $(TOP)/tools/lib/snapset.h)
 objects = $(patsubst %,$(OUT)/objects/%.o,$(wildcard *.c $1/*.c $1/*.cc))
@@ -37,31 +39,33 @@ $(OUT)/objects/%.cc.o: %.cc kind.h native/native.h
 $(OUT)/objects/native/core.c.o: EXTRA_FLAGS := $(CORE_FLAGS)
 $(OUT)/objects/native/core.c.o: $(CORE_A)
 
+NATIVE_LIBS := -lurcu-cds -lcds -llmdb -lm
+
 $(OUT)/native: $(call objects,native) $(CORE_A)
-	$(call show,CXX)$(CXX) $(LDFLAGS) -o $@ $^ -lurcu-cds -lcds -llmdb $(CORE_LIBS)
+	$(call show,LD)$(CXX) $(LDFLAGS) -o $@ $^ $(NATIVE_LIBS) $(CORE_LIBS)
 
 $(OUT)/kernel: $(call objects,kernel) $(LIBSNAPSET_A)
-	$(call show,LD)$(CC) $(LDFLAGS) -o $@ $^ -pthread
+	$(call show,LD)$(CC) $(LDFLAGS) -o $@ $^ -lm -pthread
 
-# $(call record,PROGRAM,COMMAND): show the table, and keep it and the JSON.
-record = $2 --json $(ARGS) 2>&1 >$(OUT)/$1.json </dev/null | tee $(OUT)/$1.txt
+include released.mk
 
-# One after the other, even under -j.
+# $(call record,NAME,COMMAND): show the table, and keep it and the JSON.
+record = $2 $(ARGS) 2>&1 >$(OUT)/$1.json </dev/null | tee $(OUT)/$1.txt
+
+native: $(OUT)/native
+	$(Q)$(call record,native,$< --json)
+
+vm: $(OUT)/kernel
+	$(Q)$(call record,kernel,./in-vm $(KERNEL) $< $< --json)
+
+compare: $(OUT)/native $(RELEASED_PROGRAMS)
+	$(Q)$(call record,compare,./compare $(OUT) $(ROUNDS))
+
 run: all
 	$(Q)$(MAKE) native
 	$(Q)$(MAKE) vm
-	$(Q)$(MAKE) chart
-
-native: $(OUT)/native
-	$(Q)$(call record,native,$<)
-
-vm: $(OUT)/kernel
-	$(Q)$(call record,kernel,./in-vm $(KERNEL) $< $<)
-
-chart:
-	$(call show,GEN,$(OUT)/chart.svg)jq -rsf chart.jq $(OUT)/native.json $(OUT)/kernel.json >$(OUT)/chart.svg
 
 check: all
 	@./check $(OUT) $(KERNEL)
 
-.PHONY: all run native vm chart check
+.PHONY: all run native vm compare check

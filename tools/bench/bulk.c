@@ -6,6 +6,7 @@
 #include <sys/param.h>
 
 #include "bulk.h"
+#include "kinds.h"
 #include "program.h"
 #include "race.h"
 #include "stock.h"
@@ -120,7 +121,7 @@ void measure_patterns(size_t keys)
 		.target = NO_SLOWER,
 	};
 
-	for (const struct kind *const *kind = program.kinds; *kind; kind++) {
+	for (const struct kind *const *kind = kinds; *kind; kind++) {
 		unsigned int patterns = (*kind)->ordered ? RELOAD : PATTERNS;
 
 		for (unsigned int i = 0; (*kind)->ours && i < patterns; i++)

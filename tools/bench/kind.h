@@ -44,6 +44,15 @@ static inline void digest_add(struct digest *digest, uint64_t key)
 /* The most keys in one call of a kind's batch operation. */
 #define BATCH_KEYS 1024
 
+/* What a key, which is always a number here, is stored as. */
+enum entry_form {
+	ENTRY_NUMBER, /* a u64 */
+	ENTRY_PAIR, /* a u64 with a u64 value */
+	ENTRY_ADDRESS, /* an IPv4 address */
+	ENTRY_STRING, /* 64 bytes, of which all keys share the first 56 */
+	ENTRY_WIDE, /* 256 bytes, with a value of 256 */
+};
+
 /**
  * struct kind - one implementation of a set of u64 keys
  * @name: what reports call it
@@ -51,6 +60,10 @@ static inline void digest_add(struct digest *digest, uint64_t key)
  * @ours: it is snapset, and has @stage and @count, and @range if @ordered
  * @ordered: it keeps its keys in order
  * @bulk_load: filling it is faster in huge batches, which @batch accepts
+ * @on_request: a measure of all kinds leaves it out unless --only matches it
+ * @limit: the most keys that it can hold, or 0
+ * @type: snapset's type
+ * @entry: snapset's shape
  * @create: make a set that is tuned for @expected keys, and can hold @most
  * @stage: make an empty set that orders its keys as another does
  * @destroy: free a set
@@ -59,6 +72,7 @@ static inline void digest_add(struct digest *digest, uint64_t key)
  * @dump: read every key, in the fastest way on offer
  * @range: read the keys from one to another, inclusive
  * @count: the number of keys
+ * @bytes: the memory that it says it uses; may be NULL
  * @settle: wait for the work that updates have left behind; may be NULL
  */
 struct kind {
@@ -67,6 +81,10 @@ struct kind {
 	bool ours;
 	bool ordered;
 	bool bulk_load;
+	bool on_request;
+	size_t limit;
+	enum snapset_type type;
+	enum entry_form entry;
 	void *(*create)(const struct kind *kind, size_t expected, size_t most);
 	void *(*stage)(void *set);
 	void (*destroy)(void *set);
@@ -76,6 +94,7 @@ struct kind {
 	struct digest (*dump)(void *set, struct digest digest);
 	struct digest (*range)(void *set, uint64_t from, uint64_t to);
 	uint64_t (*count)(void *set);
+	uint64_t (*bytes)(void *set);
 	void (*settle)(void *set);
 };
 

@@ -24,13 +24,13 @@ static void help(void)
 	     "  --keys N      use this many keys instead of each measure's own sizes\n"
 	     "  --seconds S   the length of a timed sample (0.1)\n"
 	     "  --repeats N   the samples of each figure (5)\n"
-	     "  --threads N   for mix and update (1, 2, 4... up to the CPUs)\n"
+	     "  --threads N   for the mixes and update (1, 2, 4... up to the CPUs)\n"
 	     "  --only REGEX  only the sets whose names match, as 'snapset|lfht'\n"
 	     "  --json        print JSON, and the table on standard error\n\n"
 	     "A wrong result gives exit status 1, misuse 2. A missed target is no error.\n\n"
 	     "Measures, and their numbers of keys:");
 	for (const struct measure *m = program.measures; m->name; m++) {
-		printf("  %-11s%s\n%12s", m->name, m->summary, "");
+		printf("  %-16s%s\n%17s", m->name, m->summary, "");
 		for (int i = 0; i < SIZES_MAX && m->sizes[i]; i++)
 			printf(" %zu", m->sizes[i]);
 		putchar('\n');
@@ -101,6 +101,7 @@ void options_parse(int argc, char **argv)
 			break;
 		case 'o':
 			only = optarg;
+			options.only_given = true;
 			break;
 		case 'j':
 			options.json = true;

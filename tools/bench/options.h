@@ -20,6 +20,7 @@
  * @keys: the only number of keys to use, or 0 for each measure's own
  * @measures: a bit for each of the program's measures to run, or 0 for all
  * @only: matches the names of the kinds to measure
+ * @only_given: --only was
  * @json: print JSON, and the table on standard error
  */
 struct options {
@@ -29,6 +30,7 @@ struct options {
 	size_t keys;
 	uint64_t measures;
 	regex_t only;
+	bool only_given;
 	bool json;
 };
 

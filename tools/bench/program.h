@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * A program lists its kinds of set, its measures and its targets. A measure
- * enters sets in a race, which samples them in turn and reports.
+ * A program lists its peers, its measures and its targets. A measure enters
+ * sets in a race, which samples them in turn and reports.
  */
 #ifndef BENCH_PROGRAM_H
 #define BENCH_PROGRAM_H
@@ -48,7 +48,7 @@ struct target {
 /**
  * struct program - one of the benchmark's programs; each list ends in zeros
  * @name: its name in reports
- * @kinds: the sets that it compares
+ * @peers: the sets that it compares snapset with
  * @measures: its measures
  * @targets: its targets
  * @thread_begin: called in each new thread; may be NULL
@@ -57,7 +57,7 @@ struct target {
  */
 struct program {
 	const char *name;
-	const struct kind *const *kinds;
+	const struct kind *const *peers;
 	const struct measure *measures;
 	const struct target *targets;
 	void (*thread_begin)(void);

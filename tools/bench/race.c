@@ -6,7 +6,9 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
+#include "kinds.h"
 #include "program.h"
 #include "report.h"
 
@@ -14,6 +16,10 @@ void race_enter(struct race *race, const struct kind *kind, size_t keys,
 		const char *label, unsigned int variant)
 {
 	if (regexec(&options.only, kind->name, 0, NULL, 0))
+		return;
+	if (kind->on_request && !race->all_types && !options.only_given)
+		return;
+	if (kind->limit && 2 * keys > kind->limit)
 		return;
 	assert(race->count < ENTRANTS_MAX);
 	race->entrants[race->count++] = (struct entrant){
@@ -26,7 +32,7 @@ void race_enter(struct race *race, const struct kind *kind, size_t keys,
 
 void race_enter_all(struct race *race, size_t keys)
 {
-	for (const struct kind *const *kind = program.kinds; *kind; kind++)
+	for (const struct kind *const *kind = kinds; *kind; kind++)
 		race_enter(race, *kind, keys, NULL, 0);
 }
 
@@ -88,10 +94,13 @@ static bool is_rival(const struct race *race, const struct figure *figure,
 {
 	const struct kind *kind = peer->entrant->kind;
 
+	if (race->standard)
+		return kind == race->standard && kind != ours;
 	if (kind->ours)
 		return false;
 	if (!kind->group)
-		return kind->ordered == ours->ordered;
+		return kind->ordered == ours->ordered ||
+		       (race->any_order && kind->ordered);
 	for (unsigned int i = 0; i < race->count; i++) {
 		const char *group = all[i].entrant->kind->group;
 
@@ -121,6 +130,8 @@ static void judge(const struct race *race, const struct figure *figure,
 			if (a == first ? !is_rival(race, figure, all, kind, b) :
 					 b != first)
 				continue;
+			if (!a->count || !b->count)
+				continue;
 			ratio->subject = a;
 			ratio->baseline = b;
 			ratio->value = advantage(figure, a, b);
@@ -137,7 +148,8 @@ void race_run(struct race *race)
 	/* Never reused: replayed updates would find their work done. */
 	static uint64_t round;
 	struct series series[FIGURES_MAX][ENTRANTS_MAX] = { 0 };
-	unsigned int repeats = race->once ? 1 : options.repeats;
+	unsigned int repeats = MIN(options.repeats,
+				   race->most_repeats ?: REPEATS_MAX);
 
 	if (!race->count)
 		return;

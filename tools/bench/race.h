@@ -8,7 +8,7 @@
 #include "kind.h"
 
 #define FIGURES_MAX 3
-#define ENTRANTS_MAX 8
+#define ENTRANTS_MAX 36
 
 /**
  * struct entrant - one contender in a race
@@ -40,12 +40,21 @@ struct figure {
 	bool no_ratio;
 };
 
+struct race;
+
+/* Take one sample. A figure whose value it does not set has none. */
+typedef void sampler(const struct race *race, const struct entrant *entrant,
+		     double *values);
+
 /**
  * struct race - a comparison
  * @figures: what each sample yields; the unused ones are zero
- * @sample: takes one sample; a figure that it does not set has no value
+ * @sample: takes one
  * @threads: how many threads work on the set, not counting a scanner; 0 means 1
- * @once: take one sample only
+ * @any_order: compare unordered kinds with ordered peers too
+ * @most_repeats: if not 0, take no more samples than this
+ * @all_types: admit the kinds that are otherwise measured on request
+ * @standard: if not NULL, the kind that all others are compared with
  * @target: for comparisons within a kind, unless the program lists one
  * @entrants: a kind that is entered again is compared with its first entry.
  *	Otherwise, snapset is compared with its peers.
@@ -53,16 +62,18 @@ struct figure {
  */
 struct race {
 	struct figure figures[FIGURES_MAX];
-	void (*sample)(const struct race *race, const struct entrant *entrant,
-		       double *values);
+	sampler *sample;
 	unsigned int threads;
-	bool once;
+	bool any_order;
+	unsigned int most_repeats;
+	bool all_types;
+	const struct kind *standard;
 	double target;
 	struct entrant entrants[ENTRANTS_MAX];
 	unsigned int count;
 };
 
-/* Add an entrant, unless --only excludes its kind. */
+/* Add an entrant, unless its kind is not wanted or cannot hold twice @keys. */
 void race_enter(struct race *race, const struct kind *kind, size_t keys,
 		const char *label, unsigned int variant);
 

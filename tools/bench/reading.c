@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <sys/param.h>
 
+#include "kinds.h"
 #include "options.h"
 #include "program.h"
 #include "reading.h"
@@ -20,8 +21,8 @@
  */
 #define GROWTH_TARGET 0.5
 
-static void sample_snapshot(const struct race *race,
-			    const struct entrant *entrant, double *values)
+void sample_snapshot(const struct race *race, const struct entrant *entrant,
+		     double *values)
 {
 	struct stock *stock = stock_get(entrant->kind, entrant->keys);
 	uint64_t start = now(), end = deadline(), keys = 0;
@@ -39,6 +40,7 @@ void measure_snapshot(size_t keys)
 	struct race race = {
 		.figures = { { "snapshot", "ns a key" } },
 		.sample = sample_snapshot,
+		.any_order = true,
 	};
 
 	race_enter_all(&race, keys);
@@ -79,7 +81,7 @@ void measure_range(size_t keys)
 		.sample = sample_range,
 	};
 
-	for (const struct kind *const *kind = program.kinds; *kind; kind++)
+	for (const struct kind *const *kind = kinds; *kind; kind++)
 		if ((*kind)->range)
 			race_enter(&race, *kind, keys, NULL, 0);
 	race_run(&race);
@@ -91,7 +93,7 @@ static void race_sizes(struct race *race, size_t small, size_t big)
 
 	snprintf(labels[0], sizeof(labels[0]), "%zu keys", small);
 	snprintf(labels[1], sizeof(labels[1]), "%zu keys", big);
-	for (const struct kind *const *kind = program.kinds; *kind; kind++) {
+	for (const struct kind *const *kind = kinds; *kind; kind++) {
 		if (!(*kind)->ours ||
 		    (race->sample == sample_range && !(*kind)->range))
 			continue;
@@ -140,7 +142,7 @@ void measure_growth(size_t keys)
 	struct race races[] = {
 		{ .figures = { { "growth-fill", "ns a key" } },
 		  .sample = sample_fill,
-		  .once = true },
+		  .most_repeats = 1 },
 		{ .figures = { { "growth-mix", "M operations/s",
 				 .more_is_better = true } },
 		  .sample = sample_mix },

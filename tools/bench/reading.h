@@ -5,7 +5,10 @@
 #ifndef BENCH_READING_H
 #define BENCH_READING_H
 
-#include <stddef.h>
+#include "race.h"
+
+void sample_snapshot(const struct race *race, const struct entrant *entrant,
+		     double *values);
 
 void measure_snapshot(size_t keys);
 void measure_range(size_t keys);

@@ -118,7 +118,7 @@ static void print_series(const struct series *series)
 	int decimals = series->median < 10 ? 3 : series->median < 1000;
 	char name[TEXT_SIZE];
 
-	fprintf(table, "  %-42s", name_of(series, name));
+	fprintf(table, "  %-46s", name_of(series, name));
 	if (series->count)
 		fprintf(table, "%10.*f  (%.*f to %.*f)", decimals,
 			series->median, decimals, series->min, decimals,
@@ -158,6 +158,8 @@ static void json_series(const struct series *series)
 	char name[TEXT_SIZE];
 
 	json_string("name", name_of(series, name));
+	json_string("kind", series->entrant->kind->name);
+	json_string("label", series->entrant->label ?: "");
 	json_number("keys", series->entrant->keys);
 	json_number("median", series->median);
 	json_number("min", series->min);

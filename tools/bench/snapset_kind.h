@@ -10,15 +10,10 @@
 #define HASH_NAME "snapset hash"
 #define SKIPLIST_NAME "snapset skiplist"
 
-static inline struct snapset_shape kind_shape(const struct kind *kind)
-{
-	return (struct snapset_shape){
-		.type = kind->ordered ? SNAPSET_TYPE_SKIPLIST :
-					SNAPSET_TYPE_HASH,
-		.key_format = SNAPSET_FORMAT_U64,
-		.key_size = sizeof(uint64_t),
-	};
-}
+#define STRING_SIZE 64
+#define WIDE_SIZE 256
+
+struct snapset_shape kind_shape(const struct kind *kind);
 
 static inline bool succeeded(enum snapset_op op, int result)
 {

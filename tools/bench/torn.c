@@ -7,8 +7,8 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+#include "kinds.h"
 #include "options.h"
-#include "program.h"
 #include "race.h"
 #include "stock.h"
 #include "torn.h"
@@ -101,7 +101,7 @@ static void sample_torn(const struct race *race, const struct entrant *entrant,
 }
 
 void torn_run(const char *torn, const char *dumps,
-	      const struct kind *const *kinds, size_t keys,
+	      const struct kind *const *rivals, size_t keys,
 	      unsigned int patience)
 {
 	struct race race = {
@@ -111,12 +111,12 @@ void torn_run(const char *torn, const char *dumps,
 		.sample = sample_torn,
 	};
 
-	for (; *kinds; kinds++)
-		race_enter(&race, *kinds, keys, NULL, patience);
+	for (; *rivals; rivals++)
+		race_enter(&race, *rivals, keys, NULL, patience);
 	race_run(&race);
 }
 
 void measure_torn(size_t keys)
 {
-	torn_run("torn", "torn-dumps", program.kinds, keys, 1);
+	torn_run("torn", "torn-dumps", kinds, keys, 1);
 }

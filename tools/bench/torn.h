@@ -11,12 +11,12 @@
  * torn_run() - count torn dumps under a sliding window
  * @torn: the name of the figure for their share
  * @dumps: the name of the figure for the rate of all dumps
- * @kinds: the kinds to compare, ending in NULL
+ * @rivals: the kinds to compare, ending in NULL
  * @keys: the width of the window
  * @patience: how many times longer than usual a sample is
  */
 void torn_run(const char *torn, const char *dumps,
-	      const struct kind *const *kinds, size_t keys,
+	      const struct kind *const *rivals, size_t keys,
 	      unsigned int patience);
 
 void measure_torn(size_t keys);

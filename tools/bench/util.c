@@ -60,7 +60,21 @@ uint64_t now(void)
 	struct timespec time;
 
 	clock_gettime(CLOCK_MONOTONIC, &time);
-	return time.tv_sec * 1000000000ULL + time.tv_nsec;
+	return time.tv_sec * BILLION + time.tv_nsec;
+}
+
+void sleep_until(uint64_t time)
+{
+	struct timespec end = { time / BILLION, time % BILLION };
+
+	if (now() >= time)
+		return;
+	if (program.thread_idle)
+		program.thread_idle(true);
+	while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &end, NULL))
+		exit_if_interrupted();
+	if (program.thread_idle)
+		program.thread_idle(false);
 }
 
 /* A Feistel network, applied until the result is in range. */

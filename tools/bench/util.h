@@ -10,6 +10,7 @@
 #define LENGTH(array) (sizeof(array) / sizeof(*(array)))
 
 #define MILLION 1000000
+#define BILLION 1000000000ULL
 
 /* Leave through exit() on a signal, so that what is named in the kernel is removed. */
 void catch_signals(void);
@@ -19,6 +20,9 @@ void exit_if_interrupted(void);
 
 /* The monotonic clock, in nanoseconds. */
 uint64_t now(void);
+
+/* Sleep until now() reaches @time, without holding up the other threads. */
+void sleep_until(uint64_t time);
 
 static inline uint64_t random_next(uint64_t *state)
 {

@@ -1,32 +1,29 @@
 // SPDX-License-Identifier: MIT
 /*
- * Single operations on uniformly random keys: their rate and their latency,
- * with and without a scanner beside them.
+ * Single operations on random keys: their rate and their latency, with and
+ * without a scanner beside them.
  */
 #include <sched.h>
 #include <stdatomic.h>
 #include <sys/param.h>
 
+#include "histogram.h"
+#include "kinds.h"
 #include "options.h"
-#include "program.h"
 #include "stock.h"
 #include "workload.h"
+#include "zipf.h"
 
 /* Operations between looks at the clock. */
 #define STRIDE 256
 
-/* Each power of two is cut into 2^FINE buckets, so a bucket is 3% wide. */
-#define FINE 5
+/* A paced scanner lists ten million keys a second. */
+#define PACED_NS_A_KEY 100
 
 enum {
 	ALONE,
-	BESIDE_SCANNER
-};
-
-struct histogram {
-	uint64_t buckets[64 << FINE];
-	uint64_t count;
-	uint64_t worst;
+	BESIDE_SCANNER,
+	BESIDE_PACED_SCANNER
 };
 
 /**
@@ -35,9 +32,12 @@ struct histogram {
  * @seed: decides the operations
  * @writers: the number of threads that run them
  * @update_only: no lookups, instead of half
+ * @draws: the indexes of the keys to use, from zipf_draws(); NULL for uniform ones
+ * @paced: the scanner waits between dumps
  * @scanner: one more thread dumps the set again and again
  * @latencies: receives the time of each operation, or NULL; needs one writer
  * @dumps_begun: by the scanner
+ * @listed: the millions of keys that it listed a second
  * @finished: the writers that are done
  * @results: what each writer did
  */
@@ -46,9 +46,12 @@ struct workload {
 	uint64_t seed;
 	unsigned int writers;
 	bool update_only;
+	const uint32_t *draws;
+	bool paced;
 	bool scanner;
 	struct histogram *latencies;
 	atomic_uint dumps_begun;
+	double listed;
 	atomic_uint finished;
 	struct writer_result {
 		uint64_t operations;
@@ -58,29 +61,6 @@ struct workload {
 		uint64_t sum;
 	} results[THREADS_MAX];
 };
-
-static void histogram_add(struct histogram *histogram, uint64_t ns)
-{
-	unsigned int shift = 63 - FINE - __builtin_clzll(ns | 1 << FINE);
-
-	histogram->buckets[(shift << FINE) + (ns >> shift)]++;
-	histogram->count++;
-	if (ns > histogram->worst)
-		histogram->worst = ns;
-}
-
-/* Give the 99th percentile, rounded up to its bucket's end, and the worst. */
-static void histogram_read(const struct histogram *histogram, double *us)
-{
-	uint64_t seen = histogram->buckets[0];
-	unsigned int i = 0, shift;
-
-	while (seen < 0.99 * histogram->count)
-		seen += histogram->buckets[++i];
-	shift = i >> FINE ? (i >> FINE) - 1 : 0;
-	us[0] = ((i - (shift << FINE) + 1ULL) << shift) / 1e3;
-	us[1] = histogram->worst / 1e3;
-}
 
 static bool apply(const struct kind *kind, void *set, enum snapset_op op,
 		  uint64_t key, struct histogram *latencies)
@@ -106,9 +86,11 @@ static void run_writer(struct workload *load)
 	/* Copies, so that the loop reads no line that the scanner writes. */
 	const struct stock stock = *load->stock;
 	struct histogram *latencies = load->latencies;
+	const uint32_t *draws = load->draws;
 	unsigned int mask = load->update_only ? 1 : 3;
 	uint64_t state = scramble(load->seed + thread_slot), end;
 	struct writer_result result = { 0 };
+	uint64_t draw = state;
 
 	while (load->scanner && !load->dumps_begun)
 		sched_yield();
@@ -117,7 +99,9 @@ static void run_writer(struct workload *load)
 	do {
 		for (int i = 0; i < STRIDE; i++) {
 			uint64_t random = random_next(&state);
-			uint64_t index = random_below(random, 2 * stock.keys);
+			uint64_t index = draws ? draws[draw++ % ZIPF_DRAWS] :
+						 random_below(random,
+							      2 * stock.keys);
 			uint64_t key = stock_key(index);
 			int64_t added = change[random & mask];
 
@@ -134,22 +118,33 @@ static void run_writer(struct workload *load)
 	load->finished++;
 }
 
+static bool is_plausible(const struct digest *digest, size_t keys)
+{
+	if (digest->max >= stock_key(2 * keys) || digest->count > 2 * keys)
+		return false;
+	/* At KEYS_MIN, this is 11 standard deviations. */
+	return keys < KEYS_MIN ||
+	       (digest->count >= keys / 2 && digest->count <= keys * 3 / 2);
+}
+
 static void run_scanner(struct workload *load)
 {
 	const struct stock *stock = load->stock;
+	uint64_t start = now(), keys = 0;
 
 	do {
 		struct digest digest;
 
 		load->dumps_begun++;
 		digest = set_dump(stock->kind, stock->set);
-		/* At the smallest size, this is 11 standard deviations. */
-		if (digest.count < stock->keys / 2 ||
-		    digest.count > stock->keys * 3 / 2 ||
-		    digest.max >= stock_key(2 * stock->keys))
+		if (!is_plausible(&digest, stock->keys))
 			die("%s: wrong dump beside a writer",
 			    stock->kind->name);
+		keys += digest.count;
+		if (load->paced)
+			sleep_until(start + keys * PACED_NS_A_KEY);
 	} while (load->finished < load->writers);
+	load->listed = 1e3 * keys / (now() - start);
 }
 
 static void run_thread(void *data)
@@ -162,24 +157,21 @@ static void run_thread(void *data)
 		run_scanner(load);
 }
 
-/* Return millions of operations a second. */
+/* Complete @load and run it. Return millions of operations a second. */
 static double run(const struct race *race, const struct entrant *entrant,
-		  bool update_only, struct histogram *latencies)
+		  struct workload *load)
 {
 	struct stock *stock = stock_get(entrant->kind, entrant->keys);
-	struct workload load = {
-		.stock = stock,
-		.seed = entrant->seed,
-		.writers = race->threads,
-		.update_only = update_only,
-		.scanner = entrant->variant == BESIDE_SCANNER,
-		.latencies = latencies,
-	};
 	uint64_t operations = 0, start = UINT64_MAX, end = 0;
 
-	threads_run(load.writers + load.scanner, run_thread, &load);
-	for (unsigned int i = 0; i < load.writers; i++) {
-		const struct writer_result *result = &load.results[i];
+	load->stock = stock;
+	load->seed = entrant->seed;
+	load->writers = race->threads;
+	load->scanner = entrant->variant != ALONE;
+	load->paced = entrant->variant == BESIDE_PACED_SCANNER;
+	threads_run(load->writers + load->scanner, run_thread, load);
+	for (unsigned int i = 0; i < load->writers; i++) {
+		const struct writer_result *result = &load->results[i];
 
 		operations += result->operations;
 		start = MIN(start, result->start);
@@ -192,72 +184,143 @@ static double run(const struct race *race, const struct entrant *entrant,
 	return 1e3 * operations / (end - start);
 }
 
+static void sample_rate(const struct race *race, const struct entrant *entrant,
+			struct workload *load, double *values)
+{
+	values[0] = run(race, entrant, load);
+	if (load->scanner)
+		values[1] = load->listed;
+}
+
 void sample_mix(const struct race *race, const struct entrant *entrant,
 		double *values)
 {
-	*values = run(race, entrant, false, NULL);
+	sample_rate(race, entrant, &(struct workload){ 0 }, values);
 }
 
 static void sample_update(const struct race *race,
 			  const struct entrant *entrant, double *values)
 {
-	*values = run(race, entrant, true, NULL);
+	sample_rate(race, entrant, &(struct workload){ .update_only = true },
+		    values);
 }
 
-static struct race rate_race(const char *name, bool update_only)
+static void sample_zipf(const struct race *race, const struct entrant *entrant,
+			double *values)
+{
+	struct workload load = { .draws = zipf_draws(2 * entrant->keys) };
+
+	sample_rate(race, entrant, &load, values);
+}
+
+static struct race rate_race(const char *name, sampler *sample)
 {
 	return (struct race){
 		.figures = { { name, "M operations/s",
 			       .more_is_better = true } },
-		.sample = update_only ? sample_update : sample_mix,
+		.sample = sample,
 	};
 }
 
-static void race_threads(struct race race, size_t keys)
+static void race_threads(struct race race, const struct kind *const *rivals,
+			 size_t keys)
 {
 	unsigned int most = options.threads ?: MAX(cpus_allowed(), 2);
 
 	for (race.threads = options.threads ?: 1; race.threads <= most;
 	     race.threads *= 2) {
-		race_enter_all(&race, keys);
+		for (const struct kind *const *kind = rivals; *kind; kind++)
+			race_enter(&race, *kind, keys, NULL, 0);
 		race_run(&race);
 	}
 }
 
+void mix_run(const char *name, const struct kind *const *rivals, size_t keys)
+{
+	race_threads(rate_race(name, sample_mix), rivals, keys);
+}
+
 void measure_mix(size_t keys)
 {
-	race_threads(rate_race("mix", false), keys);
+	mix_run("mix", kinds, keys);
 }
 
 void measure_update(size_t keys)
 {
-	race_threads(rate_race("update", true), keys);
+	race_threads(rate_race("update", sample_update), kinds, keys);
 }
 
-static void race_scanner(struct race race, size_t keys)
+void measure_zipf(size_t keys)
 {
-	for (const struct kind *const *kind = program.kinds; *kind; kind++) {
-		if (!(*kind)->ours)
-			continue;
-		race_enter(&race, *kind, keys, "alone", ALONE);
-		race_enter(&race, *kind, keys, "beside a scanner",
-			   BESIDE_SCANNER);
-	}
+	race_threads(rate_race("zipf", sample_zipf), kinds, keys);
+}
+
+static void enter_scanned(struct race *race, const struct kind *kind,
+			  size_t keys, bool paced_too)
+{
+	if (!kind || !kind->ours)
+		return;
+	race_enter(race, kind, keys, "alone", ALONE);
+	race_enter(race, kind, keys, "beside a scanner", BESIDE_SCANNER);
+	if (paced_too)
+		race_enter(race, kind, keys, "beside a paced scanner",
+			   BESIDE_PACED_SCANNER);
+}
+
+static void race_scanner(struct race race, size_t keys, bool paced_too)
+{
+	for (const struct kind *const *kind = kinds; *kind; kind++)
+		enter_scanned(&race, *kind, keys, paced_too);
 	race_run(&race);
 }
 
 void measure_scanner(size_t keys)
 {
-	race_scanner(rate_race("scanner-mix", false), keys);
-	race_scanner(rate_race("scanner-update", true), keys);
+	struct race mix = rate_race("scanner-mix", sample_mix);
+
+	mix.figures[1] = (struct figure){ "scanner-listed", "M keys/s",
+					  .more_is_better = true,
+					  .no_ratio = true };
+	race_scanner(mix, keys, true);
+	race_scanner(rate_race("scanner-update", sample_update), keys, false);
+}
+
+static void race_paper(const char *name, const enum snapset_type types[3],
+		       size_t keys)
+{
+	struct race race = rate_race(name, sample_mix);
+
+	race.all_types = true;
+	for (int i = 0; i < 3; i++)
+		enter_scanned(&race, kind_of_type(types[i]), keys, false);
+	race_run(&race);
+}
+
+void measure_paper_lists(size_t keys)
+{
+	static const enum snapset_type types[] = { SNAPSET_TYPE_LIST,
+						   SNAPSET_TYPE_WFLIST,
+						   SNAPSET_TYPE_SKIPLIST };
+
+	race_paper("paper-lists", types, keys);
+}
+
+void measure_paper_trees(size_t keys)
+{
+	static const enum snapset_type types[] = { SNAPSET_TYPE_BST,
+						   SNAPSET_TYPE_TREE,
+						   SNAPSET_TYPE_HASH };
+
+	race_paper("paper-trees", types, keys);
 }
 
 static void sample_latency(const struct race *race,
 			   const struct entrant *entrant, double *values)
 {
 	struct histogram latencies = { 0 };
+	struct workload load = { .update_only = true, .latencies = &latencies };
 
-	run(race, entrant, true, &latencies);
+	run(race, entrant, &load);
 	histogram_read(&latencies, values);
 }
 
@@ -269,7 +332,7 @@ void measure_latency(size_t keys)
 		.sample = sample_latency,
 	};
 
-	race_scanner(race, keys);
+	race_scanner(race, keys, false);
 }
 
 static void sample_resize(const struct race *race,
@@ -299,7 +362,7 @@ void measure_resize(size_t keys)
 		.sample = sample_resize,
 	};
 
-	for (const struct kind *const *kind = program.kinds; *kind; kind++)
+	for (const struct kind *const *kind = kinds; *kind; kind++)
 		if (!(*kind)->ordered)
 			race_enter(&race, *kind, keys, NULL, 0);
 	race_run(&race);

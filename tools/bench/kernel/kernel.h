@@ -8,8 +8,11 @@
 #include "../util.h"
 
 /* Through system calls. Each key has a u64 value, which every dump checks. */
-extern const struct kind module_hash, module_skiplist;
+extern const struct kind module_operations;
 extern const struct kind bpf_preallocated, bpf_on_demand;
+
+/* A bit for each type on offer. */
+uint32_t module_types(void);
 
 #define BPF_GROUP "BPF"
 

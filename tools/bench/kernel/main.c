@@ -6,6 +6,7 @@
 #include <sys/random.h>
 
 #include "../bulk.h"
+#include "../kinds.h"
 #include "../options.h"
 #include "../program.h"
 #include "../reading.h"
@@ -15,9 +16,8 @@
 #include "../workload.h"
 #include "kernel.h"
 
-static const struct kind *const kinds[] = {
-	&module_hash, &bpf_preallocated, &bpf_on_demand, &module_skiplist, NULL,
-};
+static const struct kind *const peers[] = { &bpf_preallocated, &bpf_on_demand,
+					    NULL };
 
 #define KEYS 200000
 
@@ -90,7 +90,7 @@ static const struct target targets[] = {
 
 const struct program program = {
 	.name = "kernel",
-	.kinds = kinds,
+	.peers = peers,
 	.measures = measures,
 	.targets = targets,
 };
@@ -111,6 +111,7 @@ const char *unique_name(void)
 int main(int argc, char **argv)
 {
 	options_parse(argc, argv);
+	kinds_init(&module_operations, module_types());
 	measures_run();
 	return 0;
 }

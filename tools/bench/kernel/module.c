@@ -23,8 +23,6 @@ static void *module_create(const struct kind *kind, size_t expected,
 	};
 	struct snapset *set;
 
-	wanted.shape.value_format = SNAPSET_FORMAT_U64;
-	wanted.shape.value_size = sizeof(uint64_t);
 	check(snapset_create(NULL, &wanted, 0, &set));
 	return set;
 }
@@ -121,19 +119,22 @@ static uint64_t module_count(void *set)
 	return count;
 }
 
-#define MODULE_OPERATIONS                                             \
-	.ours = true, .create = module_create, .stage = module_stage, \
-	.destroy = module_destroy, .apply = module_apply,             \
-	.batch = module_batch, .dump = module_dump, .count = module_count
-
-const struct kind module_hash = {
-	.name = HASH_NAME,
-	MODULE_OPERATIONS,
-};
-
-const struct kind module_skiplist = {
-	.name = SKIPLIST_NAME,
-	.ordered = true,
+const struct kind module_operations = {
+	.entry = ENTRY_PAIR,
+	.create = module_create,
+	.stage = module_stage,
+	.destroy = module_destroy,
+	.apply = module_apply,
+	.batch = module_batch,
+	.dump = module_dump,
 	.range = module_range,
-	MODULE_OPERATIONS,
+	.count = module_count,
 };
+
+uint32_t module_types(void)
+{
+	struct snapset_version_args version;
+
+	check(snapset_version(&version));
+	return version.out_types;
+}

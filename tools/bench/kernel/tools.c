@@ -355,12 +355,12 @@ void measure_tools(size_t keys)
 
 void measure_tools_torn(size_t keys)
 {
-	const struct kind *kinds[LENGTH(tools) + 1] = { 0 };
+	const struct kind *rivals[LENGTH(tools) + 1] = { 0 };
 
 	/* Keep "nft -i" from adding its lines to the user's history. */
 	setenv("HOME", "/dev/null", 1);
 	atexit(remove_sets);
 	for (size_t i = 0; i < LENGTH(tools); i++)
-		kinds[i] = &tools[i].kind;
-	torn_run("tools-torn", "tools-torn-dumps", kinds, keys, PATIENCE);
+		rivals[i] = &tools[i].kind;
+	torn_run("tools-torn", "tools-torn-dumps", rivals, keys, PATIENCE);
 }

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: MIT
 /*
- * kmod/core, called as the device layer calls it.
+ * kmod/core, called as the device layer calls it. With RELEASED_CORE, this is compiled
+ * against the released commit, for the measures that its own benchmark lacks.
  */
 #include "core/snapshot.h"
 
 #include "../snapset_kind.h"
+#include "long.h"
 #include "native.h"
 
 /* The device layer cuts a batch into pieces of this size. */
@@ -32,6 +34,11 @@ void core_init(unsigned int threads)
 	/* Free on the CPU that asked, as the kernel does; cds_lfht too. */
 	check(urcu_qsbr_create_all_cpu_call_rcu_data(0));
 	check(snapset_core_init());
+}
+
+uint32_t core_types(void)
+{
+	return snapset_set_types();
 }
 
 void core_exit(void)
@@ -89,9 +96,30 @@ static void core_destroy(void *set)
 	rcu_barrier();
 }
 
+static int apply(void *set, enum snapset_op op, void *key, void *value)
+{
+	return leave(snapset_set_apply(set, op, key, value));
+}
+
 static bool core_apply(void *set, enum snapset_op op, uint64_t key)
 {
-	return succeeded(op, leave(snapset_set_apply(set, op, &key, NULL)));
+	return succeeded(op, apply(set, op, &key, NULL));
+}
+
+static size_t key_size(const struct snapset_set *set)
+{
+	return set->layout.shape.key_size;
+}
+
+/* A wide key is its own value. */
+static bool core_apply_long(void *set, enum snapset_op op, uint64_t number)
+{
+	bool has_value = key_size(set) == WIDE_SIZE && op != SNAPSET_OP_DELETE;
+	char key[WIDE_SIZE] __aligned(8), found[WIDE_SIZE] __aligned(8);
+	char *value = op == SNAPSET_OP_LOOKUP ? found : key;
+
+	long_key_spell(key, key_size(set), number);
+	return succeeded(op, apply(set, op, key, has_value ? value : NULL));
 }
 
 static size_t core_batch(void *set, enum snapset_op op, const uint64_t *keys,
@@ -104,7 +132,7 @@ static size_t core_batch(void *set, enum snapset_op op, const uint64_t *keys,
 	for (size_t first = 0; first < count; first += CHUNK) {
 		struct snapset_batch batch = {
 			.ops = ops,
-			.keys = keys + first,
+			.keys = (void *)(keys + first),
 			.results = results,
 			.count = min_t(size_t, count - first, CHUNK),
 		};
@@ -114,6 +142,14 @@ static size_t core_batch(void *set, enum snapset_op op, const uint64_t *keys,
 			good += succeeded(op, results[i]);
 	}
 	return good;
+}
+
+static uint64_t read_long(const struct snapset_set *set, const void *entry)
+{
+	if (memcmp(entry, entry + set->layout.value_offset,
+		   set->layout.shape.value_size))
+		die("snapset: a key has the wrong value");
+	return long_key_read(entry, key_size(set));
 }
 
 static struct digest read_snapshot(void *set, const uint64_t *from,
@@ -128,8 +164,16 @@ static struct digest read_snapshot(void *set, const uint64_t *from,
 	if (shared)
 		die("snapset: a snapshot was shared, not collected");
 	image = snapshot->image;
-	for (size_t i = 0; i < image.count; i++)
-		digest_add(&digest, *(u64 *)snapset_image_entry(&image, i));
+	if (key_size(set) == sizeof(u64)) {
+		for (size_t i = 0; i < image.count; i++)
+			digest_add(&digest,
+				   *(u64 *)snapset_image_entry(&image, i));
+	} else {
+		for (size_t i = 0; i < image.count; i++)
+			digest_add(&digest,
+				   read_long(set,
+					     snapset_image_entry(&image, i)));
+	}
 	snapset_snapshot_put(snapshot, &budget);
 	return digest;
 }
@@ -152,19 +196,32 @@ static uint64_t core_count(void *set)
 	return stats.count;
 }
 
-#define CORE_OPERATIONS                                                    \
-	.ours = true, .create = core_create, .stage = core_stage,          \
-	.destroy = core_destroy, .apply = core_apply, .batch = core_batch, \
-	.dump = core_dump, .count = core_count, .settle = core_settle
+static uint64_t core_bytes(void *set)
+{
+	struct snapset_stats stats;
 
-const struct kind core_hash = {
-	.name = HASH_NAME,
-	CORE_OPERATIONS,
+	leave(snapset_set_stats(set, &stats));
+	return stats.bytes;
+}
+
+const struct kind core_operations = {
+	.entry = ENTRY_NUMBER,
+	.create = core_create,
+	.stage = core_stage,
+	.destroy = core_destroy,
+	.apply = core_apply,
+	.batch = core_batch,
+	.dump = core_dump,
+	.range = core_range,
+	.count = core_count,
+	.bytes = core_bytes,
+	.settle = core_settle,
 };
 
-const struct kind core_skiplist = {
-	.name = SKIPLIST_NAME,
-	.ordered = true,
-	.range = core_range,
-	CORE_OPERATIONS,
+const struct kind core_long_operations = {
+	.create = core_create,
+	.destroy = core_destroy,
+	.apply = core_apply_long,
+	.dump = core_dump,
+	.settle = core_settle,
 };

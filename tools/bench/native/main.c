@@ -5,27 +5,36 @@
 #include <sys/param.h>
 
 #include "../bulk.h"
+#include "../kinds.h"
 #include "../options.h"
 #include "../program.h"
 #include "../reading.h"
 #include "../run.h"
+#include "../snapset_kind.h"
 #include "../torn.h"
 #include "../workload.h"
 #include "native.h"
+#include "types.h"
 
-static const struct kind *const kinds[] = {
-	&core_hash, &lfht_kind, &core_skiplist, &libcds_kind, &lmdb_kind, NULL,
-};
+static const struct kind *const peers[] = { &lfht_kind, &libcds_kind,
+					    &lmdb_kind, NULL };
 
-#define ALL_SIZES                           \
-	{                                   \
-		1024, MILLION, 10 * MILLION \
-	}
-
+/* A set of 512 keys is half of a range of 1024. */
 static const struct measure measures[] = {
-	{ "mix", measure_mix, ALL_SIZES,
+	{ "mix",
+	  measure_mix,
+	  { 1024, MILLION },
 	  "50% lookups, 25% inserts, 25% deletes" },
-	{ "update", measure_update, ALL_SIZES, "50% inserts, 50% deletes" },
+	{ "update", measure_update, { MILLION }, "50% inserts, 50% deletes" },
+	{ "zipf", measure_zipf, { MILLION }, "the mix, on skewed keys" },
+	{ "strings",
+	  measure_strings,
+	  { MILLION },
+	  "the mix, on 64-byte strings that share 56" },
+	{ "wide",
+	  measure_wide,
+	  { 250000 },
+	  "the mix, on 256-byte keys with 256-byte values" },
 	{ "batch",
 	  measure_batch,
 	  { MILLION },
@@ -38,7 +47,15 @@ static const struct measure measures[] = {
 	{ "scanner",
 	  measure_scanner,
 	  { 512, MILLION },
-	  "a writer's rate beside a nonstop scanner" },
+	  "a writer's rate beside a scanner, nonstop or paced" },
+	{ "paper-lists",
+	  measure_paper_lists,
+	  { 16, 64, 512 },
+	  "the same as Petrank and Timnat measure it" },
+	{ "paper-trees",
+	  measure_paper_trees,
+	  { 2048, 8192 },
+	  "the same as Agarwal and others measure it" },
 	{ "latency",
 	  measure_latency,
 	  { MILLION },
@@ -48,6 +65,10 @@ static const struct measure measures[] = {
 	  { MILLION },
 	  "a writer's delays as a hash set grows from empty" },
 	{ "torn", measure_torn, { 1024 }, "torn dumps of a sliding window" },
+	{ "types",
+	  measure_types,
+	  { 512, MILLION },
+	  "every type that holds so many, against the skiplist" },
 	{ "patterns",
 	  measure_patterns,
 	  { 250000 },
@@ -64,14 +85,14 @@ static const struct measure measures[] = {
 };
 
 static const struct target targets[] = {
-	{ "mix", NULL, "cds_lfht", MILLION, 2, 1.0 },
-	{ "mix", NULL, "libcds", MILLION, 2, 1.3 },
-	{ "mix", NULL, "LMDB", MILLION, 2, 2.0 },
-	{ "snapshot", NULL, "cds_lfht", MILLION, 0, 4.0 },
-	{ "snapshot", NULL, "libcds", MILLION, 0, 4.0 },
-	/* 512 keys are half of a range of 1024. */
-	{ "scanner-mix", NULL, NULL, 512, 0, 0.80 },
-	{ "scanner-mix", NULL, NULL, MILLION, 0, 0.92 },
+	{ "mix", HASH_NAME, "cds_lfht", MILLION, 2, 1.6 },
+	{ "mix", SKIPLIST_NAME, "libcds", MILLION, 2, 4.0 },
+	{ "mix", SKIPLIST_NAME, "LMDB", MILLION, 1, 2.0 },
+	{ "snapshot", NULL, "LMDB", MILLION, 0, 1.5 },
+	{ "range", SKIPLIST_NAME, "LMDB", MILLION, 0, 1.0 },
+	{ "scanner-mix", NULL, NULL, 512, 0, 0.70 },
+	{ "scanner-mix", NULL, NULL, MILLION, 0, 0.90 },
+	{ "types-mix", "snapset tree", NULL, MILLION, 0, 1.0 },
 	{ 0 }
 };
 
@@ -89,7 +110,7 @@ static void thread_end(void)
 
 const struct program program = {
 	.name = "native",
-	.kinds = kinds,
+	.peers = peers,
 	.measures = measures,
 	.targets = targets,
 	.thread_begin = thread_begin,
@@ -102,6 +123,7 @@ int main(int argc, char **argv)
 	options_parse(argc, argv);
 	core_init(MAX(options.threads, MAX(cpus_allowed(), 2)));
 	libcds_init();
+	kinds_init(&core_operations, core_types());
 	measures_run();
 	libcds_exit();
 	core_exit();
