@@ -64,6 +64,9 @@ test-debug: ## VM tests on a KASAN and lockdep kernel, and on PREEMPT_RT
 test-mutants: ## check that the tests catch each rule's removal
 	@$(SCRIPTS)/test mutants
 
+test-compat: ## the released programs, on today's module and library
+	@$(SCRIPTS)/test compat
+
 test-install: ## install from a clone and from the packages, in a scratch root
 	@$(SCRIPTS)/test install
 
@@ -77,4 +80,4 @@ help:
 		/^[a-z-]+:.* ## / { printf "  %-16s%s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 .PHONY: all module lib snapctl clean demo shell bench test lint test-debug \
-	test-mutants test-install torture help
+	test-mutants test-compat test-install torture help
