@@ -30,9 +30,13 @@ const char *snapset_strerror(int err)
 	case -EBADF:
 		return "The descriptor is of another kind, or not open for this";
 	case -EOPNOTSUPP:
-		return "The set keeps no key order";
+		return "The set's type, formats or module cannot do this";
 	case -EPROTOTYPE:
 		return "The type, key format or value format differs";
+	case -EBUSY:
+		return "A firewall rule uses the set";
+	case -EIDRM:
+		return "The set has been destroyed";
 	case -ENOSPC:
 		return "The set is full";
 	case -EDQUOT:

@@ -8,6 +8,8 @@
 
 #include "private.h"
 
+#define OPTIONS_SIZE_VER0 offsetof(struct snapset_options, timeout)
+
 static int control_call(int access, unsigned long request, void *args)
 {
 	int fd = open(SNAPSET_DEVICE, access | O_CLOEXEC);
@@ -48,23 +50,15 @@ static uint16_t default_size(uint16_t format, uint16_t size)
 		return 4;
 	case SNAPSET_FORMAT_IPV6:
 		return 16;
+	case SNAPSET_FORMAT_IP:
+		return sizeof(struct snapset_ip);
+	case SNAPSET_FORMAT_NET:
+		return sizeof(struct snapset_net);
+	case SNAPSET_FORMAT_MAC:
+		return 6;
 	default:
 		return 0;
 	}
-}
-
-/* As the kernel treats a struct that comes from a newer header. */
-static int check_options(const struct snapset_options *options)
-{
-	const unsigned char *bytes = (const unsigned char *)options;
-	size_t i;
-
-	if (options->size < sizeof(*options))
-		return -EINVAL;
-	for (i = sizeof(*options); i < options->size; i++)
-		if (bytes[i])
-			return -E2BIG;
-	return 0;
 }
 
 static int open_set(struct snapset_open_args *args, struct snapset **set)
@@ -87,18 +81,21 @@ int snapset_create(const char *name, const struct snapset_options *options,
 		.flags = flags | SNAPSET_OPEN_CREATE,
 	};
 	struct snapset_shape *shape = &args.shape;
+	struct snapset_options known = {};
 	int err = name ? copy_name(args.name, name) : 0;
 
 	if (!err && options)
-		err = check_options(options);
+		err = copy_struct(&known, sizeof(known), OPTIONS_SIZE_VER0,
+				  options);
 	if (err)
 		return err;
 
-	if (options) {
-		args.shape = options->shape;
-		args.max_entries = options->max_entries;
-		args.mode = options->mode;
-	}
+	args.shape = known.shape;
+	args.max_entries = known.max_entries;
+	args.mode = known.mode;
+	args.timeout = known.timeout;
+	if (args.timeout)
+		shape->flags |= SNAPSET_SHAPE_DEADLINES;
 	if (!args.mode)
 		args.mode = 0600;
 	if (shape->key_format == SNAPSET_FORMAT_NONE)
@@ -117,12 +114,26 @@ int snapset_open(const char *name, unsigned int flags, struct snapset **set)
 	return copy_name(args.name, name) ?: open_set(&args, set);
 }
 
-int snapset_link(struct snapset *set, const char *name)
+static int link_set(struct snapset *set, const char *name, unsigned int flags)
 {
-	struct snapset_link_args args = { .size = sizeof(args), .fd = set->fd };
+	struct snapset_link_args args = {
+		.size = sizeof(args),
+		.flags = flags,
+		.fd = set->fd,
+	};
 
 	return copy_name(args.name, name) ?:
 		       control_call(O_RDWR, SNAPSET_IOC_LINK, &args);
+}
+
+int snapset_link(struct snapset *set, const char *name)
+{
+	return link_set(set, name, 0);
+}
+
+int snapset_link_replace(struct snapset *set, const char *name)
+{
+	return link_set(set, name, SNAPSET_LINK_REPLACE);
 }
 
 int snapset_remove(const char *name)

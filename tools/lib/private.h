@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <stdbool.h>
+#include <string.h>
 #include <sys/ioctl.h>
 
 #include "snapset.h"
@@ -33,6 +34,48 @@ static inline int call(int fd, unsigned long request, const void *args)
 
 	return ret < 0 ? -errno : ret;
 }
+
+/*
+ * Copy a caller's struct that begins with its size, as the kernel would: it may be
+ * as short as @first_size, and longer than @size if the excess is zero.
+ */
+static inline int copy_struct(void *to, size_t size, size_t first_size,
+			      const void *from)
+{
+	const unsigned char *bytes = from;
+	size_t i, given = *(const uint32_t *)from;
+
+	if (given < first_size)
+		return -EINVAL;
+	for (i = size; i < given; i++)
+		if (bytes[i])
+			return -E2BIG;
+	memset(to, 0, size);
+	memcpy(to, from, given < size ? given : size);
+	return 0;
+}
+
+static inline uint64_t entry_deadline(const struct snapset_shape *shape,
+				      const void *entry, size_t entry_size)
+{
+	uint64_t deadline = SNAPSET_NEVER;
+
+	if (shape->flags & SNAPSET_SHAPE_DEADLINES)
+		memcpy(&deadline,
+		       (const char *)entry + entry_size - sizeof(deadline),
+		       sizeof(deadline));
+	return deadline;
+}
+
+static inline const char *entry_at(const struct snapset_header *header,
+				   size_t index)
+{
+	return (const char *)header + header->header_size +
+	       index * header->entry_size;
+}
+
+/* SNAPSET_IOC_CLOCK, on any descriptor that has it. */
+int snapset_read_clock(int fd, uint64_t *now);
 
 /* Make a handle of what an ioctl returned: a set descriptor, or an error. */
 int snapset_adopt(int fd, struct snapset **set);

@@ -46,7 +46,8 @@ int snapset_scan_open(struct snapset *set, const void *from, unsigned int flags,
 
 /* Returns the number of entries, or a negative errno. */
 static int fetch_page(struct snapset_scan *scan, unsigned char *keys,
-		      unsigned char *values, size_t capacity)
+		      unsigned char *values, uint64_t *deadlines,
+		      size_t capacity)
 {
 	const struct snapset *set = scan->set;
 	size_t i, most = PAGE_BYTES / set->entry_size;
@@ -68,23 +69,34 @@ static int fetch_page(struct snapset_scan *scan, unsigned char *keys,
 		if (values)
 			memcpy(values + i * value_size,
 			       entry + set->value_offset, value_size);
+		if (deadlines)
+			deadlines[i] = entry_deadline(&set->shape, entry,
+						      set->entry_size);
 	}
 	return (int)args->out_count;
 }
 
-int snapset_scan_next(struct snapset_scan *scan, void *keys, void *values,
-		      size_t capacity, size_t *count)
+int snapset_scan_next_timed(struct snapset_scan *scan, void *keys, void *values,
+			    uint64_t *deadlines, size_t capacity, size_t *count)
 {
 	int ret;
 
 	if (!capacity)
 		return -EINVAL;
 	pthread_mutex_lock(&scan->lock);
-	ret = scan->ended ? 0 : fetch_page(scan, keys, values, capacity);
+	ret = scan->ended ? 0 :
+			    fetch_page(scan, keys, values, deadlines, capacity);
 	pthread_mutex_unlock(&scan->lock);
 
 	*count = ret < 0 ? 0 : ret;
 	return ret < 0 ? ret : 0;
+}
+
+int snapset_scan_next(struct snapset_scan *scan, void *keys, void *values,
+		      size_t capacity, size_t *count)
+{
+	return snapset_scan_next_timed(scan, keys, values, NULL, capacity,
+				       count);
 }
 
 void snapset_scan_close(struct snapset_scan *scan)

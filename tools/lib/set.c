@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /*
- * Set handles, and the ioctls on them.
+ * Set handles, and the ioctls on a set as a whole.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -77,86 +77,6 @@ int snapset_compare(const struct snapset_shape *shape, const void *a,
 	return (x > y) - (x < y);
 }
 
-static int call_key(struct snapset *set, unsigned long request, const void *key,
-		    const void *value)
-{
-	struct snapset_key_args args = {
-		.size = sizeof(args),
-		.key = to_u64(key),
-		.value = to_u64(value),
-	};
-
-	return call(set->fd, request, &args);
-}
-
-int snapset_insert(struct snapset *set, const void *key, const void *value)
-{
-	return call_key(set, SNAPSET_IOC_INSERT, key, value);
-}
-
-int snapset_put(struct snapset *set, const void *key, const void *value)
-{
-	return call_key(set, SNAPSET_IOC_PUT, key, value);
-}
-
-int snapset_delete(struct snapset *set, const void *key)
-{
-	return call_key(set, SNAPSET_IOC_DELETE, key, NULL);
-}
-
-int snapset_lookup(struct snapset *set, const void *key, void *value)
-{
-	return call_key(set, SNAPSET_IOC_LOOKUP, key, value);
-}
-
-static void advance(__u64 *array, __u64 bytes)
-{
-	if (*array)
-		*array += bytes;
-}
-
-static int call_batch(struct snapset *set, uint32_t op, const uint8_t *ops,
-		      size_t count, const void *keys, void *values,
-		      uint8_t *results, size_t *done)
-{
-	struct snapset_batch_args args = {
-		.size = sizeof(args),
-		.op = op,
-		.count = count,
-		.ops = to_u64(ops),
-		.keys = to_u64(keys),
-		.values = to_u64(values),
-		.results = to_u64(results),
-	};
-	int err;
-
-	while ((err = call(set->fd, SNAPSET_IOC_BATCH, &args)) == -EINTR &&
-	       !done) {
-		args.count -= args.out_done;
-		advance(&args.ops, args.out_done);
-		advance(&args.keys, args.out_done * set->shape.key_size);
-		advance(&args.values, args.out_done * set->shape.value_size);
-		advance(&args.results, args.out_done);
-	}
-	if (done)
-		*done = args.out_done;
-	return err;
-}
-
-int snapset_batch(struct snapset *set, enum snapset_op op, size_t count,
-		  const void *keys, void *values, uint8_t *results,
-		  size_t *done)
-{
-	return call_batch(set, op, NULL, count, keys, values, results, done);
-}
-
-int snapset_batch_mixed(struct snapset *set, const uint8_t *ops, size_t count,
-			const void *keys, void *values, uint8_t *results,
-			size_t *done)
-{
-	return call_batch(set, 0, ops, count, keys, values, results, done);
-}
-
 int snapset_count(struct snapset *set, uint64_t *count, uint64_t *generation)
 {
 	struct snapset_count_args args = { .size = sizeof(args) };
@@ -180,6 +100,47 @@ int snapset_configure(struct snapset *set,
 		      const struct snapset_configure_args *changes)
 {
 	return call(set->fd, SNAPSET_IOC_CONFIGURE, changes);
+}
+
+int snapset_audit(struct snapset *set, uint32_t uid, uint32_t gid,
+		  uint32_t mode, uint32_t *strangers)
+{
+	struct snapset_audit_args args = {
+		.size = sizeof(args),
+		.mode = mode,
+		.uid = uid,
+		.gid = gid,
+	};
+	int err = call(set->fd, SNAPSET_IOC_AUDIT, &args);
+
+	if (!err)
+		*strangers = args.out_strangers;
+	return err;
+}
+
+int snapset_bpf_handle(struct snapset *set, uint64_t *handle)
+{
+	struct snapset_handle_args args = { .size = sizeof(args) };
+	int err = call(set->fd, SNAPSET_IOC_HANDLE, &args);
+
+	if (!err)
+		*handle = args.out_handle;
+	return err == -ENOTTY ? -EOPNOTSUPP : err;
+}
+
+int snapset_read_clock(int fd, uint64_t *now)
+{
+	struct snapset_clock_args args = { .size = sizeof(args) };
+	int err = call(fd, SNAPSET_IOC_CLOCK, &args);
+
+	if (!err)
+		*now = args.out_now;
+	return err;
+}
+
+int snapset_now(struct snapset *set, uint64_t *now)
+{
+	return snapset_read_clock(set->fd, now);
 }
 
 int snapset_stage(struct snapset *set, struct snapset **staged)
@@ -210,4 +171,42 @@ int snapset_clear(struct snapset *set)
 
 	snapset_close(empty);
 	return err;
+}
+
+int snapset_drain(struct snapset *set, unsigned int flags,
+		  struct snapset **parcel)
+{
+	struct snapset_parcel_args args = { .size = sizeof(args),
+					    .flags = flags };
+
+	return snapset_adopt(call(set->fd, SNAPSET_IOC_DRAIN, &args), parcel);
+}
+
+int snapset_confirm(struct snapset *parcel)
+{
+	struct snapset_confirm_args args = { .size = sizeof(args) };
+
+	return call(parcel->fd, SNAPSET_IOC_CONFIRM, &args);
+}
+
+int snapset_parcel_next(struct snapset *set, uint64_t *number,
+			struct snapset **parcel)
+{
+	struct snapset_parcel_args args = { .size = sizeof(args),
+					    .after = *number };
+	int err = snapset_adopt(call(set->fd, SNAPSET_IOC_PARCEL, &args),
+				parcel);
+
+	if (!err)
+		*number = args.out_number;
+	/* A module without this ioctl has no parcels. */
+	return err == -ENOTTY ? -ENOENT : err;
+}
+
+int snapset_park(struct snapset *set, struct snapset *parcel)
+{
+	struct snapset_park_args args = { .size = sizeof(args),
+					  .fd = parcel->fd };
+
+	return call(set->fd, SNAPSET_IOC_PARK, &args);
 }

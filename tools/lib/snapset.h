@@ -319,7 +319,7 @@ int snapset_now(struct snapset *set, uint64_t *now);
 /**
  * snapset_batch() - apply one operation to many keys, in order
  * @set: the set
- * @op: the operation; a match, push or pop needs snapset_batch_apply()
+ * @op: the operation; one that writes to its key needs snapset_batch_apply()
  * @count: the number of keys
  * @keys: the keys, with nothing between them
  * @values: their values, likewise, each used as by snapset_apply(). NULL if there

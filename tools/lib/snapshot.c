@@ -108,12 +108,6 @@ size_t snapset_snapshot_count(const struct snapset_snapshot *snapshot)
 	return snapshot->header->count;
 }
 
-static const char *entry_at(const struct snapset_header *header, size_t index)
-{
-	return (const char *)header + header->header_size +
-	       index * header->entry_size;
-}
-
 const void *snapset_snapshot_key(const struct snapset_snapshot *snapshot,
 				 size_t index)
 {
@@ -130,6 +124,22 @@ const void *snapset_snapshot_value(const struct snapset_snapshot *snapshot,
 	if (index >= header->count || !header->shape.value_size)
 		return NULL;
 	return entry_at(header, index) + header->value_offset;
+}
+
+uint64_t snapset_snapshot_deadline(const struct snapset_snapshot *snapshot,
+				   size_t index)
+{
+	const struct snapset_header *header = snapshot->header;
+
+	if (index >= header->count)
+		return SNAPSET_NEVER;
+	return entry_deadline(&header->shape, entry_at(header, index),
+			      header->entry_size);
+}
+
+int snapset_snapshot_now(const struct snapset_snapshot *snapshot, uint64_t *now)
+{
+	return snapset_read_clock(snapshot->fd, now);
 }
 
 int snapset_snapshot_search(const struct snapset_snapshot *snapshot,

@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Sorted snapshots are merged. Unsorted ones are walked in step as well, since
+ * their orders mostly agree; an entry that is not opposite its partner is listed
+ * as added or removed, and a table finds that change again if the partner turns
+ * up. So memory goes with the changes, and any two orders give the right result.
+ */
+#include <stdlib.h>
+#include <sys/random.h>
+
+#include "diff.h"
+#include "private.h"
+
+#define FIRST_ROOM 64
+#define UNCHANGED 0
+
+/**
+ * struct diff - a comparison under way
+ * @header: the new snapshot's
+ * @changes: those found so far; some may have become %UNCHANGED
+ * @count: how many
+ * @room: how many fit; a power of two
+ * @table: for unsorted snapshots, 2 * @room slots: 0, or a change's index + 1
+ * @factors: random, so that no choice of keys crowds @table
+ */
+struct diff {
+	const struct snapset_header *header;
+	struct snapset_change *changes;
+	size_t count;
+	size_t room;
+	size_t *table;
+	uint64_t factors[SNAPSET_KEY_MAX / 4];
+};
+
+/* The slot of @key, or the free one where it belongs. */
+static size_t *diff_slot(const struct diff *diff, const char *key)
+{
+	size_t at, size = diff->header->shape.key_size;
+	uint64_t hash = 0;
+
+	for (at = 0; at < size; at += 4) {
+		uint32_t word = 0;
+
+		memcpy(&word, key + at, size - at < 4 ? size - at : 4);
+		hash += word * diff->factors[at / 4];
+	}
+	/* Or keys at equal distances would fill slots in runs. */
+	hash = (hash ^ hash >> 32) * 0x9e3779b97f4a7c15;
+	for (at = hash >> 32;; at++) {
+		size_t *slot = &diff->table[at & (2 * diff->room - 1)];
+
+		if (!*slot || !memcmp(diff->changes[*slot - 1].key, key, size))
+			return slot;
+	}
+}
+
+static int diff_grow(struct diff *diff, bool indexed)
+{
+	size_t i, room = 2 * diff->room ?: FIRST_ROOM;
+	void *changes = reallocarray(diff->changes, room,
+				     sizeof(*diff->changes));
+
+	if (!changes)
+		return -ENOMEM;
+	diff->changes = changes;
+	diff->room = room;
+	if (!indexed)
+		return 0;
+
+	free(diff->table);
+	diff->table = calloc(2 * room, sizeof(*diff->table));
+	if (!diff->table)
+		return -ENOMEM;
+	for (i = 0; i < diff->count; i++)
+		*diff_slot(diff, diff->changes[i].key) = i + 1;
+	return 0;
+}
+
+static struct snapset_change diff_change(const struct diff *diff,
+					 const char *entry, uint32_t kind)
+{
+	const struct snapset_header *header = diff->header;
+
+	return (struct snapset_change){
+		.key = entry,
+		.value = header->shape.value_size ?
+				 entry + header->value_offset :
+				 NULL,
+		.deadline = entry_deadline(&header->shape, entry,
+					   header->entry_size),
+		.kind = kind,
+	};
+}
+
+static int diff_add(struct diff *diff, const char *entry, uint32_t kind)
+{
+	if (kind == UNCHANGED)
+		return 0;
+	if (diff->count == diff->room && diff_grow(diff, diff->table))
+		return -ENOMEM;
+	diff->changes[diff->count++] = diff_change(diff, entry, kind);
+	if (diff->table)
+		*diff_slot(diff, entry) = diff->count;
+	return 0;
+}
+
+/* How two entries of one key differ. */
+static uint32_t diff_kind(const struct diff *diff, const char *a, const char *b)
+{
+	const struct snapset_header *header = diff->header;
+	size_t offset = header->value_offset;
+
+	if (!memcmp(a + offset, b + offset, header->entry_size - offset))
+		return UNCHANGED;
+	return memcmp(a + offset, b + offset, header->shape.value_size) ?
+		       SNAPSET_CHANGE_VALUE :
+		       SNAPSET_CHANGE_DEADLINE;
+}
+
+/* If @entry's partner has been listed, correct that change. */
+static bool diff_pair(struct diff *diff, const char *entry)
+{
+	size_t index = *diff_slot(diff, entry);
+	struct snapset_change *change;
+
+	if (!index)
+		return false;
+	change = &diff->changes[index - 1];
+	*change = diff_change(diff,
+			      change->kind == SNAPSET_CHANGE_ADDED ?
+				      change->key :
+				      entry,
+			      diff_kind(diff, change->key, entry));
+	return true;
+}
+
+static int diff_walk(struct diff *diff, const struct snapset_header *old)
+{
+	const struct snapset_header *new = diff->header;
+	size_t i = 0, j = 0, old_count = old ? old->count : 0;
+	int err = 0;
+
+	while (!err && (i < old_count || j < new->count)) {
+		const char *was = i < old_count ? entry_at(old, i) : NULL;
+		const char *is = j < new->count ? entry_at(new, j) : NULL;
+		int order = was && is ? snapset_compare(&new->shape, was, is) :
+			    was	      ? -1 :
+					1;
+
+		if (!order) {
+			err = diff_add(diff, is, diff_kind(diff, was, is));
+			i++;
+			j++;
+		} else if (diff->table && was && diff_pair(diff, was)) {
+			i++;
+		} else if (diff->table && is && diff_pair(diff, is)) {
+			j++;
+		} else {
+			if (was && (order < 0 || diff->table)) {
+				err = diff_add(diff, was,
+					       SNAPSET_CHANGE_REMOVED);
+				i++;
+			}
+			if (!err && is && (order > 0 || diff->table)) {
+				err = diff_add(diff, is, SNAPSET_CHANGE_ADDED);
+				j++;
+			}
+		}
+	}
+	return err;
+}
+
+int snapset_diff(const struct snapset_header *old,
+		 const struct snapset_header *new,
+		 struct snapset_change **changes, size_t *count)
+{
+	bool indexed = old && !(new->flags &SNAPSET_HEADER_SORTED);
+	struct diff diff = { .header = new };
+	size_t i;
+	int err;
+
+	if (indexed && getrandom(diff.factors, sizeof(diff.factors), 0) < 0)
+		return -errno;
+	err = diff_grow(&diff, indexed) ?: diff_walk(&diff, old);
+	free(diff.table);
+	if (err) {
+		free(diff.changes);
+		return err;
+	}
+
+	*changes = diff.changes;
+	*count = 0;
+	for (i = 0; i < diff.count; i++)
+		if (diff.changes[i].kind != UNCHANGED)
+			diff.changes[(*count)++] = diff.changes[i];
+	return 0;
+}
