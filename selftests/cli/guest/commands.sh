@@ -28,7 +28,7 @@ says 'not a valid set name' 'snapctl create -- -a'
 says 'not a valid set name' 'snapctl create ""'
 says 'not a valid set name' 'snapctl create $(printf %0128d 0)'
 works 'batch "create $(printf %0127d 0)" "destroy $(printf %0127d 0)"'
-says 'not a type' 'snapctl create x --type tree'
+says 'not a type' 'snapctl create x --type heap'
 for format in hex string:0 string:257 u64:8 none; do
 	says 'not a format' "snapctl create x --key $format"
 done

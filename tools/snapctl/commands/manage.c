@@ -80,7 +80,7 @@ enum status cmd_create(const struct request *request)
 	struct fault fault;
 	int err;
 
-	if (!shape_parse(request->options[OPT_TYPE] ?: "skiplist",
+	if (!shape_parse(request->options[OPT_TYPE],
 			 request->options[OPT_KEY] ?: "u64",
 			 request->options[OPT_VALUE] ?: "none", &options.shape,
 			 &fault))

@@ -28,12 +28,19 @@ static bool resize(uint8_t **array, size_t count, size_t size)
 bool entries_reserve(struct entries *entries, size_t more)
 {
 	size_t capacity = entries->count + entries->count / 2 + more;
+	uint64_t *times;
 
 	if (entries->capacity - entries->count >= more)
 		return true;
 	if (!resize(&entries->keys, capacity, entries->shape.key_size) ||
 	    !resize(&entries->values, capacity, entries->shape.value_size))
 		return false;
+	if (entries->timed) {
+		times = reallocarray(entries->times, capacity, sizeof(*times));
+		if (!times)
+			return false;
+		entries->times = times;
+	}
 	entries->capacity = capacity;
 	return true;
 }
@@ -46,6 +53,7 @@ void entries_free(struct entries *entries)
 {
 	free(entries->keys);
 	free(entries->values);
+	free(entries->times);
 	*entries = (struct entries){ .shape = entries->shape };
 }
 

@@ -17,6 +17,10 @@
  * @shape: their set's shape; zero the other members to begin
  * @keys: the keys
  * @values: the values, or NULL if the shape has none
+ * @timed: each entry has a time-out of its own
+ * @absolute: those are deadlines
+ * @times: those time-outs, as the library takes them, or NULL
+ * @timeout: unless @timed, the time-out of them all
  * @count: how many there are
  * @capacity: how many fit
  */
@@ -24,6 +28,10 @@ struct entries {
 	struct snapset_shape shape;
 	uint8_t *keys;
 	uint8_t *values;
+	bool timed;
+	bool absolute;
+	uint64_t *times;
+	uint64_t timeout;
 	size_t count;
 	size_t capacity;
 };

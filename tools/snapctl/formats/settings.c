@@ -14,8 +14,10 @@
 #include "macros.h"
 
 static const char *const types[] = {
-	[SNAPSET_TYPE_SKIPLIST] = "skiplist",
-	[SNAPSET_TYPE_HASH] = "hash",
+	[SNAPSET_TYPE_SKIPLIST] = "skiplist", [SNAPSET_TYPE_HASH] = "hash",
+	[SNAPSET_TYPE_TREE] = "tree",	      [SNAPSET_TYPE_TRIE] = "trie",
+	[SNAPSET_TYPE_BST] = "bst",	      [SNAPSET_TYPE_LIST] = "list",
+	[SNAPSET_TYPE_WFLIST] = "wflist",     [SNAPSET_TYPE_QUEUE] = "queue",
 };
 
 static bool refuse(struct fault *fault, const char *text, const char *why)
@@ -57,7 +59,7 @@ const char *type_name(unsigned int type)
 
 /**
  * shape_parse() - read a type and two formats
- * @type: the type's name
+ * @type: the type's name, or NULL for the one that suits the keys
  * @key: the keys' FORMAT
  * @value: the values' FORMAT, or "none"
  * @shape: receives the shape
@@ -73,14 +75,23 @@ bool shape_parse(const char *type, const char *key, const char *value,
 	struct field keys, values;
 	size_t index = 0;
 
-	while (strcmp(type, types[index]))
-		if (++index == ARRAY_SIZE(types))
-			return refuse(fault, type,
-				      "is not a type: use skiplist or hash");
 	if (!field_from_name(key, &keys) || !keys.size)
 		return refuse(fault, key, not_format);
 	if (!field_from_name(value, &values))
 		return refuse(fault, value, not_format);
+	if (!type)
+		type = keys.format == SNAPSET_FORMAT_NET ? "trie" : "skiplist";
+	while (strcmp(type, types[index]))
+		if (++index == ARRAY_SIZE(types))
+			return refuse(
+				fault, type,
+				"is not a type: use skiplist, hash, tree, trie, bst, list, wflist or queue");
+	if (keys.format == SNAPSET_FORMAT_NET && index != SNAPSET_TYPE_TRIE)
+		return refuse(fault, type, "cannot hold net keys: use trie");
+	if (index == SNAPSET_TYPE_QUEUE && keys.format != SNAPSET_FORMAT_U64)
+		return refuse(
+			fault, key,
+			"cannot be a queue's key, which is its item's number: give the items' format with --value");
 	*shape = (struct snapset_shape){
 		.type = index,
 		.key_format = keys.format,

@@ -16,6 +16,8 @@
  * @uid: its owner
  * @gid: its group
  * @mode: its permission bits
+ * @timeout: if it has deadlines, their default in nanoseconds, or 0 for never
+ * @payer: the user against whose caps it counts, or %PAYER_NONE
  */
 struct settings {
 	char name[SNAPSET_NAME_SIZE];
@@ -24,9 +26,29 @@ struct settings {
 	uint32_t uid;
 	uint32_t gid;
 	uint32_t mode;
+	uint64_t timeout;
+	uint32_t payer;
 };
 
-#define SHAPE_TEXT_SIZE 80
+#define PAYER_NONE UINT32_MAX
+
+/* Who pays for a set that its owner made. */
+static inline uint32_t usual_payer(uint32_t owner)
+{
+	return owner ?: PAYER_NONE;
+}
+
+static inline bool has_deadlines(const struct snapset_shape *shape)
+{
+	return shape->flags & SNAPSET_SHAPE_DEADLINES;
+}
+
+static inline bool is_queue(const struct snapset_shape *shape)
+{
+	return shape->type == SNAPSET_TYPE_QUEUE;
+}
+
+#define SHAPE_TEXT_SIZE 96
 
 bool name_check(const char *name, struct fault *fault);
 const char *type_name(unsigned int type);

@@ -5,6 +5,8 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
 
 #include "formats/entry.h"
 #include "formats/settings.h"
@@ -14,6 +16,51 @@
 
 /* Operations between two looks at the progress. */
 #define CHUNK 65536
+
+/* From this many entries on, a batch first sets aside a reserve of memory. */
+#define RESERVE_FROM 64
+#define RESERVE_SIZE (256 << 10)
+
+static void *reserve = MAP_FAILED;
+
+/*
+ * When the module fills a memory cgroup it returns ENOMEM, but the next page that
+ * this process touched would then bring the OOM killer. Giving up the reserve
+ * leaves room to say what happened.
+ */
+static void reserve_take(void)
+{
+	if (reserve == MAP_FAILED)
+		reserve = mmap(NULL, RESERVE_SIZE, PROT_READ | PROT_WRITE,
+			       MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1,
+			       0);
+}
+
+static void reserve_give_up(void)
+{
+	if (reserve != MAP_FAILED)
+		munmap(reserve, RESERVE_SIZE);
+	reserve = MAP_FAILED;
+}
+
+/* Whether the loaded module has a SNAPSET_FEATURE_*; it may be an older one. */
+bool module_has(uint64_t feature)
+{
+	struct snapset_version_args version = { .size = sizeof(version) };
+
+	return !snapset_version(&version) && version.out_features & feature;
+}
+
+/* Allow as many open sets as the hard limit on descriptors does. */
+void allow_many_sets(void)
+{
+	struct rlimit descriptors;
+
+	if (!getrlimit(RLIMIT_NOFILE, &descriptors)) {
+		descriptors.rlim_cur = descriptors.rlim_max;
+		setrlimit(RLIMIT_NOFILE, &descriptors);
+	}
+}
 
 /**
  * set_open() - as snapset_open(), but report a failure
@@ -73,6 +120,10 @@ struct settings set_settings(const struct snapset_info *info)
 		.uid = info->out_uid,
 		.gid = info->out_gid,
 		.mode = info->out_mode,
+		.timeout = info->out_timeout,
+		.payer = info->out_state & SNAPSET_STATE_CAPPED ?
+				 info->out_payer :
+				 PAYER_NONE,
 	};
 
 	memcpy(settings.name, info->name, sizeof(settings.name));
@@ -83,7 +134,7 @@ struct settings set_settings(const struct snapset_info *info)
  * set_apply() - apply one operation to each entry of an array, in order
  * @set: the set
  * @op: the operation
- * @entries: the array; a lookup writes its values
+ * @entries: the array, to which some operations write; see snapset_apply()
  * @results: receives an &enum snapset_result for each; may be NULL
  * @done: receives how many were applied, on failure too
  *
@@ -92,6 +143,15 @@ struct settings set_settings(const struct snapset_info *info)
 int set_apply(struct snapset *set, enum snapset_op op,
 	      const struct entries *entries, uint8_t *results, size_t *done)
 {
+	struct snapset_times times = {
+		.size = sizeof(times),
+		.flags = entries->absolute ? SNAPSET_TIME_ABSOLUTE : 0,
+		.timeout = entries->timed ? 0 : entries->timeout,
+	};
+
+	if (entries->count >= RESERVE_FROM && op != SNAPSET_OP_DELETE &&
+	    op != SNAPSET_OP_LOOKUP && op != SNAPSET_OP_MATCH)
+		reserve_take();
 	for (*done = 0; *done < entries->count;) {
 		size_t left = entries->count - *done, step = 0;
 		int err;
@@ -99,11 +159,17 @@ int set_apply(struct snapset *set, enum snapset_op op,
 		if (interrupt_pending())
 			return -EINTR;
 		progress_show("loading", *done, entries->count);
-		err = snapset_batch(set, op, left < CHUNK ? left : CHUNK,
-				    entries_key(entries, *done),
-				    entries_value(entries, *done),
-				    results ? results + *done : NULL, &step);
+		if (entries->timed)
+			times.timeouts = entries->times + *done;
+		err = snapset_batch_apply(set, op, NULL,
+					  left < CHUNK ? left : CHUNK,
+					  entries_key(entries, *done),
+					  entries_value(entries, *done), &times,
+					  results ? results + *done : NULL,
+					  &step);
 		*done += step;
+		if (err == -ENOMEM)
+			reserve_give_up();
 		if (err && err != -EINTR)
 			return err;
 	}
@@ -113,16 +179,20 @@ int set_apply(struct snapset *set, enum snapset_op op,
 /**
  * set_store() - make a set hold some entries, overwriting any older values
  * @set: the set
- * @entries: the entries
+ * @entries: the entries; a queue gets them in this order, with new numbers
  * @done: receives how many were stored, on failure too
  *
  * Return: as set_apply().
  */
 int set_store(struct snapset *set, const struct entries *entries, size_t *done)
 {
-	/* Without values, a put would only replace a key by itself. */
-	enum snapset_op op = entries->shape.value_size ? SNAPSET_OP_PUT :
-							 SNAPSET_OP_INSERT;
+	const struct snapset_shape *shape = &entries->shape;
+	enum snapset_op op = SNAPSET_OP_PUT;
 
+	/* A put that could change nothing would only replace a key by itself. */
+	if (is_queue(shape))
+		op = SNAPSET_OP_PUSH;
+	else if (!shape->value_size && !has_deadlines(shape))
+		op = SNAPSET_OP_INSERT;
 	return set_apply(set, op, entries, NULL, done);
 }

@@ -3,6 +3,7 @@
 #define SNAPCTL_SETS_ACCESS_H
 
 #include <snapset.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -10,6 +11,8 @@
 #include "formats/settings.h"
 #include "status.h"
 
+bool module_has(uint64_t feature);
+void allow_many_sets(void);
 enum status set_open(const char *name, unsigned int flags,
 		     struct snapset **set);
 enum status set_list(struct snapset_info **infos, size_t *count);
