@@ -36,19 +36,13 @@ static void write_piece(void)
 	source.left -= wrote;
 }
 
-/**
- * shape_of() - the shape of a skiplist
- * @key: its keys' FORMAT
- * @value: its values'
- *
- * Return: the shape.
- */
+/* The shape that create gives these FORMATs. */
 struct snapset_shape shape_of(const char *key, const char *value)
 {
 	struct snapset_shape shape;
 	struct fault fault;
 
-	if (!shape_parse("skiplist", key, value, &shape, &fault))
+	if (!shape_parse(NULL, key, value, &shape, &fault))
 		abort();
 	return shape;
 }

@@ -11,6 +11,7 @@
 #include <wchar.h>
 
 #include "feed.h"
+#include "formats/address.h"
 #include "formats/entry.h"
 #include "formats/field.h"
 #include "formats/number.h"
@@ -47,8 +48,10 @@ static bool survives_load(const struct entries *entries)
 
 	/* The start of a file is special, so let each entry stand there. */
 	for (size_t i = 0; i < entries->count && same; i++) {
-		struct entries one = { entries->shape, entries_key(entries, i),
-				       entries_value(entries, i), 1, 1 };
+		struct entries one = { .shape = entries->shape,
+				       .keys = entries_key(entries, i),
+				       .values = entries_value(entries, i),
+				       .count = 1 };
 
 		same = survives_dump(&one, SIZE_MAX);
 	}

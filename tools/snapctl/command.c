@@ -21,7 +21,7 @@
 #include "io/output.h"
 #include "macros.h"
 
-#define BIT(n) (1U << (n))
+#define BIT(n) (1ULL << (n))
 #define COMMON_OPTIONS (BIT(OPT_JSON) | BIT(OPT_HELP) | BIT(OPT_VERSION))
 
 /* getopt_long() returns this for an operand, and the next plus an id. */
@@ -36,7 +36,7 @@ static const struct option_spec {
 	[OPT_TYPE] = { "type", "TYPE",
 		       "skiplist (ordered; the default) or hash" },
 	[OPT_KEY] = { "key", "FORMAT",
-		      "u64 (the default), ipv4, ipv6, string[:N] or hex:N" },
+		      "u64 (default), ipv4, ipv6, ip, net, mac, string[:N], hex:N" },
 	[OPT_VALUE] = { "value", "FORMAT",
 			"give each key a value, in one of those formats" },
 	[OPT_MAX] = { "max", "N",
@@ -60,6 +60,13 @@ static const struct option_spec {
 			  "atomically replace all of the contents" },
 	[OPT_SKIP_INVALID] = { "skip-invalid", NULL,
 			       "skip bad lines, and say how many" },
+	[OPT_TIMEOUT] = { "timeout", "DURATION",
+			  "how long entries last, as 90s or 1h30m; 0 for ever" },
+	[OPT_TIMEOUTS] = { "timeouts", NULL,
+			   "a last column has the seconds left, 0 for ever" },
+	[OPT_FILE] = { "file", "FILE",
+		       "take the keys from a file, or - for standard input" },
+	[OPT_QUIET] = { "quiet", NULL, "print nothing; the exit status tells" },
 	[OPT_JSON] = { "json", NULL, "print JSON" },
 	[OPT_HELP] = { "help", NULL, "print this help" },
 	[OPT_VERSION] = { "version", NULL, "print the version" },
@@ -73,7 +80,7 @@ static const struct command {
 	enum status (*run)(const struct request *request);
 	bool named;
 	int least, most;
-	unsigned int options;
+	uint64_t options;
 	const char *operands;
 	const char *summary;
 	const char *example;
@@ -139,7 +146,7 @@ static void print_row(const char *prefix, const char *word, const char *rest,
 	      rest ?: "", help);
 }
 
-static void print_options(unsigned int options)
+static void print_options(uint64_t options)
 {
 	print("\nOptions:\n");
 	for (int id = 0; id < OPTION_COUNT; id++)

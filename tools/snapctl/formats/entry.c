@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/address.h"
 #include "formats/entry.h"
 #include "formats/field.h"
 #include "formats/text.h"
@@ -18,13 +19,7 @@ static bool resize(uint8_t **array, size_t count, size_t size)
 	return resized || !size;
 }
 
-/**
- * entries_reserve() - make room for more entries
- * @entries: the array
- * @more: how many, beyond its count
- *
- * Return: false if memory is short.
- */
+/* Makes room for @more entries beyond the count; false if memory is short. */
 bool entries_reserve(struct entries *entries, size_t more)
 {
 	size_t capacity = entries->count + entries->count / 2 + more;
@@ -45,16 +40,67 @@ bool entries_reserve(struct entries *entries, size_t more)
 	return true;
 }
 
-/**
- * entries_free() - empty an array and free its memory
- * @entries: the array
- */
+/* Empties an array, which can be used again. */
 void entries_free(struct entries *entries)
 {
 	free(entries->keys);
 	free(entries->values);
 	free(entries->times);
 	*entries = (struct entries){ .shape = entries->shape };
+}
+
+/**
+ * entries_draft_key() - read the key of the next entry, and make room for it
+ * @entries: the array
+ * @p: the key's text; among net keys it may be a range, or have host bits set
+ * @end: the text's end
+ * @origin: where the text stood
+ * @fault: receives the cause of a refusal
+ *
+ * The caller then stores any value and time at the index @entries->count, and
+ * calls entries_commit(), or drafts another key instead.
+ *
+ * Return: whether the text is valid.
+ */
+bool entries_draft_key(struct entries *entries, const char *p, const char *end,
+		       enum field_origin origin, struct fault *fault)
+{
+	struct field field = key_field(&entries->shape);
+	bool nets = field.format == SNAPSET_FORMAT_NET;
+	const char *why;
+	void *key;
+
+	if (!entries_reserve(entries, nets ? NETS_MAX : 1))
+		return fault_no_memory(fault);
+	key = entries_key(entries, entries->count);
+	entries->drafted = 1;
+	if (!nets && field.format != SNAPSET_FORMAT_IP)
+		return field_parse(field, p, end, origin, key, fault) ||
+		       field_suggest(field, p, end, origin, fault);
+	p = text_skip(p, end);
+	end = text_trim(p, end);
+	why = nets ? nets_parse(p, end, key, &entries->drafted,
+				&entries->drafted_notes) :
+		     ip_parse(p, end, key);
+	return !why || fault_quote(fault, p, end, "%s", why) ||
+	       field_suggest(field, p, end, origin, fault);
+}
+
+/* Appends the drafted entry: one for each prefix, if its key is a range. */
+void entries_commit(struct entries *entries)
+{
+	size_t first = entries->count;
+
+	entries->count += entries->drafted;
+	entries->notes |= entries->drafted_notes;
+	for (size_t i = first + 1; i < entries->count; i++) {
+		if (entries->values)
+			memcpy(entries_value(entries, i),
+			       entries_value(entries, first),
+			       entries->shape.value_size);
+		if (entries->times)
+			entries->times[i] = entries->times[first];
+	}
 }
 
 /* The unread part of a line, and the separator that led up to it. */
@@ -65,35 +111,38 @@ struct cursor {
 	struct fault *fault;
 };
 
-static bool is_string(struct field field)
-{
-	return field.format == SNAPSET_FORMAT_STRING;
-}
+/* A field's text. */
+struct cut {
+	const char *p;
+	const char *end;
+	enum field_origin origin;
+};
 
-static bool take_quoted(struct cursor *at, void *bytes, struct field field)
+static bool cut_quoted(struct cursor *at, struct cut *cut)
 {
 	const char *open = at->p, *close = text_closing_quote(open, at->end);
 
+	*cut = (struct cut){ open + 1, close, FIELD_QUOTED };
 	if (!close)
 		return fault_quote(
 			at->fault, open, at->end,
 			"has no closing quote: write \\\" for a leading quote");
 	at->p = close + 1;
-	return field_parse(field, open + 1, close, FIELD_QUOTED, bytes,
-			   at->fault);
+	return true;
 }
 
-static bool take_string(struct cursor *at, void *bytes, struct field field)
+static bool cut_string(struct cursor *at, struct cut *cut)
 {
 	const char *start = at->p, *end;
 
 	at->p = memchr(start, '\t', at->end - start) ?: at->end;
 	end = text_trim(start, at->p);
+	*cut = (struct cut){ start, end, FIELD_BARE };
 	if (at->separator && memchr(start, at->separator, end - start))
 		return fault_quote(
 			at->fault, start, end,
 			"may be several fields: put it in double quotes");
-	return field_parse(field, start, end, FIELD_BARE, bytes, at->fault);
+	return true;
 }
 
 static bool ends_number(const char *p, const char *end)
@@ -103,18 +152,38 @@ static bool ends_number(const char *p, const char *end)
 	return *p == ',' || text_is_comment(*p) || text_padding(p, end);
 }
 
-static bool take_field(struct cursor *at, void *bytes, struct field field)
+static const char *number_end(const char *p, const char *end)
 {
-	const char *start = at->p, *p = start + 1;
+	while (p < end && !ends_number(p, end))
+		p++;
+	return p;
+}
+
+static bool cut_field(struct cursor *at, struct field kind, struct cut *cut)
+{
+	const char *start = at->p;
 
 	if (*start == '"')
-		return take_quoted(at, bytes, field);
-	if (is_string(field))
-		return take_string(at, bytes, field);
-	while (p < at->end && !ends_number(p, at->end))
-		p++;
-	at->p = p;
-	return field_parse(field, start, p, FIELD_BARE, bytes, at->fault);
+		return cut_quoted(at, cut);
+	if (field_is_string(kind))
+		return cut_string(at, cut);
+	at->p = number_end(start + 1, at->end);
+	*cut = (struct cut){ start, at->p, FIELD_BARE };
+	return true;
+}
+
+/* A range may be written "A - B". */
+static void extend_range(struct cursor *at, struct cut *cut)
+{
+	const char *end;
+
+	if (cut->origin != FIELD_BARE || !text_begins(at->p, at->end, " - "))
+		return;
+	end = number_end(at->p + 3, at->end);
+	if (field_address_format(cut->p, end) != SNAPSET_FORMAT_NET)
+		return;
+	cut->end = end;
+	at->p = end;
 }
 
 /* Moves from the end of the key to the start of the value, if there is one. */
@@ -123,7 +192,7 @@ static bool take_separator(struct cursor *at, struct field key)
 	const char *start = at->p, *p = text_skip(start, at->end);
 
 	if (!memchr(start, '\t', p - start)) {
-		if (is_string(key))
+		if (field_is_string(key))
 			return false;
 		if (p < at->end && (*p == ',' || *p == ';')) {
 			at->separator = *p;
@@ -146,7 +215,7 @@ static bool only_comment_left(const struct cursor *at, struct field last)
 {
 	const char *p = text_skip(at->p, at->end);
 
-	if (is_string(last))
+	if (field_is_string(last))
 		return p == at->end;
 	/* "1;2" is a row of numbers, not a number and a comment. */
 	if (p == at->p && at->end - p > 1 && *p == ';' && p[1] >= '0' &&
@@ -161,16 +230,25 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 	struct field key = key_field(&entries->shape);
 	struct field value = value_field(&entries->shape);
 	const char *line = at->p;
+	struct cut cut;
 
-	if (!take_field(at, entries_key(entries, entries->count), key))
+	if (!cut_field(at, key, &cut))
+		return false;
+	/* In a set of addresses, "A - B" may be a key and its value. */
+	if (at->p != at->end &&
+	    (key.format == SNAPSET_FORMAT_NET || !field_is_string(value)))
+		extend_range(at, &cut);
+	if (!entries_draft_key(entries, cut.p, cut.end, cut.origin, at->fault))
 		return false;
 	if (value.size) {
 		if (!take_separator(at, key))
 			return fault_quote(
 				at->fault, line, at->end,
 				"has no value: write the key, a tab and the value");
-		if (!take_field(at, entries_value(entries, entries->count),
-				value))
+		if (!cut_field(at, value, &cut) ||
+		    !field_parse(value, cut.p, cut.end, cut.origin,
+				 entries_value(entries, entries->count),
+				 at->fault))
 			return false;
 	}
 	if (at->p == at->end || only_comment_left(at, value.size ? value : key))
@@ -181,37 +259,37 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 }
 
 /**
- * entry_parse() - read a line, and append its entry to an array
- * @entries: the array, with room for one more
- * @p: the line, as reader_next() gave it
+ * entry_draft() - read a line into an array, up to entries_commit()
+ * @entries: the array
+ * @p: the line, without padding around it
  * @end: its end
  * @fault: receives the cause of a refusal
  *
  * Return: 1, 0 for a row of empty cells, or -1 if the line is refused.
  */
-int entry_parse(struct entries *entries, const char *p, const char *end,
+int entry_draft(struct entries *entries, const char *p, const char *end,
 		struct fault *fault)
 {
 	struct cursor at = { .p = p, .end = end, .fault = fault };
 
-	if (!is_string(key_field(&entries->shape)) &&
+	if (!field_is_string(key_field(&entries->shape)) &&
 	    skip_empty_cells(p, end) == end)
 		return 0;
-	if (!take_entry(&at, entries))
-		return -1;
-	entries->count++;
-	return 1;
+	return take_entry(&at, entries) ? 1 : -1;
 }
 
-/**
- * entry_spell() - spell an entry as a line, with its newline
- * @to: room for %ENTRY_TEXT_MAX bytes
- * @shape: its set's shape
- * @key: its key
- * @value: its value, if the shape has them
- *
- * Return: the end of what was written.
- */
+/* As entry_draft(), and commits the entry. */
+int entry_parse(struct entries *entries, const char *p, const char *end,
+		struct fault *fault)
+{
+	int taken = entry_draft(entries, p, end, fault);
+
+	if (taken > 0)
+		entries_commit(entries);
+	return taken;
+}
+
+/* Writes a line of up to %ENTRY_TEXT_MAX bytes with its newline; returns the end. */
 char *entry_spell(char *to, const struct snapset_shape *shape, const void *key,
 		  const void *value)
 {
@@ -224,15 +302,7 @@ char *entry_spell(char *to, const struct snapset_shape *shape, const void *key,
 	return to;
 }
 
-/**
- * entry_json() - spell an entry as a JSON object
- * @to: room for %ENTRY_TEXT_MAX bytes
- * @shape: its set's shape
- * @key: its key
- * @value: its value, if the shape has them
- *
- * Return: the end of what was written.
- */
+/* Likewise, a JSON object. */
 char *entry_json(char *to, const struct snapset_shape *shape, const void *key,
 		 const void *value)
 {

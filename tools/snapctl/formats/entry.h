@@ -7,6 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "formats/field.h"
 #include "formats/text.h"
 
 /* Room for any entry, as text or as JSON. */
@@ -23,6 +24,7 @@
  * @timeout: unless @timed, the time-out of them all
  * @count: how many there are
  * @capacity: how many fit
+ * @notes: a mask of &enum nets_note, for all the keys that were read
  */
 struct entries {
 	struct snapset_shape shape;
@@ -34,6 +36,10 @@ struct entries {
 	uint64_t timeout;
 	size_t count;
 	size_t capacity;
+	unsigned int notes;
+	/* private: */
+	unsigned int drafted_notes;
+	size_t drafted;
 };
 
 static inline uint8_t *entries_key(const struct entries *entries, size_t index)
@@ -51,6 +57,11 @@ static inline uint8_t *entries_value(const struct entries *entries,
 
 bool entries_reserve(struct entries *entries, size_t more);
 void entries_free(struct entries *entries);
+bool entries_draft_key(struct entries *entries, const char *p, const char *end,
+		       enum field_origin origin, struct fault *fault);
+void entries_commit(struct entries *entries);
+int entry_draft(struct entries *entries, const char *p, const char *end,
+		struct fault *fault);
 int entry_parse(struct entries *entries, const char *p, const char *end,
 		struct fault *fault);
 char *entry_spell(char *to, const struct snapset_shape *shape, const void *key,

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "formats/address.h"
 #include "formats/field.h"
 #include "formats/number.h"
 #include "formats/text.h"
@@ -21,15 +22,12 @@ static const struct format {
 	[SNAPSET_FORMAT_IPV6] = { "ipv6", 16, false },
 	[SNAPSET_FORMAT_STRING] = { "string", 64, true },
 	[SNAPSET_FORMAT_HEX] = { "hex", 0, true },
+	[SNAPSET_FORMAT_IP] = { "ip", sizeof(struct snapset_ip), false },
+	[SNAPSET_FORMAT_NET] = { "net", sizeof(struct snapset_net), false },
+	[SNAPSET_FORMAT_MAC] = { "mac", MAC_SIZE, false },
 };
 
-/**
- * field_from_name() - read a FORMAT, such as "ipv4" or "string:32"
- * @name: the text
- * @field: receives the format and size
- *
- * Return: whether it is one.
- */
+/* Reads a FORMAT, such as "ipv4" or "string:32", and returns whether it is one. */
 bool field_from_name(const char *name, struct field *field)
 {
 	const char *colon = strchrnul(name, ':');
@@ -51,13 +49,7 @@ bool field_from_name(const char *name, struct field *field)
 	return false;
 }
 
-/**
- * field_name() - spell a FORMAT; one that only a newer module knows is hex
- * @field: the format and size
- * @name: room for the text
- *
- * Return: @name.
- */
+/* Spells a FORMAT into @name; one that only a newer module knows is hex. */
 const char *field_name(struct field field, char name[FIELD_NAME_SIZE])
 {
 	bool known = field.format < ARRAY_SIZE(formats);
@@ -132,7 +124,7 @@ static bool parse_string(size_t size, const char *text, const char *end,
 	for (const char *p = text; p < end; length++) {
 		int byte = (uint8_t)*p++;
 
-		if (byte == '\\')
+		if (byte == '\\' && origin != FIELD_RAW)
 			byte = take_escape(&p, end);
 		else if (byte == '"' && origin == FIELD_QUOTED)
 			p++;
@@ -143,7 +135,7 @@ static bool parse_string(size_t size, const char *text, const char *end,
 		if (byte < 0 && origin != FIELD_ARGUMENT)
 			return fault_quote(
 				fault, text, end,
-				"has an unknown escape: write \\\\ for a backslash");
+				"has an unknown escape: write \\\\ for a backslash, or use --format raw");
 		if (length < size)
 			bytes[length] = byte < 0 ? '\\' : byte;
 	}
@@ -154,6 +146,13 @@ static bool parse_string(size_t size, const char *text, const char *end,
 			length, size, size);
 	memset(bytes + length, 0, size - length);
 	return true;
+}
+
+/* Not all bytes are an ip or a net. A value that is none is spelled in hex. */
+static bool is_checked(struct field field)
+{
+	return field.format == SNAPSET_FORMAT_IP ||
+	       field.format == SNAPSET_FORMAT_NET;
 }
 
 /**
@@ -179,6 +178,9 @@ bool field_parse(struct field field, const char *p, const char *end,
 		p = text_skip(p, end);
 		end = text_trim(p, end);
 	}
+	if (is_checked(field) && end - p == 2 + 2 * field.size &&
+	    text_begins(p, end, "0x"))
+		return parse_hex(field.size, p, end, bytes, fault);
 	switch (field.format) {
 	case SNAPSET_FORMAT_U64:
 		why = number_parse(p, end, &number);
@@ -190,21 +192,22 @@ bool field_parse(struct field field, const char *p, const char *end,
 	case SNAPSET_FORMAT_IPV6:
 		why = ipv6_parse(p, end, bytes);
 		break;
+	case SNAPSET_FORMAT_IP:
+		why = ip_parse(p, end, bytes);
+		break;
+	case SNAPSET_FORMAT_NET:
+		why = net_parse(p, end, bytes);
+		break;
+	case SNAPSET_FORMAT_MAC:
+		why = mac_parse(p, end, bytes);
+		break;
 	default:
 		return parse_hex(field.size, p, end, bytes, fault);
 	}
 	return !why || fault_quote(fault, p, end, "%s", why);
 }
 
-/**
- * field_parse_argument() - read a key or value that is a word of a command
- * @field: its format and size
- * @text: the word, which may be a field that field_spell() wrote
- * @bytes: receives it
- * @fault: receives the cause of a refusal
- *
- * Return: whether the word is valid.
- */
+/* As field_parse(), for a word of a command, which field_spell() may have written. */
 bool field_parse_argument(struct field field, const char *text, void *bytes,
 			  struct fault *fault)
 {
@@ -212,6 +215,73 @@ bool field_parse_argument(struct field field, const char *text, void *bytes,
 		text = "";
 	return field_parse(field, text, strchr(text, 0), FIELD_ARGUMENT, bytes,
 			   fault);
+}
+
+/* Returns the narrowest format of addresses that takes a key, or "none". */
+enum snapset_format field_address_format(const char *p, const char *end)
+{
+	struct snapset_net nets[NETS_MAX];
+	uint8_t bytes[16];
+	unsigned int notes;
+	size_t count;
+
+	if (!ipv4_parse(p, end, bytes))
+		return SNAPSET_FORMAT_IPV4;
+	if (!ipv6_parse(p, end, bytes))
+		return SNAPSET_FORMAT_IPV6;
+	if (!nets_parse(p, end, nets, &count, &notes))
+		return SNAPSET_FORMAT_NET;
+	/* Twelve digits alone are more likely a number. */
+	if (!mac_parse(p, end, bytes) && end - p != 2 * MAC_SIZE)
+		return SNAPSET_FORMAT_MAC;
+	return SNAPSET_FORMAT_NONE;
+}
+
+/* Returns a format that takes the key that @field refused, or "none". */
+static struct field better_field(struct field field, const char *p,
+				 const char *end, enum field_origin origin)
+{
+	struct field wide = { SNAPSET_FORMAT_STRING, SNAPSET_KEY_MAX };
+	unsigned int format = field_address_format(p, end);
+	uint8_t bytes[SNAPSET_KEY_MAX];
+	struct fault ignored;
+	uint64_t number;
+
+	if (field.format == SNAPSET_FORMAT_STRING) {
+		format = SNAPSET_FORMAT_STRING;
+	} else if (format == SNAPSET_FORMAT_IPV4 ||
+		   format == SNAPSET_FORMAT_IPV6) {
+		if (field.format == SNAPSET_FORMAT_IPV4 ||
+		    field.format == SNAPSET_FORMAT_IPV6)
+			format = SNAPSET_FORMAT_IP;
+	} else if (!format && !number_parse(p, end, &number)) {
+		format = SNAPSET_FORMAT_U64;
+	} else if (!format && p < end && text_is_letter(*p) &&
+		   !memchr(p, ':', end - p)) {
+		format = SNAPSET_FORMAT_STRING;
+	}
+	if (format != SNAPSET_FORMAT_STRING)
+		return (struct field){ format, formats[format].default_size };
+	if (!field_parse(wide, p, end, origin, bytes, &ignored))
+		return (struct field){};
+	if (!bytes[formats[format].default_size])
+		wide.size = formats[format].default_size;
+	else if (!bytes[DOMAIN_MAX])
+		wide.size = DOMAIN_MAX;
+	return wide;
+}
+
+/* Adds to the refusal of a key the --key that would take it. Returns false. */
+bool field_suggest(struct field field, const char *p, const char *end,
+		   enum field_origin origin, struct fault *fault)
+{
+	struct field better = better_field(field, p, end, origin);
+	char name[FIELD_NAME_SIZE];
+
+	if (better.size)
+		fault_add(fault, "; a set created with --key %s would take it",
+			  field_name(better, name));
+	return false;
 }
 
 /* Only the zeros at the end are padding: a program may store others. */
@@ -227,14 +297,7 @@ static const char *string_end(const char *p, size_t size)
 	return end;
 }
 
-/**
- * field_spell() - spell one key or value
- * @to: room for %TEXT_GROWTH times its size
- * @field: its format and size
- * @bytes: the key or value
- *
- * Return: the end of what was written.
- */
+/* Writes up to %TEXT_GROWTH times the field's size, and returns the end. */
 char *field_spell(char *to, struct field field, const void *bytes)
 {
 	uint64_t number;
@@ -249,9 +312,20 @@ char *field_spell(char *to, struct field field, const void *bytes)
 		return ipv6_spell(to, bytes);
 	case SNAPSET_FORMAT_STRING:
 		return text_escape(to, bytes, string_end(bytes, field.size));
-	default:
-		return text_put_hex(to, bytes, field.size);
+	case SNAPSET_FORMAT_IP:
+		if (ip_is_valid(bytes))
+			return ip_spell(to, bytes);
+		break;
+	case SNAPSET_FORMAT_NET:
+		if (net_is_valid(bytes))
+			return net_spell(to, bytes);
+		break;
+	case SNAPSET_FORMAT_MAC:
+		return mac_spell(to, bytes);
 	}
+	if (is_checked(field))
+		to = stpcpy(to, "0x");
+	return text_put_hex(to, bytes, field.size);
 }
 
 static char *open_member(char *to, const char *label, const char *suffix)

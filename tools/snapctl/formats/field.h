@@ -23,12 +23,17 @@ struct field {
  * @FIELD_BARE: in a file
  * @FIELD_QUOTED: in a file, between double quotes
  * @FIELD_ARGUMENT: in a command
+ * @FIELD_RAW: where a backslash is no escape
  */
 enum field_origin {
 	FIELD_BARE,
 	FIELD_QUOTED,
-	FIELD_ARGUMENT
+	FIELD_ARGUMENT,
+	FIELD_RAW
 };
+
+/* The bytes of the longest domain name. */
+#define DOMAIN_MAX 253
 
 #define FIELD_NAME_SIZE sizeof("string:65535")
 
@@ -42,12 +47,20 @@ static inline struct field value_field(const struct snapset_shape *shape)
 	return (struct field){ shape->value_format, shape->value_size };
 }
 
+static inline bool field_is_string(struct field field)
+{
+	return field.format == SNAPSET_FORMAT_STRING;
+}
+
 bool field_from_name(const char *name, struct field *field);
 const char *field_name(struct field field, char name[FIELD_NAME_SIZE]);
 bool field_parse(struct field field, const char *p, const char *end,
 		 enum field_origin origin, void *bytes, struct fault *fault);
 bool field_parse_argument(struct field field, const char *text, void *bytes,
 			  struct fault *fault);
+enum snapset_format field_address_format(const char *p, const char *end);
+bool field_suggest(struct field field, const char *p, const char *end,
+		   enum field_origin origin, struct fault *fault);
 char *field_spell(char *to, struct field field, const void *bytes);
 char *field_json(char *to, const char *label, struct field field,
 		 const void *bytes);

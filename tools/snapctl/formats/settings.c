@@ -25,13 +25,6 @@ static bool refuse(struct fault *fault, const char *text, const char *why)
 	return fault_quote(fault, text, strchr(text, 0), "%s", why);
 }
 
-/**
- * name_check() - check a set's name
- * @name: the name
- * @fault: receives the cause of a refusal
- *
- * Return: whether it is valid.
- */
 bool name_check(const char *name, struct fault *fault)
 {
 	size_t length = strspn(
@@ -46,12 +39,6 @@ bool name_check(const char *name, struct fault *fault)
 		"is not a valid set name: use 1 to 127 letters, digits and _ . : @ -, not starting with -");
 }
 
-/**
- * type_name() - spell a type
- * @type: an &enum snapset_type
- *
- * Return: a static string.
- */
 const char *type_name(unsigned int type)
 {
 	return type < ARRAY_SIZE(types) ? types[type] : "unknown";
@@ -71,7 +58,7 @@ bool shape_parse(const char *type, const char *key, const char *value,
 		 struct snapset_shape *shape, struct fault *fault)
 {
 	static const char not_format[] =
-		"is not a format: use u64, ipv4, ipv6, string[:N] or hex:N, with N from 1 to 256";
+		"is not a format: use u64, ipv4, ipv6, ip, net, mac, string[:N] or hex:N, with N from 1 to 256";
 	struct field keys, values;
 	size_t index = 0;
 
@@ -102,13 +89,7 @@ bool shape_parse(const char *type, const char *key, const char *value,
 	return true;
 }
 
-/**
- * shape_spell() - spell a shape as "type=hash key=ipv4 value=none"
- * @shape: the shape
- * @text: room for the text
- *
- * Return: @text.
- */
+/* Spells a shape into @text, as in "type=hash key=ipv4 value=none". */
 const char *shape_spell(const struct snapset_shape *shape,
 			char text[SHAPE_TEXT_SIZE])
 {
@@ -120,14 +101,7 @@ const char *shape_spell(const struct snapset_shape *shape,
 	return text;
 }
 
-/**
- * amount_parse() - read a number, spelled as a u64 key is
- * @text: the text
- * @amount: receives the number
- * @fault: receives the cause of a refusal
- *
- * Return: whether it is valid.
- */
+/* Reads a number, spelled as a u64 key is. */
 bool amount_parse(const char *text, uint64_t *amount, struct fault *fault)
 {
 	const char *why = number_parse(text, strchr(text, 0), amount);
@@ -135,27 +109,12 @@ bool amount_parse(const char *text, uint64_t *amount, struct fault *fault)
 	return !why || refuse(fault, text, why);
 }
 
-/**
- * limit_parse() - read a limit: a number, or "none" for 0
- * @text: the text
- * @max: receives the limit
- * @fault: receives the cause of a refusal
- *
- * Return: whether it is valid.
- */
+/* Reads a number, or "none" for 0. */
 bool limit_parse(const char *text, uint64_t *max, struct fault *fault)
 {
 	return amount_parse(strcmp(text, "none") ? text : "0", max, fault);
 }
 
-/**
- * mode_parse() - read permission bits in octal
- * @text: the text
- * @mode: receives the bits
- * @fault: receives the cause of a refusal
- *
- * Return: whether they are valid.
- */
 bool mode_parse(const char *text, uint32_t *mode, struct fault *fault)
 {
 	unsigned long bits = strtoul(text, NULL, 8);
@@ -167,14 +126,7 @@ bool mode_parse(const char *text, uint32_t *mode, struct fault *fault)
 	return true;
 }
 
-/**
- * id_parse() - read a user's or a group's number
- * @text: the text
- * @id: receives the number
- * @fault: receives the cause of a refusal
- *
- * Return: whether it is valid.
- */
+/* Reads a user's or a group's number. */
 bool id_parse(const char *text, uint32_t *id, struct fault *fault)
 {
 	uint64_t number;

@@ -12,14 +12,7 @@
 #define QUOTE_MAX 72
 #define NOT_UTF8 UINT32_MAX
 
-/**
- * fault_set() - record why input is refused
- * @fault: the record
- * @format: the cause, as for printf()
- * @...: its arguments
- *
- * Return: false.
- */
+/* Records why input is refused, and returns false. */
 bool fault_set(struct fault *fault, const char *format, ...)
 {
 	va_list args;
@@ -30,16 +23,7 @@ bool fault_set(struct fault *fault, const char *format, ...)
 	return false;
 }
 
-/**
- * fault_quote() - as fault_set(), opening with the text that is at fault
- * @fault: the record
- * @p: the text, of which only the start is quoted if it is long
- * @end: its end
- * @format: the rest of the sentence
- * @...: its arguments
- *
- * Return: false.
- */
+/* As fault_set(), opening with the text at fault, or its start if it is long. */
 bool fault_quote(struct fault *fault, const char *p, const char *end,
 		 const char *format, ...)
 {
@@ -55,12 +39,44 @@ bool fault_quote(struct fault *fault, const char *p, const char *end,
 	return false;
 }
 
-/**
- * text_hex_digit() - the value of a hexadecimal digit, in either case
- * @c: the character
- *
- * Return: 0 to 15, or -1.
- */
+/* Adds to the cause that is recorded, and returns false. */
+bool fault_add(struct fault *fault, const char *format, ...)
+{
+	size_t used = strlen(fault->why);
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(fault->why + used, sizeof(fault->why) - used, format, args);
+	va_end(args);
+	return false;
+}
+
+static const char no_memory[] = "out of memory";
+
+/* Unlike other faults, this one is not the input's, and must not be skipped. */
+bool fault_no_memory(struct fault *fault)
+{
+	return fault_set(fault, "%s", no_memory);
+}
+
+bool fault_is_no_memory(const struct fault *fault)
+{
+	return !strcmp(fault->why, no_memory);
+}
+
+bool text_begins(const char *p, const char *end, const char *start)
+{
+	size_t length = strlen(start);
+
+	return (size_t)(end - p) >= length && !memcmp(p, start, length);
+}
+
+bool text_equals(const char *p, const char *end, const char *word)
+{
+	return (size_t)(end - p) == strlen(word) && text_begins(p, end, word);
+}
+
+/* Returns 0 to 15 for a digit in either case, or -1. */
 int text_hex_digit(char c)
 {
 	if (c >= '0' && c <= '9')
@@ -69,14 +85,7 @@ int text_hex_digit(char c)
 	return c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
 }
 
-/**
- * text_put_hex() - spell bytes as two lower-case digits each
- * @to: where
- * @bytes: the bytes
- * @size: how many
- *
- * Return: the end of what was written.
- */
+/* Spells bytes as two lower-case digits each, and returns the end. */
 char *text_put_hex(char *to, const void *bytes, size_t size)
 {
 	static const char digits[] = "0123456789abcdef";
@@ -129,13 +138,6 @@ static bool is_unsafe(uint32_t c)
 	       c == NOT_UTF8;
 }
 
-/**
- * text_is_utf8() - whether text is well-formed UTF-8
- * @p: the text
- * @end: its end
- *
- * Return: true if it is.
- */
 bool text_is_utf8(const char *p, const char *end)
 {
 	uint32_t c = 0;
@@ -145,13 +147,7 @@ bool text_is_utf8(const char *p, const char *end)
 	return c != NOT_UTF8;
 }
 
-/**
- * text_padding() - whether text begins with a padding character
- * @p: the text
- * @end: its end
- *
- * Return: that character's length, or 0.
- */
+/* Returns the length of the padding character that begins the text, or 0. */
 size_t text_padding(const char *p, const char *end)
 {
 	size_t length;
@@ -163,13 +159,7 @@ size_t text_padding(const char *p, const char *end)
 	return is_padding(c) ? length : 0;
 }
 
-/**
- * text_skip() - skip leading padding
- * @p: the text
- * @end: its end
- *
- * Return: the new start.
- */
+/* Returns the start of the text without its leading padding. */
 const char *text_skip(const char *p, const char *end)
 {
 	size_t length;
@@ -179,13 +169,7 @@ const char *text_skip(const char *p, const char *end)
 	return p;
 }
 
-/**
- * text_trim() - drop trailing padding, unless a backslash protects it
- * @p: the text
- * @end: its end
- *
- * Return: the new end.
- */
+/* Returns its end without trailing padding that no backslash protects. */
 const char *text_trim(const char *p, const char *end)
 {
 	const char *untrimmed = end;
@@ -207,13 +191,7 @@ const char *text_trim(const char *p, const char *end)
 	return end + escaped;
 }
 
-/**
- * text_closing_quote() - find the end of a quoted field or word
- * @p: the opening quote
- * @end: the end of the line
- *
- * Return: the first like quote that is neither doubled nor escaped, or NULL.
- */
+/* Finds the first quote like *@p that is neither doubled nor escaped, or NULL. */
 const char *text_closing_quote(const char *p, const char *end)
 {
 	char quote = *p;

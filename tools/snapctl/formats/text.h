@@ -26,6 +26,11 @@ struct fault {
 __printf(2, 3) bool fault_set(struct fault *fault, const char *format, ...);
 __printf(4, 5) bool fault_quote(struct fault *fault, const char *p,
 				const char *end, const char *format, ...);
+__printf(2, 3) bool fault_add(struct fault *fault, const char *format, ...);
+bool fault_no_memory(struct fault *fault);
+bool fault_is_no_memory(const struct fault *fault);
+bool text_begins(const char *p, const char *end, const char *start);
+bool text_equals(const char *p, const char *end, const char *word);
 int text_hex_digit(char c);
 char *text_put_hex(char *to, const void *bytes, size_t size);
 bool text_is_utf8(const char *p, const char *end);
@@ -36,6 +41,16 @@ const char *text_closing_quote(const char *p, const char *end);
 char *text_escape(char *to, const char *p, const char *end);
 char *text_sanitize(char *to, const char *p, const char *end);
 char *text_json(char *to, const char *p, const char *end);
+
+static inline bool text_is_digit(char c)
+{
+	return c >= '0' && c <= '9';
+}
+
+static inline bool text_is_letter(char c)
+{
+	return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
+}
 
 static inline bool text_is_comment(char c)
 {

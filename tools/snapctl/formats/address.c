@@ -1,0 +1,482 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Addresses, prefixes and ranges. libc's parsers take octal or refuse padded
+ * octets, and its printers would be most of the time that a dump takes.
+ */
+#include <arpa/inet.h>
+#include <string.h>
+
+#include "formats/address.h"
+#include "formats/number.h"
+#include "formats/text.h"
+
+static const char not_ipv4[] =
+	"is not an IPv4 address: write four numbers with dots between them";
+static const char not_ipv6[] = "is not an IPv6 address";
+static const char not_ip[] = "is not an IPv4 or IPv6 address";
+static const char not_single[] =
+	"is a network prefix, where a single address belongs";
+
+static const uint8_t mapped[12] = { [10] = 0xff, [11] = 0xff };
+
+static unsigned int bits_of(const struct snapset_ip *ip)
+{
+	return ip->family == SNAPSET_FAMILY_IPV4 ? 32 : 128;
+}
+
+static bool is_mapped(const struct snapset_ip *ip)
+{
+	return ip->family == SNAPSET_FAMILY_IPV6 &&
+	       !memcmp(ip->address, mapped, sizeof(mapped));
+}
+
+static void unmap(struct snapset_net *net)
+{
+	uint8_t *address = net->ip.address;
+
+	if (!is_mapped(&net->ip))
+		return;
+	net->ip.family = SNAPSET_FAMILY_IPV4;
+	net->length -= 96;
+	memcpy(address, address + 12, 4);
+	memset(address + 4, 0, 12);
+}
+
+/* Returns whether any bit was set from @length on. */
+static bool clear_from(struct snapset_ip *ip, unsigned int length)
+{
+	uint8_t found = 0, beyond = 0xff >> length % 8;
+
+	for (size_t i = length / 8; i < sizeof(ip->address); i++) {
+		found |= ip->address[i] & beyond;
+		ip->address[i] &= ~beyond;
+		beyond = 0xff;
+	}
+	return found;
+}
+
+/* Reads digits, if there are any. Anything over 999 stays over 999. */
+static bool take_small(const char **p, const char *end, unsigned int *number)
+{
+	const char *start = *p;
+
+	for (*number = 0; *p < end && text_is_digit(**p); ++*p)
+		if (*number <= 999)
+			*number = *number * 10 + (**p - '0');
+	return *p > start;
+}
+
+static const char *take_octets(const char **p, const char *end,
+			       uint8_t *address)
+{
+	unsigned int octet;
+
+	for (int i = 0; i < 4; i++) {
+		if (i && (*p == end || *(*p)++ != '.'))
+			return not_ipv4;
+		if (!take_small(p, end, &octet))
+			return not_ipv4;
+		if (octet > 255)
+			return "is not an IPv4 address: an octet is over 255";
+		address[i] = octet;
+	}
+	return NULL;
+}
+
+static const char *take_groups(const char **p, const char *end,
+			       uint8_t *address)
+{
+	const char *start = *p, *tail = NULL;
+	char text[2 * INET6_ADDRSTRLEN], *to;
+	uint8_t octets[4];
+
+	for (; *p < end; ++*p) {
+		if (**p == ':')
+			tail = *p + 1;
+		else if (**p != '.' && text_hex_digit(**p) < 0)
+			break;
+	}
+	if (!tail || *p - start >= INET6_ADDRSTRLEN)
+		return not_ipv6;
+	to = mempcpy(text, start, tail - start);
+	if (!memchr(tail, '.', *p - tail))
+		to = mempcpy(to, tail, *p - tail);
+	else if (!take_octets(&tail, *p, octets) && tail == *p)
+		to = ipv4_spell(to, octets);
+	else
+		return not_ipv6;
+	*to = '\0';
+	return inet_pton(AF_INET6, text, address) == 1 ? NULL : not_ipv6;
+}
+
+/* The first punctuation tells the family; without any, @unknown is returned. */
+static const char *take_ip(const char **p, const char *end,
+			   struct snapset_ip *ip, const char *unknown)
+{
+	const char *mark = *p;
+
+	while (mark < end && *mark != '.' && *mark != ':')
+		mark++;
+	if (mark == end)
+		return unknown;
+	if (*mark == ':') {
+		ip->family = SNAPSET_FAMILY_IPV6;
+		return take_groups(p, end, ip->address);
+	}
+	*ip = (struct snapset_ip){ .family = SNAPSET_FAMILY_IPV4 };
+	return take_octets(p, end, ip->address);
+}
+
+/* Reads all that follows a slash: a length or, for IPv4, a netmask. */
+static const char *parse_length(const char *p, const char *end,
+				struct snapset_net *net)
+{
+	unsigned int length, bits = bits_of(&net->ip);
+	uint32_t mask;
+
+	if (bits == 32 && memchr(p, '.', end - p)) {
+		if (take_octets(&p, end, (uint8_t *)&mask) || p != end)
+			return not_ipv4;
+		mask = ntohl(mask);
+		if (~mask & (~mask + 1))
+			return "has a netmask with gaps in it";
+		length = __builtin_popcount(mask);
+	} else if (!take_small(&p, end, &length) || p != end) {
+		return bits == 32 ? not_ipv4 : not_ipv6;
+	}
+	if (length > bits)
+		return bits == 32 ?
+			       "is not an IPv4 prefix: the length is over 32" :
+			       "is not an IPv6 prefix: the length is over 128";
+	net->length = length;
+	return NULL;
+}
+
+static bool is_port(const char *p, const char *end)
+{
+	unsigned int port;
+
+	return p < end && *p++ == ':' && take_small(&p, end, &port) && p == end;
+}
+
+/* A prefix as it was written, or with @ranged the addresses up to @last. */
+struct extent {
+	struct snapset_net first;
+	struct snapset_net last;
+	bool ranged;
+};
+
+static const char *parse_extent(const char *p, const char *end,
+				struct extent *extent, const char *unknown)
+{
+	struct snapset_net *first = &extent->first, *last = &extent->last;
+	const char *why, *malformed;
+
+	extent->ranged = false;
+	if (p < end && *p == '[' &&
+	    is_port(memrchr(p, ':', end - p) ?: end, end))
+		return "has a port after the address: take off the port and the brackets";
+	why = take_ip(&p, end, &first->ip, unknown);
+	if (why)
+		return why;
+	first->length = bits_of(&first->ip);
+	if (p == end)
+		return NULL;
+	if (*p == '/')
+		return parse_length(p + 1, end, first);
+	if (is_port(p, end))
+		return "has a port after the address: in a file, --separator : --column 1 leaves it out";
+	malformed = first->length == 32 ? not_ipv4 : not_ipv6;
+	p = text_skip(p, end);
+	if (p == end || *p != '-')
+		return malformed;
+	p = text_skip(p + 1, end);
+	if (take_ip(&p, end, &last->ip, malformed) || p != end)
+		return "is not a range: write a whole address on each side of the -";
+	last->length = bits_of(&last->ip);
+	extent->ranged = true;
+	return NULL;
+}
+
+/* What follows the address may only be the prefix length of a single host. */
+static const char *parse_host(const char *p, const char *end,
+			      struct snapset_net *host, const char *unknown)
+{
+	struct extent extent;
+	const char *why = parse_extent(p, end, &extent, unknown);
+
+	if (why)
+		return why;
+	if (extent.ranged)
+		return "is a range, where a single address belongs";
+	*host = extent.first;
+	return host->length == bits_of(&host->ip) ? NULL : not_single;
+}
+
+const char *ipv4_parse(const char *p, const char *end, uint8_t *address)
+{
+	const char *rest = p, *why;
+	struct snapset_net host;
+
+	if (!take_octets(&rest, end, address) && rest == end)
+		return NULL;
+	why = parse_host(p, end, &host, not_ipv4);
+	if (why)
+		return why == not_ipv6 ? not_ipv4 : why;
+	unmap(&host);
+	if (host.ip.family != SNAPSET_FAMILY_IPV4)
+		return "is IPv6, where an IPv4 address belongs";
+	memcpy(address, host.ip.address, 4);
+	return NULL;
+}
+
+const char *ipv6_parse(const char *p, const char *end, uint8_t *address)
+{
+	struct snapset_net host;
+	const char *why = parse_host(p, end, &host, not_ipv6);
+
+	if (why)
+		return why == not_ipv4 ? not_ipv6 : why;
+	if (host.ip.family != SNAPSET_FAMILY_IPV6)
+		return "is IPv4, where an IPv6 address belongs";
+	memcpy(address, host.ip.address, 16);
+	return NULL;
+}
+
+const char *ip_parse(const char *p, const char *end, struct snapset_ip *ip)
+{
+	struct snapset_net host;
+	const char *why = parse_host(p, end, &host, not_ip);
+
+	if (why)
+		return why;
+	unmap(&host);
+	*ip = host.ip;
+	return NULL;
+}
+
+/* Reads exactly one prefix, and changes nothing to make it so. */
+const char *net_parse(const char *p, const char *end, struct snapset_net *net)
+{
+	struct extent extent;
+	const char *why = parse_extent(p, end, &extent, not_ip);
+
+	if (why)
+		return why;
+	if (extent.ranged)
+		return "is a range, where one prefix belongs";
+	*net = extent.first;
+	if (clear_from(&net->ip, net->length))
+		return "has host bits set";
+	unmap(net);
+	return NULL;
+}
+
+static bool test_bit(const struct snapset_ip *ip, unsigned int bit)
+{
+	return ip->address[bit / 8] & 0x80 >> bit % 8;
+}
+
+static void flip_bit(struct snapset_ip *ip, unsigned int bit)
+{
+	ip->address[bit / 8] ^= 0x80 >> bit % 8;
+}
+
+static int compare(const struct snapset_ip *a, const struct snapset_ip *b)
+{
+	return memcmp(a->address, b->address, sizeof(a->address));
+}
+
+/* Takes the widest prefix that starts at @at and fits, until none is left. */
+static size_t cover(struct snapset_ip at, const struct snapset_ip *last,
+		    struct snapset_net *nets)
+{
+	size_t count = 0;
+
+	for (;;) {
+		unsigned int bit = bits_of(&at), length = bit;
+		struct snapset_ip top = at, wider = at;
+
+		for (; length && !test_bit(&at, length - 1); length--) {
+			flip_bit(&wider, length - 1);
+			if (compare(&wider, last) > 0)
+				break;
+			top = wider;
+		}
+		/* These are IPv4 addresses, which no IPv6 range includes. */
+		if (!is_mapped(&at))
+			nets[count++] = (struct snapset_net){ at, length };
+		if (!compare(&top, last))
+			return count;
+		at = top;
+		do {
+			flip_bit(&at, --bit);
+		} while (!test_bit(&at, bit));
+	}
+}
+
+/**
+ * nets_parse() - read an address, a prefix or a range, as the fewest prefixes
+ * @p: the text
+ * @end: its end
+ * @nets: room for %NETS_MAX; receives them, in order
+ * @count: receives how many
+ * @notes: receives a mask of &enum nets_note
+ *
+ * Return: NULL, or what is wrong with the text.
+ */
+const char *nets_parse(const char *p, const char *end, struct snapset_net *nets,
+		       size_t *count, unsigned int *notes)
+{
+	struct extent extent;
+	struct snapset_net *first = &extent.first, *last = &extent.last;
+	const char *why = parse_extent(p, end, &extent, not_ip);
+
+	if (why)
+		return why;
+	*notes = clear_from(&first->ip, first->length) ? NETS_HOST_BITS : 0;
+	if (first->length == 96 && is_mapped(&first->ip))
+		*notes |= NETS_ALL_IPV4;
+	unmap(first);
+	if (!extent.ranged) {
+		*nets = *first;
+		*count = 1;
+		return NULL;
+	}
+	unmap(last);
+	if (first->ip.family != last->ip.family)
+		return "is not a range: its ends are of different families";
+	if (compare(&first->ip, &last->ip) > 0)
+		return "is not a range: it ends before it begins";
+	*count = cover(first->ip, &last->ip, nets);
+	return NULL;
+}
+
+/* Reads @groups of at least @least hex digits each, with @mark between them. */
+static bool take_mac(const char *p, const char *end, char mark, int groups,
+		     int least, uint8_t *address)
+{
+	int most = 2 * MAC_SIZE / groups;
+	uint64_t bits = 0;
+
+	for (int i = 0; i < groups; i++) {
+		uint64_t group = 0;
+		int digits = 0;
+
+		if (i && (p == end || *p++ != mark))
+			return false;
+		for (; digits < most && p < end && text_hex_digit(*p) >= 0;
+		     digits++)
+			group = group << 4 | text_hex_digit(*p++);
+		if (digits < least)
+			return false;
+		bits = bits << 4 * most | group;
+	}
+	for (int i = MAC_SIZE; i--; bits >>= 8)
+		address[i] = bits;
+	return p == end;
+}
+
+const char *mac_parse(const char *p, const char *end, uint8_t *address)
+{
+	if (take_mac(p, end, ':', 6, 1, address) ||
+	    take_mac(p, end, '-', 6, 1, address) ||
+	    take_mac(p, end, '.', 3, 4, address) ||
+	    take_mac(p, end, '-', 3, 4, address) ||
+	    take_mac(p, end, '-', 2, 6, address) ||
+	    take_mac(p, end, 0, 1, 12, address))
+		return NULL;
+	return "is not a MAC address: write six pairs of hex digits with colons between them";
+}
+
+/* The kernel checks keys, but a program may store any bytes as a value. */
+bool ip_is_valid(const struct snapset_ip *ip)
+{
+	struct snapset_net host = { *ip, bits_of(ip) };
+
+	return net_is_valid(&host);
+}
+
+bool net_is_valid(const struct snapset_net *net)
+{
+	struct snapset_ip ip = net->ip;
+
+	return (ip.family == SNAPSET_FAMILY_IPV4 ||
+		ip.family == SNAPSET_FAMILY_IPV6) &&
+	       net->length <= bits_of(&ip) && !is_mapped(&ip) &&
+	       !clear_from(&ip, net->length);
+}
+
+char *ipv4_spell(char *to, const uint8_t *address)
+{
+	for (int i = 0; i < 4; i++) {
+		unsigned int octet = address[i];
+
+		if (i)
+			*to++ = '.';
+		if (octet >= 100)
+			*to++ = '0' + octet / 100;
+		if (octet >= 10)
+			*to++ = '0' + octet / 10 % 10;
+		*to++ = '0' + octet % 10;
+	}
+	return to;
+}
+
+static char *put_groups(char *to, const uint8_t *address, int from, int end)
+{
+	for (int i = from; i < end; i++) {
+		char digits[4];
+		int zeros = 0;
+
+		if (i > from)
+			*to++ = ':';
+		text_put_hex(digits, address + 2 * i, 2);
+		while (zeros < 3 && digits[zeros] == '0')
+			zeros++;
+		to = mempcpy(to, digits + zeros, 4 - zeros);
+	}
+	return to;
+}
+
+/* As RFC 5952 recommends. */
+char *ipv6_spell(char *to, const uint8_t *address)
+{
+	int run = 0, longest = 0, after = 0;
+
+	if (!memcmp(address, mapped, sizeof(mapped)))
+		return ipv4_spell(stpcpy(to, "::ffff:"), address + 12);
+	for (int i = 0; i < 8; i++) {
+		run = address[2 * i] || address[2 * i + 1] ? 0 : run + 1;
+		if (run > longest) {
+			longest = run;
+			after = i + 1;
+		}
+	}
+	if (longest < 2)
+		return put_groups(to, address, 0, 8);
+	to = put_groups(to, address, 0, after - longest);
+	return put_groups(stpcpy(to, "::"), address, after, 8);
+}
+
+char *ip_spell(char *to, const struct snapset_ip *ip)
+{
+	if (ip->family == SNAPSET_FAMILY_IPV4)
+		return ipv4_spell(to, ip->address);
+	return ipv6_spell(to, ip->address);
+}
+
+char *net_spell(char *to, const struct snapset_net *net)
+{
+	return number_spell(stpcpy(ip_spell(to, &net->ip), "/"), net->length);
+}
+
+char *mac_spell(char *to, const uint8_t *address)
+{
+	for (int i = 0; i < MAC_SIZE; i++) {
+		if (i)
+			*to++ = ':';
+		to = text_put_hex(to, address + i, 1);
+	}
+	return to;
+}

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef SNAPCTL_FORMATS_ADDRESS_H
+#define SNAPCTL_FORMATS_ADDRESS_H
+
+#include <snapset.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define MAC_SIZE 6
+
+/* The most prefixes that a range needs. */
+#define NETS_MAX 256
+
+/**
+ * enum nets_note - how prefixes differ from what their writer may expect
+ * @NETS_HOST_BITS: bits beyond the length were set, and are cleared
+ * @NETS_ALL_IPV4: the text was ::ffff:0:0/96, which is 0.0.0.0/0
+ */
+enum nets_note {
+	NETS_HOST_BITS = 1 << 0,
+	NETS_ALL_IPV4 = 1 << 1,
+};
+
+/* A parser returns NULL, or what is wrong with the text. */
+const char *ipv4_parse(const char *p, const char *end, uint8_t *address);
+const char *ipv6_parse(const char *p, const char *end, uint8_t *address);
+const char *ip_parse(const char *p, const char *end, struct snapset_ip *ip);
+const char *net_parse(const char *p, const char *end, struct snapset_net *net);
+const char *nets_parse(const char *p, const char *end, struct snapset_net *nets,
+		       size_t *count, unsigned int *notes);
+const char *mac_parse(const char *p, const char *end, uint8_t *address);
+
+bool ip_is_valid(const struct snapset_ip *ip);
+bool net_is_valid(const struct snapset_net *net);
+
+/* These return the end of what they wrote. */
+char *ipv4_spell(char *to, const uint8_t *address);
+char *ipv6_spell(char *to, const uint8_t *address);
+char *ip_spell(char *to, const struct snapset_ip *ip);
+char *net_spell(char *to, const struct snapset_net *net);
+char *mac_spell(char *to, const uint8_t *address);
+
+#endif /* SNAPCTL_FORMATS_ADDRESS_H */

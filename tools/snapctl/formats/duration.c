@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Durations: "90", "90s", "1h30m". 0 means never.
+ */
+#include <snapset.h>
+#include <string.h>
+
+#include "formats/duration.h"
+#include "formats/number.h"
+#include "macros.h"
+
+#define MSEC_PER_SEC 1000
+
+static const struct unit {
+	const char *name;
+	uint64_t ms;
+	bool printed;
+} units[] = {
+	{ "w", 7 * 24 * 3600 * MSEC_PER_SEC, false },
+	{ "d", 24 * 3600 * MSEC_PER_SEC, true },
+	{ "h", 3600 * MSEC_PER_SEC, true },
+	{ "m", 60 * MSEC_PER_SEC, true },
+	{ "s", MSEC_PER_SEC, true },
+	{ "ms", 1, false },
+};
+
+/* Units come from the largest down: *@next is the first that is still allowed. */
+static uint64_t take_unit(const char **p, const char *end, size_t *next)
+{
+	const char *name = *p;
+
+	while (*p < end && !text_is_digit(**p))
+		++*p;
+	for (; *next < ARRAY_SIZE(units); ++*next)
+		if (text_equals(name, *p, units[*next].name))
+			return units[(*next)++].ms;
+	return 0;
+}
+
+/* Rounds up to whole seconds, so that nothing ends early or becomes "never". */
+bool duration_parse_text(const char *text, const char *end, uint64_t *seconds,
+			 struct fault *fault)
+{
+	const uint64_t most = (uint64_t)DURATION_MAX * MSEC_PER_SEC;
+	const char *p = text;
+	uint64_t total = 0;
+	size_t next = 0;
+
+	do {
+		const char *digits = p;
+		uint64_t number, unit;
+		bool overflow;
+
+		while (p < end && text_is_digit(*p))
+			p++;
+		overflow = number_parse(digits, p, &number);
+		if (p == digits)
+			unit = 0;
+		else if (digits == text && p == end)
+			unit = MSEC_PER_SEC;
+		else
+			unit = take_unit(&p, end, &next);
+		if (!unit)
+			return fault_quote(
+				fault, text, end,
+				"is not a duration: write whole seconds, or numbers with units as in 90s, 1h30m or 7d");
+		if (overflow || number > (most - total) / unit)
+			return fault_quote(
+				fault, text, end,
+				"is too long: the most is %u seconds, and 0 means never",
+				DURATION_MAX);
+		total += number * unit;
+	} while (p < end);
+	*seconds = (total + MSEC_PER_SEC - 1) / MSEC_PER_SEC;
+	return true;
+}
+
+bool duration_parse(const char *text, uint64_t *seconds, struct fault *fault)
+{
+	return duration_parse_text(text, strchr(text, 0), seconds, fault);
+}
+
+/* Writes a string of up to %DURATION_TEXT_SIZE bytes, and returns its end. */
+char *duration_spell(char *to, uint64_t seconds)
+{
+	if (!seconds)
+		return stpcpy(to, "0");
+	for (const struct unit *unit = units; seconds; unit++) {
+		uint64_t size = unit->ms / MSEC_PER_SEC;
+
+		if (!unit->printed || seconds < size)
+			continue;
+		to = stpcpy(number_spell(to, seconds / size), unit->name);
+		seconds %= size;
+	}
+	return to;
+}
+
+/* A duration as the library takes it: nanoseconds, or %SNAPSET_NEVER. */
+uint64_t duration_timeout(uint64_t seconds)
+{
+	return seconds ? seconds * NSEC_PER_SEC : SNAPSET_NEVER;
+}

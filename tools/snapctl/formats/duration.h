@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef SNAPCTL_FORMATS_DURATION_H
+#define SNAPCTL_FORMATS_DURATION_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "formats/text.h"
+
+#define NSEC_PER_SEC 1000000000ULL
+
+/* In seconds. A deadline this far off still fits 63 bits of nanoseconds. */
+#define DURATION_MAX UINT32_MAX
+#define DURATION_TEXT_SIZE sizeof("213503982334601d23h59m59s")
+
+bool duration_parse_text(const char *p, const char *end, uint64_t *seconds,
+			 struct fault *fault);
+bool duration_parse(const char *text, uint64_t *seconds, struct fault *fault);
+char *duration_spell(char *to, uint64_t seconds);
+uint64_t duration_timeout(uint64_t seconds);
+
+#endif /* SNAPCTL_FORMATS_DURATION_H */
