@@ -10,7 +10,8 @@ snapset-y += $(addprefix kmod/types/, hash.o skiplist.o)
 
 # The device layer.
 snapset-y += $(addprefix kmod/dev/, account.o batch.o control.o file.o \
-	key.o main.o object.o registry.o scan.o setfile.o snapfile.o)
+	holder.o key.o main.o memory.o object.o parcel.o registry.o scan.o \
+	setfile.o snapfile.o)
 
 ccflags-y += -I$(src)/uapi -I$(src)/kmod
 ccflags-y += -DSNAPSET_VERSION='"$(shell cat $(src)/tools/VERSION)"'

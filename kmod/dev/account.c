@@ -55,25 +55,28 @@ static struct snapset_account *account_find(kuid_t uid)
 	return NULL;
 }
 
-/* Whoever made a user namespace answers for all of the IDs inside it. */
+/*
+ * All IDs inside a user namespace are one user: whoever made the outermost. If
+ * root made it, as for a container, they are the user that its own root stands for.
+ */
 static kuid_t account_uid(void)
 {
-	struct user_namespace *ns;
-	kuid_t uid = current_uid();
+	struct user_namespace *ns = current_user_ns();
+	kuid_t root;
 
-	for (ns = current_user_ns(); ns->parent; ns = ns->parent)
-		if (!uid_eq(ns->owner, GLOBAL_ROOT_UID))
-			uid = ns->owner;
-	return uid;
+	if (!ns->parent)
+		return current_uid();
+	while (ns->parent->parent)
+		ns = ns->parent;
+	root = make_kuid(ns, 0);
+	return uid_eq(ns->owner, GLOBAL_ROOT_UID) && uid_valid(root) ?
+		       root :
+		       ns->owner;
 }
 
-struct snapset_account *snapset_account_get(void)
+struct snapset_account *snapset_account_get_user(kuid_t uid)
 {
 	struct snapset_account *account, *new;
-	kuid_t uid = account_uid();
-
-	if (ns_capable_noaudit(&init_user_ns, CAP_SYS_RESOURCE))
-		return &account_privileged;
 
 	/* Outside the lock, which nobody shall hold while it waits for memory. */
 	new = account_create(uid);
@@ -90,6 +93,13 @@ struct snapset_account *snapset_account_get(void)
 		return new;
 	kfree(new);
 	return account;
+}
+
+struct snapset_account *snapset_account_get(void)
+{
+	if (ns_capable_noaudit(&init_user_ns, CAP_SYS_RESOURCE))
+		return &account_privileged;
+	return snapset_account_get_user(account_uid());
 }
 
 static void account_free(struct kref *refs)

@@ -29,17 +29,19 @@ struct snapset_account {
 	struct hlist_node node;
 };
 
-/**
- * snapset_account_get() - find or make the caller's account
- *
- * Return: a reference to it, or NULL for want of memory.
- */
+/* Find or make the caller's account. Returns a reference, or NULL for want of memory. */
 struct snapset_account *snapset_account_get(void);
 
-/**
- * snapset_account_put() - drop a reference to an account; may sleep
- * @account: the account
- */
+/* The same for a user's account, which has caps whoever the user is. */
+struct snapset_account *snapset_account_get_user(kuid_t uid);
+
+/* Drop a reference; may sleep. */
 void snapset_account_put(struct snapset_account *account);
+
+static inline bool
+snapset_account_is_capped(const struct snapset_account *account)
+{
+	return account->sets.limit;
+}
 
 #endif /* SNAPSET_ACCOUNT_H */

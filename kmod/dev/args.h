@@ -17,40 +17,55 @@ struct snapset_args_head {
 };
 
 /**
- * snapset_args_read() - copy and check an ioctl's struct
- * @args: receives it
- * @size: its size. No struct has grown yet, so none may be shorter; one that
- *	does grow needs its first size as the minimum, here and on the way back.
+ * snapset_args_read_grown() - copy and check an ioctl's struct
+ * @args: receives it, with zeros for the fields that the caller's lacks
+ * @size: its size
+ * @first_size: the size that it was first released with
  * @user: the caller's
  * @known_flags: the flags that it may have
  *
  * Return: 0, -EFAULT, -E2BIG or -EINVAL.
  */
-static __always_inline int snapset_args_read(void *args, size_t size,
-					     const void __user *user,
-					     u32 known_flags)
+static __always_inline int snapset_args_read_grown(void *args, size_t size,
+						   size_t first_size,
+						   const void __user *user,
+						   u32 known_flags)
 {
-	const struct snapset_args_head *head = args;
+	struct snapset_args_head *head = args;
 	u32 user_size;
 	int err;
 
 	if (get_user(user_size, (const u32 __user *)user))
 		return -EFAULT;
-	if (user_size < size)
+	if (user_size < first_size)
 		return -EINVAL;
 	if (user_size > SNAPSET_ARGS_MAX)
 		return -E2BIG;
 	err = copy_struct_from_user(args, size, user, user_size);
 	if (err)
 		return err;
+	/* The caller may have changed it since it was checked. */
+	head->size = user_size;
 	return head->flags & ~known_flags ? -EINVAL : 0;
 }
 
-/* Give back a struct that snapset_args_read() took. Returns 0 or -EFAULT. */
+/* The same for a struct that has never grown. */
+static __always_inline int snapset_args_read(void *args, size_t size,
+					     const void __user *user,
+					     u32 known_flags)
+{
+	return snapset_args_read_grown(args, size, size, user, known_flags);
+}
+
+/* Give back as much of a struct as was read. Returns 0 or -EFAULT. */
 static __always_inline int snapset_args_write(void __user *user,
 					      const void *args, size_t size)
 {
-	return copy_to_user(user, args, size) ? -EFAULT : 0;
+	const struct snapset_args_head *head = args;
+
+	return copy_to_user(user, args, min_t(size_t, size, head->size)) ?
+		       -EFAULT :
+		       0;
 }
 
 #endif /* SNAPSET_ARGS_H */

@@ -195,7 +195,8 @@ long snapset_ioctl_batch(struct file *file, void __user *user)
 		.set = snapset_file_set(file),
 		.writable = file->f_mode & FMODE_WRITE,
 	};
-	int err = snapset_args_read(&batch.args, sizeof(batch.args), user, 0);
+	int err = snapset_args_read_grown(&batch.args, sizeof(batch.args),
+					  SNAPSET_BATCH_SIZE_VER0, user, 0);
 
 	if (err)
 		return err;

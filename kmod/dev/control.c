@@ -5,9 +5,14 @@
 #include <linux/sched/signal.h>
 
 #include "args.h"
+#include "clock.h"
 #include "control.h"
 #include "registry.h"
 #include "setfile.h"
+
+#define CONTROL_FEATURES                                 \
+	(SNAPSET_FEATURE_DRAIN | SNAPSET_FEATURE_AUDIT | \
+	 SNAPSET_FEATURE_LINK_REPLACE)
 
 static long control_version(struct snapset_version_args __user *user)
 {
@@ -18,7 +23,7 @@ static long control_version(struct snapset_version_args __user *user)
 		return err;
 	args.out_abi = SNAPSET_ABI_VERSION;
 	args.out_types = snapset_set_types();
-	args.out_features = 0;
+	args.out_features = CONTROL_FEATURES;
 	args.out_user_max_sets = READ_ONCE(snapset_user_max_sets);
 	args.out_user_max_bytes = READ_ONCE(snapset_user_max_bytes);
 	args.out_name_max = SNAPSET_NAME_SIZE - 1;
@@ -39,7 +44,7 @@ static bool control_open_is_valid(const struct snapset_open_args *args)
 		return !(args->mode & ~0777U) &&
 		       snapset_set_shape_is_valid(&args->shape);
 	return args->name[0] && !(flags & SNAPSET_OPEN_EXCL) && !args->mode &&
-	       !args->max_entries &&
+	       !args->max_entries && !args->timeout &&
 	       !memchr_inv(&args->shape, 0, sizeof(args->shape));
 }
 
@@ -81,10 +86,15 @@ static int control_open_object(struct snapset_object *object,
 	if (err)
 		return err;
 
+	/* Again, now that an audit would count the file; see holder.h. */
+	if (!created)
+		err = control_may_open(object, args);
+
 	/* The name comes last, when nothing else can fail. */
-	err = put_user(created, &user->out_created);
+	if (!err)
+		err = put_user(created, &user->out_created);
 	if (!err && created && args->name[0] &&
-	    snapset_registry_add(object, args->name))
+	    snapset_registry_add(object, args->name, false))
 		err = -EAGAIN;
 	return snapset_fd_finish(&new, err);
 }
@@ -99,7 +109,7 @@ static int control_try_open(const struct snapset_open_args *args,
 		ret = control_may_open(object, args) ?:
 			      control_open_object(object, args, false, user);
 	} else if (args->flags & SNAPSET_OPEN_CREATE) {
-		object = snapset_object_create(args, NULL);
+		object = snapset_object_create(args);
 		if (IS_ERR(object))
 			return PTR_ERR(object);
 		ret = control_open_object(object, args, true, user);
@@ -115,10 +125,11 @@ static long control_open(struct snapset_open_args __user *user, bool writable)
 	struct snapset_open_args args;
 	int ret;
 
-	ret = snapset_args_read(&args, sizeof(args), user,
-				SNAPSET_OPEN_CREATE | SNAPSET_OPEN_EXCL |
-					SNAPSET_OPEN_RDONLY |
-					SNAPSET_OPEN_MANAGE);
+	ret = snapset_args_read_grown(&args, sizeof(args),
+				      SNAPSET_OPEN_SIZE_VER0, user,
+				      SNAPSET_OPEN_CREATE | SNAPSET_OPEN_EXCL |
+					      SNAPSET_OPEN_RDONLY |
+					      SNAPSET_OPEN_MANAGE);
 	if (ret)
 		return ret;
 	if (!control_open_is_valid(&args))
@@ -132,7 +143,8 @@ static long control_open(struct snapset_open_args __user *user, bool writable)
 	return ret;
 }
 
-static int control_link_file(struct file *file, const char *name)
+static int control_link_file(struct file *file,
+			     const struct snapset_link_args *args)
 {
 	struct snapset_object *object = snapset_setfile_object(file);
 	int err;
@@ -147,7 +159,11 @@ static int control_link_file(struct file *file, const char *name)
 	/* An exchange that found it unnamed must be over before it has users. */
 	if (mutex_lock_killable(&object->set.exchange_lock))
 		return -EINTR;
-	err = snapset_registry_add(object, name);
+	if (READ_ONCE(object->parcel.number))
+		err = -EINVAL;
+	else
+		err = snapset_registry_add(object, args->name,
+					   args->flags & SNAPSET_LINK_REPLACE);
 	mutex_unlock(&object->set.exchange_lock);
 	return err;
 }
@@ -156,7 +172,8 @@ static long control_link(struct snapset_link_args __user *user)
 {
 	struct snapset_link_args args;
 	struct file *file;
-	int err = snapset_args_read(&args, sizeof(args), user, 0);
+	int err = snapset_args_read(&args, sizeof(args), user,
+				    SNAPSET_LINK_REPLACE);
 
 	if (err)
 		return err;
@@ -165,7 +182,7 @@ static long control_link(struct snapset_link_args __user *user)
 	file = fget(args.fd);
 	if (!file)
 		return -EBADF;
-	err = control_link_file(file, args.name);
+	err = control_link_file(file, &args);
 	fput(file);
 	return err;
 }
@@ -186,7 +203,8 @@ static long control_list(struct snapset_info __user *user)
 {
 	struct snapset_object *object;
 	struct snapset_info info;
-	int err = snapset_args_read(&info, sizeof(info), user, 0);
+	int err = snapset_args_read_grown(&info, sizeof(info),
+					  SNAPSET_INFO_SIZE_VER0, user, 0);
 
 	if (err)
 		return err;
@@ -219,6 +237,8 @@ static long control_ioctl(struct file *file, unsigned int cmd,
 		return control_list(user);
 	case SNAPSET_IOC_LINK:
 		return writable ? control_link(user) : -EBADF;
+	case SNAPSET_IOC_CLOCK:
+		return snapset_ioctl_clock(user);
 	default:
 		return -ENOTTY;
 	}

@@ -1,34 +1,74 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The file system is mounted for as long as the module is loaded, so the mount
+ * cannot hold the module. Each inode does: an O_PATH descriptor can keep one after
+ * its file is gone.
+ */
+#include <linux/delay.h>
 #include <linux/file.h>
+#include <linux/fs_context.h>
 #include <linux/module.h>
 #include <linux/mount.h>
 #include <linux/pseudo_fs.h>
 #include <linux/snapset.h>
 
 #include "file.h"
+#include "memory.h"
+
+static struct vfsmount *file_mount;
+
+/* The caller's use of the mount keeps this code; see snapset_files_exit(). */
+static void file_evict_inode(struct inode *inode)
+{
+	bool ours = IS_IMMUTABLE(inode);
+
+	clear_inode(inode);
+	/* The root is not, and holds nothing. */
+	if (ours)
+		module_put(THIS_MODULE);
+}
+
+static const struct super_operations file_super_ops = {
+	.statfs = simple_statfs,
+	.evict_inode = file_evict_inode,
+};
 
 static int file_init_fs_context(struct fs_context *fc)
 {
-	return init_pseudo(fc, SNAPSET_FS_MAGIC) ? 0 : -ENOMEM;
+	struct pseudo_fs_context *context = init_pseudo(fc, SNAPSET_FS_MAGIC);
+
+	if (!context)
+		return -ENOMEM;
+	context->ops = &file_super_ops;
+	fc->s_iflags |= SB_I_NOEXEC;
+	return 0;
 }
 
-/*
- * An O_PATH descriptor can keep an inode after its file is gone. The mount holds
- * the module for as long as that lasts, and so exists only while it is in use.
- */
 static struct file_system_type file_fs_type = {
-	.owner = THIS_MODULE,
 	.name = "snapset",
 	.init_fs_context = file_init_fs_context,
 	.kill_sb = kill_anon_super,
 };
 
-static struct vfsmount *file_mount;
-static int file_mount_users;
-
-void snapset_fd_release(void)
+int __init snapset_files_init(void)
 {
-	simple_release_fs(&file_mount, &file_mount_users);
+	file_mount = kern_mount(&file_fs_type);
+	return PTR_ERR_OR_ZERO(file_mount);
+}
+
+/*
+ * Whoever dropped the last inode may not have dropped the mount yet. Wait for
+ * that, so that it is we who end the file system, while its type is still there.
+ */
+void snapset_files_exit(void)
+{
+	struct super_block *sb = file_mount->mnt_sb;
+
+	atomic_inc(&sb->s_active);
+	kern_unmount(file_mount);
+	while (atomic_read(&sb->s_active) > 1)
+		msleep(20);
+	deactivate_super(sb);
 }
 
 static struct file *file_create(const char *name,
@@ -39,6 +79,7 @@ static struct file *file_create(const char *name,
 
 	if (IS_ERR(inode))
 		return ERR_CAST(inode);
+	__module_get(THIS_MODULE); /* Dropped with the inode. */
 	/* Refuse fchmod() and fchown(), which would not reach the set. */
 	inode->i_flags |= S_IMMUTABLE;
 	file = alloc_file_pseudo(inode, file_mount, name, access | O_LARGEFILE,
@@ -54,27 +95,20 @@ int snapset_fd_prepare(struct snapset_fd *new, const char *name,
 		       const struct file_operations *fops, void *private,
 		       int access)
 {
-	int err;
+	int err = snapset_cgroup_headroom(SNAPSET_HEADROOM_FILE);
 
+	if (err)
+		return err;
 	new->fd = get_unused_fd_flags(O_CLOEXEC);
 	if (new->fd < 0)
 		return new->fd;
-	err = simple_pin_fs(&file_fs_type, &file_mount, &file_mount_users);
-	if (err)
-		goto err_fd;
 	new->file = file_create(name, fops, access);
 	if (IS_ERR(new->file)) {
-		err = PTR_ERR(new->file);
-		goto err_unpin;
+		put_unused_fd(new->fd);
+		return PTR_ERR(new->file);
 	}
 	new->file->private_data = private;
 	return 0;
-
-err_unpin:
-	snapset_fd_release();
-err_fd:
-	put_unused_fd(new->fd);
-	return err;
 }
 
 int snapset_fd_finish(struct snapset_fd *new, int err)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The files behind set and snapshot descriptors. Each has an inode of its own, so
+ * The files behind the descriptors that ioctls return. Each has its own inode, so
  * that fstat() can give a snapshot's size. A descriptor is first prepared, which
  * can fail, and installed only when nothing else can.
  */
@@ -23,7 +23,7 @@ struct snapset_fd {
  * snapset_fd_prepare() - make a file, and reserve a descriptor for it
  * @new: filled in
  * @name: what /proc/PID/fd calls it
- * @fops: its operations. They must release the file with snapset_fd_release().
+ * @fops: its operations.
  * @private: its private data, which on success belongs to the file
  * @access: O_RDONLY, O_RDWR, or O_ACCMODE for neither
  *
@@ -42,9 +42,7 @@ int snapset_fd_prepare(struct snapset_fd *new, const char *name,
  */
 int snapset_fd_finish(struct snapset_fd *new, int err);
 
-/**
- * snapset_fd_release() - let go of the file system that a file was made on
- */
-void snapset_fd_release(void);
+int snapset_files_init(void);
+void snapset_files_exit(void);
 
 #endif /* SNAPSET_FILE_H */

@@ -23,7 +23,7 @@ key_read_args(struct snapset_key_args *args,
 	unsafe_get_user(args->key, &user->key, fault);
 	unsafe_get_user(args->value, &user->value, fault);
 	user_read_access_end();
-	return args->size == sizeof(*args) && !args->flags;
+	return args->size == SNAPSET_KEY_SIZE_VER0 && !args->flags;
 fault:
 	user_read_access_end();
 	return false;
@@ -96,7 +96,9 @@ static __always_inline long key_ioctl(struct file *file, enum snapset_op op,
 	struct snapset_key_args args;
 
 	if (unlikely(!key_read_args(&args, user))) {
-		int err = snapset_args_read(&args, sizeof(args), user, 0);
+		int err = snapset_args_read_grown(&args, sizeof(args),
+						  SNAPSET_KEY_SIZE_VER0, user,
+						  0);
 
 		if (err)
 			return err;

@@ -8,6 +8,7 @@
 #include <linux/module.h>
 
 #include "control.h"
+#include "file.h"
 #include "registry.h"
 
 #define CREATE_TRACE_POINTS
@@ -26,9 +27,18 @@ static int __init snapset_init(void)
 
 	if (err)
 		return err;
+	err = snapset_files_init();
+	if (err)
+		goto err_core;
 	err = misc_register(&snapset_device);
 	if (err)
-		snapset_core_exit();
+		goto err_files;
+	return 0;
+
+err_files:
+	snapset_files_exit();
+err_core:
+	snapset_core_exit();
 	return err;
 }
 
@@ -36,6 +46,7 @@ static void __exit snapset_exit(void)
 {
 	misc_deregister(&snapset_device);
 	snapset_registry_exit();
+	snapset_files_exit();
 	snapset_core_exit();
 }
 

@@ -10,9 +10,8 @@
 /* Staged sets beyond the cap, so that a user who is at it can clear a set. */
 #define OBJECT_SPARE_SETS 8
 
-struct snapset_object *
-snapset_object_create(const struct snapset_open_args *args,
-		      struct snapset_object *like)
+static struct snapset_object *
+object_create(const struct snapset_open_args *args, struct snapset_object *like)
 {
 	struct snapset_object *object = kzalloc(sizeof(*object), SNAPSET_GFP);
 	int err = -ENOMEM;
@@ -39,6 +38,10 @@ snapset_object_create(const struct snapset_open_args *args,
 	object->owner.mode = args->mode;
 	kref_init(&object->refs);
 	spin_lock_init(&object->lock);
+	mutex_init(&object->holders_lock);
+	INIT_LIST_HEAD(&object->holders);
+	INIT_LIST_HEAD(&object->parcels.list);
+	INIT_LIST_HEAD(&object->parcel.node);
 	return object;
 
 err_refund:
@@ -50,11 +53,30 @@ err_free:
 	return ERR_PTR(err);
 }
 
+struct snapset_object *
+snapset_object_create(const struct snapset_open_args *args)
+{
+	return object_create(args, NULL);
+}
+
+struct snapset_object *snapset_object_stage(struct snapset_object *like)
+{
+	struct snapset_open_args args = {
+		.shape = like->set.layout.shape,
+		.max_entries = READ_ONCE(like->set.max_entries),
+		.mode = 0600,
+	};
+
+	return object_create(&args, like);
+}
+
 static void object_free(struct kref *refs)
 {
 	struct snapset_object *object =
 		container_of(refs, struct snapset_object, refs);
 
+	snapset_parcels_destroy(object);
+	mutex_destroy(&object->holders_lock);
 	snapset_set_destroy(&object->set);
 	snapset_budget_refund(&object->account->sets, 1);
 	snapset_account_put(object->account);
@@ -104,7 +126,7 @@ static bool object_change_owner(struct snapset_owner *owner,
 {
 	u32 flags = args->flags;
 
-	if (args->reserved || args->mode & ~0777U ||
+	if (args->reserved || args->reserved2 || args->mode & ~0777U ||
 	    (!(flags & SNAPSET_CONFIGURE_MAX) && args->max_entries) ||
 	    (!(flags & SNAPSET_CONFIGURE_MODE) && args->mode) ||
 	    (!(flags & SNAPSET_CONFIGURE_UID) && args->uid) ||
@@ -159,8 +181,10 @@ int snapset_object_describe(struct snapset_object *object, bool readable,
 	struct snapset_stats stats = {};
 	u32 state = 0;
 
+	memset_after(info, 0, flags);
 	if (readable) {
-		int err = snapset_set_stats(set, &stats);
+		int err = snapset_set_stats(set, &stats) ?:
+				  snapset_parcels_describe(object, info);
 
 		if (err)
 			return err;
@@ -171,6 +195,13 @@ int snapset_object_describe(struct snapset_object *object, bool readable,
 		state |= SNAPSET_STATE_ORDERED;
 	if (READ_ONCE(object->removed))
 		state |= SNAPSET_STATE_REMOVED;
+	spin_lock(&object->lock);
+	if (snapset_account_is_capped(object->account)) {
+		state |= SNAPSET_STATE_CAPPED;
+		info->out_payer = from_kuid_munged(current_user_ns(),
+						   object->account->uid);
+	}
+	spin_unlock(&object->lock);
 
 	info->out_shape = set->layout.shape;
 	info->out_value_offset = set->layout.value_offset;
@@ -181,6 +212,7 @@ int snapset_object_describe(struct snapset_object *object, bool readable,
 	info->out_gid = from_kgid_munged(current_user_ns(), owner.gid);
 	info->out_max_entries = READ_ONCE(set->max_entries);
 	info->out_id = set->id;
+	info->out_rules = READ_ONCE(object->rules);
 	info->out_count = stats.count;
 	info->out_generation = stats.generation;
 	info->out_bytes = stats.bytes;

@@ -2,8 +2,8 @@
 /*
  * A set as userspace knows it: with a name, an owner and a mode.
  *
- * An object is referenced by its name while it has one, and by each open file of
- * it. Every call holds one of those, so none is running when the object goes.
+ * An object is referenced by its name or its host while it has one, and by each
+ * open file of it. Every call holds one of those, so none is running when the object goes.
  */
 #ifndef SNAPSET_OBJECT_H
 #define SNAPSET_OBJECT_H
@@ -12,6 +12,7 @@
 
 #include "../core/set.h"
 #include "account.h"
+#include "parcel.h"
 
 /**
  * struct snapset_owner - who may do what with a set
@@ -36,6 +37,12 @@ struct snapset_owner {
  * @staged: it has another set's order, and may be beyond its creator's caps
  * @removed: its name has been removed
  * @node: in the registry
+ * @rules: the firewall rules that use it; changed under the registry's lock
+ * @host_rules: those of them from the initial user namespace; likewise
+ * @holders_lock: protects @holders
+ * @holders: all who have access to it
+ * @parcels: what has been drained from it
+ * @parcel: where it belongs, if it was drained from another
  */
 struct snapset_object {
 	struct snapset_set set;
@@ -47,18 +54,23 @@ struct snapset_object {
 	bool staged;
 	bool removed;
 	struct rb_node node;
+	u32 rules;
+	u32 host_rules;
+	struct mutex holders_lock; /* Innermost. */
+	struct list_head holders;
+	struct snapset_parcels parcels;
+	struct snapset_parcel parcel;
 };
 
-/**
- * snapset_object_create() - make an empty set that belongs to the caller
- * @args: its shape, limit and mode
- * @like: a set whose order it shall have, or NULL
- *
- * Return: the object, with one reference and no name; or an ERR_PTR().
+/*
+ * Make an empty set of the caller's, with the shape and settings in @args. Returns
+ * the object, with one reference and no name; or an ERR_PTR().
  */
 struct snapset_object *
-snapset_object_create(const struct snapset_open_args *args,
-		      struct snapset_object *like);
+snapset_object_create(const struct snapset_open_args *args);
+
+/* The same with the shape, order, limit and time-out of @like. */
+struct snapset_object *snapset_object_stage(struct snapset_object *like);
 
 static inline struct snapset_object *
 snapset_object_get(struct snapset_object *object)
@@ -67,46 +79,22 @@ snapset_object_get(struct snapset_object *object)
 	return object;
 }
 
-/**
- * snapset_object_put() - drop a reference; may sleep
- * @object: the object
- */
+/* Drop a reference; may sleep. */
 void snapset_object_put(struct snapset_object *object);
 
-/**
- * snapset_object_may_open() - check the caller against a set's mode
- * @object: the object
- * @write: whether it wants to write as well as read
- *
- * Return: true if it may.
- */
+/* Whether the set's mode lets the caller read it and, if @write, also write. */
 bool snapset_object_may_open(struct snapset_object *object, bool write);
 
-/**
- * snapset_object_may_manage() - check for the owner or an administrator
- * @object: the object
- *
- * Return: true if the caller is either.
- */
+/* Whether the caller is the owner or an administrator. */
 bool snapset_object_may_manage(struct snapset_object *object);
 
-/**
- * snapset_object_configure() - carry out SNAPSET_IOC_CONFIGURE
- * @object: the object
- * @args: the ioctl's struct
- *
- * Return: 0, -EINVAL or -EPERM.
- */
+/* Carry out SNAPSET_IOC_CONFIGURE. Returns 0 or a negative errno. */
 int snapset_object_configure(struct snapset_object *object,
 			     const struct snapset_configure_args *args);
 
-/**
- * snapset_object_describe() - fill in all of a &struct snapset_info but its head
- * @object: the object
- * @readable: whether the caller may know its figures
- * @info: the struct
- *
- * Return: 0, -ENOMEM or -EINTR.
+/*
+ * Fill in all of @info but its head, and the figures of use only if @readable.
+ * Returns 0, -ENOMEM or -EINTR.
  */
 int snapset_object_describe(struct snapset_object *object, bool readable,
 			    struct snapset_info *info);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/capability.h>
 #include <linux/ctype.h>
 #include <linux/mutex.h>
 #include <linux/sched.h>
@@ -71,41 +72,61 @@ struct snapset_object *snapset_registry_next(const char *name)
 	return registry_get(name, registry_compare_later);
 }
 
-int snapset_registry_add(struct snapset_object *object, const char *name)
+static struct snapset_object *registry_lookup(const char *name)
 {
+	return registry_object(
+		rb_find(name, &registry_names, registry_compare));
+}
+
+/* Remove an object's name, whose reference the caller then has to drop. */
+static int registry_erase(struct snapset_object *object, bool replace)
+{
+	lockdep_assert_held(&registry_lock);
+
+	if (!snapset_object_may_manage(object))
+		return -EPERM;
+	/* Anybody can make a namespace, and must not pin a name against a restore. */
+	if (object->host_rules ||
+	    (object->rules && !(replace && capable(CAP_SYS_ADMIN))))
+		return -EBUSY;
+	rb_erase(&object->node, &registry_names);
+	WRITE_ONCE(object->removed, true);
+	return 0;
+}
+
+int snapset_registry_add(struct snapset_object *object, const char *name,
+			 bool replace)
+{
+	struct snapset_object *old;
 	int err = 0;
 
 	mutex_lock(&registry_lock);
-	if (object->name[0]) {
+	old = registry_lookup(name);
+	if (object->name[0])
 		err = -EINVAL;
-	} else if (rb_find(name, &registry_names, registry_compare)) {
-		err = -EEXIST;
-	} else {
+	else if (old)
+		err = replace ? registry_erase(old, true) : -EEXIST;
+	if (!err) {
 		memcpy(object->name, name, sizeof(object->name));
 		snapset_set_relabel(&object->set, object->name);
 		snapset_object_get(object);
 		rb_add(&object->node, &registry_names, registry_less);
 	}
 	mutex_unlock(&registry_lock);
+
+	if (old && !err)
+		snapset_object_put(old);
 	return err;
 }
 
 int snapset_registry_remove(const char *name)
 {
 	struct snapset_object *object;
-	int err = 0;
+	int err;
 
 	mutex_lock(&registry_lock);
-	object = registry_object(
-		rb_find(name, &registry_names, registry_compare));
-	if (!object) {
-		err = -ENOENT;
-	} else if (!snapset_object_may_manage(object)) {
-		err = -EPERM;
-	} else {
-		rb_erase(&object->node, &registry_names);
-		WRITE_ONCE(object->removed, true);
-	}
+	object = registry_lookup(name);
+	err = object ? registry_erase(object, false) : -ENOENT;
 	mutex_unlock(&registry_lock);
 
 	if (!err)

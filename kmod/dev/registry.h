@@ -37,16 +37,19 @@ struct snapset_object *snapset_registry_next(const char *name);
  * @object: the object, to which the name takes a reference. If it has a
  *	descriptor, the caller holds its set's exchange lock.
  * @name: valid, and not empty
+ * @replace: if the name is taken, remove it first
  *
- * Return: 0, -EEXIST, or -EINVAL if @object has had a name before.
+ * Return: 0; -EINVAL if @object has had a name before; and -EEXIST, or with
+ * @replace as snapset_registry_remove().
  */
-int snapset_registry_add(struct snapset_object *object, const char *name);
+int snapset_registry_add(struct snapset_object *object, const char *name,
+			 bool replace);
 
 /**
  * snapset_registry_remove() - remove a name, if the caller may
  * @name: the name
  *
- * Return: 0, -ENOENT or -EPERM.
+ * Return: 0, -ENOENT, -EPERM or -EBUSY.
  */
 int snapset_registry_remove(const char *name);
 

@@ -3,9 +3,12 @@
 #include <linux/module.h>
 #include <linux/nospec.h>
 #include <linux/seq_file.h>
+#include <linux/slab.h>
 
 #include "args.h"
+#include "clock.h"
 #include "entries.h"
+#include "holder.h"
 #include "setfile.h"
 #include "snapfile.h"
 
@@ -29,7 +32,8 @@ static long setfile_count(struct file *file, void __user *user)
 static long setfile_stat(struct file *file, void __user *user)
 {
 	struct snapset_info info;
-	int err = snapset_args_read(&info, sizeof(info), user, 0);
+	int err = snapset_args_read_grown(&info, sizeof(info),
+					  SNAPSET_INFO_SIZE_VER0, user, 0);
 
 	if (!err)
 		err = snapset_object_describe(file->private_data, true, &info);
@@ -43,28 +47,25 @@ static long setfile_configure(struct file *file, void __user *user)
 
 	if (!snapset_setfile_manages(file))
 		return -EBADF;
-	err = snapset_args_read(&args, sizeof(args), user,
-				SNAPSET_CONFIGURE_MAX | SNAPSET_CONFIGURE_MODE |
-					SNAPSET_CONFIGURE_UID |
-					SNAPSET_CONFIGURE_GID);
+	err = snapset_args_read_grown(&args, sizeof(args),
+				      SNAPSET_CONFIGURE_SIZE_VER0, user,
+				      SNAPSET_CONFIGURE_MAX |
+					      SNAPSET_CONFIGURE_MODE |
+					      SNAPSET_CONFIGURE_UID |
+					      SNAPSET_CONFIGURE_GID);
 	return err ?: snapset_object_configure(file->private_data, &args);
 }
 
 static long setfile_stage(struct file *file, void __user *user)
 {
-	struct snapset_object *staged, *object = file->private_data;
-	struct snapset_open_args like = {
-		.shape = object->set.layout.shape,
-		.max_entries = READ_ONCE(object->set.max_entries),
-		.mode = 0600,
-	};
+	struct snapset_object *staged;
 	struct snapset_stage_args args;
 	struct snapset_fd new;
 	int err = snapset_args_read(&args, sizeof(args), user, 0);
 
 	if (err)
 		return err;
-	staged = snapset_object_create(&like, object);
+	staged = snapset_object_stage(file->private_data);
 	if (IS_ERR(staged))
 		return PTR_ERR(staged);
 	err = snapset_setfile_prepare(&new, staged, O_RDWR);
@@ -77,31 +78,50 @@ struct snapset_object *snapset_setfile_object(struct file *file)
 	return file->f_op == &setfile_fops ? file->private_data : NULL;
 }
 
-static int setfile_exchange_with(struct file *file, struct file *other_file)
+/* Call @run on this set and on the one that @fd has open to write. */
+static int setfile_with_other(struct file *file, int fd,
+			      int (*run)(struct snapset_object *object,
+					 struct snapset_object *other))
 {
-	struct snapset_object *other = snapset_setfile_object(other_file);
+	struct file *other = fget(fd);
+	int err = -EBADF;
 
-	if (!other || !(other_file->f_mode & FMODE_WRITE))
-		return -EBADF;
-	return snapset_set_exchange(snapset_file_set(file), &other->set);
+	if (!other)
+		return err;
+	if (snapset_setfile_object(other) && other->f_mode & FMODE_WRITE)
+		err = run(file->private_data, other->private_data);
+	fput(other);
+	return err;
+}
+
+static int setfile_swap(struct snapset_object *object,
+			struct snapset_object *other)
+{
+	return snapset_set_exchange(&object->set, &other->set);
 }
 
 static long setfile_exchange(struct file *file, void __user *user)
 {
 	struct snapset_exchange_args args;
-	struct file *other;
 	int err = snapset_args_read(&args, sizeof(args), user, 0);
 
 	if (err)
 		return err;
 	if (args.reserved)
 		return -EINVAL;
-	other = fget(args.fd);
-	if (!other)
-		return -EBADF;
-	err = setfile_exchange_with(file, other);
-	fput(other);
-	return err;
+	return setfile_with_other(file, args.fd, setfile_swap);
+}
+
+static long setfile_park(struct file *file, void __user *user)
+{
+	struct snapset_park_args args;
+	int err = snapset_args_read(&args, sizeof(args), user, 0);
+
+	if (err)
+		return err;
+	if (args.reserved)
+		return -EINVAL;
+	return setfile_with_other(file, args.fd, snapset_parcel_park);
 }
 
 /**
@@ -129,6 +149,11 @@ static const struct setfile_ioctl setfile_ioctls[] = {
 	[SLOT(SNAPSET_IOC_SCAN)] = { snapset_ioctl_scan, FMODE_READ },
 	[SLOT(SNAPSET_IOC_STAGE)] = { setfile_stage, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_EXCHANGE)] = { setfile_exchange, FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_DRAIN)] = { snapset_ioctl_drain, FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_PARCEL)] = { snapset_ioctl_parcel, FMODE_READ },
+	[SLOT(SNAPSET_IOC_CONFIRM)] = { snapset_ioctl_confirm, FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_PARK)] = { setfile_park, FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_AUDIT)] = { snapset_ioctl_audit },
 };
 
 static long setfile_ioctl(struct file *file, unsigned int cmd,
@@ -138,9 +163,13 @@ static long setfile_ioctl(struct file *file, unsigned int cmd,
 	unsigned int slot = SLOT(cmd);
 
 	if (slot >= ARRAY_SIZE(setfile_ioctls))
-		return -ENOTTY;
+		return cmd == SNAPSET_IOC_CLOCK ?
+			       snapset_ioctl_clock((void __user *)arg) :
+			       -ENOTTY;
 	ioctl = &setfile_ioctls[array_index_nospec(slot,
 						   ARRAY_SIZE(setfile_ioctls))];
+	if (!ioctl->run)
+		return -ENOTTY;
 	if (ioctl->needs & ~file->f_mode)
 		return -EBADF;
 	return ioctl->run(file, (void __user *)arg);
@@ -154,8 +183,10 @@ static void setfile_show_fdinfo(struct seq_file *seq, struct file *file)
 
 static int setfile_release(struct inode *inode, struct file *file)
 {
+	snapset_parcel_release(file);
+	snapset_holder_del(file->private_data, inode->i_private);
+	kfree(inode->i_private);
 	snapset_object_put(file->private_data);
-	snapset_fd_release();
 	return 0;
 }
 
@@ -170,10 +201,19 @@ static const struct file_operations setfile_fops = {
 int snapset_setfile_prepare(struct snapset_fd *new,
 			    struct snapset_object *object, int access)
 {
-	int err = snapset_fd_prepare(new, "[snapset]", &setfile_fops, object,
-				     access);
+	struct snapset_holder *holder = kmalloc(sizeof(*holder), SNAPSET_GFP);
+	int err;
 
-	if (!err)
-		snapset_object_get(object);
-	return err;
+	if (!holder)
+		return -ENOMEM;
+	err = snapset_fd_prepare(new, "[snapset]", &setfile_fops, object,
+				 access);
+	if (err) {
+		kfree(holder);
+		return err;
+	}
+	snapset_holder_add(snapset_object_get(object), holder,
+			   access == O_RDWR);
+	file_inode(new->file)->i_private = holder;
+	return 0;
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Set descriptors. A file's private data is its object, and its access mode is
- * the file's own, so that it travels with the descriptor.
+ * Set descriptors. A file's private data is its object, and its inode's is its
+ * holder. Its access mode is the file's own, so that it travels with the descriptor.
  */
 #ifndef SNAPSET_SETFILE_H
 #define SNAPSET_SETFILE_H

@@ -7,12 +7,13 @@
 #include <linux/seq_file.h>
 #include <linux/slab.h>
 #include <linux/uio.h>
-#include <linux/vmalloc.h>
 
 #include "../core/snapshot.h"
 #include "args.h"
+#include "clock.h"
 #include "entries.h"
 #include "file.h"
+#include "memory.h"
 #include "snapfile.h"
 
 #define SNAPFILE_READ_SLICE SZ_256K
@@ -49,7 +50,7 @@ static vm_fault_t snapfile_fault(struct vm_fault *vmf)
 
 	if (vmf->pgoff >= snapfile_pages(file))
 		return VM_FAULT_SIGBUS;
-	vmf->page = vmalloc_to_page(bytes + (vmf->pgoff << PAGE_SHIFT));
+	vmf->page = snapset_pages_find(bytes, vmf->pgoff << PAGE_SHIFT);
 	get_page(vmf->page);
 	return 0;
 }
@@ -102,6 +103,14 @@ static loff_t snapfile_llseek(struct file *file, loff_t offset, int whence)
 				 snapset_image_size(snapfile_image(file)));
 }
 
+static long snapfile_ioctl(struct file *file, unsigned int cmd,
+			   unsigned long arg)
+{
+	return cmd == SNAPSET_IOC_CLOCK ?
+		       snapset_ioctl_clock((void __user *)arg) :
+		       -ENOTTY;
+}
+
 static void snapfile_show_fdinfo(struct seq_file *seq, struct file *file)
 {
 	const struct snapset_header *header = snapfile_image(file)->header;
@@ -123,7 +132,6 @@ static void snapfile_free(struct snapfile *snapfile)
 static int snapfile_release(struct inode *inode, struct file *file)
 {
 	snapfile_free(file->private_data);
-	snapset_fd_release();
 	return 0;
 }
 
@@ -131,7 +139,10 @@ static const struct file_operations snapfile_fops = {
 	.owner = THIS_MODULE,
 	.mmap = snapfile_mmap,
 	.read_iter = snapfile_read_iter,
+	.splice_read = copy_splice_read,
 	.llseek = snapfile_llseek,
+	.unlocked_ioctl = snapfile_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
 	.show_fdinfo = snapfile_show_fdinfo,
 	.release = snapfile_release,
 };

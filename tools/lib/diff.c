@@ -16,7 +16,7 @@
 
 /**
  * struct diff - a comparison under way
- * @header: the new snapshot's
+ * @header: the later snapshot's
  * @changes: those found so far; some may have become %UNCHANGED
  * @count: how many
  * @room: how many fit; a power of two
@@ -136,14 +136,14 @@ static bool diff_pair(struct diff *diff, const char *entry)
 
 static int diff_walk(struct diff *diff, const struct snapset_header *old)
 {
-	const struct snapset_header *new = diff->header;
+	const struct snapset_header *now = diff->header;
 	size_t i = 0, j = 0, old_count = old ? old->count : 0;
 	int err = 0;
 
-	while (!err && (i < old_count || j < new->count)) {
+	while (!err && (i < old_count || j < now->count)) {
 		const char *was = i < old_count ? entry_at(old, i) : NULL;
-		const char *is = j < new->count ? entry_at(new, j) : NULL;
-		int order = was && is ? snapset_compare(&new->shape, was, is) :
+		const char *is = j < now->count ? entry_at(now, j) : NULL;
+		int order = was && is ? snapset_compare(&now->shape, was, is) :
 			    was	      ? -1 :
 					1;
 
@@ -171,11 +171,11 @@ static int diff_walk(struct diff *diff, const struct snapset_header *old)
 }
 
 int snapset_diff(const struct snapset_header *old,
-		 const struct snapset_header *new,
+		 const struct snapset_header *now,
 		 struct snapset_change **changes, size_t *count)
 {
-	bool indexed = old && !(new->flags &SNAPSET_HEADER_SORTED);
-	struct diff diff = { .header = new };
+	bool indexed = old && !(now->flags & SNAPSET_HEADER_SORTED);
+	struct diff diff = { .header = now };
 	size_t i;
 	int err;
 

@@ -8,11 +8,11 @@
 #include "snapset.h"
 
 /*
- * List the changes from @old, which is NULL for an empty set, to @new, in an array
+ * List the changes from @old, which is NULL for an empty set, to @now, in an array
  * for the caller to free. They point into the snapshots. Returns 0 or -errno.
  */
 int snapset_diff(const struct snapset_header *old,
-		 const struct snapset_header *new,
+		 const struct snapset_header *now,
 		 struct snapset_change **changes, size_t *count);
 
 #endif /* SNAPSET_DIFF_H */

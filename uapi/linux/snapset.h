@@ -369,7 +369,10 @@ struct snapset_info {
 #define SNAPSET_INFO_SIZE_VER0 224
 #define SNAPSET_IOC_LIST _IO(SNAPSET_IOC_MAGIC, 0x03)
 
-/* If the name is taken, atomically remove it first, as SNAPSET_IOC_REMOVE would. */
+/*
+ * If the name is taken, atomically remove it first, as SNAPSET_IOC_REMOVE would.
+ * Rules from other user namespaces than the initial one stop no administrator.
+ */
 #define SNAPSET_LINK_REPLACE (1U << 0)
 
 /**

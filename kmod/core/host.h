@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What the algorithms ask of memory management beyond the slab. The device layer
+ * provides it in the kernel, and the shim elsewhere.
+ */
+#ifndef SNAPSET_HOST_H
+#define SNAPSET_HOST_H
+
+#include <linux/types.h>
+
+/*
+ * Allocate whole, zeroed pages that can be mapped to userspace, charged to the
+ * caller's cgroup. May sleep; returns NULL rather than have anybody killed.
+ */
+void *snapset_pages_alloc(size_t bytes);
+
+/* Free the @bytes that snapset_pages_alloc() gave, or NULL. May sleep. */
+void snapset_pages_free(void *pages, size_t bytes);
+
+/* The lowest memory.max or memory.high above the caller, in bytes. */
+unsigned long snapset_cgroup_limit(void);
+
+#endif /* SNAPSET_HOST_H */
