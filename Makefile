@@ -15,6 +15,9 @@ RELEASE = $(shell cut -d'"' -f2 $(UTSRELEASE))
 KMOD = $(BUILD)/kmod/$(RELEASE)
 KMOD_SOURCES := $(wildcard kmod/*.[ch] kmod/*/*.[ch])
 
+# Kbuild would fail, where the module can do without BTF.
+WITHOUT_PAHOLE = $(if $(shell command -v pahole),,CONFIG_DEBUG_INFO_BTF_MODULES=)
+
 SCRIPTS := selftests/scripts
 DURATION ?= 60
 
@@ -29,7 +32,7 @@ module: ## build/kmod/RELEASE/snapset.ko
 	$(Q)for file in $(KMOD_SOURCES); do \
 		mkdir -p $(KMOD)/$${file%/*} && ln -s $(TOP)/$$file $(KMOD)/$$file || exit; \
 	done
-	$(Q)$(MAKE) -C $(KDIR) M=$(KMOD) modules
+	$(Q)$(MAKE) -C $(KDIR) M=$(KMOD) modules $(WITHOUT_PAHOLE)
 
 lib: ## build/lib/libsnapset.a and .so
 	$(Q)$(MAKE) -C tools/lib
@@ -45,7 +48,7 @@ demo: ## consistent dumps of a busy set
 	@$(SCRIPTS)/demo
 
 shell: ## a prompt, with the module loaded (KERNEL=6.1|6.12|rt|debug)
-	@selftests/vm/run $(KERNEL:%=--kernel %)
+	@selftests/vm/run --firewall $(KERNEL:%=--kernel %)
 
 bench: ## the benchmark
 	@$(SCRIPTS)/setup vm test

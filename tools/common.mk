@@ -16,13 +16,15 @@ override CPPFLAGS += -I$(TOP)/uapi -I$(TOP)/tools/lib -D_GNU_SOURCE \
 
 # As in kbuild, a command is shown as one short line, in full with V=1, and not
 # at all under "make -s". Begin it with $(call show,TAG[,FILE]), where FILE is
-# the target unless given, or with $(Q) if it deserves no line.
+# the target unless given, or with $(Q) if it deserves no line. End it with $(notes)
+# if all that it prints is a remark.
 ifeq ($(V),1)
 Q :=
 show :=
 else ifneq ($(findstring s,$(filter-out --%,$(firstword -$(MAKEFLAGS)))),)
 Q := @
 show := @
+notes := >/dev/null
 else
 Q := @
 show = @printf '  %-7s %s\n' $1 '$(patsubst $(TOP)/%,%,$(or $2,$@))';
