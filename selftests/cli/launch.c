@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Usage: launch [-u UID] [-g GID] [-t] COMMAND...
+ * Usage: launch [-u UID] [-g GID] [-t] [-k N] COMMAND...
  *
  * Runs a command as a login would, which a busybox script cannot: with SIGINT
  * not ignored, as another user, or (-t) with a terminal for standard error,
- * whose output is copied to standard output.
+ * whose output is copied to standard output. With -k it is killed at the Nth
+ * system call after its first ioctl, if it gets that far.
  */
 #include <err.h>
 #include <grp.h>
 #include <pty.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/ptrace.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -42,19 +45,47 @@ static void use_terminal(void)
 	exit(WEXITSTATUS(status));
 }
 
+/* Returns in the child. */
+static void kill_at_call(int left)
+{
+	struct __ptrace_syscall_info call;
+	pid_t child = fork();
+	int status, armed = 0;
+
+	if (!child && !ptrace(PTRACE_TRACEME, 0, NULL, NULL))
+		return;
+	if (child <= 0)
+		err(FAILED, "cannot trace");
+	while (wait(&status) == child && WIFSTOPPED(status)) {
+		ptrace(PTRACE_SETOPTIONS, child, NULL, PTRACE_O_TRACESYSGOOD);
+		if (ptrace(PTRACE_GET_SYSCALL_INFO, child, sizeof(call),
+			   &call) < 0)
+			err(FAILED, "cannot trace");
+		if (call.op == PTRACE_SYSCALL_INFO_ENTRY) {
+			armed |= call.entry.nr == SYS_ioctl;
+			if (armed && !left--)
+				kill(child, SIGKILL);
+		}
+		ptrace(PTRACE_SYSCALL, child, NULL, NULL);
+	}
+	exit(WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status));
+}
+
 int main(int argc, char **argv)
 {
 	uid_t uid = getuid();
 	gid_t gid = getgid();
 	int option;
 
-	while ((option = getopt(argc, argv, "+u:g:t")) != -1) {
+	while ((option = getopt(argc, argv, "+u:g:tk:")) != -1) {
 		if (option == 'u')
 			uid = atoi(optarg);
 		else if (option == 'g')
 			gid = atoi(optarg);
 		else if (option == 't')
 			use_terminal();
+		else if (option == 'k')
+			kill_at_call(atoi(optarg));
 		else
 			return FAILED;
 	}

@@ -60,28 +60,46 @@ static bool survives_load(const struct entries *entries)
 
 static bool survives_restore(const struct entries *entries)
 {
-	struct settings settings = {
-		"a:b", entries->shape, random(), 1, 2, 0640
-	};
-	char *lines = spell_entries(entries);
-	char *text = malloc(strlen(lines) + 3 * SAVEFILE_LINE_SIZE), *to;
+	struct settings settings = { "a:b",
+				     entries->shape,
+				     random(),
+				     1,
+				     2,
+				     0640,
+				     .payer = random() % 2 ? PAYER_NONE :
+							     random() % 3 };
+	struct savefile_writer writer = { savefile_version_for(&entries->shape),
+					  0 };
+	char *text = malloc(entries->count * ENTRY_TEXT_MAX +
+			    3 * SAVEFILE_LINE_SIZE),
+	     *to;
+	uint64_t first = (uint64_t)random() * random() + 1;
 	struct savefile file;
 	struct fault fault;
-	uint32_t crc = 0;
 	bool same;
 
-	to = stpcpy(text, SAVEFILE_MAGIC " " SAVEFILE_VERSION "\n");
-	to = savefile_spell_set(to, &settings, entries->count, &crc);
+	if (random() % 2) {
+		settings.shape.flags = SNAPSET_SHAPE_DEADLINES;
+		settings.timeout = random();
+		writer.version = 2;
+	}
+	to = savefile_spell_start(&writer, text);
+	to = savefile_spell_set(&writer, to, &settings, entries->count);
 	for (size_t i = 0; i < entries->count; i++)
-		savefile_sum_entry(&entries->shape, entries_key(entries, i),
-				   entries_value(entries, i), &crc);
-	to = savefile_spell_end(stpcpy(to, lines), crc);
+		to = savefile_spell_entry(&writer, to, &settings.shape,
+					  entries_key(entries, i),
+					  entries_value(entries, i), first + i);
+	to = savefile_spell_end(&writer, to);
 	same = savefile_read(&file, feed(text, to - text, SIZE_MAX), &fault) &&
 	       file.count == 1 && file.sets->settings.max == settings.max &&
+	       file.sets->settings.payer == settings.payer &&
+	       file.sets->settings.timeout == settings.timeout &&
 	       entries_equal(&file.sets->entries, entries);
+	for (size_t i = 0; same && settings.shape.flags && i < entries->count;
+	     i++)
+		same = file.sets->entries.times[i] == first + i;
 	savefile_free(&file);
 	free(text);
-	free(lines);
 	return same;
 }
 

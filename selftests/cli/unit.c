@@ -207,15 +207,34 @@ static void check_long_line(size_t length, size_t piece)
 	free(text);
 }
 
+static bool same_contents(const struct entries *a, const struct entries *b)
+{
+	return entries_equal(a, b) && a->timed == b->timed &&
+	       (!a->timed || !a->count ||
+		!memcmp(a->times, b->times, a->count * sizeof(*a->times)));
+}
+
+static bool same_set(const struct saved_set *a, const struct saved_set *b)
+{
+	bool same =
+		!memcmp(&a->settings, &b->settings,
+			offsetof(struct settings, mode) + sizeof(uint32_t)) &&
+		a->settings.timeout == b->settings.timeout &&
+		a->settings.payer == b->settings.payer &&
+		a->parcel_count == b->parcel_count &&
+		same_contents(&a->entries, &b->entries);
+
+	for (size_t i = 0; i < a->parcel_count && same; i++)
+		same = same_contents(&a->parcels[i], &b->parcels[i]);
+	return same;
+}
+
 static bool same_sets(const struct savefile *a, const struct savefile *b)
 {
 	bool same = a->count == b->count;
 
 	for (size_t i = 0; i < a->count && same; i++)
-		same = !memcmp(&a->sets[i].settings, &b->sets[i].settings,
-			       offsetof(struct settings, mode) +
-				       sizeof(uint32_t)) &&
-		       entries_equal(&a->sets[i].entries, &b->sets[i].entries);
+		same = same_set(&a->sets[i], &b->sets[i]);
 	return same;
 }
 
@@ -243,7 +262,7 @@ static void check_damage(const char *path)
 
 	tap_result(savefile_read(&good, feed(text, size, 1), &fault) &&
 			   good.count > 1,
-		   "a file of format 1 is read");
+		   "a save file is read");
 	for (size_t at = 0; at < size; at++) {
 		cuts += is_misread(&good, text, at);
 		for (int bit = 0; bit < 8; bit++) {
@@ -272,6 +291,7 @@ int main(int argc, char **argv)
 		check_long_line(lengths[i], 7);
 		check_long_line(lengths[i], READER_BLOCK);
 	}
-	check_damage(argv[argc - 1]);
+	for (int i = 1; i < argc; i++)
+		check_damage(argv[i]);
 	return tap_finish();
 }

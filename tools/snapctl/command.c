@@ -13,8 +13,10 @@
 #include "commands/keys.h"
 #include "commands/load.h"
 #include "commands/manage.h"
+#include "commands/queue.h"
 #include "commands/restore.h"
 #include "commands/save.h"
+#include "commands/watch.h"
 #include "formats/settings.h"
 #include "formats/text.h"
 #include "io/message.h"
@@ -34,7 +36,7 @@ static const struct option_spec {
 	const char *help;
 } option_specs[OPTION_COUNT] = {
 	[OPT_TYPE] = { "type", "TYPE",
-		       "skiplist (ordered; the default) or hash" },
+		       "skiplist (default), hash, tree, trie, bst, list, wflist, queue" },
 	[OPT_KEY] = { "key", "FORMAT",
 		      "u64 (default), ipv4, ipv6, ip, net, mac, string[:N], hex:N" },
 	[OPT_VALUE] = { "value", "FORMAT",
@@ -47,8 +49,9 @@ static const struct option_spec {
 			"the owner and group, by name or number" },
 	[OPT_EXIST] = { "exist", NULL, "succeed if it is already so" },
 	[OPT_FROM] = { "from", "KEY",
-		       "the lowest key to print; skiplists only" },
-	[OPT_TO] = { "to", "KEY", "the highest key to print; skiplists only" },
+		       "the lowest key to print; not in a hash set" },
+	[OPT_TO] = { "to", "KEY",
+		     "the highest key to print; not in a hash set" },
 	[OPT_SORT] = { "sort", NULL, "print a hash set in key order too" },
 	[OPT_REVERSE] = { "reverse", NULL, "print from the highest key down" },
 	[OPT_LIMIT] = { "limit", "N", "print at most N entries" },
@@ -67,6 +70,10 @@ static const struct option_spec {
 	[OPT_FILE] = { "file", "FILE",
 		       "take the keys from a file, or - for standard input" },
 	[OPT_QUIET] = { "quiet", NULL, "print nothing; the exit status tells" },
+	[OPT_BY] = { "by", "N", "add N, which may be negative, in place of 1" },
+	[OPT_INITIAL] = { "initial", NULL,
+			  "begin with the entries that are there" },
+	[OPT_WAIT] = { "wait", NULL, "while the queue is empty, wait" },
 	[OPT_JSON] = { "json", NULL, "print JSON" },
 	[OPT_HELP] = { "help", NULL, "print this help" },
 	[OPT_VERSION] = { "version", NULL, "print the version" },
@@ -87,13 +94,13 @@ static const struct command {
 } commands[] = {
 	{ "create", cmd_create, true, 0, 0,
 	  BIT(OPT_TYPE) | BIT(OPT_KEY) | BIT(OPT_VALUE) | BIT(OPT_MAX) |
-		  BIT(OPT_MODE) | BIT(OPT_EXIST),
+		  BIT(OPT_MODE) | BIT(OPT_EXIST) | BIT(OPT_TIMEOUT),
 	  "NAME", "Create an empty set", "blocked --type hash --key ipv4" },
 	{ "destroy", cmd_destroy, true, 0, 0, BIT(OPT_EXIST), "NAME",
 	  "Remove a set", "blocked --exist" },
 	{ "set", cmd_set, true, 0, 0,
-	  BIT(OPT_MAX) | BIT(OPT_MODE) | BIT(OPT_OWNER), "NAME",
-	  "Change a set's limit, mode or owner",
+	  BIT(OPT_MAX) | BIT(OPT_MODE) | BIT(OPT_OWNER) | BIT(OPT_TIMEOUT),
+	  "NAME", "Change a set's limit, mode, owner or time-out",
 	  "blocked --mode 0640 --owner root:snapset" },
 	{ "list", cmd_list, false, 0, 0, 0, "", "List the sets", "--json" },
 	{ "stat", cmd_stat, true, 0, 0, 0, "NAME", "Describe a set",
@@ -102,20 +109,37 @@ static const struct command {
 	  "Print the exact number of entries", "blocked" },
 	{ "clear", cmd_clear, true, 0, 0, 0, "NAME", "Atomically empty a set",
 	  "blocked" },
-	{ "insert", cmd_insert, true, 1, INT_MAX, BIT(OPT_EXIST),
-	  "NAME KEY [VALUE]...", "Add keys; exit 1 if one is already there",
+	{ "insert", cmd_insert, true, 1, INT_MAX,
+	  BIT(OPT_EXIST) | BIT(OPT_TIMEOUT), "NAME KEY [VALUE]...",
+	  "Add keys; exit 1 if one is already there",
 	  "blocked 192.0.2.1 192.0.2.2" },
-	{ "put", cmd_put, true, 1, INT_MAX, 0, "NAME KEY VALUE...",
-	  "Add keys, or overwrite their values", "ports https 443" },
+	{ "put", cmd_put, true, 1, INT_MAX, BIT(OPT_TIMEOUT),
+	  "NAME KEY VALUE...", "Add keys, or overwrite their values",
+	  "ports https 443" },
+	{ "increment", cmd_increment, true, 1, INT_MAX,
+	  BIT(OPT_BY) | BIT(OPT_TIMEOUT), "NAME KEY...",
+	  "Add to the keys' values, and print the sums",
+	  "hits 192.0.2.1 --by 1500" },
 	{ "delete", cmd_delete, true, 1, INT_MAX, BIT(OPT_EXIST), "NAME KEY...",
 	  "Remove keys; exit 1 if one is absent", "blocked 192.0.2.1" },
 	{ "lookup", cmd_lookup, true, 1, INT_MAX, 0, "NAME KEY...",
 	  "Print those found; exit 1 if one is absent", "blocked 192.0.2.2" },
+	{ "match", cmd_match, true, 1, INT_MAX, 0, "NAME ADDRESS...",
+	  "Print the longest prefixes; exit 1 on a miss",
+	  "networks 192.0.2.7" },
+	{ "push", cmd_push, true, 1, INT_MAX, 0, "NAME VALUE...",
+	  "Append items to a queue", "jobs 17 18" },
+	{ "pop", cmd_pop, true, 0, 0, BIT(OPT_LIMIT) | BIT(OPT_WAIT), "NAME",
+	  "Take a queue's first item; exit 1 if empty",
+	  "jobs --wait --limit 10" },
 	{ "dump", cmd_dump, true, 0, 0,
 	  BIT(OPT_FROM) | BIT(OPT_TO) | BIT(OPT_SORT) | BIT(OPT_REVERSE) |
-		  BIT(OPT_LIMIT) | BIT(OPT_CONSISTENCY) | BIT(OPT_CLEAR),
+		  BIT(OPT_LIMIT) | BIT(OPT_CONSISTENCY) | BIT(OPT_CLEAR) |
+		  BIT(OPT_TIMEOUTS),
 	  "NAME", "Print the entries as they were at one instant",
 	  "blocked --sort --limit 10" },
+	{ "watch", cmd_watch, true, 0, 0, BIT(OPT_INITIAL), "NAME",
+	  "Print the changes as they come", "blocked --initial" },
 	{ "load", cmd_load, true, 0, 1,
 	  BIT(OPT_REPLACE) | BIT(OPT_SKIP_INVALID), "NAME [FILE]",
 	  "Add the entries in a file, one a line",

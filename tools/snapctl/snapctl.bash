@@ -15,7 +15,7 @@ _snapctl_section() {
 
 _snapctl_arguments() {
 	case $1 in
-	--type) echo skiplist hash ;;
+	--type) echo skiplist hash tree trie bst list wflist queue ;;
 	--key | --value) echo u64 ipv4 ipv6 string hex: ;;
 	--consistency) echo linearizable weak ;;
 	--owner) compgen -u ;;
@@ -34,7 +34,7 @@ _snapctl() {
 			option=
 		elif $ended || [[ $word != -?* ]]; then
 			operands+=("$word")
-		elif [[ $word =~ ^--(type|key|value|max|mode|owner|from|to|limit|consistency)$ ]]; then
+		elif [[ $word =~ ^--(type|key|value|max|mode|owner|from|to|limit|by|timeout|consistency)$ ]]; then
 			option=$word
 		elif [[ $word == -- ]]; then
 			ended=true

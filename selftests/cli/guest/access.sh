@@ -49,3 +49,10 @@ says 'every key is back' 'count=$(snapctl count a); $member snapctl dump a --cle
 works '$member snapctl dump a --clear >f && seq $count | cmp - f'
 works 'seq 50000 | $member snapctl load a 2>f; $member snapctl clear a'
 works 'rmmod snapset && load-snapset'
+
+# The module fills the cgroup, and snapctl must live to say so.
+works 'seq 30000 >keys'
+for type in skiplist hash; do
+	says 'out of memory*applied [1-9]* of 30000' "snapctl create m --type $type --key string:200; confined 10M snapctl load m keys"
+	works 'snapctl destroy m'
+done

@@ -8,7 +8,7 @@ gives '[]' 'snapctl --json'
 shows 'snapctl [0-9]*.[0-9]*' 'snapctl --version'
 shows 'Usage: *batch*Exit status*' 'snapctl --help'
 for command in create destroy set list stat count clear insert put delete \
-	lookup dump load save restore batch; do
+	increment lookup match push pop watch dump load save restore batch; do
 	shows "Usage: snapctl $command *Example:*snapctl $command *" "snapctl $command --help"
 done
 says "unknown command 'add'" 'snapctl add s 1'

@@ -12,6 +12,7 @@
 
 #include "command.h"
 #include "commands/describe.h"
+#include "formats/duration.h"
 #include "formats/field.h"
 #include "formats/number.h"
 #include "formats/settings.h"
@@ -136,7 +137,7 @@ static enum status print_table(const struct snapset_info *infos, size_t count)
 void print_settings_json(const struct settings *settings)
 {
 	const struct snapset_shape *shape = &settings->shape;
-	char format[FIELD_NAME_SIZE];
+	char format[FIELD_NAME_SIZE], seconds[DURATION_TEXT_SIZE];
 
 	print("{\"name\":\"%s\",\"type\":\"%s\",\"key\":\"%s\"", settings->name,
 	      type_name(shape->type), field_name(key_field(shape), format));
@@ -149,8 +150,33 @@ void print_settings_json(const struct settings *settings)
 		print(",\"max\":%" PRIu64, settings->max);
 	else
 		print(",\"max\":null");
+	if (has_deadlines(shape)) {
+		*seconds_spell(seconds, settings->timeout) = '\0';
+		print(",\"timeout\":%s", seconds);
+	}
 	print(",\"uid\":%u,\"gid\":%u,\"mode\":\"%04o\"", settings->uid,
 	      settings->gid, settings->mode);
+}
+
+/* These figures appear only where they are not 0. */
+static void print_rare_figures(const struct snapset_info *info, bool json)
+{
+	const struct {
+		const char *member;
+		const char *label;
+		uint64_t number;
+	} figures[] = {
+		{ "type_max", "type max:", info->out_type_max_entries },
+		{ "rules", "rules:", info->out_rules },
+		{ "failed_updates", "failed:", info->out_failed_updates },
+		{ "drained", "drained:", info->out_parcel_entries },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(figures); i++)
+		if (figures[i].number)
+			print(json ? ",\"%s\":%" PRIu64 : "%-12s%" PRIu64 "\n",
+			      json ? figures[i].member : figures[i].label,
+			      figures[i].number);
 }
 
 static void print_info_json(const struct snapset_info *info)
@@ -159,13 +185,35 @@ static void print_info_json(const struct snapset_info *info)
 
 	print_settings_json(&settings);
 	if (info->out_state & SNAPSET_STATE_UNREADABLE)
-		print(",\"count\":null,\"generation\":null,\"bytes\":null,\"snapshots\":null}");
+		print(",\"count\":null,\"generation\":null,\"bytes\":null,\"snapshots\":null");
 	else
-		print(",\"count\":%ju,\"generation\":%ju,\"bytes\":%ju,\"snapshots\":%ju}",
+		print(",\"count\":%ju,\"generation\":%ju,\"bytes\":%ju,\"snapshots\":%ju",
 		      (uintmax_t)info->out_count,
 		      (uintmax_t)info->out_generation,
 		      (uintmax_t)info->out_bytes,
 		      (uintmax_t)info->out_snapshots);
+	print_rare_figures(info, true);
+	print("}");
+}
+
+static void print_info(const struct snapset_info *info)
+{
+	char text[DURATION_TEXT_SIZE];
+	struct row row;
+
+	fill_row(&row, info);
+	for (int c = 0; c < COLUMNS; c++)
+		print("%-12s%s\n", columns[c].label, row.cells[c]);
+	if (has_deadlines(&info->out_shape)) {
+		if (info->out_timeout % NSEC_PER_SEC)
+			stpcpy(seconds_spell(text, info->out_timeout), "s");
+		else
+			*duration_spell(text, info->out_timeout /
+						      NSEC_PER_SEC) = '\0';
+		print("%-12s%s\n",
+		      "timeout:", info->out_timeout ? text : "never");
+	}
+	print_rare_figures(info, false);
 }
 
 enum status cmd_list(const struct request *request)
@@ -191,30 +239,21 @@ enum status cmd_list(const struct request *request)
 
 enum status cmd_stat(const struct request *request)
 {
-	struct snapset_info info = { .size = sizeof(info) };
-	struct snapset *set;
-	struct row row;
-	int err;
+	struct snapset_info info;
+	int err = set_describe(request->name, SNAPSET_OPEN_RDONLY, &info);
 
-	err = snapset_open(request->name, SNAPSET_OPEN_RDONLY, &set);
 	/* The owner may see what the mode is, whatever it is. */
 	if (err == -EACCES &&
-	    !snapset_open(request->name, SNAPSET_OPEN_MANAGE, &set))
+	    !set_describe(request->name, SNAPSET_OPEN_MANAGE, &info))
 		err = 0;
-	if (!err) {
-		err = snapset_stat(set, &info);
-		snapset_close(set);
-	}
 	if (err)
 		return report_error(request->name, err);
 	if (request->options[OPT_JSON]) {
 		print_info_json(&info);
 		print("\n");
-		return STATUS_OK;
+	} else {
+		print_info(&info);
 	}
-	fill_row(&row, &info);
-	for (int c = 0; c < COLUMNS; c++)
-		print("%-12s%s\n", columns[c].label, row.cells[c]);
 	return STATUS_OK;
 }
 

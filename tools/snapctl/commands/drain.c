@@ -1,185 +1,290 @@
 // SPDX-License-Identifier: MIT
 /*
- * dump --clear. An exchange moves the keys to a set that only this process
- * holds, so from then on it must not exit until they are in the output, back in
- * their set, or in a rescue file. Nobody can tell how much of a broken output
- * was used, so after a failure every key goes back.
+ * dump --clear. The module moves the entries into a parcel, and keeps that for
+ * the next drain unless it is confirmed, which happens only once the output has
+ * arrived. So this process may die at any instant. Parcels are never merged: of a
+ * counter that is in two, both parts are printed.
  */
 #include <errno.h>
-#include <limits.h>
-#include <stdio.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "commands/drain.h"
+#include "formats/entry.h"
+#include "formats/settings.h"
 #include "io/interrupt.h"
 #include "io/message.h"
 #include "io/output.h"
-#include "macros.h"
+#include "sets/access.h"
 #include "sets/listing.h"
 
-/* Nothing else writes to the taken keys, so a scan of them is exact. */
-static const struct query scan_all = { .limit = UINT64_MAX, .weak = true };
+#define GIVE_BACK_PAGE 1024
 
-/* Not on the stack or the heap, which may be unable to grow when it is needed. */
+/* @listed says that @listing is open, and @more that it stands at an entry. */
+struct parcel {
+	struct snapset *set;
+	struct listing listing;
+	bool listed;
+	bool more;
+};
+
+/* The leftovers of earlier drains, oldest first, and then the set's own entries. */
+struct drain {
+	const char *name;
+	struct snapset *set;
+	struct parcel *parcels;
+	size_t count;
+};
+
+/* Its failure is reported here, and must not be again when the program ends. */
 static struct output output;
 
-/* Returns the library's error; the output keeps its own. */
-static int deliver(struct snapset *taken, struct query query, int fd, bool json)
+static int take(struct drain *drain, unsigned int flags)
 {
-	struct listing listing;
-	int err = listing_open(&listing, taken, &query);
+	struct parcel *parcel = reallocarray(drain->parcels, drain->count + 1,
+					     sizeof(*parcel));
+	int err;
 
-	output.fd = fd;
-	output.error = 0;
-	output.used = 0;
-	if ((err == -ENOMEM || err == -EDQUOT) && !query.weak) {
-		query.weak = true;
-		err = listing_open(&listing, taken, &query);
-	}
-	if (err)
-		return err;
-	err = listing_print(&listing, &output, json);
-	listing_close(&listing);
+	if (!parcel)
+		return -ENOMEM;
+	drain->parcels = parcel;
+	parcel += drain->count;
+	*parcel = (struct parcel){};
+	err = snapset_drain(drain->set, flags, &parcel->set);
 	if (!err)
-		output_deliver(&output);
+		drain->count++;
 	return err;
 }
 
-static bool rescue_to(const char *directory, const char *name,
-		      struct snapset *taken)
+static int take_all(struct drain *drain)
 {
-	char path[PATH_MAX];
-	bool saved;
-	int fd;
+	int err;
 
-	if (!directory || !*directory)
-		return false;
-	snprintf(path, sizeof(path), "%s/snapctl-%s.XXXXXX", directory, name);
-	fd = mkstemp(path);
-	if (fd < 0)
-		return false;
-	saved = !deliver(taken, scan_all, fd, false) && !output.error;
-	close(fd);
-	if (saved)
-		report(name,
-		       "the keys that did not go back are in %s; add them with 'snapctl load'",
-		       path);
-	else
-		unlink(path);
-	return saved;
+	while (!(err = take(drain, SNAPSET_DRAIN_LEFTOVER)))
+		allow_many_sets();
+	return err == -ENOENT ? take(drain, 0) : err;
 }
 
-static void rescue(const char *name, struct snapset *taken)
+static int advance(struct parcel *parcel)
 {
-	static const char *const directories[] = { "/var/tmp", "/tmp",
-						   "/dev/shm", "." };
+	parcel->more = listing_next(&parcel->listing);
+	return parcel->listing.error;
+}
 
-	if (rescue_to(getenv("TMPDIR"), name, taken))
-		return;
-	for (size_t i = 0; i < ARRAY_SIZE(directories); i++)
-		if (rescue_to(directories[i], name, taken))
-			return;
-	report(name,
-	       "no file can be written; the keys that did not go back follow");
-	deliver(taken, scan_all, STDERR_FILENO, false);
+/* Nobody writes to a parcel, so a scan of it is exact, and needs no memory. */
+static int open_listings(struct drain *drain, struct query query)
+{
+	int err = 0;
+
+	query.weak = true;
+	for (size_t i = 0; i < drain->count && !err; i++) {
+		struct parcel *parcel = &drain->parcels[i];
+
+		err = listing_open(&parcel->listing, parcel->set, &query);
+		parcel->listed = !err;
+		err = err ?: advance(parcel);
+	}
+	return err;
+}
+
+static void close_listings(struct drain *drain)
+{
+	for (size_t i = 0; i < drain->count; i++)
+		if (drain->parcels[i].listed)
+			listing_close(&drain->parcels[i].listing);
+}
+
+/* The parcel whose entry comes next: by key in this @direction, or if 0 by age. */
+static struct parcel *next_parcel(struct drain *drain, int direction)
+{
+	struct parcel *best = NULL;
+
+	for (size_t i = 0; i < drain->count; i++) {
+		struct parcel *parcel = &drain->parcels[i];
+
+		if (!parcel->more)
+			continue;
+		if (!direction)
+			return parcel;
+		if (!best ||
+		    direction * snapset_compare(snapset_get_shape(drain->set),
+						parcel->listing.key,
+						best->listing.key) <
+			    0)
+			best = parcel;
+	}
+	return best;
+}
+
+/* Returns the library's error; the output keeps its own. */
+static int deliver(struct drain *drain, struct query query, bool json)
+{
+	const struct snapset_shape *shape = snapset_get_shape(drain->set);
+	bool sorted = query.sort ||
+		      (shape->type != SNAPSET_TYPE_HASH && !is_queue(shape));
+	int direction = query.reverse ? -1 : sorted;
+	int err = open_listings(drain, query);
+	struct printer printer = listing_printer(&drain->parcels->listing,
+						 &output, json);
+	struct parcel *parcel;
+
+	output.fd = STDOUT_FILENO;
+	output.error = 0;
+	output.used = 0;
+	while (!err && !output.error &&
+	       (parcel = next_parcel(drain, direction))) {
+		printer_add_timed(&printer, parcel->listing.key,
+				  parcel->listing.value,
+				  parcel->listing.deadline);
+		err = advance(parcel);
+	}
+	if (!err) {
+		printer_end(&printer);
+		output_deliver(&output);
+	}
+	close_listings(drain);
+	return err;
 }
 
 /*
- * While the set is still empty, a second exchange returns the keys at once, and
- * needs no memory. Then @taken holds only what a writer added in that instant.
+ * Inserts a page of the parcel's entries, and only then deletes them there. One
+ * whose key has come again stays, as neither value may replace the other.
  */
-static bool swap_back(struct snapset *set, struct snapset *taken)
+static int give_back_page(struct snapset *set, struct snapset *parcel,
+			  struct entries *page)
 {
+	size_t size = page->shape.key_size, done, back = 0;
+	uint8_t results[GIVE_BACK_PAGE];
+	int refusal = set_apply(set, SNAPSET_OP_INSERT, page, results, &done);
+
+	for (size_t i = 0; i < done; i++)
+		if (results[i] == SNAPSET_ABSENT || !page->values)
+			memmove(entries_key(page, back++), entries_key(page, i),
+				size);
+	return snapset_batch(parcel, SNAPSET_OP_DELETE, back, page->keys, NULL, NULL, NULL) ?:
+		       refusal;
+}
+
+static int give_back_each(struct snapset *set, struct snapset *parcel)
+{
+	const struct snapset_shape *shape = snapset_get_shape(set);
+	struct entries page = {
+		.shape = *shape,
+		.timed = has_deadlines(shape),
+		.absolute = has_deadlines(shape),
+	};
+	struct snapset_scan *scan = NULL;
+	int err = -ENOMEM;
+
+	if (entries_reserve(&page, GIVE_BACK_PAGE))
+		err = snapset_scan_open(parcel, NULL, 0, &scan);
+	while (!err) {
+		err = snapset_scan_next_timed(scan, page.keys, page.values,
+					      page.times, GIVE_BACK_PAGE,
+					      &page.count);
+		if (err || !page.count)
+			break;
+		err = give_back_page(set, parcel, &page);
+	}
+	snapset_scan_close(scan);
+	entries_free(&page);
+	return err;
+}
+
+/*
+ * Bare keys go back into an empty set by an exchange, which needs no memory. Any
+ * that a writer added in that instant follow them one by one.
+ */
+static int give_back(struct snapset *set, struct snapset *parcel)
+{
+	const struct snapset_shape *shape = snapset_get_shape(set);
 	uint64_t count;
 
-	return !snapset_count(set, &count, NULL) && !count &&
-	       !snapset_exchange(set, taken);
+	if (is_queue(shape))
+		return -EOPNOTSUPP;
+	if (!shape->value_size && !has_deadlines(shape) &&
+	    !snapset_count(set, &count, NULL) && !count)
+		snapset_exchange(set, parcel);
+	return give_back_each(set, parcel);
 }
 
-/* A key that has come again keeps its newer value. @taken keeps the refused. */
-static void put_back(const char *name, struct snapset *set,
-		     struct snapset *taken, struct listing *keys)
+/* Nobody can tell how much of a broken output was used, so all of it is kept. */
+static enum status keep_all(struct drain *drain)
 {
-	bool newer = swap_back(set, taken);
-	int refusal = 0;
+	int refusal = give_back(drain->set,
+				drain->parcels[drain->count - 1].set);
+	const char *name = drain->name;
+	uint64_t kept = 0, count;
 
-	while (listing_next(keys)) {
-		int err = newer ? snapset_put(set, keys->key, keys->value) :
-				  snapset_insert(set, keys->key, keys->value);
-
-		if (err && err != -EEXIST)
-			refusal = err;
-		else
-			snapset_delete(taken, keys->key);
-	}
-	if (refusal || keys->error) {
-		report_error(name, refusal ?: keys->error);
-		rescue(name, taken);
-	} else {
-		report(name, "not cleared: every key is back in the set");
-	}
+	for (size_t i = 0; i < drain->count; i++)
+		if (!snapset_count(drain->parcels[i].set, &count, NULL))
+			kept += count;
+	if (refusal && refusal != -EOPNOTSUPP)
+		report_error(name, refusal);
+	if (refusal)
+		return report(
+			name,
+			"the %" PRIu64
+			" entries that did not go back will come with the next 'snapctl dump %s --clear'",
+			kept, name);
+	if (kept)
+		return report(
+			name,
+			"not cleared: every key is back in the set, and %" PRIu64
+			" older entries will come with the next 'snapctl dump %s --clear'",
+			kept, name);
+	return report(name, "not cleared: every key is back in the set");
 }
 
-static enum status take_keys(const char *name, struct snapset *set,
-			     struct snapset *taken, struct listing *undo,
-			     struct query query, bool json)
+static enum status print_and_confirm(struct drain *drain, struct query query,
+				     bool json)
 {
-	int err = snapset_exchange(set, taken);
+	int err = deliver(drain, query, json);
 
-	if (err)
-		return report_error(name, err);
-	err = deliver(taken, query, STDOUT_FILENO, json);
 	/* Whoever sees this process die of a signal will discard its output. */
 	if (interrupt_pending())
 		output.error = EINTR;
 	interrupt_dismiss();
 	if (err)
-		report_error(name, err);
+		report_error(drain->name, err);
 	else if (output.error == EINTR)
-		report(name, "interrupted");
+		report(drain->name, "interrupted");
 	else if (output.error)
-		report(name, "cannot write to standard output: %s",
+		report(drain->name, "cannot write to standard output: %s",
 		       strerror(output.error));
-	else
-		return STATUS_OK;
-	put_back(name, set, taken, undo);
-	return STATUS_ERROR;
+	if (err || output.error)
+		return keep_all(drain);
+
+	for (size_t i = 0; i < drain->count && !err; i++)
+		err = snapset_confirm(drain->parcels[i].set);
+	return err ? report_error(drain->name, err) : STATUS_OK;
 }
 
-/**
- * drain() - atomically empty a set, and print what it held
- * @name: the set's name
- * @set: the set
- * @query: the order to print in; it must select every entry
- * @json: print a JSON array
- *
- * Return: an &enum status.
- */
+/* Atomically empty a set, and print what it held. @query must select it all. */
 enum status drain(const char *name, struct snapset *set, struct query query,
 		  bool json)
 {
-	struct snapset *taken;
-	struct listing undo;
-	enum status status;
+	struct drain drain = { .name = name, .set = set };
+	enum status status = STATUS_ERROR;
 	int err;
 
 	if (!output_flush(&standard_output))
 		return STATUS_ERROR;
-	err = snapset_stage(set, &taken);
+	interrupt_defer();
+	err = take_all(&drain);
 	if (err)
-		return report_error(name, err);
-	/* The way back gets its memory before there is anything to lose. */
-	err = listing_open(&undo, taken, &scan_all);
-	if (err) {
-		status = report_error(name, err);
-	} else {
-		interrupt_defer();
-		status = take_keys(name, set, taken, &undo, query, json);
-		interrupt_resume();
-		listing_close(&undo);
-	}
-	snapset_close(taken);
+		report_error(name, err);
+	/* The leftovers may be what fills a cap, and only printing them frees it. */
+	if (drain.count)
+		status = print_and_confirm(&drain, query, json);
+	if (err && !status)
+		report(name,
+		       "not cleared: only what earlier dumps had left was printed; run this again");
+	while (drain.count)
+		snapset_close(drain.parcels[--drain.count].set);
+	free(drain.parcels);
+	interrupt_resume();
 	return status;
 }

@@ -27,6 +27,7 @@ static enum status parse_query(const struct request *request,
 		.sort = options[OPT_SORT] || options[OPT_REVERSE],
 		.reverse = options[OPT_REVERSE],
 		.weak = !strcmp(level, "weak"),
+		.timeouts = options[OPT_TIMEOUTS],
 	};
 	if (!query->weak && strcmp(level, "linearizable"))
 		return report(
@@ -55,6 +56,10 @@ static enum status print_range(const struct request *request,
 	struct fault fault;
 	int err;
 
+	if ((from || to) && snapset_get_shape(set)->type == SNAPSET_TYPE_HASH)
+		return report(
+			request->name,
+			"a hash set keeps no key order, so it has no ranges; --from and --to need an ordered type such as skiplist");
 	if (from && !field_parse_argument(field, from, low, &fault))
 		return report(request->name, "--from: %s", fault.why);
 	if (to && !field_parse_argument(field, to, high, &fault))

@@ -1,14 +1,18 @@
 // SPDX-License-Identifier: MIT
 /*
- * insert, put, delete and lookup. Every key is parsed before any is used.
+ * insert, put, increment, delete, lookup and match. Every key is parsed before any
+ * is used.
  */
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "command.h"
 #include "commands/keys.h"
 #include "formats/entry.h"
 #include "formats/field.h"
+#include "formats/number.h"
+#include "formats/settings.h"
 #include "formats/text.h"
 #include "io/message.h"
 #include "io/output.h"
@@ -21,6 +25,7 @@ struct job {
 	struct entries entries;
 	int words_per_entry;
 	uint8_t *results;
+	uint8_t *asked; /* the keys of a match, which overwrites them */
 };
 
 static enum status parse_entries(struct job *job)
@@ -58,12 +63,92 @@ static enum status parse_entries(struct job *job)
 	return STATUS_OK;
 }
 
+/* Any 64 bits will do, as the sum wraps. */
+static enum status prepare_increment(struct job *job)
+{
+	const char *text = job->request->options[OPT_BY] ?: "1";
+	const char *digits = text + (*text == '-' || *text == '+');
+	struct entries *entries = &job->entries;
+	const char *why;
+	uint64_t amount;
+
+	if (entries->shape.value_format != SNAPSET_FORMAT_U64)
+		return report(
+			job->request->name,
+			"has no numbers to add to; create it with --value u64");
+	why = number_parse(digits, strchr(digits, 0), &amount);
+	if (why)
+		return report(job->request->name, "--by: '%s' %s", text, why);
+	if (*text == '-')
+		amount = -amount;
+	for (size_t i = 0; i < entries->count; i++)
+		memcpy(entries_value(entries, i), &amount, sizeof(amount));
+	return STATUS_OK;
+}
+
+static enum status prepare_match(struct job *job)
+{
+	size_t size = job->entries.count * job->entries.shape.key_size;
+
+	job->asked = malloc(size + 1);
+	if (!job->asked)
+		return report_error(job->request->name, -ENOMEM);
+	if (size)
+		memcpy(job->asked, job->entries.keys, size);
+	return STATUS_OK;
+}
+
+static enum status prepare(struct job *job)
+{
+	const struct snapset_shape *shape = &job->entries.shape;
+
+	if (job->op == SNAPSET_OP_INSERT && job->request->options[OPT_EXIST] &&
+	    has_deadlines(shape))
+		job->op = SNAPSET_OP_RENEW;
+	if (set_timeout_option(job->request, shape, &job->entries.timeout))
+		return STATUS_ERROR;
+	if (job->op == SNAPSET_OP_INCREMENT)
+		return prepare_increment(job);
+	return job->op == SNAPSET_OP_MATCH ? prepare_match(job) : STATUS_OK;
+}
+
 static const char *key_word(const struct job *job, size_t index)
 {
 	return job->request->args[index * job->words_per_entry];
 }
 
-static enum status print_found(const struct job *job)
+/* An address is asked for as a prefix of full length, but printed without it. */
+static struct field asked_field(const struct snapset_shape *shape,
+				const void *key)
+{
+	const struct snapset_net *net = key;
+
+	if (shape->key_format == SNAPSET_FORMAT_NET &&
+	    net->length == (net->ip.family == SNAPSET_FAMILY_IPV4 ? 32 : 128))
+		return (struct field){ SNAPSET_FORMAT_IP, sizeof(net->ip) };
+	return key_field(shape);
+}
+
+static void print_match(const struct job *job, struct printer *printer,
+			size_t index)
+{
+	const struct entries *entries = &job->entries;
+	const uint8_t *asked = job->asked + index * entries->shape.key_size;
+	struct field field = asked_field(&entries->shape, asked);
+	struct output *output = printer->output;
+
+	if (!printer->json)
+		output_commit(output, stpcpy(field_spell(output_reserve(output),
+							 field, asked),
+					     "\t"));
+	printer_add(printer, entries_key(entries, index),
+		    entries_value(entries, index));
+	if (printer->json)
+		printer_add_member(printer, "address", field, asked);
+}
+
+/* Prints the entries that were found, and all that were incremented. */
+static enum status print_found(const struct job *job, size_t done)
 {
 	const struct entries *entries = &job->entries;
 	enum status status = STATUS_OK;
@@ -73,15 +158,23 @@ static enum status print_found(const struct job *job)
 		.json = job->request->options[OPT_JSON],
 	};
 
-	for (size_t i = 0; i < entries->count; i++) {
-		if (job->results[i] == SNAPSET_PRESENT)
+	for (size_t i = 0; i < done; i++) {
+		if (job->results[i] != SNAPSET_PRESENT &&
+		    job->op != SNAPSET_OP_INCREMENT)
+			status = STATUS_MISS;
+		else if (job->op == SNAPSET_OP_MATCH)
+			print_match(job, &printer, i);
+		else
 			printer_add(&printer, entries_key(entries, i),
 				    entries_value(entries, i));
-		else
-			status = STATUS_MISS;
 	}
 	printer_end(&printer);
 	return status;
+}
+
+static bool only_reads(enum snapset_op op)
+{
+	return op == SNAPSET_OP_LOOKUP || op == SNAPSET_OP_MATCH;
 }
 
 static enum status report_misses(const struct job *job, size_t done)
@@ -109,9 +202,10 @@ static enum status apply_entries(struct job *job)
 	int err;
 
 	err = set_apply(job->set, job->op, &job->entries, job->results, &done);
-	if (job->op == SNAPSET_OP_LOOKUP)
-		return err ? report_error(name, err) : print_found(job);
-	status = report_misses(job, done);
+	if (only_reads(job->op))
+		return err ? report_error(name, err) : print_found(job, done);
+	status = job->op == SNAPSET_OP_INCREMENT ? print_found(job, done) :
+						   report_misses(job, done);
 	if (!err)
 		return status;
 	report_error(name, err);
@@ -123,14 +217,20 @@ static enum status apply_entries(struct job *job)
 
 static enum status run(const struct request *request, enum snapset_op op)
 {
-	unsigned int flags = op == SNAPSET_OP_LOOKUP ? SNAPSET_OPEN_RDONLY : 0;
+	unsigned int flags = only_reads(op) ? SNAPSET_OPEN_RDONLY : 0;
 	struct job job = { .request = request, .op = op };
 	enum status status;
 
 	if (set_open(request->name, flags, &job.set))
 		return STATUS_ERROR;
 	job.entries.shape = *snapset_get_shape(job.set);
-	status = parse_entries(&job) ?: apply_entries(&job);
+	if (is_queue(&job.entries.shape) && !only_reads(op))
+		status = report_error(request->name, -EOPNOTSUPP);
+	else
+		status = parse_entries(&job)   ?:
+				 prepare(&job) ?:
+						 apply_entries(&job);
+	free(job.asked);
 	free(job.results);
 	entries_free(&job.entries);
 	snapset_close(job.set);
@@ -155,4 +255,14 @@ enum status cmd_delete(const struct request *request)
 enum status cmd_lookup(const struct request *request)
 {
 	return run(request, SNAPSET_OP_LOOKUP);
+}
+
+enum status cmd_match(const struct request *request)
+{
+	return run(request, SNAPSET_OP_MATCH);
+}
+
+enum status cmd_increment(const struct request *request)
+{
+	return run(request, SNAPSET_OP_INCREMENT);
 }

@@ -10,6 +10,7 @@
 
 #include "command.h"
 #include "commands/manage.h"
+#include "formats/duration.h"
 #include "formats/settings.h"
 #include "formats/text.h"
 #include "io/message.h"
@@ -50,21 +51,48 @@ static enum status parse_changes(const struct request *request,
 	const char *max = request->options[OPT_MAX];
 	const char *mode = request->options[OPT_MODE];
 	const char *owner = request->options[OPT_OWNER];
+	const char *timeout = request->options[OPT_TIMEOUT];
+	uint64_t limit = 0, seconds = 0;
 	struct fault fault;
-	uint64_t limit = 0;
 
 	*changes = (struct snapset_configure_args){
 		.size = sizeof(*changes),
 		.flags = (max ? SNAPSET_CONFIGURE_MAX : 0) |
-			 (mode ? SNAPSET_CONFIGURE_MODE : 0),
+			 (mode ? SNAPSET_CONFIGURE_MODE : 0) |
+			 (timeout ? SNAPSET_CONFIGURE_TIMEOUT : 0),
 	};
 	if (max && !limit_parse(max, &limit, &fault))
 		return report(request->name, "--max: %s", fault.why);
 	changes->max_entries = limit;
 	if (mode && !mode_parse(mode, &changes->mode, &fault))
 		return report(request->name, "--mode: %s", fault.why);
+	if (timeout && !duration_parse(timeout, &seconds, &fault))
+		return report(request->name, "--timeout: %s", fault.why);
+	changes->timeout = seconds * NSEC_PER_SEC;
 	if (owner && !parse_owner(owner, changes, &fault))
 		return report(request->name, "--owner: %s", fault.why);
+	return STATUS_OK;
+}
+
+static enum status parse_shape(const struct request *request,
+			       struct snapset_shape *shape)
+{
+	const char *type = request->options[OPT_TYPE];
+	bool queue = type && !strcmp(type, "queue");
+	struct fault fault;
+
+	if (!shape_parse(type, request->options[OPT_KEY] ?: "u64",
+			 request->options[OPT_VALUE] ?:
+				 queue		     ? "u64" :
+						       "none",
+			 shape, &fault))
+		return report(request->name, "%s", fault.why);
+	if (request->options[OPT_TIMEOUT])
+		shape->flags = SNAPSET_SHAPE_DEADLINES;
+	if (queue && shape->flags)
+		return report(
+			request->name,
+			"a queue's items do not expire; leave out --timeout");
 	return STATUS_OK;
 }
 
@@ -77,16 +105,12 @@ enum status cmd_create(const struct request *request)
 	const char *name = request->name;
 	char shape[SHAPE_TEXT_SIZE];
 	struct snapset *set;
-	struct fault fault;
 	int err;
 
-	if (!shape_parse(request->options[OPT_TYPE],
-			 request->options[OPT_KEY] ?: "u64",
-			 request->options[OPT_VALUE] ?: "none", &options.shape,
-			 &fault))
-		return report(name, "%s", fault.why);
-	if (parse_changes(request, &changes))
+	if (parse_shape(request, &options.shape) ||
+	    parse_changes(request, &changes))
 		return STATUS_ERROR;
+	options.timeout = changes.timeout;
 	options.max_entries = changes.max_entries;
 	options.mode = changes.mode;
 
@@ -98,8 +122,12 @@ enum status cmd_create(const struct request *request)
 	if (err == -EPROTOTYPE)
 		return report(
 			name,
-			"already exists, but differs from %s; see 'snapctl stat %s'",
-			shape_spell(&options.shape, shape), name);
+			"already exists, but differs from %s%s; see 'snapctl stat %s'",
+			shape_spell(&options.shape, shape),
+			shape_remark(&options.shape), name);
+	/* The shape is valid, so the module does not know all of it. */
+	if (err == -EINVAL)
+		err = -ENOTTY;
 	if (err)
 		return report_error(name, err);
 	/* The library takes mode 0 for the default. */
@@ -133,9 +161,16 @@ enum status cmd_set(const struct request *request)
 	if (!changes.flags)
 		return report(
 			request->name,
-			"nothing to change; give --max, --mode or --owner");
+			"nothing to change; give --max, --mode, --owner or --timeout");
 	if (set_open(request->name, SNAPSET_OPEN_MANAGE, &set))
 		return STATUS_ERROR;
+	if (request->options[OPT_TIMEOUT] &&
+	    !has_deadlines(snapset_get_shape(set))) {
+		snapset_close(set);
+		return report(
+			request->name,
+			"has no deadlines; only a set that was created with --timeout does");
+	}
 	err = snapset_configure(set, &changes);
 	snapset_close(set);
 	return err ? report_error(request->name, err) : STATUS_OK;

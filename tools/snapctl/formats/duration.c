@@ -101,3 +101,42 @@ uint64_t duration_timeout(uint64_t seconds)
 {
 	return seconds ? seconds * NSEC_PER_SEC : SNAPSET_NEVER;
 }
+
+/* Reads seconds with up to nine decimals, exactly. */
+bool seconds_parse(const char *p, const char *end, uint64_t *ns,
+		   struct fault *fault)
+{
+	uint64_t scale = NSEC_PER_SEC;
+	bool point = false;
+	const char *at;
+
+	for (*ns = 0, at = p; at < end; at++) {
+		if (*at == '.' && at > p && !point) {
+			point = true;
+			continue;
+		}
+		if (point)
+			scale /= 10;
+		if (*at < '0' || *at > '9' || !scale ||
+		    __builtin_mul_overflow(*ns, point ? 1 : 10, ns) ||
+		    __builtin_add_overflow(*ns, (*at - '0') * scale, ns))
+			break;
+	}
+	return (at == end && at > p) ||
+	       fault_quote(fault, p, end, "is not a time in seconds");
+}
+
+/* Writes nanoseconds as seconds, with only the decimals that they need. */
+char *seconds_spell(char *to, uint64_t ns)
+{
+	uint64_t scale = NSEC_PER_SEC;
+
+	to = number_spell(to, ns / scale);
+	if (ns % scale)
+		*to++ = '.';
+	while ((ns %= scale)) {
+		scale /= 10;
+		*to++ = '0' + ns / scale;
+	}
+	return to;
+}

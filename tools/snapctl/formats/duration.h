@@ -18,5 +18,8 @@ bool duration_parse_text(const char *p, const char *end, uint64_t *seconds,
 bool duration_parse(const char *text, uint64_t *seconds, struct fault *fault);
 char *duration_spell(char *to, uint64_t seconds);
 uint64_t duration_timeout(uint64_t seconds);
+bool seconds_parse(const char *p, const char *end, uint64_t *ns,
+		   struct fault *fault);
+char *seconds_spell(char *to, uint64_t ns);
 
 #endif /* SNAPCTL_FORMATS_DURATION_H */

@@ -9,8 +9,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/duration.h"
 #include "formats/entry.h"
 #include "formats/field.h"
+#include "formats/number.h"
 #include "formats/reader.h"
 #include "formats/savefile.h"
 #include "formats/settings.h"
@@ -18,10 +20,13 @@
 #include "formats/words.h"
 #include "macros.h"
 
-/* The words of a "set" line. Those from TYPE on begin with their label. */
+#define MAGIC "snapset-save"
+
+/* Version 1 has no word for a payer, and its readers skip this. */
+#define PAYER_COMMENT " # payer="
+
+/* The settings in a "set" line, after the name. Version 1 ends with MODE. */
 enum {
-	VERB,
-	NAME,
 	TYPE,
 	KEY,
 	VALUE,
@@ -29,14 +34,15 @@ enum {
 	UID,
 	GID,
 	MODE,
-	ENTRIES,
-	SET_WORDS
+	TIMEOUT,
+	PAYER,
+	SETTINGS
 };
 
-static const char *const labels[SET_WORDS] = {
+static const char *const labels[SETTINGS] = {
 	[TYPE] = "type=", [KEY] = "key=",	  [VALUE] = "value=",
 	[MAX] = "max=",	  [UID] = "uid=",	  [GID] = "gid=",
-	[MODE] = "mode=", [ENTRIES] = "entries=",
+	[MODE] = "mode=", [TIMEOUT] = "timeout=", [PAYER] = "payer=",
 };
 
 /* CRC-32 as in gzip; start with 0. */
@@ -58,74 +64,116 @@ static void sum_bytes(const void *bytes, size_t size, uint32_t *crc)
 	*crc = ~sum;
 }
 
+static void sum_number(uint64_t number, uint32_t *crc)
+{
+	number = htobe64(number);
+	sum_bytes(&number, sizeof(number), crc);
+}
+
 static void sum_field(struct field field, const void *bytes, uint32_t *crc)
 {
 	uint64_t number;
 
 	if (field.format == SNAPSET_FORMAT_U64) {
 		memcpy(&number, bytes, sizeof(number));
-		number = htobe64(number);
-		bytes = &number;
+		sum_number(number, crc);
+	} else {
+		sum_bytes(bytes, field.size, crc);
 	}
-	sum_bytes(bytes, field.size, crc);
 }
 
-/**
- * savefile_sum_entry() - add an entry to a file's checksum
- * @shape: its set's shape
- * @key: its key
- * @value: its value, if the shape has them
- * @crc: the checksum so far
- */
-void savefile_sum_entry(const struct snapset_shape *shape, const void *key,
-			const void *value, uint32_t *crc)
+static void sum_entry(const struct snapset_shape *shape, const void *key,
+		      const void *value, uint64_t deadline, uint32_t *crc)
 {
 	sum_field(key_field(shape), key, crc);
 	sum_field(value_field(shape), value, crc);
+	if (has_deadlines(shape))
+		sum_number(deadline, crc);
 }
 
-/**
- * savefile_spell_set() - spell the line that opens a set, and sum it
- * @to: room for %SAVEFILE_LINE_SIZE bytes
- * @settings: the set's settings
- * @count: the number of entries that will follow
- * @crc: the checksum so far, which is 0 before the first set
- *
- * Return: the end of what was written.
- */
-char *savefile_spell_set(char *to, const struct settings *settings,
-			 uint64_t count, uint32_t *crc)
+/* The oldest version that can hold a set of this shape. */
+unsigned int savefile_version_for(const struct snapset_shape *shape)
 {
-	char shape[SHAPE_TEXT_SIZE];
-	int length;
+	if (shape->type > SNAPSET_TYPE_HASH || shape->flags ||
+	    shape->key_format > SNAPSET_FORMAT_HEX ||
+	    shape->value_format > SNAPSET_FORMAT_HEX)
+		return 2;
+	return 1;
+}
 
-	length = sprintf(to,
-			 "set %s %s max=%" PRIu64
-			 " uid=%u gid=%u mode=%04o entries=%" PRIu64 "\n",
-			 settings->name, shape_spell(&settings->shape, shape),
-			 settings->max, settings->uid, settings->gid,
-			 settings->mode, count);
-	sum_bytes(to, length, crc);
+static char *spell_payer(char *to, uint32_t payer)
+{
+	return payer == PAYER_NONE ? stpcpy(to, "none") :
+				     number_spell(to, payer);
+}
+
+char *savefile_spell_start(const struct savefile_writer *writer, char *to)
+{
+	return to + sprintf(to, MAGIC " %u\n", writer->version);
+}
+
+char *savefile_spell_set(struct savefile_writer *writer, char *to,
+			 const struct settings *settings, uint64_t count)
+{
+	char shape[SHAPE_TEXT_SIZE], *line = to;
+
+	to += sprintf(to, "set %s %s max=%" PRIu64 " uid=%u gid=%u mode=%04o",
+		      settings->name, shape_spell(&settings->shape, shape),
+		      settings->max, settings->uid, settings->gid,
+		      settings->mode);
+	if (writer->version > 1) {
+		to = stpcpy(to, " timeout=");
+		to = has_deadlines(&settings->shape) ?
+			     seconds_spell(to, settings->timeout) :
+			     stpcpy(to, "none");
+		to = spell_payer(stpcpy(to, " payer="), settings->payer);
+	}
+	to += sprintf(to, " entries=%" PRIu64 "\n", count);
+	sum_bytes(line, to - line, &writer->crc);
+	if (writer->version == 1 &&
+	    settings->payer != usual_payer(settings->uid)) {
+		to = spell_payer(stpcpy(to - 1, PAYER_COMMENT),
+				 settings->payer);
+		*to++ = '\n';
+	}
+	return to;
+}
+
+char *savefile_spell_parcel(struct savefile_writer *writer, char *to,
+			    uint64_t count)
+{
+	int length = sprintf(to, "parcel entries=%" PRIu64 "\n", count);
+
+	sum_bytes(to, length, &writer->crc);
 	return to + length;
 }
 
-/**
- * savefile_spell_end() - spell the end marker
- * @to: room for %SAVEFILE_LINE_SIZE bytes
- * @crc: the checksum of all the sets
- *
- * Return: the end of what was written.
- */
-char *savefile_spell_end(char *to, uint32_t crc)
+char *savefile_spell_entry(struct savefile_writer *writer, char *to,
+			   const struct snapset_shape *shape, const void *key,
+			   const void *value, uint64_t deadline)
 {
-	return to + sprintf(to, "end crc32=%08x\n", crc);
+	sum_entry(shape, key, value, deadline, &writer->crc);
+	to = entry_spell(to, shape, key, value);
+	if (has_deadlines(shape)) {
+		to[-1] = '\t';
+		to = seconds_spell(to,
+				   deadline == SNAPSET_NEVER ? 0 : deadline);
+		*to++ = '\n';
+	}
+	return to;
 }
 
+char *savefile_spell_end(const struct savefile_writer *writer, char *to)
+{
+	return to + sprintf(to, "end crc32=%08x\n", writer->crc);
+}
+
+/* @echo spells again what is read, for the checksum. */
 struct parser {
 	struct savefile *file;
 	struct reader *reader;
 	struct fault *fault;
-	uint32_t crc;
+	struct savefile_writer echo;
 	int count;
 	char *words[WORDS_MAX];
 };
@@ -152,48 +200,148 @@ static bool next_words(struct parser *parser)
 
 static bool line_is(const struct parser *parser, const char *verb, int count)
 {
-	return parser->count == count && !strcmp(parser->words[VERB], verb);
+	return parser->count == count && !strcmp(parser->words[0], verb);
 }
 
-static bool read_settings(struct parser *parser, struct settings *settings,
-			  uint64_t *count)
+static int settings_count(const struct parser *parser)
 {
-	struct fault *fault = parser->fault;
-	char **words = parser->words;
+	return parser->echo.version == 1 ? MODE + 1 : SETTINGS;
+}
 
-	if (!name_check(words[NAME], fault))
-		return false;
-	memcpy(settings->name, words[NAME], strlen(words[NAME]) + 1);
-	for (int i = TYPE; i < SET_WORDS; i++) {
-		if (strncmp(words[i], labels[i], strlen(labels[i])))
-			return fault_quote(fault, words[i], strchr(words[i], 0),
-					   "stands where %s belongs",
-					   labels[i]);
-		words[i] += strlen(labels[i]);
+static bool strip_label(char **word, const char *label, struct fault *fault)
+{
+	if (strncmp(*word, label, strlen(label)))
+		return fault_quote(fault, *word, strchr(*word, 0),
+				   "stands where %s belongs", label);
+	*word += strlen(label);
+	return true;
+}
+
+static bool payer_parse(const char *text, uint32_t *payer, struct fault *fault)
+{
+	*payer = PAYER_NONE;
+	return !strcmp(text, "none") || id_parse(text, payer, fault);
+}
+
+/* A comment is never an error. */
+static uint32_t commented_payer(const struct parser *parser, uint32_t owner)
+{
+	const char *p = strchr(parser->words[parser->count - 1], 0) + 1;
+	const char *end = parser->reader->line_end, *prefix = &PAYER_COMMENT[1];
+	char text[sizeof("4294967295")] = "";
+	struct fault fault;
+	uint32_t payer;
+
+	if (p >= end)
+		return usual_payer(owner);
+	p = text_skip(p, end);
+	if (text_begins(p, end, prefix)) {
+		p += strlen(prefix);
+		if ((size_t)(end - p) < sizeof(text))
+			memcpy(text, p, end - p);
 	}
-	return shape_parse(words[TYPE], words[KEY], words[VALUE],
-			   &settings->shape, fault) &&
-	       limit_parse(words[MAX], &settings->max, fault) &&
-	       id_parse(words[UID], &settings->uid, fault) &&
-	       id_parse(words[GID], &settings->gid, fault) &&
-	       mode_parse(words[MODE], &settings->mode, fault) &&
-	       amount_parse(words[ENTRIES], count, fault);
+	return payer_parse(text, &payer, &fault) ? payer : usual_payer(owner);
+}
+
+static bool read_settings(struct parser *parser, struct settings *settings)
+{
+	char *name = parser->words[1], **words = parser->words + 2;
+	struct fault *fault = parser->fault;
+
+	if (!name_check(name, fault))
+		return false;
+	memcpy(settings->name, name, strlen(name) + 1);
+	for (int i = 0; i < settings_count(parser); i++)
+		if (!strip_label(&words[i], labels[i], fault))
+			return false;
+	if (!shape_parse(words[TYPE], words[KEY], words[VALUE],
+			 &settings->shape, fault) ||
+	    !limit_parse(words[MAX], &settings->max, fault) ||
+	    !id_parse(words[UID], &settings->uid, fault) ||
+	    !id_parse(words[GID], &settings->gid, fault) ||
+	    !mode_parse(words[MODE], &settings->mode, fault))
+		return false;
+	if (parser->echo.version == 1) {
+		settings->payer = commented_payer(parser, settings->uid);
+		return true;
+	}
+	if (strcmp(words[TIMEOUT], "none")) {
+		settings->shape.flags = SNAPSET_SHAPE_DEADLINES;
+		if (!seconds_parse(words[TIMEOUT], strchr(words[TIMEOUT], 0),
+				   &settings->timeout, fault))
+			return false;
+	}
+	return payer_parse(words[PAYER], &settings->payer, fault);
+}
+
+/* The last word of a "set" or "parcel" line. */
+static bool read_count(struct parser *parser, uint64_t *count)
+{
+	char *word = parser->words[parser->count - 1];
+
+	return strip_label(&word, "entries=", parser->fault) &&
+	       amount_parse(word, count, parser->fault);
+}
+
+static bool read_entry(struct parser *parser, struct entries *entries)
+{
+	const char *p = parser->reader->line, *end = parser->reader->line_end;
+	uint64_t deadline = 0;
+	int taken;
+
+	if (entries->timed) {
+		const char *tab = memrchr(p, '\t', end - p);
+
+		if (!tab)
+			return fault_quote(parser->fault, p, end,
+					   "has no deadline");
+		if (!seconds_parse(text_skip(tab, end), end, &deadline,
+				   parser->fault))
+			return false;
+		end = text_trim(p, tab);
+	}
+	taken = entry_draft(entries, p, end, parser->fault);
+	if (taken > 0) {
+		if (entries->timed)
+			entries->times[entries->count] = deadline ?:
+								    SNAPSET_NEVER;
+		entries_commit(entries);
+	}
+	return taken >= 0;
+}
+
+/* After a refused line, which may be none of the entries but what follows them. */
+static bool blame_count(struct parser *parser, size_t found, uint64_t count)
+{
+	const char *p = parser->reader->line, *end = parser->reader->line_end;
+
+	if (text_begins(p, end, "end crc32=") || text_begins(p, end, "set ") ||
+	    text_begins(p, end, "parcel "))
+		fault_set(parser->fault,
+			  "the file is damaged: %" PRIu64
+			  " %s promised and %zu %s found",
+			  count, count == 1 ? "entry was" : "entries were",
+			  found, found == 1 ? "was" : "were");
+	return false;
 }
 
 static bool read_entries(struct parser *parser, struct entries *entries,
-			 uint64_t count)
+			 const struct snapset_shape *shape, uint64_t count)
 {
+	entries->shape = *shape;
+	entries->timed = has_deadlines(shape);
+	entries->absolute = entries->timed;
 	while (entries->count < count) {
-		if (!entries_reserve(entries, 1))
-			return fault_set(parser->fault, "out of memory");
-		if (!next_line(parser) ||
-		    entry_parse(entries, parser->reader->line,
-				parser->reader->line_end, parser->fault) < 0)
+		if (!next_line(parser))
 			return false;
+		if (!read_entry(parser, entries))
+			return blame_count(parser, entries->count, count);
 	}
-	for (size_t i = 0; i < count; i++)
-		savefile_sum_entry(&entries->shape, entries_key(entries, i),
-				   entries_value(entries, i), &parser->crc);
+	for (size_t i = 0; i < entries->count; i++)
+		sum_entry(shape, entries_key(entries, i),
+			  entries_value(entries, i),
+			  entries->timed ? entries->times[i] : 0,
+			  &parser->echo.crc);
 	return true;
 }
 
@@ -205,7 +353,7 @@ static bool read_set(struct parser *parser)
 	struct saved_set *set;
 	uint64_t count = 0;
 
-	if (!read_settings(parser, &settings, &count))
+	if (!read_settings(parser, &settings) || !read_count(parser, &count))
 		return false;
 	for (size_t i = 0; i < file->count; i++)
 		if (!strcmp(file->sets[i].settings.name, settings.name))
@@ -213,12 +361,31 @@ static bool read_set(struct parser *parser)
 					 settings.name);
 	set = reallocarray(file->sets, file->count + 1, sizeof(*set));
 	if (!set)
-		return fault_set(parser->fault, "out of memory");
+		return fault_no_memory(parser->fault);
 	file->sets = set;
 	set += file->count++;
-	*set = (struct saved_set){ settings, { .shape = settings.shape } };
-	savefile_spell_set(line, &settings, count, &parser->crc);
-	return read_entries(parser, &set->entries, count);
+	*set = (struct saved_set){ .settings = settings };
+	savefile_spell_set(&parser->echo, line, &settings, count);
+	return read_entries(parser, &set->entries, &settings.shape, count);
+}
+
+static bool read_parcel(struct parser *parser, struct saved_set *set)
+{
+	char line[SAVEFILE_LINE_SIZE];
+	struct entries *parcel;
+	uint64_t count = 0;
+
+	if (!read_count(parser, &count))
+		return false;
+	parcel = reallocarray(set->parcels, set->parcel_count + 1,
+			      sizeof(*parcel));
+	if (!parcel)
+		return fault_no_memory(parser->fault);
+	set->parcels = parcel;
+	parcel += set->parcel_count++;
+	*parcel = (struct entries){};
+	savefile_spell_parcel(&parser->echo, line, count);
+	return read_entries(parser, parcel, &set->settings.shape, count);
 }
 
 static bool read_end(struct parser *parser)
@@ -230,7 +397,7 @@ static bool read_end(struct parser *parser)
 		return fault_set(
 			parser->fault,
 			"the file is damaged: a 'set' or 'end' line belongs here");
-	sprintf(expected, "crc32=%08x", parser->crc);
+	sprintf(expected, "crc32=%08x", parser->echo.crc);
 	if (strcasecmp(parser->words[1], expected) &&
 	    strcmp(parser->words[1], "crc32=none"))
 		return fault_set(
@@ -242,24 +409,40 @@ static bool read_end(struct parser *parser)
 	return result == READER_END;
 }
 
-static bool read_file(struct parser *parser)
+static bool read_start(struct parser *parser)
 {
+	const char *version;
+
 	if (!next_words(parser))
 		return false;
-	if (!line_is(parser, SAVEFILE_MAGIC, 2))
+	if (!line_is(parser, MAGIC, 2))
 		return fault_set(
 			parser->fault,
 			"this is not the text that 'snapctl save' writes; for a list of keys use 'snapctl load'");
-	if (strcmp(parser->words[1], SAVEFILE_VERSION))
+	version = parser->words[1];
+	if (*version < '1' || *version > '0' + SAVEFILE_NEWEST || version[1])
 		return fault_set(
 			parser->fault,
 			"save format version %s is unknown; use a newer snapctl",
-			parser->words[1]);
-	while (next_words(parser)) {
-		if (!line_is(parser, "set", SET_WORDS))
+			version);
+	parser->echo.version = *version - '0';
+	return true;
+}
+
+static bool read_file(struct parser *parser)
+{
+	struct savefile *file = parser->file;
+	bool valid = read_start(parser);
+
+	while (valid && next_words(parser)) {
+		/* The verb, the name, the settings and the count. */
+		if (line_is(parser, "set", 3 + settings_count(parser)))
+			valid = read_set(parser);
+		else if (line_is(parser, "parcel", 2) && file->count)
+			valid = read_parcel(parser,
+					    &file->sets[file->count - 1]);
+		else
 			return read_end(parser);
-		if (!read_set(parser))
-			break;
 	}
 	return false;
 }
@@ -289,13 +472,15 @@ bool savefile_read(struct savefile *file, struct reader *reader,
 	return valid;
 }
 
-/**
- * savefile_free() - free what savefile_read() allocated
- * @file: the file
- */
 void savefile_free(struct savefile *file)
 {
-	for (size_t i = 0; i < file->count; i++)
-		entries_free(&file->sets[i].entries);
+	for (size_t i = 0; i < file->count; i++) {
+		struct saved_set *set = &file->sets[i];
+
+		entries_free(&set->entries);
+		while (set->parcel_count)
+			entries_free(&set->parcels[--set->parcel_count]);
+		free(set->parcels);
+	}
 	free(file->sets);
 }

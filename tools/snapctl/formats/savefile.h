@@ -12,18 +12,21 @@
 #include "formats/settings.h"
 #include "formats/text.h"
 
-#define SAVEFILE_MAGIC "snapset-save"
-#define SAVEFILE_VERSION "1"
+#define SAVEFILE_NEWEST 2
 #define SAVEFILE_LINE_SIZE 512
 
 /**
  * struct saved_set - one set of a save file
  * @settings: its settings
- * @entries: its contents
+ * @entries: its contents. Any deadlines are in nanoseconds since 1970.
+ * @parcels: likewise, what drains had taken from it and not confirmed
+ * @parcel_count: how many of those
  */
 struct saved_set {
 	struct settings settings;
 	struct entries entries;
+	struct entries *parcels;
+	size_t parcel_count;
 };
 
 /**
@@ -36,11 +39,32 @@ struct savefile {
 	size_t count;
 };
 
-char *savefile_spell_set(char *to, const struct settings *settings,
-			 uint64_t count, uint32_t *crc);
-void savefile_sum_entry(const struct snapset_shape *shape, const void *key,
-			const void *value, uint32_t *crc);
-char *savefile_spell_end(char *to, uint32_t crc);
+/**
+ * struct savefile_writer - a save file that is being spelled
+ * @version: its format
+ * @crc: the checksum so far; zero to begin
+ */
+struct savefile_writer {
+	unsigned int version;
+	uint32_t crc;
+};
+
+unsigned int savefile_version_for(const struct snapset_shape *shape);
+
+/*
+ * Each of these spells one line and returns its end. An entry needs room for
+ * %ENTRY_TEXT_MAX bytes, and the others for %SAVEFILE_LINE_SIZE.
+ */
+char *savefile_spell_start(const struct savefile_writer *writer, char *to);
+char *savefile_spell_set(struct savefile_writer *writer, char *to,
+			 const struct settings *settings, uint64_t count);
+char *savefile_spell_parcel(struct savefile_writer *writer, char *to,
+			    uint64_t count);
+char *savefile_spell_entry(struct savefile_writer *writer, char *to,
+			   const struct snapset_shape *shape, const void *key,
+			   const void *value, uint64_t deadline);
+char *savefile_spell_end(const struct savefile_writer *writer, char *to);
+
 bool savefile_read(struct savefile *file, struct reader *reader,
 		   struct fault *fault);
 void savefile_free(struct savefile *file);

@@ -43,6 +43,12 @@ static inline bool has_deadlines(const struct snapset_shape *shape)
 	return shape->flags & SNAPSET_SHAPE_DEADLINES;
 }
 
+/* For messages: what shape_spell() leaves out. */
+static inline const char *shape_remark(const struct snapset_shape *shape)
+{
+	return has_deadlines(shape) ? " and a time-out" : "";
+}
+
 static inline bool is_queue(const struct snapset_shape *shape)
 {
 	return shape->type == SNAPSET_TYPE_QUEUE;

@@ -12,6 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "formats/settings.h"
 #include "formats/text.h"
 #include "io/input.h"
 #include "io/message.h"
@@ -96,6 +97,64 @@ enum status report(const char *set, const char *format, ...)
 	return STATUS_ERROR;
 }
 
+/* What can be learnt about a set; all zero if nothing. */
+static struct snapset_info look_at(const char *set)
+{
+	struct snapset_info info = { .size = sizeof(info) };
+
+	while (set && !snapset_list(&info))
+		if (!strcmp(info.name, set))
+			return info;
+	return (struct snapset_info){};
+}
+
+static enum status report_full(const char *set)
+{
+	struct snapset_info info = look_at(set);
+	uint64_t most = info.out_type_max_entries;
+
+	if (most && (!info.out_max_entries || info.out_max_entries >= most))
+		return report(
+			set,
+			"the set is full: type %s holds at most %" PRIu64
+			" entries; for more, create it with another --type",
+			type_name(info.out_shape.type), most);
+	return report(
+		set,
+		"the set is full; delete keys, or raise the limit with 'snapctl set %s --max N'",
+		set ?: "NAME");
+}
+
+static enum status report_busy(const char *set)
+{
+	uint32_t rules = look_at(set).out_rules;
+
+	if (rules > 1)
+		return report(
+			set,
+			"in use by %u firewall rules; delete them first (iptables-save and ip6tables-save list them)",
+			rules);
+	return report(
+		set,
+		"in use by a firewall rule; delete it first (iptables-save and ip6tables-save list the rules)");
+}
+
+static enum status report_unsupported(const char *set)
+{
+	struct snapset_info info = look_at(set);
+
+	if (is_queue(&info.out_shape))
+		return report(
+			set,
+			"a queue does not support that; use 'snapctl push', 'snapctl pop' or a whole 'snapctl dump'");
+	if (info.size)
+		return report(set, "type %s does not support that",
+			      type_name(info.out_shape.type));
+	return report(
+		set,
+		"that type does not support these formats or a time-out, or the loaded module lacks it");
+}
+
 /**
  * report_error() - report an error from the library, and its remedy
  * @set: the set that it is about, or NULL
@@ -136,10 +195,9 @@ enum status report_error(const char *set, int err)
 			set,
 			"not permitted; only its owner or root may remove or change a set, and only root may give one away or to a group that its owner is not in");
 	case ENOSPC:
-		return report(
-			set,
-			"the set is full; delete keys, or raise the limit with 'snapctl set %s --max N'",
-			name);
+		return report_full(set);
+	case EBUSY:
+		return report_busy(set);
 	case EDQUOT:
 		return report(
 			set,
@@ -150,10 +208,15 @@ enum status report_error(const char *set, int err)
 			"out of memory; free some, or raise the memory cgroup's limit");
 	case EINTR:
 		return report(set, "interrupted");
+	case EIDRM:
+		return report(set, "has been destroyed");
 	case EOPNOTSUPP:
+		return report_unsupported(set);
+	case ENOTTY:
+	case E2BIG:
 		return report(
 			set,
-			"a hash set keeps no key order, so it has no ranges; --from and --to need a skiplist");
+			"the loaded module is too old for that; save the sets, load the new module and restore them");
 	default:
 		return report(set, "%s", snapset_strerror(err));
 	}

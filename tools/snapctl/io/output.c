@@ -5,6 +5,7 @@
  */
 #include <errno.h>
 #include <poll.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -12,11 +13,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "formats/duration.h"
 #include "formats/entry.h"
+#include "formats/number.h"
 #include "io/interrupt.h"
 #include "io/output.h"
 
-#define RESERVE (ENTRY_TEXT_MAX + 8)
+#define RESERVE (ENTRY_TEXT_MAX + 64)
 #define PIPE_POLL_MS 2
 
 struct output standard_output;
@@ -50,6 +53,14 @@ bool output_flush(struct output *output)
 	}
 	output->used = 0;
 	return !output->error;
+}
+
+/* Act as if a write had found that the reader has left. */
+enum status output_abandoned(struct output *output)
+{
+	output->error = EPIPE;
+	raise(SIGPIPE);
+	return STATUS_ERROR;
 }
 
 /* What lies in a pipe is lost if its reader leaves. */
@@ -127,13 +138,16 @@ void print(const char *format, ...)
 	output_commit(&standard_output, strchr(to, 0));
 }
 
-/**
- * printer_add() - print one entry of a list
- * @printer: the list
- * @key: the entry's key
- * @value: its value, if the set has them
- */
-void printer_add(struct printer *printer, const void *key, const void *value)
+/* Rounded up, as 0 means never. */
+static uint64_t seconds_left(uint64_t deadline, uint64_t now)
+{
+	if (deadline == SNAPSET_NEVER)
+		return 0;
+	return deadline > now ? (deadline - now - 1) / NSEC_PER_SEC + 1 : 1;
+}
+
+void printer_add_timed(struct printer *printer, const void *key,
+		       const void *value, uint64_t deadline)
 {
 	char *to = output_reserve(printer->output);
 
@@ -142,8 +156,32 @@ void printer_add(struct printer *printer, const void *key, const void *value)
 				printer->shape, key, value);
 	else
 		to = entry_spell(to, printer->shape, key, value);
+	if (printer->timeouts) {
+		char last = *--to;
+
+		to = stpcpy(to, printer->json ? ",\"timeout\":" : "\t");
+		to = number_spell(to, seconds_left(deadline, printer->now));
+		*to++ = last;
+	}
 	output_commit(printer->output, to);
 	printer->started = true;
+}
+
+void printer_add(struct printer *printer, const void *key, const void *value)
+{
+	printer_add_timed(printer, key, value, SNAPSET_NEVER);
+}
+
+/* Adds a member to the JSON object of the entry that was printed last. */
+void printer_add_member(struct printer *printer, const char *label,
+			struct field field, const void *bytes)
+{
+	struct output *output = printer->output;
+
+	output->buffer[output->used - 1] = ',';
+	output_commit(output, stpcpy(field_json(output_reserve(output), label,
+						field, bytes),
+				     "}"));
 }
 
 /**

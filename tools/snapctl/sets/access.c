@@ -8,6 +8,7 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
+#include "formats/duration.h"
 #include "formats/entry.h"
 #include "formats/settings.h"
 #include "io/interrupt.h"
@@ -75,6 +76,51 @@ enum status set_open(const char *name, unsigned int flags, struct snapset **set)
 	int err = snapset_open(name, flags, set);
 
 	return err ? report_error(name, err) : STATUS_OK;
+}
+
+/* Open a set, stat it and close it. Returns 0 or a negative errno. */
+int set_describe(const char *name, unsigned int flags,
+		 struct snapset_info *info)
+{
+	struct snapset *set;
+	int err = snapset_open(name, flags, &set);
+
+	*info = (struct snapset_info){ .size = sizeof(*info) };
+	if (!err) {
+		err = snapset_stat(set, info);
+		snapset_close(set);
+	}
+	return err;
+}
+
+/**
+ * set_timeout_option() - read a command's --timeout
+ * @request: the command
+ * @shape: the shape of the set that it stores entries in
+ * @timeout: receives the time-out as the library takes it; 0 without the option
+ *
+ * Return: an &enum status.
+ */
+enum status set_timeout_option(const struct request *request,
+			       const struct snapset_shape *shape,
+			       uint64_t *timeout)
+{
+	const char *text = request->options[OPT_TIMEOUT];
+	struct fault fault;
+	uint64_t seconds;
+
+	*timeout = 0;
+	if (!text)
+		return STATUS_OK;
+	if (!duration_parse(text, &seconds, &fault))
+		return report(request->name, "--timeout: %s", fault.why);
+	if (has_deadlines(shape))
+		*timeout = duration_timeout(seconds);
+	else if (seconds)
+		return report(
+			request->name,
+			"has no deadlines; only a set that was created with --timeout does");
+	return STATUS_OK;
 }
 
 /**

@@ -7,6 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "command.h"
 #include "formats/entry.h"
 #include "formats/settings.h"
 #include "status.h"
@@ -15,6 +16,11 @@ bool module_has(uint64_t feature);
 void allow_many_sets(void);
 enum status set_open(const char *name, unsigned int flags,
 		     struct snapset **set);
+int set_describe(const char *name, unsigned int flags,
+		 struct snapset_info *info);
+enum status set_timeout_option(const struct request *request,
+			       const struct snapset_shape *shape,
+			       uint64_t *timeout);
 enum status set_list(struct snapset_info **infos, size_t *count);
 struct settings set_settings(const struct snapset_info *info);
 int set_apply(struct snapset *set, enum snapset_op op,

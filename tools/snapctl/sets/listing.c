@@ -8,6 +8,7 @@
 
 #include "formats/entry.h"
 #include "formats/field.h"
+#include "formats/settings.h"
 #include "formats/sort.h"
 #include "io/output.h"
 #include "sets/listing.h"
@@ -43,11 +44,16 @@ static bool scan_page(struct listing *listing, size_t capacity)
 		listing->error = -ENOMEM;
 	else
 		listing->error =
-			snapset_scan_next(listing->scan,
-					  entries_key(scanned, scanned->count),
-					  entries_value(scanned,
-							scanned->count),
-					  capacity, &count);
+			snapset_scan_next_timed(listing->scan,
+						entries_key(scanned,
+							    scanned->count),
+						entries_value(scanned,
+							      scanned->count),
+						scanned->timed ?
+							scanned->times +
+								scanned->count :
+							NULL,
+						capacity, &count);
 	if (listing->error)
 		return false;
 	scanned->count += count;
@@ -102,7 +108,10 @@ int listing_open(struct listing *listing, struct snapset *set,
 
 	*listing = (struct listing){
 		.scanned.shape = info.out_shape,
+		.scanned.timed = has_deadlines(&info.out_shape),
+		.deadline = SNAPSET_NEVER,
 		.left = query->limit,
+		.timeouts = query->timeouts,
 	};
 	if (err)
 		return err;
@@ -110,6 +119,8 @@ int listing_open(struct listing *listing, struct snapset *set,
 		return -EOPNOTSUPP;
 	err = query->weak ? open_scan(listing, set, query, needs_sort) :
 			    open_snapshot(listing, set, query);
+	if (!err && query->timeouts && listing->scanned.timed)
+		err = snapset_now(set, &listing->now);
 	if (!err && needs_sort) {
 		listing->order = sort_keys(key_field(&info.out_shape),
 					   listing->keys, listing->key_step,
@@ -159,12 +170,31 @@ bool listing_next(struct listing *listing)
 	listing->key = listing->keys + index * listing->key_step;
 	if (listing->values)
 		listing->value = listing->values + index * listing->value_step;
+	if (listing->scanned.timed)
+		listing->deadline =
+			listing->scan ?
+				listing->scanned.times[index] :
+				snapset_snapshot_deadline(listing->snapshot,
+							  index);
 	listing->left--;
 	if (!listing->bound)
 		return true;
 	order = snapset_compare(&listing->scanned.shape, listing->key,
 				listing->bound);
 	return order * listing->direction <= 0;
+}
+
+/* A printer for the entries, as the query asked. */
+struct printer listing_printer(const struct listing *listing,
+			       struct output *output, bool json)
+{
+	return (struct printer){
+		.output = output,
+		.shape = &listing->scanned.shape,
+		.json = json,
+		.timeouts = listing->timeouts,
+		.now = listing->now,
+	};
 }
 
 /**
@@ -177,14 +207,11 @@ bool listing_next(struct listing *listing)
  */
 int listing_print(struct listing *listing, struct output *output, bool json)
 {
-	struct printer printer = {
-		.output = output,
-		.shape = &listing->scanned.shape,
-		.json = json,
-	};
+	struct printer printer = listing_printer(listing, output, json);
 
 	while (!output->error && listing_next(listing))
-		printer_add(&printer, listing->key, listing->value);
+		printer_add_timed(&printer, listing->key, listing->value,
+				  listing->deadline);
 	if (!listing->error)
 		printer_end(&printer);
 	return listing->error;

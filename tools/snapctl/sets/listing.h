@@ -19,6 +19,7 @@
  * @sort: in key order, whatever the set's type
  * @reverse: with @sort, from the highest key down
  * @weak: from a scan, not from a snapshot
+ * @timeouts: print the seconds that each entry has left
  */
 struct query {
 	const void *from;
@@ -27,18 +28,21 @@ struct query {
 	bool sort;
 	bool reverse;
 	bool weak;
+	bool timeouts;
 };
 
 /**
  * struct listing - the entries that a query selects, one at a time
  * @key: the current entry's key
  * @value: its value, if the set has them
+ * @deadline: its deadline, or %SNAPSET_NEVER
  * @error: 0, or the negative errno that ended the listing early
  * @snapshot: the snapshot, unless the query is weak
  */
 struct listing {
 	const void *key;
 	const void *value;
+	uint64_t deadline;
 	int error;
 	struct snapset_snapshot *snapshot;
 	/* private: */
@@ -47,6 +51,8 @@ struct listing {
 	const void *bound;
 	int direction;
 	uint64_t left;
+	bool timeouts;
+	uint64_t now;
 	/* The page at hand: a whole snapshot, or what was scanned. */
 	const uint8_t *keys, *values;
 	size_t key_step, value_step, count, position;
@@ -57,6 +63,8 @@ struct listing {
 int listing_open(struct listing *listing, struct snapset *set,
 		 const struct query *query);
 bool listing_next(struct listing *listing);
+struct printer listing_printer(const struct listing *listing,
+			       struct output *output, bool json);
 int listing_print(struct listing *listing, struct output *output, bool json);
 void listing_close(struct listing *listing);
 
