@@ -3,9 +3,9 @@
 obj-m += snapset.o
 
 # The algorithms, which also compile in userspace.
-snapset-y += $(addprefix kmod/core/, assist.o budget.o collector.o cursor.o \
-	exchange.o image.o layout.o list.o pool.o scan.o set.o shelf.o \
-	snapshot.o store.o tally.o)
+snapset-y += $(addprefix kmod/core/, alloc.o assist.o block.o budget.o chain.o \
+	collector.o cursor.o exchange.o expiry.o garbage.o image.o layout.o \
+	request.o scan.o set.o share.o snapshot.o store.o tally.o update.o)
 snapset-y += $(addprefix kmod/types/, hash.o skiplist.o)
 
 # The device layer.

@@ -35,10 +35,6 @@
 #define call_rcu_hurry call_rcu
 #endif
 
-#ifndef kvfree_rcu_mightsleep
-#define kvfree_rcu_mightsleep(ptr) kvfree_rcu(ptr)
-#endif
-
 #ifndef __uninitialized
 #if __has_attribute(__uninitialized__)
 #define __uninitialized __attribute__((__uninitialized__))
@@ -58,6 +54,20 @@
 
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 5, 0)
 #define copy_splice_read generic_file_splice_read
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 13, 0)
+#define hrtimer_setup(timer, callback, clock, mode) \
+	do {                                        \
+		struct hrtimer *__timer = (timer);  \
+		hrtimer_init(__timer, clock, mode); \
+		__timer->function = (callback);     \
+	} while (0)
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 17, 0)
+#define WQ_PERCPU 0
+#define system_dfl_wq system_unbound_wq
 #endif
 
 #endif /* SNAPSET_COMPAT_H */

@@ -5,7 +5,8 @@
 
 /* A walk gets no help before this many inserts, however small its set. */
 #define ASSIST_PATIENCE 4096
-#define ASSIST_NODES (4 * SNAPSET_ROUGH_STEP)
+/* More than the inserts between two steps can have added. */
+#define ASSIST_BLOCKS (2 * SNAPSET_ROUGH_STEP)
 
 static noinline void assist_step(struct snapset_store *store,
 				 struct snapset_collector *collector)
@@ -14,27 +15,24 @@ static noinline void assist_step(struct snapset_store *store,
 				     .tie = SNAPSET_BEFORE };
 	struct snapset_probe high = { .rank = snapset_collector_high(collector),
 				      .tie = SNAPSET_AFTER };
-	struct snapset_node *nodes[ASSIST_NODES];
-	struct snapset_chunk chunk = { .nodes = nodes, .room = ASSIST_NODES };
-	unsigned int i;
+	struct snapset_block *blocks[ASSIST_BLOCKS];
+	struct snapset_chunk chunk = { .blocks = blocks,
+				       .room = ASSIST_BLOCKS };
 	u64 next;
 
 	if (low.rank >= high.rank)
 		return;
 	store->type->gather(store, &low, &high, &chunk);
 
-	/* The last rank may go on beyond the chunk, so it is left for later. */
-	if (chunk.last)
-		next = high.rank;
-	else
-		next = chunk.count ? nodes[chunk.count - 1]->rank :
-				     chunk.resume;
-	for (i = 0; i < chunk.count && nodes[i]->rank < next; i++)
-		snapset_collector_keep(collector, nodes[i]);
+	/* Among keys of one rank there is no way to tell the walk of a step. */
+	next = chunk.last ? high.rank : chunk.resume.probe.rank;
+	if (next == low.rank)
+		return;
+	snapset_collector_keep(collector, store, blocks, chunk.count);
 	snapset_raise(&collector->low, next);
 }
 
-/* One at a time, or each would report the same nodes; nobody waits for a turn. */
+/* One at a time, or each would report the same blocks; nobody waits for a turn. */
 static void assist_try(struct snapset_store *store,
 		       struct snapset_collector *collector)
 {
@@ -50,8 +48,8 @@ void snapset_assist(struct snapset_store *store, unsigned long ticket)
 
 	hlist_for_each_entry_rcu(collector, &store->collectors.list, node)
 		if (snapset_collector_has_cut(collector) &&
-		    snapset_cut_since(collector->counts, collector->shift,
-				      ticket) >
-			    (s64)collector->total + ASSIST_PATIENCE)
+		    snapset_view_since(&collector->cut, collector->shift,
+				       ticket) >
+			    (s64)collector->cut.count + ASSIST_PATIENCE)
 			assist_try(store, collector);
 }

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A walk has to pass every node that is inserted ahead of it, so writers that
+ * A walk has to pass every block that is added ahead of it, so writers that
  * insert faster than a slow scanner walks could keep it from ever finishing. Once
  * a CPU has inserted more than the whole snapshot will hold, its inserts therefore
- * also move the walk on, by more nodes than they add, and report what they pass.
+ * also move the walk on, by more blocks than they add, and report what they pass.
  */
 #ifndef SNAPSET_ASSIST_H
 #define SNAPSET_ASSIST_H

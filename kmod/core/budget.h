@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Caps on memory. A budget is one user's. A meter spends it for one store, and
- * draws ahead on each CPU so that updates rarely touch the shared counter.
+ * A budget is one user's cap on memory. Each CPU draws ahead, so that updates
+ * rarely touch the shared counter, and gives that credit up before anybody is
+ * refused. What has been replaced stays charged until it is freed (garbage.h).
  */
 #ifndef SNAPSET_BUDGET_H
 #define SNAPSET_BUDGET_H
@@ -10,127 +11,83 @@
 #include <linux/percpu.h>
 #include <linux/types.h>
 
-#define SNAPSET_METER_STEP 8192L
+#include "garbage.h"
 
 /**
- * struct snapset_budget - bytes that may be spent
- * @used: those that are
- * @limit: points to the cap, which may change at any time; NULL for none
+ * struct snapset_cap - a quantity with an upper limit
+ * @used: the quantity
+ * @limit: points to the limit, which may change at any time; NULL for none
  */
-struct snapset_budget {
+struct snapset_cap {
 	atomic_long_t used;
 	const unsigned long *limit;
 };
 
 /**
- * struct snapset_meter - what one store spends
- * @budget: where it comes from
- * @credit: what each CPU has drawn and not spent
- * @drawn: all that has been drawn from @budget
+ * struct snapset_budget_cpu - one CPU's part of a budget
+ * @credit: bytes that it has drawn and not spent
+ * @bin: its garbage
  */
-struct snapset_meter {
-	struct snapset_budget *budget;
-	long __percpu *credit;
-	atomic_long_t drawn;
+struct snapset_budget_cpu {
+	atomic_long_t credit;
+	struct snapset_bin bin;
 };
 
 /**
- * snapset_budget_overdraw() - spend from a budget
- * @budget: the budget
- * @bytes: how much
- * @overdraft: how far beyond its cap this may take it
- *
- * Return: 0 or -EDQUOT.
+ * struct snapset_budget - bytes that may be spent
+ * @cap: those that are, or are drawn; not counted if there is no limit
+ * @cpus: each CPU's part
  */
-int snapset_budget_overdraw(struct snapset_budget *budget, long bytes,
-			    long overdraft);
+struct snapset_budget {
+	struct snapset_cap cap;
+	struct snapset_budget_cpu __percpu *cpus;
+};
 
-static inline int snapset_budget_charge(struct snapset_budget *budget,
-					long bytes)
+/* Take @amount, and go up to @overdraft beyond the limit. Returns 0 or -EDQUOT. */
+int snapset_cap_take(struct snapset_cap *cap, long amount, long overdraft);
+
+static inline void snapset_cap_give(struct snapset_cap *cap, long amount)
 {
-	return snapset_budget_overdraw(budget, bytes, 0);
+	atomic_long_sub(amount, &cap->used);
 }
 
-static inline void snapset_budget_refund(struct snapset_budget *budget,
-					 long bytes)
+/* Make a budget with the cap at @limit, or none. Returns 0 or -ENOMEM. */
+int snapset_budget_init(struct snapset_budget *budget,
+			const unsigned long *limit);
+
+/* End a budget that pays for no set or snapshot. Sleeps for grace periods. */
+void snapset_budget_destroy(struct snapset_budget *budget);
+
+/* The bytes that are spent, garbage included; exact while none are being spent. */
+long snapset_budget_used(struct snapset_budget *budget);
+
+/* Whether @bytes more, which may be none, would be within the cap. */
+bool snapset_budget_has_room(struct snapset_budget *budget, long bytes);
+
+int snapset_budget_spend(struct snapset_budget *budget, long bytes);
+
+/* Spend bytes, in any context. Returns 0 or -EDQUOT. */
+static __always_inline int snapset_budget_charge(struct snapset_budget *budget,
+						 long bytes)
 {
-	atomic_long_sub(bytes, &budget->used);
+	return budget->cap.limit ? snapset_budget_spend(budget, bytes) : 0;
 }
 
-/**
- * snapset_meter_init() - make a meter that has spent nothing
- * @meter: the meter
- * @budget: where it draws from
- *
- * Return: 0 or -ENOMEM.
- */
-int snapset_meter_init(struct snapset_meter *meter,
-		       struct snapset_budget *budget);
+/* The same, but sleep until the garbage is freed before refusing. */
+int snapset_budget_charge_wait(struct snapset_budget *budget, long bytes);
 
-/**
- * snapset_meter_destroy() - give everything back to the budget
- * @meter: a meter that is no longer in use
- */
-void snapset_meter_destroy(struct snapset_meter *meter);
-
-static inline long snapset_meter_drawn(const struct snapset_meter *meter)
+/* Spend bytes whatever the cap. */
+static __always_inline void
+snapset_budget_overdraw(struct snapset_budget *budget, long bytes)
 {
-	return atomic_long_read(&meter->drawn);
+	if (budget->cap.limit)
+		atomic_long_add(bytes, &budget->cap.used);
 }
 
-/**
- * snapset_meter_read() - what a meter has spent; exact when it is at rest
- * @meter: the meter
- *
- * Return: the bytes.
- */
-u64 snapset_meter_read(const struct snapset_meter *meter);
-
-/**
- * snapset_meter_may_swap() - whether two meters can trade budgets
- * @leaving: the meter of the set that is being replaced
- * @coming: the meter of its replacement
- *
- * If the replaced set grows, its budget must have room. If it shrinks, the other
- * only has to be within its cap now, so that any writer can clear a big set.
- *
- * Return: true if they can.
- */
-bool snapset_meter_may_swap(const struct snapset_meter *leaving,
-			    const struct snapset_meter *coming);
-
-/**
- * snapset_meter_move() - put a meter on another budget, whatever its cap
- * @meter: a meter that nobody is using
- * @budget: the budget
- * @offset: how much less than it has drawn to move. Two meters that trade budgets
- *	one after the other use the same offset, so that neither budget carries both.
- */
-void snapset_meter_move(struct snapset_meter *meter,
-			struct snapset_budget *budget, long offset);
-
-/* The slow half of snapset_meter_add(). */
-int snapset_meter_settle(struct snapset_meter *meter, long *credit, long bytes);
-
-/**
- * snapset_meter_add() - spend bytes or, if negative, give them back
- * @meter: the meter
- * @bytes: how many
- *
- * Return: 0, or -EDQUOT if @bytes is positive and beyond the budget.
- */
-static inline int snapset_meter_add(struct snapset_meter *meter, long bytes)
+static __always_inline void snapset_budget_refund(struct snapset_budget *budget,
+						  long bytes)
 {
-	long *credit = get_cpu_ptr(meter->credit);
-	long left = *credit - bytes;
-	int err = 0;
-
-	if (likely(left >= 0 && left <= 2 * SNAPSET_METER_STEP))
-		WRITE_ONCE(*credit, left);
-	else
-		err = snapset_meter_settle(meter, credit, bytes);
-	put_cpu_ptr(meter->credit);
-	return err;
+	snapset_budget_overdraw(budget, -bytes);
 }
 
 #endif /* SNAPSET_BUDGET_H */

@@ -1,31 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <linux/cpumask.h>
 #include <linux/errno.h>
 #include <linux/memcontrol.h>
 #include <linux/preempt.h>
 #include <linux/sched.h>
 #include <linux/sched/mm.h>
-#include <linux/slab.h>
 
-#include "collector.h"
-#include "pool.h"
+#include "update.h"
 
 /* On top of a stack that takes no more reports. */
 #define STACK_BLOCKED ((struct list_head *)1)
 
-struct snapset_collector *
-snapset_collector_alloc(const struct snapset_layout *layout)
+struct snapset_collector *snapset_collector_alloc(struct snapset_budget *budget,
+						  unsigned int room)
 {
 	struct snapset_collector *collector;
-	size_t head = sizeof(*collector) + snapset_cut_size();
 
-	collector = kzalloc(head + nr_cpu_ids * sizeof(struct list_head *),
+	collector = kzalloc(sizeof(*collector) + room * sizeof(u64),
 			    SNAPSET_GFP);
 	if (!collector)
 		return NULL;
 	collector->high = U64_MAX;
-	collector->entry_size = layout->entry_size;
-	collector->stacks = (void *)((u8 *)collector + head);
+	collector->cut.room = room;
+	collector->cut.counts = collector->counts;
+	collector->budget = budget;
 	collector->memcg = get_mem_cgroup_from_mm(NULL);
 	return collector;
 }
@@ -44,15 +41,14 @@ void snapset_collector_free(struct snapset_collector *collector)
 	call_rcu_hurry(&collector->rcu, collector_free_rcu);
 }
 
-struct snapset_totals
-snapset_collector_open(struct snapset_collector *collector,
-		       struct snapset_collectors *all,
-		       struct snapset_tally *tally, struct snapset_cut **spare)
+bool snapset_collector_open(struct snapset_collector *collector,
+			    struct snapset_store *store,
+			    struct snapset_cut **spare)
 {
-	struct snapset_totals totals;
-	const struct snapset_cut *cut;
+	struct snapset_collectors *all = &store->collectors;
+	bool has_cut;
 
-	collector->shift = tally->shift;
+	collector->shift = store->tally.shift;
 
 	/*
 	 * Until the collector has its cut, writers must report everything. To be
@@ -64,88 +60,166 @@ snapset_collector_open(struct snapset_collector *collector,
 	raw_spin_unlock(&all->lock);
 
 	/*
-	 * The cut begins with a full barrier, which pairs with MB5: whoever ends
-	 * a node after the cut sees the collector.
+	 * Either begins with a full barrier, which pairs with MB5: whoever
+	 * replaces a block after the cut sees the collector.
 	 */
-	cut = snapset_tally_cut(tally, spare);
-	memcpy(collector->counts, cut->counts, snapset_cut_size());
-	totals = snapset_cut_totals(cut);
-	collector->total = totals.count;
+	has_cut = snapset_tally_glance(&store->tally, &collector->cut) ||
+		  snapset_tally_cut(&store->tally, spare, &collector->cut);
 	/* Release: pairs with snapset_collector_has_cut(). */
-	smp_store_release(&collector->has_cut, true);
+	smp_store_release(&collector->has_cut, has_cut);
 	preempt_enable();
-
-	return totals;
+	return has_cut;
 }
 
-void snapset_collector_add(struct snapset_collector *collector,
-			   const struct snapset_node *node, unsigned long death)
+void snapset_report_free(struct snapset_report *report,
+			 struct snapset_budget *budget)
 {
-	struct list_head **stack = &collector->stacks[raw_smp_processor_id()];
+	snapset_budget_refund(budget, report->size);
+	kfree(report);
+}
+
+/* A writer must not wait for reclaim, so it may overdraw the scanner's cgroup. */
+static struct snapset_report *
+collector_alloc_report(struct snapset_collector *collector, unsigned int size)
+{
 	struct snapset_report *report;
 	struct mem_cgroup *memcg;
-	struct list_head *top;
 
+	size = snapset_object_size(size);
+	if (snapset_budget_charge(collector->budget, size))
+		return ERR_PTR(-EDQUOT);
 	memcg = set_active_memcg(collector->memcg);
-	report = snapset_pool_alloc(sizeof(*report) + collector->entry_size,
-				    SNAPSET_GFP_URGENT);
+	report = snapset_object_alloc(size,
+				      SNAPSET_GFP_TRY | SNAPSET_GFP_OVERDRAW);
 	set_active_memcg(memcg);
 	if (!report) {
-		/* The caller's cmpxchg to mark the node publishes this. */
-		WRITE_ONCE(collector->failed, true);
+		snapset_budget_refund(collector->budget, size);
+		return ERR_PTR(-ENOMEM);
+	}
+	report->size = size;
+	return report;
+}
+
+static void collector_add(struct snapset_collector *collector,
+			  const struct snapset_layout *layout,
+			  const struct snapset_block *block,
+			  unsigned long death)
+{
+	unsigned int bytes = block->count * layout->entry_size;
+	struct snapset_report *report;
+	struct list_head *top;
+
+	if (READ_ONCE(collector->error))
+		return;
+	report = collector_alloc_report(collector, sizeof(*report) + bytes);
+	if (IS_ERR(report)) {
+		/* What lets the walk pass the block, a flag or @low, publishes it. */
+		WRITE_ONCE(collector->error, PTR_ERR(report));
 		return;
 	}
-
-	report->rank = node->rank;
-	report->birth = snapset_node_birth(node);
+	report->birth = snapset_block_birth(block);
 	report->death = death;
-	snapset_copy(report->entry, node->entry, collector->entry_size);
+	report->count = block->count;
+	memcpy(report->entries, snapset_block_entry(layout, block, 0), bytes);
 
 	do {
-		top = READ_ONCE(*stack);
+		top = READ_ONCE(collector->stack);
 		if (top == STACK_BLOCKED) {
-			kfree(report);
+			snapset_report_free(report, collector->budget);
 			return;
 		}
 		report->list.next = top;
-	} while (cmpxchg(stack, top, &report->list) != top);
+	} while (cmpxchg(&collector->stack, top, &report->list) != top);
 }
 
-static void collector_drain(const struct snapset_collector *collector,
-			    struct list_head *top, struct list_head *reports)
+static bool collector_alive(const struct snapset_collector *collector,
+			    unsigned long birth, unsigned long death)
 {
+	return snapset_collector_has(collector, birth) &&
+	       !(death && snapset_collector_has(collector, death));
+}
+
+/*
+ * The walk stops only between blocks, and has settled those on its side. So one
+ * that is yet to be reported lies wholly behind it or ahead, sorted or not.
+ */
+static bool collector_is_ahead(const struct snapset_collector *collector,
+			       const struct snapset_store *store,
+			       const struct snapset_block *block)
+{
+	const struct snapset_layout *layout = &store->layout;
+	u64 low = snapset_collector_low(collector);
+	u64 high = snapset_collector_high(collector);
+	const u8 *first = snapset_block_entry(layout, block, 0);
+	const u8 *last = snapset_block_entry(layout, block, block->count - 1);
+
+	return (!low || snapset_store_rank(store, last) >= low) &&
+	       (high == U64_MAX || snapset_store_rank(store, first) <= high);
+}
+
+void snapset_collectors_report(struct snapset_store *store,
+			       const struct snapset_block *block,
+			       unsigned long death)
+{
+	struct snapset_collector *collector;
+
+	if (!block->count)
+		return;
+	hlist_for_each_entry_rcu(collector, &store->collectors.list, node)
+		if ((!snapset_collector_has_cut(collector) ||
+		     collector_alive(collector, snapset_block_birth(block),
+				     death)) &&
+		    collector_is_ahead(collector, store, block))
+			collector_add(collector, &store->layout, block, death);
+}
+
+bool snapset_collector_pick(const struct snapset_collector *collector,
+			    struct snapset_store *store,
+			    struct snapset_block *block)
+{
+	if (likely(snapset_collector_has(collector,
+					 snapset_block_birth(block))))
+		return block->count;
+	snapset_block_settle(store, block);
+	return false;
+}
+
+void snapset_collector_keep(struct snapset_collector *collector,
+			    struct snapset_store *store,
+			    struct snapset_block *const *blocks,
+			    unsigned int count)
+{
+	for (; count--; blocks++)
+		if (snapset_collector_pick(collector, store, *blocks))
+			collector_add(collector, &store->layout, *blocks, 0);
+}
+
+int snapset_collector_close(struct snapset_collector *collector,
+			    struct snapset_store *store,
+			    struct list_head *reports)
+{
+	struct list_head *top;
+
+	raw_spin_lock(&store->collectors.lock);
+	hlist_del_rcu(&collector->node);
+	raw_spin_unlock(&store->collectors.lock);
+
+	/*
+	 * A block that the walk missed was reported before the walk went by, so a
+	 * report that is turned away from here on is of a block that it has.
+	 */
+	top = xchg(&collector->stack, STACK_BLOCKED);
 	while (top) {
 		struct snapset_report *report =
 			list_entry(top, struct snapset_report, list);
 
 		top = top->next;
-		if (snapset_collector_alive(collector, report->birth,
-					    report->death))
+		if (collector->has_cut &&
+		    collector_alive(collector, report->birth, report->death))
 			list_add(&report->list, reports);
 		else
-			kfree(report);
+			snapset_report_free(report, collector->budget);
 		cond_resched();
 	}
-}
-
-int snapset_collector_close(struct snapset_collector *collector,
-			    struct snapset_collectors *all,
-			    struct list_head *reports)
-{
-	unsigned int cpu;
-
-	raw_spin_lock(&all->lock);
-	hlist_del_rcu(&collector->node);
-	raw_spin_unlock(&all->lock);
-
-	/*
-	 * A node that the walk missed was reported before it was unlinked, so a
-	 * report that is turned away from here on is of a node that it saw.
-	 */
-	for_each_possible_cpu(cpu) {
-		struct list_head **stack = &collector->stacks[cpu];
-
-		collector_drain(collector, xchg(stack, STACK_BLOCKED), reports);
-	}
-	return READ_ONCE(collector->failed) ? -ENOMEM : 0;
+	return READ_ONCE(collector->error);
 }

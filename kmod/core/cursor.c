@@ -17,8 +17,8 @@ void snapset_bound_set(struct snapset_bound *bound,
 		       const struct snapset_store *store, const void *key,
 		       int side)
 {
-	memcpy(bound->key, key, store->layout.shape.key_size);
-	bound_set_rank(bound, store->type->rank(store, bound->key), side);
+	snapset_copy(bound->key, key, store->layout.shape.key_size);
+	bound_set_rank(bound, snapset_store_rank(store, bound->key), side);
 	bound->probe.key = bound->key;
 }
 
@@ -28,11 +28,10 @@ void snapset_cursor_skip(struct snapset_cursor *cursor, u64 rank)
 		bound_set_rank(&cursor->low, rank, SNAPSET_BEFORE);
 }
 
-void snapset_cursor_next(struct snapset_cursor *cursor,
-			 struct snapset_store *store, bool back,
-			 struct snapset_chunk *chunk)
+void snapset_cursor_gather(const struct snapset_cursor *cursor,
+			   struct snapset_store *store, bool back,
+			   struct snapset_chunk *chunk)
 {
-	struct snapset_bound *bound = back ? &cursor->high : &cursor->low;
 	const struct snapset_probe *low = &cursor->low.probe;
 	const struct snapset_probe *high = &cursor->high.probe;
 
@@ -42,12 +41,39 @@ void snapset_cursor_next(struct snapset_cursor *cursor,
 		store->type->gather_back(store, low, high, chunk);
 	else
 		store->type->gather(store, low, high, chunk);
+}
 
+void snapset_cursor_pass(struct snapset_cursor *cursor,
+			 const struct snapset_layout *layout, bool back,
+			 const struct snapset_chunk *chunk)
+{
 	cursor->done = chunk->last;
-	if (chunk->count)
-		snapset_bound_set(bound, store,
-				  chunk->nodes[chunk->count - 1]->entry,
-				  back ? SNAPSET_BEFORE : SNAPSET_AFTER);
-	else if (!chunk->last)
-		bound_set_rank(bound, chunk->resume, SNAPSET_BEFORE);
+	if (!chunk->last)
+		snapset_bound_copy(back ? &cursor->high : &cursor->low, layout,
+				   &chunk->resume.probe);
+}
+
+static int cursor_order(const struct snapset_layout *layout, const u8 *key,
+			const struct snapset_bound *bound)
+{
+	return snapset_order(layout, snapset_key_rank(layout, key), key,
+			     &bound->probe);
+}
+
+unsigned int snapset_cursor_clip(const struct snapset_cursor *cursor,
+				 const struct snapset_layout *layout,
+				 const u8 **entries, unsigned int count)
+{
+	unsigned int first = 0;
+
+	if (count &&
+	    cursor_order(layout, *entries + (count - 1) * layout->entry_size,
+			 &cursor->high) >= 0)
+		count = snapset_entries_bound(layout, *entries, count,
+					      &cursor->high.probe);
+	if (count && cursor_order(layout, *entries, &cursor->low) < 0)
+		first = snapset_entries_bound(layout, *entries, count,
+					      &cursor->low.probe);
+	*entries += first * layout->entry_size;
+	return count - first;
 }

@@ -22,23 +22,49 @@ static u64 exchange_generation(struct snapset_store *store)
 						       .updates);
 }
 
-static int exchange_check(struct snapset_set *set, struct snapset_store *old,
-			  struct snapset_store *new)
+/*
+ * If the replaced set grows, its budget must have room. If it shrinks, the other
+ * only has to be within its cap now, so that any writer can clear a big set.
+ */
+static bool exchange_fits(struct snapset_set *set, struct snapset_set *other,
+			  long growth)
 {
-	u64 limit = READ_ONCE(set->max_entries);
+	struct snapset_budget *budget = growth < 0 ? other->budget :
+						     set->budget;
 
-	if (limit && snapset_tally_read(&new->tally).count > limit)
-		return -ENOSPC;
-	return snapset_meter_may_swap(&old->meter, &new->meter) ? 0 : -EDQUOT;
+	growth = max(growth, 0L);
+	if (set->budget == other->budget ||
+	    snapset_budget_has_room(budget, growth))
+		return true;
+	snapset_garbage_wait(budget);
+	return snapset_budget_has_room(budget, growth);
+}
+
+/* Make @to pay for @bytes, which may be negative, instead of @from. */
+static void exchange_transfer(struct snapset_budget *to,
+			      struct snapset_budget *from, long bytes)
+{
+	if (to == from)
+		return;
+	snapset_budget_overdraw(to, bytes);
+	snapset_budget_refund(from, bytes);
+}
+
+static void exchange_announce(struct snapset_set *set)
+{
+	/* Pairs with snapset_set_watch(), as a commit's barrier does. */
+	smp_mb();
+	snapset_set_notify(set);
+	snapset_reaper_restart(&set->reaper);
 }
 
 static int exchange_locked(struct snapset_set *set, struct snapset_set *other)
 {
 	struct snapset_store *old = exchange_store(set);
 	struct snapset_store *new = exchange_store(other);
-	u64 other_generation;
-	long offset;
-	int err;
+	u64 other_generation, limit;
+	long before, growth;
+	int err = 0;
 
 	/* Calls on it will wait, which no user of a named set shall have to. */
 	if (*snapset_set_label(other))
@@ -47,25 +73,34 @@ static int exchange_locked(struct snapset_set *set, struct snapset_set *other)
 	RCU_INIT_POINTER(other->store, NULL);
 	synchronize_rcu();
 
-	err = exchange_check(set, old, new);
+	limit = READ_ONCE(set->max_entries);
+	before = snapset_store_bytes(old);
+	growth = snapset_store_bytes(new) - before;
+	if (limit && snapset_tally_read(&new->tally).count > limit)
+		err = -ENOSPC;
+	else if (!exchange_fits(set, other, growth))
+		err = -EDQUOT;
 	if (err) {
 		rcu_assign_pointer(other->store, new);
 		return err;
 	}
 
 	other_generation = exchange_generation(new);
-	offset = snapset_meter_drawn(&old->meter);
-	snapset_meter_move(&new->meter, set->budget, offset);
+	/* Only the difference, so that neither budget ever carries both. */
+	exchange_transfer(set->budget, other->budget, growth);
 	snapset_store_start_after(new, old);
 	rcu_assign_pointer(set->store, new);
 
 	/* Settle the new generation, so that later calls do not look at @old. */
 	exchange_generation(new);
+	exchange_announce(set);
 	synchronize_rcu();
 
-	snapset_meter_move(&old->meter, other->budget, offset);
+	exchange_transfer(other->budget, set->budget,
+			  snapset_store_bytes(old) - before);
 	snapset_store_start_at(old, other_generation + 1);
 	rcu_assign_pointer(other->store, old);
+	exchange_announce(other);
 	return 0;
 }
 
@@ -89,5 +124,27 @@ int snapset_set_exchange(struct snapset_set *set, struct snapset_set *other)
 		mutex_unlock(second);
 	}
 	mutex_unlock(first);
+	return err;
+}
+
+int snapset_set_move(struct snapset_set *set, struct snapset_budget *budget)
+{
+	struct snapset_store *store;
+	int err = -EINVAL;
+
+	if (mutex_lock_killable(&set->exchange_lock))
+		return -EINTR;
+	if (!*snapset_set_label(set)) {
+		store = exchange_store(set);
+		RCU_INIT_POINTER(set->store, NULL);
+		synchronize_rcu();
+
+		exchange_transfer(budget, set->budget,
+				  snapset_store_bytes(store));
+		WRITE_ONCE(set->budget, budget);
+		rcu_assign_pointer(set->store, store);
+		err = 0;
+	}
+	mutex_unlock(&set->exchange_lock);
 	return err;
 }

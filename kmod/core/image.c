@@ -2,12 +2,11 @@
 #include <linux/errno.h>
 #include <linux/list_sort.h>
 #include <linux/minmax.h>
+#include <linux/mm.h>
 #include <linux/sched/signal.h>
-#include <linux/slab.h>
-#include <linux/vmalloc.h>
 
+#include "host.h"
 #include "image.h"
-#include "pool.h"
 
 #define IMAGE_MOVE_SLICE (256UL * 1024)
 
@@ -43,12 +42,13 @@ int snapset_image_reserve(struct snapset_image *image, size_t capacity,
 
 	new.bytes = PAGE_ALIGN(sizeof(*new.header) + capacity * new.entry_size);
 	new.capacity = (new.bytes - sizeof(*new.header)) / new.entry_size;
-	err = snapset_budget_charge(budget, new.bytes);
+	err = snapset_budget_charge_wait(budget, new.bytes);
 	if (err)
 		return err;
 
-	/* Not vmalloc_user(), which no cgroup is charged for. */
-	new.header = __vmalloc(new.bytes, SNAPSET_GFP | __GFP_ZERO);
+	new.header = snapset_pages_alloc(new.bytes);
+	if (!new.header && snapset_garbage_wait(budget))
+		new.header = snapset_pages_alloc(new.bytes);
 	if (!new.header)
 		err = image_yield() ?: -ENOMEM;
 	else if (image->count)
@@ -65,13 +65,41 @@ int snapset_image_reserve(struct snapset_image *image, size_t capacity,
 
 void snapset_image_free(struct snapset_image *image)
 {
-	vfree(image->header);
+	snapset_pages_free(image->header, image->bytes);
 }
 
+/* The least key of a report. */
 static struct snapset_probe image_probe(const struct snapset_report *report)
 {
 	return (struct snapset_probe){ .rank = report->rank,
-				       .key = report->entry };
+				       .key = report->entries };
+}
+
+/* Rank a report by its least key, and bring that to the front if it is unsorted. */
+static void image_rank_report(const struct snapset_store *store,
+			      struct snapset_report *report)
+{
+	const struct snapset_layout *layout = &store->layout;
+	u8 *entry = report->entries, *least = entry;
+	unsigned int i;
+
+	report->rank = snapset_store_rank(store, entry);
+	if (snapset_type_is_ordered(store->type))
+		return;
+	for (i = 1; i < report->count; i++) {
+		struct snapset_probe probe = { .rank = report->rank,
+					       .key = least };
+		u64 rank;
+
+		entry += layout->entry_size;
+		rank = store->type->rank(store, entry);
+		if (snapset_order(layout, rank, entry, &probe) < 0) {
+			report->rank = rank;
+			least = entry;
+		}
+	}
+	for (i = 0; i < layout->entry_size; i++)
+		swap(report->entries[i], least[i]);
 }
 
 static int image_report_order(void *store, const struct list_head *a,
@@ -87,7 +115,7 @@ static int image_report_order(void *store, const struct list_head *a,
 	/* A sort cannot be stopped, but one that finds all equal ends soon. */
 	if (image_yield())
 		return 0;
-	return snapset_order(layout, report->rank, report->entry, &probe);
+	return snapset_order(layout, report->rank, report->entries, &probe);
 }
 
 static int image_order(const struct snapset_image *image,
@@ -96,13 +124,15 @@ static int image_order(const struct snapset_image *image,
 {
 	const u8 *key = snapset_image_entry(image, index);
 
-	return snapset_order(&store->layout, store->type->rank(store, key), key,
-			     probe);
+	return snapset_order(&store->layout, snapset_store_rank(store, key),
+			     key, probe);
 }
 
 /*
- * The index of the first entry from @low on that is not below @probe. Reports
- * come in order, so the search widens from where the last one ended.
+ * The index of the first entry from @low on that is not below @probe, a block's
+ * least key. No other block has keys on both sides of that, so it does not matter
+ * whether blocks are sorted. Reports come in order, so the search widens from
+ * where the last one ended.
  */
 static size_t image_search(const struct snapset_image *image,
 			   const struct snapset_store *store, size_t low,
@@ -127,11 +157,28 @@ static size_t image_search(const struct snapset_image *image,
 	return low;
 }
 
-/* Keep one report of each key that is missing, and note where it belongs. */
+/* Whether the image has a report's block, which would begin at @index. */
+static bool image_has(const struct snapset_image *image,
+		      const struct snapset_layout *layout, size_t index,
+		      const struct snapset_report *report)
+{
+	size_t end = min(index + report->count, image->count);
+
+	for (; index < end; index++)
+		if (!snapset_key_compare(layout,
+					 snapset_image_entry(image, index),
+					 report->entries))
+			return true;
+	return false;
+}
+
+/* Keep one report of each block that is missing, and note where it belongs. */
 static long image_place_reports(const struct snapset_image *image,
 				const struct snapset_store *store,
-				struct list_head *reports)
+				struct list_head *reports,
+				struct snapset_budget *budget)
 {
+	const struct snapset_layout *layout = &store->layout;
 	struct snapset_report *report, *next, *kept = NULL;
 	size_t index = 0;
 	long missing = 0;
@@ -142,17 +189,16 @@ static long image_place_reports(const struct snapset_image *image,
 		if (image_yield())
 			return -EINTR;
 		index = image_search(image, store, index, &probe);
-		if ((index < image->count &&
-		     !image_order(image, store, index, &probe)) ||
-		    (kept && !snapset_order(&store->layout, kept->rank,
-					    kept->entry, &probe))) {
+		if (image_has(image, layout, index, report) ||
+		    (kept && !snapset_key_compare(layout, kept->entries,
+						  report->entries))) {
 			list_del(&report->list);
-			kfree(report);
+			snapset_report_free(report, budget);
 			continue;
 		}
 		report->index = index;
 		kept = report;
-		missing++;
+		missing += report->count;
 	}
 	return missing;
 }
@@ -162,13 +208,17 @@ long snapset_image_merge(struct snapset_image *image,
 			 struct list_head *reports,
 			 struct snapset_budget *budget)
 {
-	size_t end = image->count, gap;
+	size_t end = image->count, size = image->entry_size, gap;
 	struct snapset_report *report;
 	long missing;
 	int err;
 
+	list_for_each_entry(report, reports, list) {
+		image_rank_report(store, report);
+		cond_resched();
+	}
 	list_sort((void *)store, reports, image_report_order);
-	missing = image_place_reports(image, store, reports);
+	missing = image_place_reports(image, store, reports, budget);
 	if (missing <= 0)
 		return missing;
 	err = snapset_image_reserve(image, image->count + missing, budget);
@@ -178,16 +228,17 @@ long snapset_image_merge(struct snapset_image *image,
 	/* From the back, so that each entry moves once. */
 	gap = missing;
 	list_for_each_entry_reverse(report, reports, list) {
-		size_t index = report->index;
+		u8 *at = snapset_image_entry(image, report->index);
 
-		err = image_move(snapset_image_entry(image, index + gap), snapset_image_entry(image, index), (end - index) * image->entry_size) ?:
-			      image_yield();
+		err = image_move(at + gap * size, at,
+				 (end - report->index) * size);
+		if (!err)
+			err = image_yield();
 		if (err)
 			return err;
-		gap--;
-		memcpy(snapset_image_entry(image, index + gap), report->entry,
-		       image->entry_size);
-		end = index;
+		gap -= report->count;
+		memcpy(at + gap * size, report->entries, report->count * size);
+		end = report->index;
 	}
 	image->count += missing;
 	return missing;

@@ -10,8 +10,8 @@
 
 /**
  * struct snapset_image - a snapshot's bytes
- * @header: the start of a vmalloc area; NULL in an image that is still zeroed
- * @bytes: the area's size
+ * @header: the start of its pages; NULL in an image that is still zeroed
+ * @bytes: their size
  * @capacity: how many entries it has room for
  * @count: how many it holds
  * @entry_size: the size of each
@@ -49,9 +49,9 @@ int snapset_image_reserve(struct snapset_image *image, size_t capacity,
 
 /**
  * snapset_image_merge() - add the reported entries that an image lacks
- * @image: an image whose entries are in the store's order, and remain so
+ * @image: an image of whole blocks, but for a range's ends, in the store's order
  * @store: the store
- * @reports: the reports; those that were not needed are freed
+ * @reports: the reports; those that were not needed are freed, and refunded
  * @budget: as for snapset_image_reserve()
  *
  * Return: how many entries were added, or as snapset_image_reserve(). After an
@@ -62,10 +62,6 @@ long snapset_image_merge(struct snapset_image *image,
 			 struct list_head *reports,
 			 struct snapset_budget *budget);
 
-/**
- * snapset_image_free() - free an image's memory
- * @image: the image
- */
 void snapset_image_free(struct snapset_image *image);
 
 #endif /* SNAPSET_IMAGE_H */

@@ -16,6 +16,12 @@ static bool layout_format_fits(unsigned int format, unsigned int size,
 		return size == 4;
 	case SNAPSET_FORMAT_IPV6:
 		return size == 16;
+	case SNAPSET_FORMAT_IP:
+		return size == sizeof(struct snapset_ip);
+	case SNAPSET_FORMAT_NET:
+		return size == sizeof(struct snapset_net);
+	case SNAPSET_FORMAT_MAC:
+		return size == 6;
 	case SNAPSET_FORMAT_STRING:
 	case SNAPSET_FORMAT_HEX:
 		return size >= 1 && size <= largest;
@@ -26,8 +32,8 @@ static bool layout_format_fits(unsigned int format, unsigned int size,
 
 bool snapset_formats_are_valid(const struct snapset_shape *shape)
 {
-	return !shape->reserved[0] && !shape->reserved[1] &&
-	       !shape->reserved[2] &&
+	return !(shape->flags & ~SNAPSET_SHAPE_DEADLINES) &&
+	       !shape->reserved[1] && !shape->reserved[2] &&
 	       shape->key_format != SNAPSET_FORMAT_NONE &&
 	       layout_format_fits(shape->key_format, shape->key_size,
 				  SNAPSET_KEY_MAX) &&
@@ -51,4 +57,48 @@ void snapset_layout_init(struct snapset_layout *layout,
 	layout->value_offset = ALIGN(shape->key_size, value_align);
 	layout->entry_size = ALIGN(layout->value_offset + shape->value_size,
 				   max(key_align, value_align));
+	layout->deadline_offset = 0;
+	if (shape->flags & SNAPSET_SHAPE_DEADLINES) {
+		layout->deadline_offset = ALIGN(layout->entry_size, 8);
+		layout->entry_size = layout->deadline_offset + sizeof(u64);
+	}
+}
+
+bool snapset_address_is_valid(const struct snapset_layout *layout,
+			      const void *key)
+{
+	const struct snapset_ip *ip = key;
+	u64 high = get_unaligned_be64(ip->address);
+	u64 low = get_unaligned_be64(ip->address + 8);
+	unsigned int length;
+
+	if (ip->family == SNAPSET_FAMILY_IPV4)
+		length = 32;
+	else if (ip->family == SNAPSET_FAMILY_IPV6 &&
+		 (high || low >> 32 != 0xffff))
+		length = 128;
+	else
+		return false;
+
+	if (layout->shape.key_format == SNAPSET_FORMAT_NET) {
+		const struct snapset_net *net = key;
+
+		if (net->length > length)
+			return false;
+		length = net->length;
+	}
+	if (length < 64)
+		return !(high << length) && !low;
+	return length == 128 || !(low << (length - 64));
+}
+
+void snapset_bound_copy(struct snapset_bound *bound,
+			const struct snapset_layout *layout,
+			const struct snapset_probe *probe)
+{
+	bound->probe = *probe;
+	if (probe->key) {
+		snapset_copy(bound->key, probe->key, layout->shape.key_size);
+		bound->probe.key = bound->key;
+	}
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * How a set's entries lie in memory, and how their keys compare. Nodes, reports,
+ * How a set's entries lie in memory, and how their keys compare. Blocks, reports,
  * scans and snapshots all use this one layout.
  */
 #ifndef SNAPSET_LAYOUT_H
@@ -16,11 +16,13 @@
  * struct snapset_layout - a shape, and what follows from it
  * @shape: the type, formats and sizes
  * @value_offset: where the value lies in an entry; the key lies at 0
+ * @deadline_offset: where the deadline lies, or 0 if there is none
  * @entry_size: the size of an entry, with its padding
  */
 struct snapset_layout {
 	struct snapset_shape shape;
 	unsigned int value_offset;
+	unsigned int deadline_offset;
 	unsigned int entry_size;
 };
 
@@ -41,21 +43,27 @@ struct snapset_probe {
 #define SNAPSET_BEFORE 1
 #define SNAPSET_AFTER (-1)
 
-/**
- * snapset_formats_are_valid() - check all of a shape but its type
- * @shape: the shape
- *
- * Return: true if its formats and sizes go together.
- */
+/* A probe that holds its own key, if it has one. */
+struct snapset_bound {
+	struct snapset_probe probe;
+	u8 key[SNAPSET_KEY_MAX] __aligned(8);
+};
+
+/* Check all of a shape but its type. */
 bool snapset_formats_are_valid(const struct snapset_shape *shape);
 
-/**
- * snapset_layout_init() - lay out the entries of a valid shape
- * @layout: filled in
- * @shape: the shape
- */
+/* Lay out the entries of a valid shape. */
 void snapset_layout_init(struct snapset_layout *layout,
 			 const struct snapset_shape *shape);
+
+/* Whether an ip or net key is spelt in the one way that the ABI allows. */
+bool snapset_address_is_valid(const struct snapset_layout *layout,
+			      const void *key);
+
+/* Make @bound a copy of @probe. */
+void snapset_bound_copy(struct snapset_bound *bound,
+			const struct snapset_layout *layout,
+			const struct snapset_probe *probe);
 
 static inline bool snapset_shape_equal(const struct snapset_shape *a,
 				       const struct snapset_shape *b)
@@ -77,26 +85,71 @@ static __always_inline void snapset_copy(void *to, const void *from,
 		memcpy(to, from, size);
 }
 
+static __always_inline u64
+snapset_entry_deadline(const struct snapset_layout *layout, const u8 *entry)
+{
+	return *(const u64 *)(entry + layout->deadline_offset);
+}
+
+/* Whether an ordered set's ranks leave some of a key out. */
+static __always_inline bool
+snapset_keys_are_long(const struct snapset_layout *layout)
+{
+	return layout->shape.key_size > sizeof(u64);
+}
+
+/* A key's rank in an ordered set: it, or its first eight bytes, as a number. */
+static __always_inline u64 snapset_key_rank(const struct snapset_layout *layout,
+					    const void *key)
+{
+	unsigned int i, size = layout->shape.key_size;
+	u64 rank = 0;
+
+	if (layout->shape.key_format == SNAPSET_FORMAT_U64)
+		return get_unaligned((const u64 *)key);
+	if (size >= sizeof(rank))
+		return get_unaligned_be64(key);
+	if (size == sizeof(u32))
+		return get_unaligned_be32(key);
+	for (i = 0; i < size; i++)
+		rank = rank << 8 | ((const u8 *)key)[i];
+	return rank;
+}
+
+/* Compare two keys in the order that the ABI gives their format. */
+static __always_inline int
+snapset_key_compare(const struct snapset_layout *layout, const u8 *a,
+		    const u8 *b)
+{
+	unsigned int at = 0, last = layout->shape.key_size - sizeof(u64);
+	u64 x, y;
+
+	if (snapset_keys_are_long(layout)) {
+		while (at < last &&
+		       get_unaligned((const u64 *)(a + at)) ==
+			       get_unaligned((const u64 *)(b + at)))
+			at += sizeof(u64);
+		if (at > last)
+			at = last;
+		x = get_unaligned_be64(a + at);
+		y = get_unaligned_be64(b + at);
+	} else {
+		x = snapset_key_rank(layout, a);
+		y = snapset_key_rank(layout, b);
+	}
+	return (x > y) - (x < y);
+}
+
 /* Compare the entry of @rank and @key with @probe, as memcmp() would. */
 static __always_inline int snapset_order(const struct snapset_layout *layout,
 					 u64 rank, const void *key,
 					 const struct snapset_probe *probe)
 {
-	u64 a, b;
-
 	if (rank != probe->rank)
 		return rank < probe->rank ? -1 : 1;
 	if (!probe->key)
 		return probe->tie;
-	if (layout->shape.key_format != SNAPSET_FORMAT_U64)
-		return memcmp(key, probe->key, layout->shape.key_size) ?:
-			       probe->tie;
-
-	a = get_unaligned((const u64 *)key);
-	b = get_unaligned((const u64 *)probe->key);
-	if (a == b)
-		return probe->tie;
-	return a < b ? -1 : 1;
+	return snapset_key_compare(layout, key, probe->key) ?: probe->tie;
 }
 
 #endif /* SNAPSET_LAYOUT_H */

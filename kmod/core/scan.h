@@ -11,6 +11,14 @@
 
 /* The most entries that one step gives. */
 #define SNAPSET_SCAN_STEP 256U
+/* And the most blocks that it looks at. */
+#define SNAPSET_SCAN_BLOCKS 32U
+
+/* An entry, and its rank. */
+struct snapset_ranked {
+	u64 rank;
+	const u8 *entry;
+};
 
 /**
  * struct snapset_scan - a scan, between steps
@@ -18,14 +26,18 @@
  * @back: it goes from high keys to low
  * @order: the order that @cursor is in
  * @cursor: what is left; its @done says whether the scan has ended
- * @nodes: room for a step's nodes
+ * @chunk: a step's blocks
+ * @blocks: room for them
+ * @sorted: room to put an unsorted block's entries in order
  */
 struct snapset_scan {
 	struct snapset_set *set;
 	bool back;
 	u64 order;
 	struct snapset_cursor cursor;
-	struct snapset_node *nodes[SNAPSET_SCAN_STEP];
+	struct snapset_chunk chunk;
+	struct snapset_block *blocks[SNAPSET_SCAN_BLOCKS];
+	struct snapset_ranked sorted[SNAPSET_UNSORTED_MAX];
 };
 
 /**

@@ -1,36 +1,75 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/err.h>
+#include <linux/irqflags.h>
+#include <linux/memcontrol.h>
 #include <linux/minmax.h>
 #include <linux/nospec.h>
+#include <linux/preempt.h>
 #include <linux/random.h>
-#include <linux/slab.h>
+#include <linux/sched/mm.h>
+#include <linux/timekeeping.h>
 
 #include "set.h"
-#include "shelf.h"
+#include "share.h"
+
+#define OPS_READ (BIT(SNAPSET_OP_LOOKUP) | BIT(SNAPSET_OP_MATCH))
+#define OPS_QUEUE (BIT(SNAPSET_OP_PUSH) | BIT(SNAPSET_OP_POP))
+#define OPS_STORE \
+	(BIT(SNAPSET_OP_INSERT) | BIT(SNAPSET_OP_PUT) | BIT(SNAPSET_OP_RENEW))
 
 static const struct snapset_type_ops *const set_types[] = {
 	[SNAPSET_TYPE_SKIPLIST] = &snapset_skiplist_type,
 	[SNAPSET_TYPE_HASH] = &snapset_hash_type,
 };
 
+static const struct snapset_type_ops *set_type(unsigned int id)
+{
+	if (id >= ARRAY_SIZE(set_types))
+		return NULL;
+	return set_types[array_index_nospec(id, ARRAY_SIZE(set_types))];
+}
+
 u32 snapset_set_types(void)
 {
-	return BIT(ARRAY_SIZE(set_types)) - 1;
+	unsigned int id;
+	u32 types = 0;
+
+	for (id = 0; id < ARRAY_SIZE(set_types); id++)
+		if (set_types[id])
+			types |= BIT(id);
+	return types;
 }
 
 bool snapset_set_shape_is_valid(const struct snapset_shape *shape)
 {
-	return shape->type < ARRAY_SIZE(set_types) &&
-	       snapset_formats_are_valid(shape);
+	const struct snapset_type_ops *type = set_type(shape->type);
+
+	if (!type || !snapset_formats_are_valid(shape))
+		return false;
+	if (type->queue)
+		return shape->key_format == SNAPSET_FORMAT_U64 &&
+		       shape->value_size && !shape->flags;
+	return shape->key_format != SNAPSET_FORMAT_NET || type->prefixes;
+}
+
+static u32 set_ops(const struct snapset_set *set)
+{
+	u32 ops = OPS_READ | OPS_STORE | BIT(SNAPSET_OP_DELETE);
+
+	if (set->type->queue)
+		return BIT(SNAPSET_OP_LOOKUP) | OPS_QUEUE;
+	if (set->layout.shape.value_format == SNAPSET_FORMAT_U64)
+		ops |= BIT(SNAPSET_OP_INCREMENT);
+	if (set->layout.deadline_offset)
+		ops |= BIT(SNAPSET_OP_EXPIRE);
+	return ops;
 }
 
 int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 		     struct snapset_set *like, struct snapset_budget *budget)
 {
 	struct snapset_store *store;
-	struct snapset_budget unlimited = {};
 	struct snapset_seed seed;
-	int err;
 
 	if (!snapset_set_shape_is_valid(shape))
 		return -EINVAL;
@@ -44,43 +83,39 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 		rcu_read_unlock();
 	}
 
-	set->type = set_types[array_index_nospec(shape->type,
-						 ARRAY_SIZE(set_types))];
+	set->type = set_type(shape->type);
+	set->ops = set_ops(set);
+	set->snapshots = snapset_snapshots_create();
+	if (!set->snapshots)
+		return -ENOMEM;
+	store = snapset_store_create(set->type, &set->layout,
+				     like ? &seed : NULL, budget);
+	if (IS_ERR(store)) {
+		snapset_snapshots_put(set->snapshots);
+		return PTR_ERR(store);
+	}
+
 	get_random_bytes(&set->id, sizeof(set->id));
 	set->max_entries = 0;
+	set->timeout = 0;
+	set->watched = 0;
 	set->label = "";
 	set->budget = budget;
+	set->memcg = get_mem_cgroup_from_mm(NULL);
 	mutex_init(&set->exchange_lock);
-
-	set->shelf = snapset_shelf_create();
-	if (!set->shelf)
-		return -ENOMEM;
-	err = snapset_limbo_init(&set->limbo);
-	if (err)
-		goto err_shelf;
-	store = snapset_store_create(set->type, &set->layout,
-				     like ? &seed : NULL,
-				     like ? &unlimited : budget);
-	if (IS_ERR(store)) {
-		err = PTR_ERR(store);
-		goto err_limbo;
-	}
-	snapset_meter_move(&store->meter, budget, 0);
+	init_waitqueue_head(&set->changed);
+	snapset_reaper_init(&set->reaper);
 	RCU_INIT_POINTER(set->store, store);
 	return 0;
-
-err_limbo:
-	snapset_limbo_destroy(&set->limbo);
-err_shelf:
-	snapset_shelf_put(set->shelf);
-	return err;
 }
 
 void snapset_set_destroy(struct snapset_set *set)
 {
-	snapset_store_discard(rcu_dereference_protected(set->store, true));
-	snapset_limbo_destroy(&set->limbo);
-	snapset_shelf_put(set->shelf);
+	snapset_reaper_stop(&set->reaper);
+	snapset_store_discard(rcu_dereference_protected(set->store, true),
+			      set->budget);
+	snapset_snapshots_put(set->snapshots);
+	mem_cgroup_put(set->memcg);
 	mutex_destroy(&set->exchange_lock);
 }
 
@@ -92,76 +127,195 @@ int snapset_set_wait(struct snapset_set *set)
 	return 0;
 }
 
-/* Run a request in one RCU read section, then do what may sleep. */
+/* Give a request on a set with deadlines the one that it is to store. */
+static noinline void set_choose_deadline(struct snapset_set *set,
+					 struct snapset_request *request)
+{
+	u64 timeout = READ_ONCE(set->timeout);
+
+	if (request->deadline ||
+	    !(BIT(request->op) & (OPS_STORE | BIT(SNAPSET_OP_INCREMENT))))
+		return;
+	request->keeps_deadline = request->op == SNAPSET_OP_INCREMENT;
+	request->deadline = SNAPSET_NEVER;
+	if (timeout) {
+		u64 now = ktime_get_boottime_ns();
+
+		request->deadline = now + min(timeout, SNAPSET_NEVER - now);
+	}
+}
+
+/* Fill in a request, field by field: to clear it takes a slow string instruction. */
+static __always_inline int set_begin(struct snapset_set *set,
+				     struct snapset_request *request,
+				     unsigned int op, void *key, void *value,
+				     const u64 *deadline)
+{
+	const struct snapset_layout *layout = &set->layout;
+	unsigned int format = layout->shape.key_format;
+
+	if (unlikely(!(set->ops & BIT(op))))
+		return -EOPNOTSUPP;
+	if ((format == SNAPSET_FORMAT_IP || format == SNAPSET_FORMAT_NET) &&
+	    !snapset_address_is_valid(layout, key))
+		return -EINVAL;
+	if (op == SNAPSET_OP_MATCH && format != SNAPSET_FORMAT_NET)
+		op = SNAPSET_OP_LOOKUP;
+	else if (op == SNAPSET_OP_RENEW && !layout->deadline_offset)
+		op = SNAPSET_OP_INSERT;
+
+	snapset_request_init(request, NULL);
+	request->op = op;
+	request->probe.key = key;
+	request->probe.tie = 0;
+	request->order = 0;
+	request->key = key;
+	request->value = value;
+	request->deadline = deadline ? *deadline : 0;
+	request->keeps_deadline = false;
+	request->label = &set->label;
+	return 0;
+}
+
+/* Run a request once, in the RCU read section that found @store. */
 static __always_inline int set_try(struct snapset_set *set,
+				   struct snapset_store *store,
 				   struct snapset_request *request)
+{
+	u64 limit = READ_ONCE(set->max_entries);
+	int ret;
+
+	/* Zero, which is no limit, wraps round to the highest. */
+	request->max_entries = min(limit - 1, set->type->max_entries - 1) + 1;
+	request->budget = READ_ONCE(set->budget);
+	ret = set->type->apply(store, request);
+	snapset_store_book(store, request);
+	if (request->changed) {
+		if (set->layout.deadline_offset &&
+		    !snapset_op_removes(request->op))
+			snapset_reaper_note(&set->reaper, &request->probe,
+					    request->deadline);
+		snapset_set_notify(set);
+	}
+	return ret;
+}
+
+static __always_inline int set_try_sleeping(struct snapset_set *set,
+					    struct snapset_request *request)
 {
 	struct snapset_store *store = snapset_set_enter(set);
 	int ret;
 
 	if (unlikely(!store))
 		return -EINTR;
-	request->max_entries = READ_ONCE(set->max_entries);
-	ret = set->type->apply(store, request);
-	if (unlikely(request->chore))
-		snapset_store_get(store);
+	ret = set_try(set, store, request);
 	rcu_read_unlock();
-
-	if (unlikely(request->chore)) {
-		set->type->chore(store, snapset_set_label(set));
-		snapset_store_put(store);
-	}
-	if (request->garbage[0]) {
-		snapset_limbo_add(&set->limbo, request->garbage[0]);
-		if (unlikely(request->garbage[1]))
-			snapset_limbo_add(&set->limbo, request->garbage[1]);
-	}
 	return ret;
 }
 
-/* For a request that ended with @ret, and lacks a node or has one left over. */
+/* For a request that ended with @ret, and lacks memory or has some left over. */
 static noinline int set_finish(struct snapset_set *set,
 			       struct snapset_request *request, int ret)
 {
-	unsigned int size;
-
-	if (ret == -ENOBUFS) {
-		request->spare = set->type->alloc(&set->layout, SNAPSET_GFP);
-		ret = request->spare ? set_try(set, request) : -ENOMEM;
+	while (ret < 0) {
+		ret = snapset_request_recover(request, ret);
+		if (ret)
+			break;
+		ret = set_try_sleeping(set, request);
 	}
-	if (request->spare)
-		kfree(set->type->object(&set->layout, request->spare, &size));
+	snapset_request_finish(request);
+	return ret;
+}
+
+static __always_inline int set_end(const struct snapset_set *set,
+				   const struct snapset_request *request,
+				   u64 *deadline, int ret)
+{
+	if (deadline && set->layout.deadline_offset &&
+	    (ret == SNAPSET_PRESENT || request->changed))
+		*deadline = request->deadline;
 	return ret;
 }
 
 /* If @order is not 0, it is one in which @key has @rank. */
-static __always_inline int set_run(struct snapset_set *set, enum snapset_op op,
-				   const void *key, void *value, u64 order,
-				   u64 rank)
+static __always_inline int set_run(struct snapset_set *set, unsigned int op,
+				   void *key, void *value, u64 *deadline,
+				   u64 order, u64 rank)
 {
-	/* Field by field: to clear it first takes a slow string instruction. */
 	struct snapset_request request __uninitialized;
-	int ret;
+	int ret = set_begin(set, &request, op, key, value, deadline);
 
-	request.op = op;
-	request.probe = (struct snapset_probe){ .rank = rank, .key = key };
+	if (unlikely(ret))
+		return ret;
 	request.order = order;
-	request.value = value;
-	request.spare = NULL;
-	request.garbage[0] = NULL;
-	request.garbage[1] = NULL;
-	request.chore = false;
+	request.probe.rank = rank;
+	if (set->layout.deadline_offset)
+		set_choose_deadline(set, &request);
 
-	ret = set_try(set, &request);
-	if (unlikely(ret == -ENOBUFS || request.spare))
+	ret = set_try_sleeping(set, &request);
+	if (unlikely(ret < 0 || request.spares || request.throttle))
 		ret = set_finish(set, &request, ret);
-	return ret;
+	return set_end(set, &request, deadline, ret);
 }
 
-int snapset_set_apply(struct snapset_set *set, enum snapset_op op,
-		      const void *key, void *value)
+int snapset_set_apply(struct snapset_set *set, enum snapset_op op, void *key,
+		      void *value, u64 *deadline)
 {
-	return set_run(set, op, key, value, 0, 0);
+	return set_run(set, op, key, value, deadline, 0, 0);
+}
+
+/*
+ * The allocator, RCU and the scheduler hold their own locks with interrupts off, so
+ * this also keeps a tracing program from coming back into them.
+ */
+static bool set_may_allocate(void)
+{
+	return !in_nmi() && !in_hardirq() && !irqs_disabled() &&
+	       !(IS_ENABLED(CONFIG_PREEMPT_RT) && preempt_count());
+}
+
+static noinline int set_update_atomic(struct snapset_set *set,
+				      struct snapset_store *store,
+				      struct snapset_request *request)
+{
+	struct mem_cgroup *memcg;
+	int ret;
+
+	if (!set_may_allocate())
+		return -EBUSY;
+	if (snapset_garbage_overflows(READ_ONCE(set->budget)))
+		return -ENOMEM;
+	if (set->layout.deadline_offset)
+		set_choose_deadline(set, request);
+
+	request->atomic = true;
+	memcg = set_active_memcg(set->memcg);
+	ret = set_try(set, store, request);
+	set_active_memcg(memcg);
+	if (unlikely(request->spares))
+		snapset_request_finish(request);
+	return ret == -ENOBUFS ? -ENOMEM : ret;
+}
+
+int snapset_set_apply_atomic(struct snapset_set *set, enum snapset_op op,
+			     void *key, void *value, u64 *deadline)
+{
+	struct snapset_request request __uninitialized;
+	int ret = set_begin(set, &request, op, key, value, deadline);
+	struct snapset_store *store;
+
+	if (unlikely(ret))
+		return ret;
+	rcu_read_lock();
+	store = snapset_set_store(set);
+	if (unlikely(!store))
+		ret = -EAGAIN;
+	else if (BIT(op) & OPS_READ)
+		ret = set->type->apply(store, &request);
+	else
+		ret = set_update_atomic(set, store, &request);
+	rcu_read_unlock();
+	return set_end(set, &request, deadline, ret);
 }
 
 /* Apply the next @count operations of a batch, with their misses overlapped. */
@@ -169,25 +323,28 @@ static int set_batch_group(struct snapset_set *set, struct snapset_batch *batch,
 			   unsigned int count)
 {
 	const struct snapset_shape *shape = &set->layout.shape;
-	const u8 *keys = (const u8 *)batch->keys +
-			 batch->done * shape->key_size;
-	struct snapset_store *store = snapset_set_enter(set);
-	u64 order, ranks[SNAPSET_PREFETCH_KEYS];
+	u8 *keys = (u8 *)batch->keys + batch->done * shape->key_size;
+	u64 order = 0, ranks[SNAPSET_PREFETCH_KEYS];
 	u8 *values = batch->values;
 	unsigned int i;
 
-	if (!store)
-		return -EINTR;
-	order = store->seed.order;
-	set->type->prepare(store, keys, count, ranks);
-	rcu_read_unlock();
+	if (set->type->prepare) {
+		struct snapset_store *store = snapset_set_enter(set);
+
+		if (!store)
+			return -EINTR;
+		order = store->seed.order;
+		set->type->prepare(store, keys, count, ranks);
+		rcu_read_unlock();
+	}
 
 	for (i = 0; i < count; i++) {
 		unsigned int at = batch->done;
 		u8 *value = values ? values + at * shape->value_size : NULL;
+		u64 *deadline = batch->deadlines ? &batch->deadlines[at] : NULL;
 		int ret = set_run(set, batch->ops[at],
-				  keys + i * shape->key_size, value, order,
-				  ranks[i]);
+				  keys + i * shape->key_size, value, deadline,
+				  order, order ? ranks[i] : 0);
 
 		if (ret < 0)
 			return ret;
@@ -209,39 +366,98 @@ int snapset_set_batch(struct snapset_set *set, struct snapset_batch *batch)
 	return err;
 }
 
-/* Returns -ENOBUFS if it has to take a cut, and *@spare is NULL. */
-static int set_try_stats(struct snapset_set *set, struct snapset_stats *stats,
-			 struct snapset_cut **spare)
+/* Count a store, in the read section that found it. A cut is not for the cap. */
+static int set_try_count(struct snapset_set *set, struct snapset_store *store,
+			 struct snapset_request *request, u64 *count,
+			 u64 *generation)
 {
-	struct snapset_store *store = snapset_set_enter(set);
-	const struct snapset_cut *cut;
+	struct snapset_view view = {};
+	bool done = snapset_tally_glance(&store->tally, &view);
+	int err = 0;
 
-	if (!store)
-		return -EINTR;
-	cut = *spare ? snapset_tally_cut(&store->tally, spare) :
-		       snapset_tally_unchanged(&store->tally);
-	if (cut) {
-		struct snapset_totals totals = snapset_cut_totals(cut);
+	request->budget = READ_ONCE(set->budget);
+	request->overdraw = true;
+	if (!done && request->atomic && !set_may_allocate())
+		return -EBUSY;
+	if (!done && request->atomic &&
+	    snapset_garbage_overflows(request->budget))
+		return -ENOMEM;
+	while (!done && !err) {
+		struct snapset_cut *cut =
+			snapset_cut_alloc(request,
+					  snapset_tally_room(&store->tally));
 
-		stats->count = totals.count;
-		stats->generation = snapset_store_generation(store,
-							     totals.updates);
-		stats->bytes = snapset_meter_read(&store->meter);
-		stats->snapshots = snapset_shelf_count(set->shelf);
+		err = PTR_ERR_OR_ZERO(cut);
+		if (!err) {
+			done = snapset_tally_cut(&store->tally, &cut, &view);
+			snapset_cut_put(request, cut);
+		}
+	}
+	snapset_store_book(store, request);
+	if (err)
+		return err;
+	*count = view.count;
+	*generation = snapset_store_generation(store, view.updates);
+	return 0;
+}
+
+int snapset_set_count(struct snapset_set *set, u64 *count, u64 *generation)
+{
+	struct snapset_request request;
+	int err;
+
+	snapset_request_init(&request, NULL);
+	for (;;) {
+		struct snapset_store *store = snapset_set_enter(set);
+
+		err = -EINTR;
+		if (!store)
+			break;
+		err = set_try_count(set, store, &request, count, generation);
+		rcu_read_unlock();
+		if (!err)
+			break;
+		err = snapset_request_recover(&request, err);
+		if (err)
+			break;
+	}
+	snapset_request_finish(&request);
+	return err;
+}
+
+int snapset_set_count_atomic(struct snapset_set *set, u64 *count,
+			     u64 *generation)
+{
+	struct snapset_request request;
+	struct snapset_store *store;
+	struct mem_cgroup *memcg;
+	int err = -EAGAIN;
+
+	snapset_request_init(&request, NULL);
+	request.atomic = true;
+	request.gfp |= SNAPSET_GFP_OVERDRAW;
+	rcu_read_lock();
+	store = snapset_set_store(set);
+	if (store) {
+		memcg = set_active_memcg(set->memcg);
+		err = set_try_count(set, store, &request, count, generation);
+		set_active_memcg(memcg);
 	}
 	rcu_read_unlock();
-	return cut ? 0 : -ENOBUFS;
+	snapset_request_finish(&request);
+	return err == -ENOBUFS ? -ENOMEM : err;
 }
 
 int snapset_set_stats(struct snapset_set *set, struct snapset_stats *stats)
 {
-	struct snapset_cut *spare = NULL;
-	int err = set_try_stats(set, stats, &spare);
+	int err = snapset_set_count(set, &stats->count, &stats->generation);
+	struct snapset_store *store = err ? NULL : snapset_set_enter(set);
 
-	if (err != -ENOBUFS)
-		return err;
-	spare = snapset_cut_alloc();
-	err = spare ? set_try_stats(set, stats, &spare) : -ENOMEM;
-	kfree(spare);
-	return err;
+	if (!store)
+		return err ?: -EINTR;
+	stats->bytes = snapset_store_bytes(store) +
+		       snapset_reaper_bytes(&set->reaper);
+	rcu_read_unlock();
+	stats->snapshots = snapset_snapshots_count(set->snapshots);
+	return 0;
 }

@@ -1,57 +1,68 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A set: a stable identity, with a limit and a generation, in front of contents
- * that an exchange can swap. This is all that the device layer needs of the
- * algorithms. Every call is for process context, and may sleep.
+ * that an exchange can swap. This is all that the front ends need of the
+ * algorithms. Every call is for process context and may sleep, unless its name
+ * ends in _atomic.
  */
 #ifndef SNAPSET_SET_H
 #define SNAPSET_SET_H
 
 #include <linux/mutex.h>
+#include <linux/wait.h>
 
-#include "pool.h"
+#include "expiry.h"
 #include "store.h"
 
-struct snapset_shelf;
+struct snapset_snapshots;
 
 /**
  * struct snapset_set - a set
  * @store: the contents; NULL while this is the second set of an exchange
  * @max_entries: the limit, or 0 for none; use READ_ONCE() and WRITE_ONCE()
+ * @timeout: the nanoseconds that an entry lasts by default, or 0 for ever; likewise
+ * @ops: a bit for each operation that it offers
+ * @watched: the next change must wake @changed
  * @type: its operations
  * @layout: the shape of the set and of its entries
- * @limbo: the nodes that its updates have unlinked
+ * @budget: pays for whichever contents the set has
+ * @memcg: its creator's cgroup, which pays for updates that no process asked for
  * @id: tells it from all other sets
  * @label: what it is called; "" until snapset_set_relabel()
- * @budget: pays for whichever contents the set has
- * @shelf: the set's snapshots
+ * @snapshots: those that are held, and the places for those under way
  * @exchange_lock: held on both sets of an exchange, and to label a set in use
+ * @changed: see snapset_set_watch()
+ * @reaper: deletes entries at their deadlines
  */
 struct snapset_set {
 	struct snapset_store __rcu *store;
 	u64 max_entries;
+	u64 timeout;
+	u32 ops;
+	int watched;
 	const struct snapset_type_ops *type;
 	struct snapset_layout layout;
-	struct snapset_limbo limbo;
+	struct snapset_budget *budget;
+	struct mem_cgroup *memcg;
 	u64 id;
 	const char *label;
-	struct snapset_budget *budget;
-	struct snapset_shelf *shelf;
+	struct snapset_snapshots *snapshots;
 	struct mutex exchange_lock;
+	wait_queue_head_t changed;
+	struct snapset_reaper reaper;
 };
 
 /* @label must never change, and must last as long as the set. */
 static inline void snapset_set_relabel(struct snapset_set *set,
 				       const char *label)
 {
-	/* Release: pairs with snapset_set_label(). */
+	/* Release: pairs with snapset_label(). */
 	smp_store_release(&set->label, label);
 }
 
 static inline const char *snapset_set_label(const struct snapset_set *set)
 {
-	/* Acquire: pairs with snapset_set_relabel(). */
-	return smp_load_acquire(&set->label);
+	return snapset_label(&set->label);
 }
 
 /**
@@ -76,34 +87,29 @@ struct snapset_stats {
  * @results: receives an &enum snapset_result for each
  * @count: how many there are
  * @done: receives how many were applied
+ * @deadlines: their deadlines; or NULL
+ *
+ * Keys, values and deadlines go in and out as for snapset_set_apply().
  */
 struct snapset_batch {
 	const u8 *ops;
-	const void *keys;
+	void *keys;
 	void *values;
 	u8 *results;
 	unsigned int count;
 	unsigned int done;
+	u64 *deadlines;
 };
 
-/**
- * snapset_set_types() - the types on offer
- *
- * Return: a bit for each &enum snapset_type.
- */
+/* A bit for each &enum snapset_type on offer. */
 u32 snapset_set_types(void);
 
-/**
- * snapset_set_shape_is_valid() - check a shape from userspace
- * @shape: the shape
- *
- * Return: true if a set can have it.
- */
+/* Whether a set can have this shape, which may come from userspace. */
 bool snapset_set_shape_is_valid(const struct snapset_shape *shape);
 
 /**
  * snapset_set_init() - make an empty set
- * @set: the set
+ * @set: zeroed
  * @shape: its shape
  * @like: a set of that shape whose order it shall have, or NULL. Clearing @like
  *	takes such a set, so it is made even if @budget is used up.
@@ -114,45 +120,73 @@ bool snapset_set_shape_is_valid(const struct snapset_shape *shape);
 int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 		     struct snapset_set *like, struct snapset_budget *budget);
 
-/**
- * snapset_set_destroy() - end a set on which no call is running
- * @set: the set
- *
- * Its budget is refunded at once, and its entries are freed in the background.
+/*
+ * End a set on which no call is running. Its budget is refunded at once, and its
+ * entries are freed in the background.
  */
 void snapset_set_destroy(struct snapset_set *set);
 
 /**
- * snapset_set_apply() - insert, put, delete or look up one key
+ * snapset_set_apply() - carry out one operation
  * @set: the set
- * @op: which of the four
- * @key: the key
- * @value: the value to store, or room for the one that a lookup finds; NULL if
- *	none is stored or wanted
+ * @op: which; the caller has checked that it is an &enum snapset_op
+ * @key: the key. Only a match, a push and a pop write to it: the key they found.
+ * @value: the value to store, or room for the one that is found; NULL if none is
+ *	stored or wanted. An increment has its amount here, and leaves its result.
+ * @deadline: NULL; or the boot-time nanosecond at which an entry that this stores
+ *	shall end, %SNAPSET_NEVER, or 0 for the default. An entry that is found or
+ *	stored leaves its own here, if the set has deadlines.
  *
- * Return: an &enum snapset_result, or -ENOSPC, -EDQUOT, -ENOMEM, -EOVERFLOW or
- * -EINTR.
+ * Return: an &enum snapset_result; -EINVAL for a key that its format forbids;
+ * -EOPNOTSUPP; or -ENOSPC, -EDQUOT, -ENOMEM, -EOVERFLOW or -EINTR.
  */
-int snapset_set_apply(struct snapset_set *set, enum snapset_op op,
-		      const void *key, void *value);
+int snapset_set_apply(struct snapset_set *set, enum snapset_op op, void *key,
+		      void *value, u64 *deadline);
 
-/**
- * snapset_set_batch() - snapset_set_apply() for several keys, in order
- * @set: the set
- * @batch: a few hundred operations at most, as this does not reschedule
- *
- * Return: 0, or the error of the first operation that was not applied.
+/*
+ * snapset_set_apply() without sleeping, charged to the set's own cgroup. Lookup
+ * and match work in any context. An update fails with -EBUSY where interrupts are
+ * off, and on PREEMPT_RT where preemption is. Any operation fails with -EAGAIN on
+ * the second set of an exchange that is under way.
+ */
+int snapset_set_apply_atomic(struct snapset_set *set, enum snapset_op op,
+			     void *key, void *value, u64 *deadline);
+
+/*
+ * snapset_set_apply() for up to a few hundred keys, in order. Returns 0, or the
+ * error of the first operation that was not applied.
  */
 int snapset_set_batch(struct snapset_set *set, struct snapset_batch *batch);
 
-/**
- * snapset_set_stats() - count a set, in O(CPUs)
- * @set: the set
- * @stats: filled in
- *
- * Return: 0, -ENOMEM or -EINTR.
+/* Count a set, in O(CPUs). Returns 0, -ENOMEM or -EINTR. */
+int snapset_set_count(struct snapset_set *set, u64 *count, u64 *generation);
+
+/*
+ * The same without sleeping. It can also fail with -EAGAIN, as an operation can;
+ * and with -EBUSY where no update is possible, if one is under way elsewhere.
  */
+int snapset_set_count_atomic(struct snapset_set *set, u64 *count,
+			     u64 *generation);
+
+/* snapset_set_count(), and the other figures. */
 int snapset_set_stats(struct snapset_set *set, struct snapset_stats *stats);
+
+/*
+ * Have the next change to the set wake @set->changed. To lose no wake-up, join
+ * that queue, call this, and only then count or pop; do so again after each wake.
+ */
+static inline void snapset_set_watch(struct snapset_set *set)
+{
+	/* Pairs with the barrier that ends each commit and each exchange. */
+	smp_store_mb(set->watched, 1);
+}
+
+/* Tell the watchers of a change, after its full barrier. */
+static __always_inline void snapset_set_notify(struct snapset_set *set)
+{
+	if (unlikely(READ_ONCE(set->watched)) && xchg(&set->watched, 0))
+		wake_up_all(&set->changed);
+}
 
 /**
  * snapset_set_exchange() - atomically swap the contents of two sets
@@ -165,20 +199,27 @@ int snapset_set_stats(struct snapset_set *set, struct snapset_stats *stats);
  */
 int snapset_set_exchange(struct snapset_set *set, struct snapset_set *other);
 
-/**
- * snapset_set_wait() - wait for the exchange that has taken a set's contents
- * @set: the set
- *
- * Return: 0 or -EINTR.
+/*
+ * Have another budget pay for a set without a label, whatever its cap. Calls on the
+ * set wait for a grace period. Both budgets must outlive the set. Returns 0,
+ * -EINVAL or -EINTR.
  */
+int snapset_set_move(struct snapset_set *set, struct snapset_budget *budget);
+
+/* Wait for the exchange that has taken a set's contents. Returns 0 or -EINTR. */
 int snapset_set_wait(struct snapset_set *set);
 
-/**
- * snapset_set_enter() - begin an RCU read section on a set's contents
- * @set: the set
- *
- * Return: the contents, and the caller ends the section with rcu_read_unlock();
- * or NULL, outside any section, after a fatal signal.
+/* A set's contents, in an RCU read section; or NULL. */
+static __always_inline struct snapset_store *
+snapset_set_store(struct snapset_set *set)
+{
+	/* Acquire: pairs with snapset_set_move(); the budget is the store's. */
+	return (struct snapset_store __force *)smp_load_acquire(&set->store);
+}
+
+/*
+ * Begin an RCU read section on a set's contents, which the caller ends with
+ * rcu_read_unlock(). Returns NULL, outside any section, after a fatal signal.
  */
 static inline struct snapset_store *snapset_set_enter(struct snapset_set *set)
 {
@@ -186,7 +227,7 @@ static inline struct snapset_store *snapset_set_enter(struct snapset_set *set)
 
 	do {
 		rcu_read_lock();
-		store = rcu_dereference(set->store);
+		store = snapset_set_store(set);
 		if (likely(store))
 			return store;
 		rcu_read_unlock();

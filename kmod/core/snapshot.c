@@ -9,12 +9,10 @@
 #include "snapshot.h"
 #include "trace.h"
 
-/* The nodes visited in one RCU read section, at most. */
-#define WALK_CHUNK 1024U
+/* The blocks visited in one RCU read section, at most. */
+#define WALK_CHUNK 128U
 /* A range that has more entries than this is a long walk. */
 #define WALK_SHORT 2048U
-/* The entries that a range has room for at first. */
-#define WALK_FIRST_ROOM 192U
 
 /**
  * struct walk - a snapshot under way
@@ -22,7 +20,7 @@
  * @from: the caller's lower bound, or NULL
  * @to: the caller's upper bound, or NULL
  * @budget: pays for @image
- * @admission: the shelf's semaphore that this holds
+ * @admission: the semaphore that this holds
  * @store: the contents that the cut was taken of; referenced
  * @collector: has the cut, and gets the reports
  * @generation: the set's generation at the cut
@@ -30,8 +28,10 @@
  * @reported: the entries that came from reports
  * @image: the entries so far
  * @equal: another caller's snapshot of the same generation, or NULL
+ * @range: what the caller asked for
  * @cursor: what remains to be walked
- * @nodes: room for a chunk
+ * @chunk: the blocks at hand
+ * @blocks: room for them
  */
 struct walk {
 	struct snapset_set *set;
@@ -46,8 +46,10 @@ struct walk {
 	u64 reported;
 	struct snapset_image image;
 	struct snapset_snapshot *equal;
+	struct snapset_cursor range;
 	struct snapset_cursor cursor;
-	struct snapset_node *nodes[WALK_CHUNK];
+	struct snapset_chunk chunk;
+	struct snapset_block *blocks[WALK_CHUNK];
 };
 
 static bool walk_is_range(const struct walk *walk)
@@ -55,11 +57,9 @@ static bool walk_is_range(const struct walk *walk)
 	return walk->from || walk->to;
 }
 
-/* Make the cursor cover all that the caller asked for. */
-static void walk_rewind(struct walk *walk)
+/* Make a cursor cover all that the caller asked for. */
+static void walk_cover(const struct walk *walk, struct snapset_cursor *cursor)
 {
-	struct snapset_cursor *cursor = &walk->cursor;
-
 	snapset_cursor_init(cursor);
 	if (walk->from)
 		snapset_bound_set(&cursor->low, walk->store, walk->from,
@@ -76,122 +76,189 @@ static void walk_narrow(struct walk *walk)
 }
 
 /*
- * The cut is taken in the read section that found the store, so that it comes
- * before any exchange lets another set's writers at it.
+ * Publish the collector, and take the cut: in the read section that found the store,
+ * so that it comes before any exchange lets another set's writers at it. Returns
+ * -EAGAIN if the collector, which is then open, has too little room.
  */
-static int walk_cut(struct walk *walk, struct snapset_cut **spare)
+static int walk_cut(struct walk *walk, struct snapset_request *request)
 {
 	struct snapset_store *store = snapset_set_enter(walk->set);
-	struct snapset_totals totals;
-
-	if (!store)
-		return -EINTR;
-	snapset_store_get(store);
-	walk->store = store;
-	walk_rewind(walk);
-	walk_narrow(walk);
-	totals = snapset_collector_open(walk->collector, &store->collectors,
-					&store->tally, spare);
-	walk->generation = snapset_store_generation(store, totals.updates);
-	walk->total = totals.count;
-	rcu_read_unlock();
-	trace_snapset_snapshot_cut(snapset_set_label(walk->set),
-				   walk->generation, walk->total);
-	return 0;
-}
-
-static int walk_open(struct walk *walk)
-{
+	struct snapset_collector *collector = walk->collector;
 	struct snapset_cut *spare;
 	int err;
 
-	walk->collector = snapset_collector_alloc(&walk->set->layout);
-	if (!walk->collector)
-		return -ENOMEM;
-	spare = snapset_cut_alloc();
-	err = spare ? walk_cut(walk, &spare) : -ENOMEM;
-	kfree(spare);
+	if (!store)
+		return -EINTR;
+	request->budget = READ_ONCE(walk->set->budget);
+	spare = snapset_cut_alloc(request, collector->cut.room);
+	err = PTR_ERR_OR_ZERO(spare);
 	if (err)
-		snapset_collector_free(walk->collector);
+		goto out;
+
+	snapset_store_get(store);
+	walk->store = store;
+	walk_cover(walk, &walk->range);
+	walk_cover(walk, &walk->cursor);
+	walk_narrow(walk);
+	if (snapset_collector_open(collector, store, &spare)) {
+		walk->generation =
+			snapset_store_generation(store, collector->cut.updates);
+		walk->total = collector->cut.count;
+	} else {
+		err = -EAGAIN;
+	}
+	snapset_cut_put(request, spare);
+	snapset_store_book(store, request);
+out:
+	rcu_read_unlock();
 	return err;
 }
 
-/* Returns how many nodes the next chunk may have, or a negative errno. */
-static int walk_make_room(struct walk *walk)
+static int walk_close(struct walk *walk, struct list_head *reports)
 {
-	struct snapset_image *image = &walk->image;
-	u64 capacity = walk->total;
+	int err = snapset_collector_close(walk->collector, walk->store,
+					  reports);
+
+	snapset_collector_free(walk->collector);
+	return err;
+}
+
+static int walk_try_open(struct walk *walk, struct snapset_request *request)
+{
+	struct snapset_store *store = snapset_set_enter(walk->set);
+	unsigned int room;
 	int err;
 
-	/* A range's length is not known, so its image doubles as it fills. */
-	if (walk_is_range(walk) && image->capacity < walk->total) {
-		capacity = image->capacity;
-		if (image->count >= capacity - capacity / 4)
-			capacity = max_t(u64, 2 * capacity, WALK_FIRST_ROOM);
-		capacity = min(capacity, walk->total);
-	}
-	err = snapset_image_reserve(image, capacity, walk->budget);
-	if (err)
-		return err;
-	if (image->capacity >= walk->total)
-		return WALK_CHUNK;
-	return min_t(size_t, image->capacity - image->count, WALK_CHUNK);
-}
-
-static int walk_forwards(struct walk *walk, struct snapset_chunk *chunk)
-{
-	const struct snapset_collector *collector = walk->collector;
-	struct snapset_image *image = &walk->image;
-	size_t count = image->count, size = image->entry_size;
-	unsigned int i;
-	int err = 0;
-
-	/* What assisting writers have passed, they have reported. */
-	snapset_cursor_skip(&walk->cursor, snapset_collector_low(collector));
-
-	rcu_read_lock();
-	snapset_cursor_next(&walk->cursor, walk->store, false, chunk);
-	for (i = 0; i < chunk->count; i++) {
-		const struct snapset_node *node =
-			snapset_collector_pick(collector, chunk->nodes[i]);
-
-		if (!node)
-			continue;
-		if (WARN_ON_ONCE(count == image->capacity)) {
-			err = -EIO;
-			break;
-		}
-		snapset_copy(snapset_image_entry(image, count++), node->entry,
-			     size);
-	}
+	if (!store)
+		return -EINTR;
+	room = snapset_tally_room(&store->tally);
 	rcu_read_unlock();
 
-	image->count = count;
+	walk->collector = snapset_collector_alloc(walk->budget, room);
+	if (!walk->collector)
+		return -ENOMEM;
+	while ((err = walk_cut(walk, request))) {
+		err = snapset_request_recover(request, err);
+		if (err)
+			break;
+	}
+
+	if (err == -EAGAIN) {
+		/* Without a cut it has no reports to give. */
+		walk_close(walk, NULL);
+		snapset_store_put(walk->store);
+	} else if (err) {
+		snapset_collector_free(walk->collector);
+	}
 	return err;
+}
+
+/* This goes round again only if the CPUs that have written to the set double. */
+static int walk_open(struct walk *walk)
+{
+	struct snapset_request request;
+	int err;
+
+	snapset_request_init(&request, NULL);
+	request.overdraw = true;
+	do {
+		err = walk_try_open(walk, &request);
+	} while (err == -EAGAIN);
+	if (!err)
+		trace_snapset_snapshot_cut(snapset_set_label(walk->set),
+					   walk->generation, walk->total);
+	snapset_request_finish(&request);
+	return err;
+}
+
+/*
+ * Copy a chunk's part of the snapshot, and count the blocks that it had none of.
+ * Returns the image's new length; if that is beyond its capacity, it lacks some.
+ */
+static size_t walk_copy(struct walk *walk, unsigned int *passed)
+{
+	const struct snapset_layout *layout = &walk->set->layout;
+	struct snapset_image *image = &walk->image;
+	size_t length = image->count;
+	unsigned int i;
+
+	*passed = 0;
+	for (i = 0; i < walk->chunk.count; i++) {
+		struct snapset_block *block = walk->blocks[i];
+		const u8 *entries = snapset_block_entry(layout, block, 0);
+		unsigned int count = block->count;
+
+		if (!snapset_collector_pick(walk->collector, walk->store,
+					    block)) {
+			++*passed;
+			continue;
+		}
+		if (walk_is_range(walk))
+			count = snapset_cursor_clip(&walk->range, layout,
+						    &entries, count);
+		if (length + count <= image->capacity)
+			memcpy(snapset_image_entry(image, length), entries,
+			       count * image->entry_size);
+		length += count;
+	}
+	return length;
+}
+
+/* Returns how many of the chunk's blocks were too new, or a negative errno. */
+static int walk_forwards(struct walk *walk)
+{
+	struct snapset_image *image = &walk->image;
+	unsigned int passed;
+	size_t length;
+
+	/* What assisting writers have passed, they have reported. */
+	snapset_cursor_skip(&walk->cursor,
+			    snapset_collector_low(walk->collector));
+
+	rcu_read_lock();
+	snapset_cursor_gather(&walk->cursor, walk->store, false, &walk->chunk);
+	length = walk_copy(walk, &passed);
+	rcu_read_unlock();
+
+	if (WARN_ON_ONCE(length > walk->total))
+		return -EIO;
+	if (length <= image->capacity) {
+		image->count = length;
+		snapset_cursor_pass(&walk->cursor, &walk->set->layout, false,
+				    &walk->chunk);
+		return passed;
+	}
+
+	/* A range's length is not known, so its image doubles as it fills. */
+	memset(snapset_image_entry(image, image->count), 0,
+	       (image->capacity - image->count) * image->entry_size);
+	length = max(length, 2 * image->capacity);
+	return snapset_image_reserve(image, min_t(u64, length, walk->total),
+				     walk->budget);
 }
 
 /*
  * A writer that appends ahead of a slow walk can stay ahead of it for ever, but
  * not of one that comes from the other side. So a walk that meets mostly new
- * nodes also takes a chunk from its far end, and reports those to itself. Unlike
+ * blocks also takes a chunk from its far end, and reports those to itself. Unlike
  * assistance, this costs writers nothing, and works among keys of one rank.
  */
-static void walk_backwards(struct walk *walk, struct snapset_chunk *chunk)
+static void walk_backwards(struct walk *walk)
 {
-	unsigned int i;
+	struct snapset_chunk *chunk = &walk->chunk;
 
-	chunk->room = WALK_CHUNK;
 	rcu_read_lock();
-	snapset_cursor_next(&walk->cursor, walk->store, true, chunk);
-	for (i = 0; i < chunk->count; i++)
-		snapset_collector_keep(walk->collector, chunk->nodes[i]);
+	snapset_cursor_gather(&walk->cursor, walk->store, true, chunk);
+	snapset_collector_keep(walk->collector, walk->store, chunk->blocks,
+			       chunk->count);
 	rcu_read_unlock();
+	snapset_cursor_pass(&walk->cursor, &walk->set->layout, true, chunk);
 }
 
 /* Leave the short walks for the long ones, if there is a place free. */
 static bool walk_promote(struct walk *walk)
 {
-	struct semaphore *long_walks = &walk->set->shelf->long_walks;
+	struct semaphore *long_walks = &walk->set->snapshots->long_walks;
 
 	if (walk->admission == long_walks)
 		return true;
@@ -205,34 +272,33 @@ static bool walk_promote(struct walk *walk)
 /* Returns -EAGAIN if a range turns out to be long, and must queue as such. */
 static int walk_run(struct walk *walk)
 {
-	struct snapset_chunk chunk = { .nodes = walk->nodes };
 	struct snapset_image *image = &walk->image;
+	int ret;
 
+	walk->chunk.blocks = walk->blocks;
+	walk->chunk.room = WALK_CHUNK;
 	do {
-		size_t before = image->count;
-		int ret;
-
 		/* Never wait for another scanner, but stop if one has won. */
 		if (!walk_is_range(walk))
-			walk->equal = snapset_shelf_find(walk->set->shelf,
-							 walk->generation);
+			walk->equal =
+				snapset_snapshots_find(walk->set->snapshots,
+						       walk->generation);
 		if (walk->equal)
 			break;
-		if (before > WALK_SHORT && !walk_promote(walk))
+		if (image->count > WALK_SHORT && !walk_promote(walk))
 			return -EAGAIN;
 
-		ret = walk_make_room(walk);
+		ret = snapset_image_reserve(image,
+					    walk_is_range(walk) ? 1 :
+								  walk->total,
+					    walk->budget);
+		if (!ret)
+			ret = walk_forwards(walk);
 		if (ret < 0)
 			return ret;
-		chunk.room = ret;
-		ret = walk_forwards(walk, &chunk);
-		if (ret)
-			return ret;
-
-		if (!walk->cursor.done &&
-		    image->count - before < chunk.count / 4 &&
+		if (!walk->cursor.done && ret > (int)WALK_CHUNK * 3 / 4 &&
 		    snapset_type_is_ordered(walk->set->type))
-			walk_backwards(walk, &chunk);
+			walk_backwards(walk);
 		walk_narrow(walk);
 
 		cond_resched();
@@ -242,22 +308,26 @@ static int walk_run(struct walk *walk)
 	return 0;
 }
 
-/* Free the reports; or only those outside the range, which ranks cannot tell. */
+/* Free the reports; or only their entries outside the range, which ranks let in. */
 static void walk_drop_reports(struct walk *walk, struct list_head *reports,
 			      bool all)
 {
 	const struct snapset_layout *layout = &walk->set->layout;
 	struct snapset_report *report, *next;
 
-	walk_rewind(walk);
 	list_for_each_entry_safe(report, next, reports, list) {
-		if (all ||
-		    snapset_order(layout, report->rank, report->entry,
-				  &walk->cursor.low.probe) < 0 ||
-		    snapset_order(layout, report->rank, report->entry,
-				  &walk->cursor.high.probe) > 0) {
+		const u8 *entries = report->entries;
+
+		report->count = all ? 0 :
+				      snapset_cursor_clip(&walk->range, layout,
+							  &entries,
+							  report->count);
+		if (report->count) {
+			memmove(report->entries, entries,
+				report->count * layout->entry_size);
+		} else {
 			list_del(&report->list);
-			kfree(report);
+			snapset_report_free(report, walk->budget);
 		}
 		cond_resched();
 	}
@@ -300,18 +370,17 @@ static int walk_merge(struct walk *walk, struct list_head *reports)
 	return 0;
 }
 
-/* Wait for a place, unless the result is on the shelf already. */
+/* Wait for a place, unless the result is there to be shared. */
 static int walk_admit(struct walk *walk, struct semaphore *admission)
 {
-	struct snapset_stats stats;
+	u64 count;
 
 	if (!down_trylock(admission))
 		return 0;
-	if (!walk_is_range(walk) && !snapset_set_stats(walk->set, &stats)) {
-		walk->generation = stats.generation;
-		walk->equal = snapset_shelf_find(walk->set->shelf,
-						 walk->generation);
-	}
+	if (!walk_is_range(walk) &&
+	    !snapset_set_count(walk->set, &count, &walk->generation))
+		walk->equal = snapset_snapshots_find(walk->set->snapshots,
+						     walk->generation);
 	return walk->equal ? 0 : down_killable(admission);
 }
 
@@ -332,9 +401,7 @@ static int walk_collect(struct walk *walk, struct semaphore *admission)
 	}
 
 	err = walk_run(walk);
-	lost = snapset_collector_close(walk->collector,
-				       &walk->store->collectors, &reports);
-	snapset_collector_free(walk->collector);
+	lost = walk_close(walk, &reports);
 
 	if (!err && !walk->equal)
 		err = lost ?: walk_merge(walk, &reports);
@@ -355,7 +422,7 @@ static void walk_drop_image(struct walk *walk)
 
 static struct snapset_snapshot *walk_take(struct walk *walk)
 {
-	struct snapset_shelf *shelf = walk->set->shelf;
+	struct snapset_snapshots *all = walk->set->snapshots;
 	struct snapset_snapshot *mine, *result;
 	int err = -EAGAIN;
 
@@ -364,15 +431,15 @@ static struct snapset_snapshot *walk_take(struct walk *walk)
 		return ERR_PTR(-ENOMEM);
 
 	if (walk_is_range(walk))
-		err = walk_collect(walk, &shelf->short_walks);
+		err = walk_collect(walk, &all->short_walks);
 	if (err == -EAGAIN) {
 		walk_drop_image(walk);
-		err = walk_collect(walk, &shelf->long_walks);
+		err = walk_collect(walk, &all->long_walks);
 	}
 
 	if (!err && !walk->equal) {
 		mine->image = walk->image;
-		result = snapset_shelf_add(shelf, mine);
+		result = snapset_snapshots_add(all, mine);
 		if (result == mine)
 			return mine;
 		walk->equal = result;
@@ -381,10 +448,10 @@ static struct snapset_snapshot *walk_take(struct walk *walk)
 	kfree(mine);
 	walk_drop_image(walk);
 	if (!err) {
-		err = snapset_budget_charge(walk->budget,
-					    walk->equal->image.bytes);
+		err = snapset_budget_charge_wait(walk->budget,
+						 walk->equal->image.bytes);
 		if (err)
-			snapset_shelf_release(walk->equal);
+			snapset_snapshot_release(walk->equal);
 	}
 	return err ? ERR_PTR(err) : walk->equal;
 }
@@ -400,10 +467,10 @@ struct snapset_snapshot *snapset_snapshot_take(struct snapset_set *set,
 	if ((from || to) && !snapset_type_is_ordered(set->type))
 		return ERR_PTR(-EOPNOTSUPP);
 
-	walk = kvmalloc(sizeof(*walk), SNAPSET_GFP);
+	walk = kmalloc(sizeof(*walk), SNAPSET_GFP);
 	if (!walk)
 		return ERR_PTR(-ENOMEM);
-	memset(walk, 0, offsetof(struct walk, cursor));
+	memset(walk, 0, offsetof(struct walk, range));
 	walk->set = set;
 	walk->from = from;
 	walk->to = to;
@@ -418,7 +485,7 @@ struct snapset_snapshot *snapset_snapshot_take(struct snapset_set *set,
 				   IS_ERR(snapshot) ? 0 : snapshot->image.count,
 				   walk->reported, *shared,
 				   PTR_ERR_OR_ZERO(snapshot));
-	kvfree(walk);
+	kfree(walk);
 	return snapshot;
 }
 
@@ -426,5 +493,5 @@ void snapset_snapshot_put(struct snapset_snapshot *snapshot,
 			  struct snapset_budget *budget)
 {
 	snapset_budget_refund(budget, snapshot->image.bytes);
-	snapset_shelf_release(snapshot);
+	snapset_snapshot_release(snapshot);
 }

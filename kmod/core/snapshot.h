@@ -6,7 +6,7 @@
 #define SNAPSET_SNAPSHOT_H
 
 #include "set.h"
-#include "shelf.h"
+#include "share.h"
 
 /**
  * snapset_snapshot_take() - list a set as it was at one instant in this call

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A store is the contents of a set: the list, its index, its counters and its
- * collectors. An exchange moves it from one set to another.
+ * A store is the contents of a set: its blocks, the type's way to them, its
+ * counters and its collectors. An exchange moves it from one set to another.
  */
 #ifndef SNAPSET_STORE_H
 #define SNAPSET_STORE_H
@@ -10,7 +10,6 @@
 #include <linux/siphash.h>
 #include <linux/workqueue.h>
 
-#include "budget.h"
 #include "collector.h"
 #include "type.h"
 
@@ -28,8 +27,9 @@ struct snapset_seed {
  * struct snapset_store - the contents of a set
  * @type: its operations
  * @layout: its entries' layout
+ * @block_entries: how many fill a block, at the store's present size
  * @seed: its seed
- * @meter: counts its memory, for as long as it belongs to a set
+ * @bytes: each CPU's part of the sum that its set's budget is charged
  * @tally: counts its updates
  * @collectors: the snapshots under way
  * @refs: one for the set, and one for each call that sleeps while it uses this
@@ -41,8 +41,9 @@ struct snapset_seed {
 struct snapset_store {
 	const struct snapset_type_ops *type;
 	struct snapset_layout layout;
+	unsigned int block_entries;
 	struct snapset_seed seed;
-	struct snapset_meter meter;
+	long __percpu *bytes;
 	struct snapset_tally tally;
 
 	struct snapset_collectors collectors ____cacheline_aligned;
@@ -54,23 +55,21 @@ struct snapset_store {
 	struct work_struct free_work;
 };
 
-/**
- * snapset_core_init() - prepare the algorithms for use
- *
- * Return: 0 or -ENOMEM.
- */
+/* For freeing that may take long. snapset_core_exit() waits for it. */
+extern struct workqueue_struct *snapset_workqueue;
+
+/* Prepare the algorithms for use. Returns 0 or -ENOMEM. */
 int snapset_core_init(void);
 
-/**
- * snapset_core_exit() - wait until all is freed, once every set is destroyed
- */
+/* Wait until all is freed, once every set and budget is destroyed. */
 void snapset_core_exit(void);
 
 /**
  * snapset_store_create() - make an empty store
  * @type: its type
  * @layout: its layout
- * @seed: the seed to take over, or NULL for a new one
+ * @seed: the seed to take over, or NULL for a new one. With a seed, the store is
+ *	made even if @budget is used up.
  * @budget: pays for it
  *
  * Return: the store, with one reference; or an ERR_PTR() of -ENOMEM or -EDQUOT.
@@ -80,11 +79,9 @@ struct snapset_store *snapset_store_create(const struct snapset_type_ops *type,
 					   const struct snapset_seed *seed,
 					   struct snapset_budget *budget);
 
-/**
- * snapset_store_discard() - refund a store, and drop its set's reference
- * @store: a store that no update can reach any more
- */
-void snapset_store_discard(struct snapset_store *store);
+/* Refund a store that no update can reach any more, and drop its set's reference. */
+void snapset_store_discard(struct snapset_store *store,
+			   struct snapset_budget *budget);
 
 /* Keep a store that was found in this RCU read section, beyond its end. */
 static inline void snapset_store_get(struct snapset_store *store)
@@ -92,17 +89,33 @@ static inline void snapset_store_get(struct snapset_store *store)
 	kref_get(&store->refs);
 }
 
-/**
- * snapset_store_put() - drop a reference; the last frees in the background
- * @store: the store
- */
+/* Drop a reference; the last frees in the background. */
 void snapset_store_put(struct snapset_store *store);
 
-/**
- * snapset_store_start_at() - give a store its place in a set's generations
- * @store: a store that nobody can update or count
- * @generation: the generation that its present contents shall have
- */
+/* Book what a request has taken and given, before its RCU read section ends. */
+static __always_inline void snapset_store_book(struct snapset_store *store,
+					       struct snapset_request *request)
+{
+	if (request->bytes) {
+		this_cpu_add(*store->bytes, request->bytes);
+		request->bytes = 0;
+	}
+}
+
+/* The memory in use; exact while the store is at rest. */
+long snapset_store_bytes(const struct snapset_store *store);
+
+/* Suit the blocks to a store of about @count entries. */
+void snapset_store_resize(struct snapset_store *store, long count);
+
+static __always_inline u64 snapset_store_rank(const struct snapset_store *store,
+					      const void *key)
+{
+	return store->type->rank ? store->type->rank(store, key) :
+				   snapset_key_rank(&store->layout, key);
+}
+
+/* Give the present contents of a store that nobody can use this generation. */
 void snapset_store_start_at(struct snapset_store *store, u64 generation);
 
 /**
@@ -116,13 +129,7 @@ void snapset_store_start_at(struct snapset_store *store, u64 generation);
 void snapset_store_start_after(struct snapset_store *store,
 			       struct snapset_store *replaced);
 
-/**
- * snapset_store_generation() - turn a number of updates into a generation
- * @store: the store, found in the caller's RCU read section
- * @updates: from the store's tally
- *
- * Return: the set's generation after that many updates.
- */
+/* The set's generation after this many updates; in an RCU read section. */
 u64 snapset_store_generation(struct snapset_store *store, u64 updates);
 
 #endif /* SNAPSET_STORE_H */

@@ -1,50 +1,52 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/cpumask.h>
 #include <linux/errno.h>
-#include <linux/log2.h>
-#include <linux/slab.h>
+#include <linux/irqflags.h>
+#include <linux/minmax.h>
 
-#include "pool.h"
 #include "tally.h"
 
-static struct snapset_slot *tally_slot(const struct snapset_tally *tally,
-				       unsigned int cpu, unsigned int kind)
-{
-	return &per_cpu_ptr(tally->cpus, cpu)->slots[kind - 1];
-}
+/* How often a glance looks before it gives up. */
+#define TALLY_GLANCES 2
 
-size_t snapset_cut_size(void)
-{
-	return sizeof(u64) * SNAPSET_KINDS * nr_cpu_ids;
-}
+/**
+ * struct snapset_cut - a view that other cuts may adopt
+ * @garbage: frees it
+ * @seq: the number of the cut
+ * @published: others may have seen it
+ * @view: the counters
+ * @counts: those of @view
+ */
+struct snapset_cut {
+	struct snapset_garbage garbage;
+	u64 seq;
+	bool published;
+	struct snapset_view view;
+	u64 counts[];
+};
 
-struct snapset_cut *snapset_cut_alloc(void)
+int snapset_tally_init(struct snapset_tally *tally,
+		       struct snapset_request *request)
 {
-	return kzalloc(sizeof(struct snapset_cut) + snapset_cut_size(),
-		       SNAPSET_GFP);
-}
+	size_t size = nr_cpu_ids *
+		      (sizeof(*tally->lanes) + sizeof(*tally->lane_of));
+	struct snapset_lane **lanes = snapset_alloc(request, size);
 
-int snapset_tally_init(struct snapset_tally *tally)
-{
-	struct snapset_cut *cut = snapset_cut_alloc();
-
-	tally->cpus = alloc_percpu_gfp(struct snapset_tally_cpu, SNAPSET_GFP);
-	if (!cut || !tally->cpus) {
-		free_percpu(tally->cpus);
-		kfree(cut);
-		return -ENOMEM;
-	}
-	tally->shift = SNAPSET_TICKET_CPU_SHIFT + order_base_2(nr_cpu_ids);
-	atomic64_set(&tally->seq, 0);
-	atomic_long_set(&tally->rough, 0);
-	RCU_INIT_POINTER(tally->latest, cut);
+	BUILD_BUG_ON(NR_CPUS > U16_MAX);
+	if (IS_ERR(lanes))
+		return PTR_ERR(lanes);
+	tally->lanes = memset(lanes, 0, size);
+	tally->lane_of = (u16 *)(lanes + nr_cpu_ids);
+	tally->shift = SNAPSET_TICKET_LANE_SHIFT + order_base_2(nr_cpu_ids);
 	return 0;
 }
 
 void snapset_tally_destroy(struct snapset_tally *tally)
 {
+	while (tally->nr_lanes)
+		kfree(tally->lanes[--tally->nr_lanes]);
+	kfree(tally->lanes);
 	kfree(rcu_dereference_protected(tally->latest, true));
-	free_percpu(tally->cpus);
 }
 
 void snapset_raise(u64 *word, u64 value)
@@ -56,163 +58,253 @@ void snapset_raise(u64 *word, u64 value)
 		old = smp_load_acquire(word); /* As above. */
 }
 
-void snapset_tally_notice(struct snapset_slot *slot, u64 number, u64 seq)
+static unsigned int tally_nr_lanes(const struct snapset_tally *tally)
+{
+	/* Acquire: pairs with snapset_tally_add_lane(). */
+	return smp_load_acquire(&tally->nr_lanes);
+}
+
+int snapset_tally_add_lane(struct snapset_tally *tally,
+			   struct snapset_request *request)
+{
+	struct snapset_lane *lane = snapset_alloc(request, sizeof(*lane));
+	unsigned long flags;
+	unsigned int i;
+	u16 *mine;
+
+	if (IS_ERR(lane))
+		return PTR_ERR(lane);
+	memset(lane, 0, sizeof(*lane));
+
+	local_irq_save(flags);
+	mine = &tally->lane_of[smp_processor_id()];
+	if (!*mine) {
+		for (i = 0; cmpxchg(&tally->lanes[i], NULL, lane); i++)
+			;
+		snapset_raise(&tally->nr_lanes, i + 1);
+		*mine = i + 1;
+		lane = NULL;
+	}
+	local_irq_restore(flags);
+	snapset_unalloc(request, lane, sizeof(*lane));
+	return 0;
+}
+
+static struct snapset_counter *tally_counter(const struct snapset_tally *tally,
+					     unsigned int index)
+{
+	struct snapset_lane *lane =
+		READ_ONCE(tally->lanes[index / SNAPSET_KINDS]);
+
+	return &lane->counters[index % SNAPSET_KINDS];
+}
+
+static u64 tally_load(const struct snapset_counter *counter)
+{
+	/* Acquire: pairs with the cmpxchg in snapset_tally_raise(). */
+	return smp_load_acquire(&counter->count);
+}
+
+void snapset_tally_notice(struct snapset_counter *counter, u64 number, u64 seq)
 {
 	/*
 	 * MB2: pairs with MB3. If the ticket is still open after we saw the cut
 	 * begin, no later ticket was committed before it began.
 	 */
 	smp_mb();
-	/* Acquire: pairs with the cmpxchg in snapset_tally_raise(). */
-	if (smp_load_acquire(&slot->count) >= number)
+	if (tally_load(counter) >= number)
 		return;
 
 	/* In this order: a cut that sees the tag goes on to read what we saved. */
-	snapset_raise(&slot->saved, number - 1);
-	snapset_raise(&slot->tag, seq);
+	snapset_raise(&counter->saved, number - 1);
+	snapset_raise(&counter->tag, seq);
 }
 
 void snapset_tally_commit(struct snapset_tally *tally, unsigned long ticket)
 {
-	unsigned long low = ticket & ((1UL << tally->shift) - 1);
+	struct snapset_counter *counter =
+		tally_counter(tally,
+			      snapset_ticket_index(ticket, tally->shift));
 	u64 number = ticket >> tally->shift;
-	struct snapset_slot *slot;
-
-	slot = tally_slot(tally, low >> SNAPSET_TICKET_CPU_SHIFT,
-			  (low & SNAPSET_TICKET_KIND_MASK) >>
-				  SNAPSET_TICKET_KIND_SHIFT);
-	/* Acquire: pairs with the cmpxchg in snapset_tally_raise(). */
-	if (smp_load_acquire(&slot->count) >= number)
-		return;
+	bool open = tally_load(counter) < number;
 
 	/*
 	 * MB1: pairs with the increment in snapset_tally_cut(). A ticket that is
 	 * committed without noticing a cut was installed before that cut began.
+	 * If another has committed it, this is MB5: we go on as the winner would.
 	 */
 	smp_mb();
-	if (!snapset_tally_raise(tally, slot, number)) {
-		/* Pairs with the winner's cmpxchg; our failed one orders nothing. */
-		smp_mb();
-	}
+	if (open)
+		snapset_tally_raise(tally, counter, number);
 }
 
 u64 snapset_tally_sum(const struct snapset_tally *tally, unsigned int kind)
 {
-	unsigned int cpu;
+	unsigned int end = tally_nr_lanes(tally) * SNAPSET_KINDS;
 	u64 sum = 0;
 
-	for_each_possible_cpu(cpu) {
-		/* Acquire: keeps the sums of two kinds in the caller's order. */
-		sum += smp_load_acquire(&tally_slot(tally, cpu, kind)->count);
-	}
+	for (; kind < end; kind += SNAPSET_KINDS)
+		sum += tally_load(tally_counter(tally, kind));
 	return sum;
 }
 
-struct snapset_totals snapset_tally_read(const struct snapset_tally *tally)
+struct snapset_view snapset_tally_read(const struct snapset_tally *tally)
 {
 	u64 inserted = snapset_tally_sum(tally, SNAPSET_INSERTED);
 	u64 deleted = snapset_tally_sum(tally, SNAPSET_DELETED);
 	u64 replaced = snapset_tally_sum(tally, SNAPSET_REPLACED);
 
-	return (struct snapset_totals){
+	return (struct snapset_view){
 		.count = inserted > deleted ? inserted - deleted : 0,
 		.updates = inserted + deleted + replaced,
 	};
 }
 
-static u64 tally_collect_slot(const struct snapset_slot *slot, u64 seq)
+unsigned int snapset_tally_room(const struct snapset_tally *tally)
+{
+	return min(2 * tally_nr_lanes(tally) + 1, nr_cpu_ids) * SNAPSET_KINDS;
+}
+
+/* A counter as cut @seq has it; or with 0, as it stands. */
+static u64 tally_collect_one(const struct snapset_counter *counter, u64 seq)
 {
 	/*
 	 * Acquire, and in this order: pairs with snapset_tally_notice(), which
 	 * writes the other way round. A count that was raised by somebody who
 	 * noticed this cut is then never taken without the tag.
 	 */
-	u64 count = smp_load_acquire(&slot->count);
-	u64 tag = smp_load_acquire(&slot->tag); /* As above. */
+	u64 count = tally_load(counter);
+	u64 tag = smp_load_acquire(&counter->tag); /* As above. */
 
-	return tag >= seq ? READ_ONCE(slot->saved) : count;
+	return seq && tag >= seq ? READ_ONCE(counter->saved) : count;
 }
 
-static void tally_collect(const struct snapset_tally *tally,
-			  struct snapset_cut *cut)
+/* Fill in a view. Returns the sum of all counters, or -1 if it has no room. */
+static s64 tally_collect(const struct snapset_tally *tally, u64 seq,
+			 struct snapset_view *view)
 {
-	unsigned int cpu, kind;
+	u64 sums[SNAPSET_KINDS] = {};
+	unsigned int i;
 
-	/* An offline CPU keeps its counters. */
-	for_each_possible_cpu(cpu) {
-		u64 *counts = &cut->counts[cpu * SNAPSET_KINDS];
+	/* An offline CPU keeps its lane. */
+	view->used = tally_nr_lanes(tally) * SNAPSET_KINDS;
+	if (view->counts && view->used > view->room)
+		return -1;
+	for (i = 0; i < view->used; i++) {
+		u64 count = tally_collect_one(tally_counter(tally, i), seq);
 
-		for (kind = 1; kind < SNAPSET_KINDS; kind++) {
-			struct snapset_slot *slot = tally_slot(tally, cpu,
-							       kind);
-
-			counts[kind] = tally_collect_slot(slot, cut->seq);
-		}
+		sums[i % SNAPSET_KINDS] += count;
+		if (view->counts)
+			view->counts[i] = count;
 	}
+	view->count = sums[SNAPSET_INSERTED] - sums[SNAPSET_DELETED];
+	view->updates = sums[SNAPSET_INSERTED] + sums[SNAPSET_REPLACED] +
+			sums[SNAPSET_DELETED];
+	return view->updates + sums[SNAPSET_RESHAPED];
 }
 
-const struct snapset_cut *snapset_tally_cut(struct snapset_tally *tally,
-					    struct snapset_cut **spare)
+/*
+ * A cut may order two racing commits otherwise than they happened, and then the
+ * state between them never existed. So a glance counts only between cuts.
+ */
+bool snapset_tally_glance(const struct snapset_tally *tally,
+			  struct snapset_view *view)
+{
+	const struct snapset_cut *latest = rcu_dereference(tally->latest);
+	u64 seq = latest ? latest->seq : 0;
+	s64 sum, before = -1;
+	int looks;
+
+	for (looks = 0; looks <= TALLY_GLANCES; looks++) {
+		/*
+		 * MB6: pairs with itself and with MB5. We miss nothing that came
+		 * before, and two glances see two commits in one order.
+		 */
+		smp_mb();
+		sum = tally_collect(tally, 0, view);
+		if (sum < 0 || (u64)atomic64_read(&tally->seq) != seq)
+			break;
+		if (sum == before)
+			return true;
+		before = sum;
+	}
+	return false;
+}
+
+static size_t cut_size(unsigned int room)
+{
+	return sizeof(struct snapset_cut) + room * sizeof(u64);
+}
+
+struct snapset_cut *snapset_cut_alloc(struct snapset_request *request,
+				      unsigned int room)
+{
+	struct snapset_cut *cut = snapset_alloc(request, cut_size(room));
+
+	if (!IS_ERR(cut)) {
+		cut->published = false;
+		cut->view.room = room;
+		cut->view.counts = cut->counts;
+	}
+	return cut;
+}
+
+void snapset_cut_put(struct snapset_request *request, struct snapset_cut *cut)
+{
+	if (cut && cut->published)
+		snapset_discard(request, &cut->garbage,
+				cut_size(cut->view.room));
+	else if (cut)
+		snapset_unalloc(request, cut, cut_size(cut->view.room));
+}
+
+static bool cut_give(const struct snapset_cut *cut, struct snapset_view *view)
+{
+	view->used = cut->view.used;
+	view->count = cut->view.count;
+	view->updates = cut->view.updates;
+	if (!view->counts)
+		return true;
+	if (view->used > view->room)
+		return false;
+	memcpy(view->counts, cut->counts, view->used * sizeof(u64));
+	return true;
+}
+
+bool snapset_tally_cut(struct snapset_tally *tally, struct snapset_cut **cut,
+		       struct snapset_view *view)
 {
 	u64 first = atomic64_inc_return(&tally->seq);
-	struct snapset_cut *mine = *spare;
+	struct snapset_cut *mine = *cut;
 
 	for (;;) {
 		struct snapset_cut *latest = rcu_dereference(tally->latest);
 
 		/* One that began after we did is as good as our own. */
-		if (latest->seq >= first) {
-			/* Pairs with the cmpxchg below: we see all that it saw. */
+		if (latest && latest->seq >= first) {
+			/* MB7: pairs with the cmpxchg below; we see what it saw. */
 			smp_mb();
-			return latest;
+			return cut_give(latest, view);
 		}
 
 		mine->seq = atomic64_read_acquire(&tally->seq);
 		/* MB3: pairs with MB2; we miss no commit from before the cut. */
 		smp_mb();
-		tally_collect(tally, mine);
+		if (tally_collect(tally, mine->seq, &mine->view) < 0)
+			return false;
 		/* MB4: pairs with the next increment, which follows all we read. */
 		smp_mb();
 		if ((u64)atomic64_read(&tally->seq) != mine->seq)
 			continue;
 
 		/* Cuts of one number may differ, so only one of them stands. */
+		mine->published = true;
 		if (unrcu_pointer(cmpxchg(&tally->latest,
 					  RCU_INITIALIZER(latest),
 					  RCU_INITIALIZER(mine))) == latest) {
-			kfree_rcu(latest, rcu);
-			*spare = NULL;
-			return mine;
+			*cut = latest;
+			return cut_give(mine, view);
 		}
+		mine->published = false;
 	}
-}
-
-const struct snapset_cut *snapset_tally_unchanged(struct snapset_tally *tally)
-{
-	const struct snapset_cut *latest = rcu_dereference(tally->latest);
-
-	/* Pairs with the cmpxchg that published it, after its counters were read. */
-	smp_rmb();
-	/* No counter is below the cut's, so equal sums mean equal counters. */
-	if (snapset_tally_read(tally).updates !=
-	    snapset_cut_totals(latest).updates)
-		return NULL;
-	return latest;
-}
-
-struct snapset_totals snapset_cut_totals(const struct snapset_cut *cut)
-{
-	struct snapset_totals totals = {};
-	unsigned int cpu;
-
-	for_each_possible_cpu(cpu) {
-		const u64 *counts = &cut->counts[cpu * SNAPSET_KINDS];
-
-		totals.count += counts[SNAPSET_INSERTED];
-		totals.count -= counts[SNAPSET_DELETED];
-		totals.updates += counts[SNAPSET_INSERTED] +
-				  counts[SNAPSET_REPLACED] +
-				  counts[SNAPSET_DELETED];
-	}
-	return totals;
 }

@@ -8,7 +8,7 @@
 #include <linux/slab.h>
 #include <linux/user_namespace.h>
 
-#include "../core/pool.h"
+#include "../core/store.h"
 #include "account.h"
 
 unsigned long snapset_user_max_sets = 1024;
@@ -26,6 +26,25 @@ static DEFINE_MUTEX(account_lock);
 /* It has no limits, and is not counted. */
 static struct snapset_account account_privileged;
 
+int snapset_account_init(void)
+{
+	return snapset_budget_init(&account_privileged.bytes, NULL);
+}
+
+void snapset_account_exit(void)
+{
+	snapset_budget_destroy(&account_privileged.bytes);
+}
+
+static void account_free_work(struct work_struct *work)
+{
+	struct snapset_account *account =
+		container_of(work, struct snapset_account, free_work);
+
+	snapset_budget_destroy(&account->bytes);
+	kfree(account);
+}
+
 static struct snapset_account *account_create(kuid_t uid)
 {
 	struct snapset_account *account = kzalloc(sizeof(*account),
@@ -33,10 +52,14 @@ static struct snapset_account *account_create(kuid_t uid)
 
 	if (!account)
 		return NULL;
-	account->bytes.limit = &snapset_user_max_bytes;
+	if (snapset_budget_init(&account->bytes, &snapset_user_max_bytes)) {
+		kfree(account);
+		return NULL;
+	}
 	account->sets.limit = &snapset_user_max_sets;
 	account->uid = uid;
 	kref_init(&account->refs);
+	INIT_WORK(&account->free_work, account_free_work);
 	return account;
 }
 
@@ -78,6 +101,12 @@ struct snapset_account *snapset_account_get_user(kuid_t uid)
 {
 	struct snapset_account *account, *new;
 
+	mutex_lock(&account_lock);
+	account = account_find(uid);
+	mutex_unlock(&account_lock);
+	if (account)
+		return account;
+
 	/* Outside the lock, which nobody shall hold while it waits for memory. */
 	new = account_create(uid);
 	if (!new)
@@ -91,7 +120,7 @@ struct snapset_account *snapset_account_get_user(kuid_t uid)
 
 	if (!account)
 		return new;
-	kfree(new);
+	queue_work(snapset_workqueue, &new->free_work);
 	return account;
 }
 
@@ -109,9 +138,7 @@ static void account_free(struct kref *refs)
 
 	hash_del(&account->node);
 	mutex_unlock(&account_lock);
-
-	WARN_ON_ONCE(atomic_long_read(&account->bytes.used));
-	kfree(account);
+	queue_work(snapset_workqueue, &account->free_work);
 }
 
 void snapset_account_put(struct snapset_account *account)

@@ -20,14 +20,20 @@ extern unsigned long snapset_user_max_bytes;
  * @refs: one for each such set and snapshot
  * @uid: the real user
  * @node: in the table of accounts
+ * @free_work: frees it, once its garbage has gone
  */
 struct snapset_account {
 	struct snapset_budget bytes;
-	struct snapset_budget sets;
+	struct snapset_cap sets;
 	struct kref refs;
 	kuid_t uid;
 	struct hlist_node node;
+	struct work_struct free_work;
 };
+
+/* Make the privileged account. Returns 0 or -ENOMEM. */
+int snapset_account_init(void);
+void snapset_account_exit(void);
 
 /* Find or make the caller's account. Returns a reference, or NULL for want of memory. */
 struct snapset_account *snapset_account_get(void);

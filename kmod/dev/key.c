@@ -66,7 +66,7 @@ static __always_inline int key_run(struct snapset_set *set, enum snapset_op op,
 	    key_read(value, args->value, shape->value_size))
 		return -EFAULT;
 
-	ret = snapset_set_apply(set, op, key, args->value ? value : NULL);
+	ret = snapset_set_apply(set, op, key, args->value ? value : NULL, NULL);
 	if (ret < 0)
 		return ret;
 	if (stores)

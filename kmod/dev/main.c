@@ -27,9 +27,12 @@ static int __init snapset_init(void)
 
 	if (err)
 		return err;
-	err = snapset_files_init();
+	err = snapset_account_init();
 	if (err)
 		goto err_core;
+	err = snapset_files_init();
+	if (err)
+		goto err_account;
 	err = misc_register(&snapset_device);
 	if (err)
 		goto err_files;
@@ -37,6 +40,8 @@ static int __init snapset_init(void)
 
 err_files:
 	snapset_files_exit();
+err_account:
+	snapset_account_exit();
 err_core:
 	snapset_core_exit();
 	return err;
@@ -47,6 +52,7 @@ static void __exit snapset_exit(void)
 	misc_deregister(&snapset_device);
 	snapset_registry_exit();
 	snapset_files_exit();
+	snapset_account_exit();
 	snapset_core_exit();
 }
 

@@ -21,8 +21,8 @@ object_create(const struct snapset_open_args *args, struct snapset_object *like)
 	object->account = snapset_account_get();
 	if (!object->account)
 		goto err_free;
-	err = snapset_budget_overdraw(&object->account->sets, 1,
-				      like ? OBJECT_SPARE_SETS : 0);
+	err = snapset_cap_take(&object->account->sets, 1,
+			       like ? OBJECT_SPARE_SETS : 0);
 	if (err)
 		goto err_account;
 	err = snapset_set_init(&object->set, &args->shape,
@@ -45,7 +45,7 @@ object_create(const struct snapset_open_args *args, struct snapset_object *like)
 	return object;
 
 err_refund:
-	snapset_budget_refund(&object->account->sets, 1);
+	snapset_cap_give(&object->account->sets, 1);
 err_account:
 	snapset_account_put(object->account);
 err_free:
@@ -78,7 +78,7 @@ static void object_free(struct kref *refs)
 	snapset_parcels_destroy(object);
 	mutex_destroy(&object->holders_lock);
 	snapset_set_destroy(&object->set);
-	snapset_budget_refund(&object->account->sets, 1);
+	snapset_cap_give(&object->account->sets, 1);
 	snapset_account_put(object->account);
 	kfree(object);
 }

@@ -17,15 +17,13 @@ static const struct file_operations setfile_fops;
 static long setfile_count(struct file *file, void __user *user)
 {
 	struct snapset_count_args args;
-	struct snapset_stats stats;
 	int err = snapset_args_read(&args, sizeof(args), user, 0);
 
 	if (!err)
-		err = snapset_set_stats(snapset_file_set(file), &stats);
+		err = snapset_set_count(snapset_file_set(file), &args.out_count,
+					&args.out_generation);
 	if (err)
 		return err;
-	args.out_count = stats.count;
-	args.out_generation = stats.generation;
 	return snapset_args_write(user, &args, sizeof(args));
 }
 

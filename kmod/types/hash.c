@@ -1,138 +1,96 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The hash set: the list in order of hash, with buckets as its index. After
- * Shalev and Shavit, "Split-Ordered Lists: Lock-Free Extensible Hash Tables".
+ * The hash set: blocks in order of hash, under a shallow tree of its digits.
  *
- * A key's rank is its 32-bit hash, in the upper half. A bucket is a single link,
- * and is itself part of the list, ahead of the ranks that share its leading bits.
- * What leads to a bucket is a signpost, which holds the bucket's rank rather than
- * its address: a search sees that its chain has ended without a cache miss.
+ * A key's rank is its 32-bit hash, in the upper half. A node divides the values of
+ * one digit into runs, with a slot for each, and a bitmap says where runs begin. A
+ * slot holds a block or, if its run is one value, a node for the next digit. Blocks
+ * split when they are full and merge when they are sparse, so there is no table to
+ * resize, and keys that cluster in hash order cost a level at most. Their entries
+ * are in no order, which spares an update the hashes of the other keys.
  *
- * Level N holds the 2^(N-1) buckets that split those of all lower levels in two.
- * Resizing links or unlinks the top level's buckets, and moves no node, so it
- * disturbs neither a walk nor a cursor. Writers do it in passing, a bounded step
- * at a time; one that finds another at it just goes on.
+ * A node gains or loses a slot by being replaced, as the buckets are in Liu, Zhang
+ * and Spear, "Dynamic-Sized Nonblocking Hash Tables". A writer freezes one slot
+ * with a wish, and then all the others. Whoever needs to change a frozen slot
+ * builds the new node, and grants the first wish: so no rebuild is in vain.
  */
 #include <linux/bitops.h>
 #include <linux/errno.h>
 #include <linux/minmax.h>
 #include <linux/sched.h>
-#include <linux/slab.h>
 
-#include "../core/list.h"
-#include "../core/pool.h"
 #include "../core/trace.h"
+#include "../core/update.h"
 
-#define HASH_BITS_USED 32
-#define HASH_MIN_LEVEL 6U
-/* kvmalloc() refuses more than INT_MAX bytes. */
-#define HASH_MAX_LEVEL 28U
+#define HASH_DIGIT_BITS 6U
+#define HASH_DIGITS (1U << HASH_DIGIT_BITS)
+#define HASH_LEVELS (32 / HASH_DIGIT_BITS)
+#define HASH_BLOCK_ENTRIES 16
+#define HASH_SMALL_BLOCK_ENTRIES 4
+#define HASH_BLOCK_BYTES 128
 
-/*
- * Buckets linked or unlinked for each step of the rough count. The table must
- * halve in the deletes that halve its count, which is over five buckets for each.
+/* A slot holds a node, not a block. */
+#define HASH_NODE 2UL
+/* A frozen slot's block is to be split if it is full, and else merged. */
+#define HASH_WISH 4UL
+
+/**
+ * struct hash_node - the slots for one digit
+ * @garbage: frees it
+ * @starts: a bit for each value of the digit at which a run begins
+ * @slots: one for each run
  */
-#define HASH_RESIZE_STEP (8 * SNAPSET_ROUGH_STEP)
+struct hash_node {
+	struct snapset_garbage garbage;
+	u64 starts;
+	unsigned long slots[];
+};
 
 /**
  * struct hash_table - a store of this type
  * @store: the common part
- * @extent: the buckets that searches may start at; see hash_extent()
- * @levels: each level's buckets. An entry is left as it is when its level is
- *	freed, for the readers that the grace period is waiting for.
- * @resizing: bit 0 is held by the one writer that may use the fields below
- * @allocated: the highest level that has memory
- * @paid: the highest level that the meter has been charged for
- * @retry_at: after a failed allocation, the count at which to try again
- * @unlinked: no bucket is linked until this grace period has passed, as a reader
- *	may still be at the one that it had before
- * @first: the buckets up to %HASH_MIN_LEVEL
+ * @root: a slot that always holds a node, and is never frozen
+ * @blocks: how many there are, for the tracepoint
+ * @traced: the power of two that it last gave
  */
 struct hash_table {
 	struct snapset_store store;
-	u64 extent;
-	unsigned long __rcu *levels[HASH_MAX_LEVEL + 1];
+	unsigned long root ____cacheline_aligned;
+	atomic_long_t blocks ____cacheline_aligned;
+	long traced;
+};
 
-	unsigned long resizing ____cacheline_aligned;
-	unsigned int allocated;
-	unsigned int paid;
-	long retry_at;
-	unsigned long unlinked;
+/**
+ * struct hash_path - the way to a block
+ * @level: that of the node in which its slot lies
+ * @links: for each level, the slot that led to the node
+ * @words: and what that held
+ */
+struct hash_path {
+	unsigned int level;
+	unsigned long *links[HASH_LEVELS];
+	unsigned long words[HASH_LEVELS];
+};
 
-	unsigned long first[1 << HASH_MIN_LEVEL] ____cacheline_aligned;
+/**
+ * struct hash_plan - how a node's successor differs from it
+ * @starts: its runs
+ * @at: the first slot that is not carried over
+ * @gone: how many are not
+ * @made: how many new blocks take their place
+ * @blocks: those
+ */
+struct hash_plan {
+	u64 starts;
+	unsigned int at;
+	unsigned int gone;
+	unsigned int made;
+	struct snapset_block *blocks[2];
 };
 
 static struct hash_table *hash_of(struct snapset_store *store)
 {
 	return container_of(store, struct hash_table, store);
-}
-
-static u64 hash_level_buckets(unsigned int level)
-{
-	return 1ULL << (level - 1);
-}
-
-/* All levels below @top are linked, and the first @linked buckets of @top. */
-static u64 hash_extent(unsigned int top, u64 linked)
-{
-	return linked << 8 | top;
-}
-
-static __always_inline unsigned int hash_extent_top(u64 extent)
-{
-	return extent & 0xff;
-}
-
-static __always_inline u64 hash_extent_linked(u64 extent)
-{
-	return extent >> 8;
-}
-
-static __always_inline u64 hash_load_extent(const struct hash_table *table)
-{
-	/* Acquire: pairs with the releases in hash_grow() and hash_shrink(). */
-	return smp_load_acquire(&table->extent);
-}
-
-/* How many ranks the bucket has that @rank falls in; a power of two. */
-static __always_inline u64 hash_span(u64 extent, u64 rank)
-{
-	unsigned int shift = 64 - hash_extent_top(extent);
-
-	return 1ULL << (shift +
-			(rank >> shift >> 1 >= hash_extent_linked(extent)));
-}
-
-/* The rank of a level's bucket: its index, and then a one bit. */
-static u64 hash_bucket_rank(unsigned int level, u64 index)
-{
-	return (2 * index + 1) << (64 - level);
-}
-
-/* The bucket of this rank, which may carry a signpost's flag. */
-static __always_inline unsigned long *hash_bucket(struct hash_table *table,
-						  u64 rank)
-{
-	u64 hash = rank >> HASH_BITS_USED;
-	unsigned int zeros = __ffs(hash | BIT(HASH_BITS_USED));
-
-	return rcu_dereference(table->levels[HASH_BITS_USED - zeros]) +
-	       (hash >> zeros >> 1);
-}
-
-/* The bucket at which a search for @rank starts. */
-static __always_inline unsigned long *hash_start(struct hash_table *table,
-						 u64 rank)
-{
-	return hash_bucket(table,
-			   rank & -hash_span(hash_load_extent(table), rank));
-}
-
-/* Whether @link is a signpost to a bucket that is not above @rank. */
-static __always_inline bool hash_leads_to(unsigned long link, u64 rank)
-{
-	return (link & SNAPSET_LINK_SIGNPOST) &&
-	       link - SNAPSET_LINK_SIGNPOST <= rank;
 }
 
 static __always_inline u64 hash_rank(const struct snapset_store *store,
@@ -146,302 +104,483 @@ static __always_inline u64 hash_rank(const struct snapset_store *store,
 	if (size == 8)
 		hash = hsiphash_2u32(get_unaligned(words),
 				     get_unaligned(words + 1), secret);
+	else if (size == 4)
+		hash = hsiphash_1u32(get_unaligned(words), secret);
 	else
 		hash = hsiphash(key, size, secret);
-	return hash << HASH_BITS_USED;
+	return hash << 32;
 }
 
-static __always_inline unsigned long
-hash_seek(struct hash_table *table, const struct snapset_probe *probe,
-	  struct snapset_node **match)
+static __always_inline unsigned int hash_shift(unsigned int level)
 {
-	unsigned long *prev = hash_start(table, probe->rank);
-
-	for (;;) {
-		unsigned long link = snapset_list_seek(&table->store, prev,
-						       probe, match);
-
-		if (likely(!hash_leads_to(link, probe->rank)))
-			return link;
-		prev = hash_bucket(table, link);
-	}
+	return 64 - (level + 1) * HASH_DIGIT_BITS;
 }
 
-/* As snapset_list_find(), through buckets, and unlinking marked ones. */
-static __always_inline void hash_find(struct hash_table *table,
-				      const struct snapset_probe *probe,
+static __always_inline unsigned int hash_digit(u64 rank, unsigned int level)
+{
+	return (rank >> hash_shift(level)) % HASH_DIGITS;
+}
+
+/* The bits of the digits up to this one. */
+static __always_inline u64 hash_up_to(unsigned int digit)
+{
+	return (2ULL << digit) - 1;
+}
+
+/* The index of the run that has @digit. The upper levels of a big set are full. */
+static __always_inline unsigned int hash_run(u64 starts, unsigned int digit)
+{
+	return starts == U64_MAX ? digit :
+				   hweight64(starts & hash_up_to(digit)) - 1;
+}
+
+/* The digit after the end of the run that has @digit. */
+static unsigned int hash_run_end(u64 starts, unsigned int digit)
+{
+	starts &= ~hash_up_to(digit);
+	return starts ? __ffs(starts) : HASH_DIGITS;
+}
+
+static unsigned int hash_run_start(u64 starts, unsigned int run)
+{
+	while (run--)
+		starts &= starts - 1;
+	return __ffs(starts);
+}
+
+static unsigned int hash_node_size(u64 starts)
+{
+	return sizeof(struct hash_node) +
+	       hweight64(starts) * sizeof(unsigned long);
+}
+
+static struct hash_node *hash_path_node(const struct hash_path *path)
+{
+	return snapset_slot_pointer(path->words[path->level]);
+}
+
+/*
+ * Find the block whose stretch has @rank. A frozen slot on the way still holds what
+ * it did at some time during the search, when its node was in the tree.
+ */
+static __always_inline void hash_find(struct hash_table *table, u64 rank,
+				      struct hash_path *path,
 				      struct snapset_place *place)
 {
-	unsigned long *prev = hash_start(table, probe->rank);
+	unsigned long *slot = &table->root, word = snapset_slot_load(slot);
+	unsigned int level;
 
-	for (;;) {
-		unsigned long next;
+	for (level = 0;; level++) {
+		struct hash_node *node = snapset_slot_pointer(word);
 
-		if (unlikely(!snapset_list_find(&table->store, prev, probe,
-						place))) {
-			prev = hash_start(table, probe->rank);
-			continue;
+		if (path) {
+			path->level = level;
+			path->links[level] = slot;
+			path->words[level] = word;
 		}
-		if (likely(!hash_leads_to(place->link, probe->rank)))
-			return;
-
-		prev = hash_bucket(table, place->link);
-		next = snapset_link_load(prev);
-		if (snapset_link_is_marked(next)) {
-			prev = place->prev;
-			cmpxchg(prev, place->link, snapset_link_unmarked(next));
-		}
-	}
-}
-
-/* Find the place ahead of all keys of @rank, and behind any bucket of it. */
-static void hash_find_rank(struct hash_table *table, u64 rank,
-			   struct snapset_place *place)
-{
-	struct snapset_probe probe = { .rank = rank, .tie = SNAPSET_BEFORE };
-
-	hash_find(table, &probe, place);
-}
-
-/*
- * Fetch the nodes of up to @buckets buckets from @rank on, breadth first, so that
- * their cache misses overlap. @queue has room for @room links.
- */
-static void hash_prefetch_chains(struct hash_table *table, u64 rank,
-				 unsigned int buckets,
-				 struct snapset_node **queue, unsigned int room)
-{
-	u64 extent = hash_load_extent(table);
-	unsigned int head = 0, tail = 0;
-	unsigned long link;
-
-	rank &= -hash_span(extent, rank);
-	while (tail < room) {
-		if (buckets) {
-			link = snapset_link_follow(hash_bucket(table, rank));
-			rank += hash_span(extent, rank);
-			buckets = rank ? buckets - 1 : 0;
-		} else if (head < tail) {
-			link = snapset_link_follow(&queue[head++]->next);
-		} else {
+		slot = &node->slots[hash_run(node->starts,
+					     hash_digit(rank, level))];
+		word = snapset_slot_load(slot);
+		if (!(word & HASH_NODE))
 			break;
-		}
-		/* No branch here: it would be mispredicted half of the time. */
-		link &= (link & SNAPSET_LINK_SIGNPOST) / SNAPSET_LINK_SIGNPOST -
-			1;
-		queue[tail] = (struct snapset_node *)link;
-		snapset_node_prefetch(link ?: (unsigned long)queue);
-		tail += !!link;
+		snapset_block_prefetch(snapset_slot_pointer(word) +
+					       SMP_CACHE_BYTES,
+				       3 * SMP_CACHE_BYTES);
+	}
+	place->slot = slot;
+	place->word = word;
+	place->block = snapset_slot_pointer(word);
+	snapset_block_prefetch(place->block,
+			       HASH_BLOCK_BYTES + SMP_CACHE_BYTES);
+}
+
+static __always_inline void hash_search(const struct snapset_layout *layout,
+					const void *key,
+					struct snapset_place *place)
+{
+	const u8 *entry = snapset_block_entry(layout, place->block, 0);
+	unsigned int i, count = place->block->count;
+	size_t step = layout->entry_size;
+
+	if (layout->shape.key_size == sizeof(u64)) {
+		u64 wanted = get_unaligned((const u64 *)key);
+
+		for (i = 0; i < count && *(const u64 *)entry != wanted; i++)
+			entry += step;
+	} else if (layout->shape.key_size == sizeof(u32)) {
+		u32 wanted = get_unaligned((const u32 *)key);
+
+		for (i = 0; i < count && *(const u32 *)entry != wanted; i++)
+			entry += step;
+	} else {
+		for (i = 0;
+		     i < count && snapset_key_compare(layout, entry, key); i++)
+			entry += step;
+	}
+	place->index = i;
+	place->found = i < count;
+}
+
+/* The digit at which to divide a run: at the median, or next to a lone digit. */
+static unsigned int hash_choose_cut(const u8 *digits, unsigned int count,
+				    unsigned int start)
+{
+	u64 present = 0, rest;
+	unsigned int i, cut;
+
+	for (i = 0; i < count; i++)
+		present |= BIT_ULL(digits[i]);
+	cut = __ffs(present);
+	rest = present & (present - 1);
+	if (!rest)
+		return cut > start ? cut : cut + 1;
+
+	for (; rest; rest &= rest - 1) {
+		unsigned int below = 0;
+
+		cut = __ffs(rest);
+		for (i = 0; i < count; i++)
+			below += digits[i] < cut;
+		if (below >= count / 2)
+			break;
+	}
+	return cut;
+}
+
+/* Plan to split the block of slot @plan->at, whose run begins at @start. */
+static int hash_plan_split(struct snapset_store *store,
+			   struct snapset_request *request,
+			   struct snapset_block *old, unsigned int level,
+			   unsigned int start, struct hash_plan *plan)
+{
+	const struct snapset_layout *layout = &store->layout;
+	unsigned int i, cut, counts[2] = {};
+	u8 digits[SNAPSET_UNSORTED_MAX];
+
+	for (i = 0; i < old->count; i++)
+		digits[i] = hash_digit(hash_rank(store,
+						 snapset_block_entry(layout,
+								     old, i)),
+				       level);
+	cut = hash_choose_cut(digits, old->count, start);
+	for (i = 0; i < old->count; i++)
+		counts[digits[i] >= cut]++;
+
+	for (i = 0; i < 2; i++) {
+		plan->blocks[i] = snapset_block_alloc(layout, request,
+						      sizeof(*old), counts[i],
+						      0);
+		if (IS_ERR(plan->blocks[i]))
+			return PTR_ERR(plan->blocks[i]);
+		plan->blocks[i]->prev = old;
+	}
+	for (i = 0; i < old->count; i++) {
+		bool side = digits[i] >= cut;
+
+		snapset_copy(snapset_block_entry(layout, plan->blocks[side],
+						 --counts[side]),
+			     snapset_block_entry(layout, old, i),
+			     layout->entry_size);
+	}
+	plan->starts |= BIT_ULL(cut);
+	plan->gone = 1;
+	plan->made = 2;
+	return 0;
+}
+
+/* The block in a node's slot; or NULL if it has a node, or there is no such slot. */
+static struct snapset_block *hash_block_at(const struct hash_node *node,
+					   unsigned int run)
+{
+	unsigned long word;
+
+	if (run >= hweight64(node->starts))
+		return NULL;
+	word = snapset_slot_load(&node->slots[run]);
+	return word & HASH_NODE ? NULL : snapset_slot_pointer(word);
+}
+
+/* The first of two slots, one of them @run, whose blocks should merge; or -1. */
+static int hash_find_pair(const struct snapset_store *store,
+			  const struct hash_node *node, unsigned int run,
+			  const struct snapset_block *block)
+{
+	const struct snapset_block *other = hash_block_at(node, run + 1);
+
+	if (other && snapset_blocks_fit(store, block, other))
+		return run;
+	other = hash_block_at(node, run - 1);
+	if (other && snapset_blocks_fit(store, block, other))
+		return run - 1;
+	return -1;
+}
+
+/* Plan to grant the wish of slot @run, in a frozen node, if it still makes sense. */
+static int hash_plan(struct snapset_store *store,
+		     struct snapset_request *request,
+		     const struct hash_node *node, unsigned int level,
+		     unsigned int run, struct hash_plan *plan)
+{
+	struct snapset_block *block = hash_block_at(node, run);
+	unsigned int start = hash_run_start(node->starts, run);
+	int pair;
+
+	*plan = (struct hash_plan){ .starts = node->starts, .at = run };
+	if (snapset_block_is_full(store, block)) {
+		if (hash_run_end(node->starts, start) == start + 1)
+			return 0;
+		return hash_plan_split(store, request, block, level, start,
+				       plan);
+	}
+
+	pair = hash_find_pair(store, node, run, block);
+	if (pair < 0)
+		return 0;
+	plan->blocks[0] = snapset_block_join(&store->layout, request,
+					     hash_block_at(node, pair),
+					     hash_block_at(node, pair + 1));
+	plan->starts &= ~BIT_ULL(hash_run_start(node->starts, pair + 1));
+	plan->at = pair;
+	plan->gone = 2;
+	plan->made = 1;
+	return PTR_ERR_OR_ZERO(plan->blocks[0]);
+}
+
+static void hash_fill(unsigned long *slots, const struct hash_node *old,
+		      const struct hash_plan *plan)
+{
+	unsigned int i, count = hweight64(plan->starts);
+
+	for (i = 0; i < count; i++) {
+		unsigned int from = i < plan->at ? i :
+						   i - plan->made + plan->gone;
+
+		if (i >= plan->at && i < plan->at + plan->made)
+			slots[i] = (unsigned long)plan->blocks[i - plan->at];
+		else
+			slots[i] = old->slots[from] &
+				   ~(SNAPSET_SLOT_FROZEN | HASH_WISH);
 	}
 }
 
-static void hash_grow(struct hash_table *table, unsigned int top, u64 linked)
+/* Trace the number of blocks whenever it has doubled or halved. */
+static void hash_count_blocks(struct hash_table *table,
+			      const struct snapset_request *request, long more)
 {
-	u64 end = min(linked + HASH_RESIZE_STEP, hash_level_buckets(top));
+	long now = atomic_long_add_return(more, &table->blocks);
+	long old = READ_ONCE(table->traced);
+	long new = now > old ? 2 * old : old / 2;
 
-	for (; linked < end; linked++) {
-		u64 rank = hash_bucket_rank(top, linked);
-		unsigned long *bucket = hash_bucket(table, rank);
-		struct snapset_place place;
+	if ((now >= 2 * old || now <= old / 2) &&
+	    new &&cmpxchg(&table->traced, old, new) == old)
+		trace_snapset_resize(snapset_label(request->label), old, new);
+}
 
-		if (linked + 8 < end) {
-			u64 ahead = hash_bucket_rank(top, linked + 8);
+static int hash_replace(struct hash_table *table,
+			struct snapset_request *request,
+			const struct hash_path *path,
+			const struct hash_plan *plan)
+{
+	struct snapset_change change = {
+		.kind = SNAPSET_RESHAPED,
+		.word = path->links[path->level],
+		.old = path->words[path->level],
+		.blocks = plan->blocks,
+		.count = plan->made,
+	};
+	struct hash_node *node = NULL, *old = hash_path_node(path);
+	int err = 0;
 
-			prefetch((void *)READ_ONCE(*hash_start(table, ahead)));
-		}
-		do {
-			hash_find_rank(table, rank, &place);
-			WRITE_ONCE(*bucket, place.link);
-		} while (cmpxchg(place.prev, place.link,
-				 rank | SNAPSET_LINK_SIGNPOST) != place.link);
+	/* A node that is down to one block gives that to its parent. */
+	if (plan->starts == 1 && path->level) {
+		hash_fill(&change.new, old, plan);
+	} else {
+		node = snapset_alloc(request, hash_node_size(plan->starts));
+		if (IS_ERR(node))
+			return PTR_ERR(node);
+		node->starts = plan->starts;
+		hash_fill(node->slots, old, plan);
+		change.new = (unsigned long)node | HASH_NODE;
 	}
-	/* Release: a search starts only at a bucket that is linked. */
-	smp_store_release(&table->extent, hash_extent(top, end));
-}
 
-static void hash_shrink(struct hash_table *table, unsigned int top, u64 linked)
-{
-	u64 keep = linked > HASH_RESIZE_STEP ? linked - HASH_RESIZE_STEP : 0;
-	u64 extent = keep ? hash_extent(top, keep) :
-			    hash_extent(top - 1, hash_level_buckets(top - 1));
-
-	/* Before the marks: a search that meets one starts again elsewhere. */
-	smp_store_release(&table->extent, extent);
-	for (; keep < linked; keep++) {
-		u64 rank = hash_bucket_rank(top, keep);
-		struct snapset_place place;
-
-		snapset_link_mark(hash_bucket(table, rank));
-		hash_find_rank(table, rank, &place);
+	if (plan->made)
+		err = snapset_install(&table->store, request, &change);
+	else if (cmpxchg(change.word, change.old, change.new) != change.old)
+		err = -EAGAIN;
+	if (err) {
+		snapset_unalloc(request, node, hash_node_size(plan->starts));
+		return err;
 	}
-	table->unlinked = start_poll_synchronize_rcu();
-}
-
-/* Bring the meter in line with a table of @level levels, if it can be. */
-static void hash_pay(struct hash_table *table, unsigned int level)
-{
-	long buckets = (1L << level) - (1L << table->paid);
-
-	if (!snapset_meter_add(&table->store.meter,
-			       buckets * (long)sizeof(unsigned long)))
-		table->paid = level;
-}
-
-/* The keys that a table of @level levels is good for: three for four buckets. */
-static long hash_capacity(unsigned int level)
-{
-	return (3L << level) / 4;
+	snapset_discard(request, &old->garbage, hash_node_size(old->starts));
+	hash_count_blocks(table, request, (long)plan->made - plan->gone);
+	return 0;
 }
 
 /*
- * Keep the count between the table's capacity and a quarter of it. Returns true if
- * a level must be allocated or freed.
+ * Try once to replace the path's last node, in which a slot is frozen; or an
+ * earlier one that must go first. Returns an error, if only -EAGAIN.
  */
-static bool hash_resize_step(struct hash_table *table)
+static noinline int hash_rebuild(struct hash_table *table,
+				 struct snapset_request *request,
+				 struct hash_path *path)
 {
-	long count = snapset_tally_rough(&table->store.tally);
-	unsigned int top = hash_extent_top(table->extent);
-	u64 linked = hash_extent_linked(table->extent);
+	struct hash_node *node;
+	struct hash_plan plan;
+	unsigned int i, wish = 0;
+	int err;
 
-	if (top > HASH_MIN_LEVEL && count < hash_capacity(top) / 4) {
-		hash_shrink(table, top, linked);
-		top = hash_extent_top(table->extent);
-		table->retry_at = 0;
-		hash_pay(table, top);
-		return table->allocated > top;
-	}
+	while (path->level && snapset_slot_is_frozen(path->words[path->level]))
+		path->level--;
+	node = hash_path_node(path);
+	for (i = hweight64(node->starts); i--;)
+		if (snapset_slot_freeze(&node->slots[i]) & HASH_WISH)
+			wish = i;
 
-	if (linked == hash_level_buckets(top)) {
-		top++;
-		linked = 0;
-	}
-	if (top > HASH_MAX_LEVEL || count <= hash_capacity(top - 1) ||
-	    !poll_state_synchronize_rcu(table->unlinked))
-		return false;
-	if (top > table->allocated) {
-		/* After a failed allocation, this takes the payment back. */
-		hash_pay(table, count < table->retry_at ? top - 1 : top);
-		return table->paid == top;
-	}
-	hash_grow(table, top, linked);
-	return false;
+	err = hash_plan(&table->store, request, node, path->level, wish, &plan);
+	if (!err)
+		err = hash_replace(table, request, path, &plan);
+	if (!err)
+		return -EAGAIN;
+	snapset_block_unalloc(request, plan.blocks[1]);
+	snapset_block_unalloc(request, plan.blocks[0]);
+	return err;
 }
 
-/* Returns true, and keeps the right to resize, if hash_chore() must follow. */
-static noinline bool hash_resize(struct hash_table *table)
+static int hash_wish(struct hash_table *table, struct snapset_request *request,
+		     struct hash_path *path, const struct snapset_place *place)
 {
-	if (test_and_set_bit_lock(0, &table->resizing))
-		return false;
-	if (hash_resize_step(table))
-		return true;
-	clear_bit_unlock(0, &table->resizing);
-	return false;
+	if (cmpxchg(place->slot, place->word,
+		    place->word | SNAPSET_SLOT_FROZEN | HASH_WISH) !=
+	    place->word)
+		return -EAGAIN;
+	return hash_rebuild(table, request, path);
 }
 
-/* The caller holds the right to resize, or the only reference. */
-static unsigned long *hash_level(struct hash_table *table, unsigned int level)
+static struct hash_node *hash_node_of(struct snapset_request *request,
+				      struct snapset_block *block)
 {
-	return rcu_dereference_protected(table->levels[level], true);
-}
+	struct hash_node *node = snapset_alloc(request, hash_node_size(1));
 
-static void hash_chore(struct snapset_store *store, const char *label)
-{
-	struct hash_table *table = hash_of(store);
-	unsigned int before = table->allocated;
-	unsigned long *buckets;
-
-	while (table->allocated > table->paid) {
-		buckets = hash_level(table, table->allocated--);
-		kvfree_rcu_mightsleep(buckets);
+	if (!IS_ERR(node)) {
+		node->starts = 1;
+		node->slots[0] = (unsigned long)block;
 	}
-
-	if (table->allocated < table->paid) {
-		buckets = kvmalloc_array(hash_level_buckets(table->paid),
-					 sizeof(*buckets), SNAPSET_GFP);
-		if (buckets) {
-			rcu_assign_pointer(table->levels[table->paid], buckets);
-			table->allocated = table->paid;
-		} else {
-			/* The chains get longer, and nothing else happens. */
-			long count = snapset_tally_rough(&store->tally);
-
-			table->retry_at = count + count / 8;
-		}
-	}
-
-	if (table->allocated != before)
-		trace_snapset_resize(label, BIT(before), BIT(table->allocated));
-	clear_bit_unlock(0, &table->resizing);
-}
-
-static struct snapset_node *hash_alloc(const struct snapset_layout *layout,
-				       gfp_t gfp)
-{
-	return snapset_pool_alloc(snapset_node_size(layout), gfp);
-}
-
-static void *hash_object(const struct snapset_layout *layout,
-			 struct snapset_node *node, unsigned int *size)
-{
-	*size = snapset_pool_size(snapset_node_size(layout));
 	return node;
+}
+
+/* An insert into a full block: take one step towards splitting it. */
+static noinline int hash_make_room(struct hash_table *table,
+				   struct snapset_request *request,
+				   struct hash_path *path,
+				   struct snapset_place *place)
+{
+	unsigned int digit = hash_digit(request->probe.rank, path->level);
+	u64 starts = hash_path_node(path)->starts;
+	struct hash_node *node;
+
+	if (!(starts & BIT_ULL(digit)) ||
+	    hash_run_end(starts, digit) > digit + 1)
+		return hash_wish(table, request, path, place);
+
+	/* The hashes are equal. So many are no accident, and take the secret. */
+	if (path->level == HASH_LEVELS - 1)
+		return place->block->count < SNAPSET_UNSORTED_MAX ?
+			       snapset_update(&table->store, request, place) :
+			       -ENOSPC;
+
+	/* The block only moves, so this needs no ticket. */
+	node = hash_node_of(request, place->block);
+	if (IS_ERR(node))
+		return PTR_ERR(node);
+	if (cmpxchg(place->slot, place->word,
+		    (unsigned long)node | HASH_NODE) != place->word)
+		snapset_unalloc(request, node, hash_node_size(1));
+	return -EAGAIN;
+}
+
+/* After a delete: merge a sparse block, on up the tree, if memory allows. */
+static noinline void hash_tidy(struct hash_table *table,
+			       struct snapset_request *request,
+			       struct hash_path *path,
+			       struct snapset_place *place)
+{
+	unsigned int tries;
+
+	for (tries = 3 * HASH_LEVELS; tries; tries--) {
+		const struct hash_node *node = hash_path_node(path);
+
+		if (snapset_slot_is_frozen(place->word) ||
+		    !snapset_block_is_sparse(&table->store, place->block))
+			break;
+		if ((node->starts != 1 || !path->level) &&
+		    hash_find_pair(&table->store, node,
+				   place->slot - node->slots, place->block) < 0)
+			break;
+		if (hash_wish(table, request, path, place) != -EAGAIN)
+			break;
+		hash_find(table, request->probe.rank, path, place);
+	}
+}
+
+static noinline int hash_update(struct hash_table *table,
+				struct snapset_request *request)
+{
+	struct snapset_store *store = &table->store;
+	struct hash_path path __uninitialized;
+	struct snapset_place place;
+	int ret;
+
+	do {
+		hash_find(table, request->probe.rank, &path, &place);
+		hash_search(&store->layout, request->probe.key, &place);
+		if (!snapset_must_change(store, request, &place))
+			return snapset_answer(store, request, &place);
+
+		if (unlikely(snapset_slot_is_frozen(place.word)))
+			ret = hash_rebuild(table, request, &path);
+		else if (!place.found &&
+			 snapset_block_is_full(store, place.block))
+			ret = hash_make_room(table, request, &path, &place);
+		else
+			ret = snapset_update(store, request, &place);
+	} while (unlikely(ret == -EAGAIN));
+
+	if (ret == SNAPSET_PRESENT && snapset_op_removes(request->op) &&
+	    snapset_block_is_sparse(store, place.block))
+		hash_tidy(table, request, &path, &place);
+	return ret;
 }
 
 static int hash_apply(struct snapset_store *store,
 		      struct snapset_request *request)
 {
 	struct snapset_probe *probe = &request->probe;
-	struct hash_table *table = hash_of(store);
-	struct snapset_change change = {};
 	struct snapset_place place;
-	unsigned int size;
-	int ret;
 
 	if (request->order != store->seed.order) {
 		probe->rank = hash_rank(store, probe->key);
 		request->order = store->seed.order;
 	}
-	if (request->op == SNAPSET_OP_LOOKUP) {
-		hash_seek(table, probe, &place.match);
-		return snapset_list_lookup(store, request, place.match);
-	}
+	if (request->op != SNAPSET_OP_LOOKUP)
+		return hash_update(hash_of(store), request);
 
-	do {
-		hash_find(table, probe, &place);
-		ret = snapset_list_update(store, request, &place, &change);
-	} while (unlikely(ret == -EAGAIN));
-
-	if (unlikely(change.unfinished))
-		hash_find(table, probe, &place);
-	if (change.ended) {
-		void *object = hash_object(&store->layout, change.ended, &size);
-
-		snapset_list_discard(store, request, object, size);
-	}
-	if (unlikely(change.milestone))
-		request->chore = hash_resize(table);
-	return ret;
+	hash_find(hash_of(store), probe->rank, NULL, &place);
+	hash_search(&store->layout, probe->key, &place);
+	return snapset_answer(store, request, &place);
 }
 
 static void hash_prepare(struct snapset_store *store, const u8 *keys,
 			 unsigned int count, u64 *ranks)
 {
-	const unsigned long *links[SNAPSET_PREFETCH_KEYS];
-	struct hash_table *table = hash_of(store);
+	struct snapset_place place;
 	unsigned int i;
 
-	for (i = 0; i < count; i++) {
-		ranks[i] = hash_rank(store, keys);
-		keys += store->layout.shape.key_size;
-		links[i] = hash_start(table, ranks[i]);
-		prefetch(links[i]);
-	}
-	for (i = 0; i < count; i++) {
-		unsigned long link = snapset_link_follow(links[i]);
-
-		if (snapset_link_node(link))
-			snapset_node_prefetch(link);
-	}
+	for (i = 0; i < count; i++)
+		ranks[i] = hash_rank(store,
+				     keys + i * store->layout.shape.key_size);
+	if (snapset_tally_rough(&store->tally) >= SNAPSET_SMALL_ENTRIES)
+		for (i = 0; i < count; i++)
+			hash_find(hash_of(store), ranks[i], NULL, &place);
 }
 
 static void hash_gather(struct snapset_store *store,
@@ -449,88 +588,77 @@ static void hash_gather(struct snapset_store *store,
 			const struct snapset_probe *high,
 			struct snapset_chunk *chunk)
 {
-	unsigned int count = 0, buckets = max(chunk->room * 3 / 4, 16U);
-	struct hash_table *table = hash_of(store);
-	struct snapset_node *node;
-	unsigned long link;
+	struct snapset_place place;
+	struct hash_path path;
+	u64 rank = low->rank;
 
-	if (snapset_tally_rough(&store->tally) >= SNAPSET_PREFETCH_ENTRIES)
-		hash_prefetch_chains(table, low->rank, buckets, chunk->nodes,
-				     chunk->room);
+	chunk->count = 0;
+	do {
+		unsigned int digit, end;
 
-	/* An unordered set is always walked to its end, whatever @high is. */
-	link = hash_seek(table, low, &node);
-	while (link && count < chunk->room) {
-		node = snapset_link_node(link);
-		if (node) {
-			chunk->nodes[count++] = node;
-			link = snapset_link_follow(&node->next);
-		} else if (--buckets) {
-			link = snapset_link_follow(hash_bucket(table, link));
-		} else {
-			chunk->resume = link - SNAPSET_LINK_SIGNPOST;
-			break;
-		}
-	}
-	chunk->count = count;
-	chunk->last = !link;
+		hash_find(hash_of(store), rank, &path, &place);
+		chunk->blocks[chunk->count++] = place.block;
+
+		digit = hash_digit(rank, path.level);
+		end = hash_run_end(hash_path_node(&path)->starts, digit);
+		rank = ((rank >> hash_shift(path.level)) + end - digit)
+		       << hash_shift(path.level);
+		chunk->last = !rank || rank > high->rank;
+	} while (!chunk->last && chunk->count < chunk->room);
+	chunk->resume.probe = (struct snapset_probe){ .rank = rank,
+						      .tie = SNAPSET_BEFORE };
 }
 
-static int hash_init(struct snapset_store *store)
+static int hash_init(struct snapset_store *store,
+		     struct snapset_request *request)
 {
 	struct hash_table *table = hash_of(store);
-	u64 span = BIT(64 - HASH_MIN_LEVEL), rank;
-	unsigned int level;
+	struct snapset_block *block;
+	struct hash_node *node;
 
-	RCU_INIT_POINTER(table->levels[0], table->first);
-	for (level = 1; level <= HASH_MIN_LEVEL; level++)
-		RCU_INIT_POINTER(table->levels[level],
-				 table->first + hash_level_buckets(level));
-
-	rcu_read_lock();
-	for (rank = span; rank; rank += span)
-		*hash_bucket(table, rank - span) = rank | SNAPSET_LINK_SIGNPOST;
-	rcu_read_unlock();
-
-	table->extent = hash_extent(HASH_MIN_LEVEL,
-				    hash_level_buckets(HASH_MIN_LEVEL));
-	table->allocated = HASH_MIN_LEVEL;
-	table->paid = HASH_MIN_LEVEL;
-	table->unlinked = get_completed_synchronize_rcu();
+	block = snapset_block_alloc(&store->layout, request, sizeof(*block), 0,
+				    0);
+	if (IS_ERR(block))
+		return PTR_ERR(block);
+	node = hash_node_of(request, block);
+	if (IS_ERR(node)) {
+		snapset_block_unalloc(request, block);
+		return PTR_ERR(node);
+	}
+	table->root = (unsigned long)node | HASH_NODE;
+	atomic_long_set(&table->blocks, 1);
+	table->traced = 1;
 	return 0;
+}
+
+/* The recursion is no deeper than %HASH_LEVELS. */
+static void hash_free(unsigned long word)
+{
+	struct hash_node *node = snapset_slot_pointer(word);
+	unsigned int i;
+
+	if (word & HASH_NODE) {
+		for (i = hweight64(node->starts); i--;)
+			hash_free(node->slots[i]);
+		cond_resched();
+	}
+	kfree(node);
 }
 
 static void hash_destroy(struct snapset_store *store)
 {
-	struct hash_table *table = hash_of(store);
-	unsigned long link = table->first[0];
-
-	while (link) {
-		struct snapset_node *node = snapset_link_node(link);
-
-		if (node) {
-			link = node->next;
-			kfree(node);
-		} else {
-			rcu_read_lock();
-			link = *hash_bucket(table, link);
-			rcu_read_unlock();
-		}
-		cond_resched();
-	}
-	while (table->allocated > HASH_MIN_LEVEL)
-		kvfree(hash_level(table, table->allocated--));
+	hash_free(hash_of(store)->root);
 }
 
 const struct snapset_type_ops snapset_hash_type = {
 	.store_size = sizeof(struct hash_table),
+	.block_entries = HASH_BLOCK_ENTRIES,
+	.small_block_entries = HASH_SMALL_BLOCK_ENTRIES,
+	.block_bytes = HASH_BLOCK_BYTES,
 	.init = hash_init,
 	.destroy = hash_destroy,
-	.alloc = hash_alloc,
-	.object = hash_object,
 	.rank = hash_rank,
 	.prepare = hash_prepare,
 	.apply = hash_apply,
-	.chore = hash_chore,
 	.gather = hash_gather,
 };

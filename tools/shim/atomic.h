@@ -16,10 +16,12 @@
 #define WRITE_ONCE(x, value) shim_store(&(x), value, __ATOMIC_RELAXED)
 #define smp_load_acquire(p) shim_load(p, __ATOMIC_ACQUIRE)
 #define smp_store_release(p, value) shim_store(p, value, __ATOMIC_RELEASE)
+#define smp_store_mb(x, value) (WRITE_ONCE(x, value), smp_mb())
 #define smp_mb() shim_fence()
 #define smp_rmb() __atomic_thread_fence(__ATOMIC_ACQUIRE)
 
-#define xchg(p, new) __atomic_exchange_n(shim_writing(p), new, __ATOMIC_SEQ_CST)
+#define xchg(p, new) \
+	({ __atomic_exchange_n(shim_writing(p), new, __ATOMIC_SEQ_CST); })
 #define cmpxchg(p, old, new) \
 	__sync_val_compare_and_swap(shim_writing(p), old, new)
 
@@ -43,6 +45,8 @@ typedef struct {
 #define atomic_long_read atomic_read
 #define atomic_long_set atomic_set
 #define atomic_long_add(value, v) shim_add(&(v)->counter, value)
+#define atomic_long_add_return atomic_long_add
+#define atomic_long_xchg(v, value) xchg(&(v)->counter, value)
 #define atomic_long_sub(value, v) shim_add(&(v)->counter, -(value))
 #define atomic_long_try_cmpxchg(v, old, new)                               \
 	__atomic_compare_exchange_n(shim_writing(&(v)->counter), old, new, \

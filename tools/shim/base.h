@@ -18,14 +18,18 @@
 
 #define CONFIG_64BIT 1
 #define KERNEL_VERSION(a, b, c) ((a) << 16 | (b) << 8 | (c))
-#define LINUX_VERSION_CODE KERNEL_VERSION(6, 12, 0)
+#define LINUX_VERSION_CODE KERNEL_VERSION(6, 17, 0)
 
 typedef __u8 u8;
+typedef __u16 u16;
 typedef __u32 u32;
 typedef __u64 u64;
 typedef long long s64;
 typedef unsigned int gfp_t;
 
+#define U16_MAX 0xffff
+#define NR_CPUS 8192
+#define IS_ENABLED(option) 0
 #define U64_MAX (~0ULL)
 #define PID_MAX_LIMIT (4 * 1024 * 1024)
 #define SMP_CACHE_BYTES 64
@@ -34,6 +38,7 @@ typedef unsigned int gfp_t;
 #define PAGE_SIZE 4096UL
 #endif
 
+#define __force
 #define __rcu
 #define __percpu
 #define __read_mostly
@@ -73,11 +78,25 @@ __noreturn __printf(1, 2) void shim_fail(const char *format, ...);
 #define array_index_nospec(index, size) (index)
 
 #define BIT(bit) (1UL << (bit))
+#define BIT_ULL(bit) (1ULL << (bit))
 #define ALIGN(x, to) (((x) + (to)-1) & ~((typeof(x))(to)-1))
 #define PAGE_ALIGN(x) ALIGN(x, PAGE_SIZE)
 #define __ffs(x) ((unsigned long)__builtin_ctzl(x))
 #define ilog2(x) (63 - __builtin_clzl(x))
 #define order_base_2(x) ((x) > 1 ? ilog2((x)-1) + 1 : 0)
+
+#define roundup_pow_of_two(x) BIT(order_base_2(x))
+
+static inline unsigned long hweight64(u64 bits)
+{
+#ifdef __x86_64__
+	/* As the kernel patches itself to; without -mpopcnt the builtin is a call. */
+	asm("popcnt %0, %0" : "+r"(bits) : : "cc");
+	return bits;
+#else
+	return __builtin_popcountll(bits);
+#endif
+}
 
 #define shim_choose(a, op, b)           \
 	({                              \
@@ -104,10 +123,13 @@ __noreturn __printf(1, 2) void shim_fail(const char *format, ...);
 	})
 #define get_unaligned_be64(pointer) \
 	be64toh(get_unaligned((const u64 *)(pointer)))
+#define get_unaligned_be32(pointer) \
+	be32toh(get_unaligned((const u32 *)(pointer)))
 
 #define ERR_PTR(err) ((void *)(long)(err))
 #define PTR_ERR(pointer) ((long)(pointer))
 #define IS_ERR(pointer) ((unsigned long)(pointer) >= -4095UL)
+#define IS_ERR_OR_NULL(pointer) (!(pointer) || IS_ERR(pointer))
 #define PTR_ERR_OR_ZERO(pointer) (IS_ERR(pointer) ? PTR_ERR(pointer) : 0)
 
 #define TP_PROTO(...) __VA_ARGS__
@@ -118,6 +140,7 @@ typedef struct {
 
 /* SipHash-1-3 cut to 32 bits, as in a 64-bit kernel. */
 u32 hsiphash(const void *data, size_t size, const hsiphash_key_t *key);
+u32 hsiphash_1u32(u32 first, const hsiphash_key_t *key);
 u32 hsiphash_2u32(u32 first, u32 second, const hsiphash_key_t *key);
 
 #endif /* SHIM_BASE_H */

@@ -47,6 +47,6 @@ $1/libcore.a: $(CORE_NAMES:%=$1/kmod/%.o) \
 	$$(call show,AR)$$(AR) rcs $$@ $$^
 endef
 
-$(eval $(call core_library,$(BUILD)/core/fast,$(TOP)/kmod,$$(CORE_FLAGS),threads slab))
+$(eval $(call core_library,$(BUILD)/core/fast,$(TOP)/kmod,$$(CORE_FLAGS),threads worker slab))
 
 .DEFAULT_GOAL := $(core_goal)

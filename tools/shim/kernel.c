@@ -5,55 +5,57 @@
 
 unsigned int nr_cpu_ids;
 
-/* What is to happen after a grace period. */
+/* An object that is to be freed after a grace period. */
 struct deferred {
 	struct rcu_head rcu;
 	void *object;
-	unsigned long cookie;
 };
 
-static unsigned long polls_started, polls_ended;
-
-/* Callbacks run one at a time. */
-static void deferred_run(struct rcu_head *rcu)
+static void deferred_free(struct rcu_head *rcu)
 {
 	struct deferred *deferred = container_of(rcu, struct deferred, rcu);
 
 	shim_free(deferred->object);
-	if (deferred->cookie > polls_ended)
-		__atomic_store_n(&polls_ended, deferred->cookie,
-				 __ATOMIC_RELEASE);
 	free(deferred);
 }
 
-static void defer(void *object, unsigned long cookie)
+void shim_free_rcu(void *object)
 {
 	struct deferred *deferred = malloc(sizeof(*deferred));
 
 	if (!deferred)
 		shim_fail("out of memory");
 	deferred->object = object;
-	deferred->cookie = cookie;
-	call_rcu(&deferred->rcu, deferred_run);
+	call_rcu(&deferred->rcu, deferred_free);
 }
 
-void shim_free_rcu(void *object)
+void shim_run_rcu_work(struct rcu_head *rcu)
 {
-	defer(object, 0);
+	struct rcu_work *work = container_of(rcu, struct rcu_work, rcu);
+
+	work->run((struct work_struct *)work);
 }
 
-unsigned long start_poll_synchronize_rcu(void)
+void shim_run_timer(struct work_struct *work)
 {
-	unsigned long cookie = shim_add(&polls_started, 1);
+	struct hrtimer *timer = container_of(work, struct hrtimer, work);
 
-	defer(NULL, cookie);
-	return cookie;
+	timer->function(timer);
 }
 
-bool poll_state_synchronize_rcu(unsigned long cookie)
+void *snapset_pages_alloc(size_t bytes)
 {
-	/* Acquire: pairs with the release in deferred_run(). */
-	return smp_load_acquire(&polls_ended) >= cookie;
+	return kzalloc(bytes, GFP_KERNEL);
+}
+
+void snapset_pages_free(void *pages, size_t bytes)
+{
+	kvfree(pages);
+}
+
+unsigned long snapset_cgroup_limit(void)
+{
+	return ~0UL;
 }
 
 void get_random_bytes(void *buffer, size_t size)

@@ -17,5 +17,6 @@
 #include "lists.h"
 #include "memory.h"
 #include "tasks.h"
+#include "work.h"
 
 #endif /* SHIM_KERNEL_H */

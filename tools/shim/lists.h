@@ -59,6 +59,7 @@ struct hlist_head {
 };
 
 #define INIT_HLIST_HEAD(head) ((head)->first = NULL)
+#define hlist_empty(head) (!READ_ONCE((head)->first))
 #define hlist_for_each_entry_rcu(at, head, member)                       \
 	for (struct hlist_node *__link = rcu_dereference((head)->first); \
 	     __link && (at = shim_list_at(__link, at, member), true);    \

@@ -7,7 +7,8 @@
 
 #define __GFP_ZERO 1U
 #define __GFP_DIRECT_RECLAIM 2U
-#define GFP_KERNEL_ACCOUNT __GFP_DIRECT_RECLAIM
+#define GFP_KERNEL __GFP_DIRECT_RECLAIM
+#define GFP_KERNEL_ACCOUNT GFP_KERNEL
 #define GFP_NOWAIT 0U
 #define __GFP_ACCOUNT 0U
 #define __GFP_HIGH 0U
@@ -35,22 +36,13 @@ static inline void *kmalloc(size_t size, gfp_t gfp)
 }
 
 #define kzalloc(size, gfp) kmalloc(size, (gfp) | __GFP_ZERO)
-#define kvmalloc kmalloc
-#define kvmalloc_array(count, size, gfp) kmalloc((count) * (size), gfp)
-#define __vmalloc kmalloc
+#define kvzalloc kzalloc
 #define kfree shim_free
-#define vfree kvfree
 
 static inline void kvfree(void *object)
 {
 	might_sleep();
 	shim_free(object);
-}
-
-static inline void kfree_bulk(size_t count, void **objects)
-{
-	while (count--)
-		shim_free(*objects++);
 }
 
 /* A cache is nothing but its objects' size. */
@@ -65,8 +57,7 @@ struct kmem_cache;
 #endif
 
 void shim_free_rcu(void *object);
-#define kfree_rcu(object, head) shim_free_rcu(object)
-#define kvfree_rcu_mightsleep(object) (might_sleep(), shim_free_rcu(object))
+#define kvfree_rcu(object, head) shim_free_rcu(object)
 
 /* The distance between two CPUs' copies: lines are fetched in pairs. */
 #define SHIM_PERCPU_STRIDE (2UL * SMP_CACHE_BYTES)
@@ -80,17 +71,22 @@ void shim_free_rcu(void *object);
 #define free_percpu shim_free
 #define per_cpu_ptr(p, cpu) \
 	((typeof(p))((char *)(p) + SHIM_PERCPU_STRIDE * (cpu)))
+#define raw_cpu_ptr(p) per_cpu_ptr(p, raw_smp_processor_id())
 #define this_cpu_ptr(p) per_cpu_ptr(p, smp_processor_id())
 #define get_cpu_ptr(p) (preempt_disable(), this_cpu_ptr(p))
 #define put_cpu_ptr(p) preempt_enable()
-#define this_cpu_xchg(variable, new)                           \
-	({                                                     \
-		__auto_type __mine = get_cpu_ptr(&(variable)); \
-		__auto_type __old = *__mine;                   \
-		*__mine = (new);                               \
-		preempt_enable();                              \
-		__old;                                         \
+
+/* One step, as far as this CPU is concerned. Other CPUs may read the variable. */
+#define this_cpu_add_return(variable, value)                       \
+	({                                                         \
+		__auto_type __mine = get_cpu_ptr(&(variable));     \
+		__auto_type __sum = *__mine + (value);             \
+		__atomic_store_n(__mine, __sum, __ATOMIC_RELAXED); \
+		preempt_enable();                                  \
+		__sum;                                             \
 	})
+#define this_cpu_add(variable, value) \
+	((void)this_cpu_add_return(variable, value))
 
 struct mem_cgroup;
 #define get_mem_cgroup_from_mm(mm) NULL

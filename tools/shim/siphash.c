@@ -55,3 +55,8 @@ u32 hsiphash_2u32(u32 first, u32 second, const hsiphash_key_t *key)
 
 	return sip_hash((const u8 *)&word, sizeof(word), key);
 }
+
+u32 hsiphash_1u32(u32 first, const hsiphash_key_t *key)
+{
+	return hsiphash(&first, sizeof(first), key);
+}

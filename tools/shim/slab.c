@@ -9,7 +9,7 @@
 
 #define ARENA_BYTES (64UL << 30)
 #define SLAB_BYTES (32UL << 10)
-#define SIZES 128
+#define SIZES 257
 #define LIST_MAX 512
 
 struct free_object {
@@ -22,7 +22,7 @@ static __thread struct free_object *lists[SIZES];
 
 static pthread_mutex_t depot_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct free_object *depot[SIZES];
-static u8 slab_words[ARENA_BYTES / SLAB_BYTES];
+static u16 slab_words[ARENA_BYTES / SLAB_BYTES];
 static size_t slabs;
 static char *arena;
 

@@ -7,6 +7,9 @@
 
 extern unsigned int nr_cpu_ids;
 
+#define in_nmi() false
+#define in_hardirq() false
+
 #define for_each_possible_cpu(cpu) for (cpu = 0; cpu < nr_cpu_ids; cpu++)
 #define smp_processor_id() \
 	(lockdep_assert_preemption_disabled(), raw_smp_processor_id())
@@ -14,6 +17,8 @@ extern unsigned int nr_cpu_ids;
 #define RCU_LOCKDEP_WARN(bad, message) shim_check(!(bad), message)
 #define lockdep_assert_preemption_disabled() \
 	shim_check(preempt_count(), "preemption is on")
+#define lockdep_assert_irqs_disabled() \
+	shim_check(irqs_disabled(), "interrupts are on")
 #define lockdep_assert_held(lock) lockdep_assert_preemption_disabled()
 
 struct mutex {
@@ -31,21 +36,6 @@ struct mutex {
 #define raw_spin_lock spin_lock
 #define raw_spin_unlock spin_unlock
 
-unsigned long start_poll_synchronize_rcu(void);
-bool poll_state_synchronize_rcu(unsigned long cookie);
-#define get_completed_synchronize_rcu() 0UL
-
 void get_random_bytes(void *buffer, size_t size);
-
-/* Work runs as soon as a kernel could run it: before queue_work() returns. */
-struct work_struct {
-	void (*run)(struct work_struct *work);
-};
-
-struct workqueue_struct;
-#define alloc_workqueue(name, flags, active) ((struct workqueue_struct *)(name))
-#define destroy_workqueue(queue) ((void)(queue))
-#define INIT_WORK(work, function) ((work)->run = (function))
-#define queue_work(queue, work) ((work)->run(work))
 
 #endif /* SHIM_TASKS_H */

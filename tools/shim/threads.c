@@ -22,9 +22,11 @@ void shim_fail(const char *format, ...)
 
 void shim_init(unsigned int cpus)
 {
-	if (!cpus || cpus > SHIM_MAX_CPUS)
-		shim_fail("%u CPUs are not from 1 to %d", cpus, SHIM_MAX_CPUS);
-	nr_cpu_ids = cpus;
+	if (!cpus || cpus >= SHIM_MAX_CPUS)
+		shim_fail("%u CPUs are not from 1 to %d", cpus,
+			  SHIM_MAX_CPUS - 1);
+	/* One more is the worker's. */
+	nr_cpu_ids = cpus + 1;
 	shim_thread_begin();
 }
 

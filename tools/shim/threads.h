@@ -29,6 +29,7 @@
  * @cpu: its CPU
  * @random: the state of get_random_u32()
  * @preempt: how often it has turned preemption off
+ * @irqs_off: and interrupts
  * @fail_in: if not 0, counts its allocations down; the last one fails
  * @keep_failing: and so do all that follow
  * @failed: how many have failed
@@ -43,6 +44,7 @@ struct shim_task {
 	unsigned int cpu;
 	u64 random;
 	unsigned int preempt;
+	unsigned int irqs_off;
 	unsigned long fail_in;
 	bool keep_failing;
 	unsigned long failed;
@@ -101,6 +103,13 @@ static inline void *shim_malloc(size_t size, bool line_aligned)
 #define preempt_count() (shim_task.preempt)
 #define preempt_disable() ((void)shim_task.preempt++)
 #define preempt_enable() ((void)shim_task.preempt--)
+#define irqs_disabled() (shim_task.irqs_off)
+#define local_irq_save(flags) \
+	(preempt_disable(), (void)((flags) = shim_task.irqs_off++))
+#define local_irq_restore(flags) \
+	(shim_task.irqs_off = (flags), preempt_enable())
+#define shim_idle_begin() ((void)0)
+#define shim_idle_end() ((void)0)
 #define fatal_signal_pending(task) (shim_task.killed)
 
 void might_sleep(void);
@@ -118,6 +127,10 @@ size_t shim_allocated(void);
 #define shim_check(good, message) ((void)0)
 #define preempt_disable() ((void)0)
 #define preempt_enable() ((void)0)
+#define preempt_count() 0
+#define irqs_disabled() false
+#define local_irq_save(flags) ((void)((flags) = 0))
+#define local_irq_restore(flags) ((void)(flags))
 #define fatal_signal_pending(task) false
 #define might_sleep() ((void)0)
 #define cond_resched() urcu_qsbr_quiescent_state()

@@ -14,6 +14,15 @@
 
 static struct snapset_budget budget;
 
+/* This file is also compiled against the released core, to compare the two. */
+#ifdef RELEASED_CORE
+#define snapset_set_apply(set, op, key, value, deadline) \
+	snapset_set_apply(set, op, key, value)
+#define snapset_budget_init(budget, limit) 0
+#define snapset_budget_destroy(budget) ((void)0)
+#define snapset_garbage_wait(budget) ((void)0)
+#endif
+
 static int check(long result)
 {
 	if (result < 0)
@@ -34,6 +43,7 @@ void core_init(unsigned int threads)
 	/* Free on the CPU that asked, as the kernel does; cds_lfht too. */
 	check(urcu_qsbr_create_all_cpu_call_rcu_data(0));
 	check(snapset_core_init());
+	check(snapset_budget_init(&budget, NULL));
 }
 
 uint32_t core_types(void)
@@ -43,6 +53,7 @@ uint32_t core_types(void)
 
 void core_exit(void)
 {
+	snapset_budget_destroy(&budget);
 	snapset_core_exit();
 }
 
@@ -86,6 +97,7 @@ static void *core_stage(void *data)
 
 static void core_settle(void *set)
 {
+	snapset_garbage_wait(&budget);
 	rcu_barrier();
 }
 
@@ -93,12 +105,13 @@ static void core_destroy(void *set)
 {
 	snapset_set_destroy(set);
 	kfree(set);
+	snapset_garbage_wait(&budget);
 	rcu_barrier();
 }
 
 static int apply(void *set, enum snapset_op op, void *key, void *value)
 {
-	return leave(snapset_set_apply(set, op, key, value));
+	return leave(snapset_set_apply(set, op, key, value, NULL));
 }
 
 static bool core_apply(void *set, enum snapset_op op, uint64_t key)

@@ -1,0 +1,415 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/errno.h>
+#include <linux/sched.h>
+
+#include "chain.h"
+
+/**
+ * struct chain_block - a block in a chain
+ * @block: the common part
+ * @next: the next cell, or NULL
+ * @high: its rank, which spares most searches a look at it; or U64_MAX
+ */
+struct chain_block {
+	struct snapset_block block;
+	struct snapset_cell *next;
+	u64 high;
+};
+
+static struct snapset_chain *chain_of(struct snapset_store *store)
+{
+	return container_of(store, struct snapset_chain, store);
+}
+
+static struct chain_block *chain_block(struct snapset_block *block)
+{
+	return container_of(block, struct chain_block, block);
+}
+
+static struct snapset_cell *chain_cell(const struct snapset_place *place)
+{
+	return container_of(place->slot, struct snapset_cell, slot);
+}
+
+static unsigned int cell_size(const struct snapset_layout *layout,
+			      unsigned int words)
+{
+	return sizeof(struct snapset_cell) + words * sizeof(unsigned long) +
+	       (snapset_keys_are_long(layout) ? layout->shape.key_size : 0);
+}
+
+/* Make a cell for @block, with @key as its bound; the head has none. */
+static struct snapset_cell *cell_alloc(struct snapset_store *store,
+				       struct snapset_request *request,
+				       struct snapset_block *block,
+				       const void *key)
+{
+	const struct snapset_index_ops *index = store->type->index;
+	unsigned int words = key && index && index->words ? index->words() : 0;
+	const struct snapset_layout *layout = &store->layout;
+	struct snapset_cell *cell;
+
+	cell = snapset_alloc(request, cell_size(layout, words));
+	if (IS_ERR(cell))
+		return cell;
+	atomic_set(&cell->holds, 2);
+	cell->words = words;
+	cell->slot = (unsigned long)block;
+	cell->rank = key ? snapset_key_rank(layout, key) : 0;
+	memset(cell->index, 0, words * sizeof(*cell->index));
+	if (key && snapset_keys_are_long(layout))
+		memcpy(&cell->index[words], key, layout->shape.key_size);
+	return cell;
+}
+
+/*
+ * The splitter may be slow enough to index a cell after it has been merged away,
+ * so it and the merger each hold the cell, and the later one takes it out.
+ */
+static void cell_release(struct snapset_chain *chain,
+			 struct snapset_request *request,
+			 struct snapset_cell *cell)
+{
+	const struct snapset_index_ops *index = chain->store.type->index;
+
+	/* Fully ordered: the later holder sees all that the other did. */
+	if (!atomic_dec_and_test(&cell->holds))
+		return;
+	if (index)
+		index->unlink(chain, request, cell);
+	snapset_discard(request, &cell->garbage,
+			cell_size(&chain->store.layout, cell->words));
+}
+
+static __always_inline void chain_load(struct snapset_cell *cell,
+				       struct snapset_place *place)
+{
+	place->slot = &cell->slot;
+	place->word = snapset_slot_load(&cell->slot);
+	place->block = snapset_slot_pointer(place->word);
+}
+
+/*
+ * Find the block whose stretch has @probe. A frozen block that the chain leads to
+ * was alive at some time during the search. One that the index leads to may have
+ * been replaced long before, so the search begins further left.
+ */
+static __always_inline void chain_find(struct snapset_chain *chain,
+				       const struct snapset_probe *probe,
+				       struct snapset_place *place)
+{
+	const struct snapset_index_ops *index = chain->store.type->index;
+	const struct snapset_layout *layout = &chain->store.layout;
+	struct snapset_cell *cell = index ? index->seek(chain, probe) : NULL;
+
+	for (;;) {
+		struct snapset_probe before;
+
+		chain_load(cell ?: chain->head, place);
+		if (likely(!snapset_slot_is_frozen(place->word)) || !cell)
+			break;
+		before = snapset_cell_probe(layout, cell, SNAPSET_BEFORE);
+		cell = index->seek(chain, &before);
+	}
+	if (index)
+		snapset_block_prefetch(place->block,
+				       READ_ONCE(chain->store.block_entries) *
+					       layout->entry_size);
+
+	for (;;) {
+		const struct chain_block *block = chain_block(place->block);
+
+		if (likely(probe->rank < block->high) || !block->next ||
+		    snapset_cell_order(layout, block->next, probe) > 0)
+			return;
+		chain_load(block->next, place);
+	}
+}
+
+static noinline void chain_find_before(struct snapset_chain *chain,
+				       const struct snapset_cell *cell,
+				       struct snapset_place *place)
+{
+	struct snapset_probe before = snapset_cell_probe(&chain->store.layout,
+							 cell, SNAPSET_BEFORE);
+
+	chain_find(chain, &before, place);
+}
+
+/* Try once to split a block, of which the left half keeps @kept entries. */
+static int chain_split(struct snapset_chain *chain,
+		       struct snapset_request *request,
+		       const struct snapset_place *place, unsigned int kept)
+{
+	const struct snapset_layout *layout = &chain->store.layout;
+	struct snapset_block *halves[2] = {}, *old = place->block;
+	struct snapset_store *store = &chain->store;
+	struct snapset_cell *cell;
+	int err;
+
+	halves[0] = snapset_block_slice(layout, request, old, 0, kept);
+	if (IS_ERR(halves[0]))
+		return PTR_ERR(halves[0]);
+	halves[1] = snapset_block_slice(layout, request, old, kept,
+					old->count - kept);
+	err = PTR_ERR_OR_ZERO(halves[1]);
+	if (err)
+		goto err_halves;
+	cell = cell_alloc(store, request, halves[1],
+			  snapset_block_entry(layout, old, kept));
+	err = PTR_ERR_OR_ZERO(cell);
+	if (err)
+		goto err_halves;
+	chain_block(halves[0])->next = cell;
+	chain_block(halves[0])->high = cell->rank;
+
+	err = snapset_install(store, request,
+			      &(struct snapset_change){
+				      .kind = SNAPSET_RESHAPED,
+				      .word = place->slot,
+				      .old = place->word,
+				      .new = (unsigned long)halves[0],
+				      .blocks = halves,
+				      .count = 2,
+			      });
+	if (err)
+		goto err_cell;
+	if (store->type->index)
+		store->type->index->link(chain, request, cell);
+	cell_release(chain, request, cell);
+	return 0;
+
+err_cell:
+	snapset_unalloc(request, cell, cell_size(layout, cell->words));
+err_halves:
+	snapset_block_unalloc(request, halves[1]);
+	snapset_block_unalloc(request, halves[0]);
+	return err;
+}
+
+/* Try once to move a frozen cell's block into the one at @left. */
+static int chain_absorb(struct snapset_chain *chain,
+			struct snapset_request *request,
+			const struct snapset_place *left,
+			struct snapset_cell *cell)
+{
+	struct snapset_block *block, *right;
+	int err;
+
+	right = snapset_slot_pointer(snapset_slot_load(&cell->slot));
+	block = snapset_block_join(&chain->store.layout, request, left->block,
+				   right);
+	if (IS_ERR(block))
+		return PTR_ERR(block);
+	err = snapset_install(&chain->store, request,
+			      &(struct snapset_change){
+				      .kind = SNAPSET_RESHAPED,
+				      .word = left->slot,
+				      .old = left->word,
+				      .new = (unsigned long)block,
+				      .blocks = &block,
+				      .count = 1,
+			      });
+	if (err)
+		snapset_block_unalloc(request, block);
+	else
+		cell_release(chain, request, cell);
+	return err;
+}
+
+/* See a frozen cell out of the chain. Returns 0 or an error other than -EAGAIN. */
+static noinline int chain_merge(struct snapset_chain *chain,
+				struct snapset_request *request,
+				struct snapset_cell *frozen)
+{
+	struct snapset_cell *cell = frozen;
+	struct snapset_place left;
+	int err;
+
+	for (;;) {
+		chain_find_before(chain, cell, &left);
+		if (chain_block(left.block)->next != cell) {
+			if (cell == frozen)
+				return 0;
+			cell = frozen;
+			continue;
+		}
+		if (snapset_slot_is_frozen(left.word)) {
+			cell = chain_cell(&left);
+			continue;
+		}
+
+		/* A row of frozen cells must not make one huge block. */
+		if (left.block->count > READ_ONCE(chain->store.block_entries))
+			err = chain_split(chain, request, &left,
+					  left.block->count / 2);
+		else
+			err = chain_absorb(chain, request, &left, cell);
+		if (err && err != -EAGAIN)
+			return err;
+	}
+}
+
+/* After a delete: merge a sparse block with a neighbour, if memory allows. */
+static noinline void chain_tidy(struct snapset_chain *chain,
+				struct snapset_request *request,
+				struct snapset_place *place)
+{
+	struct snapset_block *block = place->block;
+
+	if (block->count || chain_cell(place) == chain->head) {
+		if (!chain_block(block)->next)
+			return;
+		chain_load(chain_block(block)->next, place);
+		if (snapset_slot_is_frozen(place->word) ||
+		    !snapset_blocks_fit(&chain->store, block, place->block))
+			return;
+	}
+	if (cmpxchg(place->slot, place->word,
+		    place->word | SNAPSET_SLOT_FROZEN) == place->word)
+		chain_merge(chain, request, chain_cell(place));
+}
+
+/* Split the block in which a new key belongs. Returns an error, if only -EAGAIN. */
+static noinline int chain_make_room(struct snapset_chain *chain,
+				    struct snapset_request *request,
+				    const struct snapset_place *place)
+{
+	unsigned int count = place->block->count;
+	/* Keys that come in ascending order leave full blocks behind. */
+	bool appends = place->index == count &&
+		       !chain_block(place->block)->next;
+
+	return chain_split(chain, request, place, appends ? count - 1 : count / 2) ?:
+		       -EAGAIN;
+}
+
+int snapset_chain_apply(struct snapset_store *store,
+			struct snapset_request *request)
+{
+	struct snapset_probe *probe = &request->probe;
+	struct snapset_chain *chain = chain_of(store);
+	struct snapset_place place;
+	int ret;
+
+	probe->rank = snapset_key_rank(&store->layout, probe->key);
+	do {
+		chain_find(chain, probe, &place);
+		snapset_block_search(&store->layout, probe, &place);
+		if (!snapset_must_change(store, request, &place))
+			return snapset_answer(store, request, &place);
+
+		if (unlikely(snapset_slot_is_frozen(place.word)))
+			ret = chain_merge(chain, request, chain_cell(&place)) ?:
+				      -EAGAIN;
+		else if (!place.found &&
+			 snapset_block_is_full(store, place.block))
+			ret = chain_make_room(chain, request, &place);
+		else
+			ret = snapset_update(store, request, &place);
+	} while (unlikely(ret == -EAGAIN));
+
+	if (ret == SNAPSET_PRESENT && snapset_op_removes(request->op) &&
+	    snapset_block_is_sparse(store, place.block))
+		chain_tidy(chain, request, &place);
+	return ret;
+}
+
+static void chain_resume_at(const struct snapset_layout *layout,
+			    const struct snapset_cell *cell, int tie,
+			    struct snapset_chunk *chunk)
+{
+	struct snapset_probe probe = snapset_cell_probe(layout, cell, tie);
+
+	snapset_bound_copy(&chunk->resume, layout, &probe);
+}
+
+void snapset_chain_gather(struct snapset_store *store,
+			  const struct snapset_probe *low,
+			  const struct snapset_probe *high,
+			  struct snapset_chunk *chunk)
+{
+	const struct snapset_layout *layout = &store->layout;
+	struct snapset_place place;
+	struct snapset_cell *next;
+
+	chunk->count = 0;
+	chain_find(chain_of(store), low, &place);
+	for (;;) {
+		const struct chain_block *block = chain_block(place.block);
+
+		chunk->blocks[chunk->count++] = place.block;
+		snapset_block_prefetch(block, place.block->size);
+		next = block->next;
+		chunk->last = !next || block->high > high->rank ||
+			      snapset_cell_order(layout, next, high) > 0;
+		if (chunk->last)
+			return;
+		if (chunk->count == chunk->room)
+			break;
+		chain_load(next, &place);
+	}
+	chain_resume_at(layout, next, 0, chunk);
+}
+
+/* Links lead forwards only, so each step back is a search. */
+void snapset_chain_gather_back(struct snapset_store *store,
+			       const struct snapset_probe *low,
+			       const struct snapset_probe *high,
+			       struct snapset_chunk *chunk)
+{
+	struct snapset_chain *chain = chain_of(store);
+	struct snapset_place place;
+	struct snapset_cell *cell;
+
+	chunk->count = 0;
+	chain_find(chain, high, &place);
+	for (;;) {
+		cell = chain_cell(&place);
+		chunk->blocks[chunk->count++] = place.block;
+		chunk->last = cell == chain->head ||
+			      snapset_cell_order(&store->layout, cell, low) <=
+				      0;
+		if (chunk->last)
+			return;
+		if (chunk->count == chunk->room)
+			break;
+		chain_find_before(chain, cell, &place);
+	}
+	chain_resume_at(&store->layout, cell, SNAPSET_BEFORE, chunk);
+}
+
+int snapset_chain_init(struct snapset_store *store,
+		       struct snapset_request *request)
+{
+	struct snapset_block *block;
+	struct snapset_cell *head;
+
+	block = snapset_block_alloc(&store->layout, request,
+				    sizeof(struct chain_block), 0, 0);
+	if (IS_ERR(block))
+		return PTR_ERR(block);
+	chain_block(block)->next = NULL;
+	chain_block(block)->high = U64_MAX;
+	head = cell_alloc(store, request, block, NULL);
+	if (IS_ERR(head)) {
+		snapset_block_unalloc(request, block);
+		return PTR_ERR(head);
+	}
+	chain_of(store)->head = head;
+	return 0;
+}
+
+void snapset_chain_destroy(struct snapset_store *store)
+{
+	struct snapset_cell *cell = chain_of(store)->head;
+
+	while (cell) {
+		struct chain_block *block = snapset_slot_pointer(cell->slot);
+
+		kfree(cell);
+		cell = block->next;
+		kfree(block);
+		cond_resched();
+	}
+}

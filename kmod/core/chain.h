@@ -1,0 +1,122 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The lock-free list under the types that compare keys. A cell has a lower bound,
+ * which never changes, and a slot; the block in the slot leads to the next cell.
+ * So one cmpxchg() changes both entries and link, and does all of a split:
+ *
+ *      cell A -> [a b c d] -> ...      cell A -> [a b] -> cell C -> [c d] -> ...
+ *
+ * A merge freezes the right cell's slot, as Harris marks a node in "A Pragmatic
+ * Implementation of Non-Blocking Linked-Lists", and then replaces the left block
+ * with both. Whoever needs to change a frozen block does that second step first.
+ * After Kobus, Kokociński and Wojciechowski, "Jiffy: A Lock-Free Skip List with
+ * Batch Updates and Snapshots".
+ *
+ * A type adds an index, which finds a cell near a key. It is only a hint: it may
+ * lack cells, and still have frozen ones. Only splits and merges touch it.
+ */
+#ifndef SNAPSET_CHAIN_H
+#define SNAPSET_CHAIN_H
+
+#include "update.h"
+
+/**
+ * struct snapset_cell - the place of one block
+ * @garbage: frees it
+ * @holds: one until it is in the index, and one until it has left the chain
+ * @words: the length of @index
+ * @slot: its block; frozen once the cell is on its way out
+ * @rank: the rank of its lower bound
+ * @index: zeroed, for the index to use. A long key's bound follows.
+ */
+struct snapset_cell {
+	struct snapset_garbage garbage;
+	atomic_t holds;
+	unsigned int words;
+	unsigned long slot;
+	u64 rank;
+	unsigned long index[];
+};
+
+/**
+ * struct snapset_chain - a store that keeps a chain
+ * @store: the common part
+ * @head: the first cell, which is below all keys, in no index, and never frozen
+ */
+struct snapset_chain {
+	struct snapset_store store;
+	struct snapset_cell *head;
+};
+
+/**
+ * struct snapset_index_ops - an index over the chain
+ * @words: how many words a new cell has for the index; NULL for none
+ * @seek: find a cell that is not above a probe, and as near to it as may be; or
+ *	NULL. It writes nothing, and may run in any context.
+ * @link: add a cell that has joined the chain. It may have left again, and one
+ *	that left before may have the same bound. This may do nothing.
+ * @unlink: take out a frozen cell, once @link has returned. This cannot fail: when
+ *	it returns, no search that begins afterwards may find the cell.
+ */
+struct snapset_index_ops {
+	unsigned int (*words)(void);
+	struct snapset_cell *(*seek)(struct snapset_chain *chain,
+				     const struct snapset_probe *probe);
+	void (*link)(struct snapset_chain *chain,
+		     struct snapset_request *request,
+		     struct snapset_cell *cell);
+	void (*unlink)(struct snapset_chain *chain,
+		       struct snapset_request *request,
+		       struct snapset_cell *cell);
+};
+
+static __always_inline bool
+snapset_cell_is_frozen(const struct snapset_cell *cell)
+{
+	return snapset_slot_is_frozen(snapset_slot_load(&cell->slot));
+}
+
+/* A cell's lower bound, with this @tie. */
+static __always_inline struct snapset_probe
+snapset_cell_probe(const struct snapset_layout *layout,
+		   const struct snapset_cell *cell, int tie)
+{
+	return (struct snapset_probe){
+		.rank = cell->rank,
+		.key = snapset_keys_are_long(layout) ?
+			       &cell->index[cell->words] :
+			       NULL,
+		.tie = tie,
+	};
+}
+
+/* Compare a cell's lower bound with a probe, as memcmp() would. */
+static __always_inline int
+snapset_cell_order(const struct snapset_layout *layout,
+		   const struct snapset_cell *cell,
+		   const struct snapset_probe *probe)
+{
+	if (likely(cell->rank != probe->rank))
+		return cell->rank < probe->rank ? -1 : 1;
+	if (!snapset_keys_are_long(layout))
+		return probe->tie;
+	return snapset_order(layout, cell->rank, &cell->index[cell->words],
+			     probe);
+}
+
+/* The operations of a type that keeps a chain, with or without an index. */
+int snapset_chain_init(struct snapset_store *store,
+		       struct snapset_request *request);
+void snapset_chain_destroy(struct snapset_store *store);
+int snapset_chain_apply(struct snapset_store *store,
+			struct snapset_request *request);
+void snapset_chain_gather(struct snapset_store *store,
+			  const struct snapset_probe *low,
+			  const struct snapset_probe *high,
+			  struct snapset_chunk *chunk);
+void snapset_chain_gather_back(struct snapset_store *store,
+			       const struct snapset_probe *low,
+			       const struct snapset_probe *high,
+			       struct snapset_chunk *chunk);
+
+#endif /* SNAPSET_CHAIN_H */

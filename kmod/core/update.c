@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/errno.h>
+#include <linux/irqflags.h>
+
+#include "assist.h"
+#include "update.h"
+
+/* Step 3, after MB5. */
+static __always_inline void update_report(struct snapset_store *store,
+					  const struct snapset_block *block,
+					  const struct snapset_block *prev,
+					  unsigned long ticket)
+{
+	unsigned int i;
+
+	if (likely(hlist_empty(&store->collectors.list)) || !prev)
+		return;
+	snapset_collectors_report(store, prev, ticket);
+	for (i = 0; i < block->more; i++)
+		snapset_collectors_report(store, snapset_block_more(block)[i],
+					  ticket);
+}
+
+/* Step 4. */
+static __always_inline void update_flag(struct snapset_block *block,
+					unsigned long ticket)
+{
+	/* Release: pairs with snapset_block_birth(); commit and reports are in. */
+	smp_store_release(&block->birth, ticket | SNAPSET_TICKET_SETTLED);
+}
+
+void snapset_block_help(struct snapset_store *store,
+			struct snapset_block *block)
+{
+	/*
+	 * Acquire, and before the flag: pairs with snapset_garbage_add(), which
+	 * takes this word over once the block is settled and replaced.
+	 */
+	const struct snapset_block *prev = smp_load_acquire(&block->prev);
+	unsigned long ticket = snapset_block_birth(block);
+
+	if (ticket & SNAPSET_TICKET_SETTLED)
+		return;
+	snapset_tally_commit(&store->tally, ticket);
+	update_report(store, block, prev, ticket);
+	update_flag(block, ticket);
+}
+
+/* Steps 1 and 2. */
+static __always_inline int update_commit(struct snapset_store *store,
+					 const struct snapset_change *change,
+					 struct snapset_claim *claim)
+{
+	unsigned long flags;
+	unsigned int i;
+	int err = 0;
+
+	local_irq_save(flags);
+	*claim = snapset_tally_claim(&store->tally, change->kind);
+	for (i = 0; i < change->count; i++)
+		change->blocks[i]->birth = claim->ticket;
+
+	/* The cmpxchg() serves as MB1. */
+	if (unlikely(!claim->ticket))
+		err = -EOVERFLOW;
+	else if (cmpxchg(change->word, change->old, change->new) != change->old)
+		err = -EAGAIN;
+	else
+		snapset_tally_raise(&store->tally, claim->counter,
+				    claim->number);
+	local_irq_restore(flags);
+	return err;
+}
+
+/* What one in %SNAPSET_ROUGH_STEP of a CPU's inserts, and of its deletes, does. */
+static noinline void update_milestone(struct snapset_store *store,
+				      enum snapset_kind kind,
+				      unsigned long ticket)
+{
+	long step = kind == SNAPSET_INSERTED ? SNAPSET_ROUGH_STEP :
+					       -SNAPSET_ROUGH_STEP;
+
+	snapset_store_resize(store,
+			     atomic_long_add_return(step, &store->tally.rough));
+	if (kind == SNAPSET_INSERTED)
+		snapset_assist(store, ticket);
+}
+
+static __always_inline int update_install(struct snapset_store *store,
+					  struct snapset_request *request,
+					  const struct snapset_change *change)
+{
+	struct snapset_block *block = change->blocks[0], *prev = block->prev;
+	struct snapset_block **more = snapset_block_more(block);
+	unsigned int i, nr_more = block->more;
+	struct snapset_claim claim;
+	int err;
+
+	RCU_LOCKDEP_WARN(!rcu_read_lock_held(), "snapset update outside RCU");
+
+	if (prev)
+		snapset_block_settle(store, prev);
+	for (i = 0; i < nr_more; i++)
+		snapset_block_settle(store, more[i]);
+
+	while (unlikely(err = update_commit(store, change, &claim))) {
+		if (!claim.counter)
+			err = snapset_tally_add_lane(&store->tally, request);
+		if (err)
+			return err;
+	}
+	update_report(store, block, prev, claim.ticket);
+	for (i = 0; i < change->count; i++)
+		update_flag(change->blocks[i], claim.ticket);
+
+	/* Only now: until the flags are set, a helper may go to the old blocks. */
+	if (prev)
+		snapset_discard(request, &prev->garbage, prev->size);
+	for (i = 0; i < nr_more; i++)
+		snapset_discard(request, &more[i]->garbage, more[i]->size);
+
+	if (change->kind == SNAPSET_RESHAPED)
+		return 0;
+	request->changed = true;
+	if (unlikely(!(claim.number % SNAPSET_ROUGH_STEP)) &&
+	    change->kind != SNAPSET_REPLACED)
+		update_milestone(store, change->kind, claim.ticket);
+	return 0;
+}
+
+int snapset_install(struct snapset_store *store,
+		    struct snapset_request *request,
+		    const struct snapset_change *change)
+{
+	return update_install(store, request, change);
+}
+
+/*
+ * A set is full only if it was so at an instant when the key was absent. Inserts
+ * counted before that instant, less deletes counted after it, do not overstate
+ * its count; and they miss at most one insert of each other writer.
+ */
+int snapset_check_limit(struct snapset_store *store,
+			const struct snapset_request *request,
+			const unsigned long *slot, unsigned long word)
+{
+	u64 inserted, deleted, limit = request->max_entries;
+
+	if (!limit || !snapset_tally_near(&store->tally, limit))
+		return 0;
+	inserted = snapset_tally_sum(&store->tally, SNAPSET_INSERTED);
+	if (snapset_slot_load(slot) != word)
+		return -EAGAIN;
+	deleted = snapset_tally_sum(&store->tally, SNAPSET_DELETED);
+	return inserted > deleted && inserted - deleted >= limit ? -ENOSPC : 0;
+}
+
+int snapset_update(struct snapset_store *store, struct snapset_request *request,
+		   struct snapset_place *place)
+{
+	const struct snapset_layout *layout = &store->layout;
+	struct snapset_block *block, *old = place->block;
+	struct snapset_change change = {
+		.kind = SNAPSET_INSERTED,
+		.word = place->slot,
+		.old = place->word,
+		.blocks = &block,
+		.count = 1,
+	};
+	int err;
+
+	if (place->found) {
+		change.kind = snapset_op_removes(request->op) ?
+				      SNAPSET_DELETED :
+				      SNAPSET_REPLACED;
+	} else if (request->max_entries) {
+		/* The key is absent only once the block has taken effect. */
+		snapset_block_commit(store, old);
+		err = snapset_check_limit(store, request, place->slot,
+					  place->word);
+		if (err)
+			return err;
+	}
+
+	/* Others may have read all that we write; overlap taking it back. */
+	prefetchw(place->slot);
+	prefetchw(old);
+
+	block = snapset_block_edit(layout, request, place);
+	if (IS_ERR(block))
+		return PTR_ERR(block);
+	change.new = (unsigned long)block;
+	err = update_install(store, request, &change);
+	if (unlikely(err)) {
+		snapset_block_unalloc(request, block);
+		return err;
+	}
+
+	snapset_give(layout, request,
+		     snapset_block_entry(layout,
+					 change.kind == SNAPSET_DELETED ? old :
+									  block,
+					 place->index));
+	place->word = change.new;
+	place->block = block;
+	return place->found ? SNAPSET_PRESENT : SNAPSET_ABSENT;
+}
