@@ -6,7 +6,7 @@ obj-m += snapset.o
 snapset-y += $(addprefix kmod/core/, alloc.o assist.o block.o budget.o chain.o \
 	collector.o cursor.o exchange.o expiry.o garbage.o image.o layout.o \
 	request.o scan.o set.o share.o snapshot.o store.o tally.o update.o)
-snapset-y += $(addprefix kmod/types/, hash.o skiplist.o)
+snapset-y += $(addprefix kmod/types/, hash.o list.o queue.o skiplist.o wflist.o)
 
 # The device layer.
 snapset-y += $(addprefix kmod/dev/, account.o batch.o control.o file.o \

@@ -4,26 +4,9 @@
 
 #include "chain.h"
 
-/**
- * struct chain_block - a block in a chain
- * @block: the common part
- * @next: the next cell, or NULL
- * @high: its rank, which spares most searches a look at it; or U64_MAX
- */
-struct chain_block {
-	struct snapset_block block;
-	struct snapset_cell *next;
-	u64 high;
-};
-
 static struct snapset_chain *chain_of(struct snapset_store *store)
 {
 	return container_of(store, struct snapset_chain, store);
-}
-
-static struct chain_block *chain_block(struct snapset_block *block)
-{
-	return container_of(block, struct chain_block, block);
 }
 
 static struct snapset_cell *chain_cell(const struct snapset_place *place)
@@ -81,14 +64,6 @@ static void cell_release(struct snapset_chain *chain,
 			cell_size(&chain->store.layout, cell->words));
 }
 
-static __always_inline void chain_load(struct snapset_cell *cell,
-				       struct snapset_place *place)
-{
-	place->slot = &cell->slot;
-	place->word = snapset_slot_load(&cell->slot);
-	place->block = snapset_slot_pointer(place->word);
-}
-
 /*
  * Find the block whose stretch has @probe. A frozen block that the chain leads to
  * was alive at some time during the search. One that the index leads to may have
@@ -105,7 +80,7 @@ static __always_inline void chain_find(struct snapset_chain *chain,
 	for (;;) {
 		struct snapset_probe before;
 
-		chain_load(cell ?: chain->head, place);
+		snapset_cell_load(cell ?: chain->head, place);
 		if (likely(!snapset_slot_is_frozen(place->word)) || !cell)
 			break;
 		before = snapset_cell_probe(layout, cell, SNAPSET_BEFORE);
@@ -117,12 +92,13 @@ static __always_inline void chain_find(struct snapset_chain *chain,
 					       layout->entry_size);
 
 	for (;;) {
-		const struct chain_block *block = chain_block(place->block);
+		const struct snapset_chain_block *block =
+			snapset_chain_block(place->block);
 
 		if (likely(probe->rank < block->high) || !block->next ||
 		    snapset_cell_order(layout, block->next, probe) > 0)
 			return;
-		chain_load(block->next, place);
+		snapset_cell_load(block->next, place);
 	}
 }
 
@@ -136,10 +112,9 @@ static noinline void chain_find_before(struct snapset_chain *chain,
 	chain_find(chain, &before, place);
 }
 
-/* Try once to split a block, of which the left half keeps @kept entries. */
-static int chain_split(struct snapset_chain *chain,
-		       struct snapset_request *request,
-		       const struct snapset_place *place, unsigned int kept)
+int snapset_chain_split(struct snapset_chain *chain,
+			struct snapset_request *request,
+			const struct snapset_place *place, unsigned int kept)
 {
 	const struct snapset_layout *layout = &chain->store.layout;
 	struct snapset_block *halves[2] = {}, *old = place->block;
@@ -160,8 +135,10 @@ static int chain_split(struct snapset_chain *chain,
 	err = PTR_ERR_OR_ZERO(cell);
 	if (err)
 		goto err_halves;
-	chain_block(halves[0])->next = cell;
-	chain_block(halves[0])->high = cell->rank;
+	snapset_chain_block(halves[0])->next = cell;
+	snapset_chain_block(halves[0])->high = cell->rank;
+	snapset_chain_block(halves[0])->tag = NULL;
+	snapset_chain_block(halves[1])->tag = NULL;
 
 	err = snapset_install(store, request,
 			      &(struct snapset_change){
@@ -187,11 +164,10 @@ err_halves:
 	return err;
 }
 
-/* Try once to move a frozen cell's block into the one at @left. */
-static int chain_absorb(struct snapset_chain *chain,
-			struct snapset_request *request,
-			const struct snapset_place *left,
-			struct snapset_cell *cell)
+int snapset_chain_absorb(struct snapset_chain *chain,
+			 struct snapset_request *request,
+			 const struct snapset_place *left,
+			 struct snapset_cell *cell)
 {
 	struct snapset_block *block, *right;
 	int err;
@@ -201,6 +177,7 @@ static int chain_absorb(struct snapset_chain *chain,
 				   right);
 	if (IS_ERR(block))
 		return PTR_ERR(block);
+	snapset_chain_block(block)->tag = NULL;
 	err = snapset_install(&chain->store, request,
 			      &(struct snapset_change){
 				      .kind = SNAPSET_RESHAPED,
@@ -228,7 +205,7 @@ static noinline int chain_merge(struct snapset_chain *chain,
 
 	for (;;) {
 		chain_find_before(chain, cell, &left);
-		if (chain_block(left.block)->next != cell) {
+		if (snapset_chain_block(left.block)->next != cell) {
 			if (cell == frozen)
 				return 0;
 			cell = frozen;
@@ -241,10 +218,10 @@ static noinline int chain_merge(struct snapset_chain *chain,
 
 		/* A row of frozen cells must not make one huge block. */
 		if (left.block->count > READ_ONCE(chain->store.block_entries))
-			err = chain_split(chain, request, &left,
-					  left.block->count / 2);
+			err = snapset_chain_split(chain, request, &left,
+						  left.block->count / 2);
 		else
-			err = chain_absorb(chain, request, &left, cell);
+			err = snapset_chain_absorb(chain, request, &left, cell);
 		if (err && err != -EAGAIN)
 			return err;
 	}
@@ -258,9 +235,9 @@ static noinline void chain_tidy(struct snapset_chain *chain,
 	struct snapset_block *block = place->block;
 
 	if (block->count || chain_cell(place) == chain->head) {
-		if (!chain_block(block)->next)
+		if (!snapset_chain_block(block)->next)
 			return;
-		chain_load(chain_block(block)->next, place);
+		snapset_cell_load(snapset_chain_block(block)->next, place);
 		if (snapset_slot_is_frozen(place->word) ||
 		    !snapset_blocks_fit(&chain->store, block, place->block))
 			return;
@@ -278,9 +255,9 @@ static noinline int chain_make_room(struct snapset_chain *chain,
 	unsigned int count = place->block->count;
 	/* Keys that come in ascending order leave full blocks behind. */
 	bool appends = place->index == count &&
-		       !chain_block(place->block)->next;
+		       !snapset_chain_block(place->block)->next;
 
-	return chain_split(chain, request, place, appends ? count - 1 : count / 2) ?:
+	return snapset_chain_split(chain, request, place, appends ? count - 1 : count / 2) ?:
 		       -EAGAIN;
 }
 
@@ -336,7 +313,8 @@ void snapset_chain_gather(struct snapset_store *store,
 	chunk->count = 0;
 	chain_find(chain_of(store), low, &place);
 	for (;;) {
-		const struct chain_block *block = chain_block(place.block);
+		const struct snapset_chain_block *block =
+			snapset_chain_block(place.block);
 
 		chunk->blocks[chunk->count++] = place.block;
 		snapset_block_prefetch(block, place.block->size);
@@ -347,7 +325,7 @@ void snapset_chain_gather(struct snapset_store *store,
 			return;
 		if (chunk->count == chunk->room)
 			break;
-		chain_load(next, &place);
+		snapset_cell_load(next, &place);
 	}
 	chain_resume_at(layout, next, 0, chunk);
 }
@@ -386,11 +364,12 @@ int snapset_chain_init(struct snapset_store *store,
 	struct snapset_cell *head;
 
 	block = snapset_block_alloc(&store->layout, request,
-				    sizeof(struct chain_block), 0, 0);
+				    sizeof(struct snapset_chain_block), 0, 0);
 	if (IS_ERR(block))
 		return PTR_ERR(block);
-	chain_block(block)->next = NULL;
-	chain_block(block)->high = U64_MAX;
+	snapset_chain_block(block)->next = NULL;
+	snapset_chain_block(block)->high = U64_MAX;
+	snapset_chain_block(block)->tag = NULL;
 	head = cell_alloc(store, request, block, NULL);
 	if (IS_ERR(head)) {
 		snapset_block_unalloc(request, block);
@@ -405,7 +384,8 @@ void snapset_chain_destroy(struct snapset_store *store)
 	struct snapset_cell *cell = chain_of(store)->head;
 
 	while (cell) {
-		struct chain_block *block = snapset_slot_pointer(cell->slot);
+		struct snapset_chain_block *block =
+			snapset_slot_pointer(cell->slot);
 
 		kfree(cell);
 		cell = block->next;

@@ -20,6 +20,23 @@
 
 #include "update.h"
 
+/* The most entries in a chain that has no index. */
+#define SNAPSET_LIST_ENTRIES 1024
+
+/**
+ * struct snapset_chain_block - a block in a chain
+ * @block: the common part
+ * @next: the next cell, or NULL
+ * @high: its rank, which spares most searches a look at it; or U64_MAX
+ * @tag: the type's; NULL in a block that a split or a merge has made
+ */
+struct snapset_chain_block {
+	struct snapset_block block;
+	struct snapset_cell *next;
+	u64 high;
+	void *tag;
+};
+
 /**
  * struct snapset_cell - the place of one block
  * @garbage: frees it
@@ -70,6 +87,21 @@ struct snapset_index_ops {
 		       struct snapset_cell *cell);
 };
 
+static __always_inline struct snapset_chain_block *
+snapset_chain_block(struct snapset_block *block)
+{
+	return container_of(block, struct snapset_chain_block, block);
+}
+
+/* Make @place stand for a cell, and the block that it has now. */
+static __always_inline void snapset_cell_load(struct snapset_cell *cell,
+					      struct snapset_place *place)
+{
+	place->slot = &cell->slot;
+	place->word = snapset_slot_load(&cell->slot);
+	place->block = snapset_slot_pointer(place->word);
+}
+
 static __always_inline bool
 snapset_cell_is_frozen(const struct snapset_cell *cell)
 {
@@ -103,6 +135,17 @@ snapset_cell_order(const struct snapset_layout *layout,
 	return snapset_order(layout, cell->rank, &cell->index[cell->words],
 			     probe);
 }
+
+/* Try once to split a block after @kept entries. Returns as snapset_install(). */
+int snapset_chain_split(struct snapset_chain *chain,
+			struct snapset_request *request,
+			const struct snapset_place *place, unsigned int kept);
+
+/* Likewise, to move a frozen cell's block into the one before it, at @left. */
+int snapset_chain_absorb(struct snapset_chain *chain,
+			 struct snapset_request *request,
+			 const struct snapset_place *left,
+			 struct snapset_cell *cell);
 
 /* The operations of a type that keeps a chain, with or without an index. */
 int snapset_chain_init(struct snapset_store *store,

@@ -13,13 +13,17 @@
 #include "share.h"
 
 #define OPS_READ (BIT(SNAPSET_OP_LOOKUP) | BIT(SNAPSET_OP_MATCH))
-#define OPS_QUEUE (BIT(SNAPSET_OP_PUSH) | BIT(SNAPSET_OP_POP))
+#define OPS_QUEUE \
+	(BIT(SNAPSET_OP_PUSH) | BIT(SNAPSET_OP_APPEND) | BIT(SNAPSET_OP_POP))
 #define OPS_STORE \
 	(BIT(SNAPSET_OP_INSERT) | BIT(SNAPSET_OP_PUT) | BIT(SNAPSET_OP_RENEW))
 
 static const struct snapset_type_ops *const set_types[] = {
 	[SNAPSET_TYPE_SKIPLIST] = &snapset_skiplist_type,
 	[SNAPSET_TYPE_HASH] = &snapset_hash_type,
+	[SNAPSET_TYPE_LIST] = &snapset_list_type,
+	[SNAPSET_TYPE_WFLIST] = &snapset_wflist_type,
+	[SNAPSET_TYPE_QUEUE] = &snapset_queue_type,
 };
 
 static const struct snapset_type_ops *set_type(unsigned int id)

@@ -45,8 +45,8 @@ struct snapset_chunk {
  * @small_block_entries: the same in a small set, where writers would collide
  * @block_bytes: the most bytes of entries, if that allows two
  * @prefixes: it takes net keys, and carries out %SNAPSET_OP_MATCH on them
- * @queue: it carries out push, pop and lookup alone, on u64 keys with values and
- *	no deadlines. Other types get every operation but push and pop.
+ * @queue: it carries out push, append, pop and lookup alone, on u64 keys with values and
+ *	no deadlines. Other types get every operation but the first three.
  * @index: for a type that is an index over the chain (chain.h)
  * @init: set up a zeroed store; returns 0 or an error as snapset_alloc() does
  * @destroy: free all that an unused store links to, also after @init has failed;
@@ -58,6 +58,8 @@ struct snapset_chunk {
  * @apply: carry out a request, and leave the key's rank in its probe. Returns an
  *	&enum snapset_result or a negative errno. A lookup or a match must write
  *	nothing but commits, since it may run in any context.
+ * @settle: told of each new block and its @prev, perhaps by several helpers, after
+ *	its commit and before it can be replaced; or NULL
  * @gather: fill a chunk with the blocks from the one whose stretch has @low to
  *	the one that has @high. Each was in its slot at some instant during the
  *	call, and together they leave no gap. Short of @last it must move on.
@@ -83,6 +85,8 @@ struct snapset_type_ops {
 			unsigned int count, u64 *ranks);
 	int (*apply)(struct snapset_store *store,
 		     struct snapset_request *request);
+	void (*settle)(struct snapset_block *block,
+		       const struct snapset_block *prev);
 	void (*gather)(struct snapset_store *store,
 		       const struct snapset_probe *low,
 		       const struct snapset_probe *high,
@@ -95,6 +99,9 @@ struct snapset_type_ops {
 
 extern const struct snapset_type_ops snapset_skiplist_type;
 extern const struct snapset_type_ops snapset_hash_type;
+extern const struct snapset_type_ops snapset_list_type;
+extern const struct snapset_type_ops snapset_wflist_type;
+extern const struct snapset_type_ops snapset_queue_type;
 
 static inline bool snapset_type_is_ordered(const struct snapset_type_ops *type)
 {

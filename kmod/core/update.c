@@ -22,9 +22,13 @@ static __always_inline void update_report(struct snapset_store *store,
 }
 
 /* Step 4. */
-static __always_inline void update_flag(struct snapset_block *block,
+static __always_inline void update_flag(struct snapset_store *store,
+					struct snapset_block *block,
+					const struct snapset_block *prev,
 					unsigned long ticket)
 {
+	if (unlikely(store->type->settle))
+		store->type->settle(block, prev);
 	/* Release: pairs with snapset_block_birth(); commit and reports are in. */
 	smp_store_release(&block->birth, ticket | SNAPSET_TICKET_SETTLED);
 }
@@ -43,7 +47,7 @@ void snapset_block_help(struct snapset_store *store,
 		return;
 	snapset_tally_commit(&store->tally, ticket);
 	update_report(store, block, prev, ticket);
-	update_flag(block, ticket);
+	update_flag(store, block, prev, ticket);
 }
 
 /* Steps 1 and 2. */
@@ -111,7 +115,7 @@ static __always_inline int update_install(struct snapset_store *store,
 	}
 	update_report(store, block, prev, claim.ticket);
 	for (i = 0; i < change->count; i++)
-		update_flag(change->blocks[i], claim.ticket);
+		update_flag(store, change->blocks[i], prev, claim.ticket);
 
 	/* Only now: until the flags are set, a helper may go to the old blocks. */
 	if (prev)
@@ -161,7 +165,7 @@ int snapset_update(struct snapset_store *store, struct snapset_request *request,
 	const struct snapset_layout *layout = &store->layout;
 	struct snapset_block *block, *old = place->block;
 	struct snapset_change change = {
-		.kind = SNAPSET_INSERTED,
+		.kind = snapset_change_kind(request, place),
 		.word = place->slot,
 		.old = place->word,
 		.blocks = &block,
@@ -169,11 +173,7 @@ int snapset_update(struct snapset_store *store, struct snapset_request *request,
 	};
 	int err;
 
-	if (place->found) {
-		change.kind = snapset_op_removes(request->op) ?
-				      SNAPSET_DELETED :
-				      SNAPSET_REPLACED;
-	} else if (request->max_entries) {
+	if (!place->found && request->max_entries) {
 		/* The key is absent only once the block has taken effect. */
 		snapset_block_commit(store, old);
 		err = snapset_check_limit(store, request, place->slot,

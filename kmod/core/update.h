@@ -143,6 +143,17 @@ snapset_must_change(const struct snapset_store *store,
 	return true;
 }
 
+/* The kind of the change that snapset_must_change() has found. */
+static __always_inline enum snapset_kind
+snapset_change_kind(const struct snapset_request *request,
+		    const struct snapset_place *place)
+{
+	if (!place->found)
+		return SNAPSET_INSERTED;
+	return snapset_op_removes(request->op) ? SNAPSET_DELETED :
+						 SNAPSET_REPLACED;
+}
+
 /* Whether a block should be split before a key is added to it. */
 static __always_inline bool
 snapset_block_is_full(const struct snapset_store *store,

@@ -473,6 +473,8 @@ struct snapset_key_args {
  * @SNAPSET_OP_RENEW: add the key, or keep its value and give it a new deadline
  * @SNAPSET_OP_PUSH: append a value to a queue, and give its number as the key
  * @SNAPSET_OP_POP: remove a queue's first entry, and give its key and value
+ * @SNAPSET_OP_APPEND: push, under the key as its number if no number so high has
+ *	been given; this restores a saved queue
  */
 enum snapset_op {
 	SNAPSET_OP_INSERT = 1,
@@ -484,6 +486,7 @@ enum snapset_op {
 	SNAPSET_OP_RENEW = 7,
 	SNAPSET_OP_PUSH = 8,
 	SNAPSET_OP_POP = 9,
+	SNAPSET_OP_APPEND = 10,
 };
 
 /**
