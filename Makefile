@@ -50,7 +50,7 @@ demo: ## consistent dumps of a busy set
 shell: ## a prompt, with the module loaded (KERNEL=6.1|6.12|rt|debug)
 	@selftests/vm/run --firewall $(KERNEL:%=--kernel %)
 
-bench: ## the benchmark
+bench: ## the benchmark (SECTIONS= picks some; see tools/bench/Makefile)
 	@$(SCRIPTS)/setup vm test
 	$(Q)$(MAKE) -C tools/bench run
 

@@ -45,7 +45,7 @@ $(OUT)/native: $(call objects,native) $(CORE_A)
 	$(call show,LD)$(CXX) $(LDFLAGS) -o $@ $^ $(NATIVE_LIBS) $(CORE_LIBS)
 
 $(OUT)/kernel: $(call objects,kernel) $(LIBSNAPSET_A)
-	$(call show,LD)$(CC) $(LDFLAGS) -o $@ $^ -lm -pthread
+	$(call show,LD)$(CC) $(LDFLAGS) -o $@ $^ -lbpf -lm -pthread
 
 include released.mk
 
@@ -62,10 +62,13 @@ compare: $(OUT)/native $(RELEASED_PROGRAMS)
 	$(Q)$(call record,compare,./compare $(OUT) $(ROUNDS))
 
 run: all
-	$(Q)$(MAKE) native
-	$(Q)$(MAKE) vm
+	+$(Q)[[ " $(or $(SECTIONS),released) " != *" released "* ]] || $(MAKE) -s $(RELEASED_PROGRAMS)
+	$(Q)./sections $(OUT) $(KERNEL) $(SECTIONS) $(if $(ARGS),-- $(ARGS))
 
-check: all
+publish:
+	$(call show,GEN,Documentation/performance.rst)./publish $(OUT)/results $(TOP)/Documentation
+
+check: all $(RELEASED_PROGRAMS)
 	@./check $(OUT) $(KERNEL)
 
-.PHONY: all run native vm compare check
+.PHONY: all run publish native vm compare check

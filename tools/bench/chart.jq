@@ -1,46 +1,24 @@
 # SPDX-License-Identifier: MIT
 #
-# Usage: jq -rsf chart.jq native.json kernel.json
-#
-# Draw each comparison with a peer that has a target: snapset's advantage as a
-# bar, and the range from its worst sample against the peer's best to the reverse.
+# Draw an array of reports: each comparison with a peer that has a target, and each
+# that a peer wins. A bar is snapset's advantage, and a line the range from its
+# worst middle sample against the peer's best to the reverse.
 # The background is clear, and each colour reads on white and on black.
 
-def width: 840;
-def left: 330;
-def right: 690;
-def pitch: 24;
+include "results";
+
+def width: 960;
+def left: 440;
+def right: 760;
+def pitch: 22;
 def grey: "#767f89";
 def blue: "#2f81f7";
 def orange: "#d1660f";
 
-def titles: {
-  "mix": "mixed operations",
-  "update": "updates",
-  "batch-insert": "batch insert",
-  "batch-delete": "batch delete",
-  "tools-load": "load",
-  "tools-dump": "dump"
-};
-
-def short: sub("^snapset "; "") | sub(" hash, .*"; "");
-
 def rows:
-  .figures[] | . as $figure | .ratios[]
-  | select(.target and .ratio and (.baseline | startswith("snapset") | not))
-  | . as $ratio
-  | ($figure.results[] | select(.name == $ratio.subject)) as $ours
-  | ($figure.results[] | select(.name == $ratio.baseline)) as $peer
-  | (if $figure.better == "more" then [$ours, $peer] else [$peer, $ours] end) as [$a, $b]
-  | select($a.min > 0 and $b.min > 0)
-  | {
-      what: ("\(.subject | short): \(titles[$figure.name] // $figure.name)"
-             + if $figure.threads > 1 then ", \($figure.threads) threads" else "" end),
-      peer: (.baseline | short),
-      ratio,
-      low: ($a.min / $b.max),
-      high: ($a.max / $b.min)
-    };
+  contests | select(.target or .ratio < 1)
+  | . + { what: "\(.ours.kind | ltrimstr("snapset ")): \(.figure | title + circumstances)",
+          peer: (.peer.kind | sub(", .*"; "")) };
 
 def heading:
   if .program == "native" then "The algorithms in userspace"
@@ -53,16 +31,18 @@ def text($x; $y; $attributes):
 def line($x1; $y1; $x2; $y2; $attributes):
   "<path d=\"M\($x1) \($y1)L\($x2) \($y2)\" stroke=\"\(grey)\" \($attributes)/>";
 
-[.[] | [rows] as $rows | select($rows != []) | { heading: heading }, $rows[]]
-| if . == [] then error("no comparison with a peer has a target") else . end
-| ([.[].low // 1 | log2 | floor] + [-1] | min) as $least
-| ([.[].high // 1 | log2 | ceil] + [1] | max) as $most
-| def x: left + (log2 - $least) / ($most - $least) * (right - left) | round;
+[("native", "kernel") as $program | map(select(.program == $program))
+ | [.[] | rows] as $rows | select($rows != []) | { heading: (.[0] | heading) }, $rows[]]
+| if . == [] then [{ heading: "Nothing has been measured beside a peer" }] else . end
+| ([.[].ratio // 1 | log2 | floor] + [-1] | min) as $least
+| ([.[].ratio // 1 | log2 | ceil] + [1] | max) as $most
+| def x: left + (([$least, log2, $most] | sort | .[1]) - $least) / ($most - $least) * (right - left)
+         | round;
   (length * pitch + 40) as $bottom
 | "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 \(width) \($bottom + 28)\" width=\"\(width)\" role=\"img\" font-family=\"sans-serif\" font-size=\"14\" fill=\"\(grey)\">",
   "<!-- SPDX-License-Identifier: MIT -->",
   "<title>snapset against its peers</title>",
-  ("Times better than the peer: median and spread"
+  ("Times better than the peer, or worse (orange)"
    | text((left + right) / 2; 20; "text-anchor=\"middle\"")),
   (range($least; $most + 1) | select(. % (($most - $least) / 7 | ceil) == 0)
    | pow(2; .) | x as $x

@@ -60,15 +60,20 @@ enum entry_form {
  * @ours: it is snapset, and has @stage and @count, and @range if @ordered
  * @ordered: it keeps its keys in order
  * @bulk_load: filling it is faster in huge batches, which @batch accepts
+ * @idle: it does no work, to show what the method costs; it is nobody's rival
  * @on_request: a measure of all kinds leaves it out unless --only matches it
  * @limit: the most keys that it can hold, or 0
  * @type: snapset's type
  * @entry: snapset's shape
+ * @deadlines: its entries have them
  * @create: make a set that is tuned for @expected keys, and can hold @most
  * @stage: make an empty set that orders its keys as another does
  * @destroy: free a set
  * @apply: insert, delete or look up a key; false if it was there, or was not
  * @batch: @apply for each key, and count the successes; may be NULL
+ * @insert_until: insert up to BATCH_KEYS new keys, with deadlines on CLOCK_BOOTTIME
+ * @push: append an item to a queue
+ * @pop: take its first item, which must exist
  * @dump: read every key, in the fastest way on offer
  * @range: read the keys from one to another, inclusive
  * @count: the number of keys
@@ -81,16 +86,22 @@ struct kind {
 	bool ours;
 	bool ordered;
 	bool bulk_load;
+	bool idle;
 	bool on_request;
 	size_t limit;
 	enum snapset_type type;
 	enum entry_form entry;
+	bool deadlines;
 	void *(*create)(const struct kind *kind, size_t expected, size_t most);
 	void *(*stage)(void *set);
 	void (*destroy)(void *set);
 	bool (*apply)(void *set, enum snapset_op op, uint64_t key);
 	size_t (*batch)(void *set, enum snapset_op op, const uint64_t *keys,
 			size_t count);
+	void (*insert_until)(void *set, const uint64_t *keys,
+			     const uint64_t *deadlines, size_t count);
+	void (*push)(void *set, uint64_t item);
+	uint64_t (*pop)(void *set);
 	struct digest (*dump)(void *set, struct digest digest);
 	struct digest (*range)(void *set, uint64_t from, uint64_t to);
 	uint64_t (*count)(void *set);

@@ -14,7 +14,7 @@
 static const struct kind types[] = {
 	{ HASH_NAME, .type = SNAPSET_TYPE_HASH },
 	{ SKIPLIST_NAME, .type = SNAPSET_TYPE_SKIPLIST, .ordered = true },
-	{ "snapset trie", .type = SNAPSET_TYPE_TRIE, .ordered = true,
+	{ TRIE_NAME, .type = SNAPSET_TYPE_TRIE, .ordered = true,
 	  .on_request = true },
 	{ "snapset tree", .type = SNAPSET_TYPE_TREE, .ordered = true,
 	  .on_request = true },
@@ -31,9 +31,8 @@ const struct kind *kinds[LENGTH(types) + PEERS_MAX + 1];
 
 static const struct kind *offered_kinds[LENGTH(types)];
 
-const struct kind *kind_vary(const struct kind *kind,
-			     const struct kind *operations,
-			     enum entry_form entry)
+struct kind *kind_vary(const struct kind *kind, const struct kind *operations,
+		       enum entry_form entry)
 {
 	static struct kind made[128];
 	static size_t count;
@@ -51,6 +50,14 @@ const struct kind *kind_vary(const struct kind *kind,
 	if (!new->ordered)
 		new->range = NULL;
 	return new;
+}
+
+const struct kind *kind_with_deadlines(const struct kind *kind)
+{
+	struct kind *timed = kind_vary(kind, kind, kind->entry);
+
+	timed->deadlines = true;
+	return timed;
 }
 
 void kinds_init(const struct kind *operations, uint32_t offered)
@@ -100,5 +107,7 @@ struct snapset_shape kind_shape(const struct kind *kind)
 	struct snapset_shape shape = shapes[kind->entry];
 
 	shape.type = kind->type;
+	if (kind->deadlines)
+		shape.flags = SNAPSET_SHAPE_DEADLINES;
 	return shape;
 }

@@ -20,8 +20,10 @@ void kinds_init(const struct kind *operations, uint32_t offered);
 const struct kind *kind_of_type(enum snapset_type type);
 
 /* A lasting kind of the same type as @kind, with other operations and entries. */
-const struct kind *kind_vary(const struct kind *kind,
-			     const struct kind *operations,
-			     enum entry_form entry);
+struct kind *kind_vary(const struct kind *kind, const struct kind *operations,
+		       enum entry_form entry);
+
+/* Likewise, the same kind with deadlines. */
+const struct kind *kind_with_deadlines(const struct kind *kind);
 
 #endif /* BENCH_KINDS_H */

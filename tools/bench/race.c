@@ -73,9 +73,10 @@ static bool matches(const char *wanted, const char *name)
 	return !wanted || !strcmp(wanted, name);
 }
 
-static double find_target(const struct race *race, const struct figure *figure,
-			  const struct entrant *subject,
-			  const struct kind *peer)
+static const struct target *find_target(const struct race *race,
+					const struct figure *figure,
+					const struct entrant *subject,
+					const struct kind *peer)
 {
 	for (const struct target *t = program.targets; t->ratio; t++)
 		if (matches(t->figure, figure->name) &&
@@ -83,24 +84,24 @@ static double find_target(const struct race *race, const struct figure *figure,
 		    matches(t->peer, peer->group ?: peer->name) &&
 		    (!t->keys || t->keys == subject->keys) &&
 		    (!t->threads || t->threads == race->threads))
-			return t->ratio;
-	return race->target;
+			return t;
+	return NULL;
 }
 
-/* Whether @peer is the best of its group, and as like @ours as any peer is. */
+/* Whether @peer is the best of its group, is like @ours, or is named in a target. */
 static bool is_rival(const struct race *race, const struct figure *figure,
-		     const struct series *all, const struct kind *ours,
+		     const struct series *all, const struct entrant *ours,
 		     const struct series *peer)
 {
 	const struct kind *kind = peer->entrant->kind;
 
 	if (race->standard)
-		return kind == race->standard && kind != ours;
-	if (kind->ours)
+		return kind == race->standard && kind != ours->kind;
+	if (kind->ours || kind->idle)
 		return false;
 	if (!kind->group)
-		return kind->ordered == ours->ordered ||
-		       (race->any_order && kind->ordered);
+		return kind->ordered == ours->kind->ordered ||
+		       find_target(race, figure, ours, kind);
 	for (unsigned int i = 0; i < race->count; i++) {
 		const char *group = all[i].entrant->kind->group;
 
@@ -127,16 +128,21 @@ static void judge(const struct race *race, const struct figure *figure,
 		while (first->entrant->kind != kind)
 			first++;
 		for (const struct series *b = all; b < end; b++) {
-			if (a == first ? !is_rival(race, figure, all, kind, b) :
-					 b != first)
+			const struct target *target;
+
+			if (a != first && b != first)
+				continue;
+			if (a == first &&
+			    !is_rival(race, figure, all, a->entrant, b))
 				continue;
 			if (!a->count || !b->count)
 				continue;
+			target = find_target(race, figure, a->entrant,
+					     b->entrant->kind);
 			ratio->subject = a;
 			ratio->baseline = b;
 			ratio->value = advantage(figure, a, b);
-			ratio->target = find_target(race, figure, a->entrant,
-						    b->entrant->kind);
+			ratio->target = target ? target->ratio : race->target;
 			ratio++;
 		}
 	}

@@ -51,7 +51,6 @@ typedef void sampler(const struct race *race, const struct entrant *entrant,
  * @figures: what each sample yields; the unused ones are zero
  * @sample: takes one
  * @threads: how many threads work on the set, not counting a scanner; 0 means 1
- * @any_order: compare unordered kinds with ordered peers too
  * @most_repeats: if not 0, take no more samples than this
  * @all_types: admit the kinds that are otherwise measured on request
  * @standard: if not NULL, the kind that all others are compared with
@@ -64,7 +63,6 @@ struct race {
 	struct figure figures[FIGURES_MAX];
 	sampler *sample;
 	unsigned int threads;
-	bool any_order;
 	unsigned int most_repeats;
 	bool all_types;
 	const struct kind *standard;

@@ -40,7 +40,6 @@ void measure_snapshot(size_t keys)
 	struct race race = {
 		.figures = { { "snapshot", "ns a key" } },
 		.sample = sample_snapshot,
-		.any_order = true,
 	};
 
 	race_enter_all(&race, keys);

@@ -9,6 +9,7 @@
 
 #define HASH_NAME "snapset hash"
 #define SKIPLIST_NAME "snapset skiplist"
+#define TRIE_NAME "snapset trie"
 
 #define STRING_SIZE 64
 #define WIDE_SIZE 256

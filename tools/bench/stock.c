@@ -67,6 +67,23 @@ void stock_fill(struct stock *stock)
 	set_settle(stock->kind, stock->set);
 }
 
+void stock_thin(struct stock *stock, size_t left)
+{
+	uint64_t keys[BATCH_KEYS];
+
+	while (stock->count > left) {
+		size_t count = MIN(stock->count - left, BATCH_KEYS);
+
+		for (size_t i = 0; i < count; i++) {
+			keys[i] = nth_key(stock, --stock->count);
+			stock->sum -= keys[i];
+		}
+		set_apply_all(stock->kind, stock->set, SNAPSET_OP_DELETE, keys,
+			      count);
+	}
+	set_settle(stock->kind, stock->set);
+}
+
 static void check_lookups(const struct stock *stock)
 {
 	for (size_t i = 0; i < 2 * stock->keys; i += 1 + stock->keys / 500) {

@@ -44,6 +44,9 @@ struct stock *stock_get(const struct kind *kind, size_t keys);
  */
 void stock_fill(struct stock *stock);
 
+/* Delete at random all but @left keys of a stock that is as it was filled. */
+void stock_thin(struct stock *stock, size_t left);
+
 /* Dump a stock that nobody is updating, and die unless it holds what it should. */
 void stock_check(struct stock *stock);
 

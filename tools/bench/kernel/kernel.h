@@ -14,6 +14,12 @@ extern const struct kind bpf_preallocated, bpf_on_demand;
 /* A bit for each type on offer. */
 uint32_t module_types(void);
 
+/* Only enough to fill and thin a set of ENTRY_ADDRESS. */
+extern const struct kind module_address_operations;
+
+/* Die if the library has returned an error. */
+void module_check(int err);
+
 #define BPF_GROUP "BPF"
 
 static inline uint64_t value_of(uint64_t key)
@@ -27,16 +33,18 @@ static inline void check_value(const char *name, uint64_t key, uint64_t value)
 		die("%s: a key has the wrong value", name);
 }
 
-/**
- * unique_name() - name something that the whole machine can see
- *
- * Return: a static string of under 32 bytes, which no other run uses.
- */
+/* A name of under 24 bytes that no other run uses, for what the whole machine sees. */
 const char *unique_name(void);
 
 /* The measures that only this program has; its table describes them. */
 void measure_memory(size_t keys);
 void measure_tools(size_t keys);
+void measure_tools_growth(size_t keys);
 void measure_tools_torn(size_t keys);
+void measure_match(size_t keys);
+void measure_prefixes(size_t keys);
+void measure_prefixes_both(size_t keys);
+void measure_packets(size_t keys);
+void measure_bpf(size_t keys);
 
 #endif /* BENCH_KERNEL_H */

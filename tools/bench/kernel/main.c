@@ -6,6 +6,7 @@
 #include <sys/random.h>
 
 #include "../bulk.h"
+#include "../expiry.h"
 #include "../kinds.h"
 #include "../options.h"
 #include "../program.h"
@@ -15,6 +16,7 @@
 #include "../torn.h"
 #include "../workload.h"
 #include "kernel.h"
+#include "prefixes.h"
 
 static const struct kind *const peers[] = { &bpf_preallocated, &bpf_on_demand,
 					    NULL };
@@ -47,11 +49,31 @@ static const struct measure measures[] = {
 	  measure_tools,
 	  { KEYS },
 	  "load and dump IPv4 addresses with snapctl, ipset and nft" },
+	{ "tools-growth",
+	  measure_tools_growth,
+	  { MILLION },
+	  "snapctl's costs, against those at a tenth of the keys" },
 	/* Just under a power of two, where BPF wastes the fewest buckets. */
 	{ "memory",
 	  measure_memory,
-	  { 250000 },
-	  "what the cgroup is charged for a u64 key and value" },
+	  { MILLION },
+	  "what the cgroup is charged for an entry" },
+	{ "expiry",
+	  measure_expiry,
+	  { KEYS },
+	  "how late keys leave, and how fast if all are due" },
+	{ "match",
+	  measure_match,
+	  { KEYS },
+	  "addresses among real IPv4 prefixes; one a system call" },
+	{ "prefixes",
+	  measure_prefixes,
+	  { KEYS },
+	  "their memory, and loading them with snapctl and ipset" },
+	{ "prefixes-both",
+	  measure_prefixes_both,
+	  { MILLION },
+	  "the memory of real prefixes of both families" },
 	{ "torn", measure_torn, { 4096 }, "torn dumps of a sliding window" },
 	{ "tools-torn",
 	  measure_tools_torn,
@@ -78,13 +100,25 @@ static const struct measure measures[] = {
 
 static const struct target targets[] = {
 	{ "mix", HASH_NAME, BPF_GROUP, .ratio = 1.5 },
-	{ "update", HASH_NAME, BPF_GROUP, .ratio = 1.5 },
+	{ "mix", SKIPLIST_NAME, BPF_GROUP, .ratio = 1.2 },
 	{ "batch-insert", HASH_NAME, BPF_GROUP, .ratio = 1.3 },
 	{ "batch-delete", HASH_NAME, BPF_GROUP, .ratio = 1.3 },
-	{ "snapshot", HASH_NAME, BPF_GROUP, .ratio = 2.0 },
+	{ "snapshot", NULL, BPF_GROUP, .ratio = 2.0 },
 	{ "memory", NULL, BPF_GROUP, .ratio = 1.0 },
+	{ "memory-address", NULL, "ipset", .ratio = 1.0 },
 	{ "tools-load", NULL, "ipset", .ratio = 5.0 },
 	{ "tools-dump", NULL, "ipset", .ratio = 3.0 },
+	{ "match-members", NULL, LPM_NAME, .ratio = 2.0 },
+	{ "match-random", NULL, LPM_NAME, .ratio = 1.0 },
+	{ "prefixes-load", NULL, HASH_NET_NAME, .ratio = 10.0 },
+	{ "prefixes-memory", .ratio = 1.0 },
+	{ "packets", TRIE_NAME, HASH_NET_NAME, .ratio = 1.8 },
+	{ "packets", TRIE_NAME, INTERVAL_NAME, .ratio = 1.2 },
+	{ "packets", NULL, HASH_IP_NAME, .ratio = 1.0 },
+	{ "bpf-lookup-members", .ratio = 1.0 },
+	{ "bpf-lookup-random", .ratio = 1.0 },
+	{ "bpf-match-members", .ratio = 2.0 },
+	{ "bpf-match-random", .ratio = 1.0 },
 	{ 0 }
 };
 
@@ -97,14 +131,14 @@ const struct program program = {
 
 const char *unique_name(void)
 {
-	static char name[32];
-	unsigned long long random;
+	static char name[24];
+	unsigned int random;
 
 	if (*name)
 		return name;
 	if (getentropy(&random, sizeof(random)))
 		die("cannot get random bytes: %m");
-	snprintf(name, sizeof(name), "snapset_bench_%016llx", random);
+	snprintf(name, sizeof(name), "snapset_bench_%08x", random);
 	return name;
 }
 

@@ -1,102 +1,96 @@
 // SPDX-License-Identifier: MIT
 /*
- * Memory, as a cgroup counts it. A child fills a set in a cgroup of its own. The
- * kernel charges up to 64 pages a CPU ahead, which is the error of a sample.
+ * What an entry costs in memory.
  */
-#include <fcntl.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <sys/mman.h>
 #include <sys/param.h>
-#include <sys/stat.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-#include "../race.h"
+#include "../kinds.h"
 #include "../stock.h"
+#include "cgroup.h"
 #include "kernel.h"
+#include "tool.h"
 
-#define CGROUPS "/sys/fs/cgroup"
+/* It takes a whole range in one line, and hashes each address of it. */
+#define IPSET_RANGE 1000
 
-/* Time for RCU to free the tables that a set has outgrown. */
-#define GRACE_US 100000
+static struct tool ipset = {
+	.kind = { "ipset", TOOL_OPERATIONS },
+	.create = "ipset create & hash:ip maxelem #",
+	.destroy = "ipset destroy &",
+};
 
-/* With fewer, the error would be a large part of the figure. */
-#define FEWEST_KEYS 50000
-
-static int open_control(int cgroup, const char *name, int flags)
-{
-	int fd = openat(cgroup, name, flags);
-
-	if (fd < 0)
-		die("%s: %m; " CGROUPS
-		    " must be cgroup2, with the memory controller on",
-		    name);
-	return fd;
-}
-
-static double read_bytes(int fd)
-{
-	char text[32] = "";
-
-	if (pread(fd, text, sizeof(text) - 1, 0) <= 0)
-		die("cannot read memory.current: %m");
-	return strtod(text, NULL);
-}
-
-static double fill_in_cgroup(const char *path, const struct entrant *entrant)
+static void fill(const struct entrant *entrant, double *values)
 {
 	struct stock stock = { .kind = entrant->kind, .keys = entrant->keys };
-	int cgroup = open(path, O_PATH | O_DIRECTORY);
-	int current = open_control(cgroup, "memory.current", O_RDONLY);
-	double before;
 
-	if (write(open_control(cgroup, "cgroup.procs", O_WRONLY), "0", 1) != 1)
-		die("cannot join %s: %m", path);
-	before = read_bytes(current);
 	stock.set = stock.kind->create(stock.kind, stock.keys, stock.keys);
 	stock_fill(&stock);
-	usleep(GRACE_US);
-	return (read_bytes(current) - before) / stock.keys;
+	values[0] = cgroup_charged() / stock.count;
+	if (stock.kind->entry != ENTRY_ADDRESS)
+		return;
+	stock_thin(&stock, stock.keys / 10);
+	values[1] = cgroup_charged() / stock.count;
+}
+
+/* Add or delete the addresses from @from up to @to, and return bytes for each left. */
+static double ipset_change(const char *verb, size_t from, size_t to)
+{
+	FILE *file = scratch_file();
+	size_t left = from ?: to;
+
+	for (; from < to; from += IPSET_RANGE) {
+		fprintf(file, "%s %s ", verb, ipset.name);
+		tool_spell(file, &ipset, "?-", from);
+		tool_spell(file, &ipset, "?\n",
+			   MIN(from + IPSET_RANGE, to) - 1);
+	}
+	tool_feed(&ipset, "ipset restore", file);
+	if (tool_ask(&ipset, "ipset list -t &", "Number of entries:") != left)
+		die("ipset: wrong count");
+	return (double)ipset_bytes(&ipset) / left;
 }
 
 static void sample_memory(const struct race *race,
 			  const struct entrant *entrant, double *values)
 {
-	double *result = mmap(NULL, sizeof(*result), PROT_READ | PROT_WRITE,
-			      MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-	char path[64];
-	int status = -1;
-	pid_t child;
+	size_t keys = entrant->keys;
 
-	if (result == MAP_FAILED)
-		die("out of memory");
-	snprintf(path, sizeof(path), CGROUPS "/%s", unique_name());
-	if (mkdir(path, 0700))
-		die("cannot create %s: %m", path);
-	fflush(NULL);
-	child = fork();
-	if (!child) {
-		*result = fill_in_cgroup(path, entrant);
-		_exit(0);
+	if (entrant->kind != &ipset.kind) {
+		cgroup_sample(entrant, values, fill);
+		return;
 	}
-	if (child > 0)
-		waitpid(child, &status, 0);
-	if (rmdir(path))
-		die("cannot remove %s: %m", path);
-	if (status)
-		die("%s: cannot measure its memory", entrant->kind->name);
-	*values = *result;
-	munmap(result, sizeof(*result));
+	tool_create(&ipset.kind, keys, keys);
+	values[0] = ipset_change("add", 0, keys);
+	values[1] = ipset_change("del", keys / 10, keys);
+	tool_destroy(&ipset);
 }
 
 void measure_memory(size_t keys)
 {
-	struct race race = {
+	struct race pairs = {
 		.figures = { { "memory", "bytes an entry" } },
 		.sample = sample_memory,
+		.most_repeats = 1,
 	};
+	struct race timed = pairs, addresses = pairs;
 
-	race_enter_all(&race, MAX(keys, FEWEST_KEYS));
-	race_run(&race);
+	timed.figures[0].name = "memory-deadlines";
+	addresses.figures[0].name = "memory-address";
+	addresses.figures[1] = (struct figure){ .name = "memory-thinned",
+						.unit = "bytes an entry" };
+	keys = MAX(keys, CGROUP_FEWEST_KEYS);
+	race_enter_all(&pairs, keys);
+	for (const struct kind *const *kind = kinds; *kind; kind++) {
+		if (!(*kind)->ours)
+			continue;
+		race_enter(&timed, kind_with_deadlines(*kind), keys, NULL, 0);
+		race_enter(&addresses,
+			   kind_vary(*kind, &module_address_operations,
+				     ENTRY_ADDRESS),
+			   keys, NULL, 0);
+	}
+	race_enter(&addresses, &ipset.kind, keys, NULL, 0);
+	race_run(&pairs);
+	race_run(&timed);
+	race_run(&addresses);
 }

@@ -8,7 +8,7 @@
 #include "../snapset_kind.h"
 #include "kernel.h"
 
-static void check(int err)
+void module_check(int err)
 {
 	if (err)
 		die("snapset: %s", snapset_strerror(err));
@@ -20,10 +20,11 @@ static void *module_create(const struct kind *kind, size_t expected,
 	struct snapset_options wanted = {
 		.size = sizeof(wanted),
 		.shape = kind_shape(kind),
+		.timeout = kind->deadlines ? SNAPSET_NEVER : 0,
 	};
 	struct snapset *set;
 
-	check(snapset_create(NULL, &wanted, 0, &set));
+	module_check(snapset_create(NULL, &wanted, 0, &set));
 	return set;
 }
 
@@ -31,7 +32,7 @@ static void *module_stage(void *set)
 {
 	struct snapset *staged;
 
-	check(snapset_stage(set, &staged));
+	module_check(snapset_stage(set, &staged));
 	return staged;
 }
 
@@ -53,7 +54,7 @@ static bool module_apply(void *set, enum snapset_op op, uint64_t key)
 		err = snapset_lookup(set, &key, &value);
 	if (err == -EEXIST || err == -ENOENT)
 		return false;
-	check(err);
+	module_check(err);
 	check_value("snapset", key, value);
 	return true;
 }
@@ -67,14 +68,47 @@ static size_t module_batch(void *set, enum snapset_op op, const uint64_t *keys,
 
 	for (size_t i = 0; op == SNAPSET_OP_INSERT && i < count; i++)
 		values[i] = value_of(keys[i]);
-	check(snapset_batch(set, op, count, keys,
-			    op == SNAPSET_OP_DELETE ? NULL : values, results,
-			    NULL));
+	module_check(snapset_batch(set, op, count, keys,
+				   op == SNAPSET_OP_DELETE ? NULL : values,
+				   results, NULL));
 	for (size_t i = 0; i < count; i++) {
 		good += succeeded(op, results[i]);
 		if (op == SNAPSET_OP_LOOKUP && results[i] == SNAPSET_PRESENT)
 			check_value("snapset", keys[i], values[i]);
 	}
+	return good;
+}
+
+static void module_insert_until(void *set, const uint64_t *keys,
+				const uint64_t *deadlines, size_t count)
+{
+	struct snapset_times times = {
+		.size = sizeof(times),
+		.flags = SNAPSET_TIME_ABSOLUTE,
+		.timeouts = deadlines,
+	};
+	uint64_t values[BATCH_KEYS];
+
+	for (size_t i = 0; i < count; i++)
+		values[i] = value_of(keys[i]);
+	module_check(snapset_batch_apply(set, SNAPSET_OP_INSERT, NULL, count,
+					 (void *)keys, values, &times, NULL,
+					 NULL));
+}
+
+static size_t module_batch_addresses(void *set, enum snapset_op op,
+				     const uint64_t *keys, size_t count)
+{
+	uint32_t addresses[BATCH_KEYS] = { 0 };
+	uint8_t results[BATCH_KEYS];
+	size_t good = 0;
+
+	for (size_t i = 0; i < count; i++)
+		addresses[i] = shuffled(keys[i], 1ULL << 32);
+	module_check(
+		snapset_batch(set, op, count, addresses, NULL, results, NULL));
+	for (size_t i = 0; i < count; i++)
+		good += succeeded(op, results[i]);
 	return good;
 }
 
@@ -85,7 +119,7 @@ static struct digest read_snapshot(void *set, const uint64_t *from,
 	struct snapset_header header;
 	const char *entry;
 
-	check(snapset_snapshot_take(set, from, to, &snapshot));
+	module_check(snapset_snapshot_take(set, from, to, &snapshot));
 	if (snapset_snapshot_shared(snapshot))
 		die("snapset: a snapshot was shared, not collected");
 	header = *snapset_snapshot_header(snapshot);
@@ -115,7 +149,7 @@ static uint64_t module_count(void *set)
 {
 	uint64_t count;
 
-	check(snapset_count(set, &count, NULL));
+	module_check(snapset_count(set, &count, NULL));
 	return count;
 }
 
@@ -126,15 +160,22 @@ const struct kind module_operations = {
 	.destroy = module_destroy,
 	.apply = module_apply,
 	.batch = module_batch,
+	.insert_until = module_insert_until,
 	.dump = module_dump,
 	.range = module_range,
 	.count = module_count,
 };
 
+const struct kind module_address_operations = {
+	.create = module_create,
+	.destroy = module_destroy,
+	.batch = module_batch_addresses,
+};
+
 uint32_t module_types(void)
 {
-	struct snapset_version_args version;
+	struct snapset_version_args version = { .size = sizeof(version) };
 
-	check(snapset_version(&version));
+	module_check(snapset_version(&version));
 	return version.out_types;
 }

@@ -14,7 +14,6 @@
 
 static struct snapset_budget budget;
 
-/* This file is also compiled against the released core, to compare the two. */
 #ifdef RELEASED_CORE
 #define snapset_set_apply(set, op, key, value, deadline) \
 	snapset_set_apply(set, op, key, value)
@@ -217,6 +216,45 @@ static uint64_t core_bytes(void *set)
 	return stats.bytes;
 }
 
+#ifndef RELEASED_CORE
+static void core_push(void *set, uint64_t item)
+{
+	uint64_t number = 0;
+
+	apply(set, SNAPSET_OP_PUSH, &number, &item);
+}
+
+static uint64_t core_pop(void *set)
+{
+	uint64_t number = 0, item = 0;
+
+	if (apply(set, SNAPSET_OP_POP, &number, &item) != SNAPSET_PRESENT)
+		die("snapset: a queue with a backlog is empty");
+	return item;
+}
+
+static void core_insert_until(void *set, const uint64_t *keys,
+			      const uint64_t *deadlines, size_t count)
+{
+	u8 ops[CHUNK], results[CHUNK];
+	u64 times[CHUNK];
+
+	memset(ops, SNAPSET_OP_INSERT, sizeof(ops));
+	for (size_t first = 0; first < count; first += CHUNK) {
+		struct snapset_batch batch = {
+			.ops = ops,
+			.keys = (void *)(keys + first),
+			.results = results,
+			.count = min_t(size_t, count - first, CHUNK),
+			.deadlines = times,
+		};
+
+		memcpy(times, deadlines + first, batch.count * sizeof(*times));
+		leave(snapset_set_batch(set, &batch));
+	}
+}
+#endif
+
 const struct kind core_operations = {
 	.entry = ENTRY_NUMBER,
 	.create = core_create,
@@ -229,6 +267,11 @@ const struct kind core_operations = {
 	.count = core_count,
 	.bytes = core_bytes,
 	.settle = core_settle,
+#ifndef RELEASED_CORE
+	.insert_until = core_insert_until,
+	.push = core_push,
+	.pop = core_pop,
+#endif
 };
 
 const struct kind core_long_operations = {

@@ -5,6 +5,7 @@
 #include <sys/param.h>
 
 #include "../bulk.h"
+#include "../expiry.h"
 #include "../kinds.h"
 #include "../options.h"
 #include "../program.h"
@@ -69,6 +70,18 @@ static const struct measure measures[] = {
 	  measure_types,
 	  { 512, MILLION },
 	  "every type that holds so many, against the skiplist" },
+	{ "queue",
+	  measure_queue,
+	  { 1024 },
+	  "a push and a pop, behind a backlog" },
+	{ "expiry",
+	  measure_expiry,
+	  { MILLION },
+	  "how late keys leave, and how fast if all are due" },
+	{ "expiry-cost",
+	  measure_expiry_cost,
+	  { MILLION },
+	  "wake-ups and CPU time while few or none are due" },
 	{ "patterns",
 	  measure_patterns,
 	  { 250000 },

@@ -8,6 +8,7 @@
 #include <stddef.h>
 
 void measure_types(size_t keys);
+void measure_queue(size_t keys);
 void measure_strings(size_t keys);
 void measure_wide(size_t keys);
 

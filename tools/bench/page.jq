@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: MIT
+#
+# Print $page with what follows from an array of reports between each of these
+# comments and the next ".. end":
+#
+#   .. figures: SECTION FIGURE...   a table of medians
+#   .. ratios: SECTION FIGURE...    a table of ratios among snapset's own results
+#   .. machine:                     where the reports were made
+#   .. losses:                      where a peer wins
+
+include "results";
+
+def fixed($places):
+  pow(10; $places) as $scale | (. * $scale | round) as $n
+  | ($n / $scale | floor | commas)
+    + if $places > 0 then ".\($n % $scale + $scale | tostring | .[1:])" else "" end;
+
+def digits: fixed(if . == 0 or . >= 99.95 then 0 elif . >= 9.995 then 1 else 2 end);
+
+def spread: middle | (.[1] - .[0]) / 2;
+
+def measured:
+  if .median == null then "none"
+  else (.median | digits)
+       + if spread > 0 and .median > 0 then " ±\(100 * spread / .median | ceil)%" else "" end
+  end;
+
+def firsts: reduce .[] as $x ([]; if any(.[]; . == $x) then . else . + [$x] end);
+
+def capital: (.[:1] | ascii_upcase) + .[1:];
+
+def pad($width; $with): . + ([range($width - length) | $with] | add // "");
+
+# From an array of { row, column, text }.
+def table:
+  . as $cells
+  | (map(.column) | firsts | sort_by(startswith("snapset") | not)) as $columns
+  | [["Measure"] + ($columns | if all(startswith("snapset ")) then map(.[8:]) else . end),
+     ((map(.row) | firsts[]) as $row
+      | [$row] + [$columns[] as $column
+                  | first(($cells[] | select(.row == $row and .column == $column).text), "")])]
+  | (transpose | map(map(length) | max)) as $widths
+  | def line($with): [to_entries[] | .key as $i | .value | pad($widths[$i]; $with)]
+                     | join(" ") | sub(" +$"; "");
+    ($widths | map("") | line("=")) as $rule
+  | $rule, (.[0] | line(" ")), $rule, (.[1:][] | line(" ")), $rule;
+
+def row_title: "\(title | capital), \(.keys | amount)\(threads)";
+
+# A label is shown where it tells results of one kind apart.
+def figure_cells:
+  . as $figure | .results[] | . as $result
+  | (any($figure.results[]; .kind == $result.kind and .name != $result.name)) as $labelled
+  | select(.median != null or ($figure.name | endswith("torn")))
+  | { row: "\($figure | row_title)\(if $labelled then ", \(.label)" else "" end): \($figure.unit)",
+      column: .kind, text: measured };
+
+def ratio_cells:
+  . as $figure | .ratios[] | select(.ratio) | . as $ratio
+  | $figure.results[] | select(.name == $ratio.subject)
+  | { row: (($figure | row_title)
+            + if .label | test("^(|today|all|[0-9]+ keys)$") then "" else ", \(.label)" end),
+      column: .kind, text: ($ratio.ratio | fixed(2)) };
+
+def tabulate($words; cells):
+  [$words[1:][] as $name
+   | .[] | select(.section == $words[0]).figures[] | select(.name == $name) | cells]
+  | if . == [] then "Not measured: run ``make bench SECTIONS=\($words[0])``." else table end;
+
+def machine:
+  group_by([.program == "kernel", .emulated, .version, .cpus, .cpu, .linux, .seconds])
+  | map((map(.repeats) | max) as $repeats | .[0]
+        | "- \(if .program == "native" then "Native"
+               elif .emulated then "The module, **emulated**" else "The module" end): "
+          + "snapset \(.version), \(.cpus) CPUs"
+          + (if .emulated then "" else " (\(.cpu))" end)
+          + (if .program == "native" then "" else ", Linux \(.linux)" end)
+          + ", \($repeats) samples of \(.seconds) s.")
+  | if . == [] then "Nothing has been measured." else .[] end;
+
+def wrap:
+  reduce (split(" ")[1:][]) as $word (["-"];
+    if (.[-1] + $word | length) > 86 then . + ["  " + $word] else .[-1] += " " + $word end)
+  | .[];
+
+def losses:
+  [.[] | contests] as $all
+  | [$all[] | select(.ratio < 1)]
+  | if $all == [] then "Nothing has been measured beside a peer."
+    elif . == [] then "No peer won any of the comparisons that were run."
+    else group_by([.peer.kind, .ours.kind])[]
+         | "- \(.[0].peer.kind), over \(.[0].ours.kind): "
+           + "\(map(.figure | title + circumstances) | firsts | join("; "))." | wrap
+    end;
+
+def generated($what; $words):
+  if $what == "figures" then tabulate($words; figure_cells)
+  elif $what == "ratios" then tabulate($words; ratio_cells)
+  elif $what == "machine" then machine
+  else losses end;
+
+. as $reports
+| foreach ($page | rtrimstr("\n") | split("\n")[], null) as $line ({};
+    ($line // "" | capture("^\\.\\. (?<what>figures|ratios|machine|losses): *(?<words>.*)") // null)
+      as $marker
+    | if .inside and ($marker or $line == null) then error("no '.. end' after '\(.inside)'")
+      elif $line == null then { lines: [] }
+      elif $marker then
+        { inside: $line,
+          lines: [$line, "", ($reports | generated($marker.what; $marker.words | split(" "))), ""] }
+      elif .inside and $line != ".. end" then .lines = []
+      else { lines: [$line] } end;
+    .lines[])

@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: MIT
+#
+# What the chart and the page share: the words for figures, and who met whom.
+
+def title:
+  {
+    "mix": "mix",
+    "update": "updates",
+    "zipf": "skewed mix",
+    "strings": "mix of strings",
+    "wide": "mix of wide entries",
+    "batch-insert": "batch insert",
+    "batch-lookup": "batch lookup",
+    "batch-delete": "batch delete",
+    "snapshot": "listing",
+    "range": "range",
+    "torn": "torn listings",
+    "resize-p99": "insert while growing, p99",
+    "resize-worst": "insert while growing, worst",
+    "scanner-mix": "mix",
+    "scanner-update": "updates",
+    "scanner-listed": "listed",
+    "latency-p99": "update, p99",
+    "latency-worst": "update, worst",
+    "paper-lists": "mix",
+    "paper-trees": "mix",
+    "types-mix": "mix",
+    "types-snapshot": "listing",
+    "types-memory": "memory",
+    "queue": "push and pop",
+    "patterns-insert": "loading",
+    "count": "count",
+    "growth-fill": "filling",
+    "growth-mix": "mix",
+    "growth-snapshot": "listing",
+    "growth-range": "range",
+    "expiry-late": "lateness, p99",
+    "expiry-burst": "removal",
+    "expiry-stall": "another writer's worst delay",
+    "expiry-cost-idle": "none due",
+    "expiry-cost-hour": "due over an hour",
+    "memory": "memory, u64 pairs",
+    "memory-deadlines": "memory, with deadlines",
+    "memory-address": "memory, IPv4",
+    "memory-thinned": "memory, IPv4, a tenth left",
+    "tools-load": "load",
+    "tools-dump": "dump",
+    "tools-torn": "torn dumps",
+    "tools-growth-load": "load",
+    "tools-growth-dump": "dump",
+    "match-members": "match by a call, members",
+    "match-random": "match by a call, random",
+    "match-batch": "match in a batch, members",
+    "prefixes-load": "load prefixes",
+    "prefixes-memory": "memory, IPv4 prefixes",
+    "prefixes-both": "memory, both families",
+    "packets": "packets",
+    "bpf-lookup-members": "lookup from BPF, members",
+    "bpf-lookup-random": "lookup from BPF, random",
+    "bpf-match-members": "match from BPF, members",
+    "bpf-match-random": "match from BPF, random",
+    "bpf-increment": "increment from BPF"
+  }[.name] // .name;
+
+def commas: tostring | if length > 3 then "\(.[:-3] | commas),\(.[-3:])" else . end;
+
+def amount: if . % 1e6 == 0 then "\(. / 1e6)M" else commas end;
+
+def threads: if .threads > 1 then ", \(.threads) threads" else "" end;
+
+# What tells a figure from the others of its name, where space is short.
+def circumstances: threads + if .keys < 1e5 then ", \(.keys | commas) keys" else "" end;
+
+# A result's least and greatest sample, without the lowest and the highest quarter.
+def middle: .samples | sort | ((length - 1) / 4 | floor) as $q | [.[$q], .[-1 - $q]];
+
+# Each of a report's ratios of snapset to a peer, with both results.
+def contests:
+  .figures[] as $figure | $figure.ratios[] | select(.ratio) | . as $ratio
+  | ($figure.results[] | select(.name == $ratio.subject)) as $ours
+  | ($figure.results[] | select(.name == $ratio.baseline)) as $peer
+  | select($peer.kind | startswith("snapset") | not)
+  | (if $figure.better == "more" then [$ours, $peer] else [$peer, $ours] end | map(middle))
+    as [[$a_low, $a_high], [$b_low, $b_high]]
+  | select($a_low > 0 and $b_low > 0)
+  | { figure: $figure, ours: $ours, peer: $peer, ratio, target,
+      low: ($a_low / $b_high), high: ($a_high / $b_low) };
