@@ -11,7 +11,7 @@ snapset-y += $(addprefix kmod/types/, hash.o list.o queue.o skiplist.o wflist.o)
 # The device layer.
 snapset-y += $(addprefix kmod/dev/, account.o batch.o control.o file.o \
 	holder.o key.o main.o memory.o object.o parcel.o registry.o scan.o \
-	setfile.o snapfile.o)
+	setfile.o snapfile.o watch.o)
 
 ccflags-y += -I$(src)/uapi -I$(src)/kmod
 ccflags-y += -DSNAPSET_VERSION='"$(shell cat $(src)/tools/VERSION)"'

@@ -20,4 +20,7 @@ void snapset_pages_free(void *pages, size_t bytes);
 /* The lowest memory.max or memory.high above the caller, in bytes. */
 unsigned long snapset_cgroup_limit(void);
 
+/* A number that is the same for just those callers who share a memory cgroup. */
+u64 snapset_cgroup_id(void);
+
 #endif /* SNAPSET_HOST_H */

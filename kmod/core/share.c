@@ -2,6 +2,7 @@
 #include <linux/slab.h>
 
 #include "alloc.h"
+#include "host.h"
 #include "share.h"
 
 struct snapset_snapshots *snapset_snapshots_create(void)
@@ -29,13 +30,14 @@ void snapset_snapshots_put(struct snapset_snapshots *all)
 }
 
 /*
- * Get the snapshot of @generation, or set *@before to where it belongs. Only
- * snapshots that were cut after the caller's are passed on the way.
+ * Get the caller's cgroup's snapshot of @generation, or set *@before to where it
+ * belongs. No older snapshot is passed on the way.
  */
 static struct snapset_snapshot *share_search(struct snapset_snapshots *all,
 					     u64 generation,
 					     struct list_head **before)
 {
+	u64 cgroup = snapset_cgroup_id();
 	struct snapset_snapshot *snapshot;
 
 	lockdep_assert_held(&all->lock);
@@ -46,7 +48,7 @@ static struct snapset_snapshot *share_search(struct snapset_snapshots *all,
 
 		if (other < generation)
 			break;
-		if (other == generation &&
+		if (other == generation && snapshot->cgroup == cgroup &&
 		    kref_get_unless_zero(&snapshot->refs))
 			return snapshot;
 		*before = &snapshot->list;
@@ -77,6 +79,7 @@ snapset_snapshots_add(struct snapset_snapshots *all,
 	kref_init(&snapshot->refs);
 	INIT_LIST_HEAD(&snapshot->list);
 	snapshot->all = all;
+	snapshot->cgroup = snapset_cgroup_id();
 
 	spin_lock(&all->lock);
 	if (!(header->flags & SNAPSET_HEADER_RANGE)) {

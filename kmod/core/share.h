@@ -37,12 +37,14 @@ struct snapset_snapshots {
 /**
  * struct snapset_snapshot - a finished snapshot, which never changes
  * @image: its bytes
+ * @cgroup: the one that pays for them, outside which it is not shared
  * @refs: one for each caller that it was given to
  * @all: its set's snapshots
  * @list: in their @whole, or empty for a range
  */
 struct snapset_snapshot {
 	struct snapset_image image;
+	u64 cgroup;
 	struct kref refs;
 	struct snapset_snapshots *all;
 	struct list_head list;

@@ -8,8 +8,10 @@
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 
-#include "args.h"
+#include "clock.h"
 #include "entries.h"
+#include "memory.h"
+#include "op.h"
 
 #define BATCH_CHUNK 256U
 
@@ -17,9 +19,11 @@
  * struct batch - a batch under way
  * @args: the caller's struct; its @out_done is the start of the next chunk
  * @set: the set
+ * @shape: its shape
  * @writable: the descriptor allows updates
- * @looks_up: this chunk has a lookup
- * @keys: the chunk's keys
+ * @kinds: a bit for each &enum snapset_op in this chunk
+ * @deadlines: the chunk's deadlines; NULL if the caller has no use for them
+ * @keys: its keys
  * @values: its values
  * @ops: its operations
  * @results: its results
@@ -27,8 +31,10 @@
 struct batch {
 	struct snapset_batch_args args;
 	struct snapset_set *set;
+	const struct snapset_shape *shape;
 	bool writable;
-	bool looks_up;
+	unsigned long kinds;
+	u64 *deadlines;
 	u8 *keys;
 	u8 *values;
 	u8 *ops;
@@ -42,139 +48,244 @@ static void __user *batch_part(const struct batch *batch, u64 array,
 	return u64_to_user_ptr(array + batch->args.out_done * size);
 }
 
+static bool batch_get(const struct batch *batch, void *to, u64 array,
+		      size_t size, unsigned int count)
+{
+	return !copy_from_user(to, batch_part(batch, array, size),
+			       count * size);
+}
+
+/* The caller may have left @array out. */
+static bool batch_put(const struct batch *batch, u64 array, const void *from,
+		      size_t size, unsigned int count)
+{
+	return !array || !copy_to_user(batch_part(batch, array, size), from,
+				       count * size);
+}
+
 static int batch_check_op(const struct batch *batch, u32 op)
 {
-	switch (op) {
-	case SNAPSET_OP_INSERT:
-	case SNAPSET_OP_PUT:
-		if (batch->set->layout.shape.value_size && !batch->args.values)
-			return -EINVAL;
-		fallthrough;
-	case SNAPSET_OP_DELETE:
-		return batch->writable ? 0 : -EBADF;
-	case SNAPSET_OP_LOOKUP:
-		return 0;
-	default:
+	if (op < SNAPSET_OP_INSERT || op > SNAPSET_OP_POP)
 		return -EINVAL;
-	}
+	return snapset_op_check(op, batch->shape, batch->args.values) ?:
+		       snapset_op_updates(op) && !batch->writable     ? -EBADF :
+									0;
+}
+
+/* Check the first operation of its kind in a chunk. */
+static int batch_admit(struct batch *batch, u32 op)
+{
+	int err = batch_check_op(batch, op);
+
+	if (!err && snapset_op_stores(op))
+		err = snapset_op_headroom(batch->set);
+	if (!err)
+		batch->kinds |= BIT(op);
+	return err;
 }
 
 /* Get *@count operations, or fewer and the reason why the next is refused. */
 static int batch_read_ops(struct batch *batch, unsigned int *count)
 {
 	unsigned int i, wanted = *count;
+	int err;
 
-	batch->looks_up = batch->args.op == SNAPSET_OP_LOOKUP;
+	batch->kinds = 0;
 	if (batch->args.op) {
 		memset(batch->ops, batch->args.op, wanted);
-		return 0;
+		err = batch_admit(batch, batch->args.op);
+		if (err)
+			*count = 0;
+		return err;
 	}
 
 	*count -= copy_from_user(batch->ops,
 				 batch_part(batch, batch->args.ops, 1), wanted);
 	for (i = 0; i < *count; i++) {
-		int err = batch_check_op(batch, batch->ops[i]);
+		u8 op = batch->ops[i];
 
+		if (op <= SNAPSET_OP_POP && batch->kinds & BIT(op))
+			continue;
+		err = batch_admit(batch, op);
 		if (err) {
 			*count = i;
 			return err;
 		}
-		batch->looks_up |= batch->ops[i] == SNAPSET_OP_LOOKUP;
 	}
 	return *count < wanted ? -EFAULT : 0;
 }
 
 static int batch_read_entries(struct batch *batch, unsigned int count)
 {
-	const struct snapset_shape *shape = &batch->set->layout.shape;
 	const struct snapset_batch_args *args = &batch->args;
 
-	if (copy_from_user(batch->keys,
-			   batch_part(batch, args->keys, shape->key_size),
-			   count * shape->key_size))
+	if (!batch_get(batch, batch->keys, args->keys, batch->shape->key_size,
+		       count))
 		return -EFAULT;
 
 	/* Lookups too: those that find nothing leave their value as it was. */
 	if (args->values && args->op != SNAPSET_OP_DELETE &&
-	    copy_from_user(batch->values,
-			   batch_part(batch, args->values, shape->value_size),
-			   count * shape->value_size))
+	    !batch_get(batch, batch->values, args->values,
+		       batch->shape->value_size, count))
 		return -EFAULT;
 	return 0;
+}
+
+static int batch_read_times(struct batch *batch, unsigned int count)
+{
+	const struct snapset_batch_args *args = &batch->args;
+	u64 base, *times = batch->deadlines;
+	unsigned int i;
+
+	if (!times)
+		return 0;
+	if (args->timeouts &&
+	    !batch_get(batch, times, args->timeouts, sizeof(*times), count))
+		return -EFAULT;
+	base = snapset_timeout_base(args->flags);
+	for (i = 0; i < count; i++)
+		times[i] = snapset_timeout_deadline(base,
+						    args->timeouts ?
+							    times[i] :
+							    args->timeout);
+	return 0;
+}
+
+/* Turn what the core left of the first @count deadlines into what callers get. */
+static void batch_settle_times(struct batch *batch, unsigned int count)
+{
+	unsigned int i;
+
+	for (i = 0; i < count; i++) {
+		u8 op = batch->ops[i];
+
+		if (op == SNAPSET_OP_DELETE ||
+		    (batch->results[i] == SNAPSET_ABSENT &&
+		     !snapset_op_stores(op)))
+			batch->deadlines[i] = 0;
+		else if (!snapset_shape_is_timed(batch->shape))
+			batch->deadlines[i] = SNAPSET_NEVER;
+	}
 }
 
 static int batch_write(struct batch *batch, unsigned int count)
 {
-	unsigned int size = batch->set->layout.shape.value_size;
 	const struct snapset_batch_args *args = &batch->args;
+	u64 keys = 0, values = 0;
+	unsigned int op;
 
-	if (args->results && copy_to_user(batch_part(batch, args->results, 1),
-					  batch->results, count))
-		return -EFAULT;
-	if (args->values && batch->looks_up &&
-	    copy_to_user(batch_part(batch, args->values, size), batch->values,
-			 count * size))
-		return -EFAULT;
-	return 0;
+	for_each_set_bit(op, &batch->kinds, SNAPSET_OP_POP + 1) {
+		if (snapset_op_gives_key(op, batch->shape))
+			keys = args->keys;
+		if (snapset_op_gives_value(op))
+			values = args->values;
+	}
+	if (batch_put(batch, args->results, batch->results, 1, count) &&
+	    batch_put(batch, keys, batch->keys, batch->shape->key_size,
+		      count) &&
+	    batch_put(batch, values, batch->values, batch->shape->value_size,
+		      count) &&
+	    batch_put(batch, args->deadlines, batch->deadlines, sizeof(u64),
+		      count))
+		return 0;
+	return -EFAULT;
 }
 
 static int batch_chunk(struct batch *batch, unsigned int count)
 {
-	bool updates = batch->args.op != SNAPSET_OP_LOOKUP;
 	int refused = batch_read_ops(batch, &count);
+	bool updates = batch->kinds &
+		       ~(BIT(SNAPSET_OP_LOOKUP) | BIT(SNAPSET_OP_MATCH));
 	struct snapset_batch chunk = {
 		.ops = batch->ops,
 		.keys = batch->keys,
 		.values = batch->args.values ? batch->values : NULL,
 		.results = batch->results,
 		.count = count,
+		.deadlines = snapset_shape_is_timed(batch->shape) ?
+				     batch->deadlines :
+				     NULL,
 	};
 	int err, fault;
 
-	err = batch_read_entries(batch, count);
+	err = batch_read_entries(batch, count) ?:
+						 batch_read_times(batch, count);
 	if (!err && updates)
 		err = batch_write(batch, count);
 	if (err)
 		return err;
 
 	err = snapset_set_batch(batch->set, &chunk);
+	if (batch->args.deadlines)
+		batch_settle_times(batch, chunk.done);
 	fault = batch_write(batch, chunk.done);
 	if (updates || !fault)
 		batch->args.out_done += chunk.done;
 	return fault ?: err ?: refused;
 }
 
-static int batch_run(struct batch *batch)
+static bool batch_has_times(const struct batch *batch)
 {
-	const struct snapset_shape *shape = &batch->set->layout.shape;
-	unsigned int size = shape->key_size + shape->value_size;
-	const struct snapset_batch_args *args = &batch->args;
-	unsigned int room;
-	int err;
+	return batch->args.timeout || batch->args.timeouts ||
+	       batch->args.deadlines;
+}
 
-	room = min_t(u64, args->count,
-		     min(SNAPSET_BUFFER_BYTES / (size + 2), BATCH_CHUNK));
-	/* Zeroed, as the results are written out once before there are any. */
-	batch->keys = kzalloc(room * (size + 2), SNAPSET_GFP);
-	if (!batch->keys)
-		return -ENOMEM;
-	batch->values = batch->keys + room * shape->key_size;
-	batch->ops = batch->values + room * shape->value_size;
+/*
+ * @buffer has room for @room operations. It is zeroed, as the results are written
+ * out once before there are any.
+ */
+static int batch_run_in(struct batch *batch, u64 *buffer, unsigned int room)
+{
+	const struct snapset_batch_args *args = &batch->args;
+
+	if (batch_has_times(batch)) {
+		batch->deadlines = buffer;
+		buffer += room;
+	}
+	batch->keys = (u8 *)buffer;
+	batch->values = batch->keys + room * batch->shape->key_size;
+	batch->ops = batch->values + room * batch->shape->value_size;
 	batch->results = batch->ops + room;
 
 	for (;;) {
-		err = batch_chunk(batch,
-				  min_t(u64, args->count - args->out_done,
-					room));
+		int err = batch_chunk(batch,
+				      min_t(u64, args->count - args->out_done,
+					    room));
+
 		if (err || args->out_done == args->count)
-			break;
+			return err;
 		cond_resched();
-		if (signal_pending(current)) {
-			err = -EINTR;
-			break;
-		}
+		if (signal_pending(current))
+			return -EINTR;
+		if (snapset_cgroup_over_high())
+			return -ERESTARTNOINTR;
 	}
-	kfree(batch->keys);
+}
+
+/* Deletes must work in a cgroup that has no memory for a buffer. */
+static noinline int batch_run_on_stack(struct batch *batch, unsigned int size)
+{
+	u64 buffer[(SNAPSET_KEY_MAX + SNAPSET_VALUE_MAX) / 8 + 2] = {};
+
+	return batch_run_in(batch, buffer, sizeof(buffer) / size);
+}
+
+static int batch_run(struct batch *batch)
+{
+	unsigned int room,
+		size = batch->shape->key_size + batch->shape->value_size + 2;
+	u64 *buffer;
+	int err;
+
+	if (batch_has_times(batch))
+		size += sizeof(u64);
+	room = min_t(u64, batch->args.count,
+		     min(SNAPSET_BUFFER_BYTES / size, BATCH_CHUNK));
+	buffer = kzalloc(room * size, SNAPSET_GFP);
+	if (!buffer)
+		return batch_run_on_stack(batch, size);
+	err = batch_run_in(batch, buffer, room);
+	kfree(buffer);
 	return err;
 }
 
@@ -183,30 +294,53 @@ static int batch_check(const struct batch *batch)
 	const struct snapset_batch_args *args = &batch->args;
 
 	if (args->reserved || (args->op && args->ops) ||
-	    (args->values && !batch->set->layout.shape.value_size))
+	    (args->timeout && args->timeouts) || args->out_done > args->count)
 		return -EINVAL;
-	return args->op ? batch_check_op(batch, args->op) : 0;
+	if ((args->timeout || args->timeouts) &&
+	    !snapset_shape_is_timed(batch->shape))
+		return -EOPNOTSUPP;
+	/* A lookup is refused for just what every operation would be. */
+	return batch_check_op(batch, args->op ?: SNAPSET_OP_LOOKUP);
 }
 
+/*
+ * A cgroup enforces memory.high when a task returns to userspace. So a batch that
+ * has passed it returns, and has the call made again from where it stopped.
+ */
 long snapset_ioctl_batch(struct file *file, void __user *user)
 {
 	struct snapset_batch_args __user *user_args = user;
+	struct snapset_set *set = snapset_file_set(file);
 	struct batch batch = {
-		.set = snapset_file_set(file),
+		.set = set,
+		.shape = &set->layout.shape,
 		.writable = file->f_mode & FMODE_WRITE,
 	};
-	int err = snapset_args_read_grown(&batch.args, sizeof(batch.args),
-					  SNAPSET_BATCH_SIZE_VER0, user, 0);
+	struct snapset_batch_args *args = &batch.args;
+	int err;
 
+	err = snapset_args_read_grown(args, sizeof(*args),
+				      SNAPSET_BATCH_SIZE_VER0, user,
+				      SNAPSET_TIME_ABSOLUTE |
+					      SNAPSET_BATCH_RESUME);
 	if (err)
 		return err;
-	batch.args.out_done = 0;
-	if (put_user(0, &user_args->out_done))
+	if (!(args->flags & SNAPSET_BATCH_RESUME))
+		args->out_done = 0;
+	else if (put_user(args->flags & ~SNAPSET_BATCH_RESUME,
+			  &user_args->flags))
+		return -EFAULT;
+	if (put_user(args->out_done, &user_args->out_done))
 		return -EFAULT;
 	err = batch_check(&batch);
-	if (err || !batch.args.count)
+	if (err || args->out_done == args->count)
 		return err;
 
 	err = batch_run(&batch);
-	return put_user(batch.args.out_done, &user_args->out_done) ?: err;
+	if (put_user(args->out_done, &user_args->out_done))
+		return -EFAULT;
+	if (err != -ERESTARTNOINTR)
+		return err;
+	return put_user(args->flags | SNAPSET_BATCH_RESUME, &user_args->flags) ?:
+		       restart_syscall();
 }

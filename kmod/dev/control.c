@@ -10,9 +10,13 @@
 #include "registry.h"
 #include "setfile.h"
 
-#define CONTROL_FEATURES                                 \
-	(SNAPSET_FEATURE_DRAIN | SNAPSET_FEATURE_AUDIT | \
-	 SNAPSET_FEATURE_LINK_REPLACE)
+#define CONTROL_FEATURES                                          \
+	(SNAPSET_FEATURE_MATCH | SNAPSET_FEATURE_DEADLINES |      \
+	 SNAPSET_FEATURE_INCREMENT | SNAPSET_FEATURE_QUEUE |      \
+	 SNAPSET_FEATURE_WATCH | SNAPSET_FEATURE_DRAIN |          \
+	 SNAPSET_FEATURE_PAYER | SNAPSET_FEATURE_AUDIT |          \
+	 SNAPSET_FEATURE_FIGURES | SNAPSET_FEATURE_LINK_REPLACE | \
+	 SNAPSET_FEATURE_BATCH_RESUME)
 
 static long control_version(struct snapset_version_args __user *user)
 {
@@ -42,6 +46,8 @@ static bool control_open_is_valid(const struct snapset_open_args *args)
 		return false;
 	if (flags & SNAPSET_OPEN_CREATE)
 		return !(args->mode & ~0777U) &&
+		       (!args->timeout ||
+			args->shape.flags & SNAPSET_SHAPE_DEADLINES) &&
 		       snapset_set_shape_is_valid(&args->shape);
 	return args->name[0] && !(flags & SNAPSET_OPEN_EXCL) && !args->mode &&
 	       !args->max_entries && !args->timeout &&

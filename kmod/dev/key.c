@@ -1,16 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * One operation on one key: the shortest path from a system call to a set.
+ * One operation on one key: the shortest path from a system call to a set. A call
+ * with small entries, no flags and no times runs inline, with its operation known
+ * to the compiler. All others share one general copy.
  */
-#include "args.h"
-#include "entries.h"
+#include <linux/percpu.h>
+#include <linux/sched/signal.h>
+#include <linux/wait.h>
 
-/* Kernels clear stack buffers on entry, so small entries get small ones. */
-#define KEY_SMALL 16
+#include "clock.h"
+#include "entries.h"
+#include "memory.h"
+#include "op.h"
+
+/* So many stores take a small part of %SNAPSET_HEADROOM_WRITER. */
+#define KEY_UNCHECKED 32
+
+/* The stores that may still come before a cgroup's headroom is checked again. */
+static DEFINE_PER_CPU(int, key_unchecked);
+
+static noinline int key_check_headroom(struct snapset_set *set)
+{
+	int err = snapset_op_headroom(set);
+
+	this_cpu_write(key_unchecked, err ? 0 : KEY_UNCHECKED);
+	return err;
+}
 
 /*
- * Read the struct in one go if it is just as we know it, and spare the second
- * switch to user memory that snapset_args_read() needs for its size.
+ * Read the struct in one go if it is plain, and spare the second switch to user
+ * memory that snapset_args_read() needs for its size.
  */
 static __always_inline bool
 key_read_args(struct snapset_key_args *args,
@@ -18,13 +37,21 @@ key_read_args(struct snapset_key_args *args,
 {
 	if (!user_read_access_begin(user, sizeof(*user)))
 		return false;
-	unsafe_get_user(args->size, &user->size, fault);
-	unsafe_get_user(args->flags, &user->flags, fault);
-	unsafe_get_user(args->key, &user->key, fault);
-	unsafe_get_user(args->value, &user->value, fault);
+	unsafe_get_user(args->size, &user->size, other);
+	unsafe_get_user(args->flags, &user->flags, other);
+	unsafe_get_user(args->key, &user->key, other);
+	unsafe_get_user(args->value, &user->value, other);
+	if (args->size != SNAPSET_KEY_SIZE_VER0) {
+		if (args->size != sizeof(*args))
+			goto other;
+		unsafe_get_user(args->timeout, &user->timeout, other);
+		unsafe_get_user(args->deadline, &user->deadline, other);
+		if (args->timeout | args->deadline)
+			goto other;
+	}
 	user_read_access_end();
-	return args->size == SNAPSET_KEY_SIZE_VER0 && !args->flags;
-fault:
+	return !args->flags;
+other:
 	user_read_access_end();
 	return false;
 }
@@ -47,44 +74,142 @@ static __always_inline int key_write(u64 to, const u64 *from, unsigned int size)
 	return copy_to_user(user, from, size) ? -EFAULT : 0;
 }
 
-static __always_inline int key_run(struct snapset_set *set, enum snapset_op op,
-				   const struct snapset_key_args *args,
-				   u64 *key, u64 *value)
+/* @value is NULL if the caller has none. */
+static __always_inline int key_give(const struct snapset_shape *shape,
+				    enum snapset_op op,
+				    const struct snapset_key_args *args,
+				    const u64 *key, const u64 *value)
+{
+	if (snapset_op_gives_key(op, shape) &&
+	    key_write(args->key, key, shape->key_size))
+		return -EFAULT;
+	if (value && snapset_op_gives_value(op))
+		return key_write(args->value, value, shape->value_size);
+	return 0;
+}
+
+/* Check a call and fetch its entry. An update also proves that it can answer. */
+static __always_inline int key_take(struct snapset_set *set, enum snapset_op op,
+				    const struct snapset_key_args *args,
+				    u64 *key, u64 *value)
 {
 	const struct snapset_shape *shape = &set->layout.shape;
-	bool stores = op == SNAPSET_OP_INSERT || op == SNAPSET_OP_PUT;
-	int ret;
+	int err = snapset_op_check(op, shape, value);
 
-	if (args->value && (!shape->value_size || op == SNAPSET_OP_DELETE))
+	if (err)
+		return err;
+	if (value && op == SNAPSET_OP_DELETE)
 		return -EINVAL;
-	if (!args->value && shape->value_size && stores)
-		return -EINVAL;
-
 	if (key_read(key, args->key, shape->key_size))
 		return -EFAULT;
-	if (stores && args->value &&
-	    key_read(value, args->value, shape->value_size))
-		return -EFAULT;
+	if (!snapset_op_updates(op))
+		return 0;
 
-	ret = snapset_set_apply(set, op, key, args->value ? value : NULL, NULL);
+	if ((value && key_read(value, args->value, shape->value_size)) ||
+	    key_give(shape, op, args, key, value))
+		return -EFAULT;
+	if (snapset_op_stores(op) &&
+	    unlikely(this_cpu_dec_return(key_unchecked) < 0))
+		return key_check_headroom(set);
+	return 0;
+}
+
+/* What the core returned, as the ioctl's error. */
+static __always_inline int key_error(enum snapset_op op, int ret)
+{
 	if (ret < 0)
 		return ret;
-	if (stores)
-		return op == SNAPSET_OP_INSERT && ret == SNAPSET_PRESENT ?
-			       -EEXIST :
-			       0;
-	if (ret == SNAPSET_ABSENT)
-		return -ENOENT;
-	return args->value ? key_write(args->value, value, shape->value_size) :
-			     0;
+	if (op == SNAPSET_OP_INSERT)
+		return ret == SNAPSET_PRESENT ? -EEXIST : 0;
+	return ret == SNAPSET_ABSENT && !snapset_op_stores(op) ? -ENOENT : 0;
+}
+
+static int key_pop_waiting(struct snapset_set *set, u64 *key, u64 *value,
+			   u64 *deadline)
+{
+	DEFINE_WAIT_FUNC(wait, woken_wake_function);
+	int ret;
+
+	add_wait_queue(&set->changed, &wait);
+	for (;;) {
+		snapset_set_watch(set);
+		ret = snapset_set_apply(set, SNAPSET_OP_POP, key, value,
+					deadline);
+		if (ret != SNAPSET_ABSENT)
+			break;
+		wait_woken(&wait, TASK_INTERRUPTIBLE, MAX_SCHEDULE_TIMEOUT);
+		/* Before the next pop, whose item would die with a killed caller. */
+		if (signal_pending(current)) {
+			ret = -ERESTARTSYS;
+			break;
+		}
+	}
+	remove_wait_queue(&set->changed, &wait);
+	return ret;
+}
+
+static int key_check_times(const struct snapset_shape *shape,
+			   enum snapset_op op,
+			   const struct snapset_key_args *args)
+{
+	u64 unchanged;
+
+	if (args->timeout && !snapset_shape_is_timed(shape))
+		return -EOPNOTSUPP;
+	if (!args->deadline)
+		return 0;
+	if (op == SNAPSET_OP_DELETE)
+		return -EINVAL;
+	return key_read(&unchanged, args->deadline, sizeof(u64)) ?:
+		       key_write(args->deadline, &unchanged, sizeof(u64));
+}
+
+static noinline int key_run_general(struct snapset_set *set, enum snapset_op op,
+				    const struct snapset_key_args *args)
+{
+	u64 key[SNAPSET_KEY_MAX / 8], buffer[SNAPSET_VALUE_MAX / 8];
+	const struct snapset_shape *shape = &set->layout.shape;
+	u64 deadline = SNAPSET_NEVER, *timed = NULL;
+	u64 *value = args->value ? buffer : NULL;
+	int ret;
+
+	ret = key_check_times(shape, op, args) ?:
+		      key_take(set, op, args, key, value);
+	if (ret)
+		return ret;
+	if (snapset_shape_is_timed(shape)) {
+		deadline = snapset_timeout_deadline(snapset_timeout_base(
+							    args->flags),
+						    args->timeout);
+		timed = &deadline;
+	}
+
+	ret = snapset_set_apply(set, op, key, value, timed);
+	if (ret == SNAPSET_ABSENT && args->flags & SNAPSET_POP_WAIT)
+		ret = key_pop_waiting(set, key, value, timed);
+	ret = key_error(op, ret) ?: key_give(shape, op, args, key, value);
+	if (!ret && args->deadline)
+		ret = key_write(args->deadline, &deadline, sizeof(u64));
+	return ret;
+}
+
+static noinline int key_ioctl_general(struct snapset_set *set,
+				      enum snapset_op op, void __user *user)
+{
+	u32 flags = op == SNAPSET_OP_POP ? SNAPSET_POP_WAIT :
+					   SNAPSET_TIME_ABSOLUTE;
+	struct snapset_key_args args;
+
+	return snapset_args_read_grown(&args, sizeof(args), SNAPSET_KEY_SIZE_VER0, user, flags) ?:
+		       key_run_general(set, op, &args);
 }
 
 static noinline int key_run_large(struct snapset_set *set, enum snapset_op op,
-				  const struct snapset_key_args *args)
+				  u64 key, u64 value)
 {
-	u64 key[SNAPSET_KEY_MAX / 8], value[SNAPSET_VALUE_MAX / 8];
+	struct snapset_key_args args = { .key = key, .value = value };
 
-	return key_run(set, op, args, key, value);
+	return key_run_general(set, op, &args);
 }
 
 static __always_inline long key_ioctl(struct file *file, enum snapset_op op,
@@ -92,20 +217,22 @@ static __always_inline long key_ioctl(struct file *file, enum snapset_op op,
 {
 	struct snapset_set *set = snapset_file_set(file);
 	const struct snapset_shape *shape = &set->layout.shape;
-	u64 key[KEY_SMALL / 8], value[KEY_SMALL / 8];
+	/* Kernels clear stack buffers on entry, so these are small. */
+	u64 key[3], buffer[2], *value;
 	struct snapset_key_args args;
+	int err;
 
-	if (unlikely(!key_read_args(&args, user))) {
-		int err = snapset_args_read_grown(&args, sizeof(args),
-						  SNAPSET_KEY_SIZE_VER0, user,
-						  0);
+	if (unlikely(!key_read_args(&args, user)))
+		return key_ioctl_general(set, op, user);
+	if (shape->key_size > sizeof(key) || shape->value_size > sizeof(buffer))
+		return key_run_large(set, op, args.key, args.value);
 
-		if (err)
-			return err;
-	}
-	if (shape->key_size > KEY_SMALL || shape->value_size > KEY_SMALL)
-		return key_run_large(set, op, &args);
-	return key_run(set, op, &args, key, value);
+	value = args.value ? buffer : NULL;
+	err = key_take(set, op, &args, key, value);
+	if (!err)
+		err = key_error(op,
+				snapset_set_apply(set, op, key, value, NULL));
+	return err ?: key_give(shape, op, &args, key, value);
 }
 
 long snapset_ioctl_insert(struct file *file, void __user *user)
@@ -126,4 +253,29 @@ long snapset_ioctl_delete(struct file *file, void __user *user)
 long snapset_ioctl_lookup(struct file *file, void __user *user)
 {
 	return key_ioctl(file, SNAPSET_OP_LOOKUP, user);
+}
+
+long snapset_ioctl_match(struct file *file, void __user *user)
+{
+	return key_ioctl(file, SNAPSET_OP_MATCH, user);
+}
+
+long snapset_ioctl_increment(struct file *file, void __user *user)
+{
+	return key_ioctl(file, SNAPSET_OP_INCREMENT, user);
+}
+
+long snapset_ioctl_renew(struct file *file, void __user *user)
+{
+	return key_ioctl(file, SNAPSET_OP_RENEW, user);
+}
+
+long snapset_ioctl_push(struct file *file, void __user *user)
+{
+	return key_ioctl(file, SNAPSET_OP_PUSH, user);
+}
+
+long snapset_ioctl_pop(struct file *file, void __user *user)
+{
+	return key_ioctl(file, SNAPSET_OP_POP, user);
 }

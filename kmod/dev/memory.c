@@ -122,6 +122,18 @@ unsigned long snapset_cgroup_limit(void)
 	return pages << PAGE_SHIFT;
 }
 
+u64 snapset_cgroup_id(void)
+{
+	struct mem_cgroup *memcg;
+	u64 id;
+
+	rcu_read_lock();
+	memcg = memory_cgroup();
+	id = memcg ? memcg->css.serial_nr : 0;
+	rcu_read_unlock();
+	return id;
+}
+
 /* The headroom to prove, in pages; 0 if the counters show that it is there. */
 static unsigned long memory_headroom_in_doubt(unsigned long pages)
 {
@@ -150,6 +162,11 @@ bool snapset_cgroup_over_high(void)
 unsigned long snapset_cgroup_limit(void)
 {
 	return ULONG_MAX;
+}
+
+u64 snapset_cgroup_id(void)
+{
+	return 0;
 }
 
 static unsigned long memory_headroom_in_doubt(unsigned long pages)

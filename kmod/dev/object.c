@@ -6,9 +6,19 @@
 #include <linux/string.h>
 
 #include "object.h"
+#include "op.h"
 
 /* Staged sets beyond the cap, so that a user who is at it can clear a set. */
 #define OBJECT_SPARE_SETS 8
+
+/* Orders changes of payer, which sleep. */
+static DEFINE_MUTEX(object_payer_lock);
+
+/* The core's default time-out. One that no boot will see the end of is for ever. */
+static u64 object_timeout(u64 timeout)
+{
+	return timeout > KTIME_MAX ? 0 : timeout;
+}
 
 static struct snapset_object *
 object_create(const struct snapset_open_args *args, struct snapset_object *like)
@@ -33,6 +43,7 @@ object_create(const struct snapset_open_args *args, struct snapset_object *like)
 
 	object->staged = like;
 	object->set.max_entries = args->max_entries;
+	object->set.timeout = object_timeout(args->timeout);
 	object->owner.uid = current_fsuid();
 	object->owner.gid = current_fsgid();
 	object->owner.mode = args->mode;
@@ -65,6 +76,7 @@ struct snapset_object *snapset_object_stage(struct snapset_object *like)
 		.shape = like->set.layout.shape,
 		.max_entries = READ_ONCE(like->set.max_entries),
 		.mode = 0600,
+		.timeout = READ_ONCE(like->set.timeout),
 	};
 
 	return object_create(&args, like);
@@ -80,6 +92,8 @@ static void object_free(struct kref *refs)
 	snapset_set_destroy(&object->set);
 	snapset_cap_give(&object->account->sets, 1);
 	snapset_account_put(object->account);
+	if (object->creator)
+		snapset_account_put(object->creator);
 	kfree(object);
 }
 
@@ -130,7 +144,9 @@ static bool object_change_owner(struct snapset_owner *owner,
 	    (!(flags & SNAPSET_CONFIGURE_MAX) && args->max_entries) ||
 	    (!(flags & SNAPSET_CONFIGURE_MODE) && args->mode) ||
 	    (!(flags & SNAPSET_CONFIGURE_UID) && args->uid) ||
-	    (!(flags & SNAPSET_CONFIGURE_GID) && args->gid))
+	    (!(flags & SNAPSET_CONFIGURE_GID) && args->gid) ||
+	    (!(flags & SNAPSET_CONFIGURE_TIMEOUT) && args->timeout) ||
+	    (!(flags & SNAPSET_CONFIGURE_PAYER) && args->payer))
 		return false;
 
 	if (flags & SNAPSET_CONFIGURE_MODE)
@@ -151,11 +167,60 @@ static bool object_change_is_owners(const struct snapset_owner *old,
 	       (gid_eq(new->gid, old->gid) || in_group_p(new->gid));
 }
 
+static int object_move(struct snapset_object *object, kuid_t payer)
+{
+	struct snapset_account *account = snapset_account_get_user(payer);
+	int err;
+
+	if (!account)
+		return -ENOMEM;
+	err = mutex_lock_killable(&object_payer_lock);
+	if (err)
+		goto err_account;
+	err = object->creator ? -EINVAL :
+				snapset_set_move(&object->set, &account->bytes);
+	if (!err) {
+		snapset_cap_take(&account->sets, 1, LONG_MAX / 2);
+		snapset_cap_give(&object->account->sets, 1);
+		object->creator = object->account;
+		spin_lock(&object->lock);
+		object->account = account;
+		spin_unlock(&object->lock);
+	}
+	mutex_unlock(&object_payer_lock);
+	if (!err)
+		return 0;
+err_account:
+	snapset_account_put(account);
+	return err;
+}
+
+/* Nothing else in @args can be refused once this has succeeded. */
+static int object_change_payer(struct snapset_object *object,
+			       const struct snapset_configure_args *args)
+{
+	kuid_t payer = make_kuid(current_user_ns(), args->payer);
+	struct snapset_owner owner = object_owner(object);
+
+	if (!object_change_owner(&owner, args) || !uid_valid(payer) ||
+	    READ_ONCE(object->parcel.number))
+		return -EINVAL;
+	return capable(CAP_SYS_ADMIN) ? object_move(object, payer) : -EPERM;
+}
+
 int snapset_object_configure(struct snapset_object *object,
 			     const struct snapset_configure_args *args)
 {
 	struct snapset_owner new;
 	int err = 0;
+
+	if (args->flags & SNAPSET_CONFIGURE_TIMEOUT &&
+	    !snapset_shape_is_timed(&object->set.layout.shape))
+		return -EOPNOTSUPP;
+	if (args->flags & SNAPSET_CONFIGURE_PAYER)
+		err = object_change_payer(object, args);
+	if (err)
+		return err;
 
 	spin_lock(&object->lock);
 	new = object->owner;
@@ -168,6 +233,9 @@ int snapset_object_configure(struct snapset_object *object,
 		object->owner = new;
 		if (args->flags & SNAPSET_CONFIGURE_MAX)
 			WRITE_ONCE(object->set.max_entries, args->max_entries);
+		if (args->flags & SNAPSET_CONFIGURE_TIMEOUT)
+			WRITE_ONCE(object->set.timeout,
+				   object_timeout(args->timeout));
 	}
 	spin_unlock(&object->lock);
 	return err;
@@ -212,6 +280,8 @@ int snapset_object_describe(struct snapset_object *object, bool readable,
 	info->out_gid = from_kgid_munged(current_user_ns(), owner.gid);
 	info->out_max_entries = READ_ONCE(set->max_entries);
 	info->out_id = set->id;
+	info->out_timeout = READ_ONCE(set->timeout);
+	info->out_type_max_entries = set->type->max_entries;
 	info->out_rules = READ_ONCE(object->rules);
 	info->out_count = stats.count;
 	info->out_generation = stats.generation;

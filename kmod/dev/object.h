@@ -30,9 +30,10 @@ struct snapset_owner {
  * struct snapset_object - a set, and what the device adds to it
  * @set: the set
  * @name: the registry writes it once; all others read it as the label of @set
- * @account: its creator's, which pays for it whoever comes to own it
+ * @account: its payer's, which is its creator unless an administrator moved it
+ * @creator: after such a move, the former account, which the core may still use
  * @refs: its references
- * @lock: protects @owner, and orders changes to the set's limit
+ * @lock: protects @owner and @account, and orders changes to the set's settings
  * @owner: its owner, group and mode
  * @staged: it has another set's order, and may be beyond its creator's caps
  * @removed: its name has been removed
@@ -48,6 +49,7 @@ struct snapset_object {
 	struct snapset_set set;
 	char name[SNAPSET_NAME_SIZE];
 	struct snapset_account *account;
+	struct snapset_account *creator;
 	struct kref refs;
 	spinlock_t lock; /* Inside the registry's lock. */
 	struct snapset_owner owner;

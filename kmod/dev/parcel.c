@@ -52,11 +52,12 @@ static int parcel_give_up(struct file *file, bool done)
 void snapset_parcel_release(struct file *file)
 {
 	struct snapset_object *object = file->private_data;
-	struct snapset_stats stats;
+	u64 count, generation;
 
 	if (READ_ONCE(object->parcel.number))
-		parcel_give_up(file, !snapset_set_stats(&object->set, &stats) &&
-					     !stats.count);
+		parcel_give_up(file, !snapset_set_count(&object->set, &count,
+							&generation) &&
+					     !count);
 }
 
 /* A reference to the first parcel above @after, or to the first leftover. */
@@ -119,6 +120,7 @@ static int parcel_drain(struct snapset_object *host,
 
 	if (IS_ERR(object))
 		return PTR_ERR(object);
+	snapset_reaper_stop(&object->set.reaper);
 	err = snapset_setfile_prepare(&new, object, O_RDWR);
 	snapset_object_put(object);
 	if (err)
@@ -186,6 +188,8 @@ int snapset_parcel_park(struct snapset_object *host,
 	if (object != host && !*snapset_set_label(&object->set))
 		err = parcel_attach(host, object, NULL);
 	mutex_unlock(&object->set.exchange_lock);
+	if (!err)
+		snapset_reaper_stop(&object->set.reaper);
 	return err;
 }
 

@@ -91,6 +91,7 @@ static int registry_erase(struct snapset_object *object, bool replace)
 		return -EBUSY;
 	rb_erase(&object->node, &registry_names);
 	WRITE_ONCE(object->removed, true);
+	wake_up_all(&object->set.changed);
 	return 0;
 }
 

@@ -11,8 +11,9 @@
 #include "holder.h"
 #include "setfile.h"
 #include "snapfile.h"
+#include "watch.h"
 
-static const struct file_operations setfile_fops;
+static const struct file_operations setfile_fops, setfile_queue_fops;
 
 static long setfile_count(struct file *file, void __user *user)
 {
@@ -50,7 +51,9 @@ static long setfile_configure(struct file *file, void __user *user)
 				      SNAPSET_CONFIGURE_MAX |
 					      SNAPSET_CONFIGURE_MODE |
 					      SNAPSET_CONFIGURE_UID |
-					      SNAPSET_CONFIGURE_GID);
+					      SNAPSET_CONFIGURE_GID |
+					      SNAPSET_CONFIGURE_TIMEOUT |
+					      SNAPSET_CONFIGURE_PAYER);
 	return err ?: snapset_object_configure(file->private_data, &args);
 }
 
@@ -73,7 +76,9 @@ static long setfile_stage(struct file *file, void __user *user)
 
 struct snapset_object *snapset_setfile_object(struct file *file)
 {
-	return file->f_op == &setfile_fops ? file->private_data : NULL;
+	if (file->f_op == &setfile_fops || file->f_op == &setfile_queue_fops)
+		return file->private_data;
+	return NULL;
 }
 
 /* Call @run on this set and on the one that @fd has open to write. */
@@ -147,6 +152,13 @@ static const struct setfile_ioctl setfile_ioctls[] = {
 	[SLOT(SNAPSET_IOC_SCAN)] = { snapset_ioctl_scan, FMODE_READ },
 	[SLOT(SNAPSET_IOC_STAGE)] = { setfile_stage, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_EXCHANGE)] = { setfile_exchange, FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_MATCH)] = { snapset_ioctl_match, FMODE_READ },
+	[SLOT(SNAPSET_IOC_INCREMENT)] = { snapset_ioctl_increment,
+					  FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_RENEW)] = { snapset_ioctl_renew, FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_PUSH)] = { snapset_ioctl_push, FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_POP)] = { snapset_ioctl_pop, FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_WATCH)] = { snapset_ioctl_watch, FMODE_READ },
 	[SLOT(SNAPSET_IOC_DRAIN)] = { snapset_ioctl_drain, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_PARCEL)] = { snapset_ioctl_parcel, FMODE_READ },
 	[SLOT(SNAPSET_IOC_CONFIRM)] = { snapset_ioctl_confirm, FMODE_WRITE },
@@ -196,16 +208,28 @@ static const struct file_operations setfile_fops = {
 	.release = setfile_release,
 };
 
+/* Apart, since a mere poll operation would change what epoll says of other sets. */
+static const struct file_operations setfile_queue_fops = {
+	.owner = THIS_MODULE,
+	.poll = snapset_queue_poll,
+	.unlocked_ioctl = setfile_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
+	.show_fdinfo = setfile_show_fdinfo,
+	.release = setfile_release,
+};
+
 int snapset_setfile_prepare(struct snapset_fd *new,
 			    struct snapset_object *object, int access)
 {
 	struct snapset_holder *holder = kmalloc(sizeof(*holder), SNAPSET_GFP);
+	bool queue = object->set.layout.shape.type == SNAPSET_TYPE_QUEUE;
 	int err;
 
 	if (!holder)
 		return -ENOMEM;
-	err = snapset_fd_prepare(new, "[snapset]", &setfile_fops, object,
-				 access);
+	err = snapset_fd_prepare(new, "[snapset]",
+				 queue ? &setfile_queue_fops : &setfile_fops,
+				 object, access);
 	if (err) {
 		kfree(holder);
 		return err;

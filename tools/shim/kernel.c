@@ -53,6 +53,11 @@ void snapset_pages_free(void *pages, size_t bytes)
 	kvfree(pages);
 }
 
+u64 snapset_cgroup_id(void)
+{
+	return 0;
+}
+
 unsigned long snapset_cgroup_limit(void)
 {
 	return ~0UL;

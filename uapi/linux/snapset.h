@@ -67,7 +67,7 @@
  * %SNAPSET_TIME_ABSOLUTE it is the deadline itself, and 0 is still the default.
  * An increment of a key that is there keeps its deadline unless it has a
  * time-out. Operations that store nothing ignore theirs. On a set without
- * deadlines every time-out must be 0, and every deadline reads %SNAPSET_NEVER.
+ * deadlines no time-out can be given, and every deadline reads %SNAPSET_NEVER.
  */
 
 #define SNAPSET_DEVICE "/dev/snapset"
@@ -208,6 +208,7 @@ struct snapset_shape {
 /* BPF programs can call the kfuncs, and SNAPSET_IOC_HANDLE works. */
 #define SNAPSET_FEATURE_KFUNCS (1ULL << 9)
 #define SNAPSET_FEATURE_LINK_REPLACE (1ULL << 10)
+#define SNAPSET_FEATURE_BATCH_RESUME (1ULL << 11)
 
 /**
  * struct snapset_version_args - ioctl(SNAPSET_IOC_VERSION)
@@ -426,7 +427,7 @@ struct snapset_clock_args {
 /**
  * struct snapset_key_args - the ioctls that carry out one &enum snapset_op
  * @size: sizeof(struct snapset_key_args)
- * @flags: %SNAPSET_TIME_ABSOLUTE; for a pop, %SNAPSET_POP_WAIT
+ * @flags: %SNAPSET_TIME_ABSOLUTE, or for a pop %SNAPSET_POP_WAIT
  * @key: points to the key. A match among net keys, a push and a pop write there.
  * @value: points to the value to store, or to room for the value found. It is
  *	zero for a delete and for a set without values, and may be for a lookup,
@@ -501,10 +502,16 @@ enum snapset_result {
 	SNAPSET_PRESENT = 1,
 };
 
+/*
+ * Begin at out_done, and clear this flag. The kernel sets it when it restarts the
+ * system call, as it does to let a cgroup enforce memory.high.
+ */
+#define SNAPSET_BATCH_RESUME (1U << 2)
+
 /**
  * struct snapset_batch_args - ioctl(SNAPSET_IOC_BATCH)
  * @size: sizeof(struct snapset_batch_args)
- * @flags: %SNAPSET_TIME_ABSOLUTE
+ * @flags: %SNAPSET_TIME_ABSOLUTE, %SNAPSET_BATCH_RESUME
  * @op: the &enum snapset_op to apply to every key, or zero to use @ops
  * @reserved: zero
  * @count: the number of operations
@@ -518,7 +525,7 @@ enum snapset_result {
  * @timeout: the time-out of every operation; zero if @timeouts is given
  * @timeouts: points to a __u64 for each, its time-out; or zero
  * @deadlines: points to room for a __u64 for each: the deadline of the entry that
- *	it found or stored, if it did and is no delete; or zero
+ *	it found or stored, or 0 if there was none or it is a delete; or zero
  *
  * Each operation reads and writes its own key and value as its ioctl does, but a
  * pop never waits.
@@ -589,7 +596,7 @@ struct snapset_count_args {
  *	deadline changes.
  * @payer: the user against whose caps the set shall count, even if that takes the
  *	user beyond them. It takes an administrator, and a set that has never had
- *	a name and is no parcel (else EINVAL).
+ *	a name or a new payer, and is no parcel (else EINVAL).
  * @reserved2: zero
  *
  * For the owner or an administrator, on a descriptor that is not read-only.

@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What each operation takes from its caller and gives back, which is the same for
+ * one key as for a batch.
+ */
+#ifndef SNAPSET_OP_H
+#define SNAPSET_OP_H
+
+#include "../core/set.h"
+#include "memory.h"
+
+static inline bool snapset_op_updates(enum snapset_op op)
+{
+	return op != SNAPSET_OP_LOOKUP && op != SNAPSET_OP_MATCH;
+}
+
+/* It needs a value, and can add an entry. */
+static inline bool snapset_op_stores(enum snapset_op op)
+{
+	return snapset_op_updates(op) && op != SNAPSET_OP_DELETE &&
+	       op != SNAPSET_OP_POP;
+}
+
+static inline bool snapset_op_gives_value(enum snapset_op op)
+{
+	return !snapset_op_updates(op) || op == SNAPSET_OP_INCREMENT ||
+	       op == SNAPSET_OP_POP;
+}
+
+static inline bool snapset_op_gives_key(enum snapset_op op,
+					const struct snapset_shape *shape)
+{
+	return op == SNAPSET_OP_PUSH || op == SNAPSET_OP_POP ||
+	       (op == SNAPSET_OP_MATCH &&
+		shape->key_format == SNAPSET_FORMAT_NET);
+}
+
+static inline bool snapset_shape_is_timed(const struct snapset_shape *shape)
+{
+	return shape->flags & SNAPSET_SHAPE_DEADLINES;
+}
+
+/*
+ * Check an operation before any memory is touched for it, since a caller who
+ * mistakes the set has buffers of the wrong size. Returns 0, -EOPNOTSUPP or -EINVAL.
+ */
+static __always_inline int snapset_op_check(enum snapset_op op,
+					    const struct snapset_shape *shape,
+					    bool has_value)
+{
+	if (op == SNAPSET_OP_INCREMENT &&
+	    shape->value_format != SNAPSET_FORMAT_U64)
+		return -EOPNOTSUPP;
+	if ((op == SNAPSET_OP_PUSH || op == SNAPSET_OP_POP) &&
+	    shape->type != SNAPSET_TYPE_QUEUE)
+		return -EOPNOTSUPP;
+	if (shape->value_size ? !has_value && snapset_op_stores(op) : has_value)
+		return -EINVAL;
+	return 0;
+}
+
+/* Refuse a store that would fill the caller's cgroup. Returns 0 or -ENOMEM. */
+static inline int snapset_op_headroom(struct snapset_set *set)
+{
+	int err = snapset_cgroup_headroom(SNAPSET_HEADROOM_WRITER);
+
+	if (err && snapset_garbage_wait(set->budget))
+		err = snapset_cgroup_headroom(SNAPSET_HEADROOM_WRITER);
+	return err;
+}
+
+#endif /* SNAPSET_OP_H */

@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/module.h>
+#include <linux/poll.h>
+#include <linux/seq_file.h>
+#include <linux/slab.h>
+
+#include "args.h"
+#include "entries.h"
+#include "file.h"
+#include "watch.h"
+
+/**
+ * struct watch - a watch descriptor's private data
+ * @object: its set
+ * @generation: the one that its user knows
+ */
+struct watch {
+	struct snapset_object *object;
+	u64 generation;
+};
+
+/*
+ * Count a set so that any later change wakes its pollers. Poll has no way to give
+ * an error, so if this fails the file polls readable, and the next call tells.
+ */
+static int watch_count(struct snapset_set *set, u64 *count, u64 *generation)
+{
+	snapset_set_watch(set);
+	return snapset_set_count(set, count, generation);
+}
+
+__poll_t snapset_queue_poll(struct file *file, struct poll_table_struct *table)
+{
+	struct snapset_set *set = snapset_file_set(file);
+	u64 count, generation;
+
+	if (!(file->f_mode & FMODE_READ))
+		return EPOLLERR;
+	poll_wait(file, &set->changed, table);
+	return watch_count(set, &count, &generation) || count ?
+		       EPOLLIN | EPOLLRDNORM :
+		       0;
+}
+
+static bool watch_is_behind(struct watch *watch)
+{
+	u64 count, generation;
+
+	return watch_count(&watch->object->set, &count, &generation) ||
+	       generation != READ_ONCE(watch->generation);
+}
+
+static __poll_t watch_poll(struct file *file, struct poll_table_struct *table)
+{
+	struct watch *watch = file->private_data;
+	__poll_t events = 0;
+
+	poll_wait(file, &watch->object->set.changed, table);
+	if (watch_is_behind(watch))
+		events |= EPOLLIN | EPOLLRDNORM;
+	if (READ_ONCE(watch->object->removed))
+		events |= EPOLLRDHUP;
+	return events;
+}
+
+static long watch_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+{
+	struct watch *watch = file->private_data;
+	struct snapset_watch_args args;
+	int err;
+
+	if (cmd != SNAPSET_IOC_WATCH)
+		return -ENOTTY;
+	err = snapset_args_read(&args, sizeof(args), (void __user *)arg, 0);
+	if (err)
+		return err;
+	WRITE_ONCE(watch->generation, args.generation);
+	/* Those who already sleep on it, or listen for edges, will not poll it again. */
+	if (watch_is_behind(watch))
+		wake_up_all(&watch->object->set.changed);
+	return 0;
+}
+
+static void watch_show_fdinfo(struct seq_file *seq, struct file *file)
+{
+	struct watch *watch = file->private_data;
+
+	seq_printf(seq, "name:\t%s\ngeneration:\t%llu\n",
+		   snapset_set_label(&watch->object->set),
+		   READ_ONCE(watch->generation));
+}
+
+static int watch_release(struct inode *inode, struct file *file)
+{
+	struct watch *watch = file->private_data;
+
+	snapset_object_put(watch->object);
+	kfree(watch);
+	return 0;
+}
+
+static const struct file_operations watch_fops = {
+	.owner = THIS_MODULE,
+	.poll = watch_poll,
+	.unlocked_ioctl = watch_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
+	.show_fdinfo = watch_show_fdinfo,
+	.release = watch_release,
+};
+
+long snapset_ioctl_watch(struct file *file, void __user *user)
+{
+	struct snapset_watch_args args;
+	struct snapset_fd new;
+	struct watch *watch;
+	int err = snapset_args_read(&args, sizeof(args), user, 0);
+
+	if (err)
+		return err;
+	watch = kmalloc(sizeof(*watch), SNAPSET_GFP);
+	if (!watch)
+		return -ENOMEM;
+	err = snapset_fd_prepare(&new, "[snapset-watch]", &watch_fops, watch,
+				 O_RDONLY);
+	if (err) {
+		kfree(watch);
+		return err;
+	}
+	watch->object = snapset_object_get(file->private_data);
+	watch->generation = args.generation;
+	return snapset_fd_finish(&new, 0);
+}
