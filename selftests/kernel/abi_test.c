@@ -15,6 +15,14 @@
 #define STRUCT_MAX 4096
 #define KEYS 10
 
+/* The device treats all others as it does one of these. */
+static bool is_a_kind(const struct set_type *type)
+{
+	return type->id <= SNAPSET_TYPE_HASH || type->traits & TYPE_QUEUE;
+}
+
+SET_FIXTURE(kinds, is_a_kind)
+
 static const struct call *call_named(const char *name)
 {
 	const struct call *call = calls;
@@ -39,7 +47,7 @@ static union args *prepare(const struct call *call, struct scene *scene,
 /* Make each call with a struct of its own size, or @size, before a guard. */
 static void check_accepted(enum snapset_type type, unsigned int size)
 {
-	for (const struct call *call = calls; call->name; call++) {
+	for_each_call(call, type) {
 		struct scene *scene = scene_open(type, KEYS);
 		union args *args = guarded_memory(size ?: call->size);
 		int fd = call_prepare(call, scene, args), result;
@@ -56,26 +64,50 @@ static void check_accepted(enum snapset_type type, unsigned int size)
 	}
 }
 
-TEST_F(sets, exact_structs)
+TEST_F(kinds, exact_structs)
 {
 	check_accepted(variant->type, 0);
 }
 
-TEST_F(sets, longer_structs)
+TEST_F(kinds, longer_structs)
 {
 	check_accepted(variant->type, STRUCT_MAX);
 }
 
-TEST_F(sets, bad_sizes)
+/* Nothing beyond the first size may be read or written: a guard follows it. */
+TEST_F(kinds, released_structs)
+{
+	for_each_call(call, variant->type) {
+		unsigned int size = call_first_size(call);
+		struct scene *scene;
+		union args *args;
+		int fd, result;
+
+		if (size == call->size || call->traits & ON_TIMED)
+			continue;
+		scene = scene_open(variant->type, KEYS);
+		args = memcpy(guarded_memory(size), prepare(call, scene, &fd),
+			      size);
+		args->size = size;
+		result = raw_call(fd, call->command, args);
+		CHECK_LE(0, result);
+		CHECK_EQ(size, args->size);
+		call->verify(scene, args, result);
+		scene_close(scene);
+	}
+}
+
+TEST_F(kinds, bad_sizes)
 {
 	struct scene *scene = scene_open(variant->type, KEYS);
 	int fd;
 
-	for (const struct call *call = calls; call->name; call++) {
+	for_each_call(call, variant->type) {
 		union args *args = prepare(call, scene, &fd);
 		char *bytes = (char *)args;
 
-		for (args->size = 0; args->size < call->size; args->size++)
+		for (args->size = 0; args->size < call_first_size(call);
+		     args->size++)
 			CHECK_EQ(-EINVAL, raw_call(fd, call->command, args));
 		args->size = STRUCT_MAX + 1;
 		CHECK_EQ(-E2BIG, raw_call(fd, call->command, args));
@@ -92,21 +124,17 @@ TEST_F(sets, bad_sizes)
 	scene_check(scene, 0);
 }
 
-TEST_F(sets, unknown_flags_and_reserved_fields)
+TEST_F(kinds, unknown_flags_and_reserved_fields)
 {
 	struct scene *scene = scene_open(variant->type, KEYS);
 	int fd;
 
-	for (const struct call *call = calls; call->name; call++) {
-		int known = 0;
+	for_each_call(call, variant->type) {
 		union args *args;
 
-		if (call->command == SNAPSET_IOC_OPEN ||
-		    call->command == SNAPSET_IOC_CONFIGURE)
-			known = 4;
-		else if (call->command == SNAPSET_IOC_SCAN)
-			known = 2;
-		for (int bit = known; bit < 32; bit++) {
+		for (int bit = 0; bit < 32; bit++) {
+			if (call->flags & 1U << bit)
+				continue;
 			args = prepare(call, scene, &fd);
 			args->flags |= 1U << bit;
 			CHECK_EQ(-EINVAL, raw_call(fd, call->command, args));
@@ -120,13 +148,13 @@ TEST_F(sets, unknown_flags_and_reserved_fields)
 	scene_check(scene, 0);
 }
 
-TEST_F(sets, unreachable_structs)
+TEST_F(kinds, unreachable_structs)
 {
 	struct scene *scene = scene_open(variant->type, KEYS);
 	void *page = guarded_memory(getpagesize());
 	int fd;
 
-	for (const struct call *call = calls; call->name; call++) {
+	for_each_call(call, variant->type) {
 		void *args = prepare(call, scene, &fd);
 		void *cut = guarded_memory(call->size - 1);
 
@@ -146,7 +174,7 @@ TEST_F(sets, unreachable_structs)
 	scene_check(scene, 0);
 }
 
-TEST_F(sets, bad_pointers)
+TEST_F(kinds, bad_pointers)
 {
 	struct scene *scene = scene_open(variant->type, KEYS);
 	const uint64_t bad[] = {
@@ -161,7 +189,7 @@ TEST_F(sets, bad_pointers)
 	};
 	int fd;
 
-	for (const struct call *call = calls; call->name; call++) {
+	for_each_call(call, variant->type) {
 		if (call->command == SNAPSET_IOC_SNAPSHOT && !self->ordered)
 			continue;
 		for (const unsigned int *at = call->pointers; *at; at++) {
@@ -179,32 +207,56 @@ TEST_F(sets, bad_pointers)
 	scene_check(scene, 0);
 }
 
-TEST_F(sets, wrong_descriptors)
+TEST_F(kinds, wrong_descriptors)
 {
 	int snapshot = snapset_snapshot_fd(take(self->set));
 	struct scene *scene = scene_open(variant->type, KEYS);
 	int set = snapset_fd(scene->set), fd;
 
-	for (const struct call *call = calls; call->name; call++) {
+	for_each_call(call, variant->type) {
 		union args *args = prepare(call, scene, &fd);
 
-		CHECK_EQ(-ENOTTY, raw_call(fd == set ? scene->device : set,
-					   call->command, args));
-		CHECK_EQ(-ENOTTY, raw_call(snapshot, call->command, args));
+		/* Every descriptor has the clock. */
+		if (call->command == SNAPSET_IOC_CLOCK) {
+			CHECK_EQ(0,
+				 raw_call(scene->device, call->command, args));
+			CHECK_EQ(0, raw_call(snapshot, call->command, args));
+		} else {
+			CHECK_EQ(-ENOTTY, raw_call(call->traits & ON_DEVICE ?
+							   set :
+							   scene->device,
+						   call->command, args));
+			CHECK_EQ(-ENOTTY,
+				 raw_call(snapshot, call->command, args));
+		}
 		/* Another magic, a size, a direction, a number out of use. */
-		for (int bit = 5; bit < 32; bit++)
+		for (int bit = 6; bit < 32; bit++)
 			CHECK_EQ(-ENOTTY,
 				 raw_call(fd, call->command ^ 1U << bit, args));
 	}
-	EXPECT_EQ(-ENOTTY, raw_call(scene->device, SNAPSET_IOC_LINK + 1, NULL));
-	EXPECT_EQ(-ENOTTY, raw_call(set, SNAPSET_IOC_EXCHANGE + 1, NULL));
+	/* No number falls into a gap of a table. */
+	for (unsigned int number = 0; number < 256; number++) {
+		unsigned int command = _IO(SNAPSET_IOC_MAGIC, number);
+		bool on_set = command == SNAPSET_IOC_CLOCK ||
+			      (command >= SNAPSET_IOC_INSERT &&
+			       command <= SNAPSET_IOC_HANDLE);
+
+		doing("number %u", number);
+		CHECK_EQ(command <= SNAPSET_IOC_CLOCK ? -EFAULT : -ENOTTY,
+			 raw_call(scene->device, command, NULL));
+		if (command != SNAPSET_IOC_HANDLE)
+			CHECK_EQ(on_set ? -EFAULT : -ENOTTY,
+				 raw_call(set, command, NULL));
+	}
 	scene_check(scene, 0);
 }
 
-TEST_F(sets, access_modes)
+TEST_F(kinds, access_modes)
 {
-	for (const struct call *call = calls; call->name; call++) {
-		for (int manage = 0; manage < 2 && !(call->traits & ON_DEVICE);
+	for_each_call(call, variant->type) {
+		for (int manage = 0;
+		     manage < 2 &&
+		     !(call->traits & (ON_DEVICE | ON_TAKEN | ON_TIMED));
 		     manage++) {
 			struct scene *scene = scene_open(variant->type, KEYS);
 			struct snapset *set =
@@ -230,7 +282,7 @@ TEST_F(sets, access_modes)
 	}
 }
 
-TEST_F(sets, no_free_descriptor)
+TEST_F(kinds, no_free_descriptor)
 {
 	struct scene *scene = scene_open(variant->type, KEYS);
 	struct rlimit usual, none;
@@ -239,7 +291,7 @@ TEST_F(sets, no_free_descriptor)
 	ASSERT_EQ(0, getrlimit(RLIMIT_NOFILE, &usual));
 	none = (struct rlimit){ scene->next_fd, usual.rlim_max };
 	ASSERT_EQ(0, setrlimit(RLIMIT_NOFILE, &none));
-	for (const struct call *call = calls; call->name; call++) {
+	for_each_call(call, variant->type) {
 		union args *args = prepare(call, scene, &fd);
 
 		if (call->traits & GIVES_FD)
@@ -265,7 +317,11 @@ TEST_F(sets, bad_fields)
 	const int create = SNAPSET_OPEN_CREATE;
 
 	REFUSED(EINVAL, "create", open.mode, 01000);
-	REFUSED(EINVAL, "create", open.shape.type, 2);
+	REFUSED(EINVAL, "create", open.shape.type, SNAPSET_TYPE_QUEUE + 1);
+	REFUSED(EINVAL, "create", open.shape.flags,
+		SNAPSET_SHAPE_DEADLINES << 1);
+	REFUSED(EINVAL, "create", open.timeout, 1);
+	REFUSED(EINVAL, "open", open.timeout, 1);
 	REFUSED(EINVAL, "create", flags,
 		create | SNAPSET_OPEN_RDONLY | SNAPSET_OPEN_MANAGE);
 	REFUSED(EINVAL, "open", flags, SNAPSET_OPEN_EXCL);
@@ -280,7 +336,34 @@ TEST_F(sets, bad_fields)
 	REFUSED(EEXIST, "insert", key.key, PTR(&scene->present));
 	REFUSED(ENOENT, "delete", key.key, PTR(scene->keys));
 	REFUSED(ENOENT, "lookup", key.key, PTR(scene->keys));
-	REFUSED(EINVAL, "batch", batch.op, SNAPSET_OP_LOOKUP + 1);
+	REFUSED(EINVAL, "batch", batch.op, SNAPSET_OP_POP + 1);
+	REFUSED(EOPNOTSUPP, "batch", batch.op, SNAPSET_OP_POP);
+	REFUSED(EOPNOTSUPP, "batch", batch.timeout, 1);
+	REFUSED(EOPNOTSUPP, "batch", batch.timeouts, PTR(scene->values));
+	REFUSED(EINVAL, "batch with times", batch.timeout, 1);
+	REFUSED(EOPNOTSUPP, "insert", key.timeout, 1);
+	REFUSED(EINVAL, "increment", key.value, 0);
+	REFUSED(EINVAL, "delete", key.deadline, PTR(scene->out));
+	REFUSED(EOPNOTSUPP, "push", flags, 0);
+	REFUSED(EOPNOTSUPP, "pop", flags, SNAPSET_POP_WAIT);
+	REFUSED(EINVAL, "configure", configure.timeout, 1);
+	REFUSED(EINVAL, "configure", configure.payer, 1);
+	REFUSED(EINVAL, "payer", configure.payer, -1);
+	REFUSED(EINVAL, "payer", configure.mode, 0600);
+	REFUSED(EINVAL, "audit", audit.mode, 01000);
+	REFUSED(EINVAL, "audit", audit.uid, -1);
+	REFUSED(EINVAL, "audit", audit.gid, -1);
+	REFUSED(ENOENT, "parcel", parcel.after, 2);
+	REFUSED(EBADF, "park", park.fd, -1);
+	REFUSED(EBADF, "park", park.fd, scene->device);
+	REFUSED(EINVAL, "park", park.fd, snapset_fd(self->set));
+	REFUSED(EINVAL, "park", park.fd, snapset_fd(scene->taken));
+	REFUSED(EPROTOTYPE, "park", park.fd, snapset_fd(scene->timed));
+	REFUSED(EINVAL, "link", link.fd, snapset_fd(scene->taken));
+	EXPECT_EQ(-EOPNOTSUPP,
+		  configure(scene->set, SNAPSET_CONFIGURE_TIMEOUT, 1));
+	EXPECT_EQ(-EINVAL,
+		  configure(scene->set, SNAPSET_CONFIGURE_PAYER, OWNER));
 	REFUSED(EINVAL, "batch", batch.op, 0x100 | SNAPSET_OP_INSERT);
 	REFUSED(EINVAL, "batch", batch.ops, PTR(scene->results));
 	REFUSED(EINVAL, "configure", configure.mode, 01000);
@@ -326,11 +409,13 @@ TEST_F(sets, values_only_where_there_are_some)
 
 TEST_F(sets, formats_and_sizes)
 {
-	static const int sizes[] = { 0, 1, 4, 8, 16, 255, 256, 257, 65535 };
+	static const int sizes[] = { 0,	 1,  4,	  6,   8,   16,
+				     17, 18, 255, 256, 257, 65535 };
 	static const struct {
 		int min, max;
-	} valid[] = { { 0, 0 },	  { 8, 8 },   { 4, 4 },	 { 16, 16 },
-		      { 1, 256 }, { 1, 256 }, { -1, -1 } };
+	} valid[] = { { 0, 0 },	  { 8, 8 },   { 4, 4 },	  { 16, 16 },
+		      { 1, 256 }, { 1, 256 }, { 17, 17 }, { 18, 18 },
+		      { 6, 6 },	  { -1, -1 } };
 	int device = open(SNAPSET_DEVICE, O_RDWR);
 
 	for (size_t format = 0; format < ARRAY_SIZE(valid); format++) {
@@ -349,7 +434,9 @@ TEST_F(sets, formats_and_sizes)
 			*(key ? &args.shape.key_size :
 				&args.shape.value_size) = size;
 			if (size < valid[format].min ||
-			    size > valid[format].max || (key && !size))
+			    size > valid[format].max || (key && !size) ||
+			    (key && format == SNAPSET_FORMAT_NET &&
+			     !type_is(variant->type, TYPE_PREFIXES)))
 				expected = -EINVAL;
 			CHECK_EQ(expected,
 				 raw_call(device, SNAPSET_IOC_OPEN, &args));
@@ -369,7 +456,7 @@ static void check_bad_name(struct scene *scene, const char *name)
 		const struct call *call = call_named(takers[i]);
 		void *args = prepare(call, scene, &fd);
 
-		memcpy(args + call->size - SNAPSET_NAME_SIZE, name,
+		memcpy(args + call_first_size(call) - SNAPSET_NAME_SIZE, name,
 		       SNAPSET_NAME_SIZE);
 		CHECK_EQ(-EINVAL, raw_call(fd, call->command, args));
 	}
@@ -429,7 +516,7 @@ TEST(read_only_device)
 		SNAPSET_OPEN_CREATE | SNAPSET_OPEN_RDONLY);
 	scene_check(scene, 0);
 
-	for (const struct call *call = calls; call->name; call++) {
+	for_each_call(call, scene->type) {
 		union args *args = prepare(call, scene, &fd);
 
 		if (call == call_named("open"))
@@ -441,7 +528,7 @@ TEST(read_only_device)
 	}
 }
 
-TEST_F(sets, descriptors_as_files)
+TEST_F(kinds, descriptors_as_files)
 {
 	int fds[] = { snapset_fd(self->set),
 		      snapset_snapshot_fd(take(self->set)) };

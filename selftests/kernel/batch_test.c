@@ -150,13 +150,30 @@ TEST_F(sets, read_only_values)
 
 TEST_F(sets, unknown_operation)
 {
-	for (int op = 0; op < 256; op += SNAPSET_OP_LOOKUP + 1 + op * 49) {
+	for (int op = 0; op < 256; op += SNAPSET_OP_POP + 1 + op * 23) {
 		struct inserts batch = inserts_of(LENGTH);
 
 		batch.ops[TROUBLE] = op;
 		CHECK_EQ(-EINVAL, run(create_set(NULL, variant->type), &batch));
 		CHECK_LE(batch.args.out_done, TROUBLE);
 	}
+}
+
+TEST_F(sets, resumed)
+{
+	struct inserts batch = inserts_of(LENGTH);
+	int fd = snapset_fd(self->set);
+
+	batch.args.flags = SNAPSET_BATCH_RESUME;
+	batch.args.out_done = LENGTH + 1;
+	EXPECT_EQ(-EINVAL, raw_call(fd, SNAPSET_IOC_BATCH, &batch.args));
+	batch.args.flags = SNAPSET_BATCH_RESUME;
+	batch.args.out_done = TROUBLE;
+	ASSERT_EQ(0, raw_call(fd, SNAPSET_IOC_BATCH, &batch.args));
+	EXPECT_EQ(0, batch.args.flags);
+	EXPECT_EQ(LENGTH, batch.args.out_done);
+	EXPECT_EQ(UNWRITTEN, batch.results[TROUBLE - 1]);
+	check_set(self->set, TROUBLE, LENGTH - TROUBLE);
 }
 
 TEST_F(sets, full_set)

@@ -1,74 +1,44 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <fcntl.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #include "calls.h"
 #include "check.h"
+#include "files.h"
 #include "machine.h"
 #include "tasks.h"
 
 #define AT(field) offsetof(union args, field)
 
-struct scene *scene_open(enum snapset_type type, unsigned int size)
+const struct call *call_for(const struct call *call, enum snapset_type type)
 {
-	struct scene *scene = calloc(1, sizeof(*scene));
+	while (call->traits & (type == SNAPSET_TYPE_QUEUE ? KEYED : QUEUED))
+		call++;
+	return call->name ? call : NULL;
+}
 
-	scene->type = type;
-	scene->size = size;
-	scene->device = open(SNAPSET_DEVICE, O_RDWR);
-	CHECK(scene->device >= 0);
-	scene->name = own_name("scene");
-	scene->new_name = own_name("scene.new");
-	scene->set = create_set(scene->name, type);
-	fill(scene->set, 0, scene->size);
-	CHECK_EQ(0, snapset_stage(scene->set, &scene->staged));
-	fill(scene->staged, scene->size, 2);
-	scene->unnamed = create_set(NULL, type);
-	for (int i = 0; i < SCENE_BATCH; i++) {
-		scene->keys[i] = scene->size + i;
-		scene->values[i] = value_of(scene->keys[i]);
+unsigned int call_first_size(const struct call *call)
+{
+	switch (call->command) {
+	case SNAPSET_IOC_OPEN:
+		return SNAPSET_OPEN_SIZE_VER0;
+	case SNAPSET_IOC_LIST:
+	case SNAPSET_IOC_STAT:
+		return SNAPSET_INFO_SIZE_VER0;
+	case SNAPSET_IOC_INSERT ... SNAPSET_IOC_LOOKUP:
+	case SNAPSET_IOC_MATCH ... SNAPSET_IOC_POP:
+		return SNAPSET_KEY_SIZE_VER0;
+	case SNAPSET_IOC_BATCH:
+		return SNAPSET_BATCH_SIZE_VER0;
+	case SNAPSET_IOC_CONFIGURE:
+		return SNAPSET_CONFIGURE_SIZE_VER0;
+	default:
+		return call->size;
 	}
-	memset(scene->results, 0xff, sizeof(scene->results));
-	scene->present = scene->size - 1;
-	scene->before = stat_of(scene->set);
-	scene->next_fd = next_descriptor();
-	return scene;
-}
-
-void scene_close(struct scene *scene)
-{
-	snapset_remove(scene->name);
-	snapset_remove(scene->new_name);
-	snapset_close(scene->set);
-	snapset_close(scene->staged);
-	snapset_close(scene->unnamed);
-	close(scene->device);
-	free(scene->name);
-	free(scene->new_name);
-	free(scene);
-}
-
-void scene_check(struct scene *scene, uint64_t added)
-{
-	struct snapset_info now = stat_of(scene->set);
-	struct snapset *set;
-
-	CHECK_EQ(scene->next_fd, next_descriptor());
-	CHECK_EQ(scene->before.out_generation + added, now.out_generation);
-	CHECK_EQ(scene->before.out_state, now.out_state);
-	CHECK_EQ(scene->before.out_mode, now.out_mode);
-	CHECK_EQ(scene->before.out_max_entries, now.out_max_entries);
-	CHECK_EQ(0, now.out_snapshots);
-	CHECK_EQ(-ENOENT, snapset_open(scene->new_name, 0, &set));
-	CHECK_EQ(0, stat_of(scene->unnamed).name[0]);
-	set = open_set(scene->name, 0);
-	check_set(set, 0, scene->size + added);
-	snapset_close(set);
-	check_set(scene->staged, scene->size, 2);
-	for (uint64_t i = 0; i < added && scene->results[0] != 0xff; i++)
-		CHECK_EQ(SNAPSET_ABSENT, scene->results[i]);
 }
 
 int call_prepare(const struct call *call, struct scene *scene, void *args)
@@ -80,6 +50,9 @@ int call_prepare(const struct call *call, struct scene *scene, void *args)
 	if (call->prepare)
 		call->prepare(scene, &prepared);
 	memcpy(args, &prepared, call->size);
+	if (call->traits & (ON_TAKEN | ON_TIMED))
+		return snapset_fd(call->traits & ON_TAKEN ? scene->taken :
+							    scene->timed);
 	return call->traits & ON_DEVICE ? scene->device :
 					  snapset_fd(scene->set);
 }
@@ -89,9 +62,14 @@ int call_prepare(const struct call *call, struct scene *scene, void *args)
 
 static void version_verify(struct scene *scene, union args *args, int result)
 {
+	const struct set_type *type;
+	unsigned int types = 0;
+
+	for_each_set_type(type)
+		types |= 1U << type->id;
 	CHECK_EQ(1, args->version.out_abi);
-	CHECK_EQ(3, args->version.out_types);
-	CHECK_EQ(0, args->version.out_features);
+	CHECK_EQ(types, args->version.out_types);
+	CHECK_EQ(0xfff, args->version.out_features | SNAPSET_FEATURE_KFUNCS);
 	CHECK_EQ(127, args->version.out_name_max);
 	CHECK_EQ(256, args->version.out_key_max);
 	CHECK_EQ(256, args->version.out_value_max);
@@ -171,8 +149,12 @@ static void list_prepare(struct scene *scene, union args *args)
 static void info_verify(struct scene *scene, union args *args, int result)
 {
 	CHECK_EQ(scene->size, args->info.out_count);
+	/* These fall as what the filling replaced is freed. */
+	scene->before.out_bytes = args->info.out_bytes;
+	if (args->size >= sizeof(args->info))
+		scene->before.out_parcel_bytes = args->info.out_parcel_bytes;
 	CHECK(!memcmp(&scene->before.flags, &args->flags,
-		      sizeof(args->info) - AT(flags)));
+		      MIN(args->size, sizeof(args->info)) - AT(flags)));
 }
 
 static void store_prepare(struct scene *scene, union args *args)
@@ -255,10 +237,10 @@ static void configure_verify(struct scene *scene, union args *args, int result)
 	CHECK_EQ(0640, stat_of(scene->set).out_mode);
 }
 
-/* A skiplist gets bounds that take in all of it. */
+/* An ordered set gets bounds that take in all of it. */
 static void range_prepare(struct scene *scene, union args *args)
 {
-	if (scene->type != SNAPSET_TYPE_SKIPLIST)
+	if (!type_is(scene->type, TYPE_ORDERED))
 		return;
 	args->snapshot.from = PTR(scene->out);
 	args->snapshot.to = PTR(&scene->present);
@@ -287,9 +269,10 @@ static void scan_verify(struct scene *scene, union args *args, int result)
 
 	CHECK_EQ(scene->size, args->scan.out_count);
 	for (uint64_t i = 0; i < scene->size; i++) {
-		CHECK(scene->out[i][0] < scene->size);
-		CHECK_EQ(0, seen[scene->out[i][0]]++);
-		CHECK_EQ(value_of(scene->out[i][0]), scene->out[i][1]);
+		uint64_t key = entry_key(scene->type, scene->out[i]);
+
+		CHECK(key < scene->size);
+		CHECK_EQ(0, seen[key]++);
 	}
 }
 
@@ -309,59 +292,237 @@ static void exchange_verify(struct scene *scene, union args *args, int result)
 	check_set(scene->staged, 0, scene->size);
 }
 
+static void replace_prepare(struct scene *scene, union args *args)
+{
+	args->flags = SNAPSET_LINK_REPLACE;
+	args->link.fd = snapset_fd(scene->unnamed);
+	strcpy(args->link.name, scene->name);
+}
+
+static void replace_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK(!strcmp(scene->name, stat_of(scene->unnamed).name));
+	CHECK(stat_of(scene->set).out_state & SNAPSET_STATE_REMOVED);
+}
+
+static void clock_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK_LT(0, args->clock.out_now);
+	CHECK_LE(args->clock.out_now, now_of(scene->set));
+}
+
+static void renew_prepare(struct scene *scene, union args *args)
+{
+	store_prepare(scene, args);
+	args->key.timeout = HOUR;
+	args->key.deadline = PTR(scene->out);
+}
+
+static void renew_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK_LE(HOUR, scene->out[0][0]);
+	CHECK_LE(scene->out[0][0], now_of(scene->set) + HOUR);
+	CHECK_EQ(2, stat_of(scene->timed).out_generation);
+}
+
+static void times_prepare(struct scene *scene, union args *args)
+{
+	args->batch.op = SNAPSET_OP_LOOKUP;
+	args->batch.count = 2;
+	args->batch.keys = PTR(scene->keys);
+	args->batch.timeouts = PTR(scene->values);
+	args->batch.deadlines = PTR(scene->out);
+}
+
+static void times_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK_EQ(SNAPSET_NEVER, scene->out[0][0]);
+	CHECK_EQ(0, scene->out[0][1]);
+}
+
+static void push_prepare(struct scene *scene, union args *args)
+{
+	args->key.key = PTR(scene->out);
+	args->key.value = PTR(scene->values);
+}
+
+static void pop_prepare(struct scene *scene, union args *args)
+{
+	args->key.key = PTR(&scene->out[0][0]);
+	args->key.value = PTR(&scene->out[0][1]);
+}
+
+static void pop_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK_EQ(value_of(0), scene->out[0][1]);
+	check_set(scene->set, 1, scene->size - 1);
+}
+
+static void payer_prepare(struct scene *scene, union args *args)
+{
+	args->flags = SNAPSET_CONFIGURE_PAYER;
+	args->configure.payer = STRANGER;
+}
+
+static void payer_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK_EQ(STRANGER, stat_of(scene->timed).out_payer);
+}
+
+static void watch_verify(struct scene *scene, union args *args, int result)
+{
+	struct pollfd poller = { .fd = result, .events = POLLIN };
+
+	CHECK_EQ(FD_CLOEXEC, fcntl(result, F_GETFD));
+	CHECK_EQ(1, poll(&poller, 1, 0));
+	close(result);
+}
+
+static void drain_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK_LE(3, args->parcel.out_number);
+	check_set(scene->set, 0, 0);
+	check_set_fd(result, "", scene->size);
+}
+
+static void leftover_prepare(struct scene *scene, union args *args)
+{
+	args->flags = SNAPSET_DRAIN_LEFTOVER;
+}
+
+static void leftover_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK_EQ(2, args->parcel.out_number);
+	CHECK_EQ(0, stat_of(scene->set).out_leftovers);
+	check_set_fd(result, "", 1);
+}
+
+static void parcel_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK_EQ(1, args->parcel.out_number);
+	check_set_fd(result, "", 1);
+}
+
+static void confirm_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK_EQ(1, stat_of(scene->set).out_parcels);
+}
+
+static void park_prepare(struct scene *scene, union args *args)
+{
+	args->park.fd = snapset_fd(scene->staged);
+}
+
+static void park_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK_EQ(2, stat_of(scene->set).out_leftovers);
+	CHECK_EQ(4, stat_of(scene->set).out_parcel_entries);
+}
+
+static void audit_prepare(struct scene *scene, union args *args)
+{
+	args->audit.uid = geteuid();
+	args->audit.out_strangers = 7;
+}
+
+static void audit_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK_EQ(0, args->audit.out_strangers);
+}
+
 #define CALL(label, ioctl, type)                       \
 	.name = label, .command = SNAPSET_IOC_##ioctl, \
 	.size = sizeof(struct snapset_##type)
 
+#define OPEN_CALL(label) CALL(label, OPEN, open_args), .flags = 0xf
+#define KEY_CALL(label, ioctl) \
+	CALL(label, ioctl, key_args), .flags = SNAPSET_TIME_ABSOLUTE
+#define BATCH_CALL(label)               \
+	CALL(label, BATCH, batch_args), \
+		.flags = SNAPSET_TIME_ABSOLUTE | SNAPSET_BATCH_RESUME
+#define STEPS(name) .prepare = name##_prepare, .verify = name##_verify
+#define ENTRY .pointers = { AT(key.key), AT(key.value) }
+#define STORES (KEYED | WRITES | ALLOCATES)
+#define OPENS (GIVES_FD | ANSWERS | ALLOCATES)
+
 const struct call calls[] = {
-	{ CALL("version", VERSION, version_args), ON_DEVICE | ANSWERS,
+	{ CALL("version", VERSION, version_args), .traits = ON_DEVICE | ANSWERS,
 	  .verify = version_verify },
-	{ CALL("create", OPEN, open_args),
-	  ON_DEVICE | GIVES_FD | ANSWERS | ALLOCATES, create_prepare,
-	  create_verify, .reserved = AT(open.shape.reserved[2]) },
-	{ CALL("open", OPEN, open_args),
-	  ON_DEVICE | GIVES_FD | ANSWERS | ALLOCATES, open_prepare, open_verify,
+	{ OPEN_CALL("create"), .traits = ON_DEVICE | OPENS, STEPS(create),
+	  .reserved = AT(open.shape.reserved[2]) },
+	{ OPEN_CALL("open"), .traits = ON_DEVICE | OPENS, STEPS(open),
 	  .reserved = AT(open.shape.reserved[0]) },
-	{ CALL("link", LINK, link_args), ON_DEVICE, link_prepare, link_verify,
-	  .reserved = AT(link.reserved) },
-	{ CALL("remove", REMOVE, remove_args), ON_DEVICE, remove_prepare,
-	  .verify = remove_verify },
-	{ CALL("list", LIST, info), ON_DEVICE | ANSWERS, list_prepare,
+	{ CALL("link", LINK, link_args), .traits = ON_DEVICE, STEPS(link),
+	  .reserved = AT(link.reserved), .flags = SNAPSET_LINK_REPLACE },
+	{ CALL("replace", LINK, link_args), .traits = ON_DEVICE, STEPS(replace),
+	  .flags = SNAPSET_LINK_REPLACE },
+	{ CALL("remove", REMOVE, remove_args), .traits = ON_DEVICE,
+	  STEPS(remove) },
+	{ CALL("list", LIST, info), .traits = ON_DEVICE | ANSWERS,
+	  .prepare = list_prepare, .verify = info_verify },
+	{ CALL("clock", CLOCK, clock_args), .traits = ANSWERS | MANAGES,
+	  .verify = clock_verify },
+	{ KEY_CALL("insert", INSERT), .traits = STORES, STEPS(store), ENTRY },
+	{ KEY_CALL("put", PUT), .traits = STORES, STEPS(store), ENTRY },
+	{ KEY_CALL("overwrite", PUT), .traits = STORES, STEPS(overwrite),
+	  ENTRY },
+	{ KEY_CALL("delete", DELETE), .traits = KEYED | WRITES, STEPS(delete),
+	  .pointers = { AT(key.key) } },
+	{ KEY_CALL("lookup", LOOKUP), .traits = KEYED, STEPS(lookup), ENTRY },
+	{ KEY_CALL("match", MATCH), .traits = KEYED, STEPS(lookup), ENTRY },
+	{ KEY_CALL("increment", INCREMENT), .traits = STORES, STEPS(store),
+	  ENTRY },
+	{ KEY_CALL("renew a new key", RENEW), .traits = STORES, STEPS(store),
+	  ENTRY },
+	{ KEY_CALL("renew", RENEW), .traits = STORES | ON_TIMED, STEPS(renew),
+	  .pointers = { AT(key.deadline) } },
+	{ KEY_CALL("push", PUSH), .traits = QUEUED | WRITES | ALLOCATES,
+	  .prepare = push_prepare, .verify = store_verify, ENTRY },
+	{ CALL("pop", POP, key_args), .traits = QUEUED | WRITES, STEPS(pop),
+	  ENTRY, .flags = SNAPSET_POP_WAIT },
+	{ BATCH_CALL("batch"), .traits = STORES | ANSWERS, STEPS(batch),
+	  .pointers = { AT(batch.keys), AT(batch.values), AT(batch.results) },
+	  .reserved = AT(batch.reserved) },
+	{ BATCH_CALL("batch with times"), .traits = KEYED | ANSWERS | ON_TIMED,
+	  STEPS(times),
+	  .pointers = { AT(batch.timeouts), AT(batch.deadlines) } },
+	{ CALL("count", COUNT, count_args), .traits = ANSWERS,
+	  .verify = count_verify },
+	{ CALL("stat", STAT, info), .traits = ANSWERS | MANAGES,
 	  .verify = info_verify },
-	{ CALL("insert", INSERT, key_args), WRITES | ALLOCATES, store_prepare,
-	  store_verify, .pointers = { AT(key.key), AT(key.value) } },
-	{ CALL("put", PUT, key_args), WRITES | ALLOCATES, store_prepare,
-	  store_verify, .pointers = { AT(key.key), AT(key.value) } },
-	{ CALL("overwrite", PUT, key_args), WRITES | ALLOCATES,
-	  overwrite_prepare, overwrite_verify,
-	  .pointers = { AT(key.key), AT(key.value) } },
-	{ CALL("delete", DELETE, key_args), WRITES, delete_prepare,
-	  delete_verify, .pointers = { AT(key.key) } },
-	{ CALL("lookup", LOOKUP, key_args), 0, lookup_prepare, lookup_verify,
-	  .pointers = { AT(key.key), AT(key.value) } },
-	{ CALL("batch", BATCH, batch_args),
-	  ANSWERS | WRITES | ALLOCATES,
-	  batch_prepare,
-	  batch_verify,
-	  { AT(batch.keys), AT(batch.values), AT(batch.results) },
-	  AT(batch.reserved) },
-	{ CALL("count", COUNT, count_args), ANSWERS, .verify = count_verify },
-	{ CALL("stat", STAT, info), ANSWERS | MANAGES, .verify = info_verify },
-	{ CALL("configure", CONFIGURE, configure_args), WRITES | MANAGES,
-	  configure_prepare, configure_verify,
-	  .reserved = AT(configure.reserved) },
-	{ CALL("snapshot", SNAPSHOT, snapshot_args),
-	  GIVES_FD | ANSWERS | ALLOCATES, .verify = snapshot_verify,
-	  .reserved = AT(snapshot.reserved) },
-	{ CALL("range", SNAPSHOT, snapshot_args),
-	  GIVES_FD | ANSWERS | ALLOCATES, range_prepare, snapshot_verify,
+	{ CALL("configure", CONFIGURE, configure_args),
+	  .traits = WRITES | MANAGES, STEPS(configure),
+	  .reserved = AT(configure.reserved), .flags = 0x3f },
+	{ CALL("payer", CONFIGURE, configure_args),
+	  .traits = KEYED | WRITES | ON_TIMED | ADMINISTERS, STEPS(payer),
+	  .reserved = AT(configure.reserved2), .flags = 0x3f },
+	{ CALL("snapshot", SNAPSHOT, snapshot_args), .traits = OPENS,
+	  .verify = snapshot_verify, .reserved = AT(snapshot.reserved) },
+	{ CALL("range", SNAPSHOT, snapshot_args), .traits = KEYED | OPENS,
+	  .prepare = range_prepare, .verify = snapshot_verify,
 	  .pointers = { AT(snapshot.from), AT(snapshot.to) } },
-	{ CALL("scan", SCAN, scan_args), ANSWERS, scan_prepare, scan_verify,
-	  .pointers = { AT(scan.entries) } },
-	{ CALL("stage", STAGE, stage_args), GIVES_FD | WRITES | ALLOCATES,
-	  .verify = stage_verify },
-	{ CALL("exchange", EXCHANGE, exchange_args), WRITES, exchange_prepare,
-	  exchange_verify, .reserved = AT(exchange.reserved) },
+	{ CALL("scan", SCAN, scan_args), .traits = ANSWERS, STEPS(scan),
+	  .pointers = { AT(scan.entries) },
+	  .flags = SNAPSET_SCAN_REVERSE | SNAPSET_SCAN_FROM },
+	{ CALL("stage", STAGE, stage_args),
+	  .traits = GIVES_FD | WRITES | ALLOCATES, .verify = stage_verify },
+	{ CALL("exchange", EXCHANGE, exchange_args), .traits = WRITES,
+	  STEPS(exchange), .reserved = AT(exchange.reserved) },
+	{ CALL("watch", WATCH, watch_args), .traits = GIVES_FD | ALLOCATES,
+	  .verify = watch_verify },
+	{ CALL("drain", DRAIN, parcel_args), .traits = WRITES | OPENS,
+	  .verify = drain_verify, .reserved = AT(parcel.after),
+	  .flags = SNAPSET_DRAIN_LEFTOVER },
+	{ CALL("leftover", DRAIN, parcel_args), .traits = WRITES | OPENS,
+	  STEPS(leftover), .flags = SNAPSET_DRAIN_LEFTOVER },
+	{ CALL("parcel", PARCEL, parcel_args), .traits = OPENS,
+	  .verify = parcel_verify },
+	{ CALL("confirm", CONFIRM, confirm_args), .traits = WRITES | ON_TAKEN,
+	  .verify = confirm_verify },
+	{ CALL("park", PARK, park_args), .traits = WRITES, STEPS(park),
+	  .reserved = AT(park.reserved) },
+	{ CALL("audit", AUDIT, audit_args), .traits = ANSWERS | MANAGES,
+	  STEPS(audit) },
 	{}
 };
 

@@ -5,11 +5,7 @@
 #ifndef SELFTEST_CALLS_H
 #define SELFTEST_CALLS_H
 
-#include "sets.h"
-
-/* Enough for several chunks of a scan, and for a range to outgrow a page. */
-#define SCENE_KEYS_MAX 600
-#define SCENE_BATCH 20
+#include "scene.h"
 
 /* The struct of any ioctl. */
 union args {
@@ -29,42 +25,11 @@ union args {
 	struct snapset_snapshot_args snapshot;
 	struct snapset_scan_args scan;
 	struct snapset_exchange_args exchange;
-};
-
-/**
- * struct scene - what a call works on
- * @type: the type of the sets
- * @size: the number of keys
- * @device: /dev/snapset
- * @name: the name of @set
- * @new_name: a name that is free
- * @set: holds the @size keys from 0
- * @staged: holds the next two keys
- * @unnamed: is empty, and can be given a name
- * @before: @set as it was made
- * @next_fd: the lowest free descriptor
- * @keys: the keys that follow those of @set
- * @values: their values
- * @present: a key of @set
- * @results: room for a batch's results
- * @out: room for entries
- */
-struct scene {
-	enum snapset_type type;
-	uint64_t size;
-	int device;
-	char *name;
-	char *new_name;
-	struct snapset *set;
-	struct snapset *staged;
-	struct snapset *unnamed;
-	struct snapset_info before;
-	int next_fd;
-	uint64_t keys[SCENE_BATCH];
-	uint64_t values[SCENE_BATCH];
-	uint64_t present;
-	uint8_t results[SCENE_BATCH];
-	uint64_t out[SCENE_KEYS_MAX][2];
+	struct snapset_clock_args clock;
+	struct snapset_watch_args watch;
+	struct snapset_parcel_args parcel;
+	struct snapset_park_args park;
+	struct snapset_audit_args audit;
 };
 
 enum call_traits {
@@ -78,6 +43,14 @@ enum call_traits {
 	MANAGES = 1 << 4,
 	/* It cannot do without new memory. */
 	ALLOCATES = 1 << 5,
+	/* It is for sets that take keys, or for queues. */
+	KEYED = 1 << 6,
+	QUEUED = 1 << 7,
+	/* It is made on the scene's taken parcel, or its set with deadlines. */
+	ON_TAKEN = 1 << 8,
+	ON_TIMED = 1 << 9,
+	/* It takes an administrator. */
+	ADMINISTERS = 1 << 10,
 };
 
 /**
@@ -90,6 +63,7 @@ enum call_traits {
  * @verify: checks the answer and the effect of a call that returned @result
  * @pointers: the offsets of the pointers that @prepare sets, ended by 0
  * @reserved: the offset of a reserved field, or 0
+ * @flags: all that the ioctl knows
  */
 struct call {
 	const char *name;
@@ -98,35 +72,24 @@ struct call {
 	unsigned int traits;
 	void (*prepare)(struct scene *scene, union args *args);
 	void (*verify)(struct scene *scene, union args *args, int result);
-	unsigned int pointers[4];
+	unsigned int pointers[5];
 	unsigned int reserved;
+	unsigned int flags;
 };
 
 /* Ended by one without a name. */
 extern const struct call calls[];
 extern const unsigned int call_count;
 
-/**
- * scene_open() - set a scene
- * @type: the type of its sets
- * @size: 1 to %SCENE_KEYS_MAX
- *
- * Return: the scene.
- */
-struct scene *scene_open(enum snapset_type type, unsigned int size);
+/* The first call from @call on that suits a type, or NULL. */
+const struct call *call_for(const struct call *call, enum snapset_type type);
 
-/**
- * scene_close() - remove a scene's sets, and free it
- * @scene: the scene
- */
-void scene_close(struct scene *scene);
+#define for_each_call(call, type)                                            \
+	for (const struct call *call = calls; (call = call_for(call, type)); \
+	     call++)
 
-/**
- * scene_check() - check that a scene is as it was, but for part of a batch
- * @scene: the scene
- * @added: how many of its @keys should have been inserted
- */
-void scene_check(struct scene *scene, uint64_t added);
+/* The size that a call's struct was first released with. */
+unsigned int call_first_size(const struct call *call);
 
 /**
  * call_prepare() - fill in a call's struct

@@ -8,6 +8,7 @@
 #define SELFTEST_CHECK_H
 
 #include <stdbool.h>
+#include <unistd.h>
 
 #define CHECK(condition)         \
 	((condition) ? (void)0 : \
@@ -25,6 +26,15 @@
 #define CHECK_EQ(left, right) CHECK_THAT(left, ==, right)
 #define CHECK_LT(left, right) CHECK_THAT(left, <, right)
 #define CHECK_LE(left, right) CHECK_THAT(left, <=, right)
+
+/* Give something that the kernel does in the background a minute to happen. */
+#define AWAIT(condition)                                                       \
+	do {                                                                   \
+		for (int _tries = 0; !(condition); usleep(10000))              \
+			if (++_tries == 6000)                                  \
+				fail("%s:%d: waited in vain for %s", __FILE__, \
+				     __LINE__, #condition);                    \
+	} while (0)
 
 /**
  * doing() - say what a later failure should be blamed on, such as a table's row

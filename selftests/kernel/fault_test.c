@@ -74,7 +74,8 @@ static struct scene *scene_for(const struct call *call, enum snapset_type type)
 static struct scene *judge(const struct call *call, struct scene *scene,
 			   union args *args, int result)
 {
-	uint64_t added = call->command == SNAPSET_IOC_BATCH ?
+	uint64_t added = call->command == SNAPSET_IOC_BATCH &&
+					 call->traits & WRITES ?
 				 args->batch.out_done :
 				 0;
 	enum snapset_type type = scene->type;
@@ -98,16 +99,19 @@ static struct scene *judge(const struct call *call, struct scene *scene,
 	return scene_for(call, type);
 }
 
-TEST_F(sets, each_failure_in_turn)
+TEST_F(types, each_failure_in_turn)
 {
 	injection_setup();
 	/* The module warns if a user's account does not end at zero. */
 	become(OWNER, OWNER);
-	for (const struct call *call = calls; call->name; call++) {
-		struct scene *scene = scene_for(call, variant->type);
+	for_each_call(call, variant->type) {
 		unsigned int nth = 0, faults = 0;
+		struct scene *scene;
 		bool injected;
 
+		if (call->traits & ADMINISTERS)
+			continue;
+		scene = scene_for(call, variant->type);
 		do {
 			union args args[2] = {};
 			int fd = call_prepare(call, scene, args), result;
@@ -125,30 +129,6 @@ TEST_F(sets, each_failure_in_turn)
 		CHECK_LT(0, faults);
 		scene_close(scene);
 	}
-}
-
-/* The only descriptor in the system also pays for what all of them share. */
-TEST(first_descriptor)
-{
-	unsigned int nth = 0;
-	bool injected;
-
-	injection_setup();
-	do {
-		struct snapset *set = NULL;
-		int fd = next_descriptor(), err;
-
-		doing("failure %u", ++nth);
-		arm(nth);
-		err = snapset_create(NULL, NULL, 0, &set);
-		injected = disarm();
-		if (!err)
-			snapset_close(set);
-		else if (err != -EFAULT)
-			CHECK_EQ(-ENOMEM, err);
-		CHECK(injected || !err);
-		CHECK_EQ(fd, next_descriptor());
-	} while (injected);
 }
 
 /*
@@ -183,10 +163,10 @@ static int ration(const struct call *call, enum snapset_type type,
 	return tries;
 }
 
-TEST_F(sets, memory_runs_out_at_each_point)
+TEST_F(types, memory_runs_out_at_each_point)
 {
 	injection_setup();
-	for (const struct call *call = calls; call->name; call++) {
+	for_each_call(call, variant->type) {
 		int failures = ration(call, variant->type, SLAB, 32);
 
 		failures += ration(call, variant->type, PAGES, 1);

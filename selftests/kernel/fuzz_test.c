@@ -9,6 +9,7 @@
  * each thread's choices, but not how the threads interleave.
  */
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <sys/param.h>
@@ -21,6 +22,7 @@
 #define THREADS 4
 #define NAMES 4
 #define ARENA 16384
+#define NETS 300
 
 /* The table is a range of descriptor numbers that nothing else reaches. */
 #define SET_SLOT 200
@@ -35,7 +37,9 @@ static char *names[NAMES];
 /* All that a pointer can reach. Each ends at a guard page. */
 static uint8_t *keys, *ops, *scratch;
 /* How often each ioctl has failed and succeeded. */
-static atomic_uint tally[(SNAPSET_IOC_EXCHANGE & 0xff) + 1][2];
+static atomic_uint tally[(SNAPSET_IOC_HANDLE & 0xff) + 1][2];
+/* Whether a set of each type has been seen with entries. */
+static atomic_bool updated[SNAPSET_TYPE_QUEUE + 1];
 
 static bool rarely(void)
 {
@@ -62,6 +66,12 @@ static uint64_t pointer(uint8_t *arena, bool wanted)
 	if (rarely())
 		return ONE_OF(wild);
 	return wanted ? valid : 0;
+}
+
+/* Entries expire within the run, or have done so already. */
+static uint64_t timeout(bool wanted)
+{
+	return number(wanted && random_below(2) ? random_below(100) * MS : 0);
 }
 
 static int set_slot(void)
@@ -102,38 +112,90 @@ static void build_open(struct snapset_open_args *args)
 	static const int access[] = {
 		0, 0, 0, 0, 0, 0, SNAPSET_OPEN_RDONLY, SNAPSET_OPEN_MANAGE
 	};
+	const struct set_type *type = &ONE_OF(set_types);
 	struct snapset_shape shape = ONE_OF(shapes);
 
+	if (type->traits & TYPE_QUEUE)
+		shape = options_for(type->id).shape;
+	else if (type->traits & TYPE_PREFIXES && random_below(2))
+		shape = (struct snapset_shape){ 0,  SNAPSET_FORMAT_NET,
+						18, SNAPSET_FORMAT_U64,
+						8,  {} };
 	args->flags = ONE_OF(access);
 	if (random_below(3))
 		build_name(args->name);
 	if (*args->name && random_below(2))
 		return;
 	args->flags |= SNAPSET_OPEN_CREATE | (rarely() ? SNAPSET_OPEN_EXCL : 0);
-	args->shape.type = number(random_below(2));
+	args->shape.type = number(type->id);
 	args->shape.key_format = number(shape.key_format);
 	args->shape.key_size = number(shape.key_size);
 	args->shape.value_format = number(shape.value_format);
 	args->shape.value_size = number(shape.value_size);
 	ONE_OF(args->shape.reserved) = number(0);
+	if (!random_below(3))
+		args->shape.flags |= SNAPSET_SHAPE_DEADLINES;
+	args->timeout = timeout(args->shape.flags);
 	args->max_entries = number(0);
 	args->mode = number(0666);
 }
 
-static void build_batch(struct snapset_batch_args *args, bool values)
+/* Random bytes are hardly ever prefixes, and a queue overwrites its keys. */
+static uint64_t key_pointer(const struct snapset_shape *shape)
 {
-	args->op = number(random_below(SNAPSET_OP_LOOKUP + 1));
+	static __thread struct snapset_net *nets;
+
+	if (shape->key_format != SNAPSET_FORMAT_NET || rarely())
+		return pointer(shape->type == SNAPSET_TYPE_QUEUE ? scratch :
+								   keys,
+			       true);
+	if (!nets)
+		nets = guarded_memory(NETS * sizeof(*nets));
+	for (size_t i = 0; i < NETS; i++) {
+		unsigned int length = random_below(13),
+			     bits = random_below(1 << length) << (16 - length);
+
+		nets[i] = (struct snapset_net){ { 4 + 2 * random_below(2),
+						  { bits >> 8, bits } },
+						length + random_below(20) };
+	}
+	return PTR(nets);
+}
+
+static void build_key(struct snapset_key_args *args, unsigned int command,
+		      const struct snapset_shape *shape)
+{
+	bool deletes = command == SNAPSET_IOC_DELETE;
+
+	args->flags = command != SNAPSET_IOC_POP && rarely();
+	args->key = key_pointer(shape);
+	args->value = pointer(scratch, shape->value_size && !deletes);
+	args->timeout = timeout(shape->flags);
+	args->deadline = pointer(scratch, !deletes && !random_below(4));
+}
+
+static void build_batch(struct snapset_batch_args *args,
+			const struct snapset_shape *shape)
+{
+	args->flags = rarely() ? random_below(8) : 0;
+	args->op = number(random_below(SNAPSET_OP_POP + 1));
 	args->reserved = number(0);
 	args->count = number(random_below(random_below(8) ? 20 : 600));
 	args->ops = pointer(ops, !args->op);
-	args->keys = pointer(keys, true);
-	args->values = pointer(scratch, values);
+	args->keys = key_pointer(shape);
+	args->values = pointer(scratch, shape->value_size);
+	args->out_done = number(0);
+	args->timeout = timeout(shape->flags);
+	args->timeouts = pointer(keys, shape->flags && !args->timeout);
+	args->deadlines = pointer(scratch, !random_below(4));
 	args->results = pointer(scratch, random_below(2));
 }
 
 static void build_configure(struct snapset_configure_args *args)
 {
-	args->flags = random_below(16);
+	args->flags = random_below(random_below(4) ? 16 : 64);
+	args->timeout = timeout(args->flags & SNAPSET_CONFIGURE_TIMEOUT);
+	args->payer = number(args->flags & SNAPSET_CONFIGURE_PAYER ? OWNER : 0);
 	args->max_entries = number(args->flags & SNAPSET_CONFIGURE_MAX ?
 					   300 * random_below(4) :
 					   0);
@@ -161,13 +223,15 @@ static void build_scan(struct snapset_scan_args *args)
 	args->capacity = number(1 + random_below(100));
 }
 
-static void build(unsigned int command, union args *args, bool values)
+static void build(unsigned int command, union args *args,
+		  const struct snapset_shape *shape)
 {
 	switch (command) {
 	case SNAPSET_IOC_OPEN:
 		build_open(&args->open);
 		break;
 	case SNAPSET_IOC_LINK:
+		args->flags = random_below(2);
 		args->link.fd = descriptor(set_slot());
 		args->link.reserved = number(0);
 		build_name(args->link.name);
@@ -179,13 +243,11 @@ static void build(unsigned int command, union args *args, bool values)
 		build_name(args->info.name);
 		break;
 	case SNAPSET_IOC_INSERT ... SNAPSET_IOC_LOOKUP:
-		args->key.key = pointer(keys, true);
-		args->key.value = pointer(scratch,
-					  values && command !=
-							    SNAPSET_IOC_DELETE);
+	case SNAPSET_IOC_MATCH ... SNAPSET_IOC_POP:
+		build_key(&args->key, command, shape);
 		break;
 	case SNAPSET_IOC_BATCH:
-		build_batch(&args->batch, values);
+		build_batch(&args->batch, shape);
 		break;
 	case SNAPSET_IOC_CONFIGURE:
 		build_configure(&args->configure);
@@ -197,6 +259,25 @@ static void build(unsigned int command, union args *args, bool values)
 		break;
 	case SNAPSET_IOC_SCAN:
 		build_scan(&args->scan);
+		break;
+	case SNAPSET_IOC_WATCH:
+		args->watch.generation = number(0);
+		break;
+	case SNAPSET_IOC_DRAIN:
+		args->flags = !!random_below(4);
+		args->parcel.after = number(0);
+		break;
+	case SNAPSET_IOC_PARCEL:
+		args->parcel.after = number(0);
+		break;
+	case SNAPSET_IOC_AUDIT:
+		args->audit.mode = number(random_below(01000));
+		args->audit.uid = number(OWNER);
+		args->audit.gid = number(OWNER);
+		break;
+	case SNAPSET_IOC_PARK:
+		args->park.fd = descriptor(set_slot());
+		args->park.reserved = number(0);
 		break;
 	case SNAPSET_IOC_EXCHANGE:
 		args->exchange.fd = descriptor(set_slot());
@@ -249,6 +330,28 @@ static void check_errno(int err)
 	fail("errno %d", -err);
 }
 
+/* Use a new descriptor, and keep some. */
+static void adopt(unsigned int command, int fd)
+{
+	struct pollfd poller = { .fd = fd, .events = POLLIN | POLLRDHUP };
+	struct snapset_confirm_args confirm = { .size = sizeof(confirm) };
+
+	CHECK_LE(0, poll(&poller, 1, command == SNAPSET_IOC_WATCH));
+	if (command == SNAPSET_IOC_SNAPSHOT) {
+		check_snapshot(fd);
+		CHECK_LE(0, dup2(fd, snapshot_slot()));
+	} else if (command == SNAPSET_IOC_WATCH) {
+		CHECK_EQ(0, snapset_poll_rearm(fd, number(0)));
+	} else if (command == SNAPSET_IOC_DRAIN && random_below(2)) {
+		CHECK_EQ(0, raw_call(fd, SNAPSET_IOC_CONFIRM, &confirm));
+		tally[SNAPSET_IOC_CONFIRM & 0xff][1]++;
+	} else if (!random_below(command == SNAPSET_IOC_OPEN ? 2 : 6)) {
+		/* Mostly a set is let go at once, so that others can grow. */
+		CHECK_LE(0, dup2(fd, set_slot()));
+	}
+	close(fd);
+}
+
 static void fuzz_ioctl(void)
 {
 	struct snapset_info info = { .size = sizeof(info) };
@@ -259,10 +362,15 @@ static void fuzz_ioctl(void)
 	call = &calls[random_below(call_count)];
 	fd = descriptor(call->traits & ON_DEVICE ? device : set_slot());
 	raw_call(fd, SNAPSET_IOC_STAT, &info);
+	if (info.out_count)
+		updated[info.out_shape.type] = true;
 	memset(args, 0, sizeof(args));
-	build(call->command, args, info.out_shape.value_size);
+	build(call->command, args, &info.out_shape);
 	args->size = number(call->size);
 	args->flags = number(args->flags);
+	/* Nobody might come to push. */
+	if (call->command == SNAPSET_IOC_POP)
+		args->flags &= ~SNAPSET_POP_WAIT;
 	((char *)args)[call->size + random_below(8)] = rarely();
 
 	doing("%s, seed %ju", call->name,
@@ -272,16 +380,7 @@ static void fuzz_ioctl(void)
 	if (result < 0) {
 		check_errno(result);
 	} else if (call->traits & GIVES_FD) {
-		bool snapshot = call->command == SNAPSET_IOC_SNAPSHOT;
-
-		if (snapshot)
-			check_snapshot(result);
-		/* Mostly a set is let go at once, so that others can grow. */
-		if (snapshot)
-			CHECK_LE(0, dup2(result, snapshot_slot()));
-		else if (!random_below(3))
-			CHECK_LE(0, dup2(result, set_slot()));
-		close(result);
+		adopt(call->command, result);
 	} else {
 		CHECK_EQ(0, result);
 		if (call->command == SNAPSET_IOC_SCAN)
@@ -384,10 +483,16 @@ static void fuzz_fork(void)
 
 static bool all_covered(void)
 {
-	for (const struct call *call = calls; call->name; call++)
-		if (!tally[call->command & 0xff][0] ||
-		    !tally[call->command & 0xff][1])
+	const struct set_type *type;
+
+	for_each_set_type(type) {
+		if (!updated[type->id])
 			return false;
+		for_each_call(call, type->id)
+			if (!tally[call->command & 0xff][0] ||
+			    !tally[call->command & 0xff][1])
+				return false;
+	}
 	return true;
 }
 
@@ -417,8 +522,12 @@ TEST(fuzzer)
 	random_stream(THREADS);
 	for (int i = 0; i < ARENA; i++) {
 		keys[i] = ONE_OF(key_bytes);
-		ops[i] = i % 1500 == 1499 ? 0 :
-					    SNAPSET_OP_INSERT + random_below(4);
+		ops[i] = i % 1500 == 1499 ?
+				 0 :
+				 SNAPSET_OP_INSERT +
+					 random_below(i < 700 ?
+							      SNAPSET_OP_MATCH :
+							      SNAPSET_OP_RENEW);
 	}
 	memset(keys + 100, 0, 120);
 	memset(keys + 300, 0xff, 120);

@@ -30,6 +30,14 @@ TEST(device_structs)
 	FIELD(shape, value_format, 6, 2);
 	FIELD(shape, value_size, 8, 2);
 	FIELD(shape, reserved, 10, 6);
+	FIELD(shape, flags, 10, 2);
+
+	SIZE(ip, 17);
+	FIELD(ip, family, 0, 1);
+	FIELD(ip, address, 1, 16);
+	SIZE(net, 18);
+	FIELD(net, ip, 0, 17);
+	FIELD(net, length, 17, 1);
 
 	ARGS(version_args, 56);
 	FIELD(version_args, out_abi, 8, 4);
@@ -42,12 +50,14 @@ TEST(device_structs)
 	FIELD(version_args, out_value_max, 48, 4);
 	FIELD(version_args, out_snapshot_version, 52, 4);
 
-	ARGS(open_args, 168);
+	ARGS(open_args, 176);
+	CHECK_EQ(168, SNAPSET_OPEN_SIZE_VER0);
 	FIELD(open_args, shape, 8, 16);
 	FIELD(open_args, max_entries, 24, 8);
 	FIELD(open_args, mode, 32, 4);
 	FIELD(open_args, out_created, 36, 4);
 	FIELD(open_args, name, 40, 128);
+	FIELD(open_args, timeout, 168, 8);
 
 	ARGS(link_args, 144);
 	FIELD(link_args, fd, 8, 4);
@@ -57,7 +67,8 @@ TEST(device_structs)
 	ARGS(remove_args, 136);
 	FIELD(remove_args, name, 8, 128);
 
-	ARGS(info, 224);
+	ARGS(info, 280);
+	CHECK_EQ(224, SNAPSET_INFO_SIZE_VER0);
 	FIELD(info, out_shape, 8, 16);
 	FIELD(info, out_value_offset, 24, 4);
 	FIELD(info, out_entry_size, 28, 4);
@@ -72,15 +83,31 @@ TEST(device_structs)
 	FIELD(info, out_snapshots, 80, 8);
 	FIELD(info, name, 88, 128);
 	FIELD(info, out_id, 216, 8);
+	FIELD(info, out_timeout, 224, 8);
+	FIELD(info, out_type_max_entries, 232, 8);
+	FIELD(info, out_failed_updates, 240, 8);
+	FIELD(info, out_parcel_entries, 248, 8);
+	FIELD(info, out_parcel_bytes, 256, 8);
+	FIELD(info, out_parcels, 264, 4);
+	FIELD(info, out_leftovers, 268, 4);
+	FIELD(info, out_rules, 272, 4);
+	FIELD(info, out_payer, 276, 4);
+
+	ARGS(clock_args, 16);
+	FIELD(clock_args, out_now, 8, 8);
 }
 
 TEST(set_structs)
 {
-	ARGS(key_args, 24);
+	ARGS(key_args, 40);
+	CHECK_EQ(24, SNAPSET_KEY_SIZE_VER0);
 	FIELD(key_args, key, 8, 8);
 	FIELD(key_args, value, 16, 8);
+	FIELD(key_args, timeout, 24, 8);
+	FIELD(key_args, deadline, 32, 8);
 
-	ARGS(batch_args, 64);
+	ARGS(batch_args, 88);
+	CHECK_EQ(64, SNAPSET_BATCH_SIZE_VER0);
 	FIELD(batch_args, op, 8, 4);
 	FIELD(batch_args, reserved, 12, 4);
 	FIELD(batch_args, count, 16, 8);
@@ -89,17 +116,24 @@ TEST(set_structs)
 	FIELD(batch_args, values, 40, 8);
 	FIELD(batch_args, results, 48, 8);
 	FIELD(batch_args, out_done, 56, 8);
+	FIELD(batch_args, timeout, 64, 8);
+	FIELD(batch_args, timeouts, 72, 8);
+	FIELD(batch_args, deadlines, 80, 8);
 
 	ARGS(count_args, 24);
 	FIELD(count_args, out_count, 8, 8);
 	FIELD(count_args, out_generation, 16, 8);
 
-	ARGS(configure_args, 32);
+	ARGS(configure_args, 48);
+	CHECK_EQ(32, SNAPSET_CONFIGURE_SIZE_VER0);
 	FIELD(configure_args, max_entries, 8, 8);
 	FIELD(configure_args, mode, 16, 4);
 	FIELD(configure_args, uid, 20, 4);
 	FIELD(configure_args, gid, 24, 4);
 	FIELD(configure_args, reserved, 28, 4);
+	FIELD(configure_args, timeout, 32, 8);
+	FIELD(configure_args, payer, 40, 4);
+	FIELD(configure_args, reserved2, 44, 4);
 
 	ARGS(snapshot_args, 32);
 	FIELD(snapshot_args, from, 8, 8);
@@ -119,6 +153,28 @@ TEST(set_structs)
 	ARGS(exchange_args, 16);
 	FIELD(exchange_args, fd, 8, 4);
 	FIELD(exchange_args, reserved, 12, 4);
+
+	ARGS(watch_args, 16);
+	FIELD(watch_args, generation, 8, 8);
+
+	ARGS(parcel_args, 24);
+	FIELD(parcel_args, after, 8, 8);
+	FIELD(parcel_args, out_number, 16, 8);
+
+	ARGS(confirm_args, 8);
+
+	ARGS(park_args, 16);
+	FIELD(park_args, fd, 8, 4);
+	FIELD(park_args, reserved, 12, 4);
+
+	ARGS(audit_args, 24);
+	FIELD(audit_args, mode, 8, 4);
+	FIELD(audit_args, uid, 12, 4);
+	FIELD(audit_args, gid, 16, 4);
+	FIELD(audit_args, out_strangers, 20, 4);
+
+	ARGS(handle_args, 16);
+	FIELD(handle_args, out_handle, 8, 8);
 }
 
 TEST(snapshot_header)
@@ -138,11 +194,23 @@ TEST(snapshot_header)
 
 TEST(library_structs)
 {
-	SIZE(options, 32);
+	SIZE(options, 40);
 	FIELD(options, size, 0, 4);
 	FIELD(options, mode, 4, 4);
 	FIELD(options, max_entries, 8, 8);
 	FIELD(options, shape, 16, 16);
+	FIELD(options, timeout, 32, 8);
+
+	ARGS(times, 16 + 2 * sizeof(void *));
+	FIELD(times, timeout, 8, 8);
+	FIELD(times, timeouts, 16, sizeof(void *));
+	FIELD(times, deadlines, 16 + sizeof(void *), sizeof(void *));
+
+	SIZE(change, sizeof(void *) == 8 ? 32 : 20);
+	FIELD(change, key, 0, sizeof(void *));
+	FIELD(change, value, sizeof(void *), sizeof(void *));
+	FIELD(change, deadline, 2 * sizeof(void *), 8);
+	FIELD(change, kind, 2 * sizeof(void *) + 8, 4);
 }
 
 TEST(ioctl_numbers)
@@ -152,6 +220,7 @@ TEST(ioctl_numbers)
 	EXPECT_EQ(0xe702, SNAPSET_IOC_REMOVE);
 	EXPECT_EQ(0xe703, SNAPSET_IOC_LIST);
 	EXPECT_EQ(0xe704, SNAPSET_IOC_LINK);
+	EXPECT_EQ(0xe705, SNAPSET_IOC_CLOCK);
 	EXPECT_EQ(0xe710, SNAPSET_IOC_INSERT);
 	EXPECT_EQ(0xe711, SNAPSET_IOC_PUT);
 	EXPECT_EQ(0xe712, SNAPSET_IOC_DELETE);
@@ -164,18 +233,45 @@ TEST(ioctl_numbers)
 	EXPECT_EQ(0xe719, SNAPSET_IOC_SCAN);
 	EXPECT_EQ(0xe71a, SNAPSET_IOC_STAGE);
 	EXPECT_EQ(0xe71b, SNAPSET_IOC_EXCHANGE);
+	EXPECT_EQ(0xe71c, SNAPSET_IOC_MATCH);
+	EXPECT_EQ(0xe71d, SNAPSET_IOC_INCREMENT);
+	EXPECT_EQ(0xe71e, SNAPSET_IOC_RENEW);
+	EXPECT_EQ(0xe71f, SNAPSET_IOC_PUSH);
+	EXPECT_EQ(0xe720, SNAPSET_IOC_POP);
+	EXPECT_EQ(0xe721, SNAPSET_IOC_WATCH);
+	EXPECT_EQ(0xe722, SNAPSET_IOC_DRAIN);
+	EXPECT_EQ(0xe723, SNAPSET_IOC_PARCEL);
+	EXPECT_EQ(0xe724, SNAPSET_IOC_CONFIRM);
+	EXPECT_EQ(0xe725, SNAPSET_IOC_PARK);
+	EXPECT_EQ(0xe726, SNAPSET_IOC_AUDIT);
+	EXPECT_EQ(0xe727, SNAPSET_IOC_HANDLE);
 }
 
 TEST(constants)
 {
 	EXPECT_EQ(0, SNAPSET_TYPE_SKIPLIST);
 	EXPECT_EQ(1, SNAPSET_TYPE_HASH);
+	EXPECT_EQ(2, SNAPSET_TYPE_TREE);
+	EXPECT_EQ(3, SNAPSET_TYPE_TRIE);
+	EXPECT_EQ(4, SNAPSET_TYPE_BST);
+	EXPECT_EQ(5, SNAPSET_TYPE_LIST);
+	EXPECT_EQ(6, SNAPSET_TYPE_WFLIST);
+	EXPECT_EQ(7, SNAPSET_TYPE_QUEUE);
 	EXPECT_EQ(0, SNAPSET_FORMAT_NONE);
 	EXPECT_EQ(1, SNAPSET_FORMAT_U64);
 	EXPECT_EQ(2, SNAPSET_FORMAT_IPV4);
 	EXPECT_EQ(3, SNAPSET_FORMAT_IPV6);
 	EXPECT_EQ(4, SNAPSET_FORMAT_STRING);
 	EXPECT_EQ(5, SNAPSET_FORMAT_HEX);
+	EXPECT_EQ(6, SNAPSET_FORMAT_IP);
+	EXPECT_EQ(7, SNAPSET_FORMAT_NET);
+	EXPECT_EQ(8, SNAPSET_FORMAT_MAC);
+	EXPECT_EQ(4, SNAPSET_FAMILY_IPV4);
+	EXPECT_EQ(6, SNAPSET_FAMILY_IPV6);
+	EXPECT_EQ(1, SNAPSET_SHAPE_DEADLINES);
+	EXPECT_EQ(UINT64_MAX, SNAPSET_NEVER);
+	EXPECT_EQ(1, SNAPSET_LINK_REPLACE);
+	EXPECT_EQ(1, SNAPSET_DRAIN_LEFTOVER);
 	EXPECT_EQ(1, SNAPSET_OPEN_CREATE);
 	EXPECT_EQ(2, SNAPSET_OPEN_EXCL);
 	EXPECT_EQ(4, SNAPSET_OPEN_RDONLY);
@@ -183,23 +279,46 @@ TEST(constants)
 	EXPECT_EQ(1, SNAPSET_STATE_ORDERED);
 	EXPECT_EQ(2, SNAPSET_STATE_REMOVED);
 	EXPECT_EQ(4, SNAPSET_STATE_UNREADABLE);
+	EXPECT_EQ(8, SNAPSET_STATE_CAPPED);
 	EXPECT_EQ(1, SNAPSET_OP_INSERT);
 	EXPECT_EQ(2, SNAPSET_OP_PUT);
 	EXPECT_EQ(3, SNAPSET_OP_DELETE);
 	EXPECT_EQ(4, SNAPSET_OP_LOOKUP);
+	EXPECT_EQ(5, SNAPSET_OP_MATCH);
+	EXPECT_EQ(6, SNAPSET_OP_INCREMENT);
+	EXPECT_EQ(7, SNAPSET_OP_RENEW);
+	EXPECT_EQ(8, SNAPSET_OP_PUSH);
+	EXPECT_EQ(9, SNAPSET_OP_POP);
 	EXPECT_EQ(0, SNAPSET_ABSENT);
 	EXPECT_EQ(1, SNAPSET_PRESENT);
 	EXPECT_EQ(1, SNAPSET_CONFIGURE_MAX);
 	EXPECT_EQ(2, SNAPSET_CONFIGURE_MODE);
 	EXPECT_EQ(4, SNAPSET_CONFIGURE_UID);
 	EXPECT_EQ(8, SNAPSET_CONFIGURE_GID);
+	EXPECT_EQ(16, SNAPSET_CONFIGURE_TIMEOUT);
+	EXPECT_EQ(32, SNAPSET_CONFIGURE_PAYER);
 	EXPECT_EQ(1, SNAPSET_SCAN_REVERSE);
 	EXPECT_EQ(2, SNAPSET_SCAN_FROM);
+	EXPECT_EQ(1, SNAPSET_TIME_ABSOLUTE);
+	EXPECT_EQ(2, SNAPSET_POP_WAIT);
+	EXPECT_EQ(4, SNAPSET_BATCH_RESUME);
 	EXPECT_EQ(0x534e5354, SNAPSET_FS_MAGIC);
 	EXPECT_EQ(0x50414e53, SNAPSET_HEADER_MAGIC);
 	EXPECT_EQ(1, SNAPSET_HEADER_VERSION);
 	EXPECT_EQ(1, SNAPSET_HEADER_SORTED);
 	EXPECT_EQ(2, SNAPSET_HEADER_RANGE);
+	EXPECT_EQ(1, SNAPSET_FEATURE_MATCH);
+	EXPECT_EQ(2, SNAPSET_FEATURE_DEADLINES);
+	EXPECT_EQ(4, SNAPSET_FEATURE_INCREMENT);
+	EXPECT_EQ(8, SNAPSET_FEATURE_QUEUE);
+	EXPECT_EQ(16, SNAPSET_FEATURE_WATCH);
+	EXPECT_EQ(32, SNAPSET_FEATURE_DRAIN);
+	EXPECT_EQ(64, SNAPSET_FEATURE_PAYER);
+	EXPECT_EQ(128, SNAPSET_FEATURE_AUDIT);
+	EXPECT_EQ(256, SNAPSET_FEATURE_FIGURES);
+	EXPECT_EQ(512, SNAPSET_FEATURE_KFUNCS);
+	EXPECT_EQ(1024, SNAPSET_FEATURE_LINK_REPLACE);
+	EXPECT_EQ(2048, SNAPSET_FEATURE_BATCH_RESUME);
 }
 
 TEST_HARNESS_MAIN

@@ -19,16 +19,18 @@ TEST(versioned_shared_object)
 	ASSERT_TRUE(dladdr(symbol, &object));
 	EXPECT_STREQ("libsnapset.so.1", basename(object.dli_fname));
 	EXPECT_EQ(symbol, dlvsym(RTLD_DEFAULT, "snapset_create", "SNAPSET_1"));
+	EXPECT_NE(NULL, dlvsym(RTLD_DEFAULT, "snapset_match", "SNAPSET_2"));
 	EXPECT_STREQ(SNAPSET_VERSION, snapset_library_version());
 }
 
 TEST(each_error_has_its_own_words)
 {
 	static const int errors[] = {
-		ENOTTY, EFAULT, E2BIG,	      EINVAL, EOPNOTSUPP, EPROTOTYPE,
-		ENOENT, EEXIST, EACCES,	      EPERM,  EBADF,	  ENOSPC,
-		EDQUOT, ENOMEM, EMFILE,	      EINTR,  ESTALE,	  EOVERFLOW,
-		EIO,	ENODEV, ECONNREFUSED, 9999,
+		ENOTTY,	      EFAULT, E2BIG,	 EINVAL,    EOPNOTSUPP,
+		EPROTOTYPE,   ENOENT, EEXIST,	 EACCES,    EPERM,
+		EBADF,	      ENOSPC, EDQUOT,	 ENOMEM,    EMFILE,
+		EINTR,	      ESTALE, EOVERFLOW, EIO,	    ENODEV,
+		ECONNREFUSED, EBUSY,  EIDRM,	 ETIMEDOUT, 9999,
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(errors); i++) {
@@ -75,6 +77,19 @@ TEST(defaults)
 	ASSERT_EQ(0, snapset_create(NULL, &options, 0, &set));
 	EXPECT_EQ(16, snapset_get_shape(set)->key_size);
 	EXPECT_EQ(4, snapset_get_shape(set)->value_size);
+}
+
+TEST(released_options)
+{
+	struct snapset_options *options = guarded_memory(32);
+	struct snapset *set;
+
+	options->size = 31;
+	EXPECT_EQ(-EINVAL, snapset_create(NULL, options, 0, &set));
+	options->size = 32;
+	options->max_entries = 5;
+	ASSERT_EQ(0, snapset_create(NULL, options, 0, &set));
+	EXPECT_EQ(5, stat_of(set).out_max_entries);
 }
 
 TEST(bad_arguments)
@@ -147,6 +162,7 @@ TEST_F(sets, closing_frees_descriptors_and_mappings)
 	snapset_close(NULL);
 	snapset_snapshot_close(NULL);
 	snapset_scan_close(NULL);
+	snapset_watch_close(NULL);
 	EXPECT_EQ(-ENOMEM, outcome(madvise(map, 1, MADV_NORMAL)));
 	EXPECT_EQ(before, open_descriptors());
 }
@@ -219,6 +235,8 @@ static void read_odd_keys(const struct snapset_snapshot *snapshot, size_t count,
 	for (uint64_t key = 0; key <= 2 * count; key++) {
 		int err = snapset_snapshot_search(snapshot, &key, &index);
 
+		CHECK_EQ(key % 2 ? 0 : -ENOENT,
+			 snapset_snapshot_match(snapshot, &key, NULL));
 		if (sorted) {
 			CHECK_EQ(key % 2 ? 0 : -ENOENT, err);
 			CHECK_EQ(key / 2, index);

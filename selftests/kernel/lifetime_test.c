@@ -2,9 +2,13 @@
 /*
  * Names come and go without disturbing, or waiting for, those who use their sets.
  */
+#include <fcntl.h>
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <sys/mount.h>
+#include <sys/stat.h>
 
 #include "harness.h"
 
@@ -40,7 +44,9 @@ TEST_F(sets, descriptor_outlives_name)
 	fill(self->set, 0, 10);
 	ASSERT_EQ(0, snapset_remove(self->name));
 	EXPECT_EQ(-ENOENT, snapset_open(self->name, 0, &successor));
-	successor = create_set(self->name, !variant->type);
+	successor = create_set(self->name, self->ordered ?
+						   SNAPSET_TYPE_HASH :
+						   SNAPSET_TYPE_SKIPLIST);
 	fill(successor, 100, 3);
 	fill(self->set, 10, 10);
 	check_set(self->set, 0, 20);
@@ -250,6 +256,44 @@ TEST(mapping_pins_the_module)
 	snapset_close(set);
 	ASSERT_EQ(0, close(snapset_snapshot_fd(snapshot)));
 	EXPECT_LE(1, read_number("/sys/module/snapset", "refcnt", ""));
+}
+
+static uint64_t mount_of_a_new_set(void)
+{
+	struct snapset *set = create_set(NULL, SNAPSET_TYPE_HASH);
+	struct stat status;
+
+	CHECK(!fstat(snapset_fd(set), &status));
+	snapset_close(set);
+	return status.st_dev;
+}
+
+/* A file system that had gone would leave its device number to the tmpfs. */
+TEST(closing_the_last_descriptor_unmounts_nothing)
+{
+	uint64_t device = mount_of_a_new_set();
+
+	ASSERT_EQ(0, unshare(CLONE_NEWNS));
+	ASSERT_EQ(0, mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL));
+	ASSERT_EQ(0, mount("tmpfs", "/tmp", "tmpfs", 0, NULL));
+	EXPECT_EQ(device, mount_of_a_new_set());
+}
+
+/* Such a descriptor has the inode, and no file of the module's. */
+TEST(path_descriptor_pins_the_module)
+{
+	uint64_t before = read_number("/sys/module/snapset", "refcnt", "");
+	struct snapset *set = create_set(NULL, SNAPSET_TYPE_HASH);
+	char path[32];
+	int fd;
+
+	sprintf(path, "/proc/self/fd/%d", snapset_fd(set));
+	fd = open(path, O_PATH);
+	ASSERT_LE(0, fd);
+	snapset_close(set);
+	EXPECT_EQ(before + 1, read_number("/sys/module/snapset", "refcnt", ""));
+	close(fd);
+	EXPECT_EQ(before, read_number("/sys/module/snapset", "refcnt", ""));
 }
 
 TEST_F(sets, id_tells_a_reused_name_apart)

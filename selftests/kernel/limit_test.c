@@ -3,8 +3,6 @@
  * A set's limit on entries, and a user's caps on sets and bytes.
  */
 #include <linux/capability.h>
-#include <sched.h>
-#include <signal.h>
 
 #include "harness.h"
 
@@ -32,6 +30,19 @@ TEST_F(sets, full)
 	drain(set, 0, 10);
 	EXPECT_EQ(-ENOSPC, apply_run(set, SNAPSET_OP_INSERT, LIMIT, 11));
 	check_set(set, 10, LIMIT);
+}
+
+TEST_F(types, limit_of_the_type)
+{
+	unsigned int capacity = type_of(variant->type)->capacity;
+	uint64_t key = 0;
+
+	ASSERT_EQ(capacity, stat_of(self->set).out_type_max_entries);
+	/* Scattered, which spares an unbalanced tree its worst case. */
+	while (key < capacity)
+		CHECK_EQ(0, insert_key(self->set, value_of(key++)));
+	if (capacity)
+		CHECK_EQ(-ENOSPC, insert_key(self->set, value_of(key)));
 }
 
 TEST_F(sets, limit_changed_live)
@@ -215,32 +226,6 @@ TEST_F(sets, exchange_respects_the_cap_of_the_set)
 	EXPECT_EQ(-EDQUOT, snapset_exchange(open_set(name, 0), set));
 	check_set(open_set(name, 0), 0, 1);
 	EXPECT_EQ(0, snapset_remove(name));
-}
-
-TEST(subordinate_ids_share_one_cap)
-{
-	struct snapset *extra;
-	char dir[32];
-	pid_t child;
-
-	borrow_setting(PARAMETERS, "user_max_sets", MAX_SETS);
-	child = spawn();
-	if (!child) {
-		become(OWNER, OWNER);
-		CHECK(!unshare(CLONE_NEWUSER));
-		raise(SIGSTOP);
-		CHECK(!setuid(0));
-		for (int i = 0; i < MAX_SETS; i++)
-			create_set(NULL, SNAPSET_TYPE_HASH);
-		CHECK(!setuid(1));
-		CHECK_EQ(-EDQUOT, snapset_create(NULL, NULL, 0, &extra));
-		_exit(0);
-	}
-	ASSERT_EQ(child, waitpid(child, NULL, WUNTRACED));
-	sprintf(dir, "/proc/%d", child);
-	write_file(dir, "uid_map", "0 %d 2", MEMBER);
-	ASSERT_EQ(0, kill(child, SIGCONT));
-	reap(child);
 }
 
 TEST_HARNESS_MAIN

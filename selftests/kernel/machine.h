@@ -20,33 +20,6 @@
 char *own_name(const char *suffix);
 
 /**
- * read_file() - read a text file
- * @dir: its directory
- * @file: its name
- *
- * Return: the text, to be freed.
- */
-char *read_file(const char *dir, const char *file);
-
-/**
- * read_number() - read a number from a text file
- * @dir: its directory
- * @file: its name
- * @label: the text that comes before the number, or ""
- *
- * Return: the number.
- */
-uint64_t read_number(const char *dir, const char *file, const char *label);
-
-/**
- * write_file() - write to a file that exists
- * @dir: its directory
- * @file: its name
- * @format: as for printf()
- */
-void write_file(const char *dir, const char *file, const char *format, ...);
-
-/**
  * borrow_setting() - change a kernel setting until the program ends
  * @dir: its directory
  * @file: its name
@@ -67,6 +40,12 @@ char *cgroup_create(const char *parent);
  * @cgroup: to this directory
  */
 void cgroup_enter(const char *cgroup);
+
+/* Make a cgroup with a limit in @file, memory.max or memory.high. */
+char *cgroup_limited(const char *file, unsigned int bytes);
+
+/* The bytes that a cgroup is charged for. */
+int64_t cgroup_usage(const char *cgroup);
 
 /**
  * tracer_create() - make a trace buffer

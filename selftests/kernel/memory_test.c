@@ -7,7 +7,6 @@
 
 #include "harness.h"
 
-#define MB (1 << 20)
 /* A cgroup's figures are ahead by what each CPU has charged in advance. */
 #define SLACK (MB / 4 + 64 * getpagesize())
 
@@ -19,19 +18,6 @@ static char *enter_new_cgroup(void)
 	stay_on_one_cpu();
 	cgroup_enter(cgroup);
 	return cgroup;
-}
-
-static int64_t usage(const char *cgroup)
-{
-	return read_number(cgroup, "memory.current", "");
-}
-
-/* Freeing takes grace periods, so give it a minute. */
-static void await_usage(const char *cgroup, int64_t most)
-{
-	for (int i = 0; i < 6000 && usage(cgroup) > most; i++)
-		usleep(10000);
-	CHECK_LE(usage(cgroup), most);
 }
 
 /* A set whose entries are WIDE bytes, so that few of them fill megabytes. */
@@ -68,20 +54,20 @@ TEST_F(sets, nodes_and_snapshots_are_charged)
 	const int64_t keys = 4096;
 	char *cgroup = enter_new_cgroup();
 	struct snapset *set = create_wide(NULL, variant->type);
-	int64_t empty = usage(cgroup), full;
+	int64_t empty = cgroup_usage(cgroup), full;
 	struct snapset_snapshot *snapshot;
 
 	apply_wide(set, SNAPSET_OP_INSERT, 0, keys);
-	full = usage(cgroup);
+	full = cgroup_usage(cgroup);
 	CHECK_LE(keys * WIDE, stat_of(set).out_bytes);
 	CHECK_LE(stat_of(set).out_bytes, full - empty + SLACK);
 	snapshot = take(set);
-	CHECK_LE(keys * WIDE, usage(cgroup) - full + SLACK);
+	CHECK_LE(keys * WIDE, cgroup_usage(cgroup) - full + SLACK);
 
 	snapset_snapshot_close(snapshot);
-	await_usage(cgroup, full + SLACK);
+	AWAIT(cgroup_usage(cgroup) <= full + SLACK);
 	snapset_close(set);
-	await_usage(cgroup, empty + SLACK);
+	AWAIT(cgroup_usage(cgroup) <= empty + SLACK);
 }
 
 /* With entries this small, the table is a good part of a hash set. */
@@ -90,14 +76,14 @@ TEST(tables_are_charged_and_shrink)
 	const unsigned int keys = scaled(200000);
 	char *cgroup = enter_new_cgroup();
 	struct snapset *set = create_set(NULL, SNAPSET_TYPE_HASH);
-	int64_t empty = usage(cgroup), bytes;
+	int64_t empty = cgroup_usage(cgroup), bytes;
 
 	fill(set, 0, keys);
 	bytes = stat_of(set).out_bytes;
-	CHECK_LE(bytes, usage(cgroup) - empty + SLACK);
+	CHECK_LE(bytes, cgroup_usage(cgroup) - empty + SLACK);
 	drain(set, 0, keys);
 	CHECK_LT(stat_of(set).out_bytes, bytes / 20);
-	await_usage(cgroup, empty + SLACK);
+	AWAIT(cgroup_usage(cgroup) <= empty + SLACK);
 }
 
 TEST_F(sets, cgroup_runs_out)
@@ -136,7 +122,7 @@ TEST_F(sets, churn_reaches_a_steady_size)
 	const int64_t keys = 256;
 	char *cgroup = enter_new_cgroup();
 	struct snapset *set = create_wide(NULL, variant->type);
-	int64_t lowest = INT64_MAX, empty = usage(cgroup), churned = 0;
+	int64_t lowest = INT64_MAX, empty = cgroup_usage(cgroup), churned = 0;
 	double start = seconds(CLOCK_MONOTONIC);
 	uint64_t bytes;
 
@@ -152,7 +138,7 @@ TEST_F(sets, churn_reaches_a_steady_size)
 		CHECK_LT(churned, 10 * early);
 		apply_wide(set, SNAPSET_OP_INSERT, churned + keys, keys);
 		apply_wide(set, SNAPSET_OP_DELETE, churned, keys);
-		lowest = MIN(lowest, usage(cgroup) - empty);
+		lowest = MIN(lowest, cgroup_usage(cgroup) - empty);
 	}
 	EXPECT_GE(2 * bytes, stat_of(set).out_bytes);
 }

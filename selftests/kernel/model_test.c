@@ -33,17 +33,25 @@ static int compare(const void *a, const void *b)
 	return (x > y) - (x < y);
 }
 
+static bool ordered(void)
+{
+	return type_is(shape.type, TYPE_ORDERED);
+}
+
 static void make_universe(void)
 {
+	unsigned int capacity = type_of(shape.type)->capacity;
+	int size = MIN(UNIVERSE, capacity ?: UNIVERSE);
+
 	memset(entries[1].key, 0xff, shape.key_size);
 	/* Keys differ in a few bytes, so many share a long prefix. */
-	for (int i = 2; i < UNIVERSE; i++)
+	for (int i = 2; i < size; i++)
 		for (int bytes = 0; bytes < 3; bytes++)
 			entries[i].key[random_below(shape.key_size)] =
 				random_below(256);
-	qsort(entries, UNIVERSE, sizeof(*entries), compare);
+	qsort(entries, size, sizeof(*entries), compare);
 	universe = 1;
-	for (int i = 1; i < UNIVERSE; i++)
+	for (int i = 1; i < size; i++)
 		if (compare(&entries[universe - 1], &entries[i]))
 			entries[universe++] = entries[i];
 }
@@ -57,6 +65,8 @@ static struct entry *random_entry(void)
 
 static enum snapset_op random_op(bool growing)
 {
+	if (!random_below(30))
+		return SNAPSET_OP_MATCH;
 	if (!random_below(4))
 		return SNAPSET_OP_INSERT + random_below(4);
 	return growing ? SNAPSET_OP_INSERT : SNAPSET_OP_DELETE;
@@ -74,7 +84,7 @@ static void follow(enum snapset_op op, struct entry *entry, const void *value,
 		   bool present)
 {
 	CHECK_EQ(entry->present, present);
-	if (op == SNAPSET_OP_LOOKUP) {
+	if (op == SNAPSET_OP_LOOKUP || op == SNAPSET_OP_MATCH) {
 		CHECK(!present ||
 		      !memcmp(entry->value, value, shape.value_size));
 		return;
@@ -103,6 +113,8 @@ static void single_step(struct snapset *set, enum snapset_op op,
 		expected = 0;
 	} else if (op == SNAPSET_OP_DELETE) {
 		err = snapset_delete(set, entry->key);
+	} else if (op == SNAPSET_OP_MATCH) {
+		err = snapset_match(set, entry->key, NULL, value);
 	} else {
 		err = snapset_lookup(set, entry->key, value);
 	}
@@ -151,7 +163,7 @@ static void listing_add(struct listing *listing, const void *key,
 	CHECK(entry >= listing->low && entry <= listing->high);
 	CHECK(!memcmp(entry->value, value, shape.value_size));
 	CHECK(!listing->seen[entry - entries]);
-	if (listing->last && shape.type == SNAPSET_TYPE_SKIPLIST)
+	if (listing->last && ordered())
 		CHECK_LT(0, (entry - listing->last) * listing->direction);
 	listing->seen[entry - entries] = true;
 	listing->last = entry;
@@ -183,8 +195,7 @@ static void check_header(const struct snapset_header *header, bool range)
 	CHECK_EQ(SNAPSET_HEADER_MAGIC, header->magic);
 	CHECK_EQ(SNAPSET_HEADER_VERSION, header->version);
 	CHECK_EQ(0, header->header_size % 64);
-	CHECK_EQ((shape.type == SNAPSET_TYPE_SKIPLIST ? SNAPSET_HEADER_SORTED :
-							0) |
+	CHECK_EQ((ordered() ? SNAPSET_HEADER_SORTED : 0) |
 			 (range ? SNAPSET_HEADER_RANGE : 0),
 		 header->flags);
 	CHECK_EQ(generation, header->generation);
@@ -252,7 +263,7 @@ static void check_all(struct snapset *set)
 {
 	check_snapshot(set, NULL, NULL);
 	check_scan(set, NULL, false);
-	if (shape.type != SNAPSET_TYPE_SKIPLIST)
+	if (!ordered())
 		return;
 	check_snapshot(set, random_entry(), random_entry());
 	check_snapshot(set, random_entry(), NULL);
@@ -263,7 +274,9 @@ static void check_all(struct snapset *set)
 
 static void run_phase(struct snapset *set, bool growing)
 {
-	for (int round = scaled(40); round >= 0; round--) {
+	int rounds = scaled(type_is(shape.type, TYPE_MAIN) ? 40 : 8);
+
+	for (int round = rounds; round >= 0; round--) {
 		uint64_t counted, counted_at;
 
 		batch_step(set, growing);
@@ -304,7 +317,7 @@ static void run_model(enum snapset_type type, int key_format, int key_size,
 	run_phase(set, true);
 }
 
-TEST_F(sets, u64_keys)
+TEST_F(keyed, u64_keys)
 {
 	run_model(variant->type, SNAPSET_FORMAT_U64, 8, 0);
 }
@@ -319,7 +332,7 @@ TEST_F(sets, one_byte_keys)
 	run_model(variant->type, SNAPSET_FORMAT_HEX, 1, 1);
 }
 
-TEST_F(sets, ipv4_keys)
+TEST_F(keyed, ipv4_keys)
 {
 	run_model(variant->type, SNAPSET_FORMAT_IPV4, 4, 8);
 }
@@ -329,12 +342,12 @@ TEST_F(sets, eight_bytes_that_are_no_number)
 	run_model(variant->type, SNAPSET_FORMAT_HEX, 8, 2);
 }
 
-TEST_F(sets, odd_sizes)
+TEST_F(keyed, odd_sizes)
 {
 	run_model(variant->type, SNAPSET_FORMAT_HEX, 13, 6);
 }
 
-TEST_F(sets, largest_keys_and_values)
+TEST_F(keyed, largest_keys_and_values)
 {
 	run_model(variant->type, SNAPSET_FORMAT_STRING, 256, 256);
 }

@@ -4,6 +4,7 @@
  */
 #include <fcntl.h>
 #include <linux/capability.h>
+#include <signal.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 
@@ -212,6 +213,73 @@ TEST(only_the_owner_names_a_set)
 	EXPECT_EQ(KEYS, listed(name).out_count);
 	ASSERT_EQ(0, snapset_create(NULL, NULL, SNAPSET_OPEN_MANAGE, &set));
 	EXPECT_EQ(0, snapset_link(set, own_name("managed")));
+}
+
+static uint32_t strangers(struct snapset *set, uid_t uid, gid_t gid,
+			  mode_t mode)
+{
+	uint32_t count;
+
+	CHECK_EQ(0, snapset_audit(set, uid, gid, mode, &count));
+	return count;
+}
+
+/* Return: a stopped child that has opened the set as that user. */
+static pid_t hold_open(const char *name, uid_t uid, gid_t gid,
+		       unsigned int flags)
+{
+	pid_t child = spawn();
+	int status;
+
+	if (!child) {
+		become(uid, gid);
+		open_set(name, flags);
+		_exit(raise(SIGSTOP));
+	}
+	CHECK_EQ(child, waitpid(child, &status, WUNTRACED));
+	CHECK(WIFSTOPPED(status));
+	return child;
+}
+
+TEST_F(sets, audit_finds_access_that_outlasted_its_mode)
+{
+	pid_t writer, reader;
+
+	hand_over(self->set, 0664);
+	writer = hold_open(self->name, MEMBER, OWNER, 0);
+	reader = hold_open(self->name, STRANGER, STRANGER, SNAPSET_OPEN_RDONLY);
+	ASSERT_EQ(0, configure(self->set, SNAPSET_CONFIGURE_MODE, 0600));
+
+	EXPECT_EQ(0, strangers(self->set, OWNER, OWNER, 0664));
+	EXPECT_EQ(1, strangers(self->set, OWNER, OWNER, 0660));
+	EXPECT_EQ(1, strangers(self->set, OWNER, OWNER, 0644));
+	EXPECT_EQ(1, strangers(self->set, OWNER, STRANGER, 0660));
+	EXPECT_EQ(2, strangers(self->set, OWNER, OWNER, 0600));
+	EXPECT_EQ(1, strangers(self->set, MEMBER, OWNER, 0));
+	slay(writer);
+	EXPECT_EQ(1, strangers(self->set, OWNER, OWNER, 0600));
+	slay(reader);
+	EXPECT_EQ(0, strangers(self->set, OWNER, OWNER, 0));
+}
+
+TEST_F(sets, name_taken_from_a_squatter)
+{
+	struct snapset *real = create_set(NULL, variant->type);
+
+	hand_over(self->set, 0666);
+	if (in_child()) {
+		become(STRANGER, STRANGER);
+		CHECK_EQ(-EPERM,
+			 snapset_link_replace(create_set(NULL, variant->type),
+					      self->name));
+		_exit(0);
+	}
+	fill(real, 100, 5);
+	ASSERT_EQ(0, snapset_link_replace(real, self->name));
+	check_set(open_set(self->name, 0), 100, 5);
+	check_set(self->set, 0, KEYS);
+	EXPECT_EQ(0, snapset_link_replace(create_set(NULL, variant->type),
+					  own_name("free")));
 }
 
 TEST_F(sets, capabilities)

@@ -62,7 +62,7 @@ static void finish(struct snapset_scan *scan)
 		CHECK_EQ(1, seen[2 * i]);
 }
 
-TEST_F(sets, cursor_key_deleted)
+TEST_F(keyed, cursor_key_deleted)
 {
 	for (int reverse = 0; reverse <= self->ordered; reverse++) {
 		struct snapset *set = create_set(NULL, variant->type);
@@ -138,7 +138,7 @@ TEST_F(sets, shared_by_threads)
 		CHECK_EQ(1, seen[key]);
 }
 
-TEST_F(sets, across_an_exchange)
+TEST_F(keyed, across_an_exchange)
 {
 	struct snapset *staged, *apart = create_set(NULL, variant->type);
 	struct snapset_scan *scan = begin(self->set, 0);

@@ -7,6 +7,16 @@
 
 #define RUN_BATCH 512
 
+const struct set_type *type_of(enum snapset_type id)
+{
+	const struct set_type *type;
+
+	for_each_set_type(type)
+		if (type->id == id)
+			return type;
+	fail("type %d is not in the table", id);
+}
+
 int lookup_key(struct snapset *set, uint64_t key)
 {
 	uint64_t value = 0;
@@ -27,6 +37,32 @@ struct snapset *create_set(const char *name, enum snapset_type type)
 	return set;
 }
 
+struct snapset *create_timed(enum snapset_type type, uint64_t timeout)
+{
+	struct snapset_options options = options_for(type);
+	struct snapset *set;
+
+	options.timeout = timeout;
+	CHECK_EQ(0, snapset_create(NULL, &options, 0, &set));
+	return set;
+}
+
+uint64_t now_of(struct snapset *set)
+{
+	uint64_t now;
+
+	CHECK_EQ(0, snapset_now(set, &now));
+	return now;
+}
+
+uint64_t entry_key(enum snapset_type type, const uint64_t *entry)
+{
+	if (type == SNAPSET_TYPE_QUEUE)
+		return key_of(entry[1]);
+	CHECK_EQ(value_of(entry[0]), entry[1]);
+	return entry[0];
+}
+
 struct snapset *open_set(const char *name, unsigned int flags)
 {
 	struct snapset *set;
@@ -44,6 +80,8 @@ int configure(struct snapset *set, unsigned int which, uint64_t value)
 		.mode = which == SNAPSET_CONFIGURE_MODE ? value : 0,
 		.uid = which == SNAPSET_CONFIGURE_UID ? value : 0,
 		.gid = which == SNAPSET_CONFIGURE_GID ? value : 0,
+		.timeout = which == SNAPSET_CONFIGURE_TIMEOUT ? value : 0,
+		.payer = which == SNAPSET_CONFIGURE_PAYER ? value : 0,
 	};
 
 	return snapset_configure(set, &changes);
@@ -62,7 +100,8 @@ int apply_run(struct snapset *set, enum snapset_op op, uint64_t first,
 			keys[i] = first++;
 			values[i] = value_of(keys[i]);
 		}
-		err = snapset_batch(set, op, size, keys, values, NULL, NULL);
+		err = snapset_batch_apply(set, op, NULL, size, keys, values,
+					  NULL, NULL, NULL);
 		count -= size;
 	}
 	return err;
@@ -70,7 +109,10 @@ int apply_run(struct snapset *set, enum snapset_op op, uint64_t first,
 
 void fill(struct snapset *set, uint64_t first, uint64_t count)
 {
-	CHECK_EQ(0, apply_run(set, SNAPSET_OP_INSERT, first, count));
+	bool queue = snapset_get_shape(set)->type == SNAPSET_TYPE_QUEUE;
+
+	CHECK_EQ(0, apply_run(set, queue ? SNAPSET_OP_PUSH : SNAPSET_OP_INSERT,
+			      first, count));
 }
 
 void drain(struct snapset *set, uint64_t first, uint64_t count)
@@ -109,10 +151,9 @@ uint64_t key_at(const struct snapset_snapshot *snapshot, size_t index)
 				index * header->entry_size;
 
 	CHECK_LT(index, header->count);
-	CHECK_EQ(value_of(entry[0]), entry[1]);
-	if (index && header->shape.type == SNAPSET_TYPE_SKIPLIST)
-		CHECK(entry[-2] < entry[0]);
-	return entry[0];
+	if (index && header->shape.type != SNAPSET_TYPE_HASH)
+		CHECK(*(entry - header->entry_size / sizeof(*entry)) < *entry);
+	return entry_key(header->shape.type, entry);
 }
 
 void check_run(const struct snapset_snapshot *snapshot, uint64_t first,

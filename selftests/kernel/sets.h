@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Sets of u64 keys in which each key has the value that value_of() gives, so
- * that whatever reads an entry can check it.
+ * that whatever reads an entry can check it. A queue is filled by pushing those
+ * values, and an item's key is taken to be the one that its value is of.
  */
 #ifndef SELFTEST_SETS_H
 #define SELFTEST_SETS_H
@@ -11,12 +12,31 @@
 #include <stdbool.h>
 #include <sys/ioctl.h>
 
+#include "../history/types.h"
+
+#define MS 1000000ULL
+#define HOUR (3600000 * MS)
+
 /* A pointer, as the ABI passes it. */
 #define PTR(pointer) ((uint64_t)(uintptr_t)(pointer))
 
 static inline uint64_t value_of(uint64_t key)
 {
 	return ~key * 0x9e3779b97f4a7c15;
+}
+
+static inline uint64_t key_of(uint64_t value)
+{
+	return ~(value * 0xf1de83e19937733d);
+}
+
+/* A type's line in the table. */
+const struct set_type *type_of(enum snapset_type id);
+
+/* Whether a type has any of these TYPE_* traits. */
+static inline bool type_is(enum snapset_type id, unsigned int traits)
+{
+	return type_of(id)->traits & traits;
 }
 
 /* A system call's result, with failure as a negative errno. */
@@ -59,31 +79,21 @@ static inline int delete_key(struct snapset *set, uint64_t key)
 	return snapset_delete(set, &key);
 }
 
-/**
- * lookup_key() - find a key, and check its value
- * @set: the set
- * @key: the key
- *
- * Return: as snapset_lookup().
- */
+/* As snapset_lookup(), and check the value. */
 int lookup_key(struct snapset *set, uint64_t key);
 
-/**
- * create_set() - make a set
- * @name: its name, or NULL
- * @type: its type
- *
- * Return: the set.
- */
+/* @name may be NULL. */
 struct snapset *create_set(const char *name, enum snapset_type type);
 
-/**
- * open_set() - open a set
- * @name: its name
- * @flags: as for snapset_open()
- *
- * Return: the set.
- */
+/* Make an unnamed set whose entries last @timeout nanoseconds by default. */
+struct snapset *create_timed(enum snapset_type type, uint64_t timeout);
+
+/* The time on the clock of deadlines. */
+uint64_t now_of(struct snapset *set);
+
+/* The key of an entry of a scan or snapshot, whose value is checked. */
+uint64_t entry_key(enum snapset_type type, const uint64_t *entry);
+
 struct snapset *open_set(const char *name, unsigned int flags);
 
 /**
@@ -108,44 +118,14 @@ int configure(struct snapset *set, unsigned int which, uint64_t value);
 int apply_run(struct snapset *set, enum snapset_op op, uint64_t first,
 	      uint64_t count);
 
-/**
- * fill() - insert consecutive keys
- * @set: the set
- * @first: the lowest key
- * @count: how many
- */
+/* Insert or delete @count consecutive keys. */
 void fill(struct snapset *set, uint64_t first, uint64_t count);
-
-/**
- * drain() - delete consecutive keys
- * @set: the set
- * @first: the lowest key
- * @count: how many
- */
 void drain(struct snapset *set, uint64_t first, uint64_t count);
 
-/**
- * count_of() - count a set
- * @set: the set
- *
- * Return: the count.
- */
 uint64_t count_of(struct snapset *set);
-
-/**
- * stat_of() - describe a set
- * @set: the set
- *
- * Return: the description.
- */
 struct snapset_info stat_of(struct snapset *set);
 
-/**
- * take() - take a snapshot of a whole set
- * @set: the set
- *
- * Return: the snapshot.
- */
+/* Take a snapshot of a whole set. */
 struct snapset_snapshot *take(struct snapset *set);
 
 static inline uint64_t generation_of(const struct snapset_snapshot *snapshot)

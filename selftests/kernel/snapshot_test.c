@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <sys/param.h>
+#include <sys/personality.h>
 #include <sys/ptrace.h>
 #include <sys/resource.h>
 #include <sys/sendfile.h>
@@ -72,7 +73,7 @@ static int touch(char *address, bool store)
 	return WTERMSIG(status);
 }
 
-TEST_F(sets, empty)
+TEST_F(types, empty)
 {
 	struct snapset_snapshot *snapshot = take(self->set);
 	struct snapset_header header[2];
@@ -84,7 +85,7 @@ TEST_F(sets, empty)
 	EXPECT_EQ(0, header->count);
 }
 
-TEST_F(sets, outlives_its_set_and_descriptor)
+TEST_F(keyed, outlives_its_set_and_descriptor)
 {
 	struct specimen it = specimen_of(self->set);
 
@@ -105,7 +106,7 @@ TEST_F(sets, outlives_its_set_and_descriptor)
 	EXPECT_EQ(0, memcmp(it.copy, it.map, it.size));
 }
 
-TEST_F(sets, read_and_seek)
+TEST_F(types, read_and_seek)
 {
 	struct specimen it = specimen_of(self->set);
 	int twin = snapset_snapshot_fd(take(self->set));
@@ -172,6 +173,38 @@ TEST_F(sets, no_writable_mapping)
 	check_intact(&it);
 }
 
+TEST_F(sets, no_executable_mapping)
+{
+	struct specimen it = specimen_of(self->set);
+	const int code = PROT_READ | PROT_EXEC;
+
+	EXPECT_EQ(-EPERM, outcome((long)mmap(NULL, it.size, code, MAP_SHARED,
+					     it.fd, 0)));
+	EXPECT_EQ(-EACCES, outcome(mprotect(it.map, it.size, code)));
+	/* A process to which reading implies executing can still read. */
+	ASSERT_LE(0, personality(READ_IMPLIES_EXEC));
+	check_run(take(self->set), 0, KEYS);
+}
+
+TEST_F(sets, spliced_and_sent)
+{
+	struct specimen it = specimen_of(self->set);
+	int file = memfd_create("copy", 0), ends[2];
+	char *bytes = calloc(1, it.size);
+	loff_t offset = 8;
+
+	ASSERT_EQ(it.size, sendfile(file, it.fd, NULL, 2 * it.size));
+	ASSERT_EQ(it.size, pread(file, bytes, it.size, 0));
+	EXPECT_EQ(0, memcmp(it.copy, bytes, it.size));
+
+	/* What is in a pipe outlasts the snapshot. */
+	ASSERT_EQ(0, pipe(ends));
+	ASSERT_EQ(5000, splice(it.fd, &offset, ends[1], NULL, 5000, 0));
+	snapset_snapshot_close(it.snapshot);
+	ASSERT_EQ(5000, read(ends[0], bytes, it.size));
+	EXPECT_EQ(0, memcmp(it.copy + 8, bytes, 5000));
+}
+
 TEST_F(sets, no_write_through_the_kernel)
 {
 	struct specimen it = specimen_of(self->set);
@@ -235,7 +268,7 @@ TEST_F(sets, no_write_through_a_descriptor)
 	}
 }
 
-TEST_F(sets, shared_until_the_set_changes)
+TEST_F(keyed, shared_until_the_set_changes)
 {
 	struct specimen it = specimen_of(self->set);
 	struct snapset_snapshot *same, *newer;

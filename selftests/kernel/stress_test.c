@@ -19,6 +19,8 @@
 static struct windows windows;
 /* Holds the n keys from n, for some n, and changes only by exchange. */
 static struct snapset *swapped;
+/* Each value is a multiple of its key, and each entry soon expires. */
+static struct snapset *counters;
 static enum snapset_type type;
 
 /* Return: whether a call succeeded. It may lack memory, or be stopped. */
@@ -43,7 +45,7 @@ static struct snapset_snapshot *insist(struct snapset *set, const void *from,
 static bool slide(int lane)
 {
 	uint64_t from = LANE(lane), to = LANE(lane + 1) - 1;
-	bool ranged = type == SNAPSET_TYPE_SKIPLIST, moved = false;
+	bool ranged = type_is(type, TYPE_ORDERED), moved = false;
 	struct snapset_snapshot *snapshot =
 		insist(windows.set, ranged ? &from : NULL, ranged ? &to : NULL);
 	struct window window = window_check(&windows, snapshot, lane);
@@ -98,7 +100,7 @@ static bool scan(void)
 					  .entries = PTR(entries),
 					  .capacity = ARRAY_SIZE(entries) };
 
-	if (type == SNAPSET_TYPE_SKIPLIST)
+	if (type_is(type, TYPE_ORDERED))
 		args.flags = random_below(2) * SNAPSET_SCAN_REVERSE;
 	for (int page = 0; page < 20; page++) {
 		if (!went_through(raw_call(snapset_fd(windows.set),
@@ -139,6 +141,73 @@ static bool exchange(void)
 static bool dump_swapped(void)
 {
 	check_swapped(swapped);
+	return true;
+}
+
+static uint64_t sum_of(struct snapset *set)
+{
+	struct snapset_snapshot *snapshot = insist(set, NULL, NULL);
+	const uint64_t *entry;
+	uint64_t sum = 0;
+
+	for (size_t i = 0; (entry = snapset_snapshot_key(snapshot, i)); i++) {
+		CHECK_EQ(0, entry[1] % entry[0]);
+		sum += entry[1];
+	}
+	snapset_snapshot_close(snapshot);
+	return sum;
+}
+
+static bool count_up(void)
+{
+	struct snapset_times times = { .size = sizeof(times) };
+	bool done = false;
+
+	for (int i = 0; i < 100; i++) {
+		uint64_t key = 1 + random_below(300), value = key;
+
+		times.timeout = random_below(50) * MS;
+		done |= went_through(
+			snapset_apply(counters,
+				      i % 8 ? SNAPSET_OP_INCREMENT :
+					      SNAPSET_OP_RENEW,
+				      &key, &value, &times));
+		if (i % 8 && value % key)
+			fail("counter %ju is %ju", (uintmax_t)key,
+			     (uintmax_t)value);
+	}
+	return done;
+}
+
+static bool collect(void)
+{
+	struct snapset *parcel;
+	int err = snapset_drain(counters, SNAPSET_DRAIN_LEFTOVER, &parcel);
+
+	if (err == -ENOENT)
+		err = snapset_drain(counters, 0, &parcel);
+	if (!went_through(err))
+		return false;
+	CHECK_EQ(sum_of(parcel), sum_of(parcel));
+	if (random_below(4))
+		CHECK_EQ(0, snapset_confirm(parcel));
+	snapset_close(parcel);
+	return true;
+}
+
+static bool watch(void)
+{
+	uint64_t before, after;
+	int err;
+
+	if (!went_through(snapset_count(counters, NULL, &before)))
+		return false;
+	count_up();
+	err = snapset_wait(counters, before, 100);
+	if (err == -ETIMEDOUT || !went_through(err) ||
+	    !went_through(snapset_count(counters, NULL, &after)))
+		return false;
+	CHECK_LE(before, after);
 	return true;
 }
 
@@ -204,6 +273,10 @@ static const struct role {
 	{ "exchanger", exchange },
 	{ "exchanger", exchange },
 	{ "dumper of exchanges", dump_swapped },
+	{ "counter", count_up },
+	{ "drainer", collect },
+	{ "drainer", collect },
+	{ "watcher", watch },
 	{ "creator", recreate },
 	{ "hog", hog },
 };
@@ -287,6 +360,7 @@ TEST_F(sets, harassed_workers)
 	windows = (struct windows){ self->set, 2, 500 };
 	windows_fill(&windows);
 	swapped = create_set(NULL, type);
+	counters = create_timed(type, 20 * MS);
 	random_stream(type);
 
 	for (size_t i = 0; i < WORKERS; i++)
@@ -299,6 +373,9 @@ TEST_F(sets, harassed_workers)
 	drain(self->set, LANE(BALLAST_LANE), BALLAST);
 	EXPECT_GE(windows.lanes * (windows.width + 1), count_of(self->set));
 	EXPECT_EQ(0, stat_of(self->set).out_snapshots);
+	AWAIT(!count_of(counters));
+	EXPECT_EQ(stat_of(counters).out_parcels,
+		  stat_of(counters).out_leftovers);
 }
 
 TEST_HARNESS_MAIN

@@ -17,7 +17,7 @@
 #include <unistd.h>
 
 #include "check.h"
-#include "machine.h"
+#include "files.h"
 #include "tasks.h"
 
 #define THREADS_MAX 64

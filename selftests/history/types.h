@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The types of set. A line here puts a type through the model, the allocation
+ * failures, the scheduler, the frozen thread and the recorder, and asks for its
+ * mutants in selftests/user/mutants.d/NAME.sh.
+ */
+#ifndef HISTORY_TYPES_H
+#define HISTORY_TYPES_H
+
+#include <linux/snapset.h>
+#include <stddef.h>
+#include <string.h>
+
+/* It lists its keys in order, within bounds and backwards. */
+#define TYPE_ORDERED (1U << 0)
+/* It takes net keys. */
+#define TYPE_PREFIXES (1U << 1)
+/* It takes pushes and pops instead of keys, and lists its entries in order. */
+#define TYPE_QUEUE (1U << 2)
+/* It gets the long runs. */
+#define TYPE_MAIN (1U << 3)
+
+/**
+ * struct set_type - what the tests know of a type
+ * @name: as snapctl spells it
+ * @id: its number
+ * @traits: TYPE_*
+ * @capacity: the most entries that it ever holds, or 0 if there is no such limit
+ * @reaches: functions of its own, between spaces, in each of which the scheduler
+ *	must have had the chance to switch threads
+ */
+struct set_type {
+	const char *name;
+	enum snapset_type id;
+	unsigned int traits;
+	unsigned int capacity;
+	const char *reaches;
+};
+
+static const struct set_type set_types[] = {
+	/* clang-format off */
+	{ "skiplist", SNAPSET_TYPE_SKIPLIST, TYPE_ORDERED | TYPE_MAIN, 0, "" },
+	{ "hash", SNAPSET_TYPE_HASH, TYPE_MAIN, 0, "" },
+	/* clang-format on */
+};
+
+#define for_each_set_type(type)                                         \
+	for (type = set_types;                                          \
+	     type < set_types + sizeof(set_types) / sizeof(*set_types); \
+	     type++)
+
+static inline const struct set_type *set_type_named(const char *name)
+{
+	const struct set_type *type;
+
+	for_each_set_type(type)
+		if (!strcmp(type->name, name))
+			return type;
+	return NULL;
+}
+
+#endif /* HISTORY_TYPES_H */
