@@ -65,7 +65,7 @@ static bool batch_put(const struct batch *batch, u64 array, const void *from,
 
 static int batch_check_op(const struct batch *batch, u32 op)
 {
-	if (op < SNAPSET_OP_INSERT || op > SNAPSET_OP_POP)
+	if (op < SNAPSET_OP_INSERT || op > SNAPSET_OP_LAST)
 		return -EINVAL;
 	return snapset_op_check(op, batch->shape, batch->args.values) ?:
 		       snapset_op_updates(op) && !batch->writable     ? -EBADF :
@@ -104,7 +104,7 @@ static int batch_read_ops(struct batch *batch, unsigned int *count)
 	for (i = 0; i < *count; i++) {
 		u8 op = batch->ops[i];
 
-		if (op <= SNAPSET_OP_POP && batch->kinds & BIT(op))
+		if (op <= SNAPSET_OP_LAST && batch->kinds & BIT(op))
 			continue;
 		err = batch_admit(batch, op);
 		if (err) {
@@ -174,7 +174,7 @@ static int batch_write(struct batch *batch, unsigned int count)
 	u64 keys = 0, values = 0;
 	unsigned int op;
 
-	for_each_set_bit(op, &batch->kinds, SNAPSET_OP_POP + 1) {
+	for_each_set_bit(op, &batch->kinds, SNAPSET_OP_LAST + 1) {
 		if (snapset_op_gives_key(op, batch->shape))
 			keys = args->keys;
 		if (snapset_op_gives_value(op))

@@ -9,6 +9,14 @@
 #include "../core/set.h"
 #include "memory.h"
 
+#define SNAPSET_OP_LAST SNAPSET_OP_APPEND
+
+static inline bool snapset_op_needs_queue(enum snapset_op op)
+{
+	return op == SNAPSET_OP_PUSH || op == SNAPSET_OP_POP ||
+	       op == SNAPSET_OP_APPEND;
+}
+
 static inline bool snapset_op_updates(enum snapset_op op)
 {
 	return op != SNAPSET_OP_LOOKUP && op != SNAPSET_OP_MATCH;
@@ -30,7 +38,7 @@ static inline bool snapset_op_gives_value(enum snapset_op op)
 static inline bool snapset_op_gives_key(enum snapset_op op,
 					const struct snapset_shape *shape)
 {
-	return op == SNAPSET_OP_PUSH || op == SNAPSET_OP_POP ||
+	return snapset_op_needs_queue(op) ||
 	       (op == SNAPSET_OP_MATCH &&
 		shape->key_format == SNAPSET_FORMAT_NET);
 }
@@ -51,8 +59,7 @@ static __always_inline int snapset_op_check(enum snapset_op op,
 	if (op == SNAPSET_OP_INCREMENT &&
 	    shape->value_format != SNAPSET_FORMAT_U64)
 		return -EOPNOTSUPP;
-	if ((op == SNAPSET_OP_PUSH || op == SNAPSET_OP_POP) &&
-	    shape->type != SNAPSET_TYPE_QUEUE)
+	if (snapset_op_needs_queue(op) && shape->type != SNAPSET_TYPE_QUEUE)
 		return -EOPNOTSUPP;
 	if (shape->value_size ? !has_value && snapset_op_stores(op) : has_value)
 		return -EINVAL;

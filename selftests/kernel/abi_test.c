@@ -336,7 +336,7 @@ TEST_F(sets, bad_fields)
 	REFUSED(EEXIST, "insert", key.key, PTR(&scene->present));
 	REFUSED(ENOENT, "delete", key.key, PTR(scene->keys));
 	REFUSED(ENOENT, "lookup", key.key, PTR(scene->keys));
-	REFUSED(EINVAL, "batch", batch.op, SNAPSET_OP_POP + 1);
+	REFUSED(EINVAL, "batch", batch.op, SNAPSET_OP_APPEND + 1);
 	REFUSED(EOPNOTSUPP, "batch", batch.op, SNAPSET_OP_POP);
 	REFUSED(EOPNOTSUPP, "batch", batch.timeout, 1);
 	REFUSED(EOPNOTSUPP, "batch", batch.timeouts, PTR(scene->values));

@@ -81,6 +81,21 @@ TEST(batches_and_limit)
 			    sizeof(values)));
 }
 
+TEST(appends_keep_rising_numbers)
+{
+	uint64_t numbers[] = { 100, 200, 150 }, values[3] = {}, number;
+	struct snapset *queue = create_queue();
+
+	ASSERT_EQ(0, snapset_batch_apply(queue, SNAPSET_OP_APPEND, NULL, 3,
+					 numbers, values, NULL, NULL, NULL));
+	EXPECT_EQ(0, memcmp((uint64_t[]){ 100, 200, 201 }, numbers,
+			    sizeof(numbers)));
+	for (int i = 0; i < 3; i++) {
+		CHECK_EQ(0, snapset_pop(queue, 0, &number, NULL));
+		CHECK_EQ(numbers[i], number);
+	}
+}
+
 TEST(refusals_lose_no_item)
 {
 	struct snapset *queue = create_set(own_name("queue"),

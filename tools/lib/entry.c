@@ -194,7 +194,7 @@ int snapset_batch_apply(struct snapset *set, unsigned int op,
 static bool writes_key(const struct snapset *set, unsigned int op)
 {
 	if (set->shape.type == SNAPSET_TYPE_QUEUE)
-		return op == SNAPSET_OP_PUSH || op == SNAPSET_OP_POP;
+		return op >= SNAPSET_OP_PUSH && op <= SNAPSET_OP_APPEND;
 	return set->shape.key_format == SNAPSET_FORMAT_NET &&
 	       op == SNAPSET_OP_MATCH;
 }

@@ -296,7 +296,7 @@ struct snapset_times {
 /**
  * snapset_apply() - carry out any one operation
  * @set: the set
- * @op: the operation
+ * @op: the operation; %SNAPSET_OP_APPEND is only for batches
  * @key: the key. A match among net keys, a push and a pop write to it.
  * @value: the value to store, or room for the one found; or NULL. An increment has
  *	its amount here, and gets the sum.

@@ -195,7 +195,7 @@ struct snapset_shape {
 /* Deadlines, time-outs, renew and SNAPSET_IOC_CLOCK. */
 #define SNAPSET_FEATURE_DEADLINES (1ULL << 1)
 #define SNAPSET_FEATURE_INCREMENT (1ULL << 2)
-/* Push and pop. */
+/* Push, pop and append. */
 #define SNAPSET_FEATURE_QUEUE (1ULL << 3)
 #define SNAPSET_FEATURE_WATCH (1ULL << 4)
 /* SNAPSET_IOC_DRAIN, PARCEL, CONFIRM and PARK. */
@@ -475,7 +475,7 @@ struct snapset_key_args {
  * @SNAPSET_OP_PUSH: append a value to a queue, and give its number as the key
  * @SNAPSET_OP_POP: remove a queue's first entry, and give its key and value
  * @SNAPSET_OP_APPEND: push, under the key as its number if no number so high has
- *	been given; this restores a saved queue
+ *	been given; this restores a saved queue, and is only for batches
  */
 enum snapset_op {
 	SNAPSET_OP_INSERT = 1,
