@@ -196,7 +196,7 @@ TEST_F(sets, who_pays)
 		 snapshots_to_the_cap(self->set));
 
 	/* The set is root's, so its entries are not this user's to pay for. */
-	fill(self->set, keys, 2 * keys);
+	fill(self->set, keys, 8 * keys);
 	CHECK_LT(MAX_BYTES, stat_of(self->set).out_bytes);
 	/* It may take them away, and then is over its cap until it gives them back. */
 	set = create_set(NULL, variant->type);
@@ -205,7 +205,7 @@ TEST_F(sets, who_pays)
 	CHECK_EQ(-EDQUOT, apply_run(other, SNAPSET_OP_INSERT, 0, keys));
 	CHECK_EQ(-EDQUOT, snapset_exchange(second, other));
 	CHECK_EQ(0, snapset_exchange(self->set, set));
-	CHECK_EQ(3 * keys, count_of(self->set));
+	CHECK_EQ(9 * keys, count_of(self->set));
 	fill(other, 0, keys);
 	_exit(0);
 }
@@ -222,7 +222,7 @@ TEST_F(sets, exchange_respects_the_cap_of_the_set)
 		_exit(0);
 	}
 	set = create_set(NULL, variant->type);
-	fill(set, 0, MAX_BYTES / 32);
+	fill(set, 0, MAX_BYTES / 16);
 	EXPECT_EQ(-EDQUOT, snapset_exchange(open_set(name, 0), set));
 	check_set(open_set(name, 0), 0, 1);
 	EXPECT_EQ(0, snapset_remove(name));
