@@ -249,7 +249,8 @@ static void sample_cpu(const struct race *race, const struct entrant *entrant,
 	void *set = fill_spread(entrant, first, step);
 	uint64_t due;
 
-	nap(CALM_NS);
+	/* What is done once for a new set would weigh nothing in an hour. */
+	nap(10 * options.seconds * BILLION);
 	start = now();
 	used = read_clock(CLOCK_PROCESS_CPUTIME_ID);
 	nap(20 * options.seconds * BILLION);
