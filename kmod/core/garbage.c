@@ -11,8 +11,12 @@
 #include "budget.h"
 #include "host.h"
 
-/* In the place of a bin's objects: it has none, and its work is not queued. */
-#define BIN_IDLE ((struct snapset_garbage *)1)
+/* A closing bin's work is about to leave it idle, unless more comes. */
+enum {
+	BIN_IDLE,
+	BIN_CLOSING,
+	BIN_BUSY
+};
 
 /* A bin may hold one part in this many of a cap or a cgroup. */
 #define GARBAGE_SHARE 16
@@ -34,42 +38,68 @@ void snapset_garbage_exit(void)
 	destroy_workqueue(garbage_workqueue);
 }
 
-/* The caller has woken the bin, or is its work. */
+/* The caller has made the bin busy, or is its work. */
 static void bin_send(struct snapset_bin *bin)
 {
-	bin->waiting = xchg(&bin->filling, NULL);
+	unsigned int i;
+
+	for (i = 0; i < SNAPSET_GARBAGE_LISTS; i++)
+		bin->waiting[i] = xchg(&bin->filling[i], NULL);
 	/* After the xchg(): each object was counted before it was pushed. */
 	bin->waiting_to = READ_ONCE(bin->discarded);
 	queue_rcu_work(garbage_workqueue, &bin->work);
+}
+
+static void bin_free(struct snapset_bin *bin)
+{
+	unsigned int i, rounds = 0;
+	bool more;
+
+	do {
+		more = false;
+		for (i = 0; i < SNAPSET_GARBAGE_LISTS; i++) {
+			struct snapset_garbage *object = bin->waiting[i];
+
+			if (!object)
+				continue;
+			bin->waiting[i] = object->next;
+			prefetchw(object->next);
+			kfree(object);
+			more = true;
+		}
+		if (!(++rounds % 64))
+			cond_resched();
+	} while (more);
 }
 
 static void bin_work(struct work_struct *work)
 {
 	struct snapset_bin *bin = container_of(to_rcu_work(work),
 					       struct snapset_bin, work);
-	struct snapset_garbage *object, *next;
-	unsigned int count = 0;
+	bool more = false;
+	unsigned int i;
 
-	for (object = bin->waiting; object; object = next) {
-		next = object->next;
-		prefetchw(next);
-		kfree(object);
-		if (!(++count % 256))
-			cond_resched();
-	}
+	bin_free(bin);
 	snapset_budget_refund(bin->budget, bin->waiting_to - bin->freed);
 	/* Release: pairs with bin_has_freed(), after which the room is there. */
 	smp_store_release(&bin->freed, bin->waiting_to);
 
+	/* Either we see a new object, or whoever pushed it sees this. */
+	xchg(&bin->state, BIN_CLOSING);
+	for (i = 0; i < SNAPSET_GARBAGE_LISTS; i++)
+		more |= !!READ_ONCE(bin->filling[i]);
+
 	/* An idle bin is no longer ours, and may be gone. */
-	if (cmpxchg(&bin->filling, NULL, BIN_IDLE))
+	if (more ||
+	    cmpxchg(&bin->state, BIN_CLOSING, BIN_IDLE) != BIN_CLOSING) {
+		WRITE_ONCE(bin->state, BIN_BUSY);
 		bin_send(bin);
+	}
 	wake_up_all(&garbage_freed);
 }
 
 void snapset_bin_init(struct snapset_bin *bin, struct snapset_budget *budget)
 {
-	bin->filling = BIN_IDLE;
 	bin->budget = budget;
 	INIT_RCU_WORK(&bin->work, bin_work);
 }
@@ -77,7 +107,7 @@ void snapset_bin_init(struct snapset_bin *bin, struct snapset_budget *budget)
 static bool bin_is_idle(const struct snapset_bin *bin)
 {
 	/* Acquire: pairs with the cmpxchg in bin_work(). */
-	return smp_load_acquire(&bin->filling) == BIN_IDLE;
+	return smp_load_acquire(&bin->state) == BIN_IDLE;
 }
 
 void snapset_bin_destroy(struct snapset_bin *bin)
@@ -90,16 +120,19 @@ bool snapset_garbage_add(struct snapset_budget *budget,
 {
 	struct snapset_bin *bin = &get_cpu_ptr(budget->cpus)->bin;
 	long total = this_cpu_add_return(budget->cpus->bin.discarded, size);
-	struct snapset_garbage *top;
+	unsigned int turn = this_cpu_add_return(budget->cpus->bin.turn, 1);
+	struct snapset_garbage **list, *top;
 
+	list = &bin->filling[turn % SNAPSET_GARBAGE_LISTS];
 	do {
-		top = READ_ONCE(bin->filling);
-		/* Release: pairs with snapset_block_settle(), which may read it. */
-		smp_store_release(&object->next, top == BIN_IDLE ? NULL : top);
-	} while (cmpxchg(&bin->filling, top, object) != top);
+		top = READ_ONCE(*list);
+		/* Release: pairs with snapset_block_help(), which may read it. */
+		smp_store_release(&object->next, top);
+	} while (cmpxchg(list, top, object) != top);
 	put_cpu_ptr(budget->cpus);
 
-	if (unlikely(top == BIN_IDLE))
+	if (unlikely(READ_ONCE(bin->state) != BIN_BUSY) &&
+	    xchg(&bin->state, BIN_BUSY) == BIN_IDLE)
 		bin_send(bin);
 	return total % SNAPSET_GARBAGE_STEP < size;
 }

@@ -18,6 +18,9 @@ struct snapset_budget;
 /* It looks at its allowance each time that a bin has taken this much more. */
 #define SNAPSET_GARBAGE_STEP (32L << 10)
 
+/* A bin deals its objects out to this many lists, to overlap the misses of freeing. */
+#define SNAPSET_GARBAGE_LISTS 8
+
 /* The first member of every object that can be discarded. */
 struct snapset_garbage {
 	struct snapset_garbage *next;
@@ -26,6 +29,8 @@ struct snapset_garbage {
 /**
  * struct snapset_bin - one CPU's garbage
  * @filling: the objects that have come since @waiting was taken
+ * @state: whether @work is queued or running
+ * @turn: picks the next list
  * @discarded: the bytes that have ever been put in; only this CPU writes it
  * @freed: and those that have been freed and refunded
  * @waiting: the objects that @work will free
@@ -34,10 +39,12 @@ struct snapset_garbage {
  * @work: runs after a grace period
  */
 struct snapset_bin {
-	struct snapset_garbage *filling;
+	struct snapset_garbage *filling[SNAPSET_GARBAGE_LISTS];
+	int state;
+	unsigned int turn;
 	long discarded;
 	long freed;
-	struct snapset_garbage *waiting;
+	struct snapset_garbage *waiting[SNAPSET_GARBAGE_LISTS];
 	long waiting_to;
 	struct snapset_budget *budget;
 	struct rcu_work work;

@@ -60,7 +60,7 @@ void shim_free_rcu(void *object);
 #define kvfree_rcu(object, head) shim_free_rcu(object)
 
 /* The distance between two CPUs' copies: lines are fetched in pairs. */
-#define SHIM_PERCPU_STRIDE (2UL * SMP_CACHE_BYTES)
+#define SHIM_PERCPU_STRIDE (4UL * SMP_CACHE_BYTES)
 #define shim_percpu_bytes() ((size_t)SHIM_PERCPU_STRIDE * nr_cpu_ids)
 
 #define alloc_percpu_gfp(type, gfp)                              \
