@@ -21,6 +21,7 @@
 static const struct snapset_type_ops *const set_types[] = {
 	[SNAPSET_TYPE_SKIPLIST] = &snapset_skiplist_type,
 	[SNAPSET_TYPE_HASH] = &snapset_hash_type,
+	[SNAPSET_TYPE_TRIE] = &snapset_trie_type,
 	[SNAPSET_TYPE_LIST] = &snapset_list_type,
 	[SNAPSET_TYPE_WFLIST] = &snapset_wflist_type,
 	[SNAPSET_TYPE_QUEUE] = &snapset_queue_type,

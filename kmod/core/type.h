@@ -99,6 +99,7 @@ struct snapset_type_ops {
 
 extern const struct snapset_type_ops snapset_skiplist_type;
 extern const struct snapset_type_ops snapset_hash_type;
+extern const struct snapset_type_ops snapset_trie_type;
 extern const struct snapset_type_ops snapset_list_type;
 extern const struct snapset_type_ops snapset_wflist_type;
 extern const struct snapset_type_ops snapset_queue_type;

@@ -126,6 +126,12 @@ static inline unsigned long hweight64(u64 bits)
 #define get_unaligned_be32(pointer) \
 	be32toh(get_unaligned((const u32 *)(pointer)))
 
+static inline void put_unaligned_be64(u64 value, void *to)
+{
+	value = htobe64(value);
+	memcpy(to, &value, sizeof(value));
+}
+
 #define ERR_PTR(err) ((void *)(long)(err))
 #define PTR_ERR(pointer) ((long)(pointer))
 #define IS_ERR(pointer) ((unsigned long)(pointer) >= -4095UL)

@@ -1,0 +1,328 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The trie's lookups, updates and walks. trie.h has the design.
+ */
+#include <linux/errno.h>
+#include <linux/minmax.h>
+#include <linux/sched.h>
+
+#include "trie.h"
+
+static struct trie *trie_of(struct snapset_store *store)
+{
+	return container_of(store, struct trie, store);
+}
+
+static __always_inline void trie_search(struct trie *trie,
+					const struct snapset_probe *probe,
+					struct trie_path *path,
+					struct snapset_place *place)
+{
+	trie_find(trie, probe->key, path, place);
+	if (place->block) {
+		trie_prefetch(place->block);
+		snapset_block_search(&trie->store.layout, probe, place);
+	}
+}
+
+static __always_inline int trie_answer(struct trie *trie,
+				       struct snapset_request *request,
+				       const struct snapset_place *place)
+{
+	return place->block ? snapset_answer(&trie->store, request, place) :
+			      SNAPSET_ABSENT;
+}
+
+/* Make the block for an insert. In a gap, it replaces none. */
+static struct snapset_block *trie_add_entry(struct trie *trie,
+					    struct snapset_request *request,
+					    const struct snapset_place *place)
+{
+	struct trie_block none = { .block.offset = sizeof(none) };
+	const struct snapset_place gap = { .block = &none.block };
+	struct snapset_block *block;
+
+	block = snapset_block_edit(&trie->store.layout, request,
+				   place->block ? place : &gap);
+	if (!IS_ERR(block)) {
+		block->prev = place->block;
+		*trie_version(block) = trie_place_version(place) + 1;
+	}
+	return block;
+}
+
+/* As snapset_update() for an absent key, which knows no gaps and no versions. */
+static int trie_insert(struct trie *trie, struct snapset_request *request,
+		       const struct trie_path *path,
+		       const struct snapset_place *place)
+{
+	struct snapset_store *store = &trie->store;
+	struct snapset_block *block;
+	struct snapset_change change = {
+		.kind = SNAPSET_INSERTED,
+		.word = place->slot,
+		.old = place->word,
+		.blocks = &block,
+		.count = 1,
+	};
+	int err;
+
+	if (place->block)
+		snapset_block_commit(store, place->block);
+	err = snapset_check_limit(store, request, place->slot, place->word);
+	if (err)
+		return err;
+
+	block = trie_add_entry(trie, request, place);
+	if (IS_ERR(block))
+		return PTR_ERR(block);
+	if (place->block) {
+		if (path->node && trie_has_nets(trie))
+			snapset_trie_note_reach(trie, path->node,
+						request->probe.key);
+		change.new = (unsigned long)block;
+		err = snapset_install(store, request, &change);
+	} else {
+		err = snapset_trie_branch(trie, request, path, &change);
+	}
+	if (unlikely(err)) {
+		snapset_block_unalloc(request, block);
+		return err;
+	}
+	snapset_give(&store->layout, request,
+		     snapset_block_entry(&store->layout, block, place->index));
+	return SNAPSET_ABSENT;
+}
+
+static noinline int trie_update(struct trie *trie,
+				struct snapset_request *request)
+{
+	struct snapset_store *store = &trie->store;
+	struct snapset_place place;
+	struct trie_path path;
+	int ret;
+
+	do {
+		trie_search(trie, &request->probe, &path, &place);
+		if (!snapset_must_change(store, request, &place))
+			return trie_answer(trie, request, &place);
+
+		if (unlikely(snapset_slot_is_frozen(place.word)))
+			ret = snapset_trie_rebuild(trie, request, &path);
+		else if (place.found)
+			ret = snapset_update(store, request, &place);
+		else if (place.block &&
+			 snapset_block_is_full(store, place.block))
+			ret = snapset_trie_make_room(trie, request, &path,
+						     &place);
+		else
+			ret = trie_insert(trie, request, &path, &place);
+	} while (unlikely(ret == -EAGAIN));
+
+	if (ret == SNAPSET_PRESENT && snapset_op_removes(request->op) &&
+	    snapset_block_is_sparse(store, place.block))
+		snapset_trie_tidy(trie, request);
+	return ret;
+}
+
+static noinline int trie_lookup(struct trie *trie,
+				struct snapset_request *request)
+{
+	struct snapset_place place;
+	struct trie_path path;
+
+	trie_search(trie, &request->probe, &path, &place);
+	return trie_answer(trie, request, &place);
+}
+
+static int trie_apply(struct snapset_store *store,
+		      struct snapset_request *request)
+{
+	struct snapset_probe *probe = &request->probe;
+
+	if (request->op == SNAPSET_OP_MATCH)
+		return snapset_trie_match(trie_of(store), request);
+	probe->rank = snapset_key_rank(&store->layout, probe->key);
+	if (request->op == SNAPSET_OP_LOOKUP)
+		return trie_lookup(trie_of(store), request);
+	return trie_update(trie_of(store), request);
+}
+
+/* Set all of a key's bytes from @depth on. */
+static void trie_fill_key(const struct trie *trie, u8 *key, unsigned int depth,
+			  u8 digit)
+{
+	memset(trie->flip ? key : key + depth, digit,
+	       trie->store.layout.shape.key_size - depth);
+}
+
+/* Make a key that is at a probe, or next to it. */
+static void trie_key_at(const struct trie *trie,
+			const struct snapset_probe *probe, u8 *key)
+{
+	unsigned int size = trie->store.layout.shape.key_size;
+	unsigned int depth = min_t(unsigned int, size, sizeof(u64));
+	u64 rank = min(probe->rank, U64_MAX >> (64 - 8 * depth));
+
+	if (probe->key) {
+		memcpy(key, probe->key, size);
+		return;
+	}
+	trie_fill_key(trie, key, depth, probe->tie == SNAPSET_AFTER ? 0xff : 0);
+	for (; depth--; rank >>= 8)
+		key[depth ^ trie->flip] = rank;
+}
+
+/* Move a key out of the gap that it is in, if the gap's node lies ahead. */
+static bool trie_enter(const struct trie *trie, const struct trie_path *path,
+		       const struct trie_node *node, bool back, u8 *key)
+{
+	const u8 *prefix = trie_prefix(node);
+	unsigned int depth = path->differs;
+
+	if (back !=
+	    (trie_digit(trie, key, depth) > trie_digit(trie, prefix, depth)))
+		return false;
+	for (; depth < node->depth; depth++)
+		key[depth ^ trie->flip] = trie_digit(trie, prefix, depth);
+	trie_fill_key(trie, key, depth, back ? 0xff : 0);
+	return true;
+}
+
+/* Move a key to the nearest beyond its slot. Returns false if there is none. */
+static bool trie_leave(const struct trie *trie, const struct trie_node *node,
+		       const unsigned long *slot, bool back, u8 *key)
+{
+	unsigned int depth = node->depth;
+	int digit = snapset_trie_run_start(node, slot - node->slots + !back);
+
+	for (digit -= back; digit < 0 || digit == TRIE_DIGITS;) {
+		if (!depth--)
+			return false;
+		digit = (int)trie_digit(trie, key, depth) + (back ? -1 : 1);
+	}
+	key[depth ^ trie->flip] = digit;
+	trie_fill_key(trie, key, depth + 1, back ? 0xff : 0);
+	return true;
+}
+
+/* Each step is a search, so that a walk needs no stack. */
+static void trie_walk(struct trie *trie, const struct snapset_probe *near,
+		      const struct snapset_probe *far, bool back,
+		      struct snapset_chunk *chunk)
+{
+	const struct snapset_layout *layout = &trie->store.layout;
+	u8 *key = chunk->resume.key;
+	struct snapset_place place;
+	struct trie_path path;
+	u64 rank;
+
+	trie_key_at(trie, near, key);
+	chunk->count = 0;
+	chunk->last = true;
+	do {
+		int order;
+
+		trie_find(trie, key, &path, &place);
+		if (place.block) {
+			trie_prefetch(place.block);
+			chunk->blocks[chunk->count++] = place.block;
+		}
+		if ((place.block ||
+		     !trie_enter(trie, &path, snapset_slot_pointer(place.word),
+				 back, key)) &&
+		    (!path.node ||
+		     !trie_leave(trie, path.node, place.slot, back, key)))
+			return;
+
+		rank = snapset_key_rank(layout, key);
+		order = snapset_order(layout, rank, key, far);
+		if (back ? order < 0 : order > 0)
+			return;
+	} while (chunk->count < chunk->room);
+
+	chunk->last = false;
+	chunk->resume.probe = (struct snapset_probe){
+		.rank = rank,
+		.key = key,
+		.tie = back ? SNAPSET_AFTER : SNAPSET_BEFORE,
+	};
+}
+
+static void trie_gather(struct snapset_store *store,
+			const struct snapset_probe *low,
+			const struct snapset_probe *high,
+			struct snapset_chunk *chunk)
+{
+	trie_walk(trie_of(store), low, high, false, chunk);
+}
+
+static void trie_gather_back(struct snapset_store *store,
+			     const struct snapset_probe *low,
+			     const struct snapset_probe *high,
+			     struct snapset_chunk *chunk)
+{
+	trie_walk(trie_of(store), high, low, true, chunk);
+}
+
+static int trie_init(struct snapset_store *store,
+		     struct snapset_request *request)
+{
+	struct trie *trie = trie_of(store);
+	struct snapset_block *block;
+	const u64 last = sizeof(u64) - 1;
+
+	/* A number's first byte in memory is its last, or else this gives 0. */
+	if (store->layout.shape.key_format == SNAPSET_FORMAT_U64)
+		trie->flip = *(const u8 *)&last;
+
+	block = snapset_trie_empty_block(trie, request, 0);
+	if (IS_ERR(block))
+		return PTR_ERR(block);
+	trie->root = (unsigned long)block;
+	return 0;
+}
+
+/* Free a slot's block, or put its node on a stack. */
+static void trie_free_slot(unsigned long word, struct snapset_garbage **stack)
+{
+	struct trie_node *node = snapset_slot_pointer(word);
+
+	if (word & TRIE_NODE) {
+		node->garbage.next = *stack;
+		*stack = &node->garbage;
+	} else {
+		kfree(snapset_slot_pointer(word));
+	}
+}
+
+static void trie_destroy(struct snapset_store *store)
+{
+	struct snapset_garbage *stack = NULL;
+
+	trie_free_slot(trie_of(store)->root, &stack);
+	while (stack) {
+		struct trie_node *node = container_of(stack, struct trie_node,
+						      garbage);
+		unsigned int run;
+
+		stack = stack->next;
+		for (run = 0; run < node->count; run++)
+			trie_free_slot(node->slots[run], &stack);
+		kfree(node);
+		cond_resched();
+	}
+}
+
+const struct snapset_type_ops snapset_trie_type = {
+	.store_size = sizeof(struct trie),
+	.block_entries = TRIE_BLOCK_ENTRIES,
+	.small_block_entries = TRIE_SMALL_BLOCK_ENTRIES,
+	.block_bytes = TRIE_BLOCK_BYTES,
+	.prefixes = true,
+	.init = trie_init,
+	.destroy = trie_destroy,
+	.apply = trie_apply,
+	.gather = trie_gather,
+	.gather_back = trie_gather_back,
+};

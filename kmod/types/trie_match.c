@@ -1,0 +1,218 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The longest prefix that covers a key, at one instant.
+ *
+ * The prefixes that can cover a key are its truncations. They sort before it, the
+ * longer the nearer, so if the key's own block has any, it has the longest. Any
+ * other reaches beyond its block, and its length was noted in &trie.reach before it
+ * did. Prefixes that do not nest never reach, unless deletes have made them room.
+ *
+ * A match that has to try those lengths reads several blocks, from the longest
+ * down, and then all of them again. Versions only rise, so if their sum is the same,
+ * no longer prefix came in between, and the answer held at the end of the first
+ * round. A sum, unlike a list of up to 129 slots, takes no room on the stack.
+ */
+#include <linux/minmax.h>
+
+#include "trie.h"
+
+/* A key's first eight bytes are its family and this much of its address. */
+#define MATCH_RANK_BITS 56U
+
+static __always_inline u64 *match_reach(struct trie *trie,
+					const struct snapset_net *net)
+{
+	return trie->reach[net->ip.family == SNAPSET_FAMILY_IPV6];
+}
+
+/* Whether a prefix in one of @node's blocks covers keys outside that block. */
+static bool match_reaches(const struct trie_node *node,
+			  const struct snapset_net *net)
+{
+	/* How many bits of the node's digit the prefix fixes. */
+	int fixed = 8 + net->length - 8 * node->depth;
+	unsigned int digit = ((const u8 *)net)[node->depth];
+
+	if (fixed >= 8 ||
+	    net->length == (net->ip.family == SNAPSET_FAMILY_IPV6 ? 128 : 32))
+		return false;
+	return fixed < 0 ||
+	       trie_run(node, digit) != trie_run(node, digit | 0xff >> fixed);
+}
+
+void snapset_trie_note_reach(struct trie *trie, const struct trie_node *node,
+			     const void *key)
+{
+	const struct snapset_net *net = key;
+	u64 *word, old, bit = BIT_ULL(net->length % 64);
+
+	if (!match_reaches(node, net))
+		return;
+
+	/* The cmpxchg() that installs the block publishes the bit. */
+	word = &match_reach(trie, net)[net->length / 64];
+	do {
+		old = READ_ONCE(*word);
+	} while (!(old & bit) && cmpxchg(word, old, old | bit) != old);
+}
+
+/* Whether @net covers @key, given that their ranks allow it. */
+static __always_inline bool match_rest(const struct snapset_net *net,
+				       const struct snapset_net *key)
+{
+	const u8 *a = net->ip.address, *b = key->ip.address;
+	unsigned int length = net->length;
+	u64 high, low;
+
+	if (length > key->length)
+		return false;
+	if (likely(length <= MATCH_RANK_BITS))
+		return true;
+	high = get_unaligned_be64(a) ^ get_unaligned_be64(b);
+	low = get_unaligned_be64(a + 8) ^ get_unaligned_be64(b + 8);
+	if (length <= 64)
+		return !(high >> (64 - length));
+	return !high && !(low >> (128 - length));
+}
+
+/* The entry of a block's longest prefix that covers @key, or NULL. */
+static __always_inline const u8 *match_block(struct trie *trie,
+					     const struct snapset_block *block,
+					     const struct snapset_net *key)
+{
+	const struct snapset_layout *layout = &trie->store.layout;
+	const u8 *first = snapset_block_entry(layout, block, 0), *entry = first;
+	size_t size = layout->entry_size, left = block->count;
+	u64 rank = get_unaligned_be64(key);
+
+	snapset_block_commit(&trie->store, block);
+	if (!left)
+		return NULL;
+
+	/* Go to the last entry whose rank is not above the key's. */
+	for (; left > 1; left -= left / 2) {
+		const u8 *middle = entry + left / 2 * size;
+
+		entry = get_unaligned_be64(middle) <= rank ? middle : entry;
+	}
+	for (;; entry -= size) {
+		const struct snapset_net *net = (const void *)entry;
+		unsigned int bits = min_t(unsigned int, net->length,
+					  MATCH_RANK_BITS);
+
+		if (!((get_unaligned_be64(entry) ^ rank) >>
+		      (MATCH_RANK_BITS - bits)) &&
+		    match_rest(net, key))
+			return entry;
+		if (entry == first)
+			return NULL;
+	}
+}
+
+/* Cut @net to the next length at which some prefix reaches, if there is one. */
+static bool match_shorten(struct trie *trie, struct snapset_net *net)
+{
+	const u64 *reach = match_reach(trie, net);
+	unsigned int length = net->length;
+	u8 *address = net->ip.address;
+
+	for (;;) {
+		unsigned int last = length - 1;
+		u64 lengths;
+
+		if (!length)
+			return false;
+		lengths = READ_ONCE(reach[last / 64]) << (63 - last % 64);
+		if (lengths) {
+			length = last - (63 - ilog2(lengths));
+			break;
+		}
+		length = last - last % 64;
+	}
+
+	net->length = length;
+	if (length < 64) {
+		put_unaligned_be64(0, address + 8);
+	} else {
+		address += 8;
+		length -= 64;
+	}
+	put_unaligned_be64(get_unaligned_be64(address) & ~(U64_MAX >> length),
+			   address);
+	return true;
+}
+
+/**
+ * struct match_round - one reading of the places where a key's prefixes may be
+ * @entry: the longest that was found, or NULL
+ * @length: that of the truncation that led to it, or 0
+ * @sum: of the places' versions, and one for each, since a length may be new
+ */
+struct match_round {
+	const u8 *entry;
+	unsigned int length;
+	u64 sum;
+};
+
+/* Search for a prefix; or, given the @first round, only sum up its places again. */
+static struct match_round match_round(struct trie *trie,
+				      const struct snapset_net *key,
+				      const struct match_round *first)
+{
+	const struct snapset_block *searched = NULL;
+	struct match_round round = {};
+	struct snapset_net net = *key;
+	struct snapset_place place;
+	struct trie_path path;
+
+	do {
+		trie_find(trie, (const u8 *)&net, &path, &place);
+		round.sum += trie_place_version(&place) + 1;
+		if (!first && place.block && place.block != searched) {
+			searched = place.block;
+			round.entry = match_block(trie, searched, &net);
+		}
+		if (first ? net.length <= first->length : !!round.entry) {
+			round.length = net.length;
+			break;
+		}
+	} while (match_shorten(trie, &net));
+	return round;
+}
+
+static noinline const u8 *match_far(struct trie *trie,
+				    const struct snapset_net *key)
+{
+	struct match_round first;
+
+	do {
+		first = match_round(trie, key, NULL);
+	} while (match_round(trie, key, &first).sum != first.sum);
+	return first.entry;
+}
+
+int snapset_trie_match(struct trie *trie, struct snapset_request *request)
+{
+	const struct snapset_net *key = request->probe.key;
+	struct snapset_place place;
+	struct trie_path path;
+	const u8 *entry = NULL;
+
+	trie_find(trie, request->probe.key, &path, &place);
+	if (place.block) {
+		trie_prefetch(place.block);
+		entry = match_block(trie, place.block, key);
+	}
+	if (!entry) {
+		/* After the slot's acquire, so with all that reached by then. */
+		const u64 *reach = match_reach(trie, key);
+
+		if (READ_ONCE(reach[0]) | READ_ONCE(reach[1]))
+			entry = match_far(trie, key);
+		if (!entry)
+			return SNAPSET_ABSENT;
+	}
+	memcpy(request->key, entry, sizeof(*key));
+	snapset_give(&trie->store.layout, request, entry);
+	return SNAPSET_PRESENT;
+}
