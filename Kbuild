@@ -11,8 +11,13 @@ snapset-y += $(addprefix kmod/types/, hash.o list.o queue.o skiplist.o wflist.o)
 
 # The device layer.
 snapset-y += $(addprefix kmod/dev/, account.o batch.o control.o file.o \
-	holder.o key.o main.o memory.o object.o parcel.o registry.o scan.o \
-	setfile.o snapfile.o watch.o)
+	holder.o key.o main.o memory.o object.o parcel.o registry.o rule.o \
+	scan.o setfile.o snapfile.o watch.o)
+
+# The front ends for the packet path.
+snapset-$(CONFIG_DEBUG_INFO_BTF) += $(addprefix kmod/bpf/, handle.o kfuncs.o)
+obj-$(CONFIG_NETFILTER_XTABLES:y=m) += xt_snapset.o
+xt_snapset-y += kmod/netfilter/main.o
 
 ccflags-y += -I$(src)/uapi -I$(src)/kmod
 ccflags-y += -DSNAPSET_VERSION='"$(shell cat $(src)/tools/VERSION)"'

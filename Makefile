@@ -17,15 +17,17 @@ KMOD_SOURCES := $(wildcard kmod/*.[ch] kmod/*/*.[ch])
 
 # Kbuild would fail, where the module can do without BTF.
 WITHOUT_PAHOLE = $(if $(shell command -v pahole),,CONFIG_DEBUG_INFO_BTF_MODULES=)
+HAVE_XTABLES = $(shell $(CC) $(CPPFLAGS) -E -include xtables.h -xc /dev/null \
+		       >/dev/null 2>&1 && echo y)
 
 SCRIPTS := selftests/scripts
 DURATION ?= 60
 
 ##Building (KDIR= picks the kernel, CC= the compiler, V=1 shows the commands)
-all: snapctl module ## the module, the library and snapctl
+all: snapctl module plugin ## the modules, the library, snapctl and the iptables plugin
 
 # Kbuild writes beside the source, so each kernel gets a tree of links to it.
-module: ## build/kmod/RELEASE/snapset.ko
+module: ## build/kmod/RELEASE/snapset.ko and xt_snapset.ko
 	$(Q)mkdir -p $(KMOD)
 	$(Q)find $(KMOD) -type l -delete
 	$(Q)ln -s $(TOP)/Kbuild $(TOP)/uapi $(TOP)/tools $(KMOD)
@@ -33,12 +35,19 @@ module: ## build/kmod/RELEASE/snapset.ko
 		mkdir -p $(KMOD)/$${file%/*} && ln -s $(TOP)/$$file $(KMOD)/$$file || exit; \
 	done
 	$(Q)$(MAKE) -C $(KDIR) M=$(KMOD) modules $(WITHOUT_PAHOLE)
+	$(Q)tools/packaging/add-btf $(KDIR) $(KMOD)/snapset.ko $(notes)
+	$(Q)[ -e $(KMOD)/xt_snapset.ko ] || \
+		echo "Left out xt_snapset.ko: Linux $(RELEASE) has no xtables." $(notes)
 
 lib: ## build/lib/libsnapset.a and .so
 	$(Q)$(MAKE) -C tools/lib
 
 snapctl: lib ## build/snapctl/snapctl
 	$(Q)$(MAKE) -C tools/snapctl
+
+plugin: lib ## build/iptables/libxt_snapset.so, if libxtables-dev is there
+	$(Q)$(if $(HAVE_XTABLES),$(MAKE) -C tools/iptables, \
+		echo "Left out the iptables plugin: it needs libxtables-dev." $(notes))
 
 clean: ## remove build/
 	$(call show,CLEAN,$(BUILD))rm -rf $(BUILD)
@@ -82,5 +91,5 @@ help:
 	@awk -F ':.* ## ' '/^##/ { print substr($$0, 3) } \
 		/^[a-z-]+:.* ## / { printf "  %-16s%s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
-.PHONY: all module lib snapctl clean demo shell bench test lint test-debug \
+.PHONY: all module lib snapctl plugin clean demo shell bench test lint test-debug \
 	test-mutants test-compat test-install torture help

@@ -70,4 +70,31 @@
 #define system_dfl_wq system_unbound_wq
 #endif
 
+#ifdef CONFIG_DEBUG_INFO_BTF
+#include <linux/btf.h>
+#include <linux/btf_ids.h>
+
+#ifdef CONFIG_DEBUG_INFO_BTF_MODULES
+#define module_has_btf(module) ((module)->btf_data_size != 0)
+#else
+#define module_has_btf(module) false
+#endif
+
+/* The type whose kfuncs all programs can call, or at least tracing ones. */
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 2, 0)
+#define BPF_PROG_TYPE_ANY BPF_PROG_TYPE_UNSPEC
+#else
+#define BPF_PROG_TYPE_ANY BPF_PROG_TYPE_TRACING
+#endif
+
+#ifndef __bpf_kfunc
+#define __bpf_kfunc __used noinline
+#endif
+
+#ifndef BTF_KFUNCS_START
+#define BTF_KFUNCS_START(name) BTF_SET8_START(name)
+#define BTF_KFUNCS_END(name) BTF_SET8_END(name)
+#endif
+#endif /* CONFIG_DEBUG_INFO_BTF */
+
 #endif /* SNAPSET_COMPAT_H */

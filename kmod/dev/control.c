@@ -4,6 +4,7 @@
 #include <linux/module.h>
 #include <linux/sched/signal.h>
 
+#include "../bpf/bpf.h"
 #include "args.h"
 #include "clock.h"
 #include "control.h"
@@ -28,6 +29,8 @@ static long control_version(struct snapset_version_args __user *user)
 	args.out_abi = SNAPSET_ABI_VERSION;
 	args.out_types = snapset_set_types();
 	args.out_features = CONTROL_FEATURES;
+	if (snapset_kfuncs_offered())
+		args.out_features |= SNAPSET_FEATURE_KFUNCS;
 	args.out_user_max_sets = READ_ONCE(snapset_user_max_sets);
 	args.out_user_max_bytes = READ_ONCE(snapset_user_max_bytes);
 	args.out_name_max = SNAPSET_NAME_SIZE - 1;

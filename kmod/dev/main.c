@@ -7,6 +7,7 @@
 #include <linux/miscdevice.h>
 #include <linux/module.h>
 
+#include "../bpf/bpf.h"
 #include "control.h"
 #include "file.h"
 #include "registry.h"
@@ -33,7 +34,7 @@ static int __init snapset_init(void)
 	err = snapset_files_init();
 	if (err)
 		goto err_account;
-	err = misc_register(&snapset_device);
+	err = snapset_kfuncs_init() ?: misc_register(&snapset_device);
 	if (err)
 		goto err_files;
 	return 0;

@@ -5,6 +5,7 @@
 #include <linux/slab.h>
 #include <linux/string.h>
 
+#include "../bpf/bpf.h"
 #include "object.h"
 #include "op.h"
 
@@ -87,6 +88,7 @@ static void object_free(struct kref *refs)
 	struct snapset_object *object =
 		container_of(refs, struct snapset_object, refs);
 
+	snapset_handles_revoke(object);
 	snapset_parcels_destroy(object);
 	mutex_destroy(&object->holders_lock);
 	snapset_set_destroy(&object->set);
@@ -256,6 +258,8 @@ int snapset_object_describe(struct snapset_object *object, bool readable,
 
 		if (err)
 			return err;
+		info->out_failed_updates =
+			atomic64_read(&object->failed_updates);
 	} else {
 		state |= SNAPSET_STATE_UNREADABLE;
 	}

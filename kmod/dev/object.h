@@ -14,6 +14,8 @@
 #include "account.h"
 #include "parcel.h"
 
+struct snapset_handle;
+
 /**
  * struct snapset_owner - who may do what with a set
  * @uid: the owner
@@ -40,6 +42,8 @@ struct snapset_owner {
  * @node: in the registry
  * @rules: the firewall rules that use it; changed under the registry's lock
  * @host_rules: those of them from the initial user namespace; likewise
+ * @handles: its BPF handles
+ * @failed_updates: by packets and BPF programs
  * @holders_lock: protects @holders
  * @holders: all who have access to it
  * @parcels: what has been drained from it
@@ -58,6 +62,8 @@ struct snapset_object {
 	struct rb_node node;
 	u32 rules;
 	u32 host_rules;
+	struct snapset_handle *handles;
+	atomic64_t failed_updates;
 	struct mutex holders_lock; /* Innermost. */
 	struct list_head holders;
 	struct snapset_parcels parcels;
@@ -83,6 +89,20 @@ snapset_object_get(struct snapset_object *object)
 
 /* Drop a reference; may sleep. */
 void snapset_object_put(struct snapset_object *object);
+
+/* snapset_set_apply_atomic(), for callers that have nobody to tell of a failure. */
+static __always_inline int
+snapset_object_apply_atomic(struct snapset_object *object, enum snapset_op op,
+			    void *key, void *value, u64 *deadline)
+{
+	int ret = snapset_set_apply_atomic(&object->set, op, key, value,
+					   deadline);
+
+	if (unlikely(ret < 0) && op != SNAPSET_OP_LOOKUP &&
+	    op != SNAPSET_OP_MATCH)
+		atomic64_inc(&object->failed_updates);
+	return ret;
+}
 
 /* Whether the set's mode lets the caller read it and, if @write, also write. */
 bool snapset_object_may_open(struct snapset_object *object, bool write);

@@ -135,6 +135,29 @@ int snapset_registry_remove(const char *name)
 	return err;
 }
 
+int snapset_registry_pin(struct snapset_object *object, const char *name,
+			 bool host)
+{
+	int err = -ENOENT;
+
+	mutex_lock(&registry_lock);
+	if (registry_lookup(name) == object) {
+		WRITE_ONCE(object->rules, object->rules + 1);
+		object->host_rules += host;
+		err = 0;
+	}
+	mutex_unlock(&registry_lock);
+	return err;
+}
+
+void snapset_registry_unpin(struct snapset_object *object, bool host)
+{
+	mutex_lock(&registry_lock);
+	WRITE_ONCE(object->rules, object->rules - 1);
+	object->host_rules -= host;
+	mutex_unlock(&registry_lock);
+}
+
 void snapset_registry_exit(void)
 {
 	struct snapset_object *object, *next;

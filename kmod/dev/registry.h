@@ -58,4 +58,12 @@ int snapset_registry_remove(const char *name);
  */
 void snapset_registry_exit(void);
 
+/*
+ * Count a firewall rule, so that @object keeps @name. Returns 0, or -ENOENT if that
+ * is not its name. @host is as in &struct snapset_rule.
+ */
+int snapset_registry_pin(struct snapset_object *object, const char *name,
+			 bool host);
+void snapset_registry_unpin(struct snapset_object *object, bool host);
+
 #endif /* SNAPSET_REGISTRY_H */

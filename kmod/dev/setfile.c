@@ -5,6 +5,7 @@
 #include <linux/seq_file.h>
 #include <linux/slab.h>
 
+#include "../bpf/bpf.h"
 #include "args.h"
 #include "clock.h"
 #include "entries.h"
@@ -164,6 +165,7 @@ static const struct setfile_ioctl setfile_ioctls[] = {
 	[SLOT(SNAPSET_IOC_CONFIRM)] = { snapset_ioctl_confirm, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_PARK)] = { setfile_park, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_AUDIT)] = { snapset_ioctl_audit },
+	[SLOT(SNAPSET_IOC_HANDLE)] = { snapset_ioctl_handle, FMODE_READ },
 };
 
 static long setfile_ioctl(struct file *file, unsigned int cmd,

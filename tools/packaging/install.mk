@@ -10,6 +10,12 @@ MANDIR ?= $(PREFIX)/share/man
 LIBEXECDIR ?= $(PREFIX)/libexec
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 UNITDIR ?= $(PREFIX)/lib/systemd/system
+# iptables and fail2ban look only in their own directories, so a system-wide
+# installation puts their files there.
+SYSTEM_WIDE = $(filter /usr /usr/local,$(PREFIX))
+XTABLES = $(if $(SYSTEM_WIDE),$(realpath $(shell $(CC) -print-file-name=libxtables.so.12)))
+XTLIBDIR ?= $(or $(dir $(XTABLES)),$(LIBDIR)/)xtables
+FAIL2BANDIR ?= $(if $(SYSTEM_WIDE),,$(PREFIX))/etc/fail2ban
 MODULEDIR = /lib/modules/$(RELEASE)/updates
 DKMSDIR := /usr/src/snapset-$(VERSION)
 
@@ -29,6 +35,9 @@ define for_each_tool_file
 	$(Q)$(call $(1),template,$(PACKAGING)/snapset.pc.in,$(LIBDIR)/pkgconfig/snapset.pc)
 	$(Q)$(call $(1),data,tools/lib/snapset.h,$(INCLUDEDIR)/snapset.h)
 	$(Q)$(call $(1),data,uapi/linux/snapset.h,$(INCLUDEDIR)/linux/snapset.h)
+	$(Q)$(call $(1),data,uapi/linux/netfilter/xt_snapset.h,$(INCLUDEDIR)/linux/netfilter/xt_snapset.h)
+	$(Q)$(call $(1),data,tools/bpf/snapset_bpf.h,$(INCLUDEDIR)/snapset_bpf.h)
+	$(Q)$(call $(1),template,tools/fail2ban/snapset.conf,$(FAIL2BANDIR)/action.d/snapset.conf)
 	$(Q)$(call $(1),data,Documentation/man/libsnapset.3,$(MANDIR)/man3/libsnapset.3)
 	$(Q)$(call $(1),data,Documentation/man/snapset.4,$(MANDIR)/man4/snapset.4)
 	$(Q)$(call $(1),data,Documentation/man/snapctl.8,$(MANDIR)/man8/snapctl.8)
@@ -42,6 +51,11 @@ define for_each_tool_file
 	done
 endef
 
+define for_each_plugin_file
+	$(Q)$(call $(1),data,$(BUILD)/iptables/libxt_snapset.so,$(XTLIBDIR)/libxt_snapset.so)
+	$(Q)$(call $(1),link,libxt_snapset.so,$(XTLIBDIR)/libxt_SNAPSET.so)
+endef
+
 put_program = install -D -m 755 $(1) $(2)
 put_data = install -D -m 644 $(1) $(2)
 put_link = ln -sf $(1) $(2)
@@ -53,21 +67,27 @@ remove = rm -fv "$(DESTDIR)$(3)"
 live = $(if $(DESTDIR),,[ "$$(id -u)" != 0 ] || { PATH=$$PATH:/usr/sbin:/sbin; $(1); })
 
 ##Installing (DESTDIR=, PREFIX=/usr/local, KDIR=)
-install: install-module install-tools ## the module and the tools
+install: install-module install-tools ## the modules and the tools
 
-install-module: module ## only the module, for one kernel
-	$(Q)$(call put,data,$(KMOD)/snapset.ko,$(MODULEDIR)/snapset.ko)
+install-module: module ## only the modules, for one kernel
+	$(Q)for file in $(KMOD)/*.ko; do \
+		$(call put,data,$$file,$(MODULEDIR)/$${file##*/}) || exit; \
+	done
 	$(Q)$(call live,depmod $(RELEASE))
 
-install-tools: snapctl ## all but the module
+install-tools: snapctl plugin ## all but the modules
 	$(call for_each_tool_file,put)
+	$(if $(HAVE_XTABLES),$(call for_each_plugin_file,put))
 	$(Q)$(call live,ldconfig)
 	$(Q)$(call live,! command -v systemd-sysusers >/dev/null || \
 		systemd-sysusers $(abspath $(PACKAGING)/snapset.sysusers))
 
 install-dkms: ## the module's source, for DKMS
-	$(Q)for file in Kbuild $(KMOD_SOURCES) uapi/linux/snapset.h tools/VERSION; do \
+	$(Q)for file in Kbuild $(KMOD_SOURCES) $(wildcard uapi/*/*.h uapi/*/*/*.h) tools/VERSION; do \
 		$(call put,data,$$file,$(DKMSDIR)/$$file) || exit; \
+	done
+	$(Q)for file in $(PACKAGING)/add-btf $(PACKAGING)/resolve-btf-ids; do \
+		$(call put,program,$$file,$(DKMSDIR)/$$file) || exit; \
 	done
 	$(Q)$(call put,template,$(PACKAGING)/dkms.conf.in,$(DKMSDIR)/dkms.conf)
 
@@ -75,10 +95,12 @@ uninstall: uninstall-tools uninstall-module ## undo install; also uninstall-modu
 
 uninstall-module:
 	$(Q)$(call remove,,,$(MODULEDIR)/snapset.ko)
+	$(Q)$(call remove,,,$(MODULEDIR)/xt_snapset.ko)
 	$(Q)$(call live,[ ! -d /lib/modules/$(RELEASE) ] || depmod $(RELEASE))
 
 uninstall-tools:
 	$(call for_each_tool_file,remove)
+	$(call for_each_plugin_file,remove)
 	$(Q)$(call live,ldconfig)
 
 uninstall-dkms:

@@ -830,8 +830,10 @@ struct snapset_audit_args {
  * @flags: zero
  * @out_handle: what BPF programs call the set; never 0
  *
- * The handle of a read-only descriptor is read-only. Fails with EOPNOTSUPP without
- * %SNAPSET_FEATURE_KFUNCS.
+ * The handle of a read-only descriptor is read-only. It lasts as long as the set,
+ * which it does not keep alive, and serves any program that learns it. A user who
+ * asks again gets the same one. Fails with EDQUOT if the set has 16 handles and
+ * the caller lacks CAP_BPF, and with EOPNOTSUPP without %SNAPSET_FEATURE_KFUNCS.
  */
 struct snapset_handle_args {
 	__u32 size;

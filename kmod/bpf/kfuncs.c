@@ -1,0 +1,226 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The functions that BPF programs call.
+ *
+ * The verifier vouches that each buffer has its size and can be written. It may
+ * lie in a map that others are changing, so the core gets a copy of the key.
+ */
+#include <linux/bpf.h>
+#include <linux/module.h>
+#include <linux/timekeeping.h>
+
+#include "bpf.h"
+#include "handle.h"
+#include "kfuncs.h"
+
+static bool kfuncs_offered __ro_after_init;
+
+static bool op_only_reads(enum snapset_op op)
+{
+	return op == SNAPSET_OP_LOOKUP || op == SNAPSET_OP_MATCH;
+}
+
+static __always_inline bool op_takes_sizes(enum snapset_op op,
+					   const struct snapset_shape *shape,
+					   u32 key_size, u32 value_size)
+{
+	if (key_size != shape->key_size)
+		return false;
+	switch (op) {
+	case SNAPSET_OP_INSERT:
+	case SNAPSET_OP_PUT:
+	case SNAPSET_OP_PUSH:
+		return value_size == shape->value_size;
+	case SNAPSET_OP_LOOKUP:
+	case SNAPSET_OP_MATCH:
+		return value_size == shape->value_size || !value_size;
+	default:
+		return true;
+	}
+}
+
+/* Returns what snapset_set_apply() does, or -ESTALE or -EBADF. */
+static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
+				       const void *key, u32 key_size,
+				       void *value, u32 value_size,
+				       u64 *deadline)
+{
+	u8 copy[SNAPSET_KEY_MAX] __aligned(8) __uninitialized;
+	const struct snapset_handle *handle;
+	int ret;
+
+	rcu_read_lock();
+	handle = snapset_handle_find(number);
+	if (!handle) {
+		ret = -ESTALE;
+	} else if (!op_only_reads(op) && !handle->holder.write) {
+		ret = -EBADF;
+	} else if (!op_takes_sizes(op, &handle->object->set.layout.shape,
+				   key_size, value_size)) {
+		ret = -EINVAL;
+	} else {
+		snapset_copy(copy, key, key_size);
+		ret = snapset_object_apply_atomic(handle->object, op, copy,
+						  value_size ? value : NULL,
+						  deadline);
+		if (op == SNAPSET_OP_MATCH && ret == SNAPSET_PRESENT)
+			snapset_copy((void *)key, copy, key_size);
+	}
+	rcu_read_unlock();
+	return ret;
+}
+
+static int kfunc_found(int ret)
+{
+	return ret == SNAPSET_ABSENT ? -ENOENT : min(ret, 0);
+}
+
+__bpf_kfunc int bpf_snapset_lookup(u64 handle, const void *key, u32 key__sz,
+				   void *value, u32 value__sz)
+{
+	return kfunc_found(kfunc_apply(handle, SNAPSET_OP_LOOKUP, key, key__sz,
+				       value, value__sz, NULL));
+}
+
+__bpf_kfunc int bpf_snapset_match(u64 handle, void *key, u32 key__sz,
+				  void *value, u32 value__sz)
+{
+	return kfunc_found(kfunc_apply(handle, SNAPSET_OP_MATCH, key, key__sz,
+				       value, value__sz, NULL));
+}
+
+__bpf_kfunc int bpf_snapset_insert(u64 handle, const void *key, u32 key__sz,
+				   const void *value, u32 value__sz)
+{
+	int ret = kfunc_apply(handle, SNAPSET_OP_INSERT, key, key__sz,
+			      (void *)value, value__sz, NULL);
+
+	return ret == SNAPSET_PRESENT ? -EEXIST : ret;
+}
+
+__bpf_kfunc int bpf_snapset_put(u64 handle, const void *key, u32 key__sz,
+				const void *value, u32 value__sz)
+{
+	int ret = kfunc_apply(handle, SNAPSET_OP_PUT, key, key__sz,
+			      (void *)value, value__sz, NULL);
+
+	return min(ret, 0);
+}
+
+__bpf_kfunc int bpf_snapset_renew(u64 handle, const void *key, u32 key__sz,
+				  u64 timeout)
+{
+	static const u8 zeros[SNAPSET_VALUE_MAX];
+	u64 deadline = timeout;
+	int ret;
+
+	/* Only the fast clock can be read in every context. */
+	if (timeout &&
+	    check_add_overflow(ktime_get_boot_fast_ns(), timeout, &deadline))
+		deadline = SNAPSET_NEVER;
+	ret = kfunc_apply(handle, SNAPSET_OP_RENEW, key, key__sz, (void *)zeros,
+			  sizeof(zeros), &deadline);
+	return min(ret, 0);
+}
+
+__bpf_kfunc int bpf_snapset_delete(u64 handle, const void *key, u32 key__sz)
+{
+	return kfunc_found(kfunc_apply(handle, SNAPSET_OP_DELETE, key, key__sz,
+				       NULL, 0, NULL));
+}
+
+__bpf_kfunc int bpf_snapset_increment(u64 handle, const void *key, u32 key__sz,
+				      s64 amount, u64 *sum)
+{
+	u64 value = amount;
+	int ret = kfunc_apply(handle, SNAPSET_OP_INCREMENT, key, key__sz,
+			      &value, sizeof(value), NULL);
+
+	if (ret < 0)
+		return ret;
+	put_unaligned(value, sum);
+	return 0;
+}
+
+__bpf_kfunc int bpf_snapset_push(u64 handle, const void *value, u32 value__sz)
+{
+	u64 number = 0;
+	int ret = kfunc_apply(handle, SNAPSET_OP_PUSH, &number, sizeof(number),
+			      (void *)value, value__sz, NULL);
+
+	return min(ret, 0);
+}
+
+__bpf_kfunc s64 bpf_snapset_count(u64 handle)
+{
+	const struct snapset_handle *found;
+	u64 count, generation;
+	int err = -ESTALE;
+
+	rcu_read_lock();
+	found = snapset_handle_find(handle);
+	if (found)
+		err = snapset_set_count_atomic(&found->object->set, &count,
+					       &generation);
+	rcu_read_unlock();
+	return err ?: (s64)count;
+}
+
+BTF_KFUNCS_START(kfunc_ids)
+BTF_ID_FLAGS(func, bpf_snapset_lookup)
+BTF_ID_FLAGS(func, bpf_snapset_match)
+BTF_ID_FLAGS(func, bpf_snapset_insert)
+BTF_ID_FLAGS(func, bpf_snapset_put)
+BTF_ID_FLAGS(func, bpf_snapset_renew)
+BTF_ID_FLAGS(func, bpf_snapset_delete)
+BTF_ID_FLAGS(func, bpf_snapset_increment)
+BTF_ID_FLAGS(func, bpf_snapset_push)
+BTF_ID_FLAGS(func, bpf_snapset_count)
+BTF_KFUNCS_END(kfunc_ids)
+
+BTF_KFUNCS_START(lockless_kfunc_ids)
+BTF_ID_FLAGS(func, bpf_snapset_lookup)
+BTF_ID_FLAGS(func, bpf_snapset_match)
+BTF_KFUNCS_END(lockless_kfunc_ids)
+
+static const struct btf_kfunc_id_set kfuncs = {
+	.owner = THIS_MODULE,
+	.set = &kfunc_ids,
+};
+
+/*
+ * A tracing program can run anywhere. As a rule, each lock that an update may need
+ * is held with interrupts off, which the core sees. On PREEMPT_RT those are
+ * sleeping locks, and nothing tells that this task is inside the allocator and
+ * holds one. There, the verifier must refuse whatever could take a lock.
+ */
+static const struct btf_kfunc_id_set tracing_kfuncs = {
+	.owner = THIS_MODULE,
+	.set = IS_ENABLED(CONFIG_PREEMPT_RT) ? &lockless_kfunc_ids : &kfunc_ids,
+};
+
+int __init snapset_kfuncs_init(void)
+{
+	static const enum bpf_prog_type types[] __initconst = {
+		BPF_PROG_TYPE_XDP,
+		BPF_PROG_TYPE_SCHED_CLS,
+		BPF_PROG_TYPE_SYSCALL,
+	};
+	int i, err;
+
+	/* Without BTF, registering succeeds and does nothing. */
+	if (!module_has_btf(THIS_MODULE))
+		return 0;
+	err = register_btf_kfunc_id_set(BPF_PROG_TYPE_ANY, &tracing_kfuncs);
+	for (i = 0; !err && i < ARRAY_SIZE(types); i++)
+		err = register_btf_kfunc_id_set(types[i], &kfuncs);
+
+	/* BTF that was made for another build of the kernel costs only the kfuncs. */
+	kfuncs_offered = !err;
+	return err == -ENOMEM ? err : 0;
+}
+
+bool snapset_kfuncs_offered(void)
+{
+	return kfuncs_offered;
+}

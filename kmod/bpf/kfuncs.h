@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Programs have their own copy of these, and their description, in
+ * tools/bpf/snapset_bpf.h. The verifier reads a __sz as the size of the buffer
+ * before it.
+ */
+#ifndef SNAPSET_KFUNCS_H
+#define SNAPSET_KFUNCS_H
+
+#include <linux/types.h>
+
+int bpf_snapset_lookup(u64 handle, const void *key, u32 key__sz, void *value,
+		       u32 value__sz);
+int bpf_snapset_match(u64 handle, void *key, u32 key__sz, void *value,
+		      u32 value__sz);
+int bpf_snapset_insert(u64 handle, const void *key, u32 key__sz,
+		       const void *value, u32 value__sz);
+int bpf_snapset_put(u64 handle, const void *key, u32 key__sz, const void *value,
+		    u32 value__sz);
+int bpf_snapset_renew(u64 handle, const void *key, u32 key__sz, u64 timeout);
+int bpf_snapset_delete(u64 handle, const void *key, u32 key__sz);
+int bpf_snapset_increment(u64 handle, const void *key, u32 key__sz, s64 amount,
+			  u64 *sum);
+int bpf_snapset_push(u64 handle, const void *value, u32 value__sz);
+s64 bpf_snapset_count(u64 handle);
+
+#endif /* SNAPSET_KFUNCS_H */

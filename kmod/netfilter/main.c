@@ -1,0 +1,321 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The "snapset" match and the "SNAPSET" target.
+ *
+ * Legacy iptables changes a table by handing in a copy of all its rules, and then
+ * destroying the old ones. Whoever does that may have no access to the sets that
+ * others' rules use. So a rule is bound once, by its author's descriptor, and
+ * gets a number; a copy that bears the number shares the binding.
+ */
+#include <linux/module.h>
+#include <linux/netfilter/x_tables.h>
+#include <linux/netfilter/xt_snapset.h>
+#include <linux/slab.h>
+#include <linux/timekeeping.h>
+#include <linux/xarray.h>
+
+#include "../dev/rule.h"
+#include "key.h"
+
+/* How much of a rule's data says what it does. */
+#define RULE_TEXT_SIZE offsetof(struct xt_snapset_info, fd)
+
+/**
+ * struct xt_snapset_rule - what the copies of a rule share
+ * @hold: its hold on the set
+ * @shape: the set's shape
+ * @copies: how many there are
+ * @family: its NFPROTO_*
+ * @net: its network namespace; only compared
+ * @text: the start of its &struct xt_snapset_info
+ */
+struct xt_snapset_rule {
+	struct snapset_rule hold;
+	struct snapset_shape shape;
+	refcount_t copies;
+	u8 family;
+	const struct net *net;
+	u8 text[RULE_TEXT_SIZE];
+};
+
+/* By number. Its lock also keeps a rule that is found from being freed. */
+static DEFINE_XARRAY_ALLOC1(rules);
+
+static bool rule_is_valid(const struct xt_snapset_info *info)
+{
+	u16 allowed = XT_SNAPSET_DST;
+
+	switch (info->action) {
+	case XT_SNAPSET_MATCH:
+		allowed |= XT_SNAPSET_INVERT;
+		break;
+	case XT_SNAPSET_ADD:
+		allowed |= XT_SNAPSET_TIMEOUT;
+		break;
+	case XT_SNAPSET_DELETE:
+		break;
+	case XT_SNAPSET_COUNT:
+		allowed |= XT_SNAPSET_TIMEOUT | XT_SNAPSET_BYTES;
+		break;
+	default:
+		return false;
+	}
+	return !(info->flags & ~allowed) &&
+	       (!info->timeout || info->flags & XT_SNAPSET_TIMEOUT) &&
+	       strnlen(info->name, sizeof(info->name)) < sizeof(info->name);
+}
+
+static bool rule_suits(const struct xt_snapset_info *info, u8 family,
+		       const struct snapset_shape *shape)
+{
+	if (shape->key_format == SNAPSET_FORMAT_MAC &&
+	    (info->action != XT_SNAPSET_MATCH || info->flags & XT_SNAPSET_DST))
+		return false;
+	if (info->action == XT_SNAPSET_COUNT &&
+	    shape->value_format != SNAPSET_FORMAT_U64)
+		return false;
+	if (info->flags & XT_SNAPSET_TIMEOUT &&
+	    !(shape->flags & SNAPSET_SHAPE_DEADLINES))
+		return false;
+	return xt_snapset_key_suits(shape->key_format, family);
+}
+
+static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family)
+{
+	struct xt_snapset_rule *rule;
+	int err;
+
+	rule = kzalloc(sizeof(*rule), GFP_KERNEL_ACCOUNT);
+	if (!rule)
+		return -ENOMEM;
+	err = snapset_rule_bind(&rule->hold, info->fd, info->name,
+				info->action != XT_SNAPSET_MATCH, net->user_ns);
+	if (err)
+		goto err_free;
+
+	rule->shape = rule->hold.object->set.layout.shape;
+	refcount_set(&rule->copies, 1);
+	rule->family = family;
+	rule->net = net;
+	memcpy(rule->text, info, RULE_TEXT_SIZE);
+	if (rule_suits(info, family, &rule->shape))
+		err = xa_alloc(&rules, &info->id, rule, xa_limit_31b,
+			       GFP_KERNEL);
+	else
+		err = -EPROTOTYPE;
+	if (err)
+		goto err_unbind;
+	info->fd = -1;
+	info->rule = rule;
+	return 0;
+
+err_unbind:
+	snapset_rule_unbind(&rule->hold);
+err_free:
+	kfree(rule);
+	return err;
+}
+
+static int rule_share(struct xt_snapset_info *info, struct net *net, u8 family)
+{
+	struct xt_snapset_rule *rule;
+	int err = -ESTALE;
+
+	xa_lock(&rules);
+	rule = xa_load(&rules, info->id);
+	if (rule && rule->net == net && rule->family == family &&
+	    !memcmp(rule->text, info, RULE_TEXT_SIZE)) {
+		refcount_inc(&rule->copies);
+		info->rule = rule;
+		err = 0;
+	}
+	xa_unlock(&rules);
+	return err;
+}
+
+static int rule_get(struct xt_snapset_info *info, struct net *net, u8 family)
+{
+	if (!rule_is_valid(info))
+		return -EINVAL;
+	return info->id ? rule_share(info, net, family) :
+			  rule_create(info, net, family);
+}
+
+static void rule_put(const struct xt_snapset_info *info)
+{
+	struct xt_snapset_rule *rule = info->rule;
+
+	if (!refcount_dec_and_lock(&rule->copies, &rules.xa_lock))
+		return;
+	__xa_erase(&rules, info->id);
+	xa_unlock(&rules);
+	snapset_rule_unbind(&rule->hold);
+	kfree(rule);
+}
+
+static __always_inline bool rule_key(union xt_snapset_key *key,
+				     const struct xt_snapset_info *info,
+				     const struct sk_buff *skb)
+{
+	return xt_snapset_key_read(key, info->rule->shape.key_format, skb,
+				   info->rule->family,
+				   info->flags & XT_SNAPSET_DST);
+}
+
+static bool snapset_mt(const struct sk_buff *skb, struct xt_action_param *par)
+{
+	const struct xt_snapset_info *info = par->matchinfo;
+	union xt_snapset_key key;
+	bool found = rule_key(&key, info, skb) &&
+		     snapset_rule_apply(&info->rule->hold, SNAPSET_OP_MATCH,
+					&key, NULL, NULL) == SNAPSET_PRESENT;
+
+	return found != !!(info->flags & XT_SNAPSET_INVERT);
+}
+
+static int snapset_mt_check(const struct xt_mtchk_param *par)
+{
+	struct xt_snapset_info *info = par->matchinfo;
+
+	if (info->action != XT_SNAPSET_MATCH)
+		return -EINVAL;
+	return rule_get(info, par->net, par->family);
+}
+
+static void snapset_mt_destroy(const struct xt_mtdtor_param *par)
+{
+	rule_put(par->matchinfo);
+}
+
+/* 0 leaves the deadline to the set. */
+static u64 rule_deadline(const struct xt_snapset_info *info)
+{
+	if (!(info->flags & XT_SNAPSET_TIMEOUT))
+		return 0;
+	if (!info->timeout)
+		return SNAPSET_NEVER;
+	return ktime_get_boottime_ns() + (u64)info->timeout * NSEC_PER_SEC;
+}
+
+/* An update that fails is counted by the set, and does not stop the packet. */
+static unsigned int snapset_tg(struct sk_buff *skb,
+			       const struct xt_action_param *par)
+{
+	static const u8 zeros[SNAPSET_VALUE_MAX];
+	const struct xt_snapset_info *info = par->targinfo;
+	const struct snapset_rule *hold = &info->rule->hold;
+	u64 amount, deadline = rule_deadline(info);
+	union xt_snapset_key key;
+
+	if (!rule_key(&key, info, skb))
+		return XT_CONTINUE;
+
+	switch (info->action) {
+	case XT_SNAPSET_ADD:
+		snapset_rule_apply(hold, SNAPSET_OP_RENEW, &key, (void *)zeros,
+				   &deadline);
+		break;
+	case XT_SNAPSET_DELETE:
+		snapset_rule_apply(hold, SNAPSET_OP_DELETE, &key, NULL, NULL);
+		break;
+	case XT_SNAPSET_COUNT:
+		amount = info->flags & XT_SNAPSET_BYTES ? skb->len : 1;
+		snapset_rule_apply(hold, SNAPSET_OP_INCREMENT, &key, &amount,
+				   &deadline);
+		break;
+	}
+	return XT_CONTINUE;
+}
+
+static int snapset_tg_check(const struct xt_tgchk_param *par)
+{
+	struct xt_snapset_info *info = par->targinfo;
+
+	if (info->action == XT_SNAPSET_MATCH)
+		return -EINVAL;
+	return rule_get(info, par->net, par->family);
+}
+
+static void snapset_tg_destroy(const struct xt_tgdtor_param *par)
+{
+	rule_put(par->targinfo);
+}
+
+/* Not NFPROTO_UNSPEC, which would let in ARP and bridge frames. */
+static struct xt_match snapset_matches[] __read_mostly = {
+	{
+		.name = "snapset",
+		.family = NFPROTO_IPV4,
+		.match = snapset_mt,
+		.matchsize = sizeof(struct xt_snapset_info),
+		.usersize = offsetof(struct xt_snapset_info, rule),
+		.checkentry = snapset_mt_check,
+		.destroy = snapset_mt_destroy,
+		.me = THIS_MODULE,
+	},
+	{
+		.name = "snapset",
+		.family = NFPROTO_IPV6,
+		.match = snapset_mt,
+		.matchsize = sizeof(struct xt_snapset_info),
+		.usersize = offsetof(struct xt_snapset_info, rule),
+		.checkentry = snapset_mt_check,
+		.destroy = snapset_mt_destroy,
+		.me = THIS_MODULE,
+	},
+};
+
+static struct xt_target snapset_targets[] __read_mostly = {
+	{
+		.name = "SNAPSET",
+		.family = NFPROTO_IPV4,
+		.target = snapset_tg,
+		.targetsize = sizeof(struct xt_snapset_info),
+		.usersize = offsetof(struct xt_snapset_info, rule),
+		.checkentry = snapset_tg_check,
+		.destroy = snapset_tg_destroy,
+		.me = THIS_MODULE,
+	},
+	{
+		.name = "SNAPSET",
+		.family = NFPROTO_IPV6,
+		.target = snapset_tg,
+		.targetsize = sizeof(struct xt_snapset_info),
+		.usersize = offsetof(struct xt_snapset_info, rule),
+		.checkentry = snapset_tg_check,
+		.destroy = snapset_tg_destroy,
+		.me = THIS_MODULE,
+	},
+};
+
+static int __init xt_snapset_init(void)
+{
+	int err;
+
+	err = xt_register_matches(snapset_matches, ARRAY_SIZE(snapset_matches));
+	if (err)
+		return err;
+	err = xt_register_targets(snapset_targets, ARRAY_SIZE(snapset_targets));
+	if (err)
+		xt_unregister_matches(snapset_matches,
+				      ARRAY_SIZE(snapset_matches));
+	return err;
+}
+
+static void __exit xt_snapset_exit(void)
+{
+	xt_unregister_targets(snapset_targets, ARRAY_SIZE(snapset_targets));
+	xt_unregister_matches(snapset_matches, ARRAY_SIZE(snapset_matches));
+	xa_destroy(&rules);
+}
+
+module_init(xt_snapset_init);
+module_exit(xt_snapset_exit);
+
+MODULE_DESCRIPTION("Xtables: match and update snapset's sets");
+MODULE_LICENSE("GPL");
+MODULE_VERSION(SNAPSET_VERSION);
+MODULE_ALIAS("ipt_snapset");
+MODULE_ALIAS("ip6t_snapset");
+MODULE_ALIAS("ipt_SNAPSET");
+MODULE_ALIAS("ip6t_SNAPSET");

@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=dash disable=SC2154 # ../run sources this
+#
+# Debian's fail2ban, set up as Documentation/fail2ban.rst says. ../vm unpacks it.
+
+# shellcheck source=selftests/packet/pages.sh
+. "$here/pages.sh"
+
+install_fail2ban() {
+	cp -R "$FAIL2BAN"/etc "$FAIL2BAN"/usr /
+	sed 's|@SBINDIR@|/usr/sbin|' "$top/tools/fail2ban/snapset.conf" \
+		>/etc/fail2ban/action.d/snapset.conf
+	rm /etc/fail2ban/jail.d/*
+	mkdir -p /var/log /var/run/fail2ban /var/lib/fail2ban
+	: >/var/log/auth.log
+	example fail2ban jail >/etc/fail2ban/jail.local
+	# The test's packets are UDP to port 9.
+	cat >>/etc/fail2ban/jail.local <<-EOF
+		backend = polling
+		logpath = /var/log/auth.log
+		usedns = no
+		ignoreself = false
+		protocol = udp
+		port = 9
+		maxretry = 1
+		bantime = 15
+	EOF
+}
+
+# offend ADDRESS
+offend() {
+	echo "$(date '+%b %e %T') guest sshd[1]: Failed password for root from $1 port 1 ssh2" \
+		>>/var/log/auth.log
+}
+
+is_banned() {
+	snapctl match f2b-sshd "$1" >/dev/null 2>&1
+}
+
+# reached COUNT: so many packets have met the filter's two rules. Sets $fates to how
+# many each took.
+reached() {
+	fates=$(iptables -vxnL INPUT | awk 'NR > 2 { print $1 }' | xargs)
+	[ $((${fates% *} + ${fates#* })) -ge "$1" ]
+}
+
+bans_and_forgets() {
+	trap 'cat /var/log/fail2ban.log; killall fail2ban-server' EXIT
+	install_fail2ban
+	iptables -A INPUT -p udp -j DROP
+	fail2ban-client start
+	offend 10.0.0.1
+	offend 2001:db8::2
+	soon is_banned 10.0.0.1
+	send 10.0.0.1 10.0.0.2 10.0.0.2
+	soon reached 3
+	is '1 2' "$fates"
+	soon grep -q 'Ban 2001:db8::2' /var/log/fail2ban.log
+	soon ip6tables -C INPUT -p udp -m multiport --dports 9 -m snapset --snapset f2b-sshd src \
+		-j REJECT --reject-with icmp6-port-unreachable
+
+	# The kernel ends the ban by itself.
+	killall -STOP fail2ban-server
+	soon fails is_banned 10.0.0.1
+	killall -CONT fail2ban-server
+	send 10.0.0.1
+	soon reached 4
+	is '1 3' "$fates"
+
+	fail2ban-client set sshd bantime -1
+	example fail2ban client >commands
+	sh -ex commands
+	fail2ban-client stop
+	is 0 "$({ iptables -S && ip6tables -S && snapctl list; } | grep -c f2b)"
+	fails grep ERROR /var/log/fail2ban.log
+	trap - EXIT
+}
+
+try 'a log line leads to a ban, which drops packets and expires' bans_and_forgets

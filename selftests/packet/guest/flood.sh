@@ -1,0 +1,94 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=dash disable=SC2154 # ../run sources this
+#
+# What must hold under a flood from two CPUs.
+
+# settled: every packet of the flood has met one of the rules that drop.
+settled() {
+	hits=$(hits)
+	[ $((${hits%% *} + ${hits##* })) -ge "$(flood_sent)" ]
+}
+
+# none_gets_through CREATE-OPTION...: the files "one" and "other" both cover
+# 10.0.0.0/24, and are loaded in turns.
+none_gets_through() {
+	snapctl create list "$@"
+	snapctl load list one
+	rules iptables '-m snapset --snapset list src -j DROP'
+	flood_from 10.0.0.0 10.0.1.0 0 1
+	flood_start
+	for _ in 1 2 3 4 5; do
+		printf 'load list %s --replace\n' other one other one | snapctl batch
+		soon flood_passed $(($(flood_sent) + 100))
+	done
+	flood_stop
+	soon settled
+	is "$(flood_sent) 0" "$hits"
+
+	# The same flood does get past an empty list.
+	snapctl clear list
+	iptables -t raw -Z
+	flood 100
+	soon settled
+	is '0 200' "$hits"
+}
+
+replacing_addresses() {
+	{ seq 0 255 | sed 's/^/10.0.0./' && seq 0 255 | sed 's/^/10.1.0./'; } >one
+	{ seq 0 99 | sed 's/^/10.2.0./' && seq 255 -1 0 | sed 's/^/10.0.0./'; } >other
+	none_gets_through --key ipv4 --type hash
+}
+
+replacing_networks() {
+	seq 0 4 255 | sed 's|.*|10.0.0.&/30|' >one
+	seq 0 255 | sed 's|.*|10.&.0.0/16|' >other
+	none_gets_through --key net
+}
+
+# counters_are_exact TYPE
+counters_are_exact() {
+	local sent
+
+	batch "create packets --key ipv4 --value u64 --type $1" \
+		"create bytes --key ip --value u64 --type $1"
+	rules iptables '-j SNAPSET --count-in packets src' '-j SNAPSET --count-in bytes dst --bytes'
+	flood_from 10.0.0.0 10.0.2.0 0 1
+	flood_start
+	: >packets.log
+	: >bytes.log
+	for _ in 1 2 3 4 5 6; do
+		soon flood_passed $(($(flood_sent) + 100))
+		snapctl dump packets --clear >>packets.log
+		snapctl dump bytes --clear >>bytes.log
+	done
+	flood_stop
+	sent=$(flood_sent)
+	soon arrived "$sent"
+	[ "$(wc -l <bytes.log)" -gt 3 ]
+	snapctl dump packets --clear >>packets.log
+	snapctl dump bytes --clear >>bytes.log
+	is "$sent $((sent * packet_size))" "$(total packets.log; total bytes.log)"
+}
+
+# Each CPU can be adding one entry at the instant when the set becomes full.
+stays_within_limit() {
+	local count failed
+
+	snapctl create few --key ipv4 --type hash --value u64 --max 500
+	rules iptables '-j SNAPSET --count-in few src'
+	flood_from 10.0.0.0 11.0.0.0 0 1
+	flood 2000
+	soon arrived 4000
+	count=$(snapctl count few) failed=$(figure few failed_updates)
+	echo "$count entries"
+	[ "$count" -ge 500 ]
+	[ "$count" -le 501 ]
+	is $((4000 - failed)) "$(snapctl dump few | total)"
+}
+
+try 'no address in both lists gets through a replace' replacing_addresses
+try 'no address in both lists of networks gets through' replacing_networks
+try "a hash set's counters add up across dump --clear" counters_are_exact hash
+use legacy
+try "a skiplist's counters add up across dump --clear" counters_are_exact skiplist
+try 'a flood of new sources stays within the limit' stays_within_limit

@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * snapset for BPF programs. Include vmlinux.h or <linux/types.h> first. The keys
+ * of ip and net sets are the structs of <linux/snapset.h>. A program that calls
+ * these functions needs a licence that is compatible with the GPL.
+ *
+ * A handle comes from snapset_bpf_handle(), and lasts as long as its set. Sizes
+ * must be the set's own. Buffers must be writable, as the stack is, even if they
+ * are only read. For no value, pass any such pointer and a size of 0.
+ *
+ * Each function returns 0, or the negative errno that it names, or one of these:
+ *
+ * - ESTALE: the set is gone, or this was never a handle.
+ * - EBADF: an update through a read-only handle.
+ * - EINVAL: a wrong size, or a key that the set's format forbids.
+ * - EOPNOTSUPP: the set's type or shape does not allow this.
+ * - ENOSPC, EDQUOT, ENOMEM: no room in the set, its user's cap, or memory.
+ * - EBUSY: an update from an interrupt, an NMI, or with interrupts off.
+ * - EAGAIN: the set is an unnamed one in the middle of an exchange.
+ */
+#ifndef SNAPSET_BPF_H
+#define SNAPSET_BPF_H
+
+#include <bpf/bpf_helpers.h>
+
+/* Find a key, and its value unless @value__sz is 0. Or -ENOENT. */
+int bpf_snapset_lookup(__u64 handle, const void *key, __u32 key__sz,
+		       void *value, __u32 value__sz) __ksym;
+
+/*
+ * In a net set, find the longest prefix that covers @key, and put it there; an
+ * address is a prefix of full length. In other sets, a lookup. Or -ENOENT.
+ */
+int bpf_snapset_match(__u64 handle, void *key, __u32 key__sz, void *value,
+		      __u32 value__sz) __ksym;
+
+/* Add a key. Or -EEXIST. */
+int bpf_snapset_insert(__u64 handle, const void *key, __u32 key__sz,
+		       const void *value, __u32 value__sz) __ksym;
+
+/* Add a key, or overwrite its value. */
+int bpf_snapset_put(__u64 handle, const void *key, __u32 key__sz,
+		    const void *value, __u32 value__sz) __ksym;
+
+/*
+ * Add a key with a value of zeros, or keep its value; either way, have it last for
+ * @timeout nanoseconds, the set's default if that is 0, or for ever if it is ~0.
+ */
+int bpf_snapset_renew(__u64 handle, const void *key, __u32 key__sz,
+		      __u64 timeout) __ksym;
+
+/* Remove a key. Or -ENOENT. */
+int bpf_snapset_delete(__u64 handle, const void *key, __u32 key__sz) __ksym;
+
+/* Add to a u64 value, which starts from 0 and wraps, and give the sum. */
+int bpf_snapset_increment(__u64 handle, const void *key, __u32 key__sz,
+			  __s64 amount, __u64 *sum) __ksym;
+
+/* Append a value to a queue. */
+int bpf_snapset_push(__u64 handle, const void *value, __u32 value__sz) __ksym;
+
+/* Returns the exact number of entries, in place of 0. */
+__s64 bpf_snapset_count(__u64 handle) __ksym;
+
+#endif /* SNAPSET_BPF_H */

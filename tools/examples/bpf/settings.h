@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef SETTINGS_H
+#define SETTINGS_H
+
+#include <linux/types.h>
+
+/* What a loader tells its program. It is all of the program's .rodata. */
+struct settings {
+	__u64 handle;
+	__u64 key_size;
+};
+
+#endif /* SETTINGS_H */

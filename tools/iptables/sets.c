@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: MIT
+#include <errno.h>
+#include <snapset.h>
+#include <string.h>
+
+#include "sets.h"
+
+/* One descriptor serves all the rules of an iptables-restore that name a set. */
+struct open_set {
+	struct open_set *next;
+	struct snapset *set;
+	struct snapset_info info;
+	unsigned int flags;
+};
+
+static struct open_set *open_sets;
+
+static bool is_still_named(struct open_set *open)
+{
+	return !snapset_stat(open->set, &open->info) &&
+	       !(open->info.out_state & SNAPSET_STATE_REMOVED);
+}
+
+static const struct open_set *open_set(const char *name, unsigned int flags)
+{
+	struct open_set *open;
+	int err;
+
+	for (open = open_sets; open; open = open->next)
+		if (open->flags == flags && !strcmp(open->info.name, name) &&
+		    is_still_named(open))
+			return open;
+
+	open = xtables_calloc(1, sizeof(*open));
+	open->info.size = sizeof(open->info);
+	open->flags = flags;
+	open->next = open_sets;
+	open_sets = open;
+	err = snapset_open(name, flags, &open->set);
+	if (!err)
+		err = snapset_stat(open->set, &open->info);
+	if (err == -ENOENT)
+		refuse("there is no set '%s'; make it first, with 'snapctl create %s --key net'",
+		       name, name);
+	if (err == -EACCES)
+		refuse("set '%s': permission denied; this rule needs to %s it",
+		       name, flags ? "read" : "write");
+	if (err == -EINVAL)
+		refuse("'%s' cannot be a set's name", name);
+	if (err)
+		refuse("set '%s': %s", name, snapset_strerror(err));
+	return open;
+}
+
+static void check_keys(const struct xt_snapset_info *rule, int family,
+		       enum snapset_format format)
+{
+	switch (format) {
+	case SNAPSET_FORMAT_IP:
+	case SNAPSET_FORMAT_NET:
+		return;
+	case SNAPSET_FORMAT_IPV4:
+		if (family != NFPROTO_IPV4)
+			refuse("set '%s' has only IPv4 addresses; for both families, create it with --key ip or net",
+			       rule->name);
+		return;
+	case SNAPSET_FORMAT_IPV6:
+		if (family != NFPROTO_IPV6)
+			refuse("set '%s' has only IPv6 addresses; for both families, create it with --key ip or net",
+			       rule->name);
+		return;
+	case SNAPSET_FORMAT_MAC:
+		if (rule->action != XT_SNAPSET_MATCH ||
+		    rule->flags & XT_SNAPSET_DST)
+			refuse("set '%s' has MAC addresses, which can only be matched, and only as src",
+			       rule->name);
+		return;
+	default:
+		refuse("the keys of set '%s' are not addresses; create it with --key ipv4, ipv6, ip, net or mac",
+		       rule->name);
+	}
+}
+
+int set_open_for(const struct xt_snapset_info *rule, int family)
+{
+	bool reads = rule->action == XT_SNAPSET_MATCH;
+	const struct open_set *open = open_set(rule->name,
+					       reads ? SNAPSET_OPEN_RDONLY : 0);
+	const struct snapset_shape *shape = &open->info.out_shape;
+
+	check_keys(rule, family, shape->key_format);
+	if (rule->action == XT_SNAPSET_COUNT &&
+	    shape->value_format != SNAPSET_FORMAT_U64)
+		refuse("set '%s' has no counters; create it with --value u64",
+		       rule->name);
+	if (rule->flags & XT_SNAPSET_TIMEOUT &&
+	    !(shape->flags & SNAPSET_SHAPE_DEADLINES))
+		refuse("the entries of set '%s' cannot expire; create it with --timeout",
+		       rule->name);
+	return snapset_fd(open->set);
+}
