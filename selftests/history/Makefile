@@ -4,7 +4,7 @@
 
 include ../../tools/common.mk
 
-$(BUILD)/selftests/history/record: record.c check.c history.c plan.c \
+$(BUILD)/selftests/history/record: record.c check.c coding.c history.c plan.c \
 		$(wildcard *.h) ../../tools/shim/random.h $(LIBSNAPSET_A)
 	@mkdir -p $(@D)
 	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter %.c %.a,$^)

@@ -3,6 +3,8 @@
  * The checker: a depth-first search for an order of the calls that respects real
  * time, and in which a sequential model gives every result. It remembers dead
  * ends, and takes a call that changes nothing as soon as the model agrees with it.
+ * Expiry is a delete that nobody called, which the search may put in wherever no
+ * call that is still to come had returned before the entry's deadline.
  *
  * The weaker levels of iteration are the same search with fewer constraints.
  */
@@ -17,28 +19,30 @@
  * struct state - the model, after some of the calls; has no padding
  * @left: the calls that are not yet placed
  * @generation: each set's generation, or if not @exact the least it can be
- * @values: each set's contents
+ * @entries: each set's contents
+ * @next: the least number that a push may give
  * @exact: a call has shown the generation since the set's last exchange
  * @unmatched: the keys for which the weak scan's result has not yet held
  */
 struct state {
 	__u64 left;
 	__u64 generation[HISTORY_SETS];
-	__u8 values[HISTORY_SETS][HISTORY_KEYS];
-	__u16 exact[HISTORY_SETS];
+	__u16 entries[HISTORY_SETS][HISTORY_KEYS];
+	__u8 next[HISTORY_SETS];
+	__u8 exact[HISTORY_SETS];
 	__u32 unmatched;
 };
 
 /**
  * struct search - what is asked
- * @ops: the calls
- * @limit: the sets' limit
- * @after: for each, the calls that must be placed before it
+ * @history: the calls
+ * @mortal: some entry has a deadline
+ * @after: for each call, the calls that must be placed before it
  * @weak: the scan that may see each key at another time, or -1
  */
 struct search {
-	const struct history_op *ops;
-	unsigned int limit;
+	const struct history *history;
+	bool mortal;
 	__u64 after[HISTORY_OPS];
 	int weak;
 };
@@ -61,11 +65,21 @@ static int take_op(__u64 *ops)
 
 static bool is_update(const struct history_op *op)
 {
-	if (op->full)
+	switch (op->kind) {
+	case HISTORY_INSERT:
+		return !op->full && !op->present;
+	case HISTORY_DELETE:
+	case HISTORY_POP:
+		return op->present;
+	case HISTORY_PUT:
+	case HISTORY_INCREMENT:
+	case HISTORY_RENEW:
+	case HISTORY_PUSH:
+	case HISTORY_EXCHANGE:
+		return !op->full;
+	default:
 		return false;
-	return op->kind == HISTORY_PUT || op->kind == HISTORY_EXCHANGE ||
-	       (op->kind == HISTORY_INSERT && !op->present) ||
-	       (op->kind == HISTORY_DELETE && op->present);
+	}
 }
 
 static bool shows_generation(const struct history_op *op)
@@ -79,25 +93,90 @@ static __u32 differences(const struct state *state, const struct history_op *op)
 	__u32 keys = 0;
 
 	for (int key = op->key; key <= op->high; key++)
-		keys |= (op->seen[key] != state->values[op->set][key]) << key;
+		keys |= (op->seen[key] != state->entries[op->set][key]) << key;
 	return keys;
 }
 
-static unsigned int count_of(const __u8 *values)
+static unsigned int count_of(const __u16 *entries)
 {
 	unsigned int count = 0;
 
 	for (int key = 0; key < HISTORY_KEYS; key++)
-		count += values[key] != 0;
+		count += entries[key] != 0;
 	return count;
 }
 
-static bool model_agrees(const struct state *state, const struct history_op *op,
-			 unsigned int limit)
+/* The key of the entry that a call meets, or -1. */
+static int key_met(const struct history *history, const __u16 *entries,
+		   const struct history_op *op)
 {
-	const __u8 *values = state->values[op->set];
+	int key = op->key;
+
+	if (op->kind == HISTORY_PUSH)
+		return -1;
+	if (op->kind == HISTORY_POP)
+		for (key = 0; key < HISTORY_KEYS - 1 && !entries[key];)
+			key++;
+	if (op->kind == HISTORY_MATCH && history->prefixes)
+		while (!entries[key] && history_parent(key) >= 0)
+			key = history_parent(key);
+	return entries[key] ? key : -1;
+}
+
+/* What an update makes of the entry @old. */
+static __u16 entry_after(const struct history_op *op, __u16 old)
+{
+	unsigned int deadline = HISTORY_DEADLINE(op->entry);
+
+	switch (op->kind) {
+	case HISTORY_DELETE:
+	case HISTORY_POP:
+		return 0;
+	case HISTORY_INCREMENT:
+		return HISTORY_ENTRY(HISTORY_VALUE(old + op->entry),
+				     deadline ?: HISTORY_DEADLINE(old));
+	case HISTORY_RENEW:
+		return HISTORY_ENTRY(HISTORY_VALUE(old ?: op->entry), deadline);
+	default:
+		return op->entry;
+	}
+}
+
+static bool keyed_agrees(const struct history *history,
+			 const struct state *state, const struct history_op *op)
+{
+	const __u16 *entries = state->entries[op->set];
+	int key = key_met(history, entries, op);
+	__u16 met = key < 0 ? 0 : entries[key];
+
+	if (op->full)
+		return history->limit && count_of(entries) >= history->limit &&
+		       !met;
+	if (op->kind == HISTORY_PUSH)
+		return op->given_key >= state->next[op->set];
+	if (op->present != (met != 0))
+		return false;
+
+	switch (op->kind) {
+	case HISTORY_INCREMENT:
+		return op->given == entry_after(op, met);
+	case HISTORY_LOOKUP:
+		return !met || op->given == met;
+	case HISTORY_MATCH:
+	case HISTORY_POP:
+		return !met || (op->given == met && op->given_key == key);
+	default:
+		return true;
+	}
+}
+
+static bool model_agrees(const struct history *history,
+			 const struct state *state, const struct history_op *op)
+{
 	__u64 least = state->generation[op->set];
 
+	if (op->garbled)
+		return false;
 	if (shows_generation(op) &&
 	    (op->generation < least ||
 	     (op->generation > least && state->exact[op->set])))
@@ -105,20 +184,15 @@ static bool model_agrees(const struct state *state, const struct history_op *op,
 
 	switch (op->kind) {
 	case HISTORY_COUNT:
-		return op->count == count_of(values);
+		return op->count == count_of(state->entries[op->set]);
 	case HISTORY_SNAPSHOT:
 	case HISTORY_SCAN:
-		return !op->garbled && !differences(state, op);
+		return !differences(state, op);
 	case HISTORY_EXCHANGE:
+	case HISTORY_TICK:
 		return true;
 	default:
-		if (op->full)
-			return limit && count_of(values) >= limit &&
-			       !values[op->key];
-		if (op->present != (values[op->key] != 0))
-			return false;
-		return op->kind != HISTORY_LOOKUP || !op->present ||
-		       op->value == values[op->key];
+		return keyed_agrees(history, state, op);
 	}
 }
 
@@ -136,8 +210,9 @@ static struct state model_after(const struct state *state,
 
 	if (op->kind == HISTORY_EXCHANGE) {
 		for (int set = 0; set < HISTORY_SETS; set++) {
-			memcpy(next.values[set], state->values[!set],
-			       HISTORY_KEYS);
+			memcpy(next.entries[set], state->entries[!set],
+			       sizeof(next.entries[set]));
+			next.next[set] = state->next[!set];
 			next.generation[set]++;
 			next.exact[set] = false;
 		}
@@ -145,9 +220,14 @@ static struct state model_after(const struct state *state,
 		next.generation[op->set] = op->generation;
 		next.exact[op->set] = true;
 	} else {
-		next.values[op->set][op->key] = op->kind == HISTORY_DELETE ?
-							0 :
-							op->value;
+		bool queued = op->kind == HISTORY_PUSH ||
+			      op->kind == HISTORY_POP;
+		int key = queued ? op->given_key : op->key;
+
+		next.entries[op->set][key] =
+			entry_after(op, state->entries[op->set][key]);
+		if (op->kind == HISTORY_PUSH)
+			next.next[op->set] = key + 1;
 		next.generation[op->set]++;
 	}
 	return next;
@@ -163,7 +243,7 @@ static __u64 place_reads(const struct search *search, struct state *state)
 		choices = 0;
 		for (__u64 rest = left; rest;) {
 			int i = take_op(&rest);
-			const struct history_op *op = &search->ops[i];
+			const struct history_op *op = &search->history->ops[i];
 
 			if (search->after[i] & state->left)
 				continue;
@@ -171,7 +251,7 @@ static __u64 place_reads(const struct search *search, struct state *state)
 				state->unmatched &= differences(state, op);
 				if (!state->unmatched && !op->garbled)
 					state->left &= ~OP(i);
-			} else if (!model_agrees(state, op, search->limit)) {
+			} else if (!model_agrees(search->history, state, op)) {
 				continue;
 			} else if (model_changes(state, op)) {
 				choices |= OP(i);
@@ -193,12 +273,41 @@ static struct dead_end *dead_end_for(const struct state *state)
 	return &dead_ends[hash >> (64 - DEAD_END_BITS)];
 }
 
+static bool place_rest(const struct search *search, struct state *state);
+
+/* Try each expiry that can be next. */
+static bool place_expiry(const struct search *search, const struct state *state)
+{
+	unsigned int clock = HISTORY_TICKS;
+
+	for (__u64 rest = state->left; rest;) {
+		int i = take_op(&rest);
+
+		if (search->history->ops[i].clock < clock)
+			clock = search->history->ops[i].clock;
+	}
+	for (int i = 0; clock && i < HISTORY_SETS * HISTORY_KEYS; i++) {
+		int set = i / HISTORY_KEYS, key = i % HISTORY_KEYS;
+		unsigned int due = HISTORY_DEADLINE(state->entries[set][key]);
+		struct state next;
+
+		if (!due || due > clock)
+			continue;
+		next = *state;
+		next.entries[set][key] = 0;
+		next.generation[set]++;
+		if (place_rest(search, &next))
+			return true;
+	}
+	return false;
+}
+
 static bool place_rest(const struct search *search, struct state *state)
 {
 	__u64 choices = place_reads(search, state);
 	struct dead_end *known;
 
-	if (!choices)
+	if (!state->left || (!choices && !search->mortal))
 		return !state->left;
 	known = dead_end_for(state);
 	if (known->search == searches &&
@@ -207,12 +316,15 @@ static bool place_rest(const struct search *search, struct state *state)
 
 	while (choices) {
 		int i = take_op(&choices);
-		struct state next = model_after(state, &search->ops[i]);
+		struct state next = model_after(state,
+						&search->history->ops[i]);
 
 		next.left &= ~OP(i);
 		if (place_rest(search, &next))
 			return true;
 	}
+	if (search->mortal && place_expiry(search, state))
+		return true;
 	*known = (struct dead_end){ searches, *state };
 	return false;
 }
@@ -222,13 +334,11 @@ static bool can_order(const struct history *history, __u64 ops, __u64 loose,
 		      __u64 reads, int weak)
 {
 	struct state state = { .left = ops, .unmatched = ~0U };
-	struct search search = { .ops = history->ops,
-				 .limit = history->limit,
-				 .weak = weak };
+	struct search search = { .history = history, .weak = weak };
 
 	while (ops) {
 		int i = take_op(&ops);
-		__u64 after = 0;
+		__u64 after = history->ops[i].joined ? OP(i - 1) : 0;
 
 		for (unsigned int j = 0; j < history->count; j++)
 			after |= (__u64)(history->ops[j].returned <
@@ -239,8 +349,17 @@ static bool can_order(const struct history *history, __u64 ops, __u64 loose,
 		if (reads & OP(i))
 			after &= ~loose;
 		search.after[i] = after;
+		search.mortal |= HISTORY_DEADLINE(history->ops[i].entry);
 	}
-	memcpy(state.values, history->initial, sizeof(state.values));
+	for (int i = 0; i < HISTORY_SETS * HISTORY_KEYS; i++) {
+		int set = i / HISTORY_KEYS, key = i % HISTORY_KEYS;
+		__u16 entry = history->initial[set][key];
+
+		state.entries[set][key] = entry;
+		search.mortal |= HISTORY_DEADLINE(entry);
+		if (entry)
+			state.next[set] = key + 1;
+	}
 	searches++;
 	return place_rest(&search, &state);
 }
@@ -252,7 +371,7 @@ bool history_check(const struct history *history, enum history_level level)
 	for (unsigned int i = 0; i < history->count; i++) {
 		const struct history_op *op = &history->ops[i];
 
-		if (op->failed)
+		if (op->failed || !op->called)
 			continue;
 		if (op->kind == HISTORY_SCAN)
 			scans |= OP(i);

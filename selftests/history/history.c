@@ -5,49 +5,61 @@
 #include "history.h"
 
 void history_see(const struct history *history, struct history_op *op,
-		 __u64 key, __u64 value)
+		 __u64 key, __u16 entry)
 {
-	if (key < op->key || key > op->high || op->seen[key] || !value ||
-	    value != (__u8)value ||
-	    (history->ordered && op->count && (key < op->last) != op->back)) {
+	if (key < op->key || key > op->high || op->seen[key] || !entry ||
+	    (history->ordered && op->count &&
+	     (key < op->given_key) != op->back)) {
 		op->garbled = true;
 		return;
 	}
-	op->seen[key] = value;
-	op->last = key;
+	op->seen[key] = entry;
+	op->given_key = key;
 	op->count++;
 }
 
-static void print_entries(const __u8 *values)
+static void print_entry(int key, __u16 entry)
+{
+	printf(" %d=%d", key, HISTORY_VALUE(entry));
+	if (HISTORY_DEADLINE(entry))
+		printf("@%d", HISTORY_DEADLINE(entry));
+}
+
+static void print_entries(const __u16 *entries)
 {
 	printf(" {");
 	for (int key = 0; key < HISTORY_KEYS; key++)
-		if (values[key])
-			printf(" %d=%d", key, values[key]);
+		if (entries[key])
+			print_entry(key, entries[key]);
 	printf(" }");
+}
+
+static void print_keyed(const struct history_op *op)
+{
+	static const char *const verbs[] = {
+		[HISTORY_INSERT] = "insert", [HISTORY_PUT] = "put",
+		[HISTORY_DELETE] = "delete", [HISTORY_LOOKUP] = "lookup",
+		[HISTORY_MATCH] = "match",   [HISTORY_INCREMENT] = "increment",
+		[HISTORY_RENEW] = "renew",   [HISTORY_PUSH] = "push",
+		[HISTORY_POP] = "pop",
+	};
+
+	fputs(verbs[op->kind], stdout);
+	if (op->entry)
+		print_entry(op->kind == HISTORY_PUSH ? op->given_key : op->key,
+			    op->entry);
+	else if (op->kind != HISTORY_POP)
+		printf(" %d", op->key);
+	printf(": %s", op->full ? "full" : op->present ? "present" : "absent");
+	if (op->given) {
+		printf(", gave");
+		print_entry(op->given_key, op->given);
+	}
 }
 
 static void print_call(const struct history_op *op)
 {
-	const char *met = op->full    ? "full" :
-			  op->present ? "present" :
-					"absent";
-
 	switch (op->kind) {
-	case HISTORY_INSERT:
-	case HISTORY_PUT:
-		printf("%s %d=%d: %s",
-		       op->kind == HISTORY_PUT ? "put" : "insert", op->key,
-		       op->value, met);
-		break;
-	case HISTORY_DELETE:
-		printf("delete %d: %s", op->key, met);
-		break;
-	case HISTORY_LOOKUP:
-		printf("lookup %d: %s", op->key, met);
-		if (op->present)
-			printf(", %d", op->value);
-		break;
 	case HISTORY_COUNT:
 		printf("count: %llu, generation %llu", op->count,
 		       op->generation);
@@ -65,7 +77,14 @@ static void print_call(const struct history_op *op)
 	case HISTORY_EXCHANGE:
 		printf("exchange");
 		break;
+	case HISTORY_TICK:
+		printf("tick");
+		break;
+	default:
+		print_keyed(op);
 	}
+	if (op->clock)
+		printf(", by clock %d", op->clock);
 }
 
 static int by_call(const void *a, const void *b)
@@ -96,7 +115,8 @@ void history_print(const struct history *history)
 		printf("# %3llu-%-3llu thread %d, set %d: ", op->called,
 		       op->returned, op->thread, op->set);
 		print_call(op);
-		printf("%s%s%s\n", op->failed ? " (failed)" : "",
+		printf("%s%s%s%s\n", op->joined ? " (same batch)" : "",
+		       op->failed ? " (failed)" : "",
 		       op->garbled ? " (garbled)" : "",
 		       op->returned ? "" : " (has not returned)");
 	}

@@ -13,16 +13,35 @@
 #define HISTORY_KEYS 16
 #define HISTORY_OPS 64
 
+/*
+ * An entry is a value that is not 0 and a deadline, in a __u16; 0 is no entry. A
+ * deadline is a reading of a clock that starts at 0 and ticks a few times, or 0
+ * for never.
+ */
+#define HISTORY_TICKS 3
+#define HISTORY_VALUE_BITS 13
+#define HISTORY_ENTRY(value, deadline) \
+	((deadline) << HISTORY_VALUE_BITS | (value))
+#define HISTORY_VALUE(entry) ((entry) & ((1 << HISTORY_VALUE_BITS) - 1))
+#define HISTORY_DEADLINE(entry) ((entry) >> HISTORY_VALUE_BITS)
+
 /* Each kind is also the letter that stands for it in a plan's roles. */
 enum history_kind {
 	HISTORY_INSERT = 'i',
 	HISTORY_PUT = 'p',
 	HISTORY_DELETE = 'd',
 	HISTORY_LOOKUP = 'l',
+	HISTORY_MATCH = 'm',
+	HISTORY_INCREMENT = 'a',
+	HISTORY_RENEW = 'r',
+	HISTORY_PUSH = '>',
+	HISTORY_POP = '<',
 	HISTORY_COUNT = 'c',
 	HISTORY_SNAPSHOT = 's',
 	HISTORY_SCAN = 'w',
 	HISTORY_EXCHANGE = 'x',
+	/* No call, but time for the clock to tick. */
+	HISTORY_TICK = 't',
 };
 
 /**
@@ -53,18 +72,21 @@ enum history_level {
  * @set: on which set; an exchange takes the other one as its second
  * @key: its key, or the lowest key of an iteration
  * @high: the highest key of an iteration
- * @value: the value that it stores or found; never 0 for a key that is present
+ * @entry: what it stores, or adds; an increment with no deadline keeps the old one
  * @back: a scan goes from high keys to low
- * @called: when it was called
+ * @joined: it is in one batch with the call before it in the array
+ * @called: when it was called; 0 if it never was
  * @returned: when it returned
+ * @clock: what the deadlines' clock read after that
  * @failed: it gave an error, and so must have changed nothing
  * @full: it was refused for the limit
- * @present: it met its key
+ * @present: it met its key; or a match or a pop found one
+ * @given: the entry that a lookup, a match, an increment or a pop gave
+ * @given_key: the key that a match, a push or a pop gave; an iteration's last
  * @count: the number of entries that a count or an iteration gave
  * @generation: the generation that a count or a snapshot gave
- * @seen: the value that an iteration gave for each key, or 0
- * @last: the last key that it gave
- * @garbled: it gave a key twice, out of order, out of range or without a value
+ * @seen: the entry that an iteration gave for each key
+ * @garbled: it gave a key twice, out of order or out of range, or nonsense
  */
 struct history_op {
 	enum history_kind kind;
@@ -72,59 +94,66 @@ struct history_op {
 	__u8 set;
 	__u8 key;
 	__u8 high;
-	__u8 value;
+	__u16 entry;
 	bool back;
+	bool joined;
 
 	__u64 called;
 	__u64 returned;
+	__u8 clock;
 	bool failed;
 	bool full;
 	bool present;
+	__u16 given;
+	__u8 given_key;
 	__u64 count;
 	__u64 generation;
-	__u8 seen[HISTORY_KEYS];
-	__u8 last;
+	__u16 seen[HISTORY_KEYS];
 	bool garbled;
 };
 
 /**
  * struct history - the calls, in any order
  * @ordered: iterations must give their keys in order
+ * @prefixes: the keys nest, as history_parent() says
  * @limit: the sets' limit, or 0. Racing writers may pass it.
- * @initial: the value of each key at the start, or 0
+ * @initial: the entry of each key at the start
  * @count: how many calls there are
  * @ops: the calls
  */
 struct history {
 	bool ordered;
+	bool prefixes;
 	unsigned int limit;
-	__u8 initial[HISTORY_SETS][HISTORY_KEYS];
+	__u16 initial[HISTORY_SETS][HISTORY_KEYS];
 	unsigned int count;
 	struct history_op ops[HISTORY_OPS];
 };
 
-/**
- * history_see() - record the next entry that an iteration gave
- * @history: the history
- * @op: the iteration
- * @key: the entry's key
- * @value: its value
+/*
+ * The longest other prefix that covers @key, or -1. All keys but the last are a
+ * full binary tree, numbered as prefixes sort: each before its children.
  */
-void history_see(const struct history *history, struct history_op *op,
-		 __u64 key, __u64 value);
+static inline int history_parent(unsigned int key)
+{
+	static const signed char parents[HISTORY_KEYS] = { -1, 0,  1,  2, 2, 1,
+							   5,  5,  0,  8, 9, 9,
+							   8,  12, 12, -1 };
 
-/**
- * history_print() - print a history as TAP comments, in order of call
- * @history: the history
- */
+	return parents[key];
+}
+
+/* Record the next key and entry that the iteration @op gave. */
+void history_see(const struct history *history, struct history_op *op,
+		 __u64 key, __u16 entry);
+
+/* Print a history as TAP comments, in order of call. */
 void history_print(const struct history *history);
 
-/**
- * history_check() - judge a history; for one thread at a time
- * @history: the history
- * @scans: the level that its scans must reach
- *
- * Return: true if they do, and all other calls are jointly linearizable.
+/*
+ * Whether the scans reach the level @scans, and all other calls are jointly
+ * linearizable, given that an entry may be deleted at any time from its deadline
+ * on. For one thread at a time.
  */
 bool history_check(const struct history *history, enum history_level scans);
 

@@ -15,10 +15,11 @@
 		__VA_ARGS__                                             \
 	}
 #define KEYED(what, from, to, k, v, met) \
-	CALL(what, from, to, .key = k, .value = v, .present = met)
+	CALL(what, from, to, .key = k, .entry = v, .present = met)
 #define ADDS(from, to, k, v) KEYED(INSERT, from, to, k, v, false)
 #define REMOVES(from, to, k) KEYED(DELETE, from, to, k, 0, true)
-#define FINDS(from, to, k, v) KEYED(LOOKUP, from, to, k, v, (v) != 0)
+#define FINDS(from, to, k, v) \
+	CALL(LOOKUP, from, to, .key = k, .given = v, .present = (v) != 0)
 #define COUNTS(from, to, n, g) \
 	CALL(COUNT, from, to, .count = n, .generation = g)
 #define SNAPS(from, to, g, ...)                              \
@@ -27,8 +28,22 @@
 #define SCANS(from, to, ...) \
 	CALL(SCAN, from, to, .high = 2, .seen = { __VA_ARGS__ })
 #define SWAPS(from, to) CALL(EXCHANGE, from, to, .set = 0)
+#define GIVES(what, from, to, k, v, ...)                                      \
+	CALL(what, from, to, .given_key = k, .given = v, .present = (v) != 0, \
+	     __VA_ARGS__)
+#define MATCHES(from, to, wanted, k, v) \
+	GIVES(MATCH, from, to, k, v, .key = wanted)
+#define SUMS(from, to, amount, sum) \
+	GIVES(INCREMENT, from, to, 0, sum, .entry = amount)
+#define PUSHES(from, to, k, v) CALL(PUSH, from, to, .given_key = k, .entry = v)
+#define POPS(from, to, k, v) GIVES(POP, from, to, k, v)
+#define UNTIL HISTORY_ENTRY
+#define MISSES_AT(time, from, to, k) \
+	CALL(LOOKUP, from, to, .key = k, .clock = time)
+#define COUNTS_AT(time, from, to, n, g) \
+	CALL(COUNT, from, to, .count = n, .generation = g, .clock = time)
 
-/* Set 0 begins as { 0=1 }, and set 1 as { 2=9 }. The limit is 1. */
+/* Set 0 begins as { 0=1 }, and set 1 as { 2=9 }. The limit is 1. Keys nest. */
 static const struct example {
 	const char *name;
 	int level;
@@ -54,9 +69,9 @@ static const struct example {
 	{ "a key is absent during a put", NO_LEVEL,
 	  { KEYED(PUT, 1, 4, 0, 5, true), FINDS(2, 3, 0, 0) } },
 	{ "a failed call changes nothing", HISTORY_LINEARIZABLE,
-	  { CALL(PUT, 1, 2, .value = 5, .failed = true), FINDS(3, 4, 0, 1) } },
+	  { CALL(PUT, 1, 2, .entry = 5, .failed = true), FINDS(3, 4, 0, 1) } },
 	{ "a failed call takes effect", NO_LEVEL,
-	  { CALL(PUT, 1, 2, .value = 5, .failed = true), FINDS(3, 4, 0, 5) } },
+	  { CALL(PUT, 1, 2, .entry = 5, .failed = true), FINDS(3, 4, 0, 5) } },
 	{ "a full set refuses a new key", HISTORY_LINEARIZABLE,
 	  { CALL(PUT, 1, 2, .key = 1, .full = true), FINDS(3, 4, 1, 0) } },
 	{ "a full set refuses a key that it has", NO_LEVEL,
@@ -83,12 +98,12 @@ static const struct example {
 	  { CALL(SNAPSHOT, 1, 2, .key = 0, .high = 0) } },
 	{ "an exchange swaps, and the generation leaps", HISTORY_LINEARIZABLE,
 	  { COUNTS(1, 2, 1, 7), SWAPS(3, 4), SNAPS(5, 6, 99, 0, 0, 9),
-	    CALL(LOOKUP, 7, 8, .set = 1, .value = 1, .present = true) } },
+	    CALL(LOOKUP, 7, 8, .set = 1, .given = 1, .present = true) } },
 	{ "an exchange leaves the generation", NO_LEVEL,
 	  { COUNTS(1, 2, 1, 7), SWAPS(3, 4), COUNTS(5, 6, 1, 7) } },
 	{ "an exchange shows one store in both sets", NO_LEVEL,
 	  { SWAPS(1, 8), FINDS(2, 3, 2, 9),
-	    CALL(LOOKUP, 4, 5, .set = 1, .key = 2, .value = 9, .present = true) } },
+	    CALL(LOOKUP, 4, 5, .set = 1, .key = 2, .given = 9, .present = true) } },
 	{ "a scan that agrees with everything", HISTORY_LINEARIZABLE,
 	  { ADDS(1, 8, 1, 5), FINDS(2, 3, 1, 5), SCANS(4, 5, 1, 5) } },
 	{ "a scan lags behind a lookup", HISTORY_MONOTONIC,
@@ -105,11 +120,68 @@ static const struct example {
 	  { REMOVES(1, 2, 0), SCANS(3, 4, 1) } },
 	{ "a scan gives a key that is inserted afterwards", NO_LEVEL,
 	  { SCANS(1, 2, 1, 5), ADDS(3, 4, 1, 5) } },
+	{ "a batch takes effect in its order", HISTORY_LINEARIZABLE,
+	  { ADDS(1, 4, 1, 5), CALL(PUT, 1, 4, .key = 2, .entry = 6, .joined = true),
+	    SNAPS(2, 3, 1, 1, 5) } },
+	{ "a batch takes effect out of order", NO_LEVEL,
+	  { ADDS(1, 4, 1, 5), CALL(PUT, 1, 4, .key = 2, .entry = 6, .joined = true),
+	    SNAPS(2, 3, 1, 1, 0, 6) } },
+	{ "the longest prefix wins", HISTORY_LINEARIZABLE,
+	  { ADDS(1, 2, 2, 5), MATCHES(3, 4, 4, 2, 5), MATCHES(5, 6, 5, 0, 1),
+	    MATCHES(7, 8, 15, 0, 0) } },
+	{ "a shorter prefix wins", NO_LEVEL,
+	  { ADDS(1, 2, 2, 5), MATCHES(3, 4, 4, 0, 1) } },
+	{ "a prefix matches its sibling", NO_LEVEL,
+	  { ADDS(1, 2, 3, 5), MATCHES(3, 4, 4, 3, 5) } },
+	{ "a match gives one prefix and another's value", NO_LEVEL,
+	  { ADDS(1, 2, 2, 5), MATCHES(3, 4, 4, 0, 5) } },
+	{ "a match misses while its cover is handed over", NO_LEVEL,
+	  { ADDS(2, 3, 2, 5), REMOVES(4, 5, 0), MATCHES(1, 6, 3, 0, 0) } },
+	{ "increments add up, from nothing too", HISTORY_LINEARIZABLE,
+	  { SUMS(1, 4, 5, 13), SUMS(2, 3, 7, 8), REMOVES(5, 6, 0),
+	    CALL(INCREMENT, 7, 8, .entry = 4, .given = 4) } },
+	{ "an increment is lost", NO_LEVEL,
+	  { SUMS(1, 4, 5, 6), SUMS(2, 3, 7, 8) } },
+	{ "a renewal keeps the value, an increment the deadline", HISTORY_LINEARIZABLE,
+	  { KEYED(RENEW, 1, 2, 0, UNTIL(5, 2), true), SUMS(3, 4, 7, UNTIL(8, 2)) } },
+	{ "a renewal overwrites", NO_LEVEL,
+	  { KEYED(RENEW, 1, 2, 0, UNTIL(5, 2), true), FINDS(3, 4, 0, UNTIL(5, 2)) } },
+	{ "an increment drops the deadline", NO_LEVEL,
+	  { KEYED(RENEW, 1, 2, 0, UNTIL(5, 2), true), SUMS(3, 4, 7, 8) } },
+	{ "an entry expires, as one more delete", HISTORY_LINEARIZABLE,
+	  { COUNTS(1, 2, 1, 7), ADDS(3, 4, 1, UNTIL(5, 2)), COUNTS_AT(2, 5, 6, 2, 8),
+	    MISSES_AT(2, 7, 8, 1), COUNTS_AT(2, 9, 10, 1, 9) } },
+	{ "an entry expires early", NO_LEVEL,
+	  { ADDS(1, 2, 1, UNTIL(5, 2)), MISSES_AT(1, 3, 4, 1) } },
+	{ "an entry without a deadline expires", NO_LEVEL,
+	  { ADDS(1, 2, 1, UNTIL(5, 1)), MISSES_AT(3, 3, 4, 0) } },
+	{ "an entry expires for a deadline since replaced", NO_LEVEL,
+	  { ADDS(1, 2, 1, UNTIL(5, 1)),
+	    CALL(RENEW, 3, 4, .key = 1, .entry = UNTIL(6, 3), .present = true, .clock = 1),
+	    MISSES_AT(2, 5, 6, 1) } },
+	{ "an expired entry is hidden, but still counted", NO_LEVEL,
+	  { ADDS(1, 2, 1, UNTIL(5, 1)), MISSES_AT(1, 3, 4, 1), COUNTS_AT(1, 5, 6, 2, 7) } },
+	{ "expiry leaves the generation", NO_LEVEL,
+	  { ADDS(1, 2, 1, UNTIL(5, 1)), COUNTS(3, 4, 2, 7), COUNTS_AT(1, 5, 6, 1, 7) } },
+	{ "a queue gives its items in order", HISTORY_LINEARIZABLE,
+	  { PUSHES(1, 4, 2, 5), PUSHES(2, 3, 1, 6), POPS(5, 8, 1, 6), POPS(6, 7, 0, 1),
+	    POPS(9, 10, 2, 5) } },
+	{ "a pop takes the second item", NO_LEVEL,
+	  { PUSHES(1, 2, 1, 5), POPS(3, 4, 1, 5) } },
+	{ "two pops take one item", NO_LEVEL,
+	  { POPS(1, 3, 0, 1), POPS(2, 4, 0, 1) } },
+	{ "a pop finds a queue empty that never was", NO_LEVEL,
+	  { PUSHES(2, 3, 1, 5), POPS(4, 5, 0, 1), POPS(1, 6, 0, 0) } },
+	{ "a later push gets a lower number", NO_LEVEL,
+	  { PUSHES(1, 2, 2, 5), PUSHES(3, 4, 1, 6) } },
+	{ "a number is used again", NO_LEVEL,
+	  { POPS(1, 2, 0, 1), PUSHES(3, 4, 0, 6) } },
 	/* clang-format on */
 };
 
 static const struct history start = {
 	.ordered = true,
+	.prefixes = true,
 	.limit = 1,
 	.initial = { { 1 }, { 0, 0, 9 } },
 };

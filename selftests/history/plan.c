@@ -4,6 +4,9 @@
 #include "plan.h"
 
 #define ROLES 8
+#define MOST_INTERRUPTS 4
+/* The checker may have to try every subset of the keys that can expire. */
+#define MOST_MORTAL 5
 
 /**
  * struct mix - how to draw a plan
@@ -31,7 +34,7 @@ struct mix {
 static const struct mix mixes[PLAN_MIXES] = {
 	/* clang-format off */
 	[PLAN_ALL] = { "all", { 2, 4 }, { 1, 8 }, 6, 1, false, 1,
-		{ "ipd", "ipd", "id", "ipdl", "lc", "lcsw", "ipdlcsw", "sw" } },
+		{ "ipd", "ipdar", "id", "ipdl", "lmc", "lcsw", "ipdarlmcsw", "sw" } },
 	[PLAN_COUNTERS] = { "counters", { 4, 5 }, { 1, 2 }, 5, 1, false, 0,
 		{ "p", "pl", "pc", "idc", "l", "lc", "c", "c" } },
 	[PLAN_RAISES] = { "raises", { 4, 4 }, { 1, 1 }, 2, 1, false, 4,
@@ -44,6 +47,14 @@ static const struct mix mixes[PLAN_MIXES] = {
 		{ "di", "di", "di", "id", "idi", "dp", "dil", "lswl" } },
 	[PLAN_WALKS] = { "walks", { 3, 4 }, { 4, HISTORY_KEYS }, 6, 1, false, 2,
 		{ "ipd", "sw", "pd", "id", "i", "dds", "s", "w" } },
+	[PLAN_BLOCKS] = { "blocks", { 3, 4 }, { 5, HISTORY_KEYS }, 10, 1, true, 2,
+		{ "di", "scs", "di", "id", "d", "i", "pd", "slw" } },
+	[PLAN_MATCHES] = { "matches", { 3, 4 }, { 3, HISTORY_KEYS }, 7, 1, false, 2,
+		{ "id", "m", "id", "ipd", "d", "i", "m", "mls" } },
+	[PLAN_SUMS] = { "sums", { 3, 4 }, { 1, 4 }, 5, 1, false, 2,
+		{ "a", "ad", "a", "ar", "apd", "al", "lc", "s" } },
+	[PLAN_EXPIRY] = { "expiry", { 3, 4 }, { 1, 7 }, 6, 1, false, 2,
+		{ "tlr", "rpa", "r", "ipd", "tl", "lc", "cs", "iprdlw" } },
 	[PLAN_EXCHANGES] = { "exchanges", { 3, 4 }, { 1, 5 }, 5, 2, false, 1,
 		{ "xc", "x", "xpd", "ipd", "ipdc", "pc", "lcs", "ipdlcsw" } },
 	/* clang-format on */
@@ -59,7 +70,7 @@ static unsigned int draw(__u64 *random, const unsigned int range[2])
 	return range[0] + random_below(random, range[1] - range[0] + 1);
 }
 
-/* Add a call on all keys, with a value that no other call has. */
+/* Add a call on all keys. */
 static struct history_op *add(struct history *history, enum history_kind kind,
 			      unsigned int thread, unsigned int set)
 {
@@ -70,9 +81,39 @@ static struct history_op *add(struct history *history, enum history_kind kind,
 		.thread = thread,
 		.set = set,
 		.high = HISTORY_KEYS - 1,
-		.value = HISTORY_SETS * HISTORY_KEYS + history->count,
 	};
 	return op;
+}
+
+static __u16 draw_entry(const struct plan *plan, unsigned int key,
+			unsigned int value, __u64 *random)
+{
+	if (!(plan->mortal >> key & 1))
+		return value;
+	return HISTORY_ENTRY(value, random_below(random, HISTORY_TICKS + 1));
+}
+
+/* Give a call its key, and any value: one that no other call has. */
+static void aim(struct plan *plan, struct history_op *op, unsigned int key,
+		__u64 *random)
+{
+	unsigned int value = HISTORY_SETS * HISTORY_KEYS + plan->history.count;
+
+	op->key = key;
+	/* In a set without deadlines that is all it would be. */
+	if (op->kind == HISTORY_RENEW && !plan->mortal)
+		op->kind = HISTORY_INSERT;
+	if (strchr("ipar", op->kind))
+		op->entry = draw_entry(plan, key, value, random);
+	plan->sums |= op->kind == HISTORY_INCREMENT;
+}
+
+static bool can_join(const struct history_op *first,
+		     const struct history_op *second)
+{
+	return first->thread == second->thread && first->set == second->set &&
+	       strchr("ipdlmar", first->kind) &&
+	       strchr("ipdlmar", second->kind);
 }
 
 static void bound(struct history_op *op, unsigned int keys, __u64 *random)
@@ -88,7 +129,7 @@ static void bound(struct history_op *op, unsigned int keys, __u64 *random)
 }
 
 static void add_thread(struct plan *plan, const struct mix *mix,
-		       unsigned int thread, __u64 *random)
+		       unsigned int thread, bool bounds, __u64 *random)
 {
 	const char *role =
 		mix->roles[thread < mix->cast ? thread :
@@ -96,6 +137,7 @@ static void add_thread(struct plan *plan, const struct mix *mix,
 	unsigned int calls = mix->calls - random_below(random, mix->calls / 2);
 	unsigned int first = random_below(random, plan->keys);
 	unsigned int letters = strlen(role);
+	bool batches = !random_below(random, 4);
 
 	for (unsigned int i = 0; i < calls; i++) {
 		char kind = role[mix->waves ? i * letters / calls :
@@ -105,24 +147,90 @@ static void add_thread(struct plan *plan, const struct mix *mix,
 					    second);
 
 		if (kind != HISTORY_SNAPSHOT && kind != HISTORY_SCAN)
-			op->key = mix->waves ? (first + i) % plan->keys :
-					       random_below(random, plan->keys);
-		else if (plan->history.ordered)
+			aim(plan, op,
+			    mix->waves ? (first + i) % plan->keys :
+					 random_below(random, plan->keys),
+			    random);
+		else if (bounds)
 			bound(op, plan->keys, random);
+		op->joined = batches && can_join(op - 1, op) &&
+			     random_below(random, 4);
+		/* Whatever the roles, let some time pass. */
+		if (plan->mortal && !i && !thread && kind != HISTORY_TICK)
+			add(&plan->history, HISTORY_TICK, thread, 0);
 	}
 }
 
-void plan_make(struct plan *plan, enum plan_mix which, bool ordered,
-	       __u64 *random)
+static void add_interrupts(struct plan *plan, __u64 *random)
+{
+	for (unsigned int i = 0; i < MOST_INTERRUPTS; i++) {
+		/* The first is always an update. */
+		const char *kinds = i ? "iipddalmc" : "iipdda";
+		char kind = kinds[random_below(random, strlen(kinds))];
+
+		aim(plan,
+		    add(&plan->history, kind, PLAN_INTERRUPT,
+			random_below(random, plan->sets)),
+		    random_below(random, plan->keys), random);
+	}
+}
+
+/* Turn a plan for a set into one for a queue, whose numbers must suffice. */
+static void make_queue(struct plan *plan)
+{
+	struct history *history = &plan->history;
+	unsigned int numbers = 0;
+
+	for (unsigned int set = 0; set < plan->sets; set++) {
+		__u16 *initial = history->initial[set];
+		unsigned int length = 0;
+
+		for (unsigned int key = 0; key < HISTORY_KEYS; key++) {
+			__u16 entry = initial[key];
+
+			initial[key] = 0;
+			if (entry && length < HISTORY_KEYS / 2)
+				initial[length++] = entry;
+		}
+		numbers = length > numbers ? length : numbers;
+	}
+	for (unsigned int i = 0; i < history->count; i++) {
+		struct history_op *op = &history->ops[i];
+
+		if (op->entry && numbers < HISTORY_KEYS) {
+			op->kind = HISTORY_PUSH;
+			numbers++;
+		} else if (strchr("ipdlmar", op->kind)) {
+			op->kind = HISTORY_POP;
+			op->entry = 0;
+		}
+		op->key = 0;
+	}
+	plan->keys = HISTORY_KEYS;
+	plan->sums = false;
+}
+
+void plan_make(struct plan *plan, enum plan_mix which,
+	       const struct set_type *type, __u64 *random)
 {
 	const struct mix *mix = &mixes[which];
 	struct history *history = &plan->history;
 	unsigned int fill = which == PLAN_RAISES ? 4 : random_below(random, 5);
+	bool queue = type->traits & TYPE_QUEUE;
 
 	plan->threads = draw(random, mix->threads);
 	plan->keys = draw(random, mix->keys);
 	plan->sets = mix->sets;
-	history->ordered = ordered;
+	plan->sums = false;
+	plan->mortal = 0;
+	if (!queue && (which == PLAN_EXPIRY ||
+		       (which != PLAN_RAISES && !random_below(random, 8))))
+		for (unsigned int i = 0; i < MOST_MORTAL; i++)
+			plan->mortal |= 1 << random_below(random, plan->keys);
+
+	history->ordered = type->traits & (TYPE_ORDERED | TYPE_QUEUE);
+	history->prefixes = type->traits & TYPE_PREFIXES &&
+			    (which == PLAN_MATCHES || !random_below(random, 3));
 	history->limit = 0;
 	if (plan->sets == 1 && !random_below(random, 16))
 		history->limit = 1 + random_below(random, plan->keys);
@@ -133,14 +241,21 @@ void plan_make(struct plan *plan, enum plan_mix which, bool ordered,
 		for (unsigned int key = 0; key < plan->keys; key++)
 			if (random_below(random, 4) < fill)
 				history->initial[set][key] =
-					1 + set * HISTORY_KEYS + key;
+					draw_entry(plan, key,
+						   1 + set * HISTORY_KEYS + key,
+						   random);
 		add(history, HISTORY_COUNT, PLAN_OPENER, set);
 		/* Then a helper of the very next put has a count to save. */
 		if (which == PLAN_RAISES)
-			add(history, HISTORY_PUT, PLAN_OPENER, set);
+			aim(plan, add(history, HISTORY_PUT, PLAN_OPENER, set),
+			    0, random);
 	}
 	for (unsigned int thread = 0; thread < plan->threads; thread++)
-		add_thread(plan, mix, thread, random);
+		add_thread(plan, mix, thread,
+			   type->traits & TYPE_ORDERED && !queue, random);
+	add_interrupts(plan, random);
 	for (unsigned int set = 0; set < plan->sets; set++)
 		add(history, HISTORY_SNAPSHOT, PLAN_CLOSER, set);
+	if (queue)
+		make_queue(plan);
 }

@@ -7,11 +7,14 @@
 
 #include "../../tools/shim/random.h"
 #include "history.h"
+#include "types.h"
 
 #define PLAN_THREADS 5
 /* The makers of the calls that come before all others, and after. */
 #define PLAN_OPENER PLAN_THREADS
 #define PLAN_CLOSER (PLAN_THREADS + 1)
+/* The maker of calls that interrupt others, and so may not sleep. */
+#define PLAN_INTERRUPT (PLAN_THREADS + 2)
 
 /* Each mix of calls presses on another part of the algorithms. */
 enum plan_mix {
@@ -22,6 +25,10 @@ enum plan_mix {
 	PLAN_KEYS,
 	PLAN_WAVES,
 	PLAN_WALKS,
+	PLAN_BLOCKS,
+	PLAN_MATCHES,
+	PLAN_SUMS,
+	PLAN_EXPIRY,
 	PLAN_EXCHANGES,
 	PLAN_MIXES
 };
@@ -31,33 +38,26 @@ enum plan_mix {
  * @threads: how many threads make calls at once, numbered from 0
  * @sets: how many sets they use
  * @keys: how many keys, from 0
+ * @mortal: a bit for each key that may get a deadline
+ * @sums: there are increments
  * @history: the calls; each thread makes its own in this order
  */
 struct plan {
 	unsigned int threads;
 	unsigned int sets;
 	unsigned int keys;
+	unsigned int mortal;
+	bool sums;
 	struct history history;
 };
 
-/**
- * plan_mix_name() - what a mix is called
- * @mix: the mix
- *
- * Return: a static string.
- */
 const char *plan_mix_name(enum plan_mix mix);
 
-/**
- * plan_make() - draw a plan
- * @plan: filled in
- * @mix: its mix
- * @ordered: the sets are ordered, so that iterations may have bounds
- * @random: the generator's state
- *
- * The opener begins with a count of each set, and the closer takes a snapshot of each.
+/*
+ * Draw a plan of calls that @type offers. The opener begins with a count of each
+ * set, and the closer takes a snapshot of each.
  */
-void plan_make(struct plan *plan, enum plan_mix mix, bool ordered,
-	       __u64 *random);
+void plan_make(struct plan *plan, enum plan_mix mix,
+	       const struct set_type *type, __u64 *random);
 
 #endif /* HISTORY_PLAN_H */

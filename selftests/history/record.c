@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Usage: record [ROUNDS [SEED]]
+ * Usage: record [ROUNDS [SEED [TYPE]]]
  *
  * Run random plans on the loaded module, through libsnapset and on real threads,
- * and judge each history. The seed repeats the plans, but not their timing.
+ * and judge each history. The seed repeats the plans, but not their timing. The
+ * main types get ROUNDS plans each, and the others a fifth as many.
  */
 #include <errno.h>
 #include <pthread.h>
@@ -13,17 +14,20 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "plan.h"
+#include "coding.h"
 #include "../tap.h"
 
 #define DEFAULT_ROUNDS 1000
 /* About one round in a hundred catches a scan, so a short run may go on. */
 #define MOST_ROUNDS_TO_CATCH 10000
-/* An exchange waits for grace periods, so those rounds are few, and paced. */
-#define EXCHANGE_EVERY 100
-#define EXCHANGE_PACE_US 8000
+/* Exchanges and deadlines take real time, so those rounds are few, and paced. */
+#define PACED_EVERY 50
+#define PACE_US 8000
+#define TICK_US 10000
+#define EXPIRY_PATIENCE_US 60000000
 
 static struct plan plan;
+static struct coding coding;
 static struct snapset *sets[HISTORY_SETS];
 static atomic_ullong now;
 static atomic_uint arrived;
@@ -45,68 +49,109 @@ static void dawdle(__u64 *random)
 		sched_yield();
 }
 
-static void run_keyed(struct history_op *op, enum snapset_op what,
-		      __u64 *random)
+static unsigned int read_clock(void)
 {
-	struct snapset *set = sets[op->set];
-	__u64 key = op->key, value = op->value;
-	uint8_t result;
+	uint64_t time;
+
+	if (!plan.mortal)
+		return 0;
+	must(snapset_now(sets[0], &time), "clock");
+	return coding_clock(&coding, time);
+}
+
+/* A call on one key tells by its error what a batch tells by a result. */
+static int apply_one(const struct history_op *op, struct coding_batch *batch,
+		     const struct snapset_times *times)
+{
+	int err = snapset_apply(sets[op->set], batch->ops[0], batch->keys,
+				op->kind == HISTORY_DELETE ? NULL :
+							     batch->values,
+				times);
+	bool present = op->entry ? err == -EEXIST : !err;
+
+	batch->results[0] = present ? SNAPSET_PRESENT : SNAPSET_ABSENT;
+	return err == -EEXIST || err == -ENOENT ? 0 : err;
+}
+
+/* Returns how many calls that was. */
+static unsigned int run_keyed(struct history_op *op, __u64 *random)
+{
+	struct coding_batch batch;
+	unsigned int count = coding_ask(&coding, op, &batch, random);
+	uint64_t timeouts[HISTORY_OPS];
+	struct snapset_times times = {
+		.size = sizeof(times),
+		.flags = SNAPSET_TIME_ABSOLUTE,
+		.timeouts = memcpy(timeouts, batch.deadlines,
+				   count * sizeof(*timeouts)),
+		.deadlines = (uint64_t *)batch.deadlines,
+	};
+	size_t done;
 	int err;
 
-	/* Only a batch tells what a put met. */
-	if (what == SNAPSET_OP_PUT || !random_below(random, 4)) {
-		err = snapset_batch(set, what, 1, &key, &value, &result, NULL);
-		op->present = !err && result == SNAPSET_PRESENT;
-	} else if (what == SNAPSET_OP_INSERT) {
-		err = snapset_insert(set, &key, &value);
-		op->present = err == -EEXIST;
+	/* Only a batch tells what a put, an increment or a renewal met. */
+	if (count > 1 || strchr("par", op->kind) || !random_below(random, 4)) {
+		err = snapset_batch_apply(sets[op->set], 0, batch.ops, count,
+					  batch.keys, batch.values,
+					  plan.mortal ? &times : NULL,
+					  batch.results, &done);
 	} else {
-		err = what == SNAPSET_OP_DELETE ?
-			      snapset_delete(set, &key) :
-			      snapset_lookup(set, &key, &value);
-		op->present = !err;
+		err = apply_one(op, &batch, plan.mortal ? &times : NULL);
+		done = !err;
 	}
-	op->full = err == -ENOSPC;
-	if (!op->full && err != -EEXIST && err != -ENOENT)
-		must(err, "a call on one key");
-	op->value = value == (__u8)value ? value : 0;
+	must(err == -ENOSPC ? 0 : err, "an operation");
+	coding_answer(&coding, op, &batch, count, done, err);
+	return count;
+}
+
+static void see(struct history_op *op, const void *key, const void *value,
+		__u64 deadline)
+{
+	history_see(&plan.history, op, coding_key(&coding, key),
+		    coding_entry(&coding, value, deadline));
 }
 
 static void run_snapshot(struct history_op *op)
 {
-	__u64 low = op->key, high = op->high;
 	struct snapset_snapshot *snapshot;
 
-	must(snapset_snapshot_take(sets[op->set], low ? &low : NULL,
-				   high < HISTORY_KEYS - 1 ? &high : NULL,
+	must(snapset_snapshot_take(sets[op->set],
+				   op->key ? coding.keys[op->key] : NULL,
+				   op->high < HISTORY_KEYS - 1 ?
+					   coding.keys[op->high] :
+					   NULL,
 				   &snapshot),
 	     "snapshot");
 	op->returned = ++now;
 	op->generation = snapset_snapshot_header(snapshot)->generation;
-	for (size_t i = 0; i < snapset_snapshot_count(snapshot); i++) {
-		const __u64 *key = snapset_snapshot_key(snapshot, i);
-		const __u64 *value = snapset_snapshot_value(snapshot, i);
-
-		history_see(&plan.history, op, *key, *value);
-	}
+	for (size_t i = 0; i < snapset_snapshot_count(snapshot); i++)
+		see(op, snapset_snapshot_key(snapshot, i),
+		    snapset_snapshot_value(snapshot, i),
+		    snapset_snapshot_deadline(snapshot, i));
 	snapset_snapshot_close(snapshot);
 }
 
 static void run_scan(struct history_op *op, __u64 *random)
 {
-	__u64 from = op->back ? op->high : op->key, keys[3], values[3];
+	unsigned int from = op->back ? op->high : op->key;
+	struct coding_batch page;
 	struct snapset_scan *scan;
 	size_t count;
 
-	must(snapset_scan_open(sets[op->set], from || op->back ? &from : NULL,
+	must(snapset_scan_open(sets[op->set],
+			       from || op->back ? coding.keys[from] : NULL,
 			       op->back ? SNAPSET_SCAN_REVERSE : 0, &scan),
 	     "scan");
 	do {
-		must(snapset_scan_next(scan, keys, values,
-				       1 + random_below(random, 3), &count),
+		must(snapset_scan_next_timed(scan, page.keys, page.values,
+					     (uint64_t *)page.deadlines,
+					     1 + random_below(random, 3),
+					     &count),
 		     "scan");
 		for (size_t i = 0; i < count; i++)
-			history_see(&plan.history, op, keys[i], values[i]);
+			see(op, page.keys + i * coding.shape.key_size,
+			    page.values + i * coding.shape.value_size,
+			    page.deadlines[i]);
 		dawdle(random);
 	} while (count);
 	snapset_scan_close(scan);
@@ -115,21 +160,10 @@ static void run_scan(struct history_op *op, __u64 *random)
 static void run_op(struct history_op *op, __u64 *random)
 {
 	uint64_t count, generation;
+	unsigned int calls = 1;
 
 	op->called = ++now;
 	switch (op->kind) {
-	case HISTORY_INSERT:
-		run_keyed(op, SNAPSET_OP_INSERT, random);
-		break;
-	case HISTORY_PUT:
-		run_keyed(op, SNAPSET_OP_PUT, random);
-		break;
-	case HISTORY_DELETE:
-		run_keyed(op, SNAPSET_OP_DELETE, random);
-		break;
-	case HISTORY_LOOKUP:
-		run_keyed(op, SNAPSET_OP_LOOKUP, random);
-		break;
 	case HISTORY_COUNT:
 		must(snapset_count(sets[op->set], &count, &generation),
 		     "count");
@@ -138,7 +172,7 @@ static void run_op(struct history_op *op, __u64 *random)
 		break;
 	case HISTORY_SNAPSHOT:
 		run_snapshot(op);
-		return;
+		break;
 	case HISTORY_SCAN:
 		run_scan(op, random);
 		break;
@@ -146,8 +180,19 @@ static void run_op(struct history_op *op, __u64 *random)
 		must(snapset_exchange(sets[op->set], sets[!op->set]),
 		     "exchange");
 		break;
+	case HISTORY_TICK:
+		usleep(TICK_US);
+		break;
+	default:
+		calls = run_keyed(op, random);
 	}
-	op->returned = ++now;
+	op->returned = op->returned ?: ++now;
+	op->clock = read_clock();
+	for (unsigned int i = 1; i < calls; i++) {
+		op[i].called = op->called;
+		op[i].returned = op->returned;
+		op[i].clock = op->clock;
+	}
 }
 
 static void run_thread(unsigned int thread)
@@ -155,10 +200,11 @@ static void run_thread(unsigned int thread)
 	__u64 random = round_seed + thread;
 
 	for (unsigned int i = 0; i < plan.history.count; i++) {
-		if (plan.history.ops[i].thread != thread)
+		if (plan.history.ops[i].thread != thread ||
+		    plan.history.ops[i].joined)
 			continue;
-		if (plan.sets > 1)
-			usleep(random_below(&random, EXCHANGE_PACE_US));
+		if (plan.sets > 1 || plan.mortal)
+			usleep(random_below(&random, PACE_US));
 		run_op(&plan.history.ops[i], &random);
 		dawdle(&random);
 	}
@@ -180,33 +226,70 @@ static void *worker(void *number)
 	}
 }
 
-static void run_round(enum snapset_type type)
+static void fill(unsigned int set, __u64 *random)
 {
-	struct snapset_options options = {
-		.size = sizeof(options),
-		.shape = { .type = type,
-			   .key_format = SNAPSET_FORMAT_U64,
-			   .value_format = SNAPSET_FORMAT_U64 },
-	};
+	bool queue = coding.shape.type == SNAPSET_TYPE_QUEUE;
+	uint64_t number, value = 1;
+
+	/* Learn where its numbers begin. */
+	if (queue) {
+		must(snapset_push(sets[set], &value, &number), "push");
+		must(snapset_pop(sets[set], 0, NULL, NULL), "pop");
+		coding.first = number + 1;
+	}
+	for (unsigned int key = 0; key < plan.keys; key++) {
+		struct history_op op = {
+			.kind = queue ? HISTORY_PUSH : HISTORY_PUT,
+			.thread = PLAN_OPENER,
+			.set = set,
+			.key = key,
+			.entry = plan.history.initial[set][key],
+		};
+
+		if (op.entry)
+			run_keyed(&op, random);
+	}
+}
+
+/* Whether a set comes to hold no entry that has a deadline. */
+static bool expires(unsigned int set)
+{
+	for (int waited = 0; waited < EXPIRY_PATIENCE_US; waited += TICK_US) {
+		struct history_op op = { .set = set, .high = HISTORY_KEYS - 1 };
+		unsigned int deadlines = 0;
+
+		run_snapshot(&op);
+		for (unsigned int key = 0; key < HISTORY_KEYS; key++)
+			deadlines |= HISTORY_DEADLINE(op.seen[key]);
+		if (!deadlines)
+			return true;
+		usleep(TICK_US);
+	}
+	return false;
+}
+
+static void run_round(const struct set_type *type, __u64 *random)
+{
+	struct snapset_options options = { .size = sizeof(options) };
+	uint64_t start = 0;
 	struct snapset_configure_args limit = {
 		.size = sizeof(limit),
 		.flags = SNAPSET_CONFIGURE_MAX,
 		.max_entries = plan.history.limit,
 	};
 
+	coding_draw(&coding, &plan, type, random);
+	options.shape = coding.shape;
+	options.timeout = plan.mortal ? SNAPSET_NEVER : 0;
 	must(snapset_create(NULL, &options, 0, &sets[0]), "create");
 	if (plan.sets > 1)
 		must(snapset_stage(sets[0], &sets[1]), "stage");
-	for (unsigned int set = 0; set < plan.sets; set++) {
-		for (__u64 key = 0; key < plan.keys; key++) {
-			__u64 value = plan.history.initial[set][key];
-
-			if (value)
-				must(snapset_put(sets[set], &key, &value),
-				     "put");
-		}
-	}
-
+	if (plan.mortal)
+		must(snapset_now(sets[0], &start), "clock");
+	coding.start = start;
+	coding.tick = TICK_US * 1000ULL;
+	for (unsigned int set = 0; set < plan.sets; set++)
+		fill(set, random);
 	must(snapset_configure(sets[0], &limit), "limit");
 
 	now = 0;
@@ -214,6 +297,8 @@ static void run_round(enum snapset_type type)
 	run_thread(PLAN_OPENER);
 	pthread_barrier_wait(&barrier);
 	pthread_barrier_wait(&barrier);
+	for (unsigned int set = 0; plan.mortal && set < plan.sets; set++)
+		must(expires(set) ? 0 : -ETIME, "waiting for expiry");
 	run_thread(PLAN_CLOSER);
 	for (unsigned int set = 0; set < plan.sets; set++)
 		snapset_close(sets[set]);
@@ -229,21 +314,36 @@ static unsigned int count_overlaps(const struct history *history)
 	return overlaps;
 }
 
-static void test_type(enum snapset_type type, const char *name,
-		      unsigned long rounds, __u64 random)
+static void draw_plan(const struct set_type *type, unsigned long round,
+		      __u64 *random)
+{
+	if (!(round % PACED_EVERY)) {
+		plan_make(&plan,
+			  round / PACED_EVERY % 2 ? PLAN_EXPIRY :
+						    PLAN_EXCHANGES,
+			  type, random);
+		return;
+	}
+	do {
+		plan_make(&plan, round % PLAN_EXPIRY, type, random);
+	} while (plan.mortal);
+}
+
+static void test_type(const struct set_type *type, unsigned long rounds,
+		      __u64 random)
 {
 	unsigned long round, overlaps = 0, caught = 0;
-	bool ok = true;
+	bool thorough = type->traits & TYPE_MAIN, ok = true;
+	const char *name = type->name;
 
-	for (round = 0;
-	     round < rounds || (!caught && round < MOST_ROUNDS_TO_CATCH);
+	if (!thorough)
+		rounds = rounds / 5 + 1;
+	for (round = 0; round < rounds ||
+			(thorough && !caught && round < MOST_ROUNDS_TO_CATCH);
 	     round++) {
-		plan_make(&plan,
-			  round % EXCHANGE_EVERY ? round % PLAN_EXCHANGES :
-						   PLAN_EXCHANGES,
-			  type == SNAPSET_TYPE_SKIPLIST, &random);
+		draw_plan(type, round, &random);
 		round_seed = random_next(&random);
-		run_round(type);
+		run_round(type, &random);
 		if (!history_check(&plan.history, HISTORY_WEAKLY_REGULAR)) {
 			history_print(&plan.history);
 			ok = false;
@@ -257,8 +357,17 @@ static void test_type(enum snapset_type type, const char *name,
 		"%s: %lu recorded histories are linearizable, their scans weakly regular",
 		name, round);
 	tap_result(overlaps, "%s: %lu calls overlapped others", name, overlaps);
-	tap_result(caught, "%s: scan was caught as not linearizable in %lu",
-		   name, caught);
+	if (thorough)
+		tap_result(caught,
+			   "%s: scan was caught as not linearizable in %lu",
+			   name, caught);
+}
+
+static _Noreturn void misuse(void)
+{
+	fputs("usage: record [ROUNDS [SEED [TYPE]]], both numbers above 0\n",
+	      stderr);
+	exit(2);
 }
 
 static unsigned long number(const char *text)
@@ -266,10 +375,8 @@ static unsigned long number(const char *text)
 	char *end;
 	unsigned long value = strtoul(text, &end, 0);
 
-	if (*end || *text == '-' || !value) {
-		fputs("usage: record [ROUNDS [SEED]], both above 0\n", stderr);
-		exit(2);
-	}
+	if (*end || *text == '-' || !value)
+		misuse();
 	return value;
 }
 
@@ -278,15 +385,19 @@ int main(int argc, char **argv)
 	unsigned long rounds = argc > 1 ? number(argv[1]) : DEFAULT_ROUNDS;
 	unsigned long seed = argc > 2 ? number(argv[2]) : 1;
 	pthread_t threads[PLAN_THREADS];
+	const struct set_type *type;
 
+	if (argc > 4 || (argc > 3 && !set_type_named(argv[3])))
+		misuse();
 	must(-pthread_barrier_init(&barrier, NULL, PLAN_THREADS + 1),
 	     "barrier");
 	for (uintptr_t i = 0; i < PLAN_THREADS; i++)
 		must(-pthread_create(&threads[i], NULL, worker, (void *)i),
 		     "thread");
 
-	test_type(SNAPSET_TYPE_SKIPLIST, "skiplist", rounds, seed);
-	test_type(SNAPSET_TYPE_HASH, "hash", rounds, seed);
+	for_each_set_type(type)
+		if (argc < 4 || type == set_type_named(argv[3]))
+			test_type(type, rounds, seed);
 
 	plan.threads = 0;
 	pthread_barrier_wait(&barrier);

@@ -39,12 +39,12 @@ struct set_type {
 
 static const struct set_type set_types[] = {
 	/* clang-format off */
-	{ "skiplist", SNAPSET_TYPE_SKIPLIST, TYPE_ORDERED | TYPE_MAIN, 0,
-	  "chain_tidy skip_link" },
+	{ "skiplist", SNAPSET_TYPE_SKIPLIST, TYPE_ORDERED | TYPE_MAIN, 0, "skip_link" },
 	{ "hash", SNAPSET_TYPE_HASH, TYPE_MAIN, 0, "hash_wish hash_make_room hash_replace" },
-	{ "list", SNAPSET_TYPE_LIST, TYPE_ORDERED, 1024, "" },
-	{ "wflist", SNAPSET_TYPE_WFLIST, TYPE_ORDERED, 1024, "" },
-	{ "queue", SNAPSET_TYPE_QUEUE, TYPE_QUEUE, 0, "" },
+	{ "trie", SNAPSET_TYPE_TRIE, TYPE_ORDERED | TYPE_PREFIXES | TYPE_MAIN, 0, "" },
+	{ "list", SNAPSET_TYPE_LIST, TYPE_ORDERED, 1024, "chain_tidy" },
+	{ "wflist", SNAPSET_TYPE_WFLIST, TYPE_ORDERED, 1024, "wf_seal wf_install" },
+	{ "queue", SNAPSET_TYPE_QUEUE, TYPE_QUEUE, 0, "queue_add_hints queue_advance" },
 	/* clang-format on */
 };
 

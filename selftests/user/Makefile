@@ -4,6 +4,8 @@
 #
 #   make check     real threads under sanitizers, and SCHEDULES schedules a type
 #   make mutants   break one rule at a time, and see that it is caught
+#
+# TYPE=NAME keeps either to one type.
 
 include ../../tools/common.mk
 
@@ -22,9 +24,10 @@ CHECKED_FLAGS := $(CORE_FLAGS) -DSHIM_CHECKED $(SANITIZE)
 CHECKED_LIBS := -lurcu-memb -pthread
 THREADS_SOURCES := $(wildcard threads/*.c)
 SIM_FLAGS := $(SHIM_FLAGS) -DSHIM_RUNTIME='"$(CURDIR)/sim/runtime.h"'
-SIM_LIBS := $(foreach name,hsiphash_2u32 snapset_cursor_next snapset_cursor_skip, \
+SIM_LIBS := $(foreach name,hsiphash hsiphash_1u32 hsiphash_2u32 snapset_install \
+	      snapset_collector_open snapset_cursor_gather snapset_cursor_skip, \
 	      -Xlinker --wrap=$(name))
-SIM_SOURCES := $(wildcard sim/*.c) $(addprefix ../history/,check.c history.c plan.c)
+SIM_SOURCES := $(wildcard sim/*.c) $(addprefix ../history/,check.c coding.c history.c plan.c)
 SMALL_FLAGS := $(SIM_FLAGS) -DPAGE_SIZE=16UL
 
 $(SMALL)/stamp: shrink $(CORE_SOURCES) $(CORE_HEADERS)
@@ -51,7 +54,7 @@ $(OUT)/$1/$2: $(call objects,$1,$3)
 endef
 
 $(eval $(call program,threads,test,$(THREADS_SOURCES),$(TOP)/kmod, \
-	$$(CHECKED_FLAGS),threads,$$(CHECKED_LIBS)))
+	$$(CHECKED_FLAGS),threads worker,$$(CHECKED_LIBS)))
 $(eval $(call program,small,sim,$(SIM_SOURCES),$(SMALL),$$(SMALL_FLAGS),,$$(SIM_LIBS)))
 $(eval $(call program,sanitized,sim,$(SIM_SOURCES),$(SMALL), \
 	$$(SMALL_FLAGS) $$(SANITIZE),,$$(SIM_LIBS)))
@@ -62,14 +65,15 @@ $(OUT)/judge: $(addprefix $(HISTORY)/,judge.c check.c history.c) $(HEADERS)
 	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) $(LDFLAGS) -o $@ $(filter %.c,$^)
 
 check: all
-	@./check $(OUT) $(SCHEDULES)
+	@./check $(OUT) $(SCHEDULES) $(TYPE)
 
 # What a mutant is compiled with, and the unchanged objects that complete it.
 mutants: export KMOD := $(TOP)/kmod
+mutants: export SIM := $(OUT)/small/sim
 mutants: export SMALL := $(SMALL)
-mutants: export SIM_COMPILE := $(CC) $(CPPFLAGS) $(CFLAGS) $(SMALL_FLAGS) -O1
+mutants: export SIM_COMPILE := $(CC) $(CPPFLAGS) $(CFLAGS) $(SMALL_FLAGS) -O0
 mutants: export SIM_LINK := $(call objects,small,$(SIM_SOURCES)) $(SIM_LIBS)
-mutants: export THREADS_COMPILE := $(CC) $(CPPFLAGS) $(CFLAGS) $(CHECKED_FLAGS)
+mutants: export THREADS_COMPILE := $(CC) $(CPPFLAGS) $(CFLAGS) $(CHECKED_FLAGS) -O0
 mutants: export THREADS_LINK := $(call objects,threads,$(THREADS_SOURCES)) $(CHECKED_LIBS)
 mutants: $(OUT)/small/sim $(OUT)/threads/test
 	@./mutants

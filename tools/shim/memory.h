@@ -11,7 +11,7 @@
 #define GFP_KERNEL_ACCOUNT GFP_KERNEL
 #define GFP_NOWAIT 0U
 #define __GFP_ACCOUNT 0U
-#define __GFP_HIGH 0U
+#define __GFP_HIGH 4U
 #define __GFP_NOMEMALLOC 0U
 #define __GFP_NOWARN 0U
 #define __GFP_RETRY_MAYFAIL 0U
@@ -23,6 +23,8 @@ static inline void *shim_alloc_gfp(size_t size, bool line_aligned, gfp_t gfp)
 
 	if (gfp & __GFP_DIRECT_RECLAIM)
 		might_sleep();
+	if (shim_cgroup_is_full() && !(gfp & __GFP_HIGH))
+		return NULL;
 	object = shim_alloc(size, line_aligned);
 	if (object && gfp & __GFP_ZERO)
 		memset(object, 0, size);

@@ -34,6 +34,7 @@
  * @keep_failing: and so do all that follow
  * @failed: how many have failed
  * @no_reserves: all that it makes in a read section fail
+ * @cgroup_full: all fail that may not overdraw a cgroup
  * @killed: it has a fatal signal
  * @on_resched: if not NULL, is called wherever it offers to reschedule
  * @on_sleep: likewise, wherever it may sleep
@@ -49,6 +50,7 @@ struct shim_task {
 	bool keep_failing;
 	unsigned long failed;
 	bool no_reserves;
+	bool cgroup_full;
 	bool killed;
 	void (*on_resched)(void);
 	void (*on_sleep)(void);
@@ -111,6 +113,7 @@ static inline void *shim_malloc(size_t size, bool line_aligned)
 #define shim_idle_begin() ((void)0)
 #define shim_idle_end() ((void)0)
 #define fatal_signal_pending(task) (shim_task.killed)
+#define shim_cgroup_is_full() (shim_task.cgroup_full)
 
 void might_sleep(void);
 void cond_resched(void);
@@ -132,6 +135,7 @@ size_t shim_allocated(void);
 #define local_irq_save(flags) ((void)((flags) = 0))
 #define local_irq_restore(flags) ((void)(flags))
 #define fatal_signal_pending(task) false
+#define shim_cgroup_is_full() false
 #define might_sleep() ((void)0)
 #define cond_resched() urcu_qsbr_quiescent_state()
 #define shim_idle_begin() urcu_qsbr_thread_offline()

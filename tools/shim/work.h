@@ -73,7 +73,7 @@ void shim_run_timer(struct work_struct *work);
 #define hrtimer_cancel(timer) shim_work_cancel(&(timer)->work)
 #define ns_to_ktime(ns) (ns)
 
-/* Waiters poll, so a queue only counts its wake-ups, for tests to see. */
+/* A queue counts its wake-ups, and a waiter polls that count. */
 typedef struct {
 	unsigned long wakes;
 } wait_queue_head_t;
@@ -81,13 +81,18 @@ typedef struct {
 #define DECLARE_WAIT_QUEUE_HEAD(name) wait_queue_head_t name
 #define init_waitqueue_head(queue) ((queue)->wakes = 0)
 #define wake_up_all(queue) ((void)shim_add(&(queue)->wakes, 1))
-#define wait_event(queue, condition)  \
-	do {                          \
-		might_sleep();        \
-		while (!(condition))  \
-			shim_pause(); \
+#define shim_wait_event(queue, condition, killed)                             \
+	do {                                                                  \
+		unsigned long __wakes;                                        \
+		might_sleep();                                                \
+		while (__wakes = shim_load(&(queue).wakes, __ATOMIC_ACQUIRE), \
+		       !(condition) && !(killed))                             \
+			while (READ_ONCE((queue).wakes) == __wakes &&         \
+			       !(killed))                                     \
+				shim_pause();                                 \
 	} while (0)
+#define wait_event(queue, condition) shim_wait_event(queue, condition, false)
 #define wait_event_killable(queue, condition) \
-	wait_event(queue, (condition) || fatal_signal_pending(current))
+	shim_wait_event(queue, condition, fatal_signal_pending(current))
 
 #endif /* SHIM_WORK_H */

@@ -7,24 +7,26 @@
 #include <stdarg.h>
 #include <unistd.h>
 
-#include "core/store.h"
-
 #include "../../tap.h"
-#include "sim.h"
+#include "run.h"
 
 static const char usage[] =
-	"usage: sim [OPTION]... skiplist|hash\n"
+	"usage: sim [OPTION]... TYPE\n"
 	"  --seed N       the first seed (0)\n"
 	"  --count N      how many seeds (1)\n"
 	"  --mix NAME     only the seeds of one mix of calls: all, counters, raises,\n"
-	"                 cuts, keys, waves, walks or exchanges\n"
+	"                 cuts, keys, waves, walks, blocks, matches, sums, expiry\n"
+	"                 or exchanges\n"
 	"  --freeze       for each seed, freeze a thread at each of its steps in turn\n"
+	"  --nest         for each seed, nest an update at each of those steps in turn\n"
 	"  --ballast      add keys that no call changes, for the real constants\n"
 	"  --coverage     fail unless the runs reached what they are meant to\n"
-	"  --trace        print every step, and the history\n";
+	"  --trace        print every step, and the history\n"
+	"  --list         print each type, and after it \"main\" if it gets the long runs\n";
 
 static const char *program, *type_name;
-static struct sim_options options;
+static struct run_options options;
+static bool nest;
 static u64 seed;
 
 void shim_fail(const char *format, ...)
@@ -36,12 +38,13 @@ void shim_fail(const char *format, ...)
 	vsnprintf(reason, sizeof(reason), format, args);
 	va_end(args);
 
-	history_print(&sim_plan.history);
-	if (options.freeze)
-		printf("# thread 0 was to freeze at its step %u\n",
-		       sim.freeze_at);
-	printf("# replay: %s --trace --seed %llu%s%s %s\n", program, seed,
-	       options.freeze ? " --freeze" : "",
+	history_print(&run.plan.history);
+	if (options.freeze || nest)
+		printf("# thread 0 was to be %s at its step %u\n",
+		       nest ? "interrupted" : "frozen",
+		       sim.freeze_at + sim.interrupt_at);
+	printf("# replay: %s --trace --seed %llu%s%s%s %s\n", program, seed,
+	       options.freeze ? " --freeze" : "", nest ? " --nest" : "",
 	       options.ballast ? " --ballast" : "", type_name);
 	tap_result(false, "%s: seed %llu: %s", type_name, seed, reason);
 	tap_finish();
@@ -65,69 +68,43 @@ const char *__ubsan_default_options(void)
 	return __asan_default_options();
 }
 
-static void reached(const char *what, u64 times)
+void run_reached(u64 times, const char *format, ...)
 {
+	char what[100];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(what, sizeof(what), format, args);
+	va_end(args);
 	tap_result(times, "%s: %s: %llu", type_name, what, times);
-}
-
-static void test_coverage(void)
-{
-	reached("snapshots of several chunks", sim_events[SIM_MANY_CHUNKS]);
-	reached("snapshots that needed reports", sim_events[SIM_REPORTED]);
-	reached("snapshots that were shared", sim_events[SIM_SHARED]);
-	reached("calls that failed for want of memory",
-		sim_events[SIM_NO_MEMORY]);
-	reached("steps to help another's commit",
-		sim_hits("snapset_tally_commit"));
-	reached("steps to settle an exchange's generation",
-		sim_hits("store_settle_generation"));
-	if (options.type == SNAPSET_TYPE_HASH) {
-		reached("steps to link buckets", sim_hits("hash_grow"));
-		reached("tables grown", sim_events[SIM_GROWN]);
-		reached("tables shrunk", sim_events[SIM_SHRUNK]);
-	} else {
-		reached("steps to link towers", sim_hits("skip_link_level"));
-		reached("steps to unlink towers",
-			sim_hits("skip_unlink_along"));
-	}
-
-	/* With the real constants, these take more calls than a history has. */
-	if (options.ballast)
-		return;
-	reached("walks that a writer moved on", sim_events[SIM_ASSISTED]);
-	if (options.type == SNAPSET_TYPE_HASH)
-		reached("tables grown again", sim_events[SIM_REGROWN]);
-	else
-		reached("snapshots that also walked backwards",
-			sim_events[SIM_WALKED_BACK]);
 }
 
 static void run_and_judge(void)
 {
-	sim_workload(&options, seed);
-	if (!history_check(&sim_plan.history, HISTORY_WEAKLY_REGULAR))
+	run_workload(&options, seed);
+	if (!history_check(&run.plan.history, HISTORY_WEAKLY_REGULAR))
 		shim_fail(
 			"the history is not linearizable, or a scan not weakly regular");
 	if (sim.trace)
-		history_print(&sim_plan.history);
+		history_print(&run.plan.history);
 }
 
-static void test_progress(u64 count, unsigned int stride)
+/* Count *@step through the steps of thread 0, for each seed. */
+static void test_each_step(unsigned int *step, const char *claim, u64 count,
+			   unsigned int stride)
 {
-	u64 frozen = 0;
+	u64 steps = 0;
 
 	for (u64 i = 0; i < count; i++, seed += stride) {
-		sim.freeze_at = 0;
+		*step = 0;
 		do {
-			sim.freeze_at++;
+			++*step;
 			run_and_judge();
-			frozen += sim.froze;
-		} while (sim.froze);
+			steps += sim.reached;
+		} while (sim.reached);
 	}
-	tap_result(
-		frozen,
-		"%s: all others finished with a thread frozen at each of %llu steps",
-		type_name, frozen);
+	tap_result(steps, "%s: %s at each of %llu steps", type_name, claim,
+		   steps);
 }
 
 static void test_schedules(u64 count, unsigned int stride, bool coverage)
@@ -137,7 +114,7 @@ static void test_schedules(u64 count, unsigned int stride, bool coverage)
 	for (u64 i = 0; i < count; i++, seed += stride) {
 		run_and_judge();
 		if (coverage && !caught)
-			caught = !history_check(&sim_plan.history,
+			caught = !history_check(&run.plan.history,
 						HISTORY_LINEARIZABLE);
 	}
 	tap_result(
@@ -145,9 +122,8 @@ static void test_schedules(u64 count, unsigned int stride, bool coverage)
 		"%s: %llu schedules are linearizable, their scans weakly regular",
 		type_name, count);
 	if (coverage) {
-		tap_result(caught, "%s: scan is caught as not linearizable",
-			   type_name);
-		test_coverage();
+		run_reached(caught, "scans caught as not linearizable");
+		run_test_coverage(&options);
 	}
 }
 
@@ -172,6 +148,16 @@ static int parse_mix(const char *name)
 	misuse();
 }
 
+static int list_types(void)
+{
+	const struct set_type *type;
+
+	for_each_set_type(type)
+		printf("%s%s\n", type->name,
+		       type->traits & TYPE_MAIN ? " main" : "");
+	return 0;
+}
+
 int main(int argc, char **argv)
 {
 	static const struct option known[] = {
@@ -179,6 +165,8 @@ int main(int argc, char **argv)
 		{ "count", required_argument, NULL, 'n' },
 		{ "mix", required_argument, NULL, 'm' },
 		{ "freeze", no_argument, NULL, 'f' },
+		{ "nest", no_argument, NULL, 'i' },
+		{ "list", no_argument, NULL, 'l' },
 		{ "ballast", no_argument, NULL, 'b' },
 		{ "coverage", no_argument, NULL, 'c' },
 		{ "trace", no_argument, NULL, 't' },
@@ -204,6 +192,11 @@ int main(int argc, char **argv)
 		case 'f':
 			options.freeze = true;
 			break;
+		case 'i':
+			nest = true;
+			break;
+		case 'l':
+			return list_types();
 		case 'b':
 			options.ballast = true;
 			break;
@@ -219,13 +212,12 @@ int main(int argc, char **argv)
 			misuse();
 		}
 	}
-	if (optind != argc - 1)
+	if (optind != argc - 1 || (nest && options.freeze))
 		misuse();
 	program = argv[0];
 	type_name = argv[optind];
-	if (!strcmp(type_name, "hash"))
-		options.type = SNAPSET_TYPE_HASH;
-	else if (strcmp(type_name, "skiplist"))
+	options.type = set_type_named(type_name);
+	if (!options.type)
 		misuse();
 	if (mix >= 0) {
 		stride = PLAN_MIXES;
@@ -238,7 +230,14 @@ int main(int argc, char **argv)
 	sim_start();
 	shim_check(!snapset_core_init(), "cannot start");
 	if (options.freeze)
-		test_progress(count, stride);
+		test_each_step(&sim.freeze_at,
+			       "all others finished with a thread frozen",
+			       count, stride);
+	else if (nest)
+		test_each_step(
+			&sim.interrupt_at,
+			"histories are linearizable with an update nested",
+			count, stride);
 	else
 		test_schedules(count, stride, coverage);
 	snapset_core_exit();

@@ -26,7 +26,7 @@ static struct object {
 	u8 *start;
 	size_t size;
 	bool freed;
-	u64 touched_in[PLAN_THREADS + 1];
+	u64 touched_in[SIM_THREADS];
 } objects[MOST_OBJECTS];
 
 static u8 arena[ARENA_BYTES] __aligned(SMP_CACHE_BYTES);

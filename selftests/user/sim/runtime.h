@@ -51,13 +51,18 @@ void sim_step(struct sim_site *site, const void *address);
 
 #define TRACE_EVENT(name, proto, ...) void trace_##name(proto)
 
-/* ASSIST_PATIENCE in the small copy of the source; each run draws its own. */
+/* What the small copy of the source has for constants; each run draws its own. */
 extern long sim_patience;
+extern unsigned int sim_block_entries;
 
 unsigned int raw_smp_processor_id(void);
 unsigned int preempt_count(void);
 void preempt_disable(void);
 void preempt_enable(void);
+bool irqs_disabled(void);
+unsigned long sim_irq_save(void);
+#define local_irq_save(flags) ((void)((flags) = sim_irq_save()))
+void local_irq_restore(unsigned long flags);
 u32 get_random_u32(void);
 
 #define might_sleep()                                         \
@@ -76,11 +81,13 @@ void rcu_read_unlock(void);
 bool rcu_read_lock_held(void);
 void call_rcu(struct rcu_head *head, void (*func)(struct rcu_head *head));
 void synchronize_rcu(void);
-/* Callbacks run as soon as they may. */
-#define rcu_barrier synchronize_rcu
+/* Wait until the workers have nothing left to do. */
+void sim_settle(void);
+#define rcu_barrier sim_settle
 
 void *shim_alloc(size_t size, bool line_aligned);
 void shim_free(void *object);
+#define shim_cgroup_is_full() false
 
 struct semaphore {
 	int places;

@@ -11,6 +11,8 @@
  * PCT: the thread of the highest priority runs, and at a few random steps drops
  * to the lowest. After Burckhardt, Kothari, Musuvathi and Nagarakatte, "A
  * Randomized Scheduler with Probabilistic Guarantees of Finding Bugs".
+ *
+ * Outside sim_run(), a thread goes on until it waits.
  */
 #include <ucontext.h>
 
@@ -25,7 +27,6 @@
  * struct coroutine - the scheduler's side of a thread
  * @resume: where it goes on
  * @live: it has not come to its end
- * @frozen: it runs only when no other is @live
  * @ready: if not NULL, it waits until this holds of @what
  * @what: see @ready
  * @stalled_until: before this step it runs only if no other can
@@ -37,7 +38,6 @@
 static struct coroutine {
 	void *resume[5];
 	bool live;
-	bool frozen;
 	bool (*ready)(const void *what);
 	const void *what;
 	unsigned int stalled_until;
@@ -45,33 +45,36 @@ static struct coroutine {
 	bool wrote;
 	int priority;
 	unsigned int steps;
-} coroutines[PLAN_THREADS + 1];
+} coroutines[SIM_THREADS];
 
 /**
  * struct schedule - the strategy of this run
- * @body: what the threads do; NULL while only the outside thread runs
- * @threads: how many there are
+ * @body: what the threads do; NULL outside sim_run()
+ * @live: how many have not come to their end
  * @steps: how many they have taken
  * @turn_ends: the step at which the running thread's turn is over
  * @turn: the longest turn
  * @pct: the strategy is PCT
  * @drops: how many more times PCT drops a priority
  * @salt: decides which lines stall
+ * @interrupts: one step in this many is interrupted; or 0
  * @rarity: one line in two to this power does; or 0 if it is writes that do
  */
 static struct schedule {
 	void (*body)(unsigned int thread);
-	unsigned int threads;
+	unsigned int live;
 	unsigned int steps;
 	unsigned int turn_ends;
 	unsigned int turn;
 	bool pct;
 	unsigned int drops;
 	u64 salt;
+	unsigned int interrupts;
 	unsigned int rarity;
 } schedule;
 
 static struct sim_site *sites;
+static u64 writes;
 
 struct sim sim;
 
@@ -97,7 +100,7 @@ switch_to(unsigned int next)
 /* How much a thread that can run deserves to; the highest does. */
 static long merit(const struct coroutine *thread)
 {
-	if (schedule.pct)
+	if (schedule.pct || !schedule.body)
 		return thread->priority;
 	if (thread->stalled_until > schedule.steps)
 		return -(long)thread->stalled_until;
@@ -106,32 +109,26 @@ static long merit(const struct coroutine *thread)
 
 static unsigned int pick(void)
 {
-	unsigned int best = PLAN_THREADS, live = 0;
+	unsigned int best = SIM_THREADS;
 	long most = 0;
 
-	for (unsigned int i = 0; i < schedule.threads; i++) {
+	for (unsigned int i = 0; i < SIM_THREADS; i++) {
 		const struct coroutine *thread = &coroutines[i];
 		long mine;
 
-		if (!thread->live || thread->frozen)
-			continue;
-		live++;
-		if (thread->ready && !thread->ready(thread->what))
+		if (!thread->live ||
+		    (thread->ready && !thread->ready(thread->what)))
 			continue;
 		mine = merit(thread);
-		if (best == PLAN_THREADS || mine > most) {
+		if (best == SIM_THREADS || mine > most) {
 			best = i;
 			most = mine;
 		}
 	}
-	if (live && best == PLAN_THREADS)
-		shim_fail(coroutines[0].frozen ?
+	if (best == SIM_THREADS)
+		shim_fail(sim.freeze_at && sim.reached && schedule.live > 1 ?
 				  "a frozen thread holds up the others" :
 				  "deadlock");
-	if (!live && coroutines[0].frozen) {
-		coroutines[0].frozen = false;
-		return 0;
-	}
 	return best;
 }
 
@@ -164,7 +161,7 @@ static bool stalls(struct coroutine *self, const struct sim_site *site)
 /* Perhaps end the stall of a thread that is about to access @address too. */
 static bool race(const void *address)
 {
-	for (unsigned int i = 0; address && i < schedule.threads; i++) {
+	for (unsigned int i = 0; address && i < SIM_THREADS; i++) {
 		struct coroutine *rival = &coroutines[i];
 
 		if (rival->stalled_at != address || sim_below(4))
@@ -182,13 +179,7 @@ static void schedule_step(const struct sim_site *site, const void *address)
 {
 	struct coroutine *self = &coroutines[sim.current->id];
 
-	/* The kernel never deschedules the holder of a spinlock for long. */
-	if (!sim.current->id && sim.freeze_at && !sim.froze &&
-	    ++self->steps >= sim.freeze_at && !sim.current->spinlocks) {
-		sim.froze = true;
-		self->frozen = true;
-		reschedule();
-	} else if (schedule.pct) {
+	if (schedule.pct) {
 		if (schedule.drops && schedule.steps >= schedule.turn_ends) {
 			schedule.drops--;
 			self->priority = -(int)schedule.steps;
@@ -207,8 +198,31 @@ static void schedule_step(const struct sim_site *site, const void *address)
 	}
 }
 
+static bool only_one_is_left(const void *unused)
+{
+	return schedule.live == 1;
+}
+
+/* Freeze or interrupt thread 0 at the step that was asked for. */
+static void aim_at_step(void)
+{
+	unsigned int steps = ++coroutines[0].steps;
+
+	/* The kernel never deschedules the holder of a spinlock for long. */
+	if (sim.freeze_at && steps >= sim.freeze_at &&
+	    !sim.current->spinlocks) {
+		sim.reached = true;
+		sim_wait(only_one_is_left, NULL);
+	} else if (steps == sim.interrupt_at) {
+		sim.reached = true;
+		sim_interrupt();
+	}
+}
+
 void sim_step(struct sim_site *site, const void *address)
 {
+	struct sim_thread *self = sim.current;
+
 	if (++schedule.steps > STEP_LIMIT)
 		shim_fail("%s() makes no progress", site->function);
 	if (schedule.body) {
@@ -216,13 +230,20 @@ void sim_step(struct sim_site *site, const void *address)
 			site->next = sites;
 			sites = site;
 		}
+		if (!self->id && !sim.reached)
+			aim_at_step();
+		/* Writes are fewer than reads, and closer to trouble. */
+		if (schedule.interrupts && !self->interrupted &&
+		    sim_below(schedule.interrupts) <= 3U * site->writes)
+			sim_interrupt();
 		schedule_step(site, address);
 		if (sim.trace)
-			printf("# thread %u on CPU %u: %s:%u\n",
-			       sim.current->id, sim.current->cpu,
+			printf("# thread %u on CPU %u%s: %s:%u\n", self->id,
+			       self->cpu, self->interrupted ? ", nested" : "",
 			       site->function, site->line);
 	}
 	sim_memory_touch(site, address);
+	writes += site->writes;
 }
 
 void sim_wait(bool (*ready)(const void *what), const void *what)
@@ -231,12 +252,22 @@ void sim_wait(bool (*ready)(const void *what), const void *what)
 
 	if (ready(what))
 		return;
-	if (!schedule.body)
-		shim_fail("a wait that nobody is left to end");
 	self->ready = ready;
 	self->what = what;
 	reschedule();
 	self->ready = NULL;
+}
+
+static bool has_been_written(const void *before)
+{
+	return writes != *(const u64 *)before;
+}
+
+void shim_pause(void)
+{
+	u64 before = writes;
+
+	sim_wait(has_been_written, &before);
 }
 
 u64 sim_hits(const char *function)
@@ -249,10 +280,15 @@ u64 sim_hits(const char *function)
 	return hits;
 }
 
+static bool none_is_left(const void *unused)
+{
+	return !schedule.live;
+}
+
 void sim_run(unsigned int count, void (*body)(unsigned int thread),
 	     unsigned int steps)
 {
-	schedule = (struct schedule){ .body = body, .threads = count };
+	schedule = (struct schedule){ .body = body, .live = count };
 	schedule.pct = !sim.write_stalls && !sim_below(4);
 	if (schedule.pct) {
 		schedule.drops = 1 + sim_below(PCT_MOST_DROPS);
@@ -264,28 +300,48 @@ void sim_run(unsigned int count, void (*body)(unsigned int thread),
 			schedule.rarity = 2 + sim_below(4);
 	}
 
-	for (unsigned int i = 0; i < count; i++) {
-		coroutines[i].live = true;
+	if (!sim.write_stalls && !sim.interrupt_at && !sim_below(3))
+		schedule.interrupts = 1 + steps / 2;
+
+	for (unsigned int i = 0; i < SIM_OUTSIDE; i++) {
+		coroutines[i].live = i < count || i >= PLAN_THREADS;
 		coroutines[i].stalled_until = 0;
 		coroutines[i].priority = sim_below(1 << 16);
 		coroutines[i].wrote = false;
 		coroutines[i].steps = 0;
 		sim.threads[i].cpu = sim_below(nr_cpu_ids);
 	}
-	sim.froze = false;
-	end_turn();
+	sim.reached = false;
+	schedule.turn_ends = 1 + sim_below(schedule.turn);
+	sim_wait(none_is_left, NULL);
+	sim_settle();
 	schedule.body = NULL;
+}
+
+void sim_reset(void)
+{
+	sim_work_reset();
+	sim_memory_reset();
+	schedule.steps = 0;
+	for (unsigned int i = 0; i < SIM_THREADS; i++) {
+		coroutines[i].priority = 0;
+		coroutines[i].stalled_until = 0;
+		sim.threads[i].cpu = 0;
+	}
 }
 
 static void coroutine_main(void)
 {
 	struct sim_thread *self = sim.current;
 
-	switch_to(PLAN_THREADS);
+	switch_to(SIM_OUTSIDE);
+	while (self->id >= PLAN_THREADS)
+		sim_work();
 	for (;;) {
 		schedule.body(self->id);
 		might_sleep();
 		coroutines[self->id].live = false;
+		schedule.live--;
 		reschedule();
 	}
 }
@@ -293,7 +349,7 @@ static void coroutine_main(void)
 static noinline __attribute__((no_sanitize_address)) void
 coroutine_create(unsigned int id)
 {
-	static char stacks[PLAN_THREADS][STACK_BYTES] __aligned(16);
+	static char stacks[SIM_OUTSIDE][STACK_BYTES] __aligned(16);
 	static ucontext_t context;
 
 	getcontext(&context);
@@ -301,14 +357,16 @@ coroutine_create(unsigned int id)
 	context.uc_stack.ss_size = STACK_BYTES;
 	makecontext(&context, coroutine_main, 0);
 	sim.current = &sim.threads[id];
-	if (!__builtin_setjmp(coroutines[PLAN_THREADS].resume))
+	if (!__builtin_setjmp(coroutines[SIM_OUTSIDE].resume))
 		setcontext(&context);
 }
 
 void sim_start(void)
 {
-	for (unsigned int id = 0; id <= PLAN_THREADS; id++)
+	for (unsigned int id = 0; id < SIM_THREADS; id++) {
 		sim.threads[id].id = id;
-	for (unsigned int id = 0; id < PLAN_THREADS; id++)
+		coroutines[id].live = id >= PLAN_THREADS;
+	}
+	for (unsigned int id = 0; id < SIM_OUTSIDE; id++)
 		coroutine_create(id);
 }

@@ -9,11 +9,18 @@
 
 #define SIM_CPUS 3
 
+/* After the plan's threads come the kernel's, and the one that sets all up. */
+#define SIM_WORKERS 2
+#define SIM_OUTSIDE (PLAN_THREADS + SIM_WORKERS)
+#define SIM_THREADS (SIM_OUTSIDE + 1)
+
 /**
  * struct sim_thread - a simulated task
- * @id: its number; %PLAN_THREADS for the one that sets up and tears down
+ * @id: its number
  * @cpu: the CPU that it last ran on
  * @preempt: how often it has turned preemption off
+ * @irqs_off: it has turned interrupts off
+ * @interrupted: how many interrupts are running on top of it
  * @spinlocks: how many it holds
  * @rcu_depth: how many read sections it is in
  * @section: the number of its outermost one, or 0
@@ -22,6 +29,8 @@ struct sim_thread {
 	unsigned int id;
 	unsigned int cpu;
 	unsigned int preempt;
+	bool irqs_off;
+	unsigned int interrupted;
 	unsigned int spinlocks;
 	unsigned int rcu_depth;
 	u64 section;
@@ -32,6 +41,7 @@ struct sim_thread {
  * @random: the source of all its choices
  * @current: the thread that is running
  * @threads: all of them
+ * @clock: the boot time, in nanoseconds
  * @migration: a thread changes CPU once in this many times that it could
  * @tallness: get_random_u32() gives the AND of this many more numbers
  * @scarcity: if not 0, an allocation fails once in this many
@@ -39,20 +49,23 @@ struct sim_thread {
  * @write_stalls: the strategy must be to stall around writes
  * @freeze_at: if not 0, the step of thread 0 at which it stops until all others
  *	have ended
- * @froze: it got that far
+ * @interrupt_at: if not 0, the step of thread 0 that is interrupted
+ * @reached: it came to the one or the other
  * @trace: print every step
  */
 struct sim {
 	u64 random;
 	struct sim_thread *current;
-	struct sim_thread threads[PLAN_THREADS + 1];
+	struct sim_thread threads[SIM_THREADS];
+	u64 clock;
 	unsigned int migration;
 	unsigned int tallness;
 	unsigned int scarcity;
 	unsigned int refused;
 	bool write_stalls;
 	unsigned int freeze_at;
-	bool froze;
+	unsigned int interrupt_at;
+	bool reached;
 	bool trace;
 };
 
@@ -65,9 +78,7 @@ static inline unsigned int sim_below(unsigned int limit)
 
 /* scheduler.c */
 
-/**
- * sim_start() - make the coroutines; call once
- */
+/* Make the coroutines; call once. */
 void sim_start(void);
 
 /**
@@ -79,72 +90,43 @@ void sim_start(void);
 void sim_run(unsigned int count, void (*body)(unsigned int thread),
 	     unsigned int steps);
 
-/**
- * sim_wait() - let other threads run until a condition holds
- * @ready: the condition
- * @what: its argument
- */
+/* Check that a run has left nothing behind, so that the next is as if the first. */
+void sim_reset(void);
+
+/* Let other threads run until @ready holds of @what. */
 void sim_wait(bool (*ready)(const void *what), const void *what);
 
-/**
- * sim_hits() - count the steps that scheduled threads have taken in a function
- * @function: its name
- *
- * Return: the number, over all runs.
- */
+/* The steps that scheduled threads have taken in a function, over all runs. */
 u64 sim_hits(const char *function);
+
+/* tasks.c */
+
+/* Begin and end an interrupt on top of the running thread. */
+void sim_irq_enter(void);
+void sim_irq_exit(void);
+
+/* work.c */
+
+/* As a worker, wait for a timer or a work item, and run it. */
+void sim_work(void);
+
+/* Move the clock from timer to timer as far as @until, settling at each. */
+void sim_sleep(u64 until);
+
+/* Settle, and check that no timer is left. */
+void sim_work_reset(void);
 
 /* memory.c */
 
-/**
- * sim_memory_touch() - check an access, and note it against the read section
- * @site: where it is made
- * @address: what it accesses
- */
+/* Check an access that is made at @site, and note it against the read section. */
 void sim_memory_touch(const struct sim_site *site, const void *address);
 
-/**
- * sim_memory_reset() - check that all was freed, and begin again
- */
+/* Check that all was freed, and begin again. */
 void sim_memory_reset(void);
 
-/* workload.c */
+/* calls.c */
 
-/**
- * struct sim_options - what to run
- * @type: the type of set
- * @ballast: add up to a thousand keys that no call changes, which it takes to
- *	resize and to walk in chunks with the module's real constants
- * @freeze: plan only calls that no other thread can hold up
- */
-struct sim_options {
-	unsigned int type;
-	bool ballast;
-	bool freeze;
-};
-
-/* What the runs have come across, besides the functions that they reached. */
-enum sim_event {
-	SIM_GROWN,
-	SIM_SHRUNK,
-	SIM_REGROWN,
-	SIM_MANY_CHUNKS,
-	SIM_WALKED_BACK,
-	SIM_ASSISTED,
-	SIM_REPORTED,
-	SIM_SHARED,
-	SIM_NO_MEMORY,
-	SIM_EVENTS
-};
-
-extern u64 sim_events[SIM_EVENTS];
-extern struct plan sim_plan;
-
-/**
- * sim_workload() - draw a plan, and run it into sim_plan's history
- * @options: what to run
- * @seed: decides everything else; its remainder by %PLAN_MIXES is the mix
- */
-void sim_workload(const struct sim_options *options, u64 seed);
+/* Interrupt the running thread with the plan's next such call, if it has one. */
+void sim_interrupt(void);
 
 #endif /* SIM_H */

@@ -1,23 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Simulated CPUs, locks and RCU.
+ * Simulated CPUs, interrupts and locks.
  */
 #include "sim.h"
 
-#define MOST_CALLBACKS 4096
-
 /* A CPU is taken while a thread has preemption off on it. */
 static bool cpu_taken[SIM_CPUS];
-
-/* Read sections are numbered as they begin, from 1. */
-static u64 sections;
-
-/* The callbacks, oldest first, and the last section that each waits for. */
-static struct callback {
-	struct rcu_head *head;
-	u64 section;
-} callbacks[MOST_CALLBACKS];
-static unsigned int callbacks_queued, callbacks_run;
 
 static bool any_cpu_is_free(const void *unused)
 {
@@ -53,6 +41,38 @@ void preempt_enable(void)
 	shim_check(sim.current->preempt, "preemption is on");
 	if (!--sim.current->preempt)
 		cpu_taken[sim.current->cpu] = false;
+}
+
+bool irqs_disabled(void)
+{
+	return sim.current->irqs_off;
+}
+
+unsigned long sim_irq_save(void)
+{
+	bool were_off = irqs_disabled();
+
+	preempt_disable();
+	sim.current->irqs_off = true;
+	return were_off;
+}
+
+void local_irq_restore(unsigned long flags)
+{
+	sim.current->irqs_off = flags;
+	preempt_enable();
+}
+
+void sim_irq_enter(void)
+{
+	sim.current->interrupted++;
+	preempt_disable();
+}
+
+void sim_irq_exit(void)
+{
+	preempt_enable();
+	sim.current->interrupted--;
 }
 
 u32 get_random_u32(void)
@@ -110,67 +130,4 @@ void spin_unlock(spinlock_t *lock)
 	up(lock);
 	sim.current->spinlocks--;
 	preempt_enable();
-}
-
-/* Whether every section up to the number at @last has ended. */
-static bool sections_ended(const void *last)
-{
-	for (unsigned int i = 0; i < ARRAY_SIZE(sim.threads); i++)
-		if (sim.threads[i].section &&
-		    sim.threads[i].section <= *(const u64 *)last)
-			return false;
-	return true;
-}
-
-/* Grace periods are as short as they can be, which is hardest on readers. */
-static void run_callbacks(void)
-{
-	while (callbacks_run != callbacks_queued) {
-		struct callback *oldest =
-			&callbacks[callbacks_run % MOST_CALLBACKS];
-
-		if (!sections_ended(&oldest->section))
-			break;
-		callbacks_run++;
-		oldest->head->func(oldest->head);
-	}
-}
-
-void rcu_read_lock(void)
-{
-	if (!sim.current->rcu_depth++)
-		sim.current->section = ++sections;
-}
-
-void rcu_read_unlock(void)
-{
-	shim_check(rcu_read_lock_held(), "not in a read section");
-	if (--sim.current->rcu_depth)
-		return;
-	sim.current->section = 0;
-	run_callbacks();
-	sim_step_here(NULL);
-}
-
-bool rcu_read_lock_held(void)
-{
-	return sim.current->rcu_depth;
-}
-
-void call_rcu(struct rcu_head *head, void (*func)(struct rcu_head *head))
-{
-	shim_check(callbacks_queued - callbacks_run < MOST_CALLBACKS,
-		   "too many callbacks");
-	head->func = func;
-	callbacks[callbacks_queued++ % MOST_CALLBACKS] =
-		(struct callback){ head, sections };
-	run_callbacks();
-}
-
-void synchronize_rcu(void)
-{
-	u64 last = sections;
-
-	might_sleep();
-	sim_wait(sections_ended, &last);
 }

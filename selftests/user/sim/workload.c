@@ -3,359 +3,223 @@
  * One run: make the sets, have simulated threads carry out a plan on them, and
  * take it all down again.
  */
-#include "core/scan.h"
-#include "core/snapshot.h"
+#include "run.h"
 
-#include "sim.h"
-
-/* A plan's key k has the number k * SPACING. The ballast lies in between. */
-#define SPACING 1000
-#define BALLAST_VALUE 255
 #define STEPS_PER_CALL 30
+#define BALLAST_VALUE 255
+#define TICK_NS (3600 * 1000000000ULL)
 
-/* Either a u64, or twelve bytes of which neighbours share the first eight. */
-struct key {
-	u64 head;
-	u32 tail;
-};
-
-#define MOST_ENTRY_BYTES 16
-
-u64 sim_events[SIM_EVENTS];
-struct plan sim_plan;
+struct run run;
 long sim_patience;
-
-/**
- * struct run - the run under way
- * @budget: pays for everything
- * @long_keys: keys are twelve bytes
- * @same_order: the second set was made like the first
- * @hash_mask: the bits of a hash that are kept, to make hashes collide
- * @ballast_from: the index of the first ballast key that is left
- * @ballast_to: and of the one after the last
- * @racing: the threads have begun
- * @shrunk: a table has shrunk since then
- * @chunks: how many each thread's call has walked forwards
- * @back_chunks: and backwards
- */
-static struct run {
-	struct snapset_budget budget;
-	bool long_keys;
-	bool same_order;
-	u32 hash_mask;
-	unsigned int ballast_from;
-	unsigned int ballast_to;
-	bool racing;
-	bool shrunk;
-	unsigned int chunks[PLAN_THREADS + 1];
-	unsigned int back_chunks[PLAN_THREADS + 1];
-} run;
-
-static struct snapset_set sets[HISTORY_SETS];
+unsigned int sim_block_entries;
+struct snapset_set run_sets[HISTORY_SETS];
 
 /* The linker sends kmod/core's calls of these through here. */
+typeof(hsiphash) __real_hsiphash, __wrap_hsiphash;
+typeof(hsiphash_1u32) __real_hsiphash_1u32, __wrap_hsiphash_1u32;
 typeof(hsiphash_2u32) __real_hsiphash_2u32, __wrap_hsiphash_2u32;
-typeof(snapset_cursor_next) __real_snapset_cursor_next,
-	__wrap_snapset_cursor_next;
 
-typeof(snapset_cursor_skip) __real_snapset_cursor_skip,
-	__wrap_snapset_cursor_skip;
+u32 __wrap_hsiphash(const void *data, size_t size, const hsiphash_key_t *key)
+{
+	return __real_hsiphash(data, size, key) & run.hash_mask;
+}
+
+u32 __wrap_hsiphash_1u32(u32 first, const hsiphash_key_t *key)
+{
+	return __real_hsiphash_1u32(first, key) & run.hash_mask;
+}
 
 u32 __wrap_hsiphash_2u32(u32 first, u32 second, const hsiphash_key_t *key)
 {
 	return __real_hsiphash_2u32(first, second, key) & run.hash_mask;
 }
 
-void __wrap_snapset_cursor_next(struct snapset_cursor *cursor,
-				struct snapset_store *store, bool back,
-				struct snapset_chunk *chunk)
+static void apply_ballast(unsigned int set, enum snapset_op op,
+			  unsigned int index)
 {
-	(back ? run.back_chunks : run.chunks)[sim.current->id]++;
-	__real_snapset_cursor_next(cursor, store, back, chunk);
-}
+	unsigned int above = index % (HISTORY_KEYS - 1);
+	u8 key[CODING_KEY_MAX] __aligned(8);
+	u64 value = htole64(BALLAST_VALUE);
+	bool insert = op == SNAPSET_OP_INSERT;
 
-void __wrap_snapset_cursor_skip(struct snapset_cursor *cursor, u64 rank)
-{
-	sim_events[SIM_ASSISTED] += rank > cursor->low.probe.rank;
-	__real_snapset_cursor_skip(cursor, rank);
-}
-
-void trace_snapset_resize(const char *name, u64 old_buckets, u64 new_buckets)
-{
-	bool grown = new_buckets > old_buckets;
-
-	if (!run.racing)
+	coding_spell(&run.coding,
+		     above * CODING_SPACING + 1 + index / (HISTORY_KEYS - 1),
+		     key);
+	shim_check(snapset_set_apply(&run_sets[set], op, key, &value, NULL) ==
+			   (insert ? SNAPSET_ABSENT : SNAPSET_PRESENT),
+		   "wrong result");
+	if (set)
 		return;
-	sim_events[grown ? SIM_GROWN : SIM_SHRUNK]++;
-	sim_events[SIM_REGROWN] += grown && run.shrunk;
-	run.shrunk = !grown;
+	run.ballast += insert ? 1 : -1;
+	run.ballast_above[above] += run_ballast_hash(key) * (insert ? 1 : -1);
 }
 
-void trace_snapset_snapshot_start(const char *name, bool range)
+/* Make a call that is no part of the history. */
+static struct history_op call(enum history_kind kind, unsigned int set,
+			      unsigned int key, u16 entry)
 {
-	run.chunks[sim.current->id] = 0;
-	run.back_chunks[sim.current->id] = 0;
+	struct history_op op = { .kind = kind,
+				 .thread = PLAN_OPENER,
+				 .set = set,
+				 .key = key,
+				 .entry = entry };
+
+	run_call(&op, NULL);
+	shim_check(!op.failed && !op.full, "refused");
+	return op;
 }
 
-void trace_snapset_snapshot_cut(const char *name, u64 generation, u64 count)
+static void fill_queue(unsigned int set)
 {
+	const u16 *initial = run.plan.history.initial[set];
+	u64 number = 0, value = 1;
+
+	/* Learn where its numbers begin, at any place in a block. */
+	for (unsigned int i = 0; i <= run.plan.history.count % 4; i++) {
+		snapset_set_apply(&run_sets[set], SNAPSET_OP_PUSH, &number,
+				  &value, NULL);
+		snapset_set_apply(&run_sets[set], SNAPSET_OP_POP, &number,
+				  &value, NULL);
+	}
+	run.coding.first = number + 1;
+	for (unsigned int key = 0; initial[key]; key++)
+		shim_check(call(HISTORY_PUSH, set, 0, initial[key]).given_key ==
+				   key,
+			   "a queue's numbers are not consecutive");
 }
 
-void trace_snapset_snapshot_end(const char *name, u64 generation, u64 count,
-				u64 reported, bool shared, int error)
+/* Keys that come and go again leave blocks and indexes in all sorts of states. */
+static void fill_set(unsigned int set)
 {
-	if (!run.racing || error)
-		return;
-	sim_events[SIM_MANY_CHUNKS] += run.chunks[sim.current->id] > 1;
-	sim_events[SIM_WALKED_BACK] += run.back_chunks[sim.current->id] > 0;
-	sim_events[SIM_REPORTED] += reported > 0;
-	sim_events[SIM_SHARED] += shared;
+	const u16 *initial = run.plan.history.initial[set];
+	unsigned int keys = run.plan.keys, first = sim_below(keys);
+	unsigned int passing = sim_below(2) ? sim_below(1 << keys) : 0;
+	unsigned int way = sim_below(2) ? 1 : keys - 1;
+
+	for (unsigned int i = 0; i < keys; i++) {
+		unsigned int key = (first + i * way) % keys;
+
+		if (initial[key] || passing >> key & 1)
+			call(HISTORY_INSERT, set, key, initial[key] ?: 1);
+	}
+	for (unsigned int key = 0; key < keys; key++)
+		if (!initial[key] && passing >> key & 1)
+			call(HISTORY_DELETE, set, key, 0);
 }
 
-static struct key key_of(u32 number)
+static void make_sets(const struct run_options *options)
 {
-	if (!run.long_keys)
-		return (struct key){ .head = number };
-	return (struct key){ htobe64(number / (3 * SPACING)), htobe32(number) };
-}
+	bool queue = options->type->traits & TYPE_QUEUE;
+	unsigned int added = 0, deleted = 0;
 
-static u64 number_of(const u8 *entry)
-{
-	if (!run.long_keys)
-		return get_unaligned((const u64 *)entry);
-	return be32toh(get_unaligned((const u32 *)(entry + sizeof(u64))));
-}
-
-static u32 ballast_number(unsigned int index)
-{
-	return index % (HISTORY_KEYS - 1) * SPACING + 1 +
-	       index / (HISTORY_KEYS - 1);
-}
-
-static u64 scramble(u64 number)
-{
-	return random_next(&number);
-}
-
-/* Record entries, and add any ballast among them to *@ballast. */
-static void see(struct history_op *op, const u8 *entry, size_t count,
-		u64 *ballast)
-{
-	const struct snapset_layout *layout = &sets[op->set].layout;
-
-	for (; count--; entry += layout->entry_size) {
-		u64 number = number_of(entry);
-
-		if (number % SPACING)
-			*ballast += scramble(number);
+	if (options->ballast && !queue && !run.plan.history.prefixes) {
+		added = 1 + sim_below(sim_below(16) ? 160 : 1000);
+		deleted = sim_below(2) ? sim_below(added) : 0;
+	}
+	run.cap = ~0UL;
+	shim_check(!snapset_budget_init(&run.budget,
+					sim.write_stalls || sim_below(4) ?
+						NULL :
+						&run.cap),
+		   "no budget");
+	for (unsigned int set = 0; set < run.plan.sets; set++) {
+		memset(&run_sets[set], 0, sizeof(run_sets[set]));
+		shim_check(!snapset_set_init(&run_sets[set], &run.coding.shape,
+					     set && run.same_order ? run_sets :
+								     NULL,
+					     &run.budget),
+			   "no set");
+		for (unsigned int i = 0; i < added; i++)
+			apply_ballast(set, SNAPSET_OP_INSERT, i);
+		for (unsigned int i = 0; i < deleted; i++)
+			apply_ballast(set, SNAPSET_OP_DELETE, i);
+		if (queue)
+			fill_queue(set);
 		else
-			history_see(&sim_plan.history, op, number / SPACING,
-				    entry[layout->value_offset]);
+			fill_set(set);
+	}
+	if (run.plan.history.limit)
+		run_sets[0].max_entries = run.plan.history.limit + run.ballast;
+	/* Otherwise the threads begin beside whatever work is left. */
+	if (sim_below(4))
+		sim_settle();
+}
+
+/* Whether an entry of the start has gone although nobody asked for that. */
+static bool has_expired(const struct history_op *last, unsigned int key)
+{
+	const struct history *history = &run.plan.history;
+
+	for (unsigned int i = 0; i < history->count; i++)
+		if (history->ops[i].kind == HISTORY_DELETE &&
+		    history->ops[i].key == key)
+			return false;
+	return run.plan.sets == 1 && history->initial[0][key] &&
+	       !last->seen[key];
+}
+
+/*
+ * The index must lead to what the last snapshot holds, and to nothing freed; and
+ * the reaper must have forgotten no deadline.
+ */
+static void check_end(const struct run_options *options,
+		      const struct history_op *last)
+{
+	if (options->type->traits & TYPE_QUEUE) {
+		for (unsigned int key = 0; key < HISTORY_KEYS; key++)
+			shim_check(!last->seen[key] ||
+					   call(HISTORY_POP, last->set, 0, 0)
+							   .given ==
+						   last->seen[key],
+				   "a pop differs from the last snapshot");
+		return;
+	}
+	for (unsigned int key = 0; key < run.plan.keys; key++) {
+		unsigned int deadline = HISTORY_DEADLINE(last->seen[key]);
+
+		shim_check(call(HISTORY_LOOKUP, last->set, key, 0).given ==
+				   last->seen[key],
+			   "a lookup differs from the last snapshot");
+		shim_check(!deadline || deadline > last->clock,
+			   "an entry has outlived its deadline");
+		run_events[RUN_EXPIRED] += has_expired(last, key);
 	}
 }
 
-static void check_ballast(struct history_op *op, u64 ballast)
+/* Whoever watched, and then saw an earlier generation than the last, was woken. */
+static void check_watchers(const struct history_op *last)
 {
-	for (unsigned int i = run.ballast_from; i < run.ballast_to; i++) {
-		u32 number = ballast_number(i);
+	const struct history *history = &run.plan.history;
 
-		if (number / SPACING >= op->key && number / SPACING < op->high)
-			ballast -= scramble(number);
-	}
-	op->garbled |= ballast != 0;
-}
-
-static int apply(unsigned int set, enum snapset_op what, u32 number, u8 *value)
-{
-	struct key key = key_of(number);
-	u8 op = what, result;
-	struct snapset_batch batch = { &op, &key, value, &result, 1, 0 };
-
-	if (run.racing && !sim_below(8))
-		return snapset_set_batch(&sets[set], &batch) ?: result;
-	return snapset_set_apply(&sets[set], what, &key, value);
-}
-
-static int run_keyed(struct history_op *op, enum snapset_op what)
-{
-	int ret = apply(op->set, what, op->key * SPACING, &op->value);
-
-	op->present = ret == SNAPSET_PRESENT;
-	op->full = ret == -ENOSPC;
-	return op->full ? 0 : ret;
-}
-
-static int run_count(struct history_op *op)
-{
-	struct snapset_stats stats = {};
-	int err = snapset_set_stats(&sets[op->set], &stats);
-
-	op->count = stats.count - (run.ballast_to - run.ballast_from);
-	op->generation = stats.generation;
-	return err;
-}
-
-static int run_snapshot(struct history_op *op, struct snapset_snapshot **held)
-{
-	struct key low = key_of(op->key * SPACING);
-	struct key high = key_of(op->high * SPACING);
-	struct snapset_snapshot *snapshot;
-	u64 ballast = 0;
-	bool shared;
-
-	snapshot = snapset_snapshot_take(&sets[op->set], op->key ? &low : NULL,
-					 op->high < HISTORY_KEYS - 1 ? &high :
-								       NULL,
-					 &run.budget, &shared);
-	if (IS_ERR(snapshot))
-		return PTR_ERR(snapshot);
-	op->generation = snapshot->image.header->generation;
-	see(op, snapset_image_entry(&snapshot->image, 0),
-	    snapshot->image.header->count, &ballast);
-	check_ballast(op, ballast);
-	*held = snapshot;
-	return 0;
-}
-
-static int run_scan(struct history_op *op)
-{
-	struct key from = key_of((op->back ? op->high : op->key) * SPACING);
-	u8 page[SNAPSET_SCAN_STEP * MOST_ENTRY_BYTES];
-	unsigned int most = run.ballast_to ? SNAPSET_SCAN_STEP : 5;
-	struct snapset_scan scan;
-	u64 ballast = 0;
-	int ret;
-
-	ret = snapset_scan_init(&scan, &sets[op->set], op->back,
-				op->back || op->key ? &from : NULL, 0);
-	while (ret >= 0 && !scan.cursor.done) {
-		ret = snapset_scan_step(&scan, page, 1 + sim_below(most));
-		see(op, page, max(ret, 0), &ballast);
-	}
-	if (ret >= 0)
-		check_ballast(op, ballast);
-	return ret;
-}
-
-static int run_op(struct history_op *op, struct snapset_snapshot **held)
-{
-	switch (op->kind) {
-	case HISTORY_INSERT:
-		return run_keyed(op, SNAPSET_OP_INSERT);
-	case HISTORY_PUT:
-		return run_keyed(op, SNAPSET_OP_PUT);
-	case HISTORY_DELETE:
-		return run_keyed(op, SNAPSET_OP_DELETE);
-	case HISTORY_LOOKUP:
-		return run_keyed(op, SNAPSET_OP_LOOKUP);
-	case HISTORY_COUNT:
-		return run_count(op);
-	case HISTORY_SNAPSHOT:
-		return run_snapshot(op, held);
-	case HISTORY_SCAN:
-		return run_scan(op);
-	default:
-		return snapset_set_exchange(&sets[op->set], &sets[!op->set]);
-	}
-}
-
-static void check_error(const struct history_op *op, int err)
-{
-	if (err == -ENOMEM && sim.refused)
-		sim_events[SIM_NO_MEMORY]++;
-	else if (err != -ESTALE || op->kind != HISTORY_SCAN || run.same_order)
-		shim_fail("a call failed with %s", strerrorname_np(-err));
-}
-
-static void run_thread(unsigned int thread)
-{
-	struct history *history = &sim_plan.history;
-	struct snapset_snapshot *held = NULL;
-	static u64 now;
-
-	if (thread == PLAN_OPENER)
-		now = 0;
 	for (unsigned int i = 0; i < history->count; i++) {
-		struct history_op *op = &history->ops[i];
-		struct snapset_snapshot *taken = NULL;
-		int ret;
+		const struct history_op *op = &history->ops[i];
 
-		if (op->thread != thread)
+		if (!run.watched[i] || op->failed || op->set != last->set ||
+		    op->generation == last->generation)
 			continue;
-		/* What a thread's last call did is public from here on. */
-		(void)shim_writing(NULL);
-		op->called = ++now;
-		if (sim.trace)
-			printf("# thread %u calls at %llu\n", thread, now);
-		ret = run_op(op, &taken);
-		op->returned = ++now;
-		op->failed = ret < 0;
-		if (op->failed)
-			check_error(op, ret);
-
-		/* Held through the next call, a snapshot can be shared. */
-		if (held)
-			snapset_snapshot_put(held, &run.budget);
-		held = taken;
+		shim_check(run_sets[op->set].changed.wakes >= run.watched[i],
+			   "a wake-up is lost");
+		run_events[RUN_WOKEN]++;
 	}
-	if (held)
-		snapset_snapshot_put(held, &run.budget);
 }
 
-static void must_apply(unsigned int set, enum snapset_op op, u32 number,
-		       u8 value, int result)
+/* The store's bytes must be all that is charged, once the garbage has gone. */
+static void check_charges(void)
 {
-	shim_check(apply(set, op, number, &value) == result, "wrong result");
-}
+	long bytes = 0;
 
-/* Stop a few inserts and a few deletes short of the next step of resizing. */
-static void draw_ballast(void)
-{
-	unsigned int steps = sim_below(8) ? 3 + sim_below(3) : 34;
-	unsigned int deleted = sim_below(2) ? steps - 1 : 0;
+	sim_settle();
+	for (unsigned int set = 0; set < run.plan.sets; set++) {
+		struct snapset_stats stats;
 
-	run.ballast_to = steps * SNAPSET_ROUGH_STEP - 1 - sim_below(8);
-	if (deleted)
-		run.ballast_from = deleted * SNAPSET_ROUGH_STEP - 1 -
-				   sim_below(3);
-}
-
-static void make_set(unsigned int set, unsigned int type)
-{
-	struct snapset_shape shape = {
-		.type = type,
-		.key_format = run.long_keys ? SNAPSET_FORMAT_HEX :
-					      SNAPSET_FORMAT_U64,
-		.key_size = run.long_keys ? 12 : 8,
-		.value_format = SNAPSET_FORMAT_HEX,
-		.value_size = 1,
-	};
-	const u8 *initial = sim_plan.history.initial[set];
-
-	shim_check(!snapset_set_init(&sets[set], &shape,
-				     set && run.same_order ? sets : NULL,
-				     &run.budget),
-		   "no set");
-	for (unsigned int i = 0; i < run.ballast_to; i++)
-		must_apply(set, SNAPSET_OP_INSERT, ballast_number(i),
-			   BALLAST_VALUE, SNAPSET_ABSENT);
-	for (unsigned int i = 0; i < run.ballast_from; i++)
-		must_apply(set, SNAPSET_OP_DELETE, ballast_number(i), 0,
-			   SNAPSET_PRESENT);
-	for (unsigned int key = 0; key < sim_plan.keys; key++)
-		if (initial[key])
-			must_apply(set, SNAPSET_OP_INSERT, key * SPACING,
-				   initial[key], SNAPSET_ABSENT);
-}
-
-/* The index must lead to what the last snapshot holds, and to nothing freed. */
-static void check_index(const struct history_op *last)
-{
-	for (unsigned int key = 0; key <= sim_plan.keys; key++)
-		must_apply(last->set, SNAPSET_OP_LOOKUP, key * SPACING, 0,
-			   key < sim_plan.keys && last->seen[key] ?
-				   SNAPSET_PRESENT :
-				   SNAPSET_ABSENT);
+		shim_check(!snapset_set_stats(&run_sets[set], &stats),
+			   "no figures");
+		bytes += stats.bytes;
+	}
+	sim_settle();
+	shim_check(!run.budget.cap.limit ||
+			   snapset_budget_used(&run.budget) == bytes,
+		   "the sets' bytes are not what the budget is charged");
 }
 
 /* An exchange waits for all others, and calls on its second set wait for it. */
@@ -372,57 +236,80 @@ static void plan_no_waits(struct history *history)
 	}
 }
 
-void sim_workload(const struct sim_options *options, u64 seed)
+static void draw_run(const struct run_options *options, u64 seed)
 {
-	struct history *history = &sim_plan.history;
+	enum plan_mix mix = seed % PLAN_MIXES;
 
-	sim.random = scramble(seed);
-	sim.current->cpu = 0;
+	sim.random = random_next(&seed);
 	sim.refused = 0;
-	plan_make(&sim_plan, seed % PLAN_MIXES,
-		  options->type == SNAPSET_TYPE_SKIPLIST, &sim.random);
+	plan_make(&run.plan, mix, options->type, &sim.random);
 	if (options->freeze)
-		plan_no_waits(history);
+		plan_no_waits(&run.plan.history);
+	coding_draw(&run.coding, &run.plan, options->type, &sim.random);
+
+	/* The clock stops at each deadline, or one nanosecond short of it. */
+	run.coding.start = TICK_NS;
+	run.coding.tick = TICK_NS;
+	sim.clock = run.coding.start + sim_below(2) * (TICK_NS - 1);
 
 	/* This mix is after one race on one counter, which takes four stalls. */
-	sim.write_stalls = seed % PLAN_MIXES == PLAN_RAISES;
+	sim.write_stalls = mix == PLAN_RAISES;
 	nr_cpu_ids = sim.write_stalls ? 1 : 1 + sim_below(SIM_CPUS);
 	/* A thread that is frozen with preemption off keeps its CPU. */
 	nr_cpu_ids = max(nr_cpu_ids, 1U + options->freeze);
-	run = (struct run){ .hash_mask = ~0U };
+
+	run.same_order = run.plan.sets == 1 || run.plan.history.ordered ||
+			 sim_below(2);
+	run.hash_mask = ~0U;
+	if (!options->ballast && !sim_below(4))
+		run.hash_mask <<= 31 - sim_below(4);
+	sim.tallness = options->ballast ? 0 : sim_below(3);
+	sim_block_entries = 2 + sim_below(1 + sim_below(5));
 	sim_patience = sim_below(2) ? HISTORY_OPS :
 				      -(long)sim_below(HISTORY_KEYS);
-	run.long_keys = !sim_below(4);
-	run.same_order = sim_plan.sets == 1 || history->ordered || sim_below(2);
-	if (options->ballast)
-		draw_ballast();
-	else if (!sim_below(4))
-		run.hash_mask <<= 31 - sim_below(4);
-	sim.tallness = history->ordered && !options->ballast ? sim_below(3) : 0;
+	run.tight = false;
+	memset(run.watched, 0, sizeof(run.watched));
+	run.ballast = 0;
+	memset(run.ballast_above, 0, sizeof(run.ballast_above));
+}
 
-	for (unsigned int set = 0; set < sim_plan.sets; set++)
-		make_set(set, options->type);
-	if (history->limit)
-		sets[0].max_entries = history->limit + run.ballast_to -
-				      run.ballast_from;
+void run_workload(const struct run_options *options, u64 seed)
+{
+	struct history *history = &run.plan.history;
+
+	draw_run(options, seed);
+	make_sets(options);
 	run_thread(PLAN_OPENER);
 
 	run.racing = true;
 	sim.migration = sim_below(3) * 3;
 	if (!options->freeze && !sim_below(8))
 		sim.scarcity = 4 << sim_below(3);
-	sim_run(sim_plan.threads, run_thread,
-		history->count * STEPS_PER_CALL + run.ballast_to);
+	/* Near its cap a writer waits for garbage, and so for a frozen reader. */
+	if (!options->freeze && run.budget.cap.limit && !sim_below(3)) {
+		run.cap = snapset_budget_used(&run.budget) + sim_below(1000);
+		run.tight = true;
+	}
+	sim_run(run.plan.threads, run_thread,
+		history->count * STEPS_PER_CALL + run.ballast);
+	run.cap = ~0UL;
 	sim.scarcity = 0;
 	sim.migration = 0;
 	run.racing = false;
 
+	/* To the last instant before a deadline, and past any rest. */
+	if (run.plan.mortal)
+		sim_sleep((sim.clock + 1) / TICK_NS * TICK_NS + TICK_NS - 1);
 	run_thread(PLAN_CLOSER);
-	for (unsigned int set = 0; set < sim_plan.sets; set++) {
-		check_index(
-			&history->ops[history->count - sim_plan.sets + set]);
-		snapset_set_destroy(&sets[set]);
+	for (unsigned int i = history->count - run.plan.sets;
+	     i < history->count; i++) {
+		shim_check(!history->ops[i].failed, "no last snapshot");
+		check_watchers(&history->ops[i]);
+		check_end(options, &history->ops[i]);
 	}
-	shim_check(!run.budget.used.counter, "the budget is not back at zero");
-	sim_memory_reset();
+	check_charges();
+	for (unsigned int set = 0; set < run.plan.sets; set++)
+		snapset_set_destroy(&run_sets[set]);
+	snapset_budget_destroy(&run.budget);
+	sim_reset();
 }

@@ -2,12 +2,10 @@
 /*
  * Calls that fail give the right error, and change nothing.
  */
-#include <limits.h>
-
 #include "test.h"
 
-/* Enough for a hash set to add buckets, and for more than one bag of frees. */
-#define LIFE_KEYS 160
+/* Enough for blocks to split, and for an index to grow. */
+#define LIFE_KEYS 100
 
 static struct snapset_set set, other;
 static struct model model;
@@ -27,10 +25,10 @@ void test_fail_each(void (*attempt)(void))
 	}
 }
 
-static bool starved(int err)
+bool test_starved(int ret)
 {
-	expect(!err || (err == -ENOMEM && shim_task.failed));
-	return err;
+	expect(ret >= 0 || (ret == -ENOMEM && shim_task.failed));
+	return ret < 0;
 }
 
 static void live_short_of_memory(void)
@@ -39,25 +37,27 @@ static void live_short_of_memory(void)
 	struct snapset_stats stats;
 	unsigned long fail_in;
 
-	if (starved(snapset_set_init(&set, &shape, NULL, &test_budget)))
+	if (test_starved(test_make(&set, &shape, NULL, &test_budget)))
 		return;
 	model_init(&model, &set);
 	for (unsigned int key = 0; key < LIFE_KEYS; key++)
-		starved(model_apply(&model, SNAPSET_OP_INSERT, key));
+		test_starved(model_apply(&model, SNAPSET_OP_INSERT, key));
 	for (unsigned int key = 0; key < LIFE_KEYS; key += 16)
-		starved(model_apply(&model, SNAPSET_OP_PUT, key));
-	if (!starved(snapset_set_stats(&set, &stats)))
+		test_starved(model_apply(&model, SNAPSET_OP_PUT, key));
+	if (!test_starved(snapset_set_stats(&set, &stats)))
 		expect(stats.count == model.count);
-	/* Making room never takes any. */
+	/* A delete gives up only if no memory ever comes. */
 	for (unsigned int key = 10; key < LIFE_KEYS; key++)
-		expect(!model_apply(&model, SNAPSET_OP_DELETE, key));
+		expect(!test_starved(
+			       model_apply(&model, SNAPSET_OP_DELETE, key)) ||
+		       shim_task.keep_failing);
 
 	fail_in = shim_task.fail_in;
 	shim_task.fail_in = 0;
-	expect(!model_snapshot(&model, 0, MODEL_KEYS - 1));
+	model_check(&model);
 	shim_task.fail_in = fail_in;
 
-	if (!starved(snapset_set_init(&other, &shape, &set, &test_budget))) {
+	if (!test_starved(test_make(&other, &shape, &set, &test_budget))) {
 		expect(!snapset_set_exchange(&set, &other));
 		snapset_set_destroy(&other);
 	}
@@ -85,7 +85,9 @@ void test_batches(void)
 {
 	u64 keys[100], values[100];
 	u8 ops[100], results[100];
-	struct snapset_batch batch = { ops, keys, values, results, 100, 0 };
+	struct snapset_batch batch = {
+		ops, keys, values, results, 100, 0, NULL
+	};
 
 	test_set_init(&set);
 	set.max_entries = 20;
@@ -114,85 +116,40 @@ static void exchange(void)
 	expect(!snapset_set_exchange(&set, &other));
 }
 
-/* The second key is ranked in one order, tried in another, and then the first. */
+/* Each key is ranked in one order, and may be tried in either. */
 void test_batch_retry(void)
 {
-	u8 ops[] = { SNAPSET_OP_INSERT, SNAPSET_OP_INSERT }, results[2];
-	u64 keys[] = { 1, 2 }, values[2] = {};
-	struct snapset_batch batch = { ops, keys, values, results, 2, 0 };
+	u8 ops[20], results[20];
+	u64 keys[20], values[20] = {};
+	struct snapset_batch batch = {
+		ops, keys, values, results, 20, 0, NULL
+	};
+	unsigned int in_other = 0;
 
 	test_set_init(&set);
 	test_set_init(&other);
+	for (u64 key = 0; key < 500; key++)
+		expect(!test_apply(key % 2 ? &set : &other, SNAPSET_OP_INSERT,
+				   key, 0));
+	for (unsigned int i = 0; i < batch.count; i++) {
+		ops[i] = SNAPSET_OP_INSERT;
+		keys[i] = 1000 + i;
+	}
 	shim_task.no_reserves = true;
 	shim_task.on_sleep = exchange;
 	expect(!snapset_set_batch(&set, &batch));
 	shim_task.on_sleep = NULL;
 	shim_task.no_reserves = false;
 
-	expect(test_apply(&other, SNAPSET_OP_LOOKUP, 1, 0) == SNAPSET_PRESENT);
-	expect(test_apply(&set, SNAPSET_OP_LOOKUP, 2, 0) == SNAPSET_PRESENT);
-	snapset_set_destroy(&other);
-	snapset_set_destroy(&set);
-}
+	for (unsigned int i = 0; i < batch.count; i++) {
+		int found = test_apply(&other, SNAPSET_OP_LOOKUP, keys[i], 0);
 
-static void fail_next(void)
-{
-	shim_task.fail_in = 1;
-}
-
-void test_no_buckets(void)
-{
-	long unallocated, at_first = 0, least = LONG_MAX;
-
-	begin();
-	shim_task.keep_failing = false;
-	for (unsigned int key = 0; key < 3000; key++) {
-		shim_task.on_sleep = fail_next;
-		expect(!model_apply(&model, SNAPSET_OP_INSERT, key));
-		shim_task.on_sleep = NULL;
-
-		/* Under ASan, an allocation is just as big as was asked for. */
-		unallocated = snapset_meter_read(&set.store->meter) -
-			      shim_allocated();
-		if (!key)
-			at_first = unallocated;
-		else if (key > 2000)
-			least = min(least, unallocated);
+		expect(found !=
+		       test_apply(&set, SNAPSET_OP_LOOKUP, keys[i], 0));
+		in_other += found;
 	}
-	expect(least == at_first);
-	end();
-}
-
-static struct snapset_budget second_budget;
-static long most_used;
-
-static void watch_budgets(void)
-{
-	most_used = max(most_used, atomic_long_read(&test_budget.used));
-	most_used = max(most_used, atomic_long_read(&second_budget.used));
-}
-
-void test_two_budgets(void)
-{
-	long bigger;
-
-	begin();
-	model_fill(&model, 1000);
-	expect(!snapset_set_init(&other, &set.layout.shape, NULL,
-				 &second_budget));
-	most_used = 0;
-	watch_budgets();
-	bigger = most_used;
-
-	shim_task.on_sleep = watch_budgets;
-	exchange();
-	expect(atomic_long_read(&second_budget.used) == bigger);
-	exchange();
-	shim_task.on_sleep = NULL;
-	expect(most_used == bigger);
-
+	expect(in_other && in_other < batch.count);
 	snapset_set_destroy(&other);
-	expect(!atomic_long_read(&second_budget.used));
 	snapset_set_destroy(&set);
 }
 
@@ -215,35 +172,21 @@ void test_limit(void)
 	end();
 }
 
-void test_quota(void)
+void test_capacity(void)
 {
-	static const unsigned long cap = 100000, small_cap = 20000;
-	struct snapset_budget small = { .limit = &small_cap };
-	unsigned int key = 0;
-	int err;
+	unsigned int capacity = test_type->capacity;
 
-	begin();
-	test_budget.limit = &cap;
-	do {
-		err = model_apply(&model, SNAPSET_OP_INSERT, key++);
-		expect(atomic_long_read(&test_budget.used) <= (long)cap);
-	} while (!err);
-	expect(err == -EDQUOT && test_stats(&set).bytes > cap - PAGE_SIZE);
-	expect(model_snapshot(&model, 0, MODEL_KEYS - 1) == -EDQUOT);
-	expect(snapset_set_init(&other, &set.layout.shape, NULL,
-				&test_budget) == -EDQUOT);
-
-	/* These contents do not fit the budget that they would move to. */
-	expect(!snapset_set_init(&other, &set.layout.shape, NULL, &small));
-	expect(snapset_set_exchange(&other, &set) == -EDQUOT);
-	snapset_set_destroy(&other);
-	expect(!atomic_long_read(&small.used));
-
-	for (unsigned int i = 0; i < 20; i++)
-		expect(!model_apply(&model, SNAPSET_OP_DELETE, i));
-	expect(!model_apply(&model, SNAPSET_OP_INSERT, key));
-	test_budget.limit = NULL;
-	end();
+	test_set_init(&set);
+	expect(set.type->max_entries == capacity);
+	/* No limit of the set's own lifts it. */
+	set.max_entries = 2 * capacity;
+	for (unsigned int key = 0; key < capacity; key++)
+		expect(test_apply(&set, SNAPSET_OP_INSERT,
+				  key * 0x9e3779b97f4a7c15,
+				  0) == SNAPSET_ABSENT);
+	expect(test_apply(&set, SNAPSET_OP_INSERT, 1, 0) ==
+	       (capacity ? -ENOSPC : SNAPSET_ABSENT));
+	snapset_set_destroy(&set);
 }
 
 void test_refusals(void)
@@ -254,11 +197,19 @@ void test_refusals(void)
 
 	begin();
 	model_fill(&model, 2);
-	expect(snapset_set_init(&other, &shape, NULL, &test_budget) == -EINVAL);
+	expect(test_make(&other, &shape, NULL, &test_budget) == -EINVAL);
 	expect(snapset_set_exchange(&set, &set) == -EINVAL);
 
+	expect(test_apply(&set, SNAPSET_OP_PUSH, 0, 0) == -EOPNOTSUPP);
+	expect(test_apply(&set, SNAPSET_OP_POP, 0, 0) == -EOPNOTSUPP);
+	shape = test_shape(sizeof(struct snapset_net), 0);
+	shape.key_format = SNAPSET_FORMAT_NET;
+	expect(snapset_set_shape_is_valid(&shape) ==
+	       !!(test_type->traits & TYPE_PREFIXES));
+
 	shape = test_shape(sizeof(u64), 0);
-	expect(!snapset_set_init(&other, &shape, NULL, &test_budget));
+	expect(!test_make(&other, &shape, NULL, &test_budget));
+	expect(test_apply(&other, SNAPSET_OP_INCREMENT, 0, 1) == -EOPNOTSUPP);
 	expect(snapset_set_exchange(&set, &other) == -EPROTOTYPE);
 	snapset_set_destroy(&other);
 
@@ -286,18 +237,22 @@ void test_tickets(void)
 {
 	struct snapset_tally *tally;
 
-	/* As if this CPU had made all but two of its updates of each kind. */
 	begin();
-	tally = &set.store->tally;
-	for (unsigned int kind = 0; kind < SNAPSET_KINDS - 1; kind++) {
-		u64 count = (U64_MAX >> tally->shift) - 2;
-
-		per_cpu_ptr(tally->cpus, 0)->slots[kind].count = count;
-		model.generation += count;
-	}
-	shim_task.cpu = 1;
 	model_fill(&model, 3);
-	shim_task.cpu = 0;
+	expect(!model_apply(&model, SNAPSET_OP_INSERT, 20));
+	expect(!model_apply(&model, SNAPSET_OP_PUT, 20));
+
+	/* As if a second CPU had made all but two of its updates of each kind. */
+	shim_task.cpu = 1;
+	expect(!model_apply(&model, SNAPSET_OP_PUT, 20));
+	tally = &set.store->tally;
+	for (unsigned int kind = 0; kind < SNAPSET_RESHAPED; kind++) {
+		u64 *count = &tally->lanes[1]->counters[kind].count;
+		u64 skipped = (U64_MAX >> tally->shift) - 2 - *count;
+
+		*count += skipped;
+		model.generation += skipped;
+	}
 
 	for (unsigned int i = 0; i < 3; i++) {
 		int err = i < 2 ? 0 : -EOVERFLOW;
@@ -306,5 +261,6 @@ void test_tickets(void)
 		expect(model_apply(&model, SNAPSET_OP_PUT, 10) == err);
 		expect(model_apply(&model, SNAPSET_OP_DELETE, i) == err);
 	}
+	shim_task.cpu = 0;
 	end();
 }

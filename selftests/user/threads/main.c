@@ -1,41 +1,64 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Usage: test [WORD]
+ * Usage: test TYPE [WORD]
  *
- * Run the tests, or those that have WORD in their name.
+ * Run the tests that suit a type, or those of them that have WORD in their name.
  */
+#include <unistd.h>
+
 #include "../../tap.h"
 #include "test.h"
 
+/* No test takes a tenth of this, unless it hangs. */
+#define TEST_SECONDS 600
+
+/* A test is for the types that have its @traits; for the queue only if it says so. */
 static const struct test {
 	const char *name;
 	void (*run)(void);
+	unsigned int traits;
 } tests[] = {
-	{ "model: growing and shrinking, in seven shapes", test_model },
-	{ "batches stop at their first error", test_batches },
-	{ "windows slide past several scanners", test_windows },
-	{ "exchange drains each key exactly once", test_drain },
-	{ "racing writers pass the limit by one each at most",
-	  test_racing_limit },
-	{ "a flood of inserts moves a slow walk on", test_flood },
-	{ "an appender of one rank cannot outrun a slow walk", test_appender },
-	{ "churn does not raise a slow walk's memory", test_churn },
-	{ "long walks queue, and short ones pass them", test_queue },
-	{ "snapshots are shared, and outlive their set", test_sharing },
-	{ "a walk is killed at each chance in turn", test_killed },
-	{ "each allocation of a set's life fails in turn", test_update_faults },
-	{ "each allocation of a snapshot fails in turn", test_snapshot_faults },
-	{ "a batch that waits for memory follows exchanges", test_batch_retry },
-	{ "an index that cannot grow is not paid for", test_no_buckets },
-	{ "no budget carries both sides of an exchange", test_two_budgets },
-	{ "the limit is exact for one writer", test_limit },
-	{ "the budget's cap holds", test_quota },
-	{ "impossible requests are refused", test_refusals },
-	{ "the last ticket is followed by EOVERFLOW", test_tickets },
+	/* clang-format off */
+	{ "model: growing and shrinking, in eight shapes", test_model, 0 },
+	{ "model: nested prefixes", test_prefixes, TYPE_PREFIXES },
+	{ "model: a backlog grows and shrinks", test_queue_model, TYPE_QUEUE },
+	{ "batches stop at their first error", test_batches, 0 },
+	{ "windows slide past several scanners", test_windows, 0 },
+	{ "exchange drains each key exactly once", test_drain, 0 },
+	{ "each item is delivered once, in order", test_queue_races, TYPE_QUEUE },
+	{ "racing writers pass the limit by one each at most", test_racing_limit, 0 },
+	{ "a flood of inserts moves a slow walk on", test_flood, TYPE_MAIN },
+	{ "an appender of one rank cannot outrun a slow walk", test_appender, TYPE_MAIN },
+	{ "churn does not raise a slow walk's memory", test_churn, TYPE_MAIN },
+	{ "long walks queue, and short ones pass them", test_admission, TYPE_MAIN },
+	{ "snapshots are shared, and outlive their set", test_sharing, TYPE_MAIN },
+	{ "a walk is killed at each chance in turn", test_killed, TYPE_MAIN },
+	{ "each allocation of a set's life fails in turn", test_update_faults, 0 },
+	{ "each allocation of a queue's life fails in turn", test_queue_faults, TYPE_QUEUE },
+	{ "each allocation of a snapshot fails in turn", test_snapshot_faults, 0 },
+	{ "a batch that waits for memory follows exchanges", test_batch_retry, 0 },
+	{ "the limit is exact for one writer", test_limit, 0 },
+	{ "the type's capacity is as stated", test_capacity, 0 },
+	{ "the cap holds, and all of it can be used", test_quota, 0 },
+	{ "deletes succeed in a full cgroup", test_full_cgroup, 0 },
+	{ "no garbage lingers, and all else is charged", test_leftovers, 0 },
+	{ "reports are charged to the scanner", test_reports, TYPE_MAIN },
+	{ "no budget carries both sides of an exchange", test_two_budgets, 0 },
+	{ "a stalled reader throttles the writer's garbage", test_throttle, TYPE_MAIN },
+	{ "a tight loop at the cap waits for its garbage", test_tight_loop, 0 },
+	{ "atomic updates stop at their bound on garbage", test_atomic_garbage, TYPE_MAIN },
+	{ "each of the reaper's passes deletes just what is due", test_passes, 0 },
+	{ "a pass reads only the regions that are due", test_regions, TYPE_MAIN },
+	{ "the reaper comes by itself, and never early", test_reaper, TYPE_MAIN },
+	{ "changes wake watchers, and nothing else does", test_wakes, 0 },
+	{ "impossible requests are refused", test_refusals, 0 },
+	{ "the last ticket is followed by EOVERFLOW", test_tickets, 0 },
+	/* clang-format on */
 };
 
-enum snapset_type test_type;
+const struct set_type *test_type;
 struct snapset_budget test_budget;
+unsigned long test_cap;
 
 static unsigned int format_of(unsigned int size)
 {
@@ -47,7 +70,7 @@ static unsigned int format_of(unsigned int size)
 struct snapset_shape test_shape(unsigned int key_size, unsigned int value_size)
 {
 	return (struct snapset_shape){
-		.type = test_type,
+		.type = test_type->id,
 		.key_format = format_of(key_size),
 		.key_size = key_size,
 		.value_format = format_of(value_size),
@@ -55,16 +78,23 @@ struct snapset_shape test_shape(unsigned int key_size, unsigned int value_size)
 	};
 }
 
+int test_make(struct snapset_set *set, const struct snapset_shape *shape,
+	      struct snapset_set *like, struct snapset_budget *budget)
+{
+	memset(set, 0, sizeof(*set));
+	return snapset_set_init(set, shape, like, budget);
+}
+
 void test_set_init(struct snapset_set *set)
 {
 	struct snapset_shape shape = test_shape(sizeof(u64), sizeof(u64));
 
-	expect(!snapset_set_init(set, &shape, NULL, &test_budget));
+	expect(!test_make(set, &shape, NULL, &test_budget));
 }
 
 int test_apply(struct snapset_set *set, enum snapset_op op, u64 key, u64 value)
 {
-	return snapset_set_apply(set, op, &key, &value);
+	return snapset_set_apply(set, op, &key, &value, NULL);
 }
 
 struct snapset_stats test_stats(struct snapset_set *set)
@@ -81,6 +111,12 @@ struct snapset_snapshot *test_take(struct snapset_set *set, const void *from,
 	bool shared;
 
 	return snapset_snapshot_take(set, from, to, &test_budget, &shared);
+}
+
+void test_settle(void)
+{
+	snapset_garbage_wait(&test_budget);
+	rcu_barrier();
 }
 
 static void (*thread_body)(unsigned int thread);
@@ -105,25 +141,44 @@ void test_on_threads(unsigned int count, void (*body)(unsigned int thread))
 		pthread_join(threads[count], NULL);
 }
 
-static void run_test(const struct test *test, const char *type_name)
+static void run_test(const struct test *test)
 {
+	alarm(TEST_SECONDS);
+	test_cap = ~0UL;
 	expect(!snapset_core_init());
+	expect(!snapset_budget_init(&test_budget, &test_cap));
 	test->run();
+	/* This fails if anything is still charged. */
+	snapset_budget_destroy(&test_budget);
 	snapset_core_exit();
-	tap_result(!shim_allocated() && !atomic_long_read(&test_budget.used),
-		   "%s: %s", type_name, test->name);
+	tap_result(!shim_allocated(), "%s: %s", test_type->name, test->name);
+}
+
+static bool table_is_complete(void)
+{
+	const struct set_type *type;
+	u32 types = 0;
+
+	for_each_set_type(type)
+		types |= BIT(type->id);
+	return types == snapset_set_types();
 }
 
 int main(int argc, char **argv)
 {
+	test_type = argc == 2 || argc == 3 ? set_type_named(argv[1]) : NULL;
+	if (!test_type) {
+		fputs("usage: test TYPE [WORD]\n", stderr);
+		return 2;
+	}
 	shim_init(TEST_CPUS);
+	expect(table_is_complete());
 	for (size_t i = 0; i < ARRAY_SIZE(tests); i++) {
-		if (argc > 1 && !strstr(tests[i].name, argv[1]))
-			continue;
-		test_type = SNAPSET_TYPE_SKIPLIST;
-		run_test(&tests[i], "skiplist");
-		test_type = SNAPSET_TYPE_HASH;
-		run_test(&tests[i], "hash");
+		unsigned int needed = tests[i].traits;
+
+		if ((test_type->traits & (needed | TYPE_QUEUE)) == needed &&
+		    (argc == 2 || strstr(tests[i].name, argv[2])))
+			run_test(&tests[i]);
 	}
 	shim_thread_end();
 	return tap_finish() || !tap_tests;

@@ -7,14 +7,14 @@
 
 #define WRITERS 3
 #define SCANNERS 3
-/* Together, enough for walks to prefetch. */
-#define WINDOW (SNAPSET_PREFETCH_ENTRIES / WRITERS + 100)
+/* Together, enough for a set to count as big. */
+#define WINDOW (test_keys(SNAPSET_SMALL_ENTRIES) / (WRITERS + 1))
 /* Keys that stay, in a stripe of their own between the writers'. */
-#define FIXED 3000
+#define FIXED (test_keys(15000) / 5)
 #define STRIPES (WRITERS + 1)
 #define OVERLAPS 15
 #define DRAINS 30
-#define LIMIT 5000
+#define LIMIT (test_keys(10000) / 2)
 
 struct entry {
 	u64 key;

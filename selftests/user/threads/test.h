@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Tests of kmod/core, with its real constants, on real threads and liburcu.
- * Each is run for both types, and must leave nothing allocated or charged.
+ * Each is run for every type that it suits, and must leave nothing allocated or charged.
  */
 #ifndef THREADS_TEST_H
 #define THREADS_TEST_H
@@ -9,23 +9,40 @@
 #include "core/scan.h"
 #include "core/snapshot.h"
 
+#include "../../history/types.h"
+
 #define TEST_CPUS 8
 
 #define expect(good)        \
 	((good) ? (void)0 : \
 		  shim_fail("%s:%d: not %s", __FILE__, __LINE__, #good))
 
-/* The type under test, and what pays for all sets and snapshots. */
-extern enum snapset_type test_type;
+/* The type under test, and what pays for all sets and snapshots: its cap too. */
+extern const struct set_type *test_type;
 extern struct snapset_budget test_budget;
+extern unsigned long test_cap;
 
 static inline bool test_is_ordered(void)
 {
-	return test_type == SNAPSET_TYPE_SKIPLIST;
+	return test_type->traits & TYPE_ORDERED;
+}
+
+static inline unsigned int test_draw(unsigned int limit)
+{
+	return random_below(&shim_task.random, limit);
+}
+
+/* As many of @keys as the type can hold. */
+static inline unsigned int test_keys(unsigned int keys)
+{
+	return min(keys, test_type->capacity ?: keys);
 }
 
 /* A shape of the type under test. Size 8 stands for a u64, and 0 for nothing. */
 struct snapset_shape test_shape(unsigned int key_size, unsigned int value_size);
+/* snapset_set_init() on a set that may have been used before. */
+int test_make(struct snapset_set *set, const struct snapset_shape *shape,
+	      struct snapset_set *like, struct snapset_budget *budget);
 /* Make a set of u64 keys and values. */
 void test_set_init(struct snapset_set *set);
 int test_apply(struct snapset_set *set, enum snapset_op op, u64 key, u64 value);
@@ -35,8 +52,13 @@ struct snapset_snapshot *test_take(struct snapset_set *set, const void *from,
 /* Run @body on @count new threads, and wait for them. */
 void test_on_threads(unsigned int count, void (*body)(unsigned int thread));
 
+/* Wait until no garbage and no background work is left. */
+void test_settle(void);
+
 /* Repeat @attempt with its first, second, ... allocation failing, until none does. */
 void test_fail_each(void (*attempt)(void));
+/* Whether @ret is an error, which must be that of an allocation that failed. */
+bool test_starved(int ret);
 
 #define MODEL_KEYS 6000
 
@@ -44,14 +66,17 @@ void test_fail_each(void (*attempt)(void));
  * struct model - a set, and what should be in it
  * @set: the set
  * @keys: how many keys there can be. The first is all zeroes, the last all ones.
- * @versions: what each key's value is made from, or 0 if the key is absent
+ * @entries: what each key's value is made from, and its deadline: 0 if it is absent
  * @count: how many are present
  * @generation: how many updates there have been
  */
 struct model {
 	struct snapset_set *set;
 	unsigned int keys;
-	u32 versions[MODEL_KEYS];
+	struct model_entry {
+		u64 value;
+		u64 deadline;
+	} entries[MODEL_KEYS];
 	u64 count;
 	u64 generation;
 };
@@ -62,6 +87,8 @@ struct model {
  */
 void model_init(struct model *model, struct snapset_set *set);
 int model_apply(struct model *model, enum snapset_op op, unsigned int index);
+/* A batch of random operations on keys near @index. */
+int model_batch(struct model *model, unsigned int index);
 void model_fill(struct model *model, unsigned int count);
 /* Keys @low to @high, as they were when this began. */
 int model_snapshot(const struct model *model, unsigned int low,
@@ -77,17 +104,31 @@ void test_racing_limit(void);
 void test_flood(void);
 void test_appender(void);
 void test_churn(void);
-void test_queue(void);
+void test_admission(void);
 void test_sharing(void);
 void test_killed(void);
 void test_update_faults(void);
 void test_snapshot_faults(void);
 void test_batch_retry(void);
-void test_no_buckets(void);
 void test_two_budgets(void);
 void test_limit(void);
 void test_quota(void);
 void test_refusals(void);
 void test_tickets(void);
+void test_capacity(void);
+void test_full_cgroup(void);
+void test_leftovers(void);
+void test_reports(void);
+void test_throttle(void);
+void test_tight_loop(void);
+void test_atomic_garbage(void);
+void test_passes(void);
+void test_regions(void);
+void test_reaper(void);
+void test_wakes(void);
+void test_prefixes(void);
+void test_queue_model(void);
+void test_queue_faults(void);
+void test_queue_races(void);
 
 #endif /* THREADS_TEST_H */

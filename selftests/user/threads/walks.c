@@ -15,9 +15,9 @@ static void begin(void (*hook)(void))
 {
 	struct snapset_shape shape = test_shape(2 * sizeof(u64), sizeof(u64));
 
-	expect(!snapset_set_init(&set, &shape, NULL, &test_budget));
+	expect(!test_make(&set, &shape, NULL, &test_budget));
 	model_init(&model, &set);
-	model_fill(&model, KEYS);
+	model_fill(&model, test_keys(KEYS));
 	pauses = 0;
 	shim_task.on_resched = hook;
 }
@@ -71,8 +71,8 @@ static void insert_ahead(void)
 						htobe64(head),
 			      htobe64(++serial) };
 
-		expect(snapset_set_apply(&set, SNAPSET_OP_INSERT, key,
-					 &value) == SNAPSET_ABSENT);
+		expect(snapset_set_apply(&set, SNAPSET_OP_INSERT, key, &value,
+					 NULL) == SNAPSET_ABSENT);
 	}
 }
 
@@ -81,8 +81,8 @@ static void walk_in_flood(struct flood how)
 	flood = how;
 	for (unsigned int low = 0; low <= test_is_ordered(); low++) {
 		begin(insert_ahead);
-		expect(!model_apply(&model, SNAPSET_OP_INSERT, MODEL_KEYS - 1));
-		expect(!model_snapshot(&model, low, MODEL_KEYS - 1));
+		expect(!model_apply(&model, SNAPSET_OP_INSERT, model.keys - 1));
+		expect(!model_snapshot(&model, low, model.keys - 1));
 		expect(pauses);
 		end();
 	}
@@ -115,7 +115,7 @@ static void churn(void)
 				    i / KEYS == 1 ? SNAPSET_OP_DELETE :
 						    SNAPSET_OP_PUT,
 				    i % KEYS));
-	rcu_barrier();
+	test_settle();
 	peak = max(peak, shim_allocated());
 }
 
@@ -125,8 +125,9 @@ void test_churn(void)
 
 	begin(churn);
 	peak = 0;
+	test_settle();
 	before = shim_allocated();
-	expect(!model_snapshot(&model, 0, MODEL_KEYS - 1));
+	expect(!model_snapshot(&model, 0, model.keys - 1));
 	/* The set, one report for each of its entries, and the image. */
 	expect(pauses > 1 && peak < 3 * before);
 	end();
@@ -147,12 +148,12 @@ static void nest(void)
 		return;
 	if (++depth < SNAPSET_WALKS) {
 		shim_task.on_resched = nest;
-		expect(!model_snapshot(&model, 0, MODEL_KEYS - 1));
+		expect(!model_snapshot(&model, 0, model.keys - 1));
 	} else {
 		/* Only a signal ends the wait, and the walk has not begun. */
 		shim_task.on_resched = note_pause;
 		shim_task.killed = true;
-		expect(model_snapshot(&model, 0, MODEL_KEYS - 1) == -EINTR);
+		expect(model_snapshot(&model, 0, model.keys - 1) == -EINTR);
 		shim_task.killed = false;
 		expect(pauses++ == before);
 		expect(!test_is_ordered() || !model_snapshot(&model, 10, 100));
@@ -161,10 +162,10 @@ static void nest(void)
 	depth--;
 }
 
-void test_queue(void)
+void test_admission(void)
 {
 	begin(nest);
-	expect(!model_snapshot(&model, 0, MODEL_KEYS - 1));
+	expect(!model_snapshot(&model, 0, model.keys - 1));
 	expect(pauses);
 	end();
 }
@@ -199,8 +200,8 @@ static void scatter(void)
 {
 	if (++pauses == kill_at)
 		shim_task.killed = true;
-	for (unsigned int key = pauses; walking() && key < KEYS;
-	     key += KEYS / 5) {
+	for (unsigned int key = pauses; walking() && key < test_keys(KEYS);
+	     key += test_keys(KEYS) / 5) {
 		int err = model_apply(&model, SNAPSET_OP_PUT, key);
 
 		expect(!err || (err == -ENOMEM && shim_task.failed));
@@ -214,7 +215,7 @@ void test_killed(void)
 	begin(scatter);
 	for (kill_at = 1; pauses + 1 >= kill_at; kill_at++) {
 		pauses = 0;
-		err = model_snapshot(&model, 0, MODEL_KEYS - 1);
+		err = model_snapshot(&model, 0, model.keys - 1);
 		expect(!err || (err == -EINTR && shim_task.killed));
 		expect(err || kill_at > 1);
 		shim_task.killed = false;
@@ -233,7 +234,7 @@ static void snapshot_short_of_memory(void)
 	int err;
 
 	pauses = 0;
-	err = model_snapshot(&model, snapshot_low, MODEL_KEYS - 1);
+	err = model_snapshot(&model, snapshot_low, model.keys - 1);
 	expect(!err || (err == -ENOMEM && shim_task.failed));
 	refusals += err != 0;
 }

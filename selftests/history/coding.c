@@ -1,0 +1,254 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <endian.h>
+#include <errno.h>
+
+#include "coding.h"
+
+#define LONG_KEY 12
+#define TREE_DEPTH 4
+
+static const __u8 op_codes[] = {
+	[HISTORY_INSERT] = SNAPSET_OP_INSERT,
+	[HISTORY_PUT] = SNAPSET_OP_PUT,
+	[HISTORY_DELETE] = SNAPSET_OP_DELETE,
+	[HISTORY_LOOKUP] = SNAPSET_OP_LOOKUP,
+	[HISTORY_MATCH] = SNAPSET_OP_MATCH,
+	[HISTORY_INCREMENT] = SNAPSET_OP_INCREMENT,
+	[HISTORY_RENEW] = SNAPSET_OP_RENEW,
+	[HISTORY_PUSH] = SNAPSET_OP_PUSH,
+	[HISTORY_POP] = SNAPSET_OP_POP,
+};
+
+static void set_bit(struct snapset_net *net, unsigned int bit)
+{
+	net->ip.address[bit / 8] |= 0x80 >> bit % 8;
+}
+
+/*
+ * A child is at least two bits longer than its parent, and sets at most one of
+ * them. So no child covers its parent's last address.
+ */
+static void draw_prefixes(struct coding *coding, __u64 *random)
+{
+	static const struct {
+		__u8 family;
+		__u8 lengths[TREE_DEPTH];
+	} trees[] = {
+		{ SNAPSET_FAMILY_IPV4, { 0, 2, 4, 6 } },
+		{ SNAPSET_FAMILY_IPV4, { 0, 8, 24, 32 } },
+		{ SNAPSET_FAMILY_IPV4, { 7, 9, 17, 23 } },
+		{ SNAPSET_FAMILY_IPV4, { 26, 28, 30, 32 } },
+		{ SNAPSET_FAMILY_IPV6, { 3, 48, 64, 128 } },
+		{ SNAPSET_FAMILY_IPV6, { 55, 57, 65, 72 } },
+		{ SNAPSET_FAMILY_IPV6, { 122, 124, 126, 128 } },
+	};
+	unsigned int tree = random_below(random,
+					 sizeof(trees) / sizeof(*trees));
+	struct snapset_net nets[HISTORY_KEYS] = {};
+	const __u8 *lengths = trees[tree].lengths;
+	unsigned int depths[HISTORY_KEYS] = {};
+	bool v6 = trees[tree].family == SNAPSET_FAMILY_IPV6;
+	bool early = random_below(random, 2);
+
+	nets[0].ip.family = trees[tree].family;
+	nets[0].ip.address[0] = lengths[0] ? 0x20 : 0;
+	nets[0].length = lengths[0];
+	for (int key = 1; key < HISTORY_KEYS - 1; key++) {
+		int parent = history_parent(key);
+
+		depths[key] = depths[parent] + 1;
+		nets[key] = nets[parent];
+		nets[key].length = lengths[depths[key]];
+		if (key != parent + 1)
+			set_bit(&nets[key], early ? nets[parent].length :
+						    nets[key].length - 1);
+	}
+	/* 8000::/1; or ::/0, which must match no IPv4 address. */
+	nets[HISTORY_KEYS - 1] =
+		(struct snapset_net){ { SNAPSET_FAMILY_IPV6, { v6 << 7 } },
+				      v6 };
+	memcpy(coding->keys, nets, sizeof(nets));
+}
+
+static void last_address(struct snapset_net *net)
+{
+	while (net->length < (net->ip.family == SNAPSET_FAMILY_IPV4 ? 32 : 128))
+		set_bit(net, net->length++);
+}
+
+void coding_spell(const struct coding *coding, __u32 number, void *key)
+{
+	__u64 wide = (__u64)number << coding->shift;
+	__u32 narrow = htobe32(wide);
+
+	if (coding->shape.key_size == sizeof(wide)) {
+		memcpy(key, &wide, sizeof(wide));
+	} else if (coding->shape.key_size == sizeof(narrow)) {
+		memcpy(key, &narrow, sizeof(narrow));
+	} else {
+		/* Neighbours share their first eight bytes. */
+		wide = htobe64(number / (3 * CODING_SPACING));
+		memcpy(key, &wide, sizeof(wide));
+		memcpy((__u8 *)key + sizeof(wide), &narrow, sizeof(narrow));
+	}
+}
+
+void coding_draw(struct coding *coding, const struct plan *plan,
+		 const struct set_type *type, __u64 *random)
+{
+	unsigned int form = type->traits & TYPE_QUEUE ? 0 :
+							random_below(random, 4);
+	struct snapset_shape *shape = &coding->shape;
+
+	*shape = (struct snapset_shape){
+		.type = type->id,
+		.key_format = SNAPSET_FORMAT_U64,
+		.key_size = sizeof(__u64),
+		.value_format = SNAPSET_FORMAT_U64,
+		.value_size = sizeof(__u64),
+		.flags = plan->mortal ? SNAPSET_SHAPE_DEADLINES : 0,
+	};
+	if (!plan->sums && random_below(random, 2)) {
+		shape->value_format = SNAPSET_FORMAT_HEX;
+		shape->value_size = 1;
+	}
+	if (plan->history.prefixes) {
+		shape->key_format = SNAPSET_FORMAT_NET;
+		shape->key_size = sizeof(struct snapset_net);
+		draw_prefixes(coding, random);
+		return;
+	}
+
+	/* A number has 14 bits. */
+	coding->shift = random_below(random, form < 2 ? 51 : 19);
+	if (form >= 2) {
+		shape->key_format = form == 2 ? SNAPSET_FORMAT_IPV4 :
+						SNAPSET_FORMAT_HEX;
+		shape->key_size = form == 2 ? sizeof(__u32) : LONG_KEY;
+	}
+	for (unsigned int key = 0; key < HISTORY_KEYS; key++)
+		coding_spell(coding, key * CODING_SPACING, coding->keys[key]);
+}
+
+unsigned int coding_key(const struct coding *coding, const void *key)
+{
+	unsigned int index = 0;
+	__u64 number;
+
+	if (coding->shape.type == SNAPSET_TYPE_QUEUE) {
+		memcpy(&number, key, sizeof(number));
+		number -= coding->first;
+		return number < HISTORY_KEYS ? number : HISTORY_KEYS;
+	}
+	while (index < HISTORY_KEYS &&
+	       memcmp(key, coding->keys[index], coding->shape.key_size))
+		index++;
+	return index;
+}
+
+__u16 coding_entry(const struct coding *coding, const void *value,
+		   __u64 deadline)
+{
+	__u64 number = *(const __u8 *)value;
+	unsigned int ticks = 0;
+
+	if (coding->shape.value_size == sizeof(number))
+		memcpy(&number, value, sizeof(number));
+	if (coding->shape.flags && deadline != SNAPSET_NEVER) {
+		ticks = coding_clock(coding, deadline);
+		if (!ticks || deadline != coding->start + ticks * coding->tick)
+			return 0;
+	}
+	if (!number || number >> HISTORY_VALUE_BITS)
+		return 0;
+	return HISTORY_ENTRY(number, ticks);
+}
+
+unsigned int coding_clock(const struct coding *coding, __u64 now)
+{
+	__u64 ticks = now < coding->start ?
+			      0 :
+			      (now - coding->start) / coding->tick;
+
+	return ticks < HISTORY_TICKS ? ticks : HISTORY_TICKS;
+}
+
+bool coding_is_keyed(const struct history_op *op)
+{
+	return op->kind < sizeof(op_codes) && op_codes[op->kind];
+}
+
+static void ask(const struct coding *coding, const struct history_op *op,
+		struct coding_batch *batch, unsigned int i, __u64 *random)
+{
+	__u8 *value = batch->values + i * coding->shape.value_size;
+	__u8 *key = batch->keys + i * coding->shape.key_size;
+	unsigned int ticks = HISTORY_DEADLINE(op->entry);
+	__u64 number = HISTORY_VALUE(op->entry);
+
+	batch->ops[i] = op_codes[op->kind];
+	memcpy(key, coding->keys[op->key], coding->shape.key_size);
+	if (op->kind == HISTORY_MATCH &&
+	    coding->shape.key_format == SNAPSET_FORMAT_NET &&
+	    random_below(random, 4))
+		last_address((struct snapset_net *)key);
+
+	if (coding->shape.value_size == sizeof(number))
+		memcpy(value, &number, sizeof(number));
+	else
+		*value = number;
+
+	/* The sets' default is never, but an increment's is the old deadline. */
+	batch->deadlines[i] = ticks ? coding->start + ticks * coding->tick : 0;
+	if (!ticks && op->entry && op->kind != HISTORY_INCREMENT &&
+	    coding->shape.flags && random_below(random, 2))
+		batch->deadlines[i] = SNAPSET_NEVER;
+}
+
+unsigned int coding_ask(const struct coding *coding,
+			const struct history_op *ops,
+			struct coding_batch *batch, __u64 *random)
+{
+	unsigned int count = 0;
+
+	do {
+		ask(coding, &ops[count], batch, count, random);
+		count++;
+	} while (ops->thread < PLAN_THREADS && ops[count].joined);
+	return count;
+}
+
+static void answer(const struct coding *coding, struct history_op *op,
+		   const struct coding_batch *batch, unsigned int i)
+{
+	op->present = batch->results[i] == SNAPSET_PRESENT;
+	op->given_key = op->key;
+	if (op->kind == HISTORY_INCREMENT ||
+	    (op->present && !op->entry && op->kind != HISTORY_DELETE))
+		op->given = coding_entry(coding,
+					 batch->values +
+						 i * coding->shape.value_size,
+					 batch->deadlines[i]);
+	if (op->kind == HISTORY_PUSH ||
+	    (op->present &&
+	     (op->kind == HISTORY_MATCH || op->kind == HISTORY_POP)))
+		op->given_key =
+			coding_key(coding,
+				   batch->keys + i * coding->shape.key_size);
+	op->garbled = op->given_key >= HISTORY_KEYS ||
+		      batch->results[i] > SNAPSET_PRESENT;
+}
+
+void coding_answer(const struct coding *coding, struct history_op *ops,
+		   const struct coding_batch *batch, unsigned int count,
+		   unsigned int done, int err)
+{
+	for (unsigned int i = 0; i < count; i++) {
+		if (i < done)
+			answer(coding, &ops[i], batch, i);
+		else if (i == done && err == -ENOSPC)
+			ops[i].full = true;
+		else
+			ops[i].failed = true;
+	}
+}

@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * How the keys, entries and calls of a plan are spelt for a real set, and how
+ * its answers are read back.
+ */
+#ifndef HISTORY_CODING_H
+#define HISTORY_CODING_H
+
+#include "plan.h"
+
+#define CODING_KEY_MAX sizeof(struct snapset_net)
+#define CODING_ENTRY_MAX 48
+
+/* A plan's key k has the number k * CODING_SPACING. Others may lie between. */
+#define CODING_SPACING 1000
+
+/**
+ * struct coding - one plan's spelling
+ * @shape: of its sets
+ * @shift: how far up in a key its number lies
+ * @first: the number that a queue gives to key 0
+ * @start: the boot-time nanosecond at which the clock reads 0
+ * @tick: the nanoseconds in a tick
+ * @keys: each key
+ */
+struct coding {
+	struct snapset_shape shape;
+	unsigned int shift;
+	__u64 first;
+	__u64 start;
+	__u64 tick;
+	__u8 keys[HISTORY_KEYS][CODING_KEY_MAX];
+};
+
+/* The operations of a batch, or just one, in the arrays that a set takes. */
+struct coding_batch {
+	__u64 deadlines[HISTORY_OPS];
+	__u8 keys[HISTORY_OPS * CODING_KEY_MAX];
+	__u8 values[HISTORY_OPS * sizeof(__u64)];
+	__u8 ops[HISTORY_OPS];
+	__u8 results[HISTORY_OPS];
+};
+
+/* Draw a shape and keys. The caller sets the rest. */
+void coding_draw(struct coding *coding, const struct plan *plan,
+		 const struct set_type *type, __u64 *random);
+
+/* Spell any number as a key, unless the keys are prefixes. */
+void coding_spell(const struct coding *coding, __u32 number, void *key);
+
+/* Which of the plan's keys @key is; %HISTORY_KEYS if none. */
+unsigned int coding_key(const struct coding *coding, const void *key);
+
+/* The entry that a value and a deadline stand for; 0 if they are nonsense. */
+__u16 coding_entry(const struct coding *coding, const void *value,
+		   __u64 deadline);
+
+/* What the plan's clock reads at the boot-time nanosecond @now. */
+unsigned int coding_clock(const struct coding *coding, __u64 now);
+
+/* Whether a call is one that a batch could hold. */
+bool coding_is_keyed(const struct history_op *op);
+
+/* Spell @ops[0] and the calls that are joined to it. Returns how many that is. */
+unsigned int coding_ask(const struct coding *coding,
+			const struct history_op *ops,
+			struct coding_batch *batch, __u64 *random);
+
+/* Record that @done of those @count were applied, and the next gave @err. */
+void coding_answer(const struct coding *coding, struct history_op *ops,
+		   const struct coding_batch *batch, unsigned int count,
+		   unsigned int done, int err);
+
+#endif /* HISTORY_CODING_H */

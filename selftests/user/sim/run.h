@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * One run: a plan, carried out on kmod/core by simulated threads.
+ */
+#ifndef SIM_RUN_H
+#define SIM_RUN_H
+
+#include "core/snapshot.h"
+
+#include "../../history/coding.h"
+#include "sim.h"
+
+/**
+ * struct run_options - what to run
+ * @type: the type of set
+ * @ballast: add up to a thousand keys that no call changes, which it takes to
+ *	split blocks and to walk in chunks with the module's real constants
+ * @freeze: plan only calls that no other thread can hold up
+ */
+struct run_options {
+	const struct set_type *type;
+	bool ballast;
+	bool freeze;
+};
+
+/**
+ * struct run - the run under way
+ * @plan: its calls, and their results
+ * @coding: its keys and entries
+ * @budget: pays for everything
+ * @cap: its limit, if it has one
+ * @tight: which is so low that calls may be refused
+ * @same_order: the second set was made like the first
+ * @hash_mask: the bits of a hash that are kept, to make hashes collide
+ * @ballast: how many keys there are besides the plan's
+ * @ballast_above: the sum of their hashes, between each key and the next
+ * @watched: for each count that watched its set first, 1 + the wake-ups till then
+ * @racing: the threads have begun
+ */
+struct run {
+	struct plan plan;
+	struct coding coding;
+	struct snapset_budget budget;
+	unsigned long cap;
+	bool tight;
+	bool same_order;
+	u32 hash_mask;
+	unsigned int ballast;
+	u64 ballast_above[HISTORY_KEYS];
+	unsigned long watched[HISTORY_OPS];
+	bool racing;
+};
+
+extern struct run run;
+extern struct snapset_set run_sets[HISTORY_SETS];
+
+/* workload.c */
+
+/* Draw a plan and run it. The remainder of @seed by %PLAN_MIXES is its mix. */
+void run_workload(const struct run_options *options, u64 seed);
+
+/* calls.c */
+
+/* Make a call and those joined to it. A snapshot is left in *@held. */
+void run_call(struct history_op *op, struct snapset_snapshot **held);
+
+/* Make the calls of one of the plan's threads. */
+void run_thread(unsigned int thread);
+
+u64 run_ballast_hash(const u8 *key);
+
+/* coverage.c */
+
+/* What the runs have come across, besides the functions that they reached. */
+enum run_event {
+	RUN_NESTED,
+	RUN_NESTED_REFUSED,
+	RUN_NO_MEMORY,
+	RUN_OVER_CAP,
+	RUN_EXPIRED,
+	RUN_WOKEN,
+	RUN_EVENTS
+};
+
+extern u64 run_events[RUN_EVENTS];
+
+/* Report, as tests, whether the runs so far reached all that they should. */
+void run_test_coverage(const struct run_options *options);
+
+/* main.c */
+
+/* Report the test that something came about at least once. */
+__printf(2, 3) void run_reached(u64 times, const char *format, ...);
+
+#endif /* SIM_RUN_H */

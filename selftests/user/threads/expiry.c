@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The reaper, and waiting for change. Tests of what a pass does call it with times
+ * far ahead, so that the reaper's own work stays out of their way.
+ */
+#include <unistd.h>
+
+#include "test.h"
+
+#define FAR (1ULL << 62)
+#define KEYS 20000U
+#define PASSES 100
+#define PATIENCE_NS (60000 * NSEC_PER_MSEC)
+
+static struct snapset_set set, other;
+static u64 deadlines[KEYS];
+static unsigned int pages;
+
+static void make(struct snapset_set *new, struct snapset_budget *budget)
+{
+	struct snapset_shape shape = test_shape(sizeof(u64), sizeof(u64));
+
+	shape.flags = SNAPSET_SHAPE_DEADLINES;
+	expect(!test_make(new, &shape, NULL, budget));
+}
+
+/* Returns the entry's deadline, or 0 if there is no entry. */
+static u64 apply(struct snapset_set *to, enum snapset_op op, u64 key,
+		 u64 deadline)
+{
+	u64 value = 1;
+
+	expect(snapset_set_apply(to, op, &key, &value, &deadline) >= 0);
+	return deadline;
+}
+
+static void store(u64 key, u64 deadline)
+{
+	deadlines[key] = apply(&set, SNAPSET_OP_RENEW, key, deadline);
+}
+
+static void count_page(void)
+{
+	pages++;
+}
+
+static void pass(unsigned int keys, u64 now)
+{
+	struct snapset_stats before = test_stats(&set), after;
+	u64 gone = 0, next = SNAPSET_NEVER;
+
+	pages = 0;
+	shim_task.on_resched = count_page;
+	snapset_reaper_pass(&set.reaper, now);
+	shim_task.on_resched = NULL;
+
+	for (unsigned int key = 0; key < keys; key++) {
+		if (deadlines[key] > now) {
+			next = min(next, deadlines[key]);
+		} else if (deadlines[key]) {
+			expect(!apply(&set, SNAPSET_OP_LOOKUP, key, 0));
+			deadlines[key] = 0;
+			gone++;
+		}
+	}
+	after = test_stats(&set);
+	expect(after.count == before.count - gone);
+	expect(after.generation == before.generation + gone);
+	expect(READ_ONCE(set.reaper.due) <= next);
+}
+
+void test_passes(void)
+{
+	unsigned int keys = test_type->traits & TYPE_MAIN ? KEYS : 1000;
+
+	make(&set, &test_budget);
+	for (unsigned int key = 0; key < keys; key++)
+		store(key, FAR + 1 + test_draw(PASSES));
+	for (u64 now = FAR + 1; now <= FAR + PASSES; now += 1 + test_draw(9)) {
+		pass(keys, now);
+		/* Earlier deadlines, later ones, and keys that had gone. */
+		for (unsigned int i = 0; i < 50; i++)
+			store(test_draw(keys), now + 1 + test_draw(PASSES));
+	}
+	pass(keys, FAR + 2 * PASSES);
+	expect(!test_stats(&set).count && !set.reaper.regions);
+	snapset_set_destroy(&set);
+}
+
+/* When one key of many is due, a pass reads little more than that key. */
+void test_regions(void)
+{
+	make(&set, &test_budget);
+	for (unsigned int key = 0; key < KEYS; key++)
+		store(key, FAR + 1 + key);
+	for (unsigned int i = 1; i <= 10; i++) {
+		pass(KEYS, FAR + i);
+		expect(i == 1 || pages <= 4);
+	}
+	snapset_set_destroy(&set);
+}
+
+/* Wait for a key to go, which it must not before @deadline. */
+static void await(struct snapset_set *in, u64 key, u64 deadline)
+{
+	while (apply(in, SNAPSET_OP_LOOKUP, key, 0)) {
+		expect(ktime_get_boottime_ns() < deadline + PATIENCE_NS);
+		usleep(500);
+	}
+	expect(ktime_get_boottime_ns() >= deadline);
+}
+
+static u64 soon(void)
+{
+	return ktime_get_boottime_ns() + 10 * NSEC_PER_MSEC;
+}
+
+void test_reaper(void)
+{
+	u64 before = ktime_get_boottime_ns(), deadline;
+
+	make(&set, &test_budget);
+	make(&other, &test_budget);
+	/* It makes no pass while nothing is due. */
+	store(1, FAR);
+	usleep(10000);
+	expect(!READ_ONCE(set.reaper.rested));
+
+	set.timeout = 10 * NSEC_PER_MSEC;
+	store(2, 0);
+	expect(deadlines[2] >= before + set.timeout && deadlines[2] <= soon());
+	await(&set, 2, deadlines[2]);
+	set.timeout = SNAPSET_NEVER - 1;
+	store(3, 0);
+	expect(deadlines[3] == SNAPSET_NEVER);
+
+	/* Deadlines go with their entries; but not into a set that is stopped. */
+	deadline = apply(&other, SNAPSET_OP_PUT, 4,
+			 soon() + 30 * NSEC_PER_MSEC);
+	snapset_reaper_stop(&other.reaper);
+	expect(!snapset_set_exchange(&set, &other));
+	apply(&other, SNAPSET_OP_PUT, 5, 1);
+	await(&set, 4, deadline);
+	expect(test_stats(&other).count == 3);
+
+	/* A set can be destroyed with its timer running. */
+	store(6, soon());
+	snapset_set_destroy(&other);
+	snapset_set_destroy(&set);
+	usleep(20000);
+}
+
+/* Whether an operation wakes a set's waiters. */
+static bool wakes(enum snapset_op op, u64 key, bool watch)
+{
+	unsigned long before = READ_ONCE(set.changed.wakes);
+
+	if (watch)
+		snapset_set_watch(&set);
+	apply(&set, op, key, 0);
+	return READ_ONCE(set.changed.wakes) != before;
+}
+
+void test_wakes(void)
+{
+	u64 generation;
+
+	make(&set, &test_budget);
+	expect(!wakes(SNAPSET_OP_INSERT, 0, false));
+	expect(wakes(SNAPSET_OP_INSERT, 1, true));
+	expect(!wakes(SNAPSET_OP_PUT, 1, false));
+	expect(!wakes(SNAPSET_OP_INSERT, 1, true));
+	expect(!wakes(SNAPSET_OP_LOOKUP, 1, true));
+	expect(!wakes(SNAPSET_OP_DELETE, 2, true));
+	expect(wakes(SNAPSET_OP_PUT, 1, false));
+	expect(wakes(SNAPSET_OP_INCREMENT, 1, true));
+	expect(wakes(SNAPSET_OP_RENEW, 1, true));
+	expect(wakes(SNAPSET_OP_DELETE, 1, true));
+
+	/* Sleep as a daemon would, until the reaper has been. */
+	generation = test_stats(&set).generation + 1;
+	store(1, soon());
+	wait_event(set.changed, (snapset_set_watch(&set),
+				 test_stats(&set).generation != generation));
+	expect(test_stats(&set).count == 1);
+	snapset_set_destroy(&set);
+}
