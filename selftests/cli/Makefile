@@ -18,9 +18,10 @@ SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 override CPPFLAGS += -I$(SNAPCTL)
 
 PROGRAMS := $(addprefix $(OUT)/guest/,launch roundtrip window)
+TOOLS := $(addprefix $(OUT)/guest/,jq ipset nft)
 LISTS := $(addprefix $(OUT)/guest/,words addresses)
 
-all: $(PROGRAMS) $(LISTS) $(LISTS:=.sorted) $(OUT)/guest/jq
+all: $(PROGRAMS) $(LISTS) $(LISTS:=.sorted) $(TOOLS)
 
 $(OUT)/guest/roundtrip: random.c $(LIBSNAPSET_A)
 $(PROGRAMS): $(OUT)/guest/%: %.c $(HEADERS)
@@ -28,8 +29,8 @@ $(PROGRAMS): $(OUT)/guest/%: %.c $(HEADERS)
 	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c %.a,$^)
 
 # The runner brings along the libraries of the programs that it finds here.
-$(OUT)/guest/jq:
-	$(call show,GEN)install -D "$$(command -v jq)" $@
+$(TOOLS):
+	$(call show,GEN)install -D "$$(PATH=$$PATH:/usr/sbin command -v $(@F))" $@
 
 # 100,000 of each in no order, and some of them again.
 $(OUT)/guest/words: $(WORDS)
@@ -52,14 +53,13 @@ $(OUT)/host/%.o: %.c $(HEADERS)
 	@mkdir -p $(@D)
 	$(call show,CC)$(CLANG) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link \
 		-c -o $@ $<
-$(OUT)/host/unit: $(OBJECTS) $(OUT)/host/unit.o
-$(OUT)/host/property: $(OBJECTS) $(OUT)/host/property.o $(OUT)/host/random.o
-$(OUT)/host/fuzz: $(OBJECTS) $(OUT)/host/fuzz.o
+HOST := $(addprefix $(OUT)/host/,unit lists imports addresses property fuzz)
+$(OUT)/host/property $(OUT)/host/addresses: $(OUT)/host/random.o
 $(OUT)/host/fuzz: SANITIZE += -fsanitize=fuzzer
-$(addprefix $(OUT)/host/,unit property fuzz):
+$(HOST): %: %.o $(OBJECTS)
 	$(call show,LD)$(CLANG) $(CFLAGS) $(SANITIZE) -o $@ $^
 
-check: $(addprefix $(OUT)/host/,unit property fuzz)
+check: $(HOST)
 	@$(MAKE) -s -C $(SNAPCTL)
 	@./check $(OUT)/host
 

@@ -4,12 +4,15 @@
  */
 #include <assert.h>
 #include <fcntl.h>
+#include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "feed.h"
+#include "formats/duration.h"
 #include "formats/entry.h"
+#include "formats/number.h"
 #include "formats/reader.h"
 #include "formats/settings.h"
 #include "formats/text.h"
@@ -76,6 +79,36 @@ struct reader *feed(const void *bytes, size_t size, size_t piece)
 	return reader;
 }
 
+/* Feeds UTF-8 with LF line ends as if it had been saved in another way. */
+struct reader *feed_saved(const char *text, enum saving saving)
+{
+	static char lines[1 << 20], wide[2 * sizeof(lines)];
+	char *from = lines, *to = lines;
+	size_t size, room = sizeof(wide);
+	iconv_t converter;
+
+	if (saving != SAVED_PLAIN && saving != SAVED_CR)
+		to = stpcpy(to, "\xef\xbb\xbf");
+	for (; *text; text++) {
+		if (*text == '\n' && saving != SAVED_PLAIN)
+			*to++ = '\r';
+		if (*text != '\n' || saving != SAVED_CR)
+			*to++ = *text;
+	}
+	size = to - lines;
+	if (saving < SAVED_UTF16LE)
+		return feed(lines, size,
+			    saving == SAVED_CRLF_BOM ? 1 : SIZE_MAX);
+	converter = iconv_open(saving == SAVED_UTF16LE ? "UTF-16LE" :
+							 "UTF-16BE",
+			       "UTF-8");
+	to = wide;
+	if (iconv(converter, &from, &size, &to, &room))
+		abort();
+	iconv_close(converter);
+	return feed(wide, to - wide, saving == SAVED_UTF16LE ? 7 : SIZE_MAX);
+}
+
 /**
  * feed_entries() - read entries, up to the end or a refusal
  * @reader: the reader, which can go on after a bad line
@@ -124,14 +157,40 @@ bool entries_equal(const struct entries *a, const struct entries *b)
 char *spell_entries(const struct entries *entries)
 {
 	const struct snapset_shape *shape = &entries->shape;
-	size_t most = TEXT_GROWTH * (shape->key_size + shape->value_size) + 2;
+	size_t most = TEXT_GROWTH * (shape->key_size + shape->value_size) + 24;
 	char *text = malloc(entries->count * most + 1), *to = text;
 
 	assert(text);
-	for (size_t i = 0; i < entries->count; i++)
+	for (size_t i = 0; i < entries->count; i++) {
+		uint64_t time = entries->timed && !entries->absolute ?
+					entries->times[i] :
+					0;
+
 		to = entry_spell(to, shape, entries_key(entries, i),
 				 entries_value(entries, i));
+		if (!time)
+			continue;
+		to[-1] = '\t';
+		to = number_spell(to, time == SNAPSET_NEVER ?
+					      0 :
+					      time / NSEC_PER_SEC);
+		*to++ = '\n';
+	}
 	*to = '\0';
+	return text;
+}
+
+/* Likewise on one line, with spaces between entries and = for tabs. */
+char *spell_flat(const struct entries *entries)
+{
+	char *text = spell_entries(entries);
+
+	for (char *p = text; *p; p++) {
+		if (*p == '\t')
+			*p = '=';
+		else if (*p == '\n')
+			*p = p[1] ? ' ' : '\0';
+	}
 	return text;
 }
 

@@ -10,8 +10,21 @@ struct snapset_shape shape_of(const char *key, const char *value);
 struct reader *feed(const void *bytes, size_t size, size_t piece);
 bool feed_entries(struct reader *reader, struct entries *entries,
 		  struct fault *fault);
+
+/* How people save text. */
+enum saving {
+	SAVED_PLAIN,
+	SAVED_CRLF_BOM,
+	SAVED_CR,
+	SAVED_UTF16LE,
+	SAVED_UTF16BE,
+	SAVINGS
+};
+
+struct reader *feed_saved(const char *text, enum saving saving);
 bool entries_equal(const struct entries *a, const struct entries *b);
 char *spell_entries(const struct entries *entries);
+char *spell_flat(const struct entries *entries);
 bool survives_dump(const struct entries *entries, size_t piece);
 
 #endif /* FEED_H */

@@ -1,16 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A libFuzzer target for the reader and every parser behind it. The last three
- * bytes choose the formats and how the rest is split into reads. Besides memory
+ * A libFuzzer target for the reader and every parser behind it. The last four
+ * bytes choose the formats, the options and how the rest is split into reads. Besides memory
  * errors it finds any entry that does not survive being printed and read again,
- * and any file whose meaning depends on how it is split.
+ * any file whose meaning depends on how it is split, and any list of plain entries
+ * that the search for columns reads differently.
  */
 #include <assert.h>
 #include <string.h>
 
 #include "feed.h"
+#include "formats/address.h"
 #include "formats/entry.h"
 #include "formats/field.h"
+#include "formats/foreign.h"
+#include "formats/list.h"
 #include "formats/reader.h"
 #include "formats/savefile.h"
 #include "formats/text.h"
@@ -52,6 +56,88 @@ static void fuzz_load(const uint8_t *data, size_t size, size_t piece,
 	entries_free(&split);
 }
 
+static void ignore(const void *context, const char *text)
+{
+	assert(!context && *text);
+}
+
+/* Returns how many lines were bad. */
+static int read_list(struct reader *reader, const struct syntax *syntax,
+		     struct entries *entries)
+{
+	struct list list = { .syntax = syntax,
+			     .reader = reader,
+			     .entries = entries,
+			     .notify = ignore };
+	enum reader_result result;
+	struct fault fault;
+	int bad = 0;
+
+	do {
+		result = list_next(&list, &fault);
+		bad += result == READER_BAD_LINE || result == READER_BAD_FILE;
+	} while (result == READER_LINE ||
+		 (result == READER_BAD_LINE && syntax->skip_invalid));
+	return bad;
+}
+
+static void check_keys(const struct entries *entries)
+{
+	for (size_t i = 0; i < entries->count; i++) {
+		const void *key = entries_key(entries, i);
+
+		assert(entries->shape.key_format != SNAPSET_FORMAT_NET ||
+		       net_is_valid(key));
+		assert(entries->shape.key_format != SNAPSET_FORMAT_IP ||
+		       ip_is_valid(key));
+	}
+}
+
+static void fuzz_list(const uint8_t *data, size_t size, size_t piece,
+		      struct snapset_shape shape, unsigned int choice)
+{
+	static const char *const options[][3] = {
+		{ NULL, NULL, NULL },	  { NULL, NULL, NULL },
+		{ "raw", NULL, NULL },	  { "domains", NULL, NULL },
+		{ "json", NULL, NULL },	  { NULL, ",", NULL },
+		{ NULL, NULL, "2" },	  { NULL, NULL, "ip" },
+		{ "raw", ";", "256,ip" }, { NULL, NULL, "1-2" },
+	};
+	const char *const *option = options[choice / 4 % ARRAY_SIZE(options)];
+	struct syntax syntax = { .skip_invalid = choice & 1,
+				 .timeouts = choice & 2 };
+	struct entries whole = { .shape = shape, .timed = syntax.timeouts };
+	struct entries split = whole, plain = whole;
+	struct fault fault;
+	int bad;
+
+	if (!syntax_parse(&syntax, option[0], option[1], option[2], &shape,
+			  &fault))
+		return;
+	bad = read_list(feed(data, size, SIZE_MAX), &syntax, &whole);
+	assert(read_list(feed(data, size, piece), &syntax, &split) == bad);
+	assert(entries_equal(&whole, &split));
+	check_keys(&whole);
+	if (!option[0] && !syntax_has_columns(&syntax) && !syntax.timeouts &&
+	    feed_entries(feed(data, size, SIZE_MAX), &plain, &fault))
+		assert(!bad && entries_equal(&whole, &plain));
+	entries_free(&whole);
+	entries_free(&split);
+	entries_free(&plain);
+}
+
+static void fuzz_import(struct reader *reader)
+{
+	struct fault fault = {};
+	struct import import = { .reader = reader, .fault = &fault };
+	bool valid = foreign_read(&import);
+
+	assert(valid || *fault.why);
+	for (size_t i = 0; i < import.file.count; i++)
+		check_keys(&import.file.sets[i].entries);
+	savefile_free(&import.file);
+}
+
 static void fuzz_batch(struct reader *reader, struct field field)
 {
 	static char *words[WORDS_MAX];
@@ -69,23 +155,27 @@ static void fuzz_batch(struct reader *reader, struct field field)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	static const char *const names[] = { "none",	  "u64",   "ipv4",
-					     "ipv6",	  "hex:2", "string:4",
-					     "string:256" };
+	static const char *const names[] = { "none",	   "u64",   "ipv4",
+					     "ipv6",	   "hex:2", "string:4",
+					     "string:256", "ip",    "net",
+					     "mac" };
 	struct snapset_shape shape;
 	struct savefile file;
+	size_t piece;
 	struct fault fault;
 
-	if (size < 3)
+	if (size < 4)
 		return 0;
-	size -= 3;
+	size -= 4;
 	shape = shape_of(names[1 + data[size] % (ARRAY_SIZE(names) - 1)],
 			 names[data[size + 1] % ARRAY_SIZE(names)]);
 	/* A pipe that pauses in a signature, after a line end, hides it. */
-	fuzz_load(data, size, data[size + 2] + (size && *data == 'B' ? 15 : 1),
-		  shape);
+	piece = data[size + 2] + (size && *data == 'B' ? 15 : 1);
+	fuzz_load(data, size, piece, shape);
+	fuzz_list(data, size, piece, shape, data[size + 3]);
+	fuzz_import(feed(data, size + 4, SIZE_MAX));
 	fuzz_batch(feed(data, size, SIZE_MAX), key_field(&shape));
-	savefile_read(&file, feed(data, size + 3, SIZE_MAX), &fault);
+	savefile_read(&file, feed(data, size + 4, SIZE_MAX), &fault);
 	savefile_free(&file);
 	return 0;
 }

@@ -10,6 +10,7 @@
 #include "commands/batch.h"
 #include "commands/describe.h"
 #include "commands/dump.h"
+#include "commands/import.h"
 #include "commands/keys.h"
 #include "commands/load.h"
 #include "commands/manage.h"
@@ -19,12 +20,15 @@
 #include "commands/watch.h"
 #include "formats/settings.h"
 #include "formats/text.h"
+#include "io/input.h"
 #include "io/message.h"
 #include "io/output.h"
 #include "macros.h"
 
 #define BIT(n) (1ULL << (n))
 #define COMMON_OPTIONS (BIT(OPT_JSON) | BIT(OPT_HELP) | BIT(OPT_VERSION))
+#define LIST_OPTIONS (BIT(OPT_FORMAT) | BIT(OPT_SEPARATOR) | BIT(OPT_COLUMN))
+#define FILE_OPTIONS (BIT(OPT_FILE) | LIST_OPTIONS)
 
 /* getopt_long() returns this for an operand, and the next plus an id. */
 #define GETOPT_OPERAND 1
@@ -69,6 +73,15 @@ static const struct option_spec {
 			   "a last column has the seconds left, 0 for ever" },
 	[OPT_FILE] = { "file", "FILE",
 		       "take the keys from a file, or - for standard input" },
+	[OPT_MIN] = { "min", "N", "change nothing unless there are N entries" },
+	[OPT_FORMAT] = { "format", "FORMAT",
+			 "raw (no escapes), domains or json" },
+	[OPT_SEPARATOR] = { "separator", "C",
+			    "the character between columns, tab or space" },
+	[OPT_COLUMN] = { "column", "KEY[,VALUE]",
+			 "columns by number or title; A-B for a range" },
+	[OPT_KEEP_GOING] = { "keep-going", NULL,
+			     "go on after a command that fails" },
 	[OPT_QUIET] = { "quiet", NULL, "print nothing; the exit status tells" },
 	[OPT_BY] = { "by", "N", "add N, which may be negative, in place of 1" },
 	[OPT_INITIAL] = { "initial", NULL,
@@ -94,7 +107,8 @@ static const struct command {
 } commands[] = {
 	{ "create", cmd_create, true, 0, 0,
 	  BIT(OPT_TYPE) | BIT(OPT_KEY) | BIT(OPT_VALUE) | BIT(OPT_MAX) |
-		  BIT(OPT_MODE) | BIT(OPT_EXIST) | BIT(OPT_TIMEOUT),
+		  BIT(OPT_MODE) | BIT(OPT_EXIST) | BIT(OPT_TIMEOUT) |
+		  BIT(OPT_OWNER),
 	  "NAME", "Create an empty set", "blocked --type hash --key ipv4" },
 	{ "destroy", cmd_destroy, true, 0, 0, BIT(OPT_EXIST), "NAME",
 	  "Remove a set", "blocked --exist" },
@@ -110,22 +124,24 @@ static const struct command {
 	{ "clear", cmd_clear, true, 0, 0, 0, "NAME", "Atomically empty a set",
 	  "blocked" },
 	{ "insert", cmd_insert, true, 1, INT_MAX,
-	  BIT(OPT_EXIST) | BIT(OPT_TIMEOUT), "NAME KEY [VALUE]...",
-	  "Add keys; exit 1 if one is already there",
+	  BIT(OPT_EXIST) | BIT(OPT_TIMEOUT) | FILE_OPTIONS,
+	  "NAME KEY [VALUE]...", "Add keys; exit 1 if one is already there",
 	  "blocked 192.0.2.1 192.0.2.2" },
-	{ "put", cmd_put, true, 1, INT_MAX, BIT(OPT_TIMEOUT),
+	{ "put", cmd_put, true, 1, INT_MAX, BIT(OPT_TIMEOUT) | FILE_OPTIONS,
 	  "NAME KEY VALUE...", "Add keys, or overwrite their values",
 	  "ports https 443" },
 	{ "increment", cmd_increment, true, 1, INT_MAX,
-	  BIT(OPT_BY) | BIT(OPT_TIMEOUT), "NAME KEY...",
+	  BIT(OPT_BY) | BIT(OPT_TIMEOUT) | FILE_OPTIONS, "NAME KEY...",
 	  "Add to the keys' values, and print the sums",
 	  "hits 192.0.2.1 --by 1500" },
-	{ "delete", cmd_delete, true, 1, INT_MAX, BIT(OPT_EXIST), "NAME KEY...",
-	  "Remove keys; exit 1 if one is absent", "blocked 192.0.2.1" },
-	{ "lookup", cmd_lookup, true, 1, INT_MAX, 0, "NAME KEY...",
-	  "Print those found; exit 1 if one is absent", "blocked 192.0.2.2" },
-	{ "match", cmd_match, true, 1, INT_MAX, 0, "NAME ADDRESS...",
-	  "Print the longest prefixes; exit 1 on a miss",
+	{ "delete", cmd_delete, true, 1, INT_MAX, BIT(OPT_EXIST) | FILE_OPTIONS,
+	  "NAME KEY...", "Remove keys; exit 1 if one is absent",
+	  "blocked 192.0.2.1" },
+	{ "lookup", cmd_lookup, true, 1, INT_MAX, FILE_OPTIONS | BIT(OPT_QUIET),
+	  "NAME KEY...", "Print those found; exit 1 if one is absent",
+	  "blocked 192.0.2.2" },
+	{ "match", cmd_match, true, 1, INT_MAX, FILE_OPTIONS | BIT(OPT_QUIET),
+	  "NAME ADDRESS...", "Print the longest prefixes; exit 1 on a miss",
 	  "networks 192.0.2.7" },
 	{ "push", cmd_push, true, 1, INT_MAX, 0, "NAME VALUE...",
 	  "Append items to a queue", "jobs 17 18" },
@@ -140,18 +156,31 @@ static const struct command {
 	  "blocked --sort --limit 10" },
 	{ "watch", cmd_watch, true, 0, 0, BIT(OPT_INITIAL), "NAME",
 	  "Print the changes as they come", "blocked --initial" },
-	{ "load", cmd_load, true, 0, 1,
-	  BIT(OPT_REPLACE) | BIT(OPT_SKIP_INVALID), "NAME [FILE]",
-	  "Add the entries in a file, one a line",
-	  "blocked blocklist.txt --replace" },
+	{ "load", cmd_load, true, 0, INT_MAX,
+	  BIT(OPT_REPLACE) | BIT(OPT_SKIP_INVALID) | BIT(OPT_MIN) |
+		  BIT(OPT_TIMEOUT) | BIT(OPT_TIMEOUTS) | LIST_OPTIONS,
+	  "NAME [FILE...]", "Add the entries in lists or tables",
+	  "blocked blocklist.txt --replace --min 1000" },
+	{ "import", cmd_import, false, 0, 1, BIT(OPT_REPLACE), "[FILE]",
+	  "Make sets from the output of ipset or nft", "ipsets.txt" },
 	{ "save", cmd_save, false, 0, INT_MAX, 0, "[NAME...]",
 	  "Print sets, or all, with their settings", "> sets.save" },
 	{ "restore", cmd_restore, false, 0, 1, 0, "[FILE]",
 	  "Bring back the sets that save printed", "sets.save" },
-	{ "batch", cmd_batch, false, 0, 1, 0, "[FILE]",
+	{ "batch", cmd_batch, false, 0, 1, BIT(OPT_KEEP_GOING), "[FILE]",
 	  "Run commands, one a line, as they arrive", "commands.txt" },
 	{ "help", cmd_help, false, 0, 1, 0, "[COMMAND]",
 	  "Show a command's options and an example", "dump" },
+};
+
+/* What users of ipset type. */
+static const struct synonym {
+	const char *word;
+	const char *ours;
+} synonyms[] = {
+	{ "add", "insert" },	      { "del", "delete" },
+	{ "test", "lookup" },	      { "flush", "clear" },
+	{ "swap", "load --replace" },
 };
 
 static const struct command *find_command(const char *name)
@@ -159,6 +188,17 @@ static const struct command *find_command(const char *name)
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		if (!strcmp(name, commands[i].name))
 			return &commands[i];
+	for (size_t i = 0; i < ARRAY_SIZE(synonyms); i++) {
+		if (strcmp(name, synonyms[i].word))
+			continue;
+		report(NULL,
+		       "unknown command '%s'; here that is 'snapctl %s'%s",
+		       name, synonyms[i].ours,
+		       current_input ?
+			       ", and 'snapctl import' reads what ipset saved" :
+			       "");
+		return NULL;
+	}
 	report(NULL, "unknown command '%s'; see 'snapctl --help'", name);
 	return NULL;
 }
@@ -215,8 +255,18 @@ static enum status cmd_help(const struct request *request)
 
 static const struct option *long_options(void)
 {
-	static struct option options[OPTION_COUNT + 1];
+	/* Scripts may use these, which newer options would make ambiguous. */
+	static const struct option abbreviations[] = {
+		{ "co", required_argument, NULL,
+		  GETOPT_FIRST + OPT_CONSISTENCY },
+		{ "f", required_argument, NULL, GETOPT_FIRST + OPT_FROM },
+		{ "k", required_argument, NULL, GETOPT_FIRST + OPT_KEY },
+		{ "ke", required_argument, NULL, GETOPT_FIRST + OPT_KEY },
+	};
+	static struct option
+		options[OPTION_COUNT + ARRAY_SIZE(abbreviations) + 1];
 
+	memcpy(options + OPTION_COUNT, abbreviations, sizeof(abbreviations));
 	for (int id = 0; id < OPTION_COUNT; id++)
 		options[id] = (struct option){
 			.name = option_specs[id].name,
@@ -277,6 +327,23 @@ static const char *shift(struct request *request)
 	return *request->args++;
 }
 
+static enum status refuse_operand(const struct command *command,
+				  const char *word)
+{
+	if (command->run == cmd_list)
+		return report(
+			NULL,
+			"unexpected argument '%s'; 'snapctl dump %s' prints a set's entries, and 'snapctl stat' its settings",
+			word, word);
+	if (command->run == cmd_create && !strncmp(word, "hash:", 5))
+		return report(
+			NULL,
+			"unexpected argument '%s'; choose the keys with --key, as in --key ipv4 or --key net",
+			word);
+	return report(NULL, "unexpected argument '%s'; usage: snapctl %s %s",
+		      word, command->name, command->operands);
+}
+
 static enum status check_syntax(const struct command *command,
 				struct request *request)
 {
@@ -293,14 +360,11 @@ static enum status check_syntax(const struct command *command,
 	if (command->named)
 		request->name = shift(request);
 	if (command->named != !!request->name ||
-	    request->count < command->least)
+	    (request->count < command->least && !request->options[OPT_FILE]))
 		return report(NULL, "too few arguments; usage: snapctl %s %s",
 			      command->name, command->operands);
 	if (request->count > command->most)
-		return report(NULL,
-			      "unexpected argument '%s'; usage: snapctl %s %s",
-			      request->args[command->most], command->name,
-			      command->operands);
+		return refuse_operand(command, request->args[command->most]);
 	if (request->name && !name_check(request->name, &fault))
 		return report(NULL, "%s", fault.why);
 	return STATUS_OK;

@@ -16,7 +16,9 @@ _snapctl_section() {
 _snapctl_arguments() {
 	case $1 in
 	--type) echo skiplist hash tree trie bst list wflist queue ;;
-	--key | --value) echo u64 ipv4 ipv6 string hex: ;;
+	--key | --value) echo u64 ipv4 ipv6 ip net mac string hex: ;;
+	--format) echo raw domains json ;;
+	--separator) echo tab space ;;
 	--consistency) echo linearizable weak ;;
 	--owner) compgen -u ;;
 	esac
@@ -34,7 +36,7 @@ _snapctl() {
 			option=
 		elif $ended || [[ $word != -?* ]]; then
 			operands+=("$word")
-		elif [[ $word =~ ^--(type|key|value|max|mode|owner|from|to|limit|by|timeout|consistency)$ ]]; then
+		elif [[ $word =~ ^--(type|key|value|max|mode|owner|from|to|limit|by|timeout|file|min|format|separator|column|consistency)$ ]]; then
 			option=$word
 		elif [[ $word == -- ]]; then
 			ended=true
@@ -44,14 +46,17 @@ _snapctl() {
 		option=${current%%=*} current=${current#*=}
 	fi
 
-	if [[ $option ]]; then
+	if [[ $option == --file ]]; then
+		compopt -o default
+	elif [[ $option ]]; then
 		choices=$(_snapctl_arguments "$option")
 	elif [[ $current == -* ]] && ! $ended; then
 		choices=$(_snapctl_section "$program" Options "${operands[@]:0:1}")
 	else
 		case ${operands[0]-}/${#operands[@]} in
 		/0 | help/1) choices=$(_snapctl_section "$program" Commands) ;;
-		load/2 | restore/1 | batch/1) compopt -o default ;;
+		load/1) choices=$(_snapctl_sets "$program") ;;
+		load/* | import/1 | restore/1 | batch/1) compopt -o default ;;
 		create/1 | list/1) ;;
 		save/* | */1) choices=$(_snapctl_sets "$program") ;;
 		esac

@@ -16,7 +16,7 @@ reads '' '\n \t1\302\240\n# a\n; b\n1\n"2"\n3 # c\n010;d\n0x10\n' '1 2 3 10 16'
 reads '--key ipv4' '010.001.000.009\n1.2.3.4/32 ; x\n' '1.2.3.4 10.1.0.9'
 reads '--key ipv6' '2001:0DB8:0:0::1/128\n::FFFF:1.2.3.4\n' '::ffff:1.2.3.4 2001:db8::1'
 reads '--key hex:2' 'aBcD\n' 'abcd'
-reads '--value u64' '1\t9\n2  9\n3,9\n4;9\n1\t8\n' '1=8 2=9 3=9 4=9'
+reads '--value u64' '1\t9\n2  9\n3,9\n4;9\n1\t9\n' '1=9 2=9 3=9 4=9'
 reads '--key string --value string' 'Été, 1\t"a ""b"""\nété\tc # d\n' 'Été, 1=a "b" été=c # d'
 
 works 'batch "create n" "create a --key ipv4" "create w --key string:4"'
@@ -37,7 +37,7 @@ refuses a 1.1.1.1 10.0.0.256 'over 255'
 refuses a 1.1.1.1 10.0.0.0/8 prefix
 refuses a 1.1.1.1 ::1 'is IPv6'
 refuses w a abcde 'too long'
-says 'header row' 'printf "address\n1.1.1.1\n" | snapctl load a'
+says "'address' is not an IPv4" 'echo address | snapctl load a'
 says '(standard input):20001: ' '{ seq 20000; echo x; } | snapctl load n -'
 says 'gzip*zcat' 'seq 9 | gzip | snapctl load w --skip-invalid --replace'
 says 'bzip2' 'seq 9 | bzip2 | snapctl load w'
@@ -61,7 +61,8 @@ says 'full*--max*applied 3 of 5 entries: all before line 6 of f,' 'printf "10\n#
 says 'full*nothing was applied' 'seq 6 | snapctl load n --replace'
 gives '1 2 5 10 11' 'snapctl dump n'
 gives '3 4 5 6 7' 'seq 3 7 | snapctl load n --replace && snapctl dump n'
-gives 0 'snapctl load n --replace </dev/null && snapctl count n'
+says 'warning: *now empty; --min 1' 'snapctl load n --replace </dev/null' 0
+gives 0 'snapctl count n'
 
 # 16 MB of text, and 25 MB of keys, in 10 MB of address space.
 works 'batch "set n --max 0" "create wide --key string:256"'

@@ -5,6 +5,7 @@
  */
 #include "command.h"
 #include "commands/batch.h"
+#include "formats/advice.h"
 #include "formats/reader.h"
 #include "formats/text.h"
 #include "formats/words.h"
@@ -27,7 +28,9 @@ static enum status run_line(struct reader *reader, bool json)
 
 enum status cmd_batch(const struct request *request)
 {
+	bool keep_going = request->options[OPT_KEEP_GOING];
 	enum status worst = STATUS_OK, status;
+	const char *why;
 	enum reader_result result;
 	struct input *input;
 	struct fault fault;
@@ -37,17 +40,24 @@ enum status cmd_batch(const struct request *request)
 	input = input_open(NULL, request->args[0]);
 	if (!input)
 		return STATUS_ERROR;
-	while (worst != STATUS_ERROR && !standard_output.error) {
-		result = reader_next(&input->reader, &fault);
+	while ((keep_going || worst != STATUS_ERROR) &&
+	       !standard_output.error) {
+		struct reader *reader = &input->reader;
+
+		result = reader_next(reader, &fault);
 		if (result == READER_END || standard_output.error)
 			break;
-		if (result == READER_LINE)
-			status = run_line(&input->reader,
-					  request->options[OPT_JSON]);
+		why = result == READER_LINE ?
+			      advice_on_import(reader->line, reader->line_end) :
+			      fault.why;
+		if (why)
+			status = report(NULL, "%s", why);
 		else
-			status = report(NULL, "%s", fault.why);
+			status = run_line(reader, request->options[OPT_JSON]);
 		if (status > worst)
 			worst = status;
+		if (result == READER_BAD_FILE)
+			break;
 	}
 	input_close(input);
 	return worst;

@@ -9,6 +9,8 @@
 
 #include "command.h"
 #include "commands/keys.h"
+#include "commands/source.h"
+#include "formats/address.h"
 #include "formats/entry.h"
 #include "formats/field.h"
 #include "formats/number.h"
@@ -23,43 +25,96 @@ struct job {
 	enum snapset_op op;
 	struct snapset *set;
 	struct entries entries;
-	int words_per_entry;
+	int words_per_entry; /* or 0 if the entries do not follow the words */
 	uint8_t *results;
 	uint8_t *asked; /* the keys of a match, which overwrites them */
 };
 
-static enum status parse_entries(struct job *job)
+static enum status parse_words(struct job *job)
 {
 	const struct request *request = job->request;
 	struct entries *entries = &job->entries;
-	const struct snapset_shape *shape = &entries->shape;
-	bool stores = job->op == SNAPSET_OP_INSERT || job->op == SNAPSET_OP_PUT;
-	bool pairs = stores && shape->value_size;
+	struct field value = value_field(&entries->shape);
+	int step = value.size ? 2 : 1;
 	struct fault fault;
 
-	job->words_per_entry = 1 + pairs;
-	if (job->op == SNAPSET_OP_PUT && !pairs)
-		return report(
-			request->name,
-			"has no values to put; use 'snapctl insert', or create it with --value");
-	if (request->count % job->words_per_entry)
+	if (request->count % step)
 		return report(request->name,
 			      "'%s' has no value; give KEY VALUE pairs",
 			      request->args[request->count - 1]);
-	job->results = malloc(request->count);
-	if (!job->results || !entries_reserve(entries, request->count))
-		return report_error(request->name, -ENOMEM);
-	for (char **word = request->args; *word; entries->count++) {
-		void *key = entries_key(entries, entries->count);
-		void *value = entries_value(entries, entries->count);
+	for (char **word = request->args; *word; word += step) {
+		const char *key = strcmp(*word, "\"\"") ? *word : "";
 
-		if (!field_parse_argument(key_field(shape), *word++, key,
-					  &fault))
+		if (!entries_draft_key(entries, key, strchr(key, 0),
+				       FIELD_ARGUMENT, &fault))
 			return report(request->name, "key %s", fault.why);
-		if (pairs && !field_parse_argument(value_field(shape), *word++,
-						   value, &fault))
+		if (value.size &&
+		    !field_parse_argument(value, word[1],
+					  entries_value(entries,
+							entries->count),
+					  &fault))
 			return report(request->name, "value %s", fault.why);
+		entries_commit(entries);
 	}
+	if (entries->count * step == (size_t)request->count)
+		job->words_per_entry = step;
+	if (entries->notes & NETS_HOST_BITS)
+		report(request->name, "%s", nets_warning(NETS_HOST_BITS));
+	if (entries->notes & NETS_ALL_IPV4)
+		report(request->name, "%s", nets_warning(NETS_ALL_IPV4));
+	return STATUS_OK;
+}
+
+static enum status parse_file(struct job *job, bool key_first)
+{
+	const char *const *options = job->request->options;
+	struct source source = {
+		.request = job->request,
+		.entries = &job->entries,
+		.outcome = "nothing was done",
+		.syntax.key_first = key_first,
+	};
+	enum status status;
+
+	if (!options[OPT_FILE] &&
+	    (options[OPT_FORMAT] || options[OPT_SEPARATOR] ||
+	     options[OPT_COLUMN]))
+		return report(job->request->name,
+			      "--format, --separator and --column need --file");
+	if (!options[OPT_FILE])
+		return STATUS_OK;
+	job->words_per_entry = 0;
+	status = source_begin(&source) ?:
+					 source_read(&source, options[OPT_FILE]);
+	source_free(&source);
+	return status;
+}
+
+/* Where only keys are given, a file may still be a dump, with values. */
+static enum status parse_entries(struct job *job)
+{
+	struct entries *entries = &job->entries;
+	const struct snapset_shape shape = entries->shape;
+	bool stores = job->op == SNAPSET_OP_INSERT || job->op == SNAPSET_OP_PUT;
+	bool drops_values = !stores && shape.value_size;
+
+	if (job->op == SNAPSET_OP_PUT && !shape.value_size)
+		return report(
+			job->request->name,
+			"has no values to put; use 'snapctl insert', or create it with --value");
+	if (drops_values) {
+		entries->shape.value_format = SNAPSET_FORMAT_NONE;
+		entries->shape.value_size = 0;
+	}
+	if (parse_words(job) || parse_file(job, drops_values))
+		return STATUS_ERROR;
+	entries->shape = shape;
+	if (drops_values)
+		entries->values = calloc(entries->capacity + 1,
+					 shape.value_size);
+	job->results = malloc(entries->count + 1);
+	if (!job->results || (drops_values && !entries->values))
+		return report_error(job->request->name, -ENOMEM);
 	return STATUS_OK;
 }
 
@@ -114,7 +169,13 @@ static enum status prepare(struct job *job)
 
 static const char *key_word(const struct job *job, size_t index)
 {
-	return job->request->args[index * job->words_per_entry];
+	static char word[TEXT_GROWTH * SNAPSET_KEY_MAX + 1];
+
+	if (job->words_per_entry)
+		return job->request->args[index * job->words_per_entry];
+	*field_spell(word, key_field(&job->entries.shape),
+		     entries_key(&job->entries, index)) = '\0';
+	return word;
 }
 
 /* An address is asked for as a prefix of full length, but printed without it. */
@@ -158,6 +219,10 @@ static enum status print_found(const struct job *job, size_t done)
 		.json = job->request->options[OPT_JSON],
 	};
 
+	if (job->request->options[OPT_QUIET])
+		return memchr(job->results, SNAPSET_ABSENT, done) ?
+			       STATUS_MISS :
+			       STATUS_OK;
 	for (size_t i = 0; i < done; i++) {
 		if (job->results[i] != SNAPSET_PRESENT &&
 		    job->op != SNAPSET_OP_INCREMENT)
@@ -227,9 +292,8 @@ static enum status run(const struct request *request, enum snapset_op op)
 	if (is_queue(&job.entries.shape) && !only_reads(op))
 		status = report_error(request->name, -EOPNOTSUPP);
 	else
-		status = parse_entries(&job)   ?:
-				 prepare(&job) ?:
-						 apply_entries(&job);
+		status = parse_entries(&job) ?: prepare(&job);
+	status = status ?: apply_entries(&job);
 	free(job.asked);
 	free(job.results);
 	entries_free(&job.entries);

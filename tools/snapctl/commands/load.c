@@ -2,204 +2,251 @@
 /*
  * load. The whole input becomes binary entries before the set is touched.
  */
-#include <ctype.h>
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "command.h"
 #include "commands/load.h"
+#include "commands/source.h"
 #include "formats/entry.h"
-#include "formats/reader.h"
+#include "formats/field.h"
+#include "formats/settings.h"
+#include "formats/sort.h"
 #include "formats/text.h"
 #include "io/input.h"
 #include "io/interrupt.h"
 #include "io/message.h"
 #include "sets/access.h"
 
-#define SKIPS_SHOWN 10
-#define PROGRESS_LINES 1024
-
-/* From this entry on, entries stand on consecutive lines. */
-struct stretch {
-	size_t entry;
-	uint64_t line;
-};
-
 struct load {
 	const struct request *request;
+	struct snapset *set;
 	struct entries entries;
-	struct stretch *stretches;
-	size_t stretch_count;
-	uint64_t skipped;
-	bool check_utf8;
+	struct source source;
+	uint64_t min;
 };
 
-static bool begin_stretch(struct load *load, uint64_t line)
+static const char *plural(uint64_t count, const char *one, const char *many)
 {
-	size_t count = load->stretch_count;
-	struct stretch *all = load->stretches;
-
-	/* The array is full whenever its length is a power of two. */
-	if (!(count & (count - 1)))
-		all = reallocarray(all, 2 * count + 1, sizeof(*all));
-	if (!all)
-		return false;
-	all[count] = (struct stretch){ load->entries.count - 1, line };
-	load->stretches = all;
-	load->stretch_count++;
-	return true;
+	return count == 1 ? one : many;
 }
 
-static uint64_t line_of(const struct load *load, size_t entry)
+static enum status parse_options(struct load *load)
 {
-	for (size_t i = load->stretch_count; i--;) {
-		const struct stretch *stretch = &load->stretches[i];
-
-		if (stretch->entry <= entry)
-			return stretch->line + (entry - stretch->entry);
-	}
-	return 0;
-}
-
-static enum status bad_line(struct load *load, const struct fault *fault,
-			    bool wordy)
-{
+	const char *const *options = load->request->options;
 	const char *name = load->request->name;
+	struct fault fault;
 
-	if (load->request->options[OPT_SKIP_INVALID]) {
-		if (load->skipped++ < SKIPS_SHOWN)
-			report(name, "%s", fault->why);
-		return STATUS_OK;
-	}
-	return report(name, "%s; nothing was loaded (--skip-invalid skips %s)",
-		      fault->why,
-		      wordy && !load->entries.count ?
-			      "a header row, and other bad lines" :
-			      "bad lines");
+	if (options[OPT_MIN] &&
+	    !amount_parse(options[OPT_MIN], &load->min, &fault))
+		return report(name, "--min: %s", fault.why);
+	if (options[OPT_TIMEOUTS] && options[OPT_TIMEOUT])
+		return report(name, "give --timeout or --timeouts, not both");
+	if (options[OPT_TIMEOUTS] && !has_deadlines(&load->entries.shape))
+		return report(
+			name,
+			"has no deadlines; --timeouts needs a set created with --timeout");
+	if (set_timeout_option(load->request, &load->entries.shape,
+			       &load->entries.timeout))
+		return STATUS_ERROR;
+	return source_begin(&load->source);
 }
 
-static enum status take_line(struct load *load, const struct reader *reader)
+static enum status read_file(struct load *load, const char *path)
 {
-	const char *name = load->request->name, *line = reader->line;
-	struct entries *entries = &load->entries;
-	struct fault fault;
-	int taken;
+	const struct request *request = load->request;
+	uint64_t skipped = load->source.skipped;
+	size_t count = load->entries.count;
 
-	if (!entries_reserve(entries, 1))
-		return report(name, "out of memory; nothing was loaded");
-	taken = entry_parse(entries, line, reader->line_end, &fault);
-	if (taken < 0)
-		return bad_line(load, &fault,
-				isalpha((uint8_t)line[*line == '"']));
-	if (!taken)
+	if (source_read(&load->source, path))
+		return STATUS_ERROR;
+	if (load->entries.count > count)
 		return STATUS_OK;
-	if (line_of(load, entries->count - 1) != reader->number &&
-	    !begin_stretch(load, reader->number))
-		return report(name, "out of memory; nothing was loaded");
-	if (load->check_utf8 && !text_is_utf8(line, reader->line_end)) {
-		report(name,
-		       "warning: this line is not UTF-8, and its bytes are kept as they are; iconv converts from a code page");
-		load->check_utf8 = false;
-	}
-	if (entries->count % PROGRESS_LINES == 0)
-		progress_show("reading", entries->count, 0);
+	if (load->source.skipped > skipped)
+		return report(request->name,
+			      "no line is valid in %s, so nothing was loaded",
+			      input_name(path));
+	if (request->count > 1 && request->options[OPT_REPLACE])
+		report(request->name, "warning: %s has no entries",
+		       input_name(path));
 	return STATUS_OK;
 }
 
-static enum status read_entries(struct load *load)
+static enum status check_min(const struct load *load, uint64_t count)
 {
-	const char *name = load->request->name;
-	struct input *input = input_open(name, load->request->args[0]);
-	enum status status = STATUS_OK;
-	enum reader_result result;
-	struct fault fault;
-
-	if (!input)
-		return STATUS_ERROR;
-	while (!status &&
-	       (result = reader_next(&input->reader, &fault)) != READER_END) {
-		if (result == READER_LINE)
-			status = take_line(load, &input->reader);
-		else if (result == READER_BAD_LINE)
-			status = bad_line(load, &fault, false);
-		else
-			status = report(name, "%s; nothing was loaded",
-					fault.why);
-	}
-	input_close(input);
-	if (!status && load->skipped)
-		report(name, "skipped %" PRIu64 " invalid line%s",
-		       load->skipped, load->skipped == 1 ? "" : "s");
-	return status;
+	if (count >= load->min)
+		return STATUS_OK;
+	return report(load->request->name,
+		      "the input has %" PRIu64 " %s, fewer than --min %" PRIu64
+		      "; nothing was loaded",
+		      count, plural(count, "entry", "entries"), load->min);
 }
 
-static enum status add_entries(const struct load *load, struct snapset *set)
+static enum status read_files(struct load *load)
 {
-	const char *name = load->request->name;
+	const struct request *request = load->request;
+	uint64_t skipped;
+
+	for (int i = 0; i < (request->count ?: 1); i++)
+		if (read_file(load, request->args[i]))
+			return STATUS_ERROR;
+	skipped = load->source.skipped;
+	if (skipped)
+		report(request->name, "skipped %" PRIu64 " invalid %s", skipped,
+		       plural(skipped, "line", "lines"));
+	return check_min(load, load->entries.count);
+}
+
+/*
+ * Among the entries that share the key of @order[0], finds the first whose value
+ * is not that of the earliest. Returns how many share it.
+ */
+static size_t find_conflict(const struct entries *entries,
+			    const struct ranked *order, size_t left,
+			    size_t *conflict)
+{
+	const struct snapset_shape *shape = &entries->shape;
+	size_t earliest = order->index, run;
+
+	for (run = 1; run < left; run++) {
+		if (memcmp(entries_key(entries, order[run].index),
+			   entries_key(entries, earliest), shape->key_size))
+			break;
+		if (order[run].index < earliest)
+			earliest = order[run].index;
+	}
+	for (size_t i = 0; i < run; i++)
+		if (order[i].index < *conflict &&
+		    memcmp(entries_value(entries, order[i].index),
+			   entries_value(entries, earliest), shape->value_size))
+			*conflict = order[i].index;
+	return run;
+}
+
+/* It takes a sort, so it is done only if fewer keys were @added than were read. */
+static void warn_of_conflict(const struct load *load, uint64_t added)
+{
+	const struct entries *entries = &load->entries;
+	struct field field = key_field(&entries->shape);
+	char key[TEXT_GROWTH * SNAPSET_KEY_MAX + 1];
+	size_t conflict = SIZE_MAX;
+	struct ranked *order;
+	struct place place;
+
+	if (!entries->values || added == entries->count ||
+	    is_queue(&entries->shape))
+		return;
+	order = sort_keys(field, entries->keys, field.size, entries->count);
+	for (size_t i = 0; order && i < entries->count;)
+		i += find_conflict(entries, order + i, entries->count - i,
+				   &conflict);
+	free(order);
+	if (conflict == SIZE_MAX)
+		return;
+	*field_spell(key, field, entries_key(entries, conflict)) = '\0';
+	place = source_place(&load->source, conflict);
+	report(load->request->name,
+	       "warning: key '%s' came again with another value in line %" PRIu64
+	       " of %s; each key keeps its last value",
+	       key, place.line, input_name(place.path));
+}
+
+static void report_partial(const struct load *load, size_t done)
+{
+	struct place place = source_place(&load->source, done);
+	struct place before = source_place(&load->source, done - !!done);
+	bool within = done && before.line == place.line &&
+		      before.path == place.path;
+
+	report(load->request->name,
+	       "applied %zu of %zu entries: all before line %" PRIu64
+	       " of %s, %sand no others",
+	       done, load->entries.count, place.line, input_name(place.path),
+	       within ? "part of that line, " : "");
+}
+
+static uint64_t count_of(struct snapset *set)
+{
+	uint64_t count = 0;
+
+	snapset_count(set, &count, NULL);
+	return count;
+}
+
+static enum status add_entries(const struct load *load)
+{
+	uint64_t before = count_of(load->set);
 	size_t done;
 	int err;
 
 	interrupt_defer();
-	err = set_store(set, &load->entries, &done);
+	err = set_store(load->set, &load->entries, &done);
 	interrupt_dismiss();
 	if (err) {
-		report_error(name, err);
-		report(name,
-		       "applied %zu of %zu entries: all before line %" PRIu64
-		       " of %s, and no others",
-		       done, load->entries.count, line_of(load, done),
-		       input_name(load->request->args[0]));
+		report_error(load->request->name, err);
+		report_partial(load, done);
 	}
 	interrupt_resume();
-	return err ? STATUS_ERROR : STATUS_OK;
+	if (err)
+		return STATUS_ERROR;
+	warn_of_conflict(load, count_of(load->set) - before);
+	return STATUS_OK;
 }
 
-static enum status replace_entries(const struct load *load, struct snapset *set)
+static enum status replace_entries(const struct load *load)
 {
 	const char *name = load->request->name;
 	struct snapset *staged;
+	uint64_t count = 0;
 	size_t done;
 	int err;
 
-	if (load->skipped && !load->entries.count)
-		return report(
-			name,
-			"no line is valid, so nothing was replaced; 'snapctl clear' empties a set");
-	err = snapset_stage(set, &staged);
+	err = snapset_stage(load->set, &staged);
 	if (!err) {
 		err = set_store(staged, &load->entries, &done) ?:
-			      snapset_exchange(set, staged);
+			      snapset_count(staged, &count, NULL);
+		if (!err && count >= load->min)
+			err = snapset_exchange(load->set, staged);
 		snapset_close(staged);
 	}
-	if (!err)
-		return STATUS_OK;
-	report_error(name, err);
-	return report(name, "nothing was applied: the set is unchanged");
+	if (err) {
+		report_error(name, err);
+		return report(name,
+			      "nothing was applied: the set is unchanged");
+	}
+	/* Keys that come twice are counted once here. */
+	if (check_min(load, count))
+		return STATUS_ERROR;
+	warn_of_conflict(load, count);
+	if (!load->entries.count && !load->request->options[OPT_MIN])
+		report(name,
+		       "warning: the input has no entries, so the set is now empty; --min 1 prevents that");
+	return STATUS_OK;
 }
 
 enum status cmd_load(const struct request *request)
 {
-	struct load load = { .request = request };
-	const struct snapset_shape *shape;
-	struct snapset *set;
+	struct load load = {
+		.request = request,
+		.source = { .request = request,
+			    .entries = &load.entries,
+			    .outcome = "nothing was loaded" },
+	};
 	enum status status;
 
-	if (set_open(request->name, 0, &set))
+	if (set_open(request->name, 0, &load.set))
 		return STATUS_ERROR;
-	shape = snapset_get_shape(set);
-	load.entries.shape = *shape;
-	load.check_utf8 = shape->key_format == SNAPSET_FORMAT_STRING ||
-			  shape->value_format == SNAPSET_FORMAT_STRING;
+	load.entries.shape = *snapset_get_shape(load.set);
 	progress_begin();
-	status = read_entries(&load);
+	status = parse_options(&load) ?: read_files(&load);
 	if (!status)
 		status = request->options[OPT_REPLACE] ?
-				 replace_entries(&load, set) :
-				 add_entries(&load, set);
+				 replace_entries(&load) :
+				 add_entries(&load);
 	progress_end();
-	free(load.stretches);
+	source_free(&load.source);
 	entries_free(&load.entries);
-	snapset_close(set);
+	snapset_close(load.set);
 	return status;
 }

@@ -4,6 +4,7 @@
  */
 #include <errno.h>
 #include <grp.h>
+#include <inttypes.h>
 #include <pwd.h>
 #include <stdlib.h>
 #include <string.h>
@@ -96,6 +97,68 @@ static enum status parse_shape(const struct request *request,
 	return STATUS_OK;
 }
 
+static bool is_taken(const char *name)
+{
+	struct snapset *set = NULL;
+	int err = snapset_open(name, SNAPSET_OPEN_RDONLY, &set);
+
+	snapset_close(set);
+	return err != -ENOENT;
+}
+
+/* The set has its owner before it has its name, so a refusal leaves nothing. */
+static int create_owned(const char *name, const struct snapset_options *options,
+			const struct snapset_configure_args *changes)
+{
+	struct snapset *set;
+	int err = snapset_create(NULL, options, 0, &set);
+
+	if (err)
+		return err;
+	err = snapset_configure(set, changes) ?: snapset_link(set, name);
+	snapset_close(set);
+	return err;
+}
+
+/* --exist changes nothing, so say what is not as it was asked for. */
+static int report_differences(const char *name, struct snapset *set,
+			      const struct snapset_configure_args *asked)
+{
+	struct snapset_info info = { .size = sizeof(info) };
+	char timeout[DURATION_TEXT_SIZE];
+	int err = snapset_stat(set, &info);
+
+	if (err)
+		return err;
+	if (asked->flags & SNAPSET_CONFIGURE_MAX &&
+	    asked->max_entries != info.out_max_entries)
+		report(name,
+		       "note: it exists, and keeps its limit of %" PRIu64
+		       "%s; 'snapctl set %s --max %" PRIu64 "' changes that",
+		       (uint64_t)info.out_max_entries,
+		       info.out_max_entries ? "" : " (none)", name,
+		       (uint64_t)asked->max_entries);
+	if (asked->flags & SNAPSET_CONFIGURE_MODE &&
+	    asked->mode != info.out_mode)
+		report(name,
+		       "note: it exists, and keeps its mode of %04o; 'snapctl set %s --mode %04o' changes that",
+		       info.out_mode, name, asked->mode);
+	if ((asked->flags & SNAPSET_CONFIGURE_UID &&
+	     asked->uid != info.out_uid) ||
+	    (asked->flags & SNAPSET_CONFIGURE_GID &&
+	     asked->gid != info.out_gid))
+		report(name,
+		       "note: it exists, and keeps its owner, %u:%u; 'snapctl set %s --owner' changes that",
+		       info.out_uid, info.out_gid, name);
+	duration_spell(timeout, info.out_timeout / NSEC_PER_SEC);
+	if (asked->flags & SNAPSET_CONFIGURE_TIMEOUT &&
+	    asked->timeout != info.out_timeout)
+		report(name,
+		       "note: it exists, and keeps its time-out of %s; 'snapctl set %s --timeout' changes that",
+		       timeout, name);
+	return 0;
+}
+
 enum status cmd_create(const struct request *request)
 {
 	unsigned int flags = request->options[OPT_EXIST] ? 0 :
@@ -114,6 +177,11 @@ enum status cmd_create(const struct request *request)
 	options.max_entries = changes.max_entries;
 	options.mode = changes.mode;
 
+	if (request->options[OPT_OWNER] && !is_taken(name)) {
+		err = create_owned(name, &options, &changes);
+		if (err != -EEXIST)
+			return err ? report_error(name, err) : STATUS_OK;
+	}
 	err = snapset_create(name, &options, flags | SNAPSET_OPEN_MANAGE, &set);
 	/* Somebody else's set will do, if it is alike. */
 	if (err == -EPERM)
@@ -130,8 +198,11 @@ enum status cmd_create(const struct request *request)
 		err = -ENOTTY;
 	if (err)
 		return report_error(name, err);
-	/* The library takes mode 0 for the default. */
-	if (request->options[OPT_MODE] && !changes.mode && snapset_created(set))
+	/* The library takes no owner, and mode 0 for the default. */
+	if (!snapset_created(set))
+		err = report_differences(name, set, &changes);
+	else if (request->options[OPT_OWNER] ||
+		 (request->options[OPT_MODE] && !changes.mode))
 		err = snapset_configure(set, &changes);
 	snapset_close(set);
 	return err ? report_error(name, err) : STATUS_OK;

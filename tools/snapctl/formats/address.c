@@ -352,6 +352,14 @@ const char *nets_parse(const char *p, const char *end, struct snapset_net *nets,
 	return NULL;
 }
 
+/* Returns what to say about the first of a mask of &enum nets_note. */
+const char *nets_warning(unsigned int notes)
+{
+	if (notes & NETS_HOST_BITS)
+		return "note: a prefix has host bits set; they are cleared in it and in any others";
+	return "warning: ::ffff:0:0/96 is 0.0.0.0/0, and so covers every IPv4 address";
+}
+
 /* Reads @groups of at least @least hex digits each, with @mark between them. */
 static bool take_mac(const char *p, const char *end, char mark, int groups,
 		     int least, uint8_t *address)

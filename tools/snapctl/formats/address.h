@@ -31,6 +31,7 @@ const char *nets_parse(const char *p, const char *end, struct snapset_net *nets,
 		       size_t *count, unsigned int *notes);
 const char *mac_parse(const char *p, const char *end, uint8_t *address);
 
+const char *nets_warning(unsigned int notes);
 bool ip_is_valid(const struct snapset_ip *ip);
 bool net_is_valid(const struct snapset_net *net);
 

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "formats/address.h"
+#include "formats/duration.h"
 #include "formats/entry.h"
 #include "formats/field.h"
 #include "formats/text.h"
@@ -57,8 +58,8 @@ void entries_free(struct entries *entries)
  * @origin: where the text stood
  * @fault: receives the cause of a refusal
  *
- * The caller then stores any value and time at the index @entries->count, and
- * calls entries_commit(), or drafts another key instead.
+ * The caller then drafts any value and time-out and calls entries_commit(), or
+ * drafts another key instead.
  *
  * Return: whether the text is valid.
  */
@@ -86,6 +87,25 @@ bool entries_draft_key(struct entries *entries, const char *p, const char *end,
 	       field_suggest(field, p, end, origin, fault);
 }
 
+bool entries_draft_value(struct entries *entries, const struct cell *cell,
+			 struct fault *fault)
+{
+	return field_parse(value_field(&entries->shape), cell->p, cell->end,
+			   cell->origin, entries_value(entries, entries->count),
+			   fault);
+}
+
+bool entries_draft_timeout(struct entries *entries, const struct cell *cell,
+			   struct fault *fault)
+{
+	uint64_t seconds;
+
+	if (!duration_parse_text(cell->p, cell->end, &seconds, fault))
+		return false;
+	entries->times[entries->count] = duration_timeout(seconds);
+	return true;
+}
+
 /* Appends the drafted entry: one for each prefix, if its key is a range. */
 void entries_commit(struct entries *entries)
 {
@@ -111,18 +131,11 @@ struct cursor {
 	struct fault *fault;
 };
 
-/* A field's text. */
-struct cut {
-	const char *p;
-	const char *end;
-	enum field_origin origin;
-};
-
-static bool cut_quoted(struct cursor *at, struct cut *cut)
+static bool cut_quoted(struct cursor *at, struct cell *cell)
 {
 	const char *open = at->p, *close = text_closing_quote(open, at->end);
 
-	*cut = (struct cut){ open + 1, close, FIELD_QUOTED };
+	*cell = (struct cell){ open + 1, close, FIELD_QUOTED };
 	if (!close)
 		return fault_quote(
 			at->fault, open, at->end,
@@ -131,13 +144,13 @@ static bool cut_quoted(struct cursor *at, struct cut *cut)
 	return true;
 }
 
-static bool cut_string(struct cursor *at, struct cut *cut)
+static bool cut_string(struct cursor *at, struct cell *cell)
 {
 	const char *start = at->p, *end;
 
 	at->p = memchr(start, '\t', at->end - start) ?: at->end;
 	end = text_trim(start, at->p);
-	*cut = (struct cut){ start, end, FIELD_BARE };
+	*cell = (struct cell){ start, end, FIELD_BARE };
 	if (at->separator && memchr(start, at->separator, end - start))
 		return fault_quote(
 			at->fault, start, end,
@@ -159,31 +172,27 @@ static const char *number_end(const char *p, const char *end)
 	return p;
 }
 
-static bool cut_field(struct cursor *at, struct field kind, struct cut *cut)
+static bool cut_field(struct cursor *at, struct cell *cell, struct field field)
 {
 	const char *start = at->p;
 
 	if (*start == '"')
-		return cut_quoted(at, cut);
-	if (field_is_string(kind))
-		return cut_string(at, cut);
+		return cut_quoted(at, cell);
+	if (field_is_string(field))
+		return cut_string(at, cell);
 	at->p = number_end(start + 1, at->end);
-	*cut = (struct cut){ start, at->p, FIELD_BARE };
+	*cell = (struct cell){ start, at->p, FIELD_BARE };
 	return true;
 }
 
-/* A range may be written "A - B". */
-static void extend_range(struct cursor *at, struct cut *cut)
+/* A range may be written "A - B". Returns its end, or else the word's, @stop. */
+const char *entry_range_end(const char *word, const char *stop, const char *end)
 {
-	const char *end;
-
-	if (cut->origin != FIELD_BARE || !text_begins(at->p, at->end, " - "))
-		return;
-	end = number_end(at->p + 3, at->end);
-	if (field_address_format(cut->p, end) != SNAPSET_FORMAT_NET)
-		return;
-	cut->end = end;
-	at->p = end;
+	if (!text_begins(stop, end, " - "))
+		return stop;
+	end = number_end(stop + 3, end);
+	return field_address_format(word, end) == SNAPSET_FORMAT_NET ? end :
+								       stop;
 }
 
 /* Moves from the end of the key to the start of the value, if there is one. */
@@ -230,25 +239,27 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 	struct field key = key_field(&entries->shape);
 	struct field value = value_field(&entries->shape);
 	const char *line = at->p;
-	struct cut cut;
+	struct cell cell;
 
-	if (!cut_field(at, key, &cut))
+	if (!cut_field(at, &cell, key))
 		return false;
 	/* In a set of addresses, "A - B" may be a key and its value. */
-	if (at->p != at->end &&
-	    (key.format == SNAPSET_FORMAT_NET || !field_is_string(value)))
-		extend_range(at, &cut);
-	if (!entries_draft_key(entries, cut.p, cut.end, cut.origin, at->fault))
+	if (at->p != at->end && cell.origin == FIELD_BARE &&
+	    !field_is_string(key) &&
+	    (key.format == SNAPSET_FORMAT_NET || !field_is_string(value))) {
+		cell.end = entry_range_end(cell.p, cell.end, at->end);
+		at->p = cell.end;
+	}
+	if (!entries_draft_key(entries, cell.p, cell.end, cell.origin,
+			       at->fault))
 		return false;
 	if (value.size) {
 		if (!take_separator(at, key))
 			return fault_quote(
 				at->fault, line, at->end,
 				"has no value: write the key, a tab and the value");
-		if (!cut_field(at, value, &cut) ||
-		    !field_parse(value, cut.p, cut.end, cut.origin,
-				 entries_value(entries, entries->count),
-				 at->fault))
+		if (!cut_field(at, &cell, value) ||
+		    !entries_draft_value(entries, &cell, at->fault))
 			return false;
 	}
 	if (at->p == at->end || only_comment_left(at, value.size ? value : key))

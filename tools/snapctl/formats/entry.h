@@ -25,6 +25,8 @@
  * @count: how many there are
  * @capacity: how many fit
  * @notes: a mask of &enum nets_note, for all the keys that were read
+ * @drafted: how many keys beyond @count the next entry stands for
+ * @drafted_notes: the notes of those
  */
 struct entries {
 	struct snapset_shape shape;
@@ -37,9 +39,8 @@ struct entries {
 	size_t count;
 	size_t capacity;
 	unsigned int notes;
-	/* private: */
-	unsigned int drafted_notes;
 	size_t drafted;
+	unsigned int drafted_notes;
 };
 
 static inline uint8_t *entries_key(const struct entries *entries, size_t index)
@@ -59,7 +60,13 @@ bool entries_reserve(struct entries *entries, size_t more);
 void entries_free(struct entries *entries);
 bool entries_draft_key(struct entries *entries, const char *p, const char *end,
 		       enum field_origin origin, struct fault *fault);
+bool entries_draft_value(struct entries *entries, const struct cell *cell,
+			 struct fault *fault);
+bool entries_draft_timeout(struct entries *entries, const struct cell *cell,
+			   struct fault *fault);
 void entries_commit(struct entries *entries);
+const char *entry_range_end(const char *word, const char *stop,
+			    const char *end);
 int entry_draft(struct entries *entries, const char *p, const char *end,
 		struct fault *fault);
 int entry_parse(struct entries *entries, const char *p, const char *end,

@@ -124,9 +124,11 @@ static bool parse_string(size_t size, const char *text, const char *end,
 	for (const char *p = text; p < end; length++) {
 		int byte = (uint8_t)*p++;
 
-		if (byte == '\\' && origin != FIELD_RAW)
+		if (byte == '\\' && origin != FIELD_RAW &&
+		    origin != FIELD_RAW_QUOTED)
 			byte = take_escape(&p, end);
-		else if (byte == '"' && origin == FIELD_QUOTED)
+		else if (byte == '"' &&
+			 (origin == FIELD_QUOTED || origin == FIELD_RAW_QUOTED))
 			p++;
 		/*
 		 * In a file, a stray backslash suggests that its writer meant

@@ -24,12 +24,26 @@ struct field {
  * @FIELD_QUOTED: in a file, between double quotes
  * @FIELD_ARGUMENT: in a command
  * @FIELD_RAW: where a backslash is no escape
+ * @FIELD_RAW_QUOTED: likewise, between double quotes
  */
 enum field_origin {
 	FIELD_BARE,
 	FIELD_QUOTED,
 	FIELD_ARGUMENT,
-	FIELD_RAW
+	FIELD_RAW,
+	FIELD_RAW_QUOTED
+};
+
+/**
+ * struct cell - the text of a key or value
+ * @p: its first byte, after any quote
+ * @end: one past its last
+ * @origin: where it stood
+ */
+struct cell {
+	const char *p;
+	const char *end;
+	enum field_origin origin;
 };
 
 /* The bytes of the longest domain name. */

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
  * The one place that reads files: it settles the encoding and the line ends,
- * drops blank lines and comments, and refuses what is not text. It never waits
- * for more input than the next line, so that a batch can be driven by a pipe.
+ * drops blank lines and comments, and refuses what is not text. Unless told to look
+ * ahead, it waits for no more than the next line, so a pipe can drive a batch.
  */
 #include <errno.h>
 #include <poll.h>
@@ -14,6 +14,8 @@
 #include "macros.h"
 
 #define SIGNATURE_MAX 15
+
+static const char bad_utf16[] = "the UTF-16 text is damaged or cut off";
 
 static const struct signature {
 	const char *bytes;
@@ -98,16 +100,6 @@ static uint32_t utf16_unit(const struct reader *reader, size_t at)
 	return reader->raw[at + !big] << 8 | reader->raw[at + big];
 }
 
-static void put_utf8(struct reader *reader, uint32_t c)
-{
-	static const uint8_t lead[] = { 0x00, 0xc0, 0xe0, 0xf0 };
-	int more = (c >= 0x80) + (c >= 0x800) + (c >= 0x10000);
-
-	reader->text[reader->filled++] = lead[more] | c >> 6 * more;
-	while (more--)
-		reader->text[reader->filled++] = 0x80 | (c >> 6 * more & 0x3f);
-}
-
 /* iconv() would need modules that a small system lacks. Returns bytes used. */
 static size_t convert_utf16(struct reader *reader)
 {
@@ -126,7 +118,9 @@ static size_t convert_utf16(struct reader *reader)
 			c = 0x10000 + ((c & 0x3ff) << 10 | (low & 0x3ff));
 			at += 2;
 		}
-		put_utf8(reader, c);
+		reader->filled = text_put_utf8(reader->text + reader->filled,
+					       c) -
+				 reader->text;
 	}
 	if (reader->at_eof && at < reader->raw_filled)
 		reader->bad_utf16 = true;
@@ -195,8 +189,7 @@ static enum reader_result next_line(struct reader *reader, struct fault *fault)
 				fault,
 				"a NUL byte: the file is binary, or UTF-16 without a byte-order mark");
 		if (!ended && reader->bad_utf16)
-			return bad_file(
-				fault, "the UTF-16 text is damaged or cut off");
+			return bad_file(fault, bad_utf16);
 		if (ended || reader->at_eof)
 			break;
 		if (!refill(reader, fault))
@@ -238,11 +231,66 @@ enum reader_result reader_next(struct reader *reader, struct fault *fault)
 			return result;
 		}
 		line += text_skip(line, reader->line_end) - line;
-		if (line == reader->line_end || text_is_comment(*line))
+		if (line == reader->line_end ||
+		    (text_is_comment(*line) && !reader->with_comments))
 			continue;
+		reader->whole = reader->line;
+		reader->whole_end = reader->line_end;
 		reader->line = line;
 		reader->line_end = line +
 				   (text_trim(line, reader->line_end) - line);
 		return READER_LINE;
+	}
+}
+
+/**
+ * reader_look_ahead() - see the text from the current line on, without taking it
+ * @reader: the reader, whose line may move
+ * @end: receives the end of the text
+ * @fault: receives the cause of a failure
+ *
+ * However the input arrives, the text is %READER_LINE_MAX + 1 bytes long unless
+ * it is all that is left. It may hold NULs.
+ *
+ * Return: the text, or NULL if the input cannot be read.
+ */
+const char *reader_look_ahead(struct reader *reader, const char **end,
+			      struct fault *fault)
+{
+	char *const before = reader->whole ?: reader->text + reader->start;
+	size_t taken = reader->text + reader->start - before, size;
+	char *text;
+
+	reader->start -= taken;
+	while (reader->filled - reader->start <= READER_LINE_MAX &&
+	       !reader->at_eof && !reader->bad_utf16)
+		if (!refill(reader, fault))
+			return NULL;
+	text = reader->text + reader->start;
+	size = reader->filled - reader->start;
+	reader->start += taken;
+	if (reader->whole) {
+		reader->whole = text;
+		reader->whole_end -= before - text;
+		reader->line -= before - text;
+		reader->line_end -= before - text;
+	}
+	if (!size && reader->bad_utf16) {
+		bad_file(fault, bad_utf16);
+		return NULL;
+	}
+	*end = text + (size > READER_LINE_MAX ? READER_LINE_MAX + 1 : size);
+	return text;
+}
+
+/* In place of reader_next(): takes what reader_look_ahead() showed, up to @to. */
+void reader_advance(struct reader *reader, const char *to)
+{
+	reader->number += !reader->number;
+	for (; reader->text + reader->start < to; reader->start++) {
+		char c = reader->text[reader->start];
+
+		reader->number += c == '\r' || (c == '\n' && !reader->after_cr);
+		reader->after_cr = c == '\r';
 	}
 }

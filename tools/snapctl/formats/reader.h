@@ -36,16 +36,22 @@ enum reader_result {
  * struct reader - lines of text from a descriptor, in constant memory
  * @fd: the descriptor; zero the other members to begin
  * @before_read: if set, is called before anything that may block
+ * @with_comments: if set, comments count as lines
  * @number: the current line's number, from 1
  * @line: its first byte after any padding
  * @line_end: one past its last before any padding
+ * @whole: its first byte, padding included
+ * @whole_end: one past its last, padding included
  */
 struct reader {
 	int fd;
 	void (*before_read)(void);
+	bool with_comments;
 	uint64_t number;
 	char *line;
 	char *line_end;
+	char *whole;
+	char *whole_end;
 	/* private: */
 	enum reader_encoding encoding;
 	bool at_eof, after_cr, in_long_line, bad_utf16;
@@ -56,5 +62,8 @@ struct reader {
 };
 
 enum reader_result reader_next(struct reader *reader, struct fault *fault);
+const char *reader_look_ahead(struct reader *reader, const char **end,
+			      struct fault *fault);
+void reader_advance(struct reader *reader, const char *to);
 
 #endif /* SNAPCTL_FORMATS_READER_H */

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "formats/duration.h"
+#include "formats/advice.h"
 #include "formats/entry.h"
 #include "formats/field.h"
 #include "formats/number.h"
@@ -188,14 +189,17 @@ static bool next_line(struct parser *parser)
 	return result == READER_LINE;
 }
 
-static bool next_words(struct parser *parser)
+static bool split_line(struct parser *parser)
 {
-	if (!next_line(parser))
-		return false;
 	parser->count = words_split(parser->reader->line,
 				    parser->reader->line_end, parser->words,
 				    parser->fault);
 	return parser->count > 0;
+}
+
+static bool next_words(struct parser *parser)
+{
+	return next_line(parser) && split_line(parser);
 }
 
 static bool line_is(const struct parser *parser, const char *verb, int count)
@@ -411,9 +415,15 @@ static bool read_end(struct parser *parser)
 
 static bool read_start(struct parser *parser)
 {
-	const char *version;
+	const struct reader *reader = parser->reader;
+	const char *version, *advice;
 
-	if (!next_words(parser))
+	if (!next_line(parser))
+		return false;
+	advice = advice_on_import(reader->line, reader->line_end);
+	if (advice)
+		return fault_set(parser->fault, "%s", advice);
+	if (!split_line(parser))
 		return false;
 	if (!line_is(parser, MAGIC, 2))
 		return fault_set(

@@ -97,6 +97,17 @@ char *text_put_hex(char *to, const void *bytes, size_t size)
 	return to;
 }
 
+char *text_put_utf8(char *to, uint32_t c)
+{
+	static const uint8_t lead[] = { 0x00, 0xc0, 0xe0, 0xf0 };
+	int more = (c >= 0x80) + (c >= 0x800) + (c >= 0x10000);
+
+	*to++ = lead[more] | c >> 6 * more;
+	while (more--)
+		*to++ = 0x80 | (c >> 6 * more & 0x3f);
+	return to;
+}
+
 /* Returns the character's length. A stray byte is one NOT_UTF8. */
 static size_t decode(const char *p, const char *end, uint32_t *code)
 {
@@ -166,6 +177,20 @@ const char *text_skip(const char *p, const char *end)
 
 	while ((length = text_padding(p, end)))
 		p += length;
+	return p;
+}
+
+const char *text_word_end(const char *p, const char *end)
+{
+	while (p < end && !text_padding(p, end))
+		p++;
+	return p;
+}
+
+const char *text_line_end(const char *p, const char *end)
+{
+	while (p < end && *p != '\n' && *p != '\r')
+		p++;
 	return p;
 }
 

@@ -9,6 +9,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #include "macros.h"
 
@@ -31,8 +32,11 @@ bool fault_no_memory(struct fault *fault);
 bool fault_is_no_memory(const struct fault *fault);
 bool text_begins(const char *p, const char *end, const char *start);
 bool text_equals(const char *p, const char *end, const char *word);
+const char *text_line_end(const char *p, const char *end);
+const char *text_word_end(const char *p, const char *end);
 int text_hex_digit(char c);
 char *text_put_hex(char *to, const void *bytes, size_t size);
+char *text_put_utf8(char *to, uint32_t c);
 bool text_is_utf8(const char *p, const char *end);
 size_t text_padding(const char *p, const char *end);
 const char *text_skip(const char *p, const char *end);

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: MIT
+/*
+ * import. The whole input is read and checked, and then restore makes the sets.
+ */
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "commands/import.h"
+#include "commands/restore.h"
+#include "formats/address.h"
+#include "formats/foreign.h"
+#include "formats/import.h"
+#include "formats/savefile.h"
+#include "formats/settings.h"
+#include "io/input.h"
+#include "io/message.h"
+#include "macros.h"
+#include "sets/access.h"
+
+/* A set that is replaced keeps its owner and mode. */
+static enum status choose_owner(struct settings *settings, bool replace)
+{
+	struct snapset_info info = { .size = sizeof(info) };
+	struct settings found;
+	struct snapset *set;
+	int err;
+
+	settings->uid = geteuid();
+	settings->gid = getegid();
+	settings->mode = 0600;
+	settings->payer = PAYER_NONE;
+	err = snapset_open(settings->name, SNAPSET_OPEN_RDONLY, &set);
+	if (err == -ENOENT)
+		return STATUS_OK;
+	if (!err) {
+		err = snapset_stat(set, &info);
+		snapset_close(set);
+	}
+	if (err)
+		return report_error(settings->name, err);
+	if (!replace)
+		return report(
+			settings->name,
+			"already exists; add --replace to replace its contents, or run 'snapctl destroy %s'",
+			settings->name);
+	found = set_settings(&info);
+	if (memcmp(&found.shape, &settings->shape, sizeof(found.shape)))
+		return report(
+			settings->name,
+			"exists with another type, format or use of time-outs; run 'snapctl destroy %s' first",
+			settings->name);
+	settings->uid = found.uid;
+	settings->gid = found.gid;
+	settings->mode = found.mode;
+	settings->payer = found.payer;
+	return STATUS_OK;
+}
+
+static void report_losses(unsigned int losses)
+{
+	/* In the order of enum import_loss. */
+	static const char *const names[] = { "comments", "counters", "skbinfo",
+					     "forceadd" };
+	char text[64], *to = text;
+
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		if (losses & 1U << i)
+			to = stpcpy(stpcpy(to, to > text ? ", " : ""),
+				    names[i]);
+	if (losses)
+		report(NULL, "note: these were dropped: %s", text);
+}
+
+static enum status make_sets(struct import *import, bool replace)
+{
+	struct savefile *file = &import->file;
+	unsigned int notes = 0;
+
+	for (size_t i = 0; i < file->count; i++) {
+		if (choose_owner(&file->sets[i].settings, replace))
+			return report(NULL, "nothing was imported");
+		notes |= file->sets[i].entries.notes;
+	}
+	if (restore_sets(file, "imported"))
+		return STATUS_ERROR;
+	if (notes)
+		report(NULL, "%s", nets_warning(notes));
+	report_losses(import->losses);
+	return STATUS_OK;
+}
+
+enum status cmd_import(const struct request *request)
+{
+	struct input *input = input_open(NULL, request->args[0]);
+	enum status status = STATUS_OK;
+	struct fault fault;
+	struct import import = { .fault = &fault };
+
+	if (!input)
+		return STATUS_ERROR;
+	import.reader = &input->reader;
+	if (!foreign_read(&import))
+		status = report(import.current ? import.current->settings.name :
+						 NULL,
+				"%s; nothing was imported", fault.why);
+	input_close(input);
+	status = status ?: make_sets(&import, request->options[OPT_REPLACE]);
+	savefile_free(&import.file);
+	return status;
+}

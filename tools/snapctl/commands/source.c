@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Reads the files of entries that a command names, and reports on them.
+ */
+#include <stdlib.h>
+
+#include "commands/source.h"
+#include "formats/list.h"
+#include "formats/reader.h"
+#include "formats/text.h"
+#include "io/input.h"
+#include "io/message.h"
+
+#define SKIPS_SHOWN 10
+#define PROGRESS_ENTRIES 1024
+
+/* From this entry on, entries stand on consecutive lines. */
+struct stretch {
+	size_t entry;
+	struct place place;
+};
+
+static bool begin_stretch(struct source *source, size_t entry,
+			  struct place place)
+{
+	size_t count = source->stretch_count;
+	struct stretch *all = source->stretches;
+
+	/* The array is full whenever its length is a power of two. */
+	if (!(count & (count - 1)))
+		all = reallocarray(all, 2 * count + 1, sizeof(*all));
+	if (!all)
+		return false;
+	all[count] = (struct stretch){ entry, place };
+	source->stretches = all;
+	source->stretch_count++;
+	return true;
+}
+
+struct place source_place(const struct source *source, size_t entry)
+{
+	for (size_t i = source->stretch_count; i--;) {
+		const struct stretch *stretch = &source->stretches[i];
+		struct place place = stretch->place;
+
+		place.line += entry - stretch->entry;
+		if (stretch->entry <= entry)
+			return place;
+	}
+	return (struct place){};
+}
+
+/* Records the place of the entries from @entry on. */
+static enum status record(struct source *source, size_t entry,
+			  struct place place)
+{
+	for (; entry < source->entries->count; entry++) {
+		struct place next = source_place(source, entry);
+
+		if ((next.line != place.line || next.path != place.path) &&
+		    !begin_stretch(source, entry, place))
+			return report(source->request->name,
+				      "out of memory; %s", source->outcome);
+		if ((entry + 1) % PROGRESS_ENTRIES == 0)
+			progress_show("reading", entry + 1, 0);
+	}
+	return STATUS_OK;
+}
+
+static enum status bad_line(struct source *source, const struct fault *fault)
+{
+	const char *name = source->request->name;
+
+	if (!source->syntax.skip_invalid)
+		return report(name, "%s; %s%s", fault->why, source->outcome,
+			      source->request->options[OPT_FILE] ?
+				      "" :
+				      " (--skip-invalid skips bad lines)");
+	if (source->skipped++ < SKIPS_SHOWN)
+		report(name, "%s", fault->why);
+	return STATUS_OK;
+}
+
+static void notify(const void *name, const char *text)
+{
+	report(name, "%s", text);
+}
+
+/* Checks the options. The shape of the entries must be set. */
+enum status source_begin(struct source *source)
+{
+	const char *const *options = source->request->options;
+	struct fault fault;
+
+	source->syntax.timeouts = options[OPT_TIMEOUTS];
+	source->syntax.skip_invalid = options[OPT_SKIP_INVALID];
+	source->entries->timed = source->syntax.timeouts;
+	if (syntax_parse(&source->syntax, options[OPT_FORMAT],
+			 options[OPT_SEPARATOR], options[OPT_COLUMN],
+			 &source->entries->shape, &fault))
+		return STATUS_OK;
+	return report(source->request->name, "%s", fault.why);
+}
+
+/* Appends the entries of one file; @path is as for input_open(). */
+enum status source_read(struct source *source, const char *path)
+{
+	const char *name = source->request->name;
+	struct input *input = input_open(name, path);
+	struct list list = {
+		.syntax = &source->syntax,
+		.entries = source->entries,
+		.notify = notify,
+		.context = name,
+	};
+	enum status status = STATUS_OK;
+	struct fault fault;
+
+	if (!input)
+		return STATUS_ERROR;
+	list.reader = &input->reader;
+	source->entries->notes = 0;
+	while (!status) {
+		size_t count = source->entries->count;
+		enum reader_result result = list_next(&list, &fault);
+		struct place place = { path, input->reader.number };
+
+		if (result == READER_END)
+			break;
+		if (result == READER_LINE)
+			status = record(source, count, place);
+		else if (result == READER_BAD_LINE)
+			status = bad_line(source, &fault);
+		else
+			status = report(name, "%s; %s", fault.why,
+					source->outcome);
+	}
+	input_close(input);
+	return status;
+}
+
+void source_free(struct source *source)
+{
+	free(source->stretches);
+}

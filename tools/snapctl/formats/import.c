@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: MIT
+/*
+ * What ipset.c and nft.c share: tokens, and the sets that they fill.
+ */
+#include <endian.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "formats/address.h"
+#include "formats/duration.h"
+#include "formats/entry.h"
+#include "formats/import.h"
+#include "formats/number.h"
+#include "formats/settings.h"
+
+/* The most keys that one range of ports or of single addresses may stand for. */
+#define SPREAD_MAX (1 << 20)
+
+/* Moves to the next line. Returns false at the end, or after a failure. */
+bool import_line(struct import *import)
+{
+	static const char nothing[] = "";
+	enum reader_result result = reader_next(import->reader, import->fault);
+
+	import->failed |= result != READER_LINE && result != READER_END;
+	import->rest = result == READER_LINE ? import->reader->line : NULL;
+	import->token = (struct cell){ nothing, nothing, FIELD_RAW };
+	return import->rest;
+}
+
+/* Moves to the line's next token, if it has one. A quoted one has no escapes. */
+bool import_token(struct import *import)
+{
+	const char *end = import->reader->line_end, *p, *stop;
+
+	if (!import->rest)
+		return false;
+	p = text_skip(import->rest, end);
+	if (p == end || *p == '#')
+		return false;
+	if (*p == '"') {
+		stop = memchr(p + 1, '"', end - p - 1) ?: end;
+		import->token = (struct cell){ p + 1, stop, FIELD_RAW_QUOTED };
+		import->rest = stop + (stop < end);
+		return true;
+	}
+	stop = p + 1;
+	while (!strchr(import->marks, *p) && stop < end &&
+	       !text_padding(stop, end) && !strchr(import->marks, *stop))
+		stop++;
+	import->token = (struct cell){ p, stop, FIELD_RAW };
+	import->rest = stop;
+	return true;
+}
+
+bool import_token_is(const struct import *import, const char *word)
+{
+	return import->token.origin == FIELD_RAW &&
+	       text_equals(import->token.p, import->token.end, word);
+}
+
+/* Refuses the current token. */
+bool import_refuse(struct import *import, const char *why)
+{
+	return fault_quote(import->fault, import->token.p, import->token.end,
+			   "%s", why);
+}
+
+/* Moves to a token that the current one calls for. */
+bool import_operand(struct import *import)
+{
+	return import_token(import) ||
+	       import_refuse(import, "needs something after it");
+}
+
+bool import_number(struct import *import, uint64_t *number)
+{
+	const char *why;
+
+	if (!import_operand(import))
+		return false;
+	why = number_parse(import->token.p, import->token.end, number);
+	return !why || import_refuse(import, why);
+}
+
+bool import_duration(struct import *import, uint64_t *seconds)
+{
+	if (!import_operand(import))
+		return false;
+	*seconds = 0;
+	return import_token_is(import, "never") ||
+	       duration_parse_text(import->token.p, import->token.end, seconds,
+				   import->fault);
+}
+
+/* Makes the set that the token names the current one, if there is such a set. */
+bool import_find(struct import *import)
+{
+	if (import->current && text_equals(import->token.p, import->token.end,
+					   import->current->settings.name))
+		return true;
+	import->current = NULL;
+	for (size_t i = 0; i < import->file.count && !import->current; i++)
+		if (text_equals(import->token.p, import->token.end,
+				import->file.sets[i].settings.name))
+			import->current = &import->file.sets[i];
+	return import->current;
+}
+
+/* Begins the set that the next token names. */
+bool import_begin_set(struct import *import)
+{
+	struct savefile *file = &import->file;
+	char name[SNAPSET_NAME_SIZE + 1] = {};
+	struct saved_set *sets;
+	size_t length;
+
+	import->current = NULL;
+	if (!import_operand(import))
+		return false;
+	if (import_find(import))
+		return fault_set(
+			import->fault,
+			"the name comes twice; rename one, or import one table at a time");
+	length = import->token.end - import->token.p;
+	memcpy(name, import->token.p,
+	       length < SNAPSET_NAME_SIZE ? length : SNAPSET_NAME_SIZE);
+	if (!name_check(name, import->fault))
+		return false;
+	sets = reallocarray(file->sets, file->count + 1, sizeof(*sets));
+	if (!sets)
+		return fault_no_memory(import->fault);
+	file->sets = sets;
+	import->current = memset(sets + file->count++, 0, sizeof(*sets));
+	memcpy(import->current->settings.name, name, SNAPSET_NAME_SIZE);
+	return true;
+}
+
+/* Completes the current set's shape, of which only the flags are set. */
+void import_shape(struct import *import, struct field key, struct field value)
+{
+	struct snapset_shape *shape = &import->current->settings.shape;
+
+	shape->type = key.format == SNAPSET_FORMAT_NET ? SNAPSET_TYPE_TRIE :
+							 SNAPSET_TYPE_HASH;
+	shape->key_format = key.format;
+	shape->key_size = key.size;
+	shape->value_format = value.format;
+	shape->value_size = value.size;
+	import->current->entries.shape = *shape;
+	import->current->entries.timed = has_deadlines(shape);
+}
+
+/* Reads "A-B", or a prefix, in a set of numbers or of IPv4 addresses. */
+static bool parse_spread(const struct entries *entries, const char *p,
+			 const char *end, uint64_t *first, uint64_t *last)
+{
+	const char *dash = memchr(p, '-', end - p);
+	struct snapset_net nets[NETS_MAX];
+	unsigned int notes;
+	uint32_t address;
+	size_t count;
+
+	if (entries->shape.key_format == SNAPSET_FORMAT_U64)
+		return dash && !number_parse(p, dash, first) &&
+		       !number_parse(dash + 1, end, last) && *first <= *last;
+	if (entries->shape.key_format != SNAPSET_FORMAT_IPV4 ||
+	    nets_parse(p, end, nets, &count, &notes) ||
+	    nets->ip.family != SNAPSET_FAMILY_IPV4)
+		return false;
+	memcpy(&address, nets->ip.address, sizeof(address));
+	*first = be32toh(address);
+	memcpy(&address, nets[count - 1].ip.address, sizeof(address));
+	*last = be32toh(address) |
+		((1ULL << (32 - nets[count - 1].length)) - 1);
+	return true;
+}
+
+static bool draft_spread(struct import *import, const char *p, const char *end)
+{
+	struct entries *entries = &import->current->entries;
+	uint64_t first, last;
+
+	if (!parse_spread(entries, p, end, &first, &last))
+		return false;
+	if (last - first >= SPREAD_MAX)
+		return fault_quote(import->fault, p, end,
+				   "stands for over %d single keys",
+				   SPREAD_MAX);
+	entries->drafted = last - first + 1;
+	if (!entries_reserve(entries, entries->drafted))
+		return fault_no_memory(import->fault);
+	for (size_t i = 0; i < entries->drafted; i++) {
+		void *key = entries_key(entries, entries->count + i);
+		uint32_t address = htobe32(first + i);
+		uint64_t number = first + i;
+
+		if (entries->shape.key_format == SNAPSET_FORMAT_U64)
+			memcpy(key, &number, sizeof(number));
+		else
+			memcpy(key, &address, sizeof(address));
+	}
+	return true;
+}
+
+/* Drafts an entry of the current set, with the set's default time-out. */
+bool import_key(struct import *import, const char *p, const char *end)
+{
+	struct entries *entries = &import->current->entries;
+
+	if (!entries_draft_key(entries, p, end, FIELD_RAW, import->fault) &&
+	    !draft_spread(import, p, end))
+		return false;
+	if (entries->drafted_notes & NETS_ALL_IPV4)
+		return fault_quote(
+			import->fault, p, end,
+			"cannot be held: here it would cover every IPv4 address");
+	if (entries->timed)
+		entries->times[entries->count] =
+			import->current->settings.timeout ?: SNAPSET_NEVER;
+	return true;
+}

@@ -1,0 +1,313 @@
+// SPDX-License-Identifier: MIT
+/*
+ * The named sets and maps in the output of "nft list". Chains and all other
+ * objects are passed over.
+ */
+#include <string.h>
+
+#include "formats/duration.h"
+#include "formats/entry.h"
+#include "formats/nft.h"
+#include "formats/settings.h"
+#include "macros.h"
+
+/* What may follow "type" or "typeof". */
+static const struct type {
+	const char *name;
+	const char *format;
+} types[] = {
+	{ "ipv4_addr", "ipv4" },  { "ip saddr", "ipv4" },
+	{ "ip daddr", "ipv4" },	  { "ipv6_addr", "ipv6" },
+	{ "ip6 saddr", "ipv6" },  { "ip6 daddr", "ipv6" },
+	{ "ether_addr", "mac" },  { "ether saddr", "mac" },
+	{ "ether daddr", "mac" }, { "inet_service", "u64" },
+	{ "tcp sport", "u64" },	  { "tcp dport", "u64" },
+	{ "udp sport", "u64" },	  { "udp dport", "u64" },
+	{ "th sport", "u64" },	  { "th dport", "u64" },
+	{ "mark", "u64" },	  { "meta mark", "u64" },
+	{ "ct mark", "u64" },
+};
+
+/* What is known of a set before its elements. */
+struct declaration {
+	struct field key, value;
+	bool interval;
+	bool complete;
+	uint64_t elements;
+};
+
+/* Moves to the next token, on whatever line. */
+static bool advance(struct import *import)
+{
+	while (!import_token(import)) {
+		if (import_line(import))
+			continue;
+		if (!import->failed)
+			fault_set(import->fault,
+				  "the text is cut off: a } is missing");
+		return false;
+	}
+	return true;
+}
+
+static bool expect(struct import *import, const char *mark)
+{
+	if (!advance(import))
+		return false;
+	return import_token_is(import, mark) ||
+	       fault_quote(import->fault, import->token.p, import->token.end,
+			   "stands where %s belongs", mark);
+}
+
+/* Moves to the next token of a statement, which a line or a semicolon ends. */
+static bool in_statement(struct import *import)
+{
+	return import_token(import) && !import_token_is(import, ";");
+}
+
+static bool find_type(struct import *import, const char *p, const char *end,
+		      struct field *field)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(types); i++)
+		if (text_equals(p, end, types[i].name))
+			return field_from_name(types[i].format, field);
+	return fault_quote(import->fault, p, end,
+			   "is a %s that a snapset cannot hold",
+			   memchr(p, '.', end - p) ? "concatenation" : "type");
+}
+
+static bool read_type(struct import *import, struct declaration *set)
+{
+	const char *p, *end, *colon;
+
+	if (!import_operand(import))
+		return false;
+	p = import->token.p;
+	do {
+		end = import->token.end;
+	} while (in_statement(import));
+	colon = memchr(p, ':', end - p);
+	if (!colon)
+		return find_type(import, p, end, &set->key);
+	return find_type(import, p, text_trim(p, colon), &set->key) &&
+	       find_type(import, text_skip(colon + 1, end), end, &set->value);
+}
+
+static bool read_flags(struct import *import, struct declaration *set)
+{
+	while (in_statement(import)) {
+		if (import_token_is(import, "interval"))
+			set->interval = true;
+		else if (import_token_is(import, "timeout"))
+			import->current->settings.shape.flags =
+				SNAPSET_SHAPE_DEADLINES;
+		else if (!import_token_is(import, ",") &&
+			 !import_token_is(import, "constant") &&
+			 !import_token_is(import, "dynamic"))
+			return import_refuse(
+				import, "is a flag that a snapset cannot hold");
+	}
+	return true;
+}
+
+static bool complete(struct import *import, struct declaration *set)
+{
+	if (!set->key.size)
+		return fault_set(import->fault, "it has no type");
+	if (set->interval && (set->key.format == SNAPSET_FORMAT_IPV4 ||
+			      set->key.format == SNAPSET_FORMAT_IPV6))
+		field_from_name("net", &set->key);
+	import_shape(import, set->key, set->value);
+	set->complete = true;
+	return true;
+}
+
+/* "expires" has the time that is left, and comes after any "timeout". */
+static bool read_attribute(struct import *import)
+{
+	struct entries *entries = &import->current->entries;
+	bool expires = import_token_is(import, "expires");
+	uint64_t number;
+
+	if (expires || import_token_is(import, "timeout")) {
+		if (!entries->timed)
+			return import_refuse(import,
+					     "is in a set without time-outs");
+		if (!import_duration(import, &number))
+			return false;
+		entries->times[entries->count] =
+			duration_timeout(number ?: expires);
+		return true;
+	}
+	if (import_token_is(import, "comment")) {
+		import->losses |= LOSS_COMMENTS;
+		return import_operand(import);
+	}
+	if (import_token_is(import, ":") && entries->values)
+		return import_operand(import) &&
+		       entries_draft_value(entries, &import->token,
+					   import->fault);
+	if (import_token_is(import, "packets") ||
+	    import_token_is(import, "bytes"))
+		return import_number(import, &number);
+	if (!import_token_is(import, "counter"))
+		return import_refuse(import,
+				     "is something that a snapset cannot hold");
+	import->losses |= LOSS_COUNTERS;
+	return true;
+}
+
+/* Reads from the key to the comma or brace after the element. */
+static bool read_element(struct import *import)
+{
+	struct entries *entries = &import->current->entries;
+	bool needs_value = entries->shape.value_size;
+
+	if (!import_key(import, import->token.p, import->token.end))
+		return false;
+	while (advance(import)) {
+		if (import_token_is(import, ",") ||
+		    import_token_is(import, "}")) {
+			if (needs_value)
+				return fault_set(import->fault,
+						 "an element has no value");
+			entries_commit(entries);
+			return true;
+		}
+		needs_value &= !import_token_is(import, ":");
+		if (!read_attribute(import))
+			break;
+	}
+	return false;
+}
+
+static bool read_elements(struct import *import, struct declaration *set)
+{
+	if (!complete(import, set) || !expect(import, "=") ||
+	    !expect(import, "{"))
+		return false;
+	do {
+		if (!advance(import))
+			return false;
+		if (import_token_is(import, "}"))
+			break;
+		if (!read_element(import))
+			return false;
+		set->elements++;
+	} while (import_token_is(import, ","));
+	return true;
+}
+
+static bool read_statement(struct import *import, struct declaration *set)
+{
+	struct settings *settings = &import->current->settings;
+	uint64_t seconds = 0;
+
+	if (import_token_is(import, ";") ||
+	    import_token_is(import, "auto-merge"))
+		return true;
+	if (import_token_is(import, "size"))
+		return import_number(import, &settings->max);
+	if (import_token_is(import, "policy") ||
+	    import_token_is(import, "gc-interval"))
+		return import_operand(import);
+	if (import_token_is(import, "comment") ||
+	    import_token_is(import, "counter"))
+		return read_attribute(import);
+	if (set->complete)
+		return import_refuse(import, "comes after the elements");
+	if (import_token_is(import, "type") ||
+	    import_token_is(import, "typeof"))
+		return read_type(import, set);
+	if (import_token_is(import, "flags"))
+		return read_flags(import, set);
+	if (import_token_is(import, "elements"))
+		return read_elements(import, set);
+	if (!import_token_is(import, "timeout"))
+		return import_refuse(import,
+				     "is something that a snapset cannot hold");
+	if (!import_duration(import, &seconds))
+		return false;
+	settings->shape.flags = SNAPSET_SHAPE_DEADLINES;
+	settings->timeout = seconds * NSEC_PER_SEC;
+	return true;
+}
+
+static bool read_set(struct import *import)
+{
+	struct declaration set = {};
+	struct saved_set *current;
+
+	if (!import_begin_set(import) || !expect(import, "{"))
+		return false;
+	for (;;) {
+		if (!advance(import))
+			return false;
+		if (import_token_is(import, "}"))
+			break;
+		if (!read_statement(import, &set))
+			return false;
+	}
+	if (!set.complete && !complete(import, &set))
+		return false;
+	/* A range is one element there and several keys here: keep the room. */
+	current = import->current;
+	if (current->settings.max)
+		current->settings.max += current->entries.count - set.elements;
+	import->current = NULL;
+	return true;
+}
+
+/* Reads from "table" to its closing brace. */
+static bool read_table(struct import *import)
+{
+	/* Whether the token begins a statement: a chain may be called "set". */
+	bool first = false, opened = false;
+	uint64_t depth = 0, line = 0;
+
+	while (!opened || depth) {
+		if (!advance(import))
+			return false;
+		first |= import->reader->number != line && opened;
+		line = import->reader->number;
+		if (import_token_is(import, "{")) {
+			opened = true;
+			depth++;
+		} else if (import_token_is(import, "}") && depth) {
+			depth--;
+		} else if (depth == 1 && first &&
+			   (import_token_is(import, "set") ||
+			    import_token_is(import, "map"))) {
+			if (!read_set(import))
+				return false;
+		} else if (depth == 1 && import_token_is(import, "include")) {
+			return import_refuse(
+				import, "is not in what 'nft list' prints");
+		}
+		first = import_token_is(import, "{") ||
+			import_token_is(import, "}") ||
+			import_token_is(import, ";");
+	}
+	return true;
+}
+
+/* Reads to the end, from the first token on. */
+bool nft_read(struct import *import)
+{
+	import->marks = "{},;=";
+	for (;;) {
+		if (import_token_is(import, "flush")) {
+			while (in_statement(import))
+				;
+		} else if (!import_token_is(import, "table")) {
+			return import_refuse(
+				import,
+				"stands where a table belongs; import reads what 'nft list' prints");
+		} else if (!read_table(import)) {
+			return false;
+		}
+		while (!import_token(import))
+			if (!import_line(import))
+				return !import->failed;
+	}
+}

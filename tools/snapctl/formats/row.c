@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: MIT
+/*
+ * One row of CSV, TSV or words. Quotes are as in RFC 4180, or as in an entry.
+ */
+#include <string.h>
+
+#include "formats/entry.h"
+#include "formats/row.h"
+
+/* Skips padding, but never a tab that separates cells. */
+static const char *skip(const struct row *row, const char *p)
+{
+	size_t length;
+
+	while ((length = text_padding(p, row->end)) &&
+	       (*p != '\t' || row->separator != '\t'))
+		p += length;
+	return p;
+}
+
+static bool closes_cell(const struct row *row, const char *quote)
+{
+	const char *next;
+
+	if (!quote)
+		return false;
+	next = skip(row, quote + 1);
+	if (next == row->end)
+		return true;
+	return row->separator == ' ' ? next > quote + 1 :
+				       *next == row->separator;
+}
+
+/* Finds the first quote after @open that is not doubled, or NULL. */
+static const char *lone_quote(const char *open, const char *end)
+{
+	const char *p = open + 1;
+
+	while ((p = memchr(p, '"', end - p)) && p + 1 < end && p[1] == '"')
+		p += 2;
+	return p;
+}
+
+/* Takes the lines up to @close into the row. */
+static void extend(struct row *row, const char *close, const char *end)
+{
+	for (const char *p = row->end; p < close; p++)
+		row->more_lines += *p == '\r' || (*p == '\n' && p[-1] != '\r');
+	row->end = text_line_end(close, end);
+}
+
+/* Returns what follows the cell, or NULL if its quotes are wrong. */
+static const char *take_quoted(struct row *row, struct cell *cell,
+			       const char *end)
+{
+	const char *open = cell->p++;
+
+	cell->origin = FIELD_QUOTED;
+	cell->end = row->raw ? NULL : text_closing_quote(open, row->end);
+	if (!closes_cell(row, cell->end)) {
+		cell->origin = FIELD_RAW_QUOTED;
+		cell->end = lone_quote(open, end);
+		row->unclosed = !cell->end;
+		if (cell->end && cell->end > row->end)
+			extend(row, cell->end, end);
+		if (!closes_cell(row, cell->end))
+			return NULL;
+	}
+	return skip(row, cell->end + 1);
+}
+
+static const char *take_bare(const struct row *row, struct cell *cell)
+{
+	const char *p = cell->p;
+
+	cell->origin = row->raw ? FIELD_RAW : FIELD_BARE;
+	if (row->separator != ' ') {
+		p = memchr(p, row->separator, row->end - p) ?: row->end;
+		cell->end = text_trim(cell->p, p);
+		return p;
+	}
+	cell->end = entry_range_end(p, text_word_end(p, row->end), row->end);
+	return cell->end;
+}
+
+/**
+ * row_split() - split the row that begins some text
+ * @row: receives it; its separator and @row->raw must be set
+ * @p: the text, padding included
+ * @end: its end, which may be that of a later line
+ * @fault: receives the cause of a refusal
+ *
+ * Return: whether its quotes are right.
+ */
+bool row_split(struct row *row, const char *p, const char *end,
+	       struct fault *fault)
+{
+	bool words = row->separator == ' ';
+
+	row->count = 0;
+	row->used = 0;
+	row->more_lines = 0;
+	row->unclosed = false;
+	row->end = text_line_end(p, end);
+	for (;;) {
+		const char *start = skip(row, p), *line_end = row->end;
+		struct cell cell = { .p = start };
+
+		if (words && (start == row->end || text_is_comment(*start)))
+			return true;
+		if (start < row->end && *start == '"')
+			p = take_quoted(row, &cell, end);
+		else
+			p = take_bare(row, &cell);
+		if (!p)
+			return fault_quote(
+				fault, start, line_end,
+				"has no closing quote at the end of a cell");
+		if (row->count < ROW_CELLS_MAX) {
+			row->cells[row->count++] = cell;
+			if (!cell_is_empty(&cell))
+				row->used = row->count;
+		}
+		if (p == row->end)
+			return true;
+		p += !words;
+	}
+}
+
+/* Takes off the last cell that is not empty, unless it is the only one. */
+bool row_take_last(struct row *row, struct cell *last)
+{
+	if (row->used < 2)
+		return false;
+	*last = row->cells[--row->used];
+	row->count = row->used;
+	while (row->used && cell_is_empty(&row->cells[row->used - 1]))
+		row->used--;
+	return true;
+}
