@@ -377,24 +377,21 @@ static void review_entry(struct list *list)
 		tell(list, TOPIC_FORMAT, "warning: %s", advice);
 }
 
-/* Adds to the refusal of a line what may be behind it. */
+/* Says what is behind the refusal of a line, where that is more than the line. */
 static void explain(const struct list *list, struct fault *fault)
 {
 	const char *p = list->reader->line, *end = list->reader->line_end;
 	const char *advice = NULL, *mark;
 
-	if (!text_is_utf8(p, end)) {
-		fault_add(fault,
-			  "; the file is not UTF-8: convert it with iconv");
-		return;
-	}
-	if (!list->taken)
+	if (!text_is_utf8(p, end))
+		advice = "the file is not UTF-8: convert it with iconv";
+	if (!advice && !list->taken)
 		advice = advice_on_document(p, end);
 	if (!advice && list->syntax->format == LIST_ENTRIES &&
 	    !list->entries->shape.value_size && has_string_keys(list))
 		advice = advice_on_domains(p, end);
 	if (advice) {
-		fault_add(fault, "; %s", advice);
+		fault_quote(fault, p, end, "is refused: %s", advice);
 		return;
 	}
 	if (!has_string_keys(list) || list->taken || list->mode == LIST_TABLE ||
@@ -403,10 +400,11 @@ static void explain(const struct list *list, struct fault *fault)
 	for (mark = ",;|"; *mark && !memchr(p, *mark, end - p); mark++)
 		;
 	if (*mark)
-		fault_add(fault, "; if these are columns, add --separator %s",
-			  *mark == ',' ? "," :
-			  *mark == ';' ? "';'" :
-					 "'|'");
+		fault_add(fault,
+			  *mark == ',' ?
+				  "; add --separator %c if these are columns" :
+				  "; add --separator '%c' if these are columns",
+			  *mark);
 }
 
 static enum reader_result conclude(struct list *list, int taken)
