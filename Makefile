@@ -76,6 +76,9 @@ test-debug: ## VM tests on a KASAN and lockdep kernel, and on PREEMPT_RT
 test-mutants: ## check that the tests catch each rule's removal
 	@$(SCRIPTS)/test mutants
 
+test-litmus: ## check each barrier against the kernel's memory model
+	@$(SCRIPTS)/test litmus
+
 test-compat: ## the released programs, on today's module and library
 	@$(SCRIPTS)/test compat
 
@@ -92,4 +95,4 @@ help:
 		/^[a-z-]+:.* ## / { printf "  %-16s%s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 .PHONY: all module lib snapctl plugin clean demo shell bench test lint test-debug \
-	test-mutants test-compat test-install torture help
+	test-mutants test-litmus test-compat test-install torture help

@@ -11,9 +11,9 @@
 static noinline void assist_step(struct snapset_store *store,
 				 struct snapset_collector *collector)
 {
-	struct snapset_probe low = { .rank = snapset_collector_low(collector),
+	struct snapset_probe low = { .rank = READ_ONCE(collector->low),
 				     .tie = SNAPSET_BEFORE };
-	struct snapset_probe high = { .rank = snapset_collector_high(collector),
+	struct snapset_probe high = { .rank = READ_ONCE(collector->high),
 				      .tie = SNAPSET_AFTER };
 	struct snapset_block *blocks[ASSIST_BLOCKS];
 	struct snapset_chunk chunk = { .blocks = blocks,
@@ -36,10 +36,10 @@ static noinline void assist_step(struct snapset_store *store,
 static void assist_try(struct snapset_store *store,
 		       struct snapset_collector *collector)
 {
-	if (test_and_set_bit_lock(0, &collector->assisted))
+	if (test_and_set_bit(0, &collector->assisted))
 		return;
 	assist_step(store, collector);
-	clear_bit_unlock(0, &collector->assisted);
+	clear_bit(0, &collector->assisted);
 }
 
 void snapset_assist(struct snapset_store *store, unsigned long ticket)

@@ -148,8 +148,8 @@ static bool collector_is_ahead(const struct snapset_collector *collector,
 			       const struct snapset_block *block)
 {
 	const struct snapset_layout *layout = &store->layout;
-	u64 low = snapset_collector_low(collector);
-	u64 high = snapset_collector_high(collector);
+	u64 low = READ_ONCE(collector->low);
+	u64 high = READ_ONCE(collector->high);
 	const u8 *first = snapset_block_entry(layout, block, 0);
 	const u8 *last = snapset_block_entry(layout, block, block->count - 1);
 

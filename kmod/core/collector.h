@@ -132,22 +132,7 @@ static inline void snapset_collector_narrow(struct snapset_collector *collector,
 					    u64 low, u64 high)
 {
 	snapset_raise(&collector->low, low);
-	/* Release: the walk's loads precede any update that relies on this. */
-	smp_store_release(&collector->high, high);
-}
-
-static __always_inline u64
-snapset_collector_low(const struct snapset_collector *collector)
-{
-	/* Acquire: pairs with the cmpxchg in snapset_raise(). */
-	return smp_load_acquire(&collector->low);
-}
-
-static __always_inline u64
-snapset_collector_high(const struct snapset_collector *collector)
-{
-	/* Acquire: pairs with the release in snapset_collector_narrow(). */
-	return smp_load_acquire(&collector->high);
+	WRITE_ONCE(collector->high, high);
 }
 
 static __always_inline bool

@@ -126,8 +126,8 @@ bool snapset_garbage_add(struct snapset_budget *budget,
 	list = &bin->filling[turn % SNAPSET_GARBAGE_LISTS];
 	do {
 		top = READ_ONCE(*list);
-		/* Release: pairs with snapset_block_help(), which may read it. */
-		smp_store_release(&object->next, top);
+		/* snapset_block_help() may still read a block's. */
+		WRITE_ONCE(object->next, top);
 	} while (cmpxchg(list, top, object) != top);
 	put_cpu_ptr(budget->cpus);
 

@@ -212,8 +212,7 @@ static int walk_forwards(struct walk *walk)
 	size_t length;
 
 	/* What assisting writers have passed, they have reported. */
-	snapset_cursor_skip(&walk->cursor,
-			    snapset_collector_low(walk->collector));
+	snapset_cursor_skip(&walk->cursor, READ_ONCE(walk->collector->low));
 
 	rcu_read_lock();
 	snapset_cursor_gather(&walk->cursor, walk->store, false, &walk->chunk);

@@ -51,11 +51,11 @@ void snapset_tally_destroy(struct snapset_tally *tally)
 
 void snapset_raise(u64 *word, u64 value)
 {
-	/* Acquire: orders us after the cmpxchg below of whoever raised it. */
-	u64 old = smp_load_acquire(word);
+	u64 old;
 
-	while (old < value && cmpxchg(word, old, value) != old)
-		old = smp_load_acquire(word); /* As above. */
+	do {
+		old = READ_ONCE(*word);
+	} while (old < value && cmpxchg(word, old, value) != old);
 }
 
 static unsigned int tally_nr_lanes(const struct snapset_tally *tally)
@@ -287,7 +287,7 @@ bool snapset_tally_cut(struct snapset_tally *tally, struct snapset_cut **cut,
 			return cut_give(latest, view);
 		}
 
-		mine->seq = atomic64_read_acquire(&tally->seq);
+		mine->seq = atomic64_read(&tally->seq);
 		/* MB3: pairs with MB2; we miss no commit from before the cut. */
 		smp_mb();
 		if (tally_collect(tally, mine->seq, &mine->view) < 0)

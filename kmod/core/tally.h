@@ -244,8 +244,7 @@ static __always_inline void snapset_tally_raise(struct snapset_tally *tally,
 {
 	u64 seq = atomic64_read(&tally->seq);
 
-	/* Acquire: pairs with the tag's cmpxchg in snapset_tally_notice(). */
-	if (unlikely(smp_load_acquire(&counter->tag) < seq))
+	if (unlikely(READ_ONCE(counter->tag) < seq))
 		snapset_tally_notice(counter, number, seq);
 	if (cmpxchg(&counter->count, number - 1, number) != number - 1)
 		smp_mb(); /* MB5: a failed cmpxchg() orders nothing. */

@@ -37,8 +37,8 @@ void snapset_block_help(struct snapset_store *store,
 			struct snapset_block *block)
 {
 	/*
-	 * Acquire, and before the flag: pairs with snapset_garbage_add(), which
-	 * takes this word over once the block is settled and replaced.
+	 * Acquire, and before the flag: the garbage takes this word over, after
+	 * the cmpxchg() that replaces the settled block.
 	 */
 	const struct snapset_block *prev = smp_load_acquire(&block->prev);
 	unsigned long ticket = snapset_block_birth(block);

@@ -101,8 +101,8 @@ static void queue_add_hints(struct queue *queue, struct queue_node *node)
 
 		if (!position || before->position != position)
 			break;
-		/* Release: pairs with snapset_slot_load(). */
-		smp_store_release(&before->links[level], (unsigned long)node);
+		/* The cmpxchg() that linked the node has published it. */
+		WRITE_ONCE(before->links[level], (unsigned long)node);
 	}
 }
 

@@ -124,8 +124,7 @@ static void wf_announce(struct wf_list *list, struct snapset_request *request,
 	local_irq_save(flags);
 	first = &list->records[smp_processor_id()];
 	for (link = first; (old = rcu_dereference(*link));) {
-		/* Acquire: pairs with the release in wf_update(). */
-		if (smp_load_acquire(&old->released)) {
+		if (READ_ONCE(old->released)) {
 			rcu_assign_pointer(*link, rcu_dereference(old->next));
 			old->garbage.next = gone;
 			gone = &old->garbage;
@@ -398,7 +397,7 @@ static int wf_update(struct wf_list *list, struct snapset_request *request)
 		wf_help(list, request, record);
 	}
 	ret = wf_result(&list->chain.store, request, record, ret);
-	/* Release: pairs with wf_announce(), which frees it. */
+	/* Release: whoever discards it has seen its block settled. */
 	smp_store_release(&record->released, true);
 	return ret;
 }

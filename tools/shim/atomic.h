@@ -18,17 +18,15 @@
 #define smp_store_release(p, value) shim_store(p, value, __ATOMIC_RELEASE)
 #define smp_store_mb(x, value) (WRITE_ONCE(x, value), smp_mb())
 #define smp_mb() shim_fence()
-#define smp_rmb() __atomic_thread_fence(__ATOMIC_ACQUIRE)
 
 #define xchg(p, new) \
 	({ __atomic_exchange_n(shim_writing(p), new, __ATOMIC_SEQ_CST); })
 #define cmpxchg(p, old, new) \
 	__sync_val_compare_and_swap(shim_writing(p), old, new)
 
-#define test_and_set_bit_lock(bit, p) \
+#define test_and_set_bit(bit, p) \
 	(__sync_fetch_and_or(shim_writing(p), BIT(bit)) & BIT(bit))
-#define clear_bit_unlock(bit, p) \
-	__sync_fetch_and_and(shim_writing(p), ~BIT(bit))
+#define clear_bit(bit, p) __sync_fetch_and_and(shim_writing(p), ~BIT(bit))
 
 typedef struct {
 	int counter;
@@ -53,7 +51,6 @@ typedef struct {
 				    false, __ATOMIC_SEQ_CST, __ATOMIC_RELAXED)
 
 #define atomic64_read atomic_read
-#define atomic64_read_acquire(v) shim_load(&(v)->counter, __ATOMIC_ACQUIRE)
 #define atomic64_set atomic_set
 #define atomic64_inc_return(v) shim_add(&(v)->counter, 1)
 

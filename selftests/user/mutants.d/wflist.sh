@@ -20,7 +20,7 @@ mutant "a record is applied to a fenced slot" "$keys" wflist.c \
 mutant "a verdict is overwritten" "$keys" wflist.c \
 	'cmpxchg(&record->verdict, WF_PENDING, verdict);' 'WRITE_ONCE(record->verdict, verdict);'
 mutant "a record is freed before its writer is done" "$keys" wflist.c \
-	'smp_load_acquire(&old->released)' 'true'
+	'READ_ONCE(old->released)' 'true'
 mutant "a record is released while a block leads to it" "$keys" wflist.c \
 	'snapset_block_settle(store, place.block);' ''
 mutant "a split's halves keep the tag" "$sim --mix waves wflist" chain.c \
