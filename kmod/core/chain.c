@@ -45,23 +45,84 @@ static struct snapset_cell *cell_alloc(struct snapset_store *store,
 	return cell;
 }
 
+static struct snapset_cell *cell_of(struct snapset_garbage *link)
+{
+	return container_of(link, struct snapset_cell, garbage);
+}
+
+/* Put a cell on the backlog because of @err, and return that. */
+static int cell_defer(struct snapset_chain *chain, struct snapset_cell *cell,
+		      int err)
+{
+	struct snapset_garbage *top;
+
+	do {
+		top = READ_ONCE(chain->backlog);
+		cell->garbage.next = top;
+	} while (cmpxchg(&chain->backlog, top, &cell->garbage) != top);
+	return err;
+}
+
+static int cell_unlink(struct snapset_chain *chain,
+		       struct snapset_request *request,
+		       struct snapset_cell *cell)
+{
+	const struct snapset_index_ops *index = chain->store.type->index;
+	int err = index ? index->unlink(chain, request, cell) : 0;
+
+	if (err)
+		return cell_defer(chain, cell, err);
+	snapset_discard(request, &cell->garbage,
+			cell_size(&chain->store.layout, cell->words));
+	return 0;
+}
+
 /*
  * The splitter may be slow enough to index a cell after it has been merged away,
  * so it and the merger each hold the cell, and the later one takes it out.
  */
-static void cell_release(struct snapset_chain *chain,
-			 struct snapset_request *request,
-			 struct snapset_cell *cell)
+static int cell_release(struct snapset_chain *chain,
+			struct snapset_request *request,
+			struct snapset_cell *cell)
 {
-	const struct snapset_index_ops *index = chain->store.type->index;
-
 	/* Fully ordered: the later holder sees all that the other did. */
 	if (!atomic_dec_and_test(&cell->holds))
-		return;
-	if (index)
-		index->unlink(chain, request, cell);
-	snapset_discard(request, &cell->garbage,
-			cell_size(&chain->store.layout, cell->words));
+		return 0;
+	return cell_unlink(chain, request, cell);
+}
+
+static int cell_link(struct snapset_chain *chain,
+		     struct snapset_request *request, struct snapset_cell *cell)
+{
+	const struct snapset_index_ops *index = chain->store.type->index;
+	int err = index ? index->link(chain, request, cell) : 0;
+
+	if (err)
+		return cell_defer(chain, cell, err);
+	return cell_release(chain, request, cell);
+}
+
+/* Work off the backlog. An error ends the request, which may then wait for memory. */
+static int chain_catch_up(struct snapset_chain *chain,
+			  struct snapset_request *request)
+{
+	struct snapset_garbage *link;
+	int err = 0;
+
+	if (likely(!READ_ONCE(chain->backlog)))
+		return 0;
+	for (link = xchg(&chain->backlog, NULL); link;) {
+		struct snapset_cell *cell = cell_of(link);
+
+		link = link->next;
+		if (err)
+			cell_defer(chain, cell, err);
+		else if (atomic_read(&cell->holds))
+			err = cell_link(chain, request, cell);
+		else
+			err = cell_unlink(chain, request, cell);
+	}
+	return err;
 }
 
 /*
@@ -122,6 +183,9 @@ int snapset_chain_split(struct snapset_chain *chain,
 	struct snapset_cell *cell;
 	int err;
 
+	err = chain_catch_up(chain, request);
+	if (err)
+		return err;
 	halves[0] = snapset_block_slice(layout, request, old, 0, kept);
 	if (IS_ERR(halves[0]))
 		return PTR_ERR(halves[0]);
@@ -151,9 +215,7 @@ int snapset_chain_split(struct snapset_chain *chain,
 			      });
 	if (err)
 		goto err_cell;
-	if (store->type->index)
-		store->type->index->link(chain, request, cell);
-	cell_release(chain, request, cell);
+	cell_link(chain, request, cell);
 	return 0;
 
 err_cell:
@@ -172,6 +234,9 @@ int snapset_chain_absorb(struct snapset_chain *chain,
 	struct snapset_block *block, *right;
 	int err;
 
+	err = chain_catch_up(chain, request);
+	if (err)
+		return err;
 	right = snapset_slot_pointer(snapset_slot_load(&cell->slot));
 	block = snapset_block_join(&chain->store.layout, request, left->block,
 				   right);
@@ -381,9 +446,17 @@ int snapset_chain_init(struct snapset_store *store,
 
 void snapset_chain_destroy(struct snapset_store *store)
 {
-	struct snapset_cell *cell = chain_of(store)->head;
+	struct snapset_garbage *link = chain_of(store)->backlog;
+	struct snapset_cell *cell;
 
-	while (cell) {
+	while (link) {
+		cell = cell_of(link);
+		link = link->next;
+		/* With both its holds, it is still in the chain. */
+		if (atomic_read(&cell->holds) < 2)
+			kfree(cell);
+	}
+	for (cell = chain_of(store)->head; cell;) {
 		struct snapset_chain_block *block =
 			snapset_slot_pointer(cell->slot);
 

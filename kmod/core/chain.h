@@ -13,7 +13,9 @@
  * Batch Updates and Snapshots".
  *
  * A type adds an index, which finds a cell near a key. It is only a hint: it may
- * lack cells, and still have frozen ones. Only splits and merges touch it.
+ * lack cells, and still have frozen ones. Only splits and merges touch it. What it
+ * lacks the memory to do goes on a backlog, which the next split or merge has to
+ * work off first, so an index is never behind by more than a cell for each writer.
  */
 #ifndef SNAPSET_CHAIN_H
 #define SNAPSET_CHAIN_H
@@ -39,7 +41,7 @@ struct snapset_chain_block {
 
 /**
  * struct snapset_cell - the place of one block
- * @garbage: frees it
+ * @garbage: frees it; before that, links it into the backlog
  * @holds: one until it is in the index, and one until it has left the chain
  * @words: the length of @index
  * @slot: its block; frozen once the cell is on its way out
@@ -59,10 +61,12 @@ struct snapset_cell {
  * struct snapset_chain - a store that keeps a chain
  * @store: the common part
  * @head: the first cell, which is below all keys, in no index, and never frozen
+ * @backlog: cells that have yet to be linked or, if they have no holds, unlinked
  */
 struct snapset_chain {
 	struct snapset_store store;
 	struct snapset_cell *head;
+	struct snapset_garbage *backlog;
 };
 
 /**
@@ -72,19 +76,21 @@ struct snapset_chain {
  *	NULL. It writes nothing, and may run in any context.
  * @link: add a cell that has joined the chain. It may have left again, and one
  *	that left before may have the same bound. This may do nothing.
- * @unlink: take out a frozen cell, once @link has returned. This cannot fail: when
- *	it returns, no search that begins afterwards may find the cell.
+ * @unlink: take out a frozen cell, once @link has succeeded. No search that begins
+ *	after this has succeeded may find the cell.
+ *
+ * @link and @unlink return 0 or an error of snapset_alloc(). After an error, which
+ * may leave the job half done, they are called again.
  */
 struct snapset_index_ops {
 	unsigned int (*words)(void);
 	struct snapset_cell *(*seek)(struct snapset_chain *chain,
 				     const struct snapset_probe *probe);
-	void (*link)(struct snapset_chain *chain,
-		     struct snapset_request *request,
-		     struct snapset_cell *cell);
-	void (*unlink)(struct snapset_chain *chain,
-		       struct snapset_request *request,
-		       struct snapset_cell *cell);
+	int (*link)(struct snapset_chain *chain,
+		    struct snapset_request *request, struct snapset_cell *cell);
+	int (*unlink)(struct snapset_chain *chain,
+		      struct snapset_request *request,
+		      struct snapset_cell *cell);
 };
 
 static __always_inline struct snapset_chain_block *

@@ -123,9 +123,8 @@ again:
 	}
 }
 
-static void skip_link(struct snapset_chain *chain,
-		      struct snapset_request *request,
-		      struct snapset_cell *cell)
+static int skip_link(struct snapset_chain *chain,
+		     struct snapset_request *request, struct snapset_cell *cell)
 {
 	struct skiplist *list = skip_of(chain);
 	struct skip_path path;
@@ -146,15 +145,17 @@ static void skip_link(struct snapset_chain *chain,
 		else
 			skip_find(list, cell, &path);
 	}
+	return 0;
 }
 
-static void skip_unlink(struct snapset_chain *chain,
-			struct snapset_request *request,
-			struct snapset_cell *cell)
+static int skip_unlink(struct snapset_chain *chain,
+		       struct snapset_request *request,
+		       struct snapset_cell *cell)
 {
 	struct skip_path path __uninitialized;
 
 	skip_find(skip_of(chain), cell, &path);
+	return 0;
 }
 
 static const struct snapset_index_ops skip_index = {
