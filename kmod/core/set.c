@@ -25,6 +25,8 @@ static const struct snapset_type_ops *const set_types[] = {
 	[SNAPSET_TYPE_LIST] = &snapset_list_type,
 	[SNAPSET_TYPE_WFLIST] = &snapset_wflist_type,
 	[SNAPSET_TYPE_QUEUE] = &snapset_queue_type,
+	[SNAPSET_TYPE_TREE] = &snapset_tree_type,
+	[SNAPSET_TYPE_BST] = &snapset_bst_type,
 };
 
 static const struct snapset_type_ops *set_type(unsigned int id)

@@ -103,6 +103,8 @@ extern const struct snapset_type_ops snapset_trie_type;
 extern const struct snapset_type_ops snapset_list_type;
 extern const struct snapset_type_ops snapset_wflist_type;
 extern const struct snapset_type_ops snapset_queue_type;
+extern const struct snapset_type_ops snapset_tree_type;
+extern const struct snapset_type_ops snapset_bst_type;
 
 static inline bool snapset_type_is_ordered(const struct snapset_type_ops *type)
 {
