@@ -19,6 +19,10 @@
 #define TYPE_QUEUE (1U << 2)
 /* It gets the long runs. */
 #define TYPE_MAIN (1U << 3)
+/* Its index is a tree of forks. */
+#define TYPE_FORKS (1U << 4)
+/* That is a red-black tree whenever it is at rest. */
+#define TYPE_BALANCED (1U << 5)
 
 /**
  * struct set_type - what the tests know of a type
@@ -42,6 +46,8 @@ static const struct set_type set_types[] = {
 	{ "skiplist", SNAPSET_TYPE_SKIPLIST, TYPE_ORDERED | TYPE_MAIN, 0, "skip_link" },
 	{ "hash", SNAPSET_TYPE_HASH, TYPE_MAIN, 0, "hash_wish hash_make_room hash_replace" },
 	{ "trie", SNAPSET_TYPE_TRIE, TYPE_ORDERED | TYPE_PREFIXES | TYPE_MAIN, 0, "" },
+	{ "tree", SNAPSET_TYPE_TREE, TYPE_ORDERED | TYPE_FORKS | TYPE_BALANCED, 0, "tree_freeze" },
+	{ "bst", SNAPSET_TYPE_BST, TYPE_ORDERED | TYPE_FORKS, 16384, "bst_tag bst_prune" },
 	{ "list", SNAPSET_TYPE_LIST, TYPE_ORDERED, 1024, "chain_tidy" },
 	{ "wflist", SNAPSET_TYPE_WFLIST, TYPE_ORDERED, 1024, "wf_seal wf_install" },
 	{ "queue", SNAPSET_TYPE_QUEUE, TYPE_QUEUE, 0, "queue_add_hints queue_advance" },

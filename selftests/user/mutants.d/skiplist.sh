@@ -19,6 +19,6 @@ mutant "a dead cell stays in the index" "$waves" skiplist.c \
 	'skip_find(skip_of(chain), cell, &path);' ''
 mutant "a cell is freed while its tower is being built" "$waves" chain.c \
 	'atomic_set(&cell->holds, 2);' 'atomic_set(&cell->holds, 1);' \
-	'cell_release(chain, request, cell); return 0;' 'return 0;'
+	'return cell_release(chain, request, cell);' 'return 0;'
 mutant "a frozen cell from the index is trusted" "$waves" chain.c \
 	'if (likely(!snapset_slot_is_frozen(place->word)) || !cell)' 'if (true)'
