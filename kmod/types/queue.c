@@ -273,7 +273,9 @@ static void queue_gather(struct snapset_store *store,
 	do {
 		chunk->blocks[chunk->count++] = queue_block(node);
 		node = queue_follow(&node->links[0]);
-		chunk->last = !node || node->number > high->rank;
+		/* One that is not above @low came since the search met the end. */
+		chunk->last = !node || node->number > high->rank ||
+			      node->number <= low->rank;
 	} while (!chunk->last && chunk->count < chunk->room);
 	if (!chunk->last)
 		chunk->resume.probe = (struct snapset_probe){
