@@ -130,16 +130,16 @@ void coding_draw(struct coding *coding, const struct plan *plan,
 		coding_spell(coding, key * CODING_SPACING, coding->keys[key]);
 }
 
+void coding_number_from(struct coding *coding, __u64 first)
+{
+	for (unsigned int key = 0; key < HISTORY_KEYS; key++, first++)
+		memcpy(coding->keys[key], &first, sizeof(first));
+}
+
 unsigned int coding_key(const struct coding *coding, const void *key)
 {
 	unsigned int index = 0;
-	__u64 number;
 
-	if (coding->shape.type == SNAPSET_TYPE_QUEUE) {
-		memcpy(&number, key, sizeof(number));
-		number -= coding->first;
-		return number < HISTORY_KEYS ? number : HISTORY_KEYS;
-	}
 	while (index < HISTORY_KEYS &&
 	       memcmp(key, coding->keys[index], coding->shape.key_size))
 		index++;

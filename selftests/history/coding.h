@@ -18,7 +18,6 @@
  * struct coding - one plan's spelling
  * @shape: of its sets
  * @shift: how far up in a key its number lies
- * @first: the number that a queue gives to key 0
  * @start: the boot-time nanosecond at which the clock reads 0
  * @tick: the nanoseconds in a tick
  * @keys: each key
@@ -26,7 +25,6 @@
 struct coding {
 	struct snapset_shape shape;
 	unsigned int shift;
-	__u64 first;
 	__u64 start;
 	__u64 tick;
 	__u8 keys[HISTORY_KEYS][CODING_KEY_MAX];
@@ -44,6 +42,9 @@ struct coding_batch {
 /* Draw a shape and keys. The caller sets the rest. */
 void coding_draw(struct coding *coding, const struct plan *plan,
 		 const struct set_type *type, __u64 *random);
+
+/* Let key 0 of a queue be the number @first, and the others follow it. */
+void coding_number_from(struct coding *coding, __u64 first);
 
 /* Spell any number as a key, unless the keys are prefixes. */
 void coding_spell(const struct coding *coding, __u32 number, void *key);

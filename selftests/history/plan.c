@@ -200,11 +200,12 @@ static void make_queue(struct plan *plan)
 		if (op->entry && numbers < HISTORY_KEYS) {
 			op->kind = HISTORY_PUSH;
 			numbers++;
-		} else if (strchr("ipdlmar", op->kind)) {
+		} else if (op->kind == HISTORY_MATCH) {
+			op->kind = HISTORY_LOOKUP;
+		} else if (op->entry || op->kind == HISTORY_DELETE) {
 			op->kind = HISTORY_POP;
 			op->entry = 0;
 		}
-		op->key = 0;
 	}
 	plan->keys = HISTORY_KEYS;
 	plan->sums = false;
@@ -251,8 +252,7 @@ void plan_make(struct plan *plan, enum plan_mix which,
 			    0, random);
 	}
 	for (unsigned int thread = 0; thread < plan->threads; thread++)
-		add_thread(plan, mix, thread,
-			   type->traits & TYPE_ORDERED && !queue, random);
+		add_thread(plan, mix, thread, history->ordered, random);
 	add_interrupts(plan, random);
 	for (unsigned int set = 0; set < plan->sets; set++)
 		add(history, HISTORY_SNAPSHOT, PLAN_CLOSER, set);

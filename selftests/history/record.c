@@ -235,7 +235,7 @@ static void fill(unsigned int set, __u64 *random)
 	if (queue) {
 		must(snapset_push(sets[set], &value, &number), "push");
 		must(snapset_pop(sets[set], 0, NULL, NULL), "pop");
-		coding.first = number + 1;
+		coding_number_from(&coding, number + 1);
 	}
 	for (unsigned int key = 0; key < plan.keys; key++) {
 		struct history_op op = {

@@ -23,6 +23,8 @@
 #define TYPE_FORKS (1U << 4)
 /* That is a red-black tree whenever it is at rest. */
 #define TYPE_BALANCED (1U << 5)
+/* No schedule keeps one of its updates from ending. */
+#define TYPE_WAIT_FREE (1U << 6)
 
 /**
  * struct set_type - what the tests know of a type
@@ -49,7 +51,8 @@ static const struct set_type set_types[] = {
 	{ "tree", SNAPSET_TYPE_TREE, TYPE_ORDERED | TYPE_FORKS | TYPE_BALANCED, 0, "tree_freeze" },
 	{ "bst", SNAPSET_TYPE_BST, TYPE_ORDERED | TYPE_FORKS, 16384, "bst_tag bst_prune" },
 	{ "list", SNAPSET_TYPE_LIST, TYPE_ORDERED, 1024, "chain_tidy" },
-	{ "wflist", SNAPSET_TYPE_WFLIST, TYPE_ORDERED, 1024, "wf_seal wf_install" },
+	{ "wflist", SNAPSET_TYPE_WFLIST, TYPE_ORDERED | TYPE_WAIT_FREE, 1024,
+	  "wf_seal wf_install" },
 	{ "queue", SNAPSET_TYPE_QUEUE, TYPE_QUEUE, 0, "queue_add_hints queue_advance" },
 	/* clang-format on */
 };

@@ -19,3 +19,5 @@ mutant "the tail is stored, not swapped" "$sim queue" queue.c \
 	'WRITE_ONCE(queue->tail, (unsigned long)node);'
 mutant "everybody frees the old head" "$sim queue" queue.c \
 	'(unsigned long)head) return;' '(unsigned long)head) ;'
+mutant "a scan follows new items from below its start" "$sim --mix walks queue" queue.c \
+	'high->rank || node->number <= low->rank' 'high->rank'

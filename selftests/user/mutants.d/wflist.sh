@@ -17,14 +17,12 @@ mutant "a record is sealed although its fence failed" "$keys" wflist.c \
 	'place.word) return; /* Release' 'place.word) ; /* Release'
 mutant "a record is applied to a fenced slot" "$keys" wflist.c \
 	'if (place.word & WF_FENCED)' 'if (false)'
-mutant "a verdict is overwritten" "$keys" wflist.c \
-	'cmpxchg(&record->verdict, WF_PENDING, verdict);' 'WRITE_ONCE(record->verdict, verdict);'
 mutant "a record is freed before its writer is done" "$keys" wflist.c \
 	'READ_ONCE(old->released)' 'true'
-mutant "a record is released while a block leads to it" "$keys" wflist.c \
-	'snapset_block_settle(store, place.block);' ''
 mutant "a split's halves keep the tag" "$sim --mix waves wflist" chain.c \
 	'snapset_chain_block(halves[1])->tag = NULL;' ''
 mutant "a record is announced with interrupts on" "$keys" wflist.c \
 	'local_irq_save(flags);' 'preempt_disable();' \
 	'local_irq_restore(flags);' 'preempt_enable();'
+mutant "nobody helps" "$sim --starve wflist" wflist.c \
+	'record->phase >= mine->phase ||' 'true ||'

@@ -19,6 +19,7 @@ static const char usage[] =
 	"                 or exchanges\n"
 	"  --freeze       for each seed, freeze a thread at each of its steps in turn\n"
 	"  --nest         for each seed, nest an update at each of those steps in turn\n"
+	"  --starve       for each seed, have rivals run between the steps of one update\n"
 	"  --ballast      add keys that no call changes, for the real constants\n"
 	"  --coverage     fail unless the runs reached what they are meant to\n"
 	"  --trace        print every step, and the history\n"
@@ -26,7 +27,7 @@ static const char usage[] =
 
 static const char *program, *type_name;
 static struct run_options options;
-static bool nest;
+static bool nest, starve;
 static u64 seed;
 
 void shim_fail(const char *format, ...)
@@ -38,14 +39,16 @@ void shim_fail(const char *format, ...)
 	vsnprintf(reason, sizeof(reason), format, args);
 	va_end(args);
 
-	history_print(&run.plan.history);
+	if (!starve)
+		history_print(&run.plan.history);
 	if (options.freeze || nest)
 		printf("# thread 0 was to be %s at its step %u\n",
 		       nest ? "interrupted" : "frozen",
 		       sim.freeze_at + sim.interrupt_at);
-	printf("# replay: %s --trace --seed %llu%s%s%s %s\n", program, seed,
+	printf("# replay: %s --trace --seed %llu%s%s%s%s %s\n", program, seed,
 	       options.freeze ? " --freeze" : "", nest ? " --nest" : "",
-	       options.ballast ? " --ballast" : "", type_name);
+	       starve ? " --starve" : "", options.ballast ? " --ballast" : "",
+	       type_name);
 	tap_result(false, "%s: seed %llu: %s", type_name, seed, reason);
 	tap_finish();
 	fflush(stdout);
@@ -107,6 +110,28 @@ static void test_each_step(unsigned int *step, const char *claim, u64 count,
 		   steps);
 }
 
+/* The same schedules must starve a type that is only lock-free. */
+static void test_starving(u64 count)
+{
+	bool wait_free = options.type->traits & TYPE_WAIT_FREE;
+	unsigned int most = 0;
+
+	for (u64 i = 0; i < count && most < RUN_STARVED; i++, seed++) {
+		most = max(most, run_starved(options.type, seed));
+		if (wait_free && most > RUN_WAIT_FREE)
+			shim_fail("a starved update took %u steps", most);
+	}
+	if (wait_free)
+		tap_result(most,
+			   "%s: %llu starved updates took at most %u steps",
+			   type_name, count, most);
+	else
+		tap_result(
+			most == RUN_STARVED,
+			"%s: a starved update is still retrying after %u steps",
+			type_name, most);
+}
+
 static void test_schedules(u64 count, unsigned int stride, bool coverage)
 {
 	bool caught = false;
@@ -166,6 +191,7 @@ int main(int argc, char **argv)
 		{ "mix", required_argument, NULL, 'm' },
 		{ "freeze", no_argument, NULL, 'f' },
 		{ "nest", no_argument, NULL, 'i' },
+		{ "starve", no_argument, NULL, 'v' },
 		{ "list", no_argument, NULL, 'l' },
 		{ "ballast", no_argument, NULL, 'b' },
 		{ "coverage", no_argument, NULL, 'c' },
@@ -195,6 +221,9 @@ int main(int argc, char **argv)
 		case 'i':
 			nest = true;
 			break;
+		case 'v':
+			starve = true;
+			break;
 		case 'l':
 			return list_types();
 		case 'b':
@@ -212,7 +241,7 @@ int main(int argc, char **argv)
 			misuse();
 		}
 	}
-	if (optind != argc - 1 || (nest && options.freeze))
+	if (optind != argc - 1 || nest + starve + options.freeze > 1)
 		misuse();
 	program = argv[0];
 	type_name = argv[optind];
@@ -233,6 +262,8 @@ int main(int argc, char **argv)
 		test_each_step(&sim.freeze_at,
 			       "all others finished with a thread frozen",
 			       count, stride);
+	else if (starve)
+		test_starving(count);
 	else if (nest)
 		test_each_step(
 			&sim.interrupt_at,

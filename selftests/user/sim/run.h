@@ -69,6 +69,16 @@ void run_thread(unsigned int thread);
 
 u64 run_ballast_hash(const u8 *key);
 
+/* starve.c */
+
+/* An update that has taken this many steps counts as starved. */
+#define RUN_STARVED 2000
+/* One of a wait-free type may take this many, among 4 writers and 16 keys. */
+#define RUN_WAIT_FREE 500
+
+/* Returns the steps of an update that rivals try to starve, up to %RUN_STARVED. */
+unsigned int run_starved(const struct set_type *type, u64 seed);
+
 /* coverage.c */
 
 /* What the runs have come across, besides the functions that they reached. */

@@ -237,6 +237,8 @@ void sim_step(struct sim_site *site, const void *address)
 		    sim_below(schedule.interrupts) <= 3U * site->writes)
 			sim_interrupt();
 		schedule_step(site, address);
+		if (sim.before_step)
+			sim.before_step();
 		if (sim.trace)
 			printf("# thread %u on CPU %u%s: %s:%u\n", self->id,
 			       self->cpu, self->interrupted ? ", nested" : "",

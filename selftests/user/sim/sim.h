@@ -51,6 +51,7 @@ struct sim_thread {
  *	have ended
  * @interrupt_at: if not 0, the step of thread 0 that is interrupted
  * @reached: it came to the one or the other
+ * @before_step: if not NULL, is called before each step in sim_run()
  * @trace: print every step
  */
 struct sim {
@@ -66,6 +67,7 @@ struct sim {
 	unsigned int freeze_at;
 	unsigned int interrupt_at;
 	bool reached;
+	void (*before_step)(void);
 	bool trace;
 };
 

@@ -5,7 +5,7 @@
 #include "sim.h"
 
 /* A CPU is taken while a thread has preemption off on it. */
-static bool cpu_taken[SIM_CPUS];
+static bool cpu_taken[SIM_THREADS];
 
 static bool any_cpu_is_free(const void *unused)
 {

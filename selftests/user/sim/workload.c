@@ -81,7 +81,7 @@ static void fill_queue(unsigned int set)
 		snapset_set_apply(&run_sets[set], SNAPSET_OP_POP, &number,
 				  &value, NULL);
 	}
-	run.coding.first = number + 1;
+	coding_number_from(&run.coding, number + 1);
 	for (unsigned int key = 0; initial[key]; key++)
 		shim_check(call(HISTORY_PUSH, set, 0, initial[key]).given_key ==
 				   key,

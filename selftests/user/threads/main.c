@@ -25,6 +25,7 @@ static const struct test {
 	{ "the height is logarithmic, after sorted keys and churn", test_tree_height, TYPE_BALANCED },
 	{ "every update leaves the tree balanced", test_tree_balance, TYPE_BALANCED },
 	{ "the index keeps up when memory takes a sleep", test_tree_starved, TYPE_FORKS },
+	{ "appends keep their numbers, which only rise", test_queue_numbers, TYPE_QUEUE },
 	{ "batches stop at their first error", test_batches, 0 },
 	{ "windows slide past several scanners", test_windows, 0 },
 	{ "exchange drains each key exactly once", test_drain, 0 },

@@ -105,6 +105,32 @@ void test_queue_model(void)
 	snapset_set_destroy(&set);
 }
 
+/* Returns the number that the item gets. */
+static u64 append(u64 number)
+{
+	u64 value = 0;
+
+	expect(snapset_set_apply(&set, SNAPSET_OP_APPEND, &number, &value,
+				 NULL) == SNAPSET_ABSENT);
+	return number;
+}
+
+void test_queue_numbers(void)
+{
+	test_set_init(&set);
+	for (u64 number = 10; number < 10000; number += 10)
+		expect(append(number) == number);
+	for (u64 number = 0; number < 10020; number += 5)
+		expect(test_apply(&set, SNAPSET_OP_LOOKUP, number, 0) ==
+		       (number && number < 10000 && !(number % 10)));
+	expect(append(7) == 9991);
+	expect(append(U64_MAX) == U64_MAX);
+	expect(test_apply(&set, SNAPSET_OP_PUSH, 0, 0) == -EOVERFLOW);
+	expect(test_apply(&set, SNAPSET_OP_INSERT, 0, 0) == -EOPNOTSUPP);
+	expect(test_apply(&set, SNAPSET_OP_DELETE, 10, 0) == -EOPNOTSUPP);
+	snapset_set_destroy(&set);
+}
+
 static void live_short_of_memory(void)
 {
 	struct snapset_shape shape = test_shape(sizeof(u64), sizeof(u64));

@@ -131,6 +131,7 @@ void test_tree_balance(void);
 void test_tree_starved(void);
 void test_prefixes(void);
 void test_queue_model(void);
+void test_queue_numbers(void);
 void test_queue_faults(void);
 void test_queue_races(void);
 

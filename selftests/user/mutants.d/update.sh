@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash disable=SC2154
+#
+# Install, commit, report and settle; and what an operation does to a block.
+
+blocks="$sim --mix blocks"
+
+mutant "a block is replaced before it is settled" "$sim hash" update.c \
+	'if (prev) snapset_block_settle(store, prev);' ''
+mutant "a merge does not settle its second block" "$blocks list" update.c \
+	'snapset_block_settle(store, more[i]);' ';'
+mutant "a merge does not report its second block" "$blocks hash" update.c \
+	'i < block->more;' 'false;'
+mutant "a helper does not commit" "$sim hash" update.c \
+	'snapset_tally_commit(&store->tally, ticket);' ''
+mutant "a helper does not report" "$blocks hash" update.c \
+	'update_report(store, block, prev, ticket);' ''
+mutant "a helper reads the old block after the flag" "$sim --mix walks hash" update.c \
+	'update_report(store, block, prev, ticket);' \
+	'prev = smp_load_acquire(&block->prev); update_report(store, block, prev, ticket);'
+mutant "a writer sets the flag before it reports" "$blocks skiplist" update.c \
+	'update_report(store, block, prev, claim.ticket);' \
+	'update_flag(store, block, prev, claim.ticket); update_report(store, block, prev, claim.ticket);'
+mutant "the old block is discarded before the flag is set" "$blocks hash" update.c \
+	'if (prev) snapset_discard(request, &prev->garbage, prev->size);' '' \
+	'update_report(store, block, prev, claim.ticket);' \
+	'if (prev) snapset_discard(request, &prev->garbage, prev->size);
+	 update_report(store, block, prev, claim.ticket);'
+mutant "a ticket is taken with interrupts on" "sim --count 10000 --nest hash" update.c \
+	'err = 0; local_irq_save(flags);' 'err = 0; preempt_disable(); local_irq_save(flags);' \
+	'/* The cmpxchg() serves as MB1. */' 'local_irq_restore(flags);' \
+	'local_irq_restore(flags); return err;' 'preempt_enable(); return err;'
+mutant "a probe may update where interrupts are off" "$sim hash" set.c \
+	'&& !irqs_disabled()' ''
+mutant "a reader does not commit" "$sim hash" update.h \
+	'snapset_block_commit(store, place->block);' ''
+mutant "a split moves the generation" "$blocks skiplist" tally.c \
+	'view->updates = sums[SNAPSET_INSERTED] +' \
+	'view->updates = sums[SNAPSET_RESHAPED] + sums[SNAPSET_INSERTED] +'
+mutant "a set is full of the very key that it refuses" "$sim --mix keys hash" update.c \
+	'snapset_slot_load(slot) != word' 'false'
+mutant "a key is refused before its delete has taken effect" "$sim --mix keys hash" update.c \
+	'snapset_block_commit(store, old);' ''
+mutant "a renewal overwrites the value" "$sim --mix expiry hash" block.c \
+	'!(found && request->op == SNAPSET_OP_RENEW)' 'true'
+mutant "an increment drops the deadline" "$sim --mix expiry hash" block.c \
+	'!(found && request->keeps_deadline)' 'true'
+mutant "the padding is left as it was" "threads hash shapes" block.c \
+	'memset(entry, 0, layout->entry_size);' ';'
+mutant "an update wakes nobody" "$sim hash" set.c \
+	'snapset_set_notify(set);' ''
+mutant "a watcher is told before the change" "$sim hash" set.c \
+	'snapset_set_notify(set);' '' \
+	'ret = set->type->apply(store, request);' \
+	'snapset_set_notify(set); ret = set->type->apply(store, request);'
