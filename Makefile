@@ -60,7 +60,7 @@ shell: ## a prompt, with the module loaded (KERNEL=6.1|6.12|rt|debug)
 	@selftests/vm/run --firewall $(KERNEL:%=--kernel %)
 
 bench: ## the benchmark (SECTIONS= picks some; see tools/bench/Makefile)
-	@$(SCRIPTS)/setup vm test
+	@$(SCRIPTS)/setup vm firewall test
 	$(Q)$(MAKE) -C tools/bench run
 
 ##Testing

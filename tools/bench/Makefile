@@ -19,9 +19,12 @@ override CFLAGS += -Wno-unused-parameter
 OUT := $(BUILD)/bench
 KERNEL ?= 6.12
 ROUNDS ?= 3
+PROBE := $(OUT)/objects/kernel/probe.bpf.o
 CXXFLAGS ?= -O2 -g
 HEADERS := $(wildcard *.h */*.h $(TOP)/uapi/linux/*.h $(TOP)/tools/lib/snapset.h)
-objects = $(patsubst %,$(OUT)/objects/%.o,$(wildcard *.c $1/*.c $1/*.cc))
+objects = $(patsubst %,$(OUT)/objects/%.o,$(filter-out %.bpf.c,$(wildcard *.c $1/*.c $1/*.cc)))
+
+include $(TOP)/tools/bpf/bpf.mk
 
 SHELL := /bin/bash
 .SHELLFLAGS := -o pipefail -c
@@ -38,6 +41,13 @@ $(OUT)/objects/%.cc.o: %.cc kind.h native/native.h
 
 $(OUT)/objects/native/core.c.o: EXTRA_FLAGS := $(CORE_FLAGS)
 $(OUT)/objects/native/core.c.o: $(CORE_A)
+
+$(OUT)/objects/kernel/xdp.c.o: EXTRA_FLAGS := -DPROBE_OBJECT='"$(PROBE)"'
+$(OUT)/objects/kernel/xdp.c.o: $(PROBE)
+
+$(PROBE): kernel/probe.bpf.c kernel/probe.h $(TOP)/tools/bpf/snapset_bpf.h
+	@mkdir -p $(@D)
+	$(call show,BPF)$(CLANG) $(BPF_FLAGS) -c -o $@ $<
 
 NATIVE_LIBS := -lurcu-cds -lcds -llmdb -lm
 

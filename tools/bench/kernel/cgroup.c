@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: MIT
 /*
- * Memory, as a cgroup counts it. The kernel charges up to 64 pages a CPU ahead,
- * which is the error of a sample.
+ * Memory, as a cgroup counts it.
  */
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/param.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -20,8 +20,8 @@
 /* Time for RCU to free what a set has let go. */
 #define GRACE_US 200000
 
-/* In the child: its memory.current, and what that was when it joined. */
-static int current;
+/* In the child: its memory.current and memory.high, and its charge at first. */
+static int current, high;
 static double at_first;
 
 static int open_control(int cgroup, const char *name, int flags)
@@ -44,13 +44,26 @@ static double read_bytes(int fd)
 	return strtod(text, NULL);
 }
 
+/*
+ * The kernel charges up to 64 pages a CPU ahead, and gives them back when a limit
+ * is lowered to below the charge. Other CPUs do so a moment later.
+ */
+static void drain(void)
+{
+	if (dprintf(high, "%.0f\n", MAX(read_bytes(current) - 1, 0)) < 0 ||
+	    dprintf(high, "max\n") < 0)
+		die("cannot write memory.high: %m");
+}
+
 static void join(const char *path)
 {
 	int cgroup = open(path, O_PATH | O_DIRECTORY);
 
 	current = open_control(cgroup, "memory.current", O_RDONLY);
+	high = open_control(cgroup, "memory.high", O_WRONLY);
 	if (write(open_control(cgroup, "cgroup.procs", O_WRONLY), "0", 1) != 1)
 		die("cannot join %s: %m", path);
+	drain();
 	at_first = read_bytes(current);
 }
 
@@ -61,6 +74,8 @@ double cgroup_charged(void)
 	do {
 		before = bytes;
 		usleep(GRACE_US);
+		drain();
+		usleep(GRACE_US / 10);
 		bytes = read_bytes(current);
 	} while (bytes < before);
 	return bytes - at_first;
