@@ -42,8 +42,8 @@ static uint64_t room_left(void)
 
 TEST_F(sets, restored_under_the_owners_cap)
 {
-	struct snapset *set = create_set(NULL, variant->type);
-	const uint64_t keys = CAP / 32;
+	struct snapset *set = create_wide(NULL, variant->type);
+	const uint64_t keys = CAP / 2 / WIDE;
 
 	borrow_cap(CAP / 4);
 	fill(set, 0, keys);
@@ -92,7 +92,7 @@ TEST_F(sets, drained_at_the_cap_and_charged_until_confirmed)
 	if (!in_child())
 		return;
 	become(OWNER, OWNER);
-	set = create_set(NULL, variant->type);
+	set = create_wide(NULL, variant->type);
 	CHECK_EQ(-EDQUOT, apply_run(set, SNAPSET_OP_INSERT, 0, CAP));
 	CHECK_EQ(0, snapset_drain(set, 0, &parcel));
 	snapset_close(parcel);
@@ -123,10 +123,8 @@ static void move_to_cpu(int nth)
 /* Each set is filled and emptied on two CPUs, which could both keep something. */
 TEST_F(sets, emptied_sets_keep_no_entries_and_no_credit)
 {
-	struct snapset_options options = options_for(variant->type);
-	static char values[100][SNAPSET_VALUE_MAX];
 	char *cgroup = cgroup_create(NULL);
-	uint64_t keys[ARRAY_SIZE(values)], bytes = 0;
+	uint64_t bytes = 0;
 	struct snapset *set;
 
 	borrow_cap(4 * CAP);
@@ -134,20 +132,12 @@ TEST_F(sets, emptied_sets_keep_no_entries_and_no_credit)
 		return;
 	cgroup_enter(cgroup);
 	become(OWNER, OWNER);
-	options.shape.value_format = SNAPSET_FORMAT_HEX;
-	options.shape.value_size = SNAPSET_VALUE_MAX;
-	for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
-		keys[i] = i;
 	for (int i = 0; i < 2 * 60; i++) {
 		if (!(i % 2))
-			CHECK_EQ(0, snapset_create(NULL, &options, 0, &set));
+			set = create_wide(NULL, variant->type);
 		move_to_cpu(i);
-		CHECK_EQ(0,
-			 snapset_batch(set, SNAPSET_OP_INSERT, ARRAY_SIZE(keys),
-				       keys, values, NULL, NULL));
-		CHECK_EQ(0,
-			 snapset_batch(set, SNAPSET_OP_DELETE, ARRAY_SIZE(keys),
-				       keys, NULL, NULL, NULL));
+		fill(set, 0, 100);
+		drain(set, 0, 100);
 		bytes += i % 2 ? stat_of(set).out_bytes : 0;
 	}
 	/* What was deleted comes to over 3 MB. */

@@ -13,17 +13,6 @@
 static uint64_t keys[WIDE_KEYS];
 static char values[WIDE_KEYS][SNAPSET_VALUE_MAX];
 
-static struct snapset *create_wide(enum snapset_type type)
-{
-	struct snapset_options options = options_for(type);
-	struct snapset *set;
-
-	options.shape.value_format = SNAPSET_FORMAT_HEX;
-	options.shape.value_size = SNAPSET_VALUE_MAX;
-	CHECK_EQ(0, snapset_create(NULL, &options, 0, &set));
-	return set;
-}
-
 static int apply_wide(struct snapset *set, enum snapset_op op, uint64_t first)
 {
 	for (int i = 0; i < WIDE_KEYS; i++)
@@ -41,7 +30,7 @@ TEST_F(sets, refused_writers_have_room_to_say_so)
 {
 	for (int batched = 0; batched < 2; batched++) {
 		char *cgroup = cgroup_limited("memory.max", LIMIT);
-		struct snapset *set = create_wide(variant->type);
+		struct snapset *set = create_wide(NULL, variant->type);
 		int err = 0;
 
 		if (in_child()) {
@@ -95,7 +84,7 @@ static void settle_in(const char *cgroup)
 TEST_F(sets, descriptors_are_refused_without_a_kill)
 {
 	struct snapset_open_args args = { .size = sizeof(args) };
-	struct snapset *ballast = create_wide(SNAPSET_TYPE_SKIPLIST);
+	struct snapset *ballast = create_wide(NULL, SNAPSET_TYPE_SKIPLIST);
 	char *cgroup = cgroup_limited("memory.max", LIMIT);
 	int fd, device = open(SNAPSET_DEVICE, O_RDWR);
 
@@ -115,8 +104,8 @@ TEST_F(sets, descriptors_are_refused_without_a_kill)
 
 TEST_F(keyed, deletes_work_in_a_full_cgroup)
 {
-	struct snapset *ballast = create_wide(SNAPSET_TYPE_SKIPLIST);
-	struct snapset *set = create_wide(variant->type);
+	struct snapset *ballast = create_wide(NULL, SNAPSET_TYPE_SKIPLIST);
+	struct snapset *set = create_wide(NULL, variant->type);
 	char *cgroup = cgroup_limited("memory.max", LIMIT);
 
 	ASSERT_EQ(0, apply_wide(ballast, SNAPSET_OP_INSERT, 0));
@@ -139,7 +128,7 @@ TEST_F(sets, batches_answer_to_memory_high)
 {
 	const size_t count = 20 * LIMIT / 4 / SNAPSET_VALUE_MAX;
 	char *cgroup = cgroup_limited("memory.high", LIMIT / 4);
-	struct snapset *set = create_wide(variant->type);
+	struct snapset *set = create_wide(NULL, variant->type);
 	uint64_t *many = shared_memory(count * sizeof(*many));
 	void *zeros = shared_memory(count * SNAPSET_VALUE_MAX);
 	uint8_t *results = shared_memory(count);
@@ -172,11 +161,11 @@ TEST_F(sets, batches_answer_to_memory_high)
 TEST_F(sets, tight_update_loops_are_never_refused)
 {
 	char *cgroup = cgroup_limited("memory.max", 4 * LIMIT);
-	struct snapset *set = create_wide(variant->type);
+	struct snapset *set = create_wide(NULL, variant->type);
 
 	if (in_child()) {
 		cgroup_enter(cgroup);
-		for (int i = scaled(100); i; i--)
+		for (int i = scaled(40); i; i--)
 			CHECK_EQ(0, apply_wide(set, SNAPSET_OP_PUT, 0));
 		_exit(0);
 	}

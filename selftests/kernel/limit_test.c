@@ -162,7 +162,7 @@ TEST_F(sets, cap_on_bytes)
 	become(OWNER, OWNER);
 	/* Each CPU draws on the cap in advance. */
 	stay_on_one_cpu();
-	set = create_set(NULL, variant->type);
+	set = create_wide(NULL, variant->type);
 	count = fill_to_the_cap(set);
 	CHECK_LE(MAX_BYTES * 3 / 4, stat_of(set).out_bytes);
 	CHECK_LE(stat_of(set).out_bytes, MAX_BYTES);
@@ -174,7 +174,7 @@ TEST_F(sets, cap_on_bytes)
 	fill(set, count / 4, count / 4);
 	snapset_close(set);
 	CHECK_LE(count * 3 / 4,
-		 fill_to_the_cap(create_set(NULL, variant->type)));
+		 fill_to_the_cap(create_wide(NULL, variant->type)));
 	_exit(0);
 }
 

@@ -20,36 +20,7 @@ static char *enter_new_cgroup(void)
 	return cgroup;
 }
 
-/* A set whose entries are WIDE bytes, so that few of them fill megabytes. */
-#define WIDE (8 + SNAPSET_VALUE_MAX)
-#define WIDE_BATCH 64
-
-static struct snapset *create_wide(const char *name, enum snapset_type type)
-{
-	struct snapset_options options = options_for(type);
-	struct snapset *set;
-
-	options.shape.value_format = SNAPSET_FORMAT_HEX;
-	options.shape.value_size = SNAPSET_VALUE_MAX;
-	CHECK_EQ(0, snapset_create(name, &options, 0, &set));
-	return set;
-}
-
-static void apply_wide(struct snapset *set, enum snapset_op op, uint64_t first,
-		       uint64_t count)
-{
-	static uint8_t values[WIDE_BATCH][SNAPSET_VALUE_MAX];
-	uint64_t keys[WIDE_BATCH];
-
-	for (uint64_t end = first + count; first < end;) {
-		for (int i = 0; i < WIDE_BATCH; i++)
-			keys[i] = first++;
-		CHECK_EQ(0, snapset_batch(set, op, WIDE_BATCH, keys, values,
-					  NULL, NULL));
-	}
-}
-
-TEST_F(sets, nodes_and_snapshots_are_charged)
+TEST_F(sets, entries_and_snapshots_are_charged)
 {
 	const int64_t keys = 4096;
 	char *cgroup = enter_new_cgroup();
@@ -57,7 +28,7 @@ TEST_F(sets, nodes_and_snapshots_are_charged)
 	int64_t empty = cgroup_usage(cgroup), full;
 	struct snapset_snapshot *snapshot;
 
-	apply_wide(set, SNAPSET_OP_INSERT, 0, keys);
+	fill(set, 0, keys);
 	full = cgroup_usage(cgroup);
 	CHECK_LE(keys * WIDE, stat_of(set).out_bytes);
 	CHECK_LE(stat_of(set).out_bytes, full - empty + SLACK);
@@ -101,14 +72,14 @@ TEST_F(sets, cgroup_runs_out)
 		fill(self->set, 0, 1);
 		CHECK(!mlockall(MCL_CURRENT));
 		cgroup_enter(cgroup);
-		set = create_set(name, variant->type);
-		while (!(err = insert_key(set, *inserted)))
-			CHECK_LT(++*inserted, MB / 16);
+		set = create_wide(name, variant->type);
+		while (!(err = apply_run(set, SNAPSET_OP_INSERT, *inserted, 1)))
+			CHECK_LT(++*inserted, MB / WIDE);
 		CHECK_EQ(-ENOMEM, err);
 		CHECK_EQ(-ENOMEM, raw_call(snapset_fd(set),
 					   SNAPSET_IOC_SNAPSHOT, &args));
 		/* The way out needs no memory. */
-		CHECK_EQ(0, lookup_key(set, 0));
+		CHECK_EQ(0, snapset_lookup(set, &(uint64_t){ 0 }, NULL));
 		CHECK_EQ(0, delete_key(set, 0));
 		_exit(0);
 	}
@@ -126,18 +97,18 @@ TEST_F(sets, churn_reaches_a_steady_size)
 	double start = seconds(CLOCK_MONOTONIC);
 	uint64_t bytes;
 
-	apply_wide(set, SNAPSET_OP_INSERT, 0, keys);
+	fill(set, 0, keys);
 	bytes = stat_of(set).out_bytes;
 	while (churned < 32 * keys || seconds(CLOCK_MONOTONIC) < start + 0.7) {
-		apply_wide(set, SNAPSET_OP_INSERT, churned + keys, keys);
-		apply_wide(set, SNAPSET_OP_DELETE, churned, keys);
+		fill(set, churned + keys, keys);
+		drain(set, churned, keys);
 		churned += keys;
 	}
 	for (int64_t early = churned; lowest > early * WIDE / 2;
 	     churned += keys) {
 		CHECK_LT(churned, 10 * early);
-		apply_wide(set, SNAPSET_OP_INSERT, churned + keys, keys);
-		apply_wide(set, SNAPSET_OP_DELETE, churned, keys);
+		fill(set, churned + keys, keys);
+		drain(set, churned, keys);
 		lowest = MIN(lowest, cgroup_usage(cgroup) - empty);
 	}
 	EXPECT_GE(2 * bytes, stat_of(set).out_bytes);

@@ -37,6 +37,17 @@ struct snapset *create_set(const char *name, enum snapset_type type)
 	return set;
 }
 
+struct snapset *create_wide(const char *name, enum snapset_type type)
+{
+	struct snapset_options options = options_for(type);
+	struct snapset *set;
+
+	options.shape.value_format = SNAPSET_FORMAT_HEX;
+	options.shape.value_size = SNAPSET_VALUE_MAX;
+	CHECK_EQ(0, snapset_create(name, &options, 0, &set));
+	return set;
+}
+
 struct snapset *create_timed(enum snapset_type type, uint64_t timeout)
 {
 	struct snapset_options options = options_for(type);
@@ -90,15 +101,16 @@ int configure(struct snapset *set, unsigned int which, uint64_t value)
 int apply_run(struct snapset *set, enum snapset_op op, uint64_t first,
 	      uint64_t count)
 {
-	uint64_t keys[RUN_BATCH], values[RUN_BATCH];
+	size_t words = snapset_get_shape(set)->value_size / sizeof(uint64_t);
+	uint64_t keys[RUN_BATCH], values[RUN_BATCH] = {};
 	int err = 0;
 
 	while (count && !err) {
-		size_t size = MIN(count, RUN_BATCH);
+		size_t size = MIN(count, RUN_BATCH / words);
 
 		for (size_t i = 0; i < size; i++) {
 			keys[i] = first++;
-			values[i] = value_of(keys[i]);
+			values[i * words] = value_of(keys[i]);
 		}
 		err = snapset_batch_apply(set, op, NULL, size, keys, values,
 					  NULL, NULL, NULL);

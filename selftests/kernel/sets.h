@@ -85,6 +85,10 @@ int lookup_key(struct snapset *set, uint64_t key);
 /* @name may be NULL. */
 struct snapset *create_set(const char *name, enum snapset_type type);
 
+/* The same with entries of %WIDE bytes, for apply_run(): few of them fill megabytes. */
+#define WIDE (8 + SNAPSET_VALUE_MAX)
+struct snapset *create_wide(const char *name, enum snapset_type type);
+
 /* Make an unnamed set whose entries last @timeout nanoseconds by default. */
 struct snapset *create_timed(enum snapset_type type, uint64_t timeout);
 
