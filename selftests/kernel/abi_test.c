@@ -244,9 +244,8 @@ TEST_F(kinds, wrong_descriptors)
 		doing("number %u", number);
 		CHECK_EQ(command <= SNAPSET_IOC_CLOCK ? -EFAULT : -ENOTTY,
 			 raw_call(scene->device, command, NULL));
-		if (command != SNAPSET_IOC_HANDLE)
-			CHECK_EQ(on_set ? -EFAULT : -ENOTTY,
-				 raw_call(set, command, NULL));
+		CHECK_EQ(on_set ? -EFAULT : -ENOTTY,
+			 raw_call(set, command, NULL));
 	}
 	scene_check(scene, 0);
 }

@@ -16,7 +16,15 @@
 
 const struct call *call_for(const struct call *call, enum snapset_type type)
 {
-	while (call->traits & (type == SNAPSET_TYPE_QUEUE ? KEYED : QUEUED))
+	static struct snapset_version_args version = { .size = sizeof(
+							       version) };
+	unsigned int unsuited = type == SNAPSET_TYPE_QUEUE ? KEYED : QUEUED;
+
+	if (!version.out_abi)
+		CHECK_EQ(0, snapset_version(&version));
+	if (!(version.out_features & SNAPSET_FEATURE_KFUNCS))
+		unsuited |= KFUNCS;
+	while (call->traits & unsuited)
 		call++;
 	return call->name ? call : NULL;
 }
@@ -430,6 +438,11 @@ static void audit_verify(struct scene *scene, union args *args, int result)
 	CHECK_EQ(0, args->audit.out_strangers);
 }
 
+static void handle_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK(args->handle.out_handle);
+}
+
 #define CALL(label, ioctl, type)                       \
 	.name = label, .command = SNAPSET_IOC_##ioctl, \
 	.size = sizeof(struct snapset_##type)
@@ -523,6 +536,8 @@ const struct call calls[] = {
 	  .reserved = AT(park.reserved) },
 	{ CALL("audit", AUDIT, audit_args), .traits = ANSWERS | MANAGES,
 	  STEPS(audit) },
+	{ CALL("handle", HANDLE, handle_args), .traits = ANSWERS | KFUNCS,
+	  .verify = handle_verify },
 	{}
 };
 

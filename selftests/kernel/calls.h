@@ -30,6 +30,7 @@ union args {
 	struct snapset_parcel_args parcel;
 	struct snapset_park_args park;
 	struct snapset_audit_args audit;
+	struct snapset_handle_args handle;
 };
 
 enum call_traits {
@@ -51,6 +52,8 @@ enum call_traits {
 	ON_TIMED = 1 << 9,
 	/* It takes an administrator. */
 	ADMINISTERS = 1 << 10,
+	/* It is only in a module with kfuncs; the packet tests require those. */
+	KFUNCS = 1 << 11,
 };
 
 /**
@@ -81,7 +84,7 @@ struct call {
 extern const struct call calls[];
 extern const unsigned int call_count;
 
-/* The first call from @call on that suits a type, or NULL. */
+/* The first call from @call on that suits a type and the module, or NULL. */
 const struct call *call_for(const struct call *call, enum snapset_type type);
 
 #define for_each_call(call, type)                                            \
