@@ -125,7 +125,7 @@ TEST_F(sets, emptied_sets_keep_no_entries_and_no_credit)
 {
 	char *cgroup = cgroup_create(NULL);
 	uint64_t bytes = 0;
-	struct snapset *set;
+	struct snapset *set = NULL;
 
 	borrow_cap(4 * CAP);
 	if (!in_child())
