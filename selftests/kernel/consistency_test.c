@@ -30,6 +30,9 @@ static void watch(const struct windows *windows)
 		snapset_snapshot_close(snapshot);
 		CHECK_LE(last, taken_at);
 		left -= taken_at > last;
+		/* The writers may be waiting for this CPU. */
+		if (taken_at == last)
+			usleep(500);
 
 		for (int i = 0; i < 10; i++) {
 			CHECK_EQ(0, snapset_count(windows->set, &count,

@@ -94,6 +94,10 @@ TEST(appends_keep_rising_numbers)
 		CHECK_EQ(0, snapset_pop(queue, 0, &number, NULL));
 		CHECK_EQ(numbers[i], number);
 	}
+	number = UINT64_MAX;
+	ASSERT_EQ(0, snapset_batch_apply(queue, SNAPSET_OP_APPEND, NULL, 1,
+					 &number, values, NULL, NULL, NULL));
+	EXPECT_EQ(-EOVERFLOW, snapset_push(queue, values, NULL));
 }
 
 TEST(refusals_lose_no_item)

@@ -104,10 +104,7 @@ int snapset_open(const char *name, unsigned int flags, struct snapset **set);
  */
 int snapset_from_fd(int fd, struct snapset **set);
 
-/**
- * snapset_close() - free a handle and close its descriptor
- * @set: the handle
- */
+/* Free a handle and close its descriptor. */
 void snapset_close(struct snapset *set);
 
 /**
@@ -145,27 +142,15 @@ int snapset_remove(const char *name);
  */
 int snapset_list(struct snapset_info *info);
 
-/**
- * snapset_fd() - a set's descriptor, which stays the handle's
- * @set: the set
- *
- * Return: the descriptor.
- */
+/* A set's descriptor, which stays the handle's. */
 int snapset_fd(const struct snapset *set);
 
-/**
- * snapset_created() - whether the call that gave this handle created the set
- * @set: the set
- *
- * Return: 1 or 0.
- */
+/* Whether the call that gave this handle created the set. Returns 1 or 0. */
 int snapset_created(const struct snapset *set);
 
-/**
- * snapset_get_shape() - a set's type, formats and sizes
- * @set: the set
- *
- * Return: the shape, valid until @set is closed.
+/*
+ * A set's type, formats and sizes. Returns the shape, valid until @set is
+ * closed.
  */
 const struct snapset_shape *snapset_get_shape(const struct snapset *set);
 
@@ -438,12 +423,7 @@ int snapset_stage(struct snapset *set, struct snapset **staged);
  */
 int snapset_exchange(struct snapset *set, struct snapset *staged);
 
-/**
- * snapset_clear() - atomically empty a set
- * @set: the set
- *
- * Return: 0 or a negative errno.
- */
+/* Atomically empty a set. Returns 0 or a negative errno. */
 int snapset_clear(struct snapset *set);
 
 /**
@@ -514,71 +494,39 @@ int snapset_snapshot_take(struct snapset *set, const void *from, const void *to,
  */
 int snapset_snapshot_from_fd(int fd, struct snapset_snapshot **snapshot);
 
-/**
- * snapset_snapshot_close() - unmap a snapshot and close its descriptor
- * @snapshot: the snapshot
- */
+/* Unmap a snapshot and close its descriptor. */
 void snapset_snapshot_close(struct snapset_snapshot *snapshot);
 
-/**
- * snapset_snapshot_fd() - a snapshot's descriptor, which stays the handle's
- * @snapshot: the snapshot
- *
- * Return: the descriptor.
- */
+/* A snapshot's descriptor, which stays the handle's. */
 int snapset_snapshot_fd(const struct snapset_snapshot *snapshot);
 
-/**
- * snapset_snapshot_shared() - whether another caller collected this snapshot
- * @snapshot: the snapshot
- *
- * Return: 1 or 0.
- */
+/* Whether another caller collected this snapshot. Returns 1 or 0. */
 int snapset_snapshot_shared(const struct snapset_snapshot *snapshot);
 
-/**
- * snapset_snapshot_header() - a snapshot's generation, shape and layout
- * @snapshot: the snapshot
- *
- * Return: the header, at the start of the mapping.
+/*
+ * A snapshot's generation, shape and layout. Returns the header, at the start of
+ * the mapping.
  */
 const struct snapset_header *
 snapset_snapshot_header(const struct snapset_snapshot *snapshot);
 
-/**
- * snapset_snapshot_count() - the number of entries in a snapshot
- * @snapshot: the snapshot
- *
- * Return: the number.
- */
+/* The number of entries in a snapshot. */
 size_t snapset_snapshot_count(const struct snapset_snapshot *snapshot);
 
-/**
- * snapset_snapshot_key() - one key of a snapshot
- * @snapshot: the snapshot
- * @index: which, from 0
- *
- * Return: the key, or NULL past the end.
- */
+/* One key of a snapshot. Returns the key, or NULL past the end. */
 const void *snapset_snapshot_key(const struct snapset_snapshot *snapshot,
 				 size_t index);
 
-/**
- * snapset_snapshot_value() - one value of a snapshot
- * @snapshot: the snapshot
- * @index: which, from 0
- *
- * Return: the value, or NULL past the end or if the set has no values.
+/*
+ * One value of a snapshot. Returns the value, or NULL past the end or if the set
+ * has no values.
  */
 const void *snapset_snapshot_value(const struct snapset_snapshot *snapshot,
 				   size_t index);
 
-/**
- * snapset_snapshot_deadline() - one deadline of a snapshot
- * @snapshot: the snapshot
- * @index: which, from 0
- *
- * Return: the deadline; %SNAPSET_NEVER past the end or if the set has none.
+/*
+ * One deadline of a snapshot. Returns the deadline; %SNAPSET_NEVER past the end
+ * or if the set has none.
  */
 uint64_t snapset_snapshot_deadline(const struct snapset_snapshot *snapshot,
 				   size_t index);
@@ -660,10 +608,7 @@ int snapset_scan_next_timed(struct snapset_scan *scan, void *keys, void *values,
 			    uint64_t *deadlines, size_t capacity,
 			    size_t *count);
 
-/**
- * snapset_scan_close() - free a scan
- * @scan: the scan
- */
+/* Free a scan. */
 void snapset_scan_close(struct snapset_scan *scan);
 
 /**
@@ -756,28 +701,21 @@ int snapset_watch_open(struct snapset *set, unsigned int flags,
 int snapset_watch_next(struct snapset_watch *watch, int timeout_ms,
 		       const struct snapset_change **changes, size_t *count);
 
-/**
- * snapset_watch_fd() - a descriptor for an event loop, which stays the handle's
- * @watch: the watch
- *
- * Return: one that polls readable when snapset_watch_next() should be called, with
- * a time-out of 0.
+/*
+ * A descriptor for an event loop, which stays the handle's. Returns one that
+ * polls readable when snapset_watch_next() should be called, with a time-out of
+ * 0.
  */
 int snapset_watch_fd(const struct snapset_watch *watch);
 
-/**
- * snapset_watch_snapshot() - the state that a watch has reached
- * @watch: the watch
- *
- * Return: a snapshot, valid until the next snapset_watch_next().
+/*
+ * The state that a watch has reached. Returns a snapshot, valid until the next
+ * snapset_watch_next().
  */
 const struct snapset_snapshot *
 snapset_watch_snapshot(const struct snapset_watch *watch);
 
-/**
- * snapset_watch_close() - free a watch
- * @watch: the watch
- */
+/* Free a watch. */
 void snapset_watch_close(struct snapset_watch *watch);
 
 #ifdef __cplusplus

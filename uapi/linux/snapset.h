@@ -51,7 +51,8 @@
  *   or a signal ended a pop that waited; or a fatal one ended any other call.
  * - ESTALE: a scan's cursor belongs to another order; see SNAPSET_IOC_STAGE.
  * - EOVERFLOW: one CPU has made all the updates that the set can number,
- *   which is at least 2^48 of a kind. An exchange gives it fresh contents.
+ *   which is at least 2^48 of a kind; or a queue has given the highest
+ *   number. An exchange gives it fresh contents.
  * - EIO: a snapshot failed the module's own check and was withheld.
  */
 
