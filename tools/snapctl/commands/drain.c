@@ -96,6 +96,12 @@ static void close_listings(struct drain *drain)
 			listing_close(&drain->parcels[i].listing);
 }
 
+static int compare(const struct parcel *a, const struct parcel *b)
+{
+	return snapset_compare(snapset_get_shape(a->set), a->listing.key,
+			       b->listing.key);
+}
+
 /* The parcel whose entry comes next: by key in this @direction, or if 0 by age. */
 static struct parcel *next_parcel(struct drain *drain, int direction)
 {
@@ -108,11 +114,7 @@ static struct parcel *next_parcel(struct drain *drain, int direction)
 			continue;
 		if (!direction)
 			return parcel;
-		if (!best ||
-		    direction * snapset_compare(snapset_get_shape(drain->set),
-						parcel->listing.key,
-						best->listing.key) <
-			    0)
+		if (!best || direction * compare(parcel, best) < 0)
 			best = parcel;
 	}
 	return best;
@@ -158,13 +160,15 @@ static int give_back_page(struct snapset *set, struct snapset *parcel,
 	size_t size = page->shape.key_size, done, back = 0;
 	uint8_t results[GIVE_BACK_PAGE];
 	int refusal = set_apply(set, SNAPSET_OP_INSERT, page, results, &done);
+	int err;
 
 	for (size_t i = 0; i < done; i++)
 		if (results[i] == SNAPSET_ABSENT || !page->values)
 			memmove(entries_key(page, back++), entries_key(page, i),
 				size);
-	return snapset_batch(parcel, SNAPSET_OP_DELETE, back, page->keys, NULL, NULL, NULL) ?:
-		       refusal;
+	err = snapset_batch(parcel, SNAPSET_OP_DELETE, back, page->keys, NULL,
+			    NULL, NULL);
+	return err ?: refusal;
 }
 
 static int give_back_each(struct snapset *set, struct snapset *parcel)
