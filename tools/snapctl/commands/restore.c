@@ -227,7 +227,12 @@ static int fill(struct snapset *set, struct entries *entries)
 	int err = entries->absolute ? resume_deadlines(entries, set) : 0;
 	size_t done;
 
-	err = err ?: set_store(set, entries, &done);
+	if (is_queue(&entries->shape))
+		err = err   ?:
+			      set_apply(set, SNAPSET_OP_APPEND, entries, NULL,
+					&done);
+	else
+		err = err ?: set_store(set, entries, &done);
 	entries_free(entries);
 	return err;
 }
