@@ -5,7 +5,7 @@
  * Runs a command as a login would, which a busybox script cannot: with SIGINT
  * not ignored, as another user, or (-t) with a terminal for standard error,
  * whose output is copied to standard output. With -k it is killed at the Nth
- * system call after its first ioctl, if it gets that far.
+ * system call after its first ioctl, not counting sigaction(), if it gets that far.
  */
 #include <err.h>
 #include <grp.h>
@@ -63,7 +63,8 @@ static void kill_at_call(int left)
 			err(FAILED, "cannot trace");
 		if (call.op == PTRACE_SYSCALL_INFO_ENTRY) {
 			armed |= call.entry.nr == SYS_ioctl;
-			if (armed && !left--)
+			if (armed && call.entry.nr != SYS_rt_sigaction &&
+			    !left--)
 				kill(child, SIGKILL);
 		}
 		ptrace(PTRACE_SYSCALL, child, NULL, NULL);
