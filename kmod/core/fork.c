@@ -47,6 +47,13 @@ struct snapset_fork *snapset_fork_pair(const struct snapset_forks *forks,
 	return fork;
 }
 
+/* What a search reads of a fork or a cell may lie in two cache lines. */
+static __always_inline void edge_prefetch(unsigned long edge)
+{
+	prefetch((void *)(edge + offsetof(struct snapset_fork, rank)));
+	prefetch((void *)(edge + offsetof(struct snapset_fork, child[1])));
+}
+
 /*
  * A fork may outlive the cell from which it has its bound, and then the leaf that
  * a search reaches may be above the probe. The one before it is just left of the
@@ -65,10 +72,16 @@ struct snapset_cell *snapset_forks_seek(struct snapset_chain *chain,
 
 		while (!snapset_edge_is_leaf(edge)) {
 			struct snapset_fork *fork = snapset_slot_pointer(edge);
-			bool side = snapset_fork_side(forks, fork, &at);
+			unsigned long left = snapset_slot_load(&fork->child[0]);
+			unsigned long right =
+				snapset_slot_load(&fork->child[1]);
+			bool side;
 
+			edge_prefetch(left);
+			edge_prefetch(right);
+			side = snapset_fork_side(forks, fork, &at);
 			turn = side ? fork : turn;
-			edge = snapset_slot_load(&fork->child[side]);
+			edge = side ? right : left;
 		}
 		cell = snapset_slot_pointer(edge);
 		if (!cell ||
