@@ -17,7 +17,7 @@ all: $(addprefix $(OUT)/,judge threads/test small/sim sanitized/sim real/sim)
 include $(TOP)/tools/shim/core.mk
 
 HISTORY := $(TOP)/selftests/history
-HEADERS := $(CORE_HEADERS) $(wildcard sim/*.h threads/*.h $(HISTORY)/*.h ../tap.h)
+HEADERS := $(CORE_HEADERS) $(wildcard *.h sim/*.h threads/*.h $(HISTORY)/*.h ../tap.h)
 SMALL := $(OUT)/kmod
 SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 CHECKED_FLAGS := $(CORE_FLAGS) -DSHIM_CHECKED $(SANITIZE)

@@ -3,6 +3,7 @@
  * One run: make the sets, have simulated threads carry out a plan on them, and
  * take it all down again.
  */
+#include "../outline.h"
 #include "run.h"
 
 #define STEPS_PER_CALL 30
@@ -186,6 +187,21 @@ static void check_end(const struct run_options *options,
 	}
 }
 
+/* Unless it is waiting for memory, a tree has the chain's cells and is in shape. */
+static void check_tree(const struct run_options *options,
+		       struct snapset_set *set)
+{
+	struct outline tree = outline_of(set);
+
+	shim_check(!tree.lost, "a leaf is out of order");
+	if (outline_forks(set)->chain.backlog)
+		return;
+	shim_check(tree.cells - tree.frozen == outline_chain(set),
+		   "a cell is not in the tree");
+	shim_check(!tree.lopsided || !(options->type->traits & TYPE_BALANCED),
+		   "the tree is out of balance");
+}
+
 /* Whoever watched, and then saw an earlier generation than the last, was woken. */
 static void check_watchers(const struct history_op *last)
 {
@@ -308,8 +324,11 @@ void run_workload(const struct run_options *options, u64 seed)
 		check_end(options, &history->ops[i]);
 	}
 	check_charges();
-	for (unsigned int set = 0; set < run.plan.sets; set++)
+	for (unsigned int set = 0; set < run.plan.sets; set++) {
+		if (options->type->traits & TYPE_FORKS)
+			check_tree(options, &run_sets[set]);
 		snapset_set_destroy(&run_sets[set]);
+	}
 	snapset_budget_destroy(&run.budget);
 	sim_reset();
 }
