@@ -14,15 +14,19 @@
 
 #define AT(field) offsetof(union args, field)
 
+static struct snapset_version_args module = { .size = sizeof(module) };
+
+/* Early, as some tests leave no descriptor free. The supervisor reports an error. */
+static void __attribute__((constructor)) ask_the_module(void)
+{
+	snapset_version(&module);
+}
+
 const struct call *call_for(const struct call *call, enum snapset_type type)
 {
-	static struct snapset_version_args version = { .size = sizeof(
-							       version) };
 	unsigned int unsuited = type == SNAPSET_TYPE_QUEUE ? KEYED : QUEUED;
 
-	if (!version.out_abi)
-		CHECK_EQ(0, snapset_version(&version));
-	if (!(version.out_features & SNAPSET_FEATURE_KFUNCS))
+	if (!(module.out_features & SNAPSET_FEATURE_KFUNCS))
 		unsuited |= KFUNCS;
 	while (call->traits & unsuited)
 		call++;

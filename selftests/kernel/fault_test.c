@@ -191,11 +191,12 @@ TEST(resizing_without_memory)
 		CHECK(!err || err == -ENOMEM);
 	}
 	check_set(set, 0, keys);
-	for (uint64_t key = 10; key < keys; key++) {
+	/* A delete overdraws any limit, but does need the allocator to work. */
+	for (uint64_t key = 10; key < keys; key += !err) {
 		mark(true);
 		err = delete_key(set, key);
 		mark(false);
-		CHECK_EQ(0, err);
+		CHECK(!err || err == -ENOMEM);
 	}
 	check_set(set, 0, 10);
 }

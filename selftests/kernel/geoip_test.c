@@ -83,6 +83,7 @@ TEST(every_match_agrees_with_the_model)
 	add_file("geoip6");
 	count = model_check();
 	printf("# %zu prefixes\n", count);
+	fflush(stdout);
 	EXPECT_LT(400000, count);
 }
 

@@ -23,7 +23,7 @@ static char *enter_new_cgroup(void)
 TEST_F(sets, entries_and_snapshots_are_charged)
 {
 	const int64_t keys = 4096;
-	char *cgroup = enter_new_cgroup();
+	char *taker, *cgroup = enter_new_cgroup();
 	struct snapset *set = create_wide(NULL, variant->type);
 	int64_t empty = cgroup_usage(cgroup), full;
 	struct snapset_snapshot *snapshot;
@@ -32,11 +32,13 @@ TEST_F(sets, entries_and_snapshots_are_charged)
 	full = cgroup_usage(cgroup);
 	CHECK_LE(keys * WIDE, stat_of(set).out_bytes);
 	CHECK_LE(stat_of(set).out_bytes, full - empty + SLACK);
+	/* Apart from the writer's, which is still losing what the inserts replaced. */
+	taker = enter_new_cgroup();
 	snapshot = take(set);
-	CHECK_LE(keys * WIDE, cgroup_usage(cgroup) - full + SLACK);
+	CHECK_LE(keys * WIDE, cgroup_usage(taker));
 
 	snapset_snapshot_close(snapshot);
-	AWAIT(cgroup_usage(cgroup) <= full + SLACK);
+	AWAIT(cgroup_usage(taker) <= SLACK);
 	snapset_close(set);
 	AWAIT(cgroup_usage(cgroup) <= empty + SLACK);
 }
