@@ -20,9 +20,8 @@
 /* Time for RCU to free what a set has let go. */
 #define GRACE_US 200000
 
-/* In the child: its memory.current and memory.high, and its charge at first. */
+/* In the child: its memory.current and memory.high. */
 static int current, high;
-static double at_first;
 
 static int open_control(int cgroup, const char *name, int flags)
 {
@@ -55,7 +54,7 @@ static void drain(void)
 		die("cannot write memory.high: %m");
 }
 
-static void join(const char *path)
+static void join_cgroup(const char *path)
 {
 	int cgroup = open(path, O_PATH | O_DIRECTORY);
 
@@ -63,8 +62,6 @@ static void join(const char *path)
 	high = open_control(cgroup, "memory.high", O_WRONLY);
 	if (write(open_control(cgroup, "cgroup.procs", O_WRONLY), "0", 1) != 1)
 		die("cannot join %s: %m", path);
-	drain();
-	at_first = read_bytes(current);
 }
 
 double cgroup_charged(void)
@@ -78,7 +75,7 @@ double cgroup_charged(void)
 		usleep(GRACE_US / 10);
 		bytes = read_bytes(current);
 	} while (bytes < before);
-	return bytes - at_first;
+	return bytes;
 }
 
 void cgroup_sample(const struct entrant *entrant, double *values,
@@ -100,7 +97,7 @@ void cgroup_sample(const struct entrant *entrant, double *values,
 	fflush(NULL);
 	child = fork();
 	if (!child) {
-		join(path);
+		join_cgroup(path);
 		fill(entrant, shared);
 		_exit(0);
 	}

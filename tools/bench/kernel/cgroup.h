@@ -14,7 +14,10 @@
 void cgroup_sample(const struct entrant *entrant, double *values,
 		   void (*fill)(const struct entrant *entrant, double *values));
 
-/* In @fill: the bytes that it has been charged, once what it freed is gone. */
+/*
+ * In @fill: the bytes that it has been charged, once what it freed is gone. That
+ * includes the few pages of its own that it has written to.
+ */
 double cgroup_charged(void);
 
 #endif /* BENCH_CGROUP_H */

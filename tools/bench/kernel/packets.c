@@ -122,13 +122,13 @@ static int open_namespace(void)
 	return fd;
 }
 
-static void enter(int namespace)
+static void enter_namespace(int namespace)
 {
 	if (setns(namespace, CLONE_NEWNET))
 		die("cannot enter a network namespace: %m");
 }
 
-static void pktgen(const char *path, const char *command)
+static void tell_pktgen(const char *path, const char *command)
 {
 	int fd = open(path, O_WRONLY | O_CLOEXEC);
 
@@ -143,7 +143,7 @@ static void pktgen_address(const char *setting, uint32_t address)
 	char command[64];
 
 	snprintf(command, sizeof(command), "%s %s", setting, inet_ntoa(in));
-	pktgen(SENDER, command);
+	tell_pktgen(SENDER, command);
 }
 
 /* The number in the first line of a file that fits @format. */
@@ -176,8 +176,8 @@ static uint64_t flood(uint32_t first, uint32_t last, uint64_t count)
 	pktgen_address("src_min", first);
 	pktgen_address("src_max", last);
 	snprintf(command, sizeof(command), "count %" PRIu64, count);
-	pktgen(SENDER, command);
-	pktgen(PKTGEN "pgctrl", "start");
+	tell_pktgen(SENDER, command);
+	tell_pktgen(PKTGEN "pgctrl", "start");
 	if (received() - before != count)
 		die("not every packet reached the firewall");
 	return read_number(SENDER, "Result: OK: %" SCNu64);
@@ -194,12 +194,12 @@ static void make_namespace(struct firewall *firewall)
 	tool_run(tool, "ip link set veth1 address " RECEIVER_MAC);
 	tool_run(tool, "ip link set veth0 up");
 	tool_run(tool, "ip link set veth1 up");
-	pktgen(PKTGEN "kpktgend_0", "add_device veth0");
-	pktgen(SENDER, "dst 192.0.2.1");
-	pktgen(SENDER, "dst_mac " RECEIVER_MAC);
-	pktgen(SENDER, "pkt_size 60");
-	pktgen(SENDER, "flag IPSRC_RND");
-	pktgen(SENDER, "flag NO_TIMESTAMP");
+	tell_pktgen(PKTGEN "kpktgend_0", "add_device veth0");
+	tell_pktgen(SENDER, "dst 192.0.2.1");
+	tell_pktgen(SENDER, "dst_mac " RECEIVER_MAC);
+	tell_pktgen(SENDER, "pkt_size 60");
+	tell_pktgen(SENDER, "flag IPSRC_RND");
+	tell_pktgen(SENDER, "flag NO_TIMESTAMP");
 }
 
 static void check_rule(struct firewall *firewall,
@@ -264,7 +264,7 @@ static void sample_packets(const struct race *race,
 
 	if (!firewall->namespace)
 		set_up(firewall, entrant->keys);
-	enter(firewall->namespace);
+	enter_namespace(firewall->namespace);
 	*values = 1e3 * count / flood(1 << 24, (224U << 24) - 1, count);
 }
 
@@ -282,6 +282,6 @@ void measure_packets(size_t keys)
 		race_enter(&race, &firewalls[i].tool.kind, keys, NULL, 0);
 	race_run(&race);
 	tear_down();
-	enter(home);
+	enter_namespace(home);
 	close(home);
 }

@@ -110,7 +110,7 @@ int prefixes_as_lpm(const struct prefixes *prefixes)
 	return map;
 }
 
-static bool match(const struct kind *kind, uint32_t address)
+static bool match_one(const struct kind *kind, uint32_t address)
 {
 	int err;
 
@@ -165,7 +165,8 @@ static double time_matches(const struct entrant *entrant, bool members,
 			match_batch(addresses, found);
 		else
 			for (size_t i = 0; i < BATCH_KEYS; i++)
-				found[i] = match(entrant->kind, addresses[i]);
+				found[i] = match_one(entrant->kind,
+						     addresses[i]);
 		ns += now() - start;
 		for (size_t i = 0; i < BATCH_KEYS; i++, count++)
 			if (found[i] == !prefixes_cover(prefixes, addresses[i]))

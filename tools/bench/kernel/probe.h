@@ -23,4 +23,7 @@ struct probe {
 	__u32 addresses[PROBE_ADDRESSES];
 };
 
+/* In the driver: the bounds of the programs' object file. */
+extern const char probe_start[], probe_end[];
+
 #endif /* BENCH_PROBE_H */

@@ -20,11 +20,11 @@
 /* For each second of --seconds: about what an emulated CPU can do. */
 #define RUNS_A_SECOND 600000
 
-/* The object that the Makefile built from probe.bpf.c. */
-asm(".pushsection .rodata\n"
-    "probe_start: .incbin \"" PROBE_OBJECT "\"\n"
-    "probe_end: .popsection");
-extern const char probe_start[], probe_end[];
+/* Embed the object that the Makefile built from probe.bpf.c. */
+#define EMBED(path)                                          \
+	".pushsection .rodata; probe_start: .incbin \"" path \
+	"\"; probe_end: .popsection"
+asm(EMBED(PROBE_OBJECT));
 
 /**
  * struct trial - a figure, and what is done for it
@@ -33,12 +33,14 @@ extern const char probe_start[], probe_end[];
  * @nets: it is among prefixes, not among their first addresses
  * @members: all that it looks for is there
  */
-static const struct trial {
+struct trial {
 	const char *figure;
 	const char *verb;
 	bool nets;
 	bool members;
-} trials[] = {
+};
+
+static const struct trial trials[] = {
 	{ "bpf-lookup-members", "lookup", false, true },
 	{ "bpf-lookup-random", "lookup", false, false },
 	{ "bpf-match-members", "match", true, true },

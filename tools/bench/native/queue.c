@@ -22,8 +22,8 @@
 struct traffic {
 	const struct kind *kind;
 	void *queue;
-	_Atomic uint64_t items;
-	_Atomic uint64_t balance;
+	atomic_ullong items;
+	atomic_ullong balance;
 };
 
 static void circulate(void *data)
