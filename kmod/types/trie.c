@@ -206,6 +206,18 @@ static bool trie_leave(const struct trie *trie, const struct trie_node *node,
 	return true;
 }
 
+/* Move a key on to the next block or gap. Returns false at the end. */
+static bool trie_step(const struct trie *trie, const struct trie_path *path,
+		      const struct snapset_place *place, bool back, u8 *key)
+{
+	const struct trie_node *gap = snapset_slot_pointer(place->word);
+
+	if (!place->block && trie_enter(trie, path, gap, back, key))
+		return true;
+	return path->node &&
+	       trie_leave(trie, path->node, place->slot, back, key);
+}
+
 /* Each step is a search, so that a walk needs no stack. */
 static void trie_walk(struct trie *trie, const struct snapset_probe *near,
 		      const struct snapset_probe *far, bool back,
@@ -228,11 +240,7 @@ static void trie_walk(struct trie *trie, const struct snapset_probe *near,
 			trie_prefetch(place.block);
 			chunk->blocks[chunk->count++] = place.block;
 		}
-		if ((place.block ||
-		     !trie_enter(trie, &path, snapset_slot_pointer(place.word),
-				 back, key)) &&
-		    (!path.node ||
-		     !trie_leave(trie, path.node, place.slot, back, key)))
+		if (!trie_step(trie, &path, &place, back, key))
 			return;
 
 		rank = snapset_key_rank(layout, key);

@@ -27,6 +27,7 @@
 #define TRIE_BLOCK_ENTRIES 32
 #define TRIE_SMALL_BLOCK_ENTRIES 16
 #define TRIE_BLOCK_BYTES 576
+#define TRIE_FILTER_BITS 12
 
 /* A slot holds a node, not a block. */
 #define TRIE_NODE 2UL
@@ -69,14 +70,16 @@ struct trie_node {
  * @store: the common part
  * @root: a slot for all keys, which is never frozen
  * @flip: turns the number of a key's byte, by significance, into its offset
- * @reach: for each family, a bit for each length at which a prefix has ever
- *	covered keys beyond its own block
+ * @lengths: for each family, a bit for the length of each prefix that has ever
+ *	reached, which is to cover keys beyond its own block
+ * @filter: and a bit for its hash
  */
 struct trie {
 	struct snapset_store store;
 	unsigned long root ____cacheline_aligned;
 	unsigned int flip;
-	u64 reach[2][2];
+	u64 lengths[2][2];
+	u64 filter[BIT(TRIE_FILTER_BITS) / 64];
 };
 
 /**

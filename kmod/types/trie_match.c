@@ -4,14 +4,16 @@
  *
  * The prefixes that can cover a key are its truncations. They sort before it, the
  * longer the nearer, so if the key's own block has any, it has the longest. Any
- * other reaches beyond its block, and its length was noted in &trie.reach before it
- * did. Prefixes that do not nest never reach, unless deletes have made them room.
+ * other reaches beyond its block, and was noted in the store before it did. Such
+ * notes are never taken back, and may be wrong only in naming too many. Prefixes
+ * that do not nest never reach, unless deletes have made room for them.
  *
- * A match that has to try those lengths reads several blocks, from the longest
- * down, and then all of them again. Versions only rise, so if their sum is the same,
- * no longer prefix came in between, and the answer held at the end of the first
+ * If some truncations are noted, a match reads their blocks, from the longest down,
+ * and then all of them again. Versions only rise, so if their sum is the same, no
+ * longer prefix has come in between, and the answer held at the end of the first
  * round. A sum, unlike a list of up to 129 slots, takes no room on the stack.
  */
+#include <linux/hash.h>
 #include <linux/minmax.h>
 
 #include "trie.h"
@@ -19,10 +21,21 @@
 /* A key's first eight bytes are its family and this much of its address. */
 #define MATCH_RANK_BITS 56U
 
-static __always_inline u64 *match_reach(struct trie *trie,
-					const struct snapset_net *net)
+static __always_inline u64 *match_lengths(struct trie *trie,
+					  const struct snapset_net *net)
 {
-	return trie->reach[net->ip.family == SNAPSET_FAMILY_IPV6];
+	return trie->lengths[net->ip.family == SNAPSET_FAMILY_IPV6];
+}
+
+/* No secret: at worst the filter lets every noted length through. */
+static __always_inline unsigned int match_hash(const struct snapset_net *net)
+{
+	const u8 *address = net->ip.address;
+
+	return hash_64(get_unaligned_be64(address) +
+			       (get_unaligned_be64(address + 8) + net->length) *
+				       GOLDEN_RATIO_64,
+		       TRIE_FILTER_BITS);
 }
 
 /* Whether a prefix in one of @node's blocks covers keys outside that block. */
@@ -40,20 +53,25 @@ static bool match_reaches(const struct trie_node *node,
 	       trie_run(node, digit) != trie_run(node, digit | 0xff >> fixed);
 }
 
+/* The cmpxchg() that installs the prefix's block publishes the bit. */
+static void match_note(u64 *words, unsigned int index)
+{
+	u64 old, *word = &words[index / 64], bit = BIT_ULL(index % 64);
+
+	do {
+		old = READ_ONCE(*word);
+	} while (!(old & bit) && cmpxchg(word, old, old | bit) != old);
+}
+
 void snapset_trie_note_reach(struct trie *trie, const struct trie_node *node,
 			     const void *key)
 {
 	const struct snapset_net *net = key;
-	u64 *word, old, bit = BIT_ULL(net->length % 64);
 
-	if (!match_reaches(node, net))
-		return;
-
-	/* The cmpxchg() that installs the block publishes the bit. */
-	word = &match_reach(trie, net)[net->length / 64];
-	do {
-		old = READ_ONCE(*word);
-	} while (!(old & bit) && cmpxchg(word, old, old | bit) != old);
+	if (match_reaches(node, net)) {
+		match_note(match_lengths(trie, net), net->length);
+		match_note(trie->filter, match_hash(net));
+	}
 }
 
 /* Whether @net covers @key, given that their ranks allow it. */
@@ -109,44 +127,47 @@ static __always_inline const u8 *match_block(struct trie *trie,
 	}
 }
 
-/* Cut @net to the next length at which some prefix reaches, if there is one. */
-static bool match_shorten(struct trie *trie, struct snapset_net *net)
+static __always_inline void match_truncate(struct snapset_net *net,
+					   unsigned int length)
 {
-	const u64 *reach = match_reach(trie, net);
-	unsigned int length = net->length;
-	u8 *address = net->ip.address;
-
-	for (;;) {
-		unsigned int last = length - 1;
-		u64 lengths;
-
-		if (!length)
-			return false;
-		lengths = READ_ONCE(reach[last / 64]) << (63 - last % 64);
-		if (lengths) {
-			length = last - (63 - ilog2(lengths));
-			break;
-		}
-		length = last - last % 64;
-	}
+	u8 *half = net->ip.address + length / 64 * 8;
 
 	net->length = length;
-	if (length < 64) {
-		put_unaligned_be64(0, address + 8);
-	} else {
-		address += 8;
-		length -= 64;
+	if (length < 64)
+		put_unaligned_be64(0, half + 8);
+	put_unaligned_be64(get_unaligned_be64(half) & ~(U64_MAX >> length % 64),
+			   half);
+}
+
+/* Cut @net to its longest truncation that is noted, if there is one. */
+static bool match_shorten(struct trie *trie, struct snapset_net *net)
+{
+	const u64 *lengths = match_lengths(trie, net);
+	int longest = net->length - 1;
+
+	while (longest >= 0) {
+		u64 noted = READ_ONCE(lengths[longest / 64])
+			    << (63 - longest % 64);
+		unsigned int hash;
+
+		if (!noted) {
+			longest -= longest % 64 + 1;
+			continue;
+		}
+		match_truncate(net, longest - (63 - ilog2(noted)));
+		hash = match_hash(net);
+		if (READ_ONCE(trie->filter[hash / 64]) & BIT_ULL(hash % 64))
+			return true;
+		longest = net->length - 1;
 	}
-	put_unaligned_be64(get_unaligned_be64(address) & ~(U64_MAX >> length),
-			   address);
-	return true;
+	return false;
 }
 
 /**
  * struct match_round - one reading of the places where a key's prefixes may be
  * @entry: the longest that was found, or NULL
  * @length: that of the truncation that led to it, or 0
- * @sum: of the places' versions, and one for each, since a length may be new
+ * @sum: of the places' versions. A place that is noted later can only add to it.
  */
 struct match_round {
 	const u8 *entry;
@@ -167,7 +188,7 @@ static struct match_round match_round(struct trie *trie,
 
 	do {
 		trie_find(trie, (const u8 *)&net, &path, &place);
-		round.sum += trie_place_version(&place) + 1;
+		round.sum += trie_place_version(&place);
 		if (!first && place.block && place.block != searched) {
 			searched = place.block;
 			round.entry = match_block(trie, searched, &net);
@@ -180,11 +201,15 @@ static struct match_round match_round(struct trie *trie,
 	return round;
 }
 
+/* For a key whose own block has just been found to have no prefix for it. */
 static noinline const u8 *match_far(struct trie *trie,
 				    const struct snapset_net *key)
 {
+	struct snapset_net net = *key;
 	struct match_round first;
 
+	if (!match_shorten(trie, &net))
+		return NULL;
 	do {
 		first = match_round(trie, key, NULL);
 	} while (match_round(trie, key, &first).sum != first.sum);
@@ -205,9 +230,9 @@ int snapset_trie_match(struct trie *trie, struct snapset_request *request)
 	}
 	if (!entry) {
 		/* After the slot's acquire, so with all that reached by then. */
-		const u64 *reach = match_reach(trie, key);
+		const u64 *lengths = match_lengths(trie, key);
 
-		if (READ_ONCE(reach[0]) | READ_ONCE(reach[1]))
+		if (READ_ONCE(lengths[0]) | READ_ONCE(lengths[1]))
 			entry = match_far(trie, key);
 		if (!entry)
 			return SNAPSET_ABSENT;

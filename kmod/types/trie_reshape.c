@@ -385,6 +385,21 @@ static int trie_plan(struct trie *trie, struct snapset_request *request,
 	return pair < 0 ? 0 : trie_plan_merge(trie, request, node, pair, plan);
 }
 
+static void trie_fill(struct trie_node *node, const struct trie_node *old,
+		      const struct trie_plan *plan)
+{
+	const unsigned long thawed = ~(SNAPSET_SLOT_FROZEN | TRIE_WISH);
+	unsigned long *slot = node->slots;
+	unsigned int i;
+
+	for (i = 0; i < plan->at; i++)
+		*slot++ = old->slots[i] & thawed;
+	for (i = 0; i < plan->made; i++)
+		*slot++ = (unsigned long)plan->blocks[i];
+	for (i = plan->at + plan->gone; i < old->count; i++)
+		*slot++ = old->slots[i] & thawed;
+}
+
 /* Put the successor of @old, which is frozen, at @path's link. */
 static int trie_replace(struct trie *trie, struct snapset_request *request,
 			const struct trie_path *path, struct trie_node *old,
@@ -392,7 +407,6 @@ static int trie_replace(struct trie *trie, struct snapset_request *request,
 {
 	unsigned long new = (unsigned long)plan->blocks[0];
 	struct trie_node *node = NULL;
-	unsigned int run, from;
 	int err;
 
 	if (old->count + plan->made - plan->gone > 1) {
@@ -400,17 +414,7 @@ static int trie_replace(struct trie *trie, struct snapset_request *request,
 				       trie_prefix(old), old->depth, version);
 		if (IS_ERR(node))
 			return PTR_ERR(node);
-		for (run = 0; run < node->count; run++) {
-			from = run < plan->at ? run :
-						run - plan->made + plan->gone;
-			node->slots[run] =
-				run - plan->at < plan->made ?
-					(unsigned long)
-						plan->blocks[run - plan->at] :
-					old->slots[from] &
-						~(SNAPSET_SLOT_FROZEN |
-						  TRIE_WISH);
-		}
+		trie_fill(node, old, plan);
 		new = (unsigned long)node | TRIE_NODE;
 	}
 

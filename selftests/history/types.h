@@ -47,7 +47,8 @@ static const struct set_type set_types[] = {
 	/* clang-format off */
 	{ "skiplist", SNAPSET_TYPE_SKIPLIST, TYPE_ORDERED | TYPE_MAIN, 0, "skip_link" },
 	{ "hash", SNAPSET_TYPE_HASH, TYPE_MAIN, 0, "hash_wish hash_make_room hash_replace" },
-	{ "trie", SNAPSET_TYPE_TRIE, TYPE_ORDERED | TYPE_PREFIXES | TYPE_MAIN, 0, "" },
+	{ "trie", SNAPSET_TYPE_TRIE, TYPE_ORDERED | TYPE_PREFIXES | TYPE_MAIN, 0,
+	  "trie_wish trie_install match_note match_shorten" },
 	{ "tree", SNAPSET_TYPE_TREE, TYPE_ORDERED | TYPE_FORKS | TYPE_BALANCED, 0,
 	  "tree_help tree_blacken tree_rotate tree_rotate_twice tree_push tree_borrow_far tree_borrow_near tree_lighten_below" },
 	{ "bst", SNAPSET_TYPE_BST, TYPE_ORDERED | TYPE_FORKS, 16384, "bst_tag bst_prune" },

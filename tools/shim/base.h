@@ -132,6 +132,9 @@ static inline void put_unaligned_be64(u64 value, void *to)
 	memcpy(to, &value, sizeof(value));
 }
 
+#define GOLDEN_RATIO_64 0x61c8864680b583ebULL
+#define hash_64(value, bits) ((u32)(GOLDEN_RATIO_64 * (value) >> (64 - (bits))))
+
 #define ERR_PTR(err) ((void *)(long)(err))
 #define PTR_ERR(pointer) ((long)(pointer))
 #define IS_ERR(pointer) ((unsigned long)(pointer) >= -4095UL)
