@@ -143,6 +143,7 @@ static const struct list_case {
 	{ "ipv4", "", "table ip t {\n", NULL, "snapctl import" },
 	{ "ipv4 string", "", "192.0.2.1,\225\\\203J\n", NULL, "not UTF-8" },
 	/* --skip-invalid */
+	{ "u64", "-i", "1,\nx,\"\n2\n\"\n", "1 2", "2: *4: " },
 	{ "ipv4", "-i", "ip\n192.0.2.1\nx\n192.0.2.2\n", "192.0.2.1 192.0.2.2",
 	  "1: *3: " },
 	{ "ipv4", "-i", "a,192.0.2.1\nb,192.0.2.1\n192.0.2.2\n",
@@ -216,6 +217,7 @@ static const struct list_case {
 	  "d.example", "1: " },
 	{ "ipv4", "-fdomains", "", NULL, "--key string:253" },
 	/* --format json */
+	{ "string", "-fjson", "[\"\351\"]", NULL, "not UTF-8" },
 	{ "string", "-fjson",
 	  "[\n{\"key\":\"one\"},\n{ \"key\" : \"\\u00e9\\ud83d\\ude00\\n\" }\n]\n",
 	  "one \303\251\360\237\230\200\\n", "" },

@@ -119,7 +119,6 @@ enum status source_read(struct source *source, const char *path)
 	if (!input)
 		return STATUS_ERROR;
 	list.reader = &input->reader;
-	source->entries->notes = 0;
 	while (!status) {
 		size_t count = source->entries->count;
 		enum reader_result result = list_next(&list, &fault);

@@ -273,6 +273,7 @@ enum reader_result json_next(enum json_state *state, struct reader *reader,
 			     struct entries *entries, struct fault *fault)
 {
 	struct parser parser;
+	const char *start;
 
 	parser.fault = fault;
 	for (;;) {
@@ -295,8 +296,14 @@ enum reader_result json_next(enum json_state *state, struct reader *reader,
 		misplaced(&parser, "an array or an entry");
 		return READER_BAD_FILE;
 	}
+	start = parser.p;
 	if (!take_element(&parser))
 		return READER_BAD_FILE;
+	if (!text_is_utf8(start, parser.p)) {
+		fault_set(fault,
+			  "the file is not UTF-8: convert it with iconv");
+		return READER_BAD_FILE;
+	}
 	reader_advance(reader, parser.p);
 	*state = *state <= JSON_DOCUMENT ? JSON_DOCUMENT : JSON_ELEMENT;
 	return add_entry(&parser, entries) ? READER_LINE : READER_BAD_LINE;

@@ -14,16 +14,14 @@
 #include "formats/list.h"
 #include "macros.h"
 
-/* Each is told once for a file. */
+/* Each but the first is told once for a file. */
 enum topic {
-	TOPIC_HOST_BITS = NETS_HOST_BITS,
-	TOPIC_ALL_IPV4 = NETS_ALL_IPV4,
-	TOPIC_ENCODING = 1 << 2,
-	TOPIC_FORMAT = 1 << 3,
-	TOPIC_COMMENT = 1 << 4,
-	TOPIC_THOUSANDS = 1 << 5,
-	TOPIC_COLUMNS = 1 << 6,
 	TOPIC_ANY = 0,
+	TOPIC_ENCODING = 1 << 0,
+	TOPIC_FORMAT = 1 << 1,
+	TOPIC_COMMENT = 1 << 2,
+	TOPIC_THOUSANDS = 1 << 3,
+	TOPIC_COLUMNS = 1 << 4,
 };
 
 static __printf(3, 4) void tell(struct list *list, enum topic topic,
@@ -281,7 +279,12 @@ static int draft_settled(struct list *list, struct fault *fault)
 
 	if (list->mode == LIST_PLAIN) {
 		taken = draft_plain(list, fault);
-		return taken < 0 && draft_later_row(list) ? 1 : taken;
+		if (taken >= 0)
+			return taken;
+		if (draft_later_row(list))
+			return 1;
+		list->row_end = 0;
+		return -1;
 	}
 	taken = draft_row(list, fault);
 	if (taken > 0)
@@ -551,6 +554,7 @@ static enum reader_result next_line(struct list *list, struct fault *fault)
 enum reader_result list_next(struct list *list, struct fault *fault)
 {
 	struct entries *entries = list->entries;
+	unsigned int old_notes = entries->notes;
 	enum reader_result result;
 
 	if (list->syntax->format == LIST_JSON)
@@ -559,8 +563,8 @@ enum reader_result list_next(struct list *list, struct fault *fault)
 		result = next_line(list, fault);
 	if (result == READER_BAD_LINE && fault_is_no_memory(fault))
 		return READER_BAD_FILE;
-	for (unsigned int note = 1; note <= entries->notes; note <<= 1)
-		if (entries->notes & note)
-			tell(list, note, "%s", nets_warning(note));
+	for (unsigned int notes = entries->notes & ~old_notes; notes;
+	     notes &= notes - 1)
+		tell(list, TOPIC_ANY, "%s", nets_warning(notes));
 	return result;
 }
