@@ -20,7 +20,7 @@ mutant "the set's time is reset after the pass" "$expiry" expiry.c \
 	'reaper_lower(&reaper->due, next);' 'WRITE_ONCE(reaper->due, next);'
 mutant "a time is stored, not lowered" "$expiry" expiry.c \
 	'cmpxchg(time, old, value) != old' '(WRITE_ONCE(*time, value), false)'
-mutant "a delete that failed is forgotten" "$expiry" expiry.c \
+mutant "a delete that failed is forgotten" "threads skiplist sweep" expiry.c \
 	'NULL, &now) >= 0' 'NULL, &now) >= -4095'
 mutant "regions outlast an exchange" "$sim --mix exchanges skiplist" expiry.c \
 	'xchg(&reaper->stale, 1);' ''

@@ -32,7 +32,7 @@ static long used(void)
 	return snapset_budget_used(&test_budget);
 }
 
-/* Each insert is made on another CPU, which draws credit of its own. */
+/* All CPUs but the first draw credit for one insert, and are not seen again. */
 void test_quota(void)
 {
 	unsigned int key = 0;
@@ -41,7 +41,7 @@ void test_quota(void)
 	begin();
 	test_cap = used() + model.keys * set.layout.entry_size / 2;
 	do {
-		shim_task.cpu = key % TEST_CPUS;
+		shim_task.cpu = key < TEST_CPUS ? key : 0;
 		err = model_apply(&model, SNAPSET_OP_INSERT, key++);
 		expect(atomic_long_read(&test_budget.cap.used) <=
 		       (long)test_cap);

@@ -16,12 +16,12 @@ static struct snapset_set set, other;
 static u64 deadlines[KEYS];
 static unsigned int pages;
 
-static void make(struct snapset_set *new, struct snapset_budget *budget)
+static void make(struct snapset_set *new)
 {
 	struct snapset_shape shape = test_shape(sizeof(u64), sizeof(u64));
 
 	shape.flags = SNAPSET_SHAPE_DEADLINES;
-	expect(!test_make(new, &shape, NULL, budget));
+	expect(!test_make(new, &shape, NULL, &test_budget));
 }
 
 /* Returns the entry's deadline, or 0 if there is no entry. */
@@ -73,7 +73,7 @@ void test_passes(void)
 {
 	unsigned int keys = test_type->traits & TYPE_MAIN ? KEYS : 1000;
 
-	make(&set, &test_budget);
+	make(&set);
 	for (unsigned int key = 0; key < keys; key++)
 		store(key, FAR + 1 + test_draw(PASSES));
 	for (u64 now = FAR + 1; now <= FAR + PASSES; now += 1 + test_draw(9)) {
@@ -87,10 +87,34 @@ void test_passes(void)
 	snapset_set_destroy(&set);
 }
 
+static void pass_short_of_memory(void)
+{
+	unsigned long fail_in = shim_task.fail_in;
+
+	shim_task.fail_in = 0;
+	for (unsigned int key = 0; key < 10; key++)
+		store(key, FAR + key % 2);
+	shim_task.fail_in = fail_in;
+	snapset_reaper_pass(&set.reaper, FAR);
+	shim_task.fail_in = 0;
+
+	/* Whatever it could not delete, it is due to come back for. */
+	expect(test_stats(&set).count == 5 || READ_ONCE(set.reaper.due) <= FAR);
+	snapset_reaper_pass(&set.reaper, FAR);
+	expect(test_stats(&set).count == 5);
+}
+
+void test_reaper_faults(void)
+{
+	make(&set);
+	test_fail_each(pass_short_of_memory);
+	snapset_set_destroy(&set);
+}
+
 /* When one key of many is due, a pass reads little more than that key. */
 void test_regions(void)
 {
-	make(&set, &test_budget);
+	make(&set);
 	for (unsigned int key = 0; key < KEYS; key++)
 		store(key, FAR + 1 + key);
 	for (unsigned int i = 1; i <= 10; i++) {
@@ -119,8 +143,8 @@ void test_reaper(void)
 {
 	u64 before = ktime_get_boottime_ns(), deadline;
 
-	make(&set, &test_budget);
-	make(&other, &test_budget);
+	make(&set);
+	make(&other);
 	/* It makes no pass while nothing is due. */
 	store(1, FAR);
 	usleep(10000);
@@ -165,7 +189,7 @@ void test_wakes(void)
 {
 	u64 generation;
 
-	make(&set, &test_budget);
+	make(&set);
 	expect(!wakes(SNAPSET_OP_INSERT, 0, false));
 	expect(wakes(SNAPSET_OP_INSERT, 1, true));
 	expect(!wakes(SNAPSET_OP_PUT, 1, false));

@@ -52,6 +52,7 @@ static const struct test {
 	{ "a tight loop at the cap waits for its garbage", test_tight_loop, 0 },
 	{ "atomic updates stop at their bound on garbage", test_atomic_garbage, TYPE_MAIN },
 	{ "each of the reaper's passes deletes just what is due", test_passes, 0 },
+	{ "each allocation of a sweep fails in turn", test_reaper_faults, 0 },
 	{ "a pass reads only the regions that are due", test_regions, TYPE_MAIN },
 	{ "the reaper comes by itself, and never early", test_reaper, TYPE_MAIN },
 	{ "changes wake watchers, and nothing else does", test_wakes, 0 },

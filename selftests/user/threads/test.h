@@ -123,6 +123,7 @@ void test_throttle(void);
 void test_tight_loop(void);
 void test_atomic_garbage(void);
 void test_passes(void);
+void test_reaper_faults(void);
 void test_regions(void);
 void test_reaper(void);
 void test_wakes(void);
