@@ -45,6 +45,8 @@ static const struct mix mixes[PLAN_MIXES] = {
 		{ "ipd", "ipdl", "id", "id", "p", "pd", "l", "l" } },
 	[PLAN_WAVES] = { "waves", { 2, 4 }, { 3, 10 }, 14, 1, true, 1,
 		{ "di", "di", "di", "id", "idi", "dp", "dil", "lswl" } },
+	[PLAN_INDEX] = { "index", { 3, 4 }, { 4, 7 }, 14, 1, true, 2,
+		{ "didi", "idid", "di", "id", "didi", "idid", "did", "l" } },
 	[PLAN_WALKS] = { "walks", { 3, 4 }, { 4, HISTORY_KEYS }, 6, 1, false, 2,
 		{ "ipd", "sw", "pd", "id", "i", "dds", "s", "w" } },
 	[PLAN_BLOCKS] = { "blocks", { 3, 4 }, { 5, HISTORY_KEYS }, 10, 1, true, 2,

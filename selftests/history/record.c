@@ -63,10 +63,10 @@ static unsigned int read_clock(void)
 static int apply_one(const struct history_op *op, struct coding_batch *batch,
 		     const struct snapset_times *times)
 {
+	bool gives = op->kind != HISTORY_DELETE;
 	int err = snapset_apply(sets[op->set], batch->ops[0], batch->keys,
-				op->kind == HISTORY_DELETE ? NULL :
-							     batch->values,
-				times);
+				gives ? batch->values : NULL,
+				gives ? times : NULL);
 	bool present = op->entry ? err == -EEXIST : !err;
 
 	batch->results[0] = present ? SNAPSET_PRESENT : SNAPSET_ABSENT;

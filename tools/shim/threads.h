@@ -76,6 +76,7 @@ void shim_thread_end(void);
 
 #define shim_reading(p) (p)
 #define shim_writing(p) (p)
+#define shim_following(p) (p)
 #define shim_fence() __atomic_thread_fence(__ATOMIC_SEQ_CST)
 
 #define TRACE_EVENT(name, proto, ...)          \

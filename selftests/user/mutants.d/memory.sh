@@ -7,10 +7,12 @@ mutant "garbage is freed without a grace period" "$sim hash" garbage.c \
 	'queue_rcu_work(garbage_workqueue, &bin->work);' 'bin_work((void *)&bin->work);' \
 	'static void bin_send(' 'static void bin_work(struct work_struct *); static void bin_send('
 mutant "a bin goes idle over new garbage" "$sim hash" garbage.c \
-	'if (cmpxchg(&bin->filling, NULL, BIN_IDLE))' \
-	'if (!READ_ONCE(bin->filling)) WRITE_ONCE(bin->filling, BIN_IDLE); else'
+	'more |= !!READ_ONCE(bin->filling[i]);' ';'
+mutant "a bin goes idle although a writer has made it busy" "$sim hash" garbage.c \
+	'cmpxchg(&bin->state, BIN_CLOSING, BIN_IDLE) != BIN_CLOSING' \
+	'(WRITE_ONCE(bin->state, BIN_IDLE), false)'
 mutant "garbage is pushed without cmpxchg()" "$sim hash" garbage.c \
-	'cmpxchg(&bin->filling, top, object) != top' '(WRITE_ONCE(bin->filling, object), false)'
+	'cmpxchg(list, top, object) != top' '(WRITE_ONCE(*list, object), false)'
 mutant "nobody is woken when garbage is freed" "$sim hash" garbage.c \
 	'wake_up_all(&garbage_freed);' ''
 mutant "a writer is never throttled" "threads hash throttles" request.c \

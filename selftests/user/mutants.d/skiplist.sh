@@ -3,22 +3,18 @@
 #
 # Towers.
 
-waves="$sim --mix waves skiplist"
+index="$sim --mix index skiplist"
 
-mutant "a search steps down from a dead cell" "$waves" skiplist.c \
+mutant "a search steps down from a dead cell" "$sim --mix index --focus skip_ skiplist" skiplist.c \
 	'if (likely(!snapset_cell_is_frozen(cell)))' 'if (true)'
-mutant "a link is not frozen before its cell is unlinked" "$waves" skiplist.c \
+mutant "a link is not frozen before its cell is unlinked" "$sim --mix index --focus skip_ skiplist" skiplist.c \
 	'snapset_slot_freeze(&cell->index[level])' \
 	'snapset_slot_load(&cell->index[level]) & ~SNAPSET_SLOT_FROZEN'
-mutant "a frozen link is changed" "$waves" skiplist.c \
+mutant "a frozen link is changed" "$sim --mix index --focus skip_ skiplist" skiplist.c \
 	'if (snapset_slot_is_frozen(word)) return false;' \
 	'cell = snapset_slot_pointer(word);'
-mutant "a dead cell is linked ahead of its successor" "$waves" skiplist.c \
-	'&& !snapset_cell_is_frozen(cell);' ';'
-mutant "a dead cell stays in the index" "$waves" skiplist.c \
+mutant "a dead cell stays in the index" "$index" skiplist.c \
 	'skip_find(skip_of(chain), cell, &path);' ''
-mutant "a cell is freed while its tower is being built" "$waves" chain.c \
+mutant "a cell is freed while its tower is being built" "$index" chain.c \
 	'atomic_set(&cell->holds, 2);' 'atomic_set(&cell->holds, 1);' \
 	'return cell_release(chain, request, cell);' 'return 0;'
-mutant "a frozen cell from the index is trusted" "$waves" chain.c \
-	'if (likely(!snapset_slot_is_frozen(place->word)) || !cell)' 'if (true)'

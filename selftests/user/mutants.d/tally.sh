@@ -39,7 +39,7 @@ mutant "rare: the saved count is stored, not raised" "$counters" tally.c \
 mutant "rare: the tag is stored, not raised" "$counters" tally.c \
 	'snapset_raise(&counter->tag, seq)' 'WRITE_ONCE(counter->tag, seq)'
 mutant "rare: a raise is not retried" "$raises" tally.c \
-	'while (old < value &&' 'if (old < value &&'
+	'cmpxchg(word, old, value) != old' '(cmpxchg(word, old, value), false)'
 mutant "rare: a cut that lost the race stands too" "$cuts" tally.c \
 	'mine->published = false;' 'mine->published = false; return cut_give(mine, view);'
 mutant "rare: a cut does not read its number again" "$counters" tally.c \

@@ -15,8 +15,9 @@ static const char usage[] =
 	"  --seed N       the first seed (0)\n"
 	"  --count N      how many seeds (1)\n"
 	"  --mix NAME     only the seeds of one mix of calls: all, counters, raises,\n"
-	"                 cuts, keys, waves, walks, blocks, matches, sums, expiry\n"
-	"                 or exchanges\n"
+	"                 cuts, keys, waves, index, walks, blocks, matches, sums,\n"
+	"                 expiry or exchanges\n"
+	"  --focus WORD   stall threads only in functions that have WORD in their name\n"
 	"  --freeze       for each seed, freeze a thread at each of its steps in turn\n"
 	"  --nest         for each seed, nest an update at each of those steps in turn\n"
 	"  --starve       for each seed, have rivals run between the steps of one update\n"
@@ -45,10 +46,10 @@ void shim_fail(const char *format, ...)
 		printf("# thread 0 was to be %s at its step %u\n",
 		       nest ? "interrupted" : "frozen",
 		       sim.freeze_at + sim.interrupt_at);
-	printf("# replay: %s --trace --seed %llu%s%s%s%s %s\n", program, seed,
-	       options.freeze ? " --freeze" : "", nest ? " --nest" : "",
+	printf("# replay: %s --trace --seed %llu%s%s%s%s%s%s %s\n", program,
+	       seed, options.freeze ? " --freeze" : "", nest ? " --nest" : "",
 	       starve ? " --starve" : "", options.ballast ? " --ballast" : "",
-	       type_name);
+	       sim.focus ? " --focus " : "", sim.focus ?: "", type_name);
 	tap_result(false, "%s: seed %llu: %s", type_name, seed, reason);
 	tap_finish();
 	fflush(stdout);
@@ -189,6 +190,7 @@ int main(int argc, char **argv)
 		{ "seed", required_argument, NULL, 's' },
 		{ "count", required_argument, NULL, 'n' },
 		{ "mix", required_argument, NULL, 'm' },
+		{ "focus", required_argument, NULL, 'o' },
 		{ "freeze", no_argument, NULL, 'f' },
 		{ "nest", no_argument, NULL, 'i' },
 		{ "starve", no_argument, NULL, 'v' },
@@ -214,6 +216,9 @@ int main(int argc, char **argv)
 			break;
 		case 'm':
 			mix = parse_mix(optarg);
+			break;
+		case 'o':
+			sim.focus = optarg;
 			break;
 		case 'f':
 			options.freeze = true;

@@ -100,6 +100,15 @@ void sim_memory_touch(const struct sim_site *site, const void *address)
 	object->touched_in[sim.current->id] = sim.current->section;
 }
 
+void *sim_memory_follow(const void *address)
+{
+	struct object *object = object_at(address);
+
+	if (object)
+		object->touched_in[sim.current->id] = sim.current->section;
+	return (void *)address;
+}
+
 void sim_memory_reset(void)
 {
 	if (live)

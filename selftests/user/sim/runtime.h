@@ -9,16 +9,22 @@
 
 /**
  * struct sim_site - a place in the source where threads can switch
+ * @file: the file that it is in
  * @function: the function that it is in
  * @line: its line
  * @writes: the access that follows may write
+ * @chore: it is in the code for garbage or budgets; known once it has been hit
+ * @in_focus: likewise, it is in a function that stalls are aimed at
  * @hits: how often a scheduled thread has come to it
  * @next: another site that has been hit
  */
 struct sim_site {
+	const char *file;
 	const char *function;
 	unsigned int line;
 	bool writes;
+	bool chore;
+	bool in_focus;
 	u64 hits;
 	struct sim_site *next;
 };
@@ -30,9 +36,13 @@ struct sim_site {
  */
 void sim_step(struct sim_site *site, const void *address);
 
+/* Note that the read section has got hold of @object, and return that. */
+void *sim_memory_follow(const void *object);
+
 #define sim_access(p, write)                      \
 	({                                        \
 		static struct sim_site __site = { \
+			.file = __FILE__,         \
 			.function = __func__,     \
 			.line = __LINE__,         \
 			.writes = write,          \
@@ -45,6 +55,7 @@ void sim_step(struct sim_site *site, const void *address);
 #define shim_reading(p) sim_access(p, false)
 #define shim_writing(p) sim_access(p, true)
 #define sim_step_here(address) ((void)shim_reading(address))
+#define shim_following(p) ((typeof(p))sim_memory_follow(p))
 #define shim_fence() ((void)0)
 #define shim_check(good, message) \
 	((good) ? (void)0 : shim_fail("%s: %s", __func__, message))
@@ -53,6 +64,7 @@ void sim_step(struct sim_site *site, const void *address);
 
 /* What the small copy of the source has for constants; each run draws its own. */
 extern long sim_patience;
+extern int sim_glances;
 extern unsigned int sim_block_entries;
 
 unsigned int raw_smp_processor_id(void);

@@ -12,7 +12,8 @@
  * to the lowest. After Burckhardt, Kothari, Musuvathi and Nagarakatte, "A
  * Randomized Scheduler with Probabilistic Guarantees of Finding Bugs".
  *
- * Outside sim_run(), a thread goes on until it waits.
+ * Outside sim_run(), a thread goes on until it waits. In most runs it does so in
+ * the code for garbage and budgets too, which leaves the switches to the rest.
  */
 #include <ucontext.h>
 
@@ -31,6 +32,8 @@
  * @what: see @ready
  * @stalled_until: before this step it runs only if no other can
  * @stalled_at: the address that it was about to access then
+ * @line: the last other line that it came by, which tells a helper's callers apart
+ * @here: the line of its last step
  * @wrote: its last step was a write
  * @priority: for PCT
  * @steps: how many it has taken
@@ -42,6 +45,8 @@ static struct coroutine {
 	const void *what;
 	unsigned int stalled_until;
 	const void *stalled_at;
+	unsigned int line;
+	unsigned int here;
 	bool wrote;
 	int priority;
 	unsigned int steps;
@@ -54,6 +59,7 @@ static struct coroutine {
  * @steps: how many they have taken
  * @turn_ends: the step at which the running thread's turn is over
  * @turn: the longest turn
+ * @chores: threads also switch at a &struct sim_site that is a chore
  * @pct: the strategy is PCT
  * @drops: how many more times PCT drops a priority
  * @salt: decides which lines stall
@@ -66,6 +72,7 @@ static struct schedule {
 	unsigned int steps;
 	unsigned int turn_ends;
 	unsigned int turn;
+	bool chores;
 	bool pct;
 	unsigned int drops;
 	u64 salt;
@@ -148,10 +155,16 @@ static void end_turn(void)
 
 static bool stalls(struct coroutine *self, const struct sim_site *site)
 {
-	u64 hash = schedule.salt + site->line;
 	bool wrote = self->wrote;
+	u64 hash;
 
+	if (site->line != self->here)
+		self->line = self->here;
+	self->here = site->line;
+	hash = schedule.salt + ((u64)self->line << 16) + site->line;
 	self->wrote = site->writes;
+	if (sim.focus)
+		return site->in_focus && !sim_below(2 + schedule.rarity);
 	if (!schedule.rarity)
 		return (site->writes || wrote) && !sim_below(5);
 
@@ -190,7 +203,7 @@ static void schedule_step(const struct sim_site *site, const void *address)
 	} else if (stalls(self, site)) {
 		self->stalled_at = address;
 		self->stalled_until = schedule.steps +
-				      sim_below(8 << sim_below(7));
+				      sim_below(8 << sim_below(8));
 		end_turn();
 		self->stalled_at = NULL;
 	} else if (schedule.steps >= schedule.turn_ends) {
@@ -229,6 +242,10 @@ void sim_step(struct sim_site *site, const void *address)
 		if (!site->hits++) {
 			site->next = sites;
 			sites = site;
+			site->in_focus = sim.focus &&
+					 strstr(site->function, sim.focus);
+			site->chore = strstr(site->file, "/garbage.") ||
+				      strstr(site->file, "/budget.");
 		}
 		if (!self->id && !sim.reached)
 			aim_at_step();
@@ -236,7 +253,8 @@ void sim_step(struct sim_site *site, const void *address)
 		if (schedule.interrupts && !self->interrupted &&
 		    sim_below(schedule.interrupts) <= 3U * site->writes)
 			sim_interrupt();
-		schedule_step(site, address);
+		if (!site->chore || schedule.chores)
+			schedule_step(site, address);
 		if (sim.before_step)
 			sim.before_step();
 		if (sim.trace)
@@ -291,7 +309,8 @@ void sim_run(unsigned int count, void (*body)(unsigned int thread),
 	     unsigned int steps)
 {
 	schedule = (struct schedule){ .body = body, .live = count };
-	schedule.pct = !sim.write_stalls && !sim_below(4);
+	schedule.chores = !sim.write_stalls && !sim_below(4);
+	schedule.pct = !sim.write_stalls && !sim.focus && !sim_below(4);
 	if (schedule.pct) {
 		schedule.drops = 1 + sim_below(PCT_MOST_DROPS);
 		schedule.turn = 1 + 2 * steps / (schedule.drops + 1);
@@ -310,6 +329,8 @@ void sim_run(unsigned int count, void (*body)(unsigned int thread),
 		coroutines[i].stalled_until = 0;
 		coroutines[i].priority = sim_below(1 << 16);
 		coroutines[i].wrote = false;
+		coroutines[i].line = 0;
+		coroutines[i].here = 0;
 		coroutines[i].steps = 0;
 		sim.threads[i].cpu = sim_below(nr_cpu_ids);
 	}

@@ -46,6 +46,7 @@ struct sim_thread {
  * @tallness: get_random_u32() gives the AND of this many more numbers
  * @scarcity: if not 0, an allocation fails once in this many
  * @refused: how many have
+ * @focus: if not NULL, threads stall only in functions that have this in their name
  * @write_stalls: the strategy must be to stall around writes
  * @freeze_at: if not 0, the step of thread 0 at which it stops until all others
  *	have ended
@@ -63,6 +64,7 @@ struct sim {
 	unsigned int tallness;
 	unsigned int scarcity;
 	unsigned int refused;
+	const char *focus;
 	bool write_stalls;
 	unsigned int freeze_at;
 	unsigned int interrupt_at;

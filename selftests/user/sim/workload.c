@@ -12,6 +12,7 @@
 
 struct run run;
 long sim_patience;
+int sim_glances;
 unsigned int sim_block_entries;
 struct snapset_set run_sets[HISTORY_SETS];
 
@@ -281,6 +282,10 @@ static void draw_run(const struct run_options *options, u64 seed)
 		run.hash_mask <<= 31 - sim_below(4);
 	sim.tallness = options->ballast ? 0 : sim_below(3);
 	sim_block_entries = 2 + sim_below(1 + sim_below(5));
+	if (mix == PLAN_INDEX)
+		sim_block_entries = 2;
+	/* Without glances, every count takes a cut. */
+	sim_glances = sim.write_stalls || sim_below(2) ? -1 : 2;
 	sim_patience = sim_below(2) ? HISTORY_OPS :
 				      -(long)sim_below(HISTORY_KEYS);
 	run.tight = false;
