@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash disable=SC2154
+#
+# The trie's nodes, its gaps, and the longest match.
+
+waves="$sim --mix waves trie"
+matches="$sim --mix matches trie"
+versions="threads trie version"
+
+mutant "a node is copied without being frozen" "$waves" trie_reshape.c \
+	'snapset_slot_freeze(&node->slots[run])' 'snapset_slot_load(&node->slots[run])'
+mutant "an only child is copied without being frozen" "$waves" trie_reshape.c \
+	'trie_freeze(child);' ''
+mutant "a frozen slot is updated" "$waves" trie.c \
+	'if (unlikely(snapset_slot_is_frozen(place.word)))' 'if (false)'
+mutant "a writer waits for a rebuild" "$frozen --mix waves trie" trie.c \
+	'ret = snapset_trie_rebuild(trie, request, &path);' 'ret = -EAGAIN;'
+mutant "a node is replaced under a frozen parent" "$waves" trie.h \
+	'if (!snapset_slot_is_frozen(place->word))' 'if (true)'
+mutant "a wish overwrites an update" "$waves" trie_reshape.c \
+	'if (cmpxchg(place->slot, place->word, ...) != place->word) return -EAGAIN;' \
+	'WRITE_ONCE(*place->slot, ...);'
+mutant "a block gives way to a gap before it is settled" "$waves" trie_reshape.c \
+	'snapset_block_settle(&trie->store, block);' ''
+mutant "the limit is checked on a block that has not taken effect" "$sim --mix keys trie" trie.c \
+	'snapset_block_commit(store, place->block);' ';'
+mutant "a walk passes the node behind a gap" "$sim --mix walks trie" trie.c \
+	'!place->block && trie_enter(' 'false && trie_enter('
+mutant "sparse blocks are never merged" "threads trie deep" trie.c \
+	'snapset_trie_tidy(trie, request);' ';'
+mutant "a node stays for its only child" "threads trie deep" trie_reshape.c \
+	'|| trie_only_child(path.node)' ''
+mutant "a cut borders on no entry" "threads trie within" trie_reshape.c \
+	'cut = trie_entry_digit(trie, old, high, depth);' \
+	'cut = (cut + trie_entry_digit(trie, old, high, depth) + 1) / 2;'
+
+mutant "a match does not commit" "$matches" trie_match.c \
+	'snapset_block_commit(&trie->store, block);' ''
+mutant "a match reads its blocks once" "$matches" trie_match.c \
+	'match_round(trie, key, &first).sum != first.sum' 'false'
+mutant "a match does not read its own block again" "$matches" trie_match.c \
+	'round.sum +=' 'if (net.length < key->length) round.sum +='
+mutant "a match reads only its own block again" "$matches" trie_match.c \
+	'round.sum +=' 'if (net.length == key->length) round.sum +='
+mutant "an insert notes no reach" "$matches" trie.c \
+	'path->node && trie_has_nets(trie)' 'false'
+mutant "an insert notes its reach afterwards" "$matches" trie.c \
+	'if (path->node && trie_has_nets(trie)) ... err = snapset_install(store, request, &change);' \
+	'change.new = (unsigned long)block; err = snapset_install(store, request, &change);
+	if (path->node && trie_has_nets(trie)) ...'
+mutant "an insert into a gap notes no reach" "$matches" trie_reshape.c \
+	'snapset_trie_note_reach(trie, node, key);' ';'
+mutant "a split notes no reach" "$matches" trie_reshape.c \
+	'plan->made == 2 && trie_has_nets(trie)' 'false'
+mutant "an insert keeps the version" "$matches" trie.c \
+	'trie_place_version(place) + 1' 'trie_place_version(place)'
+mutant "a merge forgets a block's version" "$versions" trie_reshape.c \
+	'max(*trie_version(left), *trie_version(right))' '*trie_version(right)'
+mutant "the last merge forgets the gaps' version" "$versions" trie_reshape.c \
+	'if (node->count == 2)' 'if (false)'
+mutant "a bypass forgets the blocks' versions" "$versions" trie_reshape.c \
+	'version = max(version, *trie_version(block));' ''
+mutant "a bypass forgets the gaps' version" "$versions" trie_reshape.c \
+	'max(node->version, child->version)' 'child->version'
