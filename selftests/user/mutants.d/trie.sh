@@ -20,7 +20,7 @@ mutant "a node is replaced under a frozen parent" "$waves" trie.h \
 mutant "a wish overwrites an update" "$waves" trie_reshape.c \
 	'if (cmpxchg(place->slot, place->word, ...) != place->word) return -EAGAIN;' \
 	'WRITE_ONCE(*place->slot, ...);'
-mutant "a block gives way to a gap before it is settled" "$waves" trie_reshape.c \
+mutant "a block gives way to a gap before it is settled" "$sim --mix blocks trie" trie_reshape.c \
 	'snapset_block_settle(&trie->store, block);' ''
 mutant "the limit is checked on a block that has not taken effect" "$sim --mix keys trie" trie.c \
 	'snapset_block_commit(store, place->block);' ';'
