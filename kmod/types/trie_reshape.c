@@ -98,7 +98,7 @@ static void trie_node_unalloc(struct trie *trie,
 			      struct snapset_request *request,
 			      struct trie_node *node)
 {
-	if (!IS_ERR_OR_NULL(node))
+	if (node && !IS_ERR(node))
 		snapset_unalloc(request, node,
 				trie_node_size(trie, node->count, node->depth));
 }
