@@ -83,30 +83,60 @@ static const char *take_octets(const char **p, const char *end,
 	return NULL;
 }
 
-static const char *take_groups(const char **p, const char *end,
+static bool at_colon(const char *p, const char *end)
+{
+	return p < end && *p == ':';
+}
+
+static const char *take_groups(const char **from, const char *end,
 			       uint8_t *address)
 {
-	const char *start = *p, *tail = NULL;
-	char text[2 * INET6_ADDRSTRLEN], *to;
-	uint8_t octets[4];
+	const char *p = *from;
+	int used = 0, gap = -1;
 
-	for (; *p < end; ++*p) {
-		if (**p == ':')
-			tail = *p + 1;
-		else if (**p != '.' && text_hex_digit(**p) < 0)
+	if (at_colon(p, end) && !at_colon(++p, end))
+		return not_ipv6;
+	for (;;) {
+		const char *start;
+		unsigned int group = 0;
+		int digit;
+
+		if (at_colon(p, end)) {
+			if (gap >= 0)
+				return not_ipv6;
+			gap = used;
+			p++;
+		}
+		for (start = p; p < end && (digit = text_hex_digit(*p)) >= 0;
+		     p++)
+			group = group << 4 | digit;
+		if (p < end && *p == '.') {
+			p = start;
+			if (used > 12 || take_octets(&p, end, address + used))
+				return not_ipv6;
+			used += 4;
 			break;
+		}
+		if (p == start && gap == used)
+			break;
+		if (p == start || p - start > 4 || used == 16)
+			return not_ipv6;
+		address[used++] = group >> 8;
+		address[used++] = group;
+		if (!at_colon(p, end))
+			break;
+		p++;
 	}
-	if (!tail || *p - start >= INET6_ADDRSTRLEN)
+
+	/* The gap stands for at least one group. */
+	if ((gap < 0) != (used == 16) || at_colon(p, end))
 		return not_ipv6;
-	to = mempcpy(text, start, tail - start);
-	if (!memchr(tail, '.', *p - tail))
-		to = mempcpy(to, tail, *p - tail);
-	else if (!take_octets(&tail, *p, octets) && tail == *p)
-		to = ipv4_spell(to, octets);
-	else
-		return not_ipv6;
-	*to = '\0';
-	return inet_pton(AF_INET6, text, address) == 1 ? NULL : not_ipv6;
+	if (gap >= 0) {
+		memmove(address + 16 - used + gap, address + gap, used - gap);
+		memset(address + gap, 0, 16 - used);
+	}
+	*from = p;
+	return NULL;
 }
 
 /* The first punctuation tells the family; without any, @unknown is returned. */
