@@ -56,7 +56,7 @@ clean: ## remove build/
 demo: ## consistent dumps of a busy set
 	@$(SCRIPTS)/demo
 
-shell: ## a prompt, with the module loaded (KERNEL=6.1|6.12|rt|debug)
+shell: ## a prompt, with the module loaded (KERNEL=6.1|6.12|latest|rt|debug)
 	@selftests/vm/run --firewall $(KERNEL:%=--kernel %)
 
 bench: ## the benchmark (SECTIONS= picks some; see tools/bench/Makefile)
@@ -64,7 +64,7 @@ bench: ## the benchmark (SECTIONS= picks some; see tools/bench/Makefile)
 	$(Q)$(MAKE) -C tools/bench run
 
 ##Testing
-test: ## linters, userspace tests, and VM tests on Linux 6.1 and 6.12
+test: ## linters, userspace tests, and VM tests on Debian's kernels
 	@$(SCRIPTS)/test lint user kernels
 
 lint: ## only the linters
@@ -85,6 +85,9 @@ test-compat: ## the released programs, on today's module and library
 test-install: ## install from a clone and from the packages, in a scratch root
 	@$(SCRIPTS)/test install
 
+test-platforms: ## the newest kernel, arm64, and a fresh Debian 13
+	@$(SCRIPTS)/test platforms
+
 torture: ## abuse the module (DURATION=60 seconds, KERNEL=debug)
 	@$(SCRIPTS)/test torture $(or $(KERNEL),debug) $(DURATION)
 
@@ -95,4 +98,4 @@ help:
 		/^[a-z-]+:.* ## / { printf "  %-16s%s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 .PHONY: all module lib snapctl plugin clean demo shell bench test lint test-debug \
-	test-mutants test-litmus test-compat test-install torture help
+	test-mutants test-litmus test-compat test-install test-platforms torture help

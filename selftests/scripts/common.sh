@@ -42,6 +42,26 @@ fresh_make() {
 		make --no-print-directory -j"$(nproc)" "$@"
 }
 
+# make_for KERNEL MAKE-ARGUMENT...: fresh_make, for a guest with that kernel.
+make_for() {
+	local root
+
+	if [ "$1" != arm64 ]; then
+		fresh_make "${@:2}"
+		return
+	fi
+	root=$("$top/selftests/vm/kernel" arm64)/usr
+	make_in_trixie "${@:2}" BUILD="$top/build/arm64" ARCH=arm64 \
+		CROSS_COMPILE=aarch64-linux-gnu- CC=aarch64-linux-gnu-gcc CXX=aarch64-linux-gnu-g++ \
+		CPPFLAGS="-idirafter $root/include" LDFLAGS="-L$root/lib/aarch64-linux-gnu" \
+		KSELFTEST="$("$top/selftests/vm/kernel" tools)"
+}
+
+make_in_trixie() {
+	env -u MAKEFLAGS -u MAKELEVEL -u MFLAGS "$top/selftests/vm/in-trixie" \
+		make --no-print-directory -j"$(nproc)" "$@"
+}
+
 # as_root COMMAND...
 as_root() {
 	if [ "$(id -u)" = 0 ]; then
