@@ -67,7 +67,6 @@
 
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 17, 0)
 #define WQ_PERCPU 0
-#define system_dfl_wq system_unbound_wq
 #endif
 
 #ifdef CONFIG_DEBUG_INFO_BTF

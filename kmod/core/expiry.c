@@ -50,6 +50,21 @@ struct reaper_pass {
 	u8 page[REAPER_PAGE_BYTES] __aligned(8);
 };
 
+/* Not the system's: many reapers may be waiting for their garbage. */
+static struct workqueue_struct *reaper_workqueue;
+
+int snapset_expiry_init(void)
+{
+	reaper_workqueue = alloc_workqueue("snapset-expire",
+					   WQ_UNBOUND | WQ_FREEZABLE, 0);
+	return reaper_workqueue ? 0 : -ENOMEM;
+}
+
+void snapset_expiry_exit(void)
+{
+	destroy_workqueue(reaper_workqueue);
+}
+
 static struct snapset_set *reaper_set(struct snapset_reaper *reaper)
 {
 	return container_of(reaper, struct snapset_set, reaper);
@@ -71,7 +86,7 @@ static bool reaper_lower(u64 *time, u64 value)
 static void reaper_kick(struct snapset_reaper *reaper)
 {
 	if (!READ_ONCE(reaper->stopped))
-		queue_work(system_dfl_wq, &reaper->work);
+		queue_work(reaper_workqueue, &reaper->work);
 }
 
 static struct snapset_probe regions_probe(const struct snapset_regions *regions,
@@ -337,7 +352,7 @@ void snapset_reaper_pass(struct snapset_reaper *reaper, u64 now)
 	if (xchg(&reaper->stale, 0))
 		reaper_set_regions(reaper, NULL);
 	next = reaper_sweep_due(pass);
-	if (next != SNAPSET_NEVER || reaper_regions(reaper))
+	if (next != SNAPSET_NEVER || reaper_regions(reaper) || reaper->waste)
 		if (reaper_adapt(pass))
 			next = reaper_sweep_due(pass);
 	reaper_lower(&reaper->due, next);

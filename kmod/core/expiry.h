@@ -40,6 +40,10 @@ struct snapset_reaper {
 	struct hrtimer timer;
 };
 
+/* Returns 0 or -ENOMEM. */
+int snapset_expiry_init(void);
+void snapset_expiry_exit(void);
+
 /* Set up the reaper of a set that has its layout. */
 void snapset_reaper_init(struct snapset_reaper *reaper);
 

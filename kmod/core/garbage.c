@@ -142,10 +142,14 @@ static long bin_bytes(const struct snapset_bin *bin)
 	return READ_ONCE(bin->discarded) - READ_ONCE(bin->freed);
 }
 
-bool snapset_garbage_overflows(struct snapset_budget *budget)
+bool snapset_garbage_overflows(struct snapset_budget *budget,
+			       struct mem_cgroup *memcg)
 {
-	return bin_bytes(&raw_cpu_ptr(budget->cpus)->bin) >
-	       2 * SNAPSET_GARBAGE_MAX;
+	long bytes = bin_bytes(&raw_cpu_ptr(budget->cpus)->bin);
+
+	return bytes > 2 * SNAPSET_GARBAGE_MAX ||
+	       (bytes > 8 * SNAPSET_GARBAGE_STEP &&
+		(unsigned long)bytes > snapset_cgroup_limit(memcg) / 4);
 }
 
 static bool bin_has_freed(const struct snapset_bin *bin, long total)
@@ -157,7 +161,7 @@ static bool bin_has_freed(const struct snapset_bin *bin, long total)
 void snapset_garbage_throttle(struct snapset_budget *budget)
 {
 	struct snapset_bin *bin = &raw_cpu_ptr(budget->cpus)->bin;
-	unsigned long limit = snapset_cgroup_limit();
+	unsigned long limit = snapset_cgroup_limit(NULL);
 	long needed;
 
 	if (budget->cap.limit)

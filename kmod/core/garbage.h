@@ -11,6 +11,7 @@
 #include <linux/types.h>
 #include <linux/workqueue.h>
 
+struct mem_cgroup;
 struct snapset_budget;
 
 /* The most that a process leaves in a bin before it waits. */
@@ -70,8 +71,9 @@ void snapset_bin_destroy(struct snapset_bin *bin);
 bool snapset_garbage_add(struct snapset_budget *budget,
 			 struct snapset_garbage *object, unsigned int size);
 
-/* Whether a caller that cannot wait must make no more garbage on this CPU. */
-bool snapset_garbage_overflows(struct snapset_budget *budget);
+/* Whether a caller that cannot wait, and charges @memcg, must make no more here. */
+bool snapset_garbage_overflows(struct snapset_budget *budget,
+			       struct mem_cgroup *memcg);
 
 /* Wait if this CPU's garbage is more than a small part of the cap or cgroup. */
 void snapset_garbage_throttle(struct snapset_budget *budget);

@@ -290,7 +290,7 @@ static noinline int set_update_atomic(struct snapset_set *set,
 
 	if (!set_may_allocate())
 		return -EBUSY;
-	if (snapset_garbage_overflows(READ_ONCE(set->budget)))
+	if (snapset_garbage_overflows(READ_ONCE(set->budget), set->memcg))
 		return -ENOMEM;
 	if (set->layout.deadline_offset)
 		set_choose_deadline(set, request);
@@ -387,7 +387,7 @@ static int set_try_count(struct snapset_set *set, struct snapset_store *store,
 	if (!done && request->atomic && !set_may_allocate())
 		return -EBUSY;
 	if (!done && request->atomic &&
-	    snapset_garbage_overflows(request->budget))
+	    snapset_garbage_overflows(request->budget, set->memcg))
 		return -ENOMEM;
 	while (!done && !err) {
 		struct snapset_cut *cut =

@@ -5,6 +5,7 @@
 #include <linux/random.h>
 #include <linux/threads.h>
 
+#include "expiry.h"
 #include "store.h"
 
 #define GENERATION_PENDING U64_MAX
@@ -20,11 +21,16 @@ int snapset_core_init(void)
 	err = snapset_garbage_init();
 	if (err)
 		goto err_alloc;
+	err = snapset_expiry_init();
+	if (err)
+		goto err_garbage;
 	snapset_workqueue = alloc_workqueue("snapset", WQ_UNBOUND, 0);
 	if (snapset_workqueue)
 		return 0;
 
 	err = -ENOMEM;
+	snapset_expiry_exit();
+err_garbage:
 	snapset_garbage_exit();
 err_alloc:
 	snapset_alloc_exit();
@@ -34,6 +40,7 @@ err_alloc:
 void snapset_core_exit(void)
 {
 	destroy_workqueue(snapset_workqueue);
+	snapset_expiry_exit();
 	snapset_garbage_exit();
 	rcu_barrier();
 	snapset_alloc_exit();

@@ -50,6 +50,16 @@ void snapset_block_help(struct snapset_store *store,
 	update_flag(store, block, prev, ticket);
 }
 
+/* One in %SNAPSET_ROUGH_STEP of a CPU's inserts is, and of its deletes. */
+static __always_inline bool
+update_is_milestone(const struct snapset_change *change,
+		    const struct snapset_claim *claim)
+{
+	return !(claim->number % SNAPSET_ROUGH_STEP) &&
+	       (change->kind == SNAPSET_INSERTED ||
+		change->kind == SNAPSET_DELETED);
+}
+
 /* Steps 1 and 2. */
 static __always_inline int update_commit(struct snapset_store *store,
 					 const struct snapset_change *change,
@@ -72,22 +82,14 @@ static __always_inline int update_commit(struct snapset_store *store,
 	else
 		snapset_tally_raise(&store->tally, claim->counter,
 				    claim->number);
+	/* Before the next ticket of this CPU, or the limit could be overrun. */
+	if (!err && unlikely(update_is_milestone(change, claim)))
+		atomic_long_add(change->kind == SNAPSET_INSERTED ?
+					SNAPSET_ROUGH_STEP :
+					-SNAPSET_ROUGH_STEP,
+				&store->tally.rough);
 	local_irq_restore(flags);
 	return err;
-}
-
-/* What one in %SNAPSET_ROUGH_STEP of a CPU's inserts, and of its deletes, does. */
-static noinline void update_milestone(struct snapset_store *store,
-				      enum snapset_kind kind,
-				      unsigned long ticket)
-{
-	long step = kind == SNAPSET_INSERTED ? SNAPSET_ROUGH_STEP :
-					       -SNAPSET_ROUGH_STEP;
-
-	snapset_store_resize(store,
-			     atomic_long_add_return(step, &store->tally.rough));
-	if (kind == SNAPSET_INSERTED)
-		snapset_assist(store, ticket);
 }
 
 static __always_inline int update_install(struct snapset_store *store,
@@ -126,9 +128,11 @@ static __always_inline int update_install(struct snapset_store *store,
 	if (change->kind == SNAPSET_RESHAPED)
 		return 0;
 	request->changed = true;
-	if (unlikely(!(claim.number % SNAPSET_ROUGH_STEP)) &&
-	    change->kind != SNAPSET_REPLACED)
-		update_milestone(store, change->kind, claim.ticket);
+	if (unlikely(update_is_milestone(change, &claim))) {
+		snapset_store_resize(store, snapset_tally_rough(&store->tally));
+		if (change->kind == SNAPSET_INSERTED)
+			snapset_assist(store, claim.ticket);
+	}
 	return 0;
 }
 

@@ -109,13 +109,14 @@ static struct mem_cgroup *memory_cgroup(void)
 	return mem_cgroup_disabled() ? NULL : mem_cgroup_from_task(current);
 }
 
-unsigned long snapset_cgroup_limit(void)
+unsigned long snapset_cgroup_limit(struct mem_cgroup *memcg)
 {
 	unsigned long pages = PAGE_COUNTER_MAX;
-	struct mem_cgroup *memcg;
 
 	rcu_read_lock();
-	for (memcg = memory_cgroup(); memcg; memcg = parent_mem_cgroup(memcg))
+	if (!memcg)
+		memcg = current->active_memcg ?: memory_cgroup();
+	for (; memcg; memcg = parent_mem_cgroup(memcg))
 		pages = min3(pages, READ_ONCE(memcg->memory.max),
 			     READ_ONCE(memcg->memory.high));
 	rcu_read_unlock();
@@ -159,7 +160,7 @@ bool snapset_cgroup_over_high(void)
 
 #else
 
-unsigned long snapset_cgroup_limit(void)
+unsigned long snapset_cgroup_limit(struct mem_cgroup *memcg)
 {
 	return ULONG_MAX;
 }

@@ -58,7 +58,7 @@ u64 snapset_cgroup_id(void)
 	return 0;
 }
 
-unsigned long snapset_cgroup_limit(void)
+unsigned long snapset_cgroup_limit(struct mem_cgroup *memcg)
 {
 	return ~0UL;
 }

@@ -86,6 +86,14 @@ void might_sleep(void)
 	call_hook(&shim_task.on_sleep);
 }
 
+void local_irq_restore(unsigned long flags)
+{
+	shim_task.irqs_off = flags;
+	preempt_enable();
+	if (!flags)
+		call_hook(&shim_task.on_irq);
+}
+
 void cond_resched(void)
 {
 	might_sleep();

@@ -38,6 +38,7 @@
  * @killed: it has a fatal signal
  * @on_resched: if not NULL, is called wherever it offers to reschedule
  * @on_sleep: likewise, wherever it may sleep
+ * @on_irq: likewise, wherever it turns interrupts back on
  *
  * Only SHIM_CHECKED uses the members from @preempt on.
  */
@@ -54,6 +55,7 @@ struct shim_task {
 	bool killed;
 	void (*on_resched)(void);
 	void (*on_sleep)(void);
+	void (*on_irq)(void);
 };
 
 extern __thread struct shim_task shim_task;
@@ -109,8 +111,6 @@ static inline void *shim_malloc(size_t size, bool line_aligned)
 #define irqs_disabled() (shim_task.irqs_off)
 #define local_irq_save(flags) \
 	(preempt_disable(), (void)((flags) = shim_task.irqs_off++))
-#define local_irq_restore(flags) \
-	(shim_task.irqs_off = (flags), preempt_enable())
 #define shim_idle_begin() ((void)0)
 #define shim_idle_end() ((void)0)
 #define fatal_signal_pending(task) (shim_task.killed)
@@ -118,6 +118,7 @@ static inline void *shim_malloc(size_t size, bool line_aligned)
 
 void might_sleep(void);
 void cond_resched(void);
+void local_irq_restore(unsigned long flags);
 void *shim_alloc(size_t size, bool line_aligned);
 void shim_free(void *object);
 

@@ -26,10 +26,18 @@ void shim_pause(void);
 
 u64 ktime_get_boottime_ns(void);
 
-/* Work for a queue of the module's own runs before queue_work() returns. */
+/*
+ * A queue is nothing but its flags. Work runs before queue_work() returns, unless
+ * it is of the kind that runs by itself, and must stop for a suspend.
+ */
 struct workqueue_struct;
-#define system_dfl_wq ((struct workqueue_struct *)NULL)
-#define alloc_workqueue(name, flags, active) ((struct workqueue_struct *)(name))
+#define WQ_PERCPU 1UL
+#define WQ_UNBOUND 2UL
+#define WQ_FREEZABLE 4UL
+#define WQ_HIGHPRI 0UL
+#define WQ_MEM_RECLAIM 0UL
+#define alloc_workqueue(name, flags, active) \
+	((struct workqueue_struct *)(flags))
 #define destroy_workqueue(queue) ((void)(queue))
 #define INIT_WORK(work, function) ((work)->run = (function))
 #define cancel_work_sync shim_work_cancel
@@ -37,7 +45,7 @@ struct workqueue_struct;
 static inline void queue_work(struct workqueue_struct *queue,
 			      struct work_struct *work)
 {
-	if (queue)
+	if (!((unsigned long)queue & WQ_FREEZABLE))
 		work->run(work);
 	else
 		shim_work_at(work, 0);

@@ -18,7 +18,7 @@ mutant "nobody is woken when garbage is freed" "$sim hash" garbage.c \
 mutant "a writer is never throttled" "threads hash throttles" request.c \
 	'snapset_garbage_throttle(request->budget);' ';'
 mutant "atomic updates pile up garbage" "threads hash atomic" set.c \
-	'if (snapset_garbage_overflows(READ_ONCE(set->budget)))' 'if (false)'
+	'if (snapset_garbage_overflows(READ_ONCE(set->budget), set->memcg))' 'if (false)'
 mutant "a writer at the cap does not wait for its garbage" "threads hash tight" request.c \
 	'snapset_garbage_wait(request->budget) ||' ''
 mutant "a delete is refused at the cap" "$sim hash" request.c \

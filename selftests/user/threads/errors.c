@@ -172,6 +172,36 @@ void test_limit(void)
 	end();
 }
 
+static u64 next_key;
+
+static void fill_in_interrupt(void)
+{
+	u64 key, value = 0;
+
+	if (snapset_tally_sum(&set.store->tally, SNAPSET_INSERTED) !=
+	    3 * SNAPSET_ROUGH_STEP)
+		return;
+	do {
+		key = next_key++;
+	} while (!snapset_set_apply_atomic(&set, SNAPSET_OP_INSERT, &key,
+					   &value, NULL));
+}
+
+/* An update that interrupts another right after its commit sees all before it. */
+void test_nested_limit(void)
+{
+	unsigned int limit = 3 * SNAPSET_ROUGH_STEP + 4;
+
+	test_set_init(&set);
+	set.max_entries = limit;
+	shim_task.on_irq = fill_in_interrupt;
+	while (test_apply(&set, SNAPSET_OP_INSERT, next_key++, 0) != -ENOSPC)
+		;
+	shim_task.on_irq = NULL;
+	expect(test_stats(&set).count == limit);
+	snapset_set_destroy(&set);
+}
+
 void test_capacity(void)
 {
 	unsigned int capacity = test_type->capacity;

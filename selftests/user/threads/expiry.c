@@ -122,6 +122,17 @@ void test_regions(void)
 		expect(i == 1 || pages <= 4);
 	}
 	snapset_set_destroy(&set);
+
+	/* Also if that key is the only one with a deadline. */
+	make(&set);
+	for (unsigned int key = 0; key < KEYS; key++)
+		store(key, SNAPSET_NEVER);
+	for (unsigned int i = 1; i <= 3; i++) {
+		store(i, FAR + i);
+		pass(KEYS, FAR + i);
+		expect(i == 1 || pages <= 4);
+	}
+	snapset_set_destroy(&set);
 }
 
 /* Wait for a key to go, which it must not before @deadline. */

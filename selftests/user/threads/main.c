@@ -45,6 +45,7 @@ static const struct test {
 	{ "each allocation of a snapshot fails in turn", test_snapshot_faults, 0 },
 	{ "a batch that waits for memory follows exchanges", test_batch_retry, 0 },
 	{ "the limit is exact for one writer", test_limit, 0 },
+	{ "the limit holds for a nested writer", test_nested_limit, TYPE_MAIN },
 	{ "the type's capacity is as stated", test_capacity, 0 },
 	{ "the cap holds, and all of it can be used", test_quota, 0 },
 	{ "deletes succeed in a full cgroup", test_full_cgroup, 0 },

@@ -112,6 +112,7 @@ void test_snapshot_faults(void);
 void test_batch_retry(void);
 void test_two_budgets(void);
 void test_limit(void);
+void test_nested_limit(void);
 void test_quota(void);
 void test_refusals(void);
 void test_tickets(void);
