@@ -68,9 +68,14 @@ void snapset_unalloc(struct snapset_request *request, void *object,
 int snapset_request_recover(struct snapset_request *request, int err)
 {
 	if (err == -ENOBUFS) {
-		void *spare = snapset_object_alloc(request->wanted,
-						   request->gfp | SNAPSET_GFP);
+		gfp_t gfp = request->gfp | SNAPSET_GFP;
+		void *spare;
 
+		/* A delete is how memory is freed, so in the end it insists. */
+		if (request->tries == REQUEST_TRIES && gfp & __GFP_HIGH &&
+		    request->wanted <= SNAPSET_OBJECT_CACHED)
+			gfp |= __GFP_NOFAIL;
+		spare = snapset_object_alloc(request->wanted, gfp);
 		if (spare) {
 			request_add_spare(request, spare, request->wanted);
 			return 0;

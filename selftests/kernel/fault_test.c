@@ -191,12 +191,11 @@ TEST(resizing_without_memory)
 		CHECK(!err || err == -ENOMEM);
 	}
 	check_set(set, 0, keys);
-	/* A delete overdraws any limit, but does need the allocator to work. */
-	for (uint64_t key = 10; key < keys; key += !err) {
+	for (uint64_t key = 10; key < keys; key++) {
 		mark(true);
 		err = delete_key(set, key);
 		mark(false);
-		CHECK(!err || err == -ENOMEM);
+		CHECK_EQ(0, err);
 	}
 	check_set(set, 0, 10);
 }

@@ -12,6 +12,7 @@
 #define GFP_NOWAIT 0U
 #define __GFP_ACCOUNT 0U
 #define __GFP_HIGH 4U
+#define __GFP_NOFAIL 0U
 #define __GFP_NOMEMALLOC 0U
 #define __GFP_NOWARN 0U
 #define __GFP_RETRY_MAYFAIL 0U
