@@ -40,7 +40,7 @@ static const struct mix mixes[PLAN_MIXES] = {
 	[PLAN_RAISES] = { "raises", { 4, 4 }, { 1, 1 }, 2, 1, false, 4,
 		{ "p", "l", "c", "lc" } },
 	[PLAN_CUTS] = { "cuts", { 4, 4 }, { 2, 4 }, 2, 1, false, 4,
-		{ "ipd", "ipd", "c", "c" } },
+		{ "ip", "pd", "c", "c" } },
 	[PLAN_KEYS] = { "keys", { 3, 4 }, { 1, 4 }, 6, 1, false, 2,
 		{ "ipd", "ipdl", "id", "id", "p", "pd", "l", "l" } },
 	[PLAN_WAVES] = { "waves", { 2, 4 }, { 3, 10 }, 14, 1, true, 1,

@@ -30,6 +30,7 @@ struct run_options {
  * @budget: pays for everything
  * @cap: its limit, if it has one
  * @tight: which is so low that calls may be refused
+ * @glances: some counts may do without a cut
  * @same_order: the second set was made like the first
  * @hash_mask: the bits of a hash that are kept, to make hashes collide
  * @ballast: how many keys there are besides the plan's
@@ -43,6 +44,7 @@ struct run {
 	struct snapset_budget budget;
 	unsigned long cap;
 	bool tight;
+	bool glances;
 	bool same_order;
 	u32 hash_mask;
 	unsigned int ballast;

@@ -64,7 +64,7 @@ void *sim_memory_follow(const void *object);
 
 /* What the small copy of the source has for constants; each run draws its own. */
 extern long sim_patience;
-extern int sim_glances;
+int sim_glances(void);
 extern unsigned int sim_block_entries;
 
 unsigned int raw_smp_processor_id(void);

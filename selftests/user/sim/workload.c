@@ -12,7 +12,6 @@
 
 struct run run;
 long sim_patience;
-int sim_glances;
 unsigned int sim_block_entries;
 struct snapset_set run_sets[HISTORY_SETS];
 
@@ -34,6 +33,12 @@ u32 __wrap_hsiphash_1u32(u32 first, const hsiphash_key_t *key)
 u32 __wrap_hsiphash_2u32(u32 first, u32 second, const hsiphash_key_t *key)
 {
 	return __real_hsiphash_2u32(first, second, key) & run.hash_mask;
+}
+
+/* A glance that gives up for no reason leaves more to the cuts. */
+int sim_glances(void)
+{
+	return run.glances && sim_below(4) ? 2 : -1;
 }
 
 static void apply_ballast(unsigned int set, enum snapset_op op,
@@ -274,6 +279,9 @@ static void draw_run(const struct run_options *options, u64 seed)
 	nr_cpu_ids = sim.write_stalls ? 1 : 1 + sim_below(SIM_CPUS);
 	/* A thread that is frozen with preemption off keeps its CPU. */
 	nr_cpu_ids = max(nr_cpu_ids, 1U + options->freeze);
+	/* And this one is after two commits that race on two CPUs. */
+	if (mix == PLAN_CUTS)
+		nr_cpu_ids = SIM_CPUS;
 
 	run.same_order = run.plan.sets == 1 || run.plan.history.ordered ||
 			 sim_below(2);
@@ -284,8 +292,7 @@ static void draw_run(const struct run_options *options, u64 seed)
 	sim_block_entries = 2 + sim_below(1 + sim_below(5));
 	if (mix == PLAN_INDEX)
 		sim_block_entries = 2;
-	/* Without glances, every count takes a cut. */
-	sim_glances = sim.write_stalls || sim_below(2) ? -1 : 2;
+	run.glances = !sim.write_stalls && sim_below(2);
 	sim_patience = sim_below(2) ? HISTORY_OPS :
 				      -(long)sim_below(HISTORY_KEYS);
 	run.tight = false;
