@@ -120,8 +120,12 @@ static void make_sets(const struct run_options *options)
 	unsigned int added = 0, deleted = 0;
 
 	if (options->ballast && !queue && !run.plan.history.prefixes) {
-		added = 1 + sim_below(sim_below(16) ? 160 : 1000);
-		deleted = sim_below(2) ? sim_below(added) : 0;
+		/* Filling a list takes steps by the square of its length. */
+		bool big = !options->type->capacity && !sim_below(16);
+
+		added = 1 + sim_below(big ? 1000 : 160);
+		/* Leave so few that one more delete may merge two blocks. */
+		deleted = sim_below(2) ? added - sim_below(added / 3 + 1) : 0;
 	}
 	run.cap = ~0UL;
 	shim_check(!snapset_budget_init(&run.budget,
@@ -138,12 +142,13 @@ static void make_sets(const struct run_options *options)
 			   "no set");
 		for (unsigned int i = 0; i < added; i++)
 			apply_ballast(set, SNAPSET_OP_INSERT, i);
-		for (unsigned int i = 0; i < deleted; i++)
-			apply_ballast(set, SNAPSET_OP_DELETE, i);
 		if (queue)
 			fill_queue(set);
 		else
 			fill_set(set);
+		/* Last, so that some blocks are dense only by the plan's keys. */
+		for (unsigned int i = 0; i < deleted; i++)
+			apply_ballast(set, SNAPSET_OP_DELETE, i);
 	}
 	if (run.plan.history.limit)
 		run_sets[0].max_entries = run.plan.history.limit + run.ballast;
