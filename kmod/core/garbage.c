@@ -149,7 +149,7 @@ bool snapset_garbage_overflows(struct snapset_budget *budget,
 
 	return bytes > 2 * SNAPSET_GARBAGE_MAX ||
 	       (bytes > 8 * SNAPSET_GARBAGE_STEP &&
-		(unsigned long)bytes > snapset_cgroup_limit(memcg) / 4);
+		snapset_cgroup_is_overdrawn(memcg));
 }
 
 static bool bin_has_freed(const struct snapset_bin *bin, long total)
@@ -161,7 +161,7 @@ static bool bin_has_freed(const struct snapset_bin *bin, long total)
 void snapset_garbage_throttle(struct snapset_budget *budget)
 {
 	struct snapset_bin *bin = &raw_cpu_ptr(budget->cpus)->bin;
-	unsigned long limit = snapset_cgroup_limit(NULL);
+	unsigned long limit = snapset_cgroup_limit();
 	long needed;
 
 	if (budget->cap.limit)

@@ -19,11 +19,11 @@ void *snapset_pages_alloc(size_t bytes);
 /* Free the @bytes that snapset_pages_alloc() gave, or NULL. May sleep. */
 void snapset_pages_free(void *pages, size_t bytes);
 
-/*
- * The lowest memory.max or memory.high above @memcg, in bytes; with NULL, above the
- * cgroup that the calling task is charging.
- */
-unsigned long snapset_cgroup_limit(struct mem_cgroup *memcg);
+/* The lowest memory.max or memory.high above what the caller charges, in bytes. */
+unsigned long snapset_cgroup_limit(void);
+
+/* Whether a cgroup, or NULL, is a quarter over a memory.max. For any context. */
+bool snapset_cgroup_is_overdrawn(struct mem_cgroup *memcg);
 
 /* A number that is the same for just those callers who share a memory cgroup. */
 u64 snapset_cgroup_id(void);

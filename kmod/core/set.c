@@ -126,6 +126,13 @@ void snapset_set_destroy(struct snapset_set *set)
 	mutex_destroy(&set->exchange_lock);
 }
 
+void snapset_set_seal(struct snapset_set *set)
+{
+	WRITE_ONCE(set->ops, set->ops & (OPS_READ | BIT(SNAPSET_OP_DELETE) |
+					 BIT(SNAPSET_OP_POP)));
+	snapset_reaper_stop(&set->reaper);
+}
+
 int snapset_set_wait(struct snapset_set *set)
 {
 	if (mutex_lock_killable(&set->exchange_lock))
@@ -161,7 +168,7 @@ static __always_inline int set_begin(struct snapset_set *set,
 	const struct snapset_layout *layout = &set->layout;
 	unsigned int format = layout->shape.key_format;
 
-	if (unlikely(!(set->ops & BIT(op))))
+	if (unlikely(!(READ_ONCE(set->ops) & BIT(op))))
 		return -EOPNOTSUPP;
 	if ((format == SNAPSET_FORMAT_IP || format == SNAPSET_FORMAT_NET) &&
 	    !snapset_address_is_valid(layout, key))

@@ -206,6 +206,12 @@ int snapset_set_exchange(struct snapset_set *set, struct snapset_set *other);
  */
 int snapset_set_move(struct snapset_set *set, struct snapset_budget *budget);
 
+/*
+ * From now on let nothing be stored in a set, and nothing expire. Call once, and
+ * not under its exchange lock.
+ */
+void snapset_set_seal(struct snapset_set *set);
+
 /* Wait for the exchange that has taken a set's contents. Returns 0 or -EINTR. */
 int snapset_set_wait(struct snapset_set *set);
 

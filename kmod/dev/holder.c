@@ -82,6 +82,8 @@ long snapset_ioctl_audit(struct file *file, void __user *user)
 	if (args.mode & ~0777U || !uid_valid(owner.uid) ||
 	    !gid_valid(owner.gid))
 		return -EINVAL;
+	if (!snapset_object_may_manage(object))
+		return -EPERM;
 
 	args.out_strangers = 0;
 	if (mutex_lock_killable(&object->holders_lock))

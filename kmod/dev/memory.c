@@ -109,18 +109,29 @@ static struct mem_cgroup *memory_cgroup(void)
 	return mem_cgroup_disabled() ? NULL : mem_cgroup_from_task(current);
 }
 
-unsigned long snapset_cgroup_limit(struct mem_cgroup *memcg)
+unsigned long snapset_cgroup_limit(void)
 {
 	unsigned long pages = PAGE_COUNTER_MAX;
+	struct mem_cgroup *memcg;
 
 	rcu_read_lock();
-	if (!memcg)
-		memcg = current->active_memcg ?: memory_cgroup();
-	for (; memcg; memcg = parent_mem_cgroup(memcg))
+	for (memcg = current->active_memcg ?: memory_cgroup(); memcg;
+	     memcg = parent_mem_cgroup(memcg))
 		pages = min3(pages, READ_ONCE(memcg->memory.max),
 			     READ_ONCE(memcg->memory.high));
 	rcu_read_unlock();
 	return pages << PAGE_SHIFT;
+}
+
+bool snapset_cgroup_is_overdrawn(struct mem_cgroup *memcg)
+{
+	for (; memcg; memcg = parent_mem_cgroup(memcg)) {
+		unsigned long limit = READ_ONCE(memcg->memory.max);
+
+		if (page_counter_read(&memcg->memory) > limit + limit / 4)
+			return true;
+	}
+	return false;
 }
 
 u64 snapset_cgroup_id(void)
@@ -160,9 +171,14 @@ bool snapset_cgroup_over_high(void)
 
 #else
 
-unsigned long snapset_cgroup_limit(struct mem_cgroup *memcg)
+unsigned long snapset_cgroup_limit(void)
 {
 	return ULONG_MAX;
+}
+
+bool snapset_cgroup_is_overdrawn(struct mem_cgroup *memcg)
+{
+	return false;
 }
 
 u64 snapset_cgroup_id(void)

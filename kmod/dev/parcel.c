@@ -120,7 +120,7 @@ static int parcel_drain(struct snapset_object *host,
 
 	if (IS_ERR(object))
 		return PTR_ERR(object);
-	snapset_reaper_stop(&object->set.reaper);
+	snapset_set_seal(&object->set);
 	err = snapset_setfile_prepare(&new, object, O_RDWR);
 	snapset_object_put(object);
 	if (err)
@@ -189,7 +189,7 @@ int snapset_parcel_park(struct snapset_object *host,
 		err = parcel_attach(host, object, NULL);
 	mutex_unlock(&object->set.exchange_lock);
 	if (!err)
-		snapset_reaper_stop(&object->set.reaper);
+		snapset_set_seal(&object->set);
 	return err;
 }
 

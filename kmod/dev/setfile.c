@@ -101,6 +101,17 @@ static int setfile_with_other(struct file *file, int fd,
 static int setfile_swap(struct snapset_object *object,
 			struct snapset_object *other)
 {
+	u64 count, generation;
+
+	/* A parcel's taker need not be its payer, so it can only be emptied. */
+	if (READ_ONCE(object->parcel.number))
+		return -EINVAL;
+	if (READ_ONCE(other->parcel.number)) {
+		int err = snapset_set_count(&object->set, &count, &generation);
+
+		if (err || count)
+			return err ?: -EINVAL;
+	}
 	return snapset_set_exchange(&object->set, &other->set);
 }
 

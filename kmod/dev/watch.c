@@ -7,15 +7,18 @@
 #include "args.h"
 #include "entries.h"
 #include "file.h"
+#include "holder.h"
 #include "watch.h"
 
 /**
  * struct watch - a watch descriptor's private data
  * @object: its set
+ * @holder: who got it
  * @generation: the one that its user knows
  */
 struct watch {
 	struct snapset_object *object;
+	struct snapset_holder holder;
 	u64 generation;
 };
 
@@ -94,6 +97,7 @@ static int watch_release(struct inode *inode, struct file *file)
 {
 	struct watch *watch = file->private_data;
 
+	snapset_holder_del(watch->object, &watch->holder);
 	snapset_object_put(watch->object);
 	kfree(watch);
 	return 0;
@@ -127,6 +131,7 @@ long snapset_ioctl_watch(struct file *file, void __user *user)
 		return err;
 	}
 	watch->object = snapset_object_get(file->private_data);
+	snapset_holder_add(watch->object, &watch->holder, false);
 	watch->generation = args.generation;
 	return snapset_fd_finish(&new, 0);
 }

@@ -46,6 +46,24 @@ TEST_F(keyed, increments)
 	EXPECT_EQ(5, stat_of(self->set).out_generation);
 }
 
+/* Its taker could otherwise spend the cap of whoever drained it. */
+TEST_F(keyed, parcel_cannot_grow)
+{
+	struct snapset *parcel, *staged;
+	uint64_t key = 9;
+
+	fill(self->set, 0, 3);
+	parcel = drain_of(self->set, 0);
+	EXPECT_EQ(-EOPNOTSUPP, snapset_put(parcel, &key, &key));
+	ASSERT_EQ(0, snapset_stage(self->set, &staged));
+	fill(staged, 0, 5);
+	EXPECT_EQ(-EINVAL, snapset_exchange(parcel, staged));
+	EXPECT_EQ(-EINVAL, snapset_exchange(staged, parcel));
+	EXPECT_EQ(0, delete_key(parcel, 0));
+	ASSERT_EQ(0, snapset_exchange(self->set, parcel));
+	check_set(self->set, 1, 2);
+}
+
 TEST(increments_need_numbers_and_a_way_to_answer)
 {
 	struct snapset_options options = options_for(SNAPSET_TYPE_HASH);

@@ -260,6 +260,21 @@ TEST_F(sets, audit_finds_access_that_outlasted_its_mode)
 	EXPECT_EQ(1, strangers(self->set, OWNER, OWNER, 0600));
 	slay(reader);
 	EXPECT_EQ(0, strangers(self->set, OWNER, OWNER, 0));
+
+	/* A watch is access too, and no stranger may ask who has any. */
+	if (in_child()) {
+		uint32_t count;
+		struct snapset *own;
+		int fd;
+
+		become(STRANGER, STRANGER);
+		CHECK_EQ(-EPERM,
+			 snapset_audit(self->set, OWNER, OWNER, 0, &count));
+		own = create_set(NULL, variant->type);
+		CHECK_EQ(0, snapset_poll_open(own, 0, &fd));
+		CHECK_EQ(2, strangers(own, OWNER, OWNER, 0));
+		_exit(0);
+	}
 }
 
 TEST_F(sets, name_taken_from_a_squatter)

@@ -58,7 +58,12 @@ u64 snapset_cgroup_id(void)
 	return 0;
 }
 
-unsigned long snapset_cgroup_limit(struct mem_cgroup *memcg)
+bool snapset_cgroup_is_overdrawn(struct mem_cgroup *memcg)
+{
+	return false;
+}
+
+unsigned long snapset_cgroup_limit(void)
 {
 	return ~0UL;
 }

@@ -743,7 +743,8 @@ struct snapset_watch_args {
  *
  * Both return a set descriptor of a parcel: an unnamed set that stays with this
  * one until it is confirmed, and counts against the user who made it. Its entries
- * keep their deadlines, but do not expire.
+ * keep their deadlines, but do not expire. Nothing can be stored in it, and it can
+ * be exchanged only into an empty set (else EINVAL).
  *
  * %SNAPSET_IOC_DRAIN needs write access. It atomically moves all entries into a
  * new parcel, which the descriptor has taken. If that is closed before
@@ -812,7 +813,7 @@ struct snapset_park_args {
  *
  * Access outlasts a change of owner or mode; this tells whether any has. If the
  * set has these settings and no strangers, what is put in it reaches only those
- * whom they admit.
+ * whom they admit. For the owner or an administrator.
  */
 struct snapset_audit_args {
 	__u32 size;

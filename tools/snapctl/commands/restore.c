@@ -150,12 +150,12 @@ static enum way choose_way(const struct settings *found,
 			   found->payer != wanted->payer &&
 			   found->payer != wanted->uid;
 
-	if (other_owner &&
-	    (found->payer == found->uid || !same_shape(found, wanted)))
+	if (other_maker || (other_owner && (found->payer == found->uid ||
+					    !same_shape(found, wanted))))
 		return WAY_REPLACE;
 	if (!same_shape(found, wanted))
 		return WAY_NONE;
-	return other_owner || other_maker ? WAY_AUDIT : WAY_EXCHANGE;
+	return other_owner ? WAY_AUDIT : WAY_EXCHANGE;
 }
 
 static int examine(struct plan *plan)
