@@ -53,7 +53,7 @@ clean: ## remove build/
 	$(call show,CLEAN,$(BUILD))rm -rf $(BUILD)
 
 ##Trying it in a VM (these and the tests install the packages they need)
-demo: ## consistent dumps of a busy set
+demo: ## a blocklist replaced under a flood, and true dumps of its counters
 	@$(SCRIPTS)/demo
 
 shell: ## a prompt, with the module loaded (KERNEL=6.1|6.12|latest|rt|debug)

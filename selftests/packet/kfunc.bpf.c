@@ -88,7 +88,7 @@ static __always_inline int probe(void)
 }
 
 /* snapset's own updates come through here. */
-SEC("?tp_btf/kmalloc")
+SEC("?tp_btf/kmem_cache_alloc")
 int in_allocator(void *ctx)
 {
 	return probe();

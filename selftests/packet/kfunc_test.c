@@ -443,12 +443,15 @@ static void test_probe(const char *name, void (*provoke)(struct snapset *set),
 {
 	struct bpf_link *link;
 	struct snapset *set;
+	int tries = 0;
 
 	load(name);
 	set = use(NULL, &counters);
 	must(snapset_insert(set, &(uint64_t){ 0 }, &(uint64_t){ 0 }), "insert");
 	link = attach_program();
-	provoke(set);
+	do
+		provoke(set);
+	while (!call->served && !call->busy && ++tries < 100);
 	bpf_link__destroy(link);
 	/* This waits for a grace period, and so for the probes that are running. */
 	must(syscall(SYS_membarrier, MEMBARRIER_CMD_GLOBAL, 0, 0) ? -errno : 0,

@@ -24,7 +24,6 @@ wire_up() {
 		ip link set $link up
 	done
 	ip address add 192.0.2.1/32 dev veth1
-	echo 1000000 >/proc/sys/net/core/netdev_max_backlog
 }
 
 # pktgen FILE COMMAND...
@@ -52,6 +51,30 @@ flood_from() {
 	done
 }
 
+# flood_in_turn FIRST LAST: or from each of these addresses in turn, on one CPU. These
+# arrive at veth0 itself, with no queue that could overflow and skip a turn.
+flood_in_turn() {
+	flood_from "$1" "$2"
+	pktgen veth0@0 'flag !IPSRC_RND' 'xmit_mode netif_receive' 'dst_mac 02:00:00:00:00:00'
+}
+
+# Read the sorted packet counts of such a flood, and describe them. Fail unless they
+# can be those of one instant. The second address sends first, and the first last.
+find_step() {
+	awk 'NR == 1 { own = $2; next }
+		{ count[NR - 1] = $2 }
+		END {
+			count[NR] = own
+			for (ahead = 1; ahead < NR && count[ahead + 1] == count[1]; ahead++)
+				;
+			for (i = ahead + 1; i <= NR; i++)
+				if (count[i] != count[1] - 1)
+					exit 1
+			printf "%d at %d, then %d at %d\n", ahead, count[1], NR - ahead, count[1] - 1
+			exit NR < 2
+		}'
+}
+
 # flood COUNT: send so many packets from each CPU.
 flood() {
 	local device
@@ -62,19 +85,25 @@ flood() {
 	pktgen pgctrl start
 }
 
-# Print how many packets the present or the last flood has sent.
+# Print how many packets the present or the last flood has sent. Those that veth1
+# had no room for do not count.
 flood_sent() {
 	awk '$1 == "pkts-sofar:" { sum += $2 } END { print sum + 0 }' /proc/net/pktgen/veth0@*
 }
 
-# soon COMMAND...: wait until it succeeds, for a minute or more.
+# soon COMMAND...: wait until it succeeds, for up to a minute.
 soon() {
-	for _ in $(seq 1200); do
-		! "$@" || return 0
+	local start now
+
+	read -r start _ </proc/uptime
+	until "$@"; do
+		read -r now _ </proc/uptime
+		if [ $((${now%.*} - ${start%.*})) -gt 60 ]; then
+			echo "waited in vain for: $*" >&2
+			return 1
+		fi
 		sleep 0.05
 	done
-	echo "waited in vain for: $*" >&2
-	return 1
 }
 
 # flood_passed COUNT

@@ -84,15 +84,15 @@ survives_full_cgroup() {
 
 	mkdir $cgroup
 	sh -c "echo \$\$ >$cgroup/cgroup.procs && exec snapctl create big --key ipv4 --value hex:256"
-	echo $(($(cat $cgroup/memory.current) + 1000000)) >$cgroup/memory.max
+	echo $(($(cat $cgroup/memory.current) + 500000)) >$cgroup/memory.max
 	rules iptables '-j SNAPSET --add-to big src'
 	flood_from 10.0.0.0 11.0.0.0 0 1
-	flood 10000
-	soon arrived 20000
+	flood 3000
+	soon arrived 6000
 	echo "$(snapctl count big) entries, $(cat $cgroup/memory.current) bytes"
 	[ "$(figure big failed_updates)" -gt 0 ]
 	[ "$(snapctl count big)" -gt 0 ]
-	[ "$(snapctl count big)" -lt 10000 ]
+	[ "$(snapctl count big)" -lt 4000 ]
 	rmdir $cgroup
 }
 

@@ -13,6 +13,7 @@ install_fail2ban() {
 	rm /etc/fail2ban/jail.d/*
 	mkdir -p /var/log /var/run/fail2ban /var/lib/fail2ban
 	: >/var/log/auth.log
+	printf '[Definition]\nallowipv6 = yes\n' >/etc/fail2ban/fail2ban.local
 	example fail2ban jail >/etc/fail2ban/jail.local
 	# The test's packets are UDP to port 9.
 	cat >>/etc/fail2ban/jail.local <<-EOF
@@ -23,13 +24,13 @@ install_fail2ban() {
 		protocol = udp
 		port = 9
 		maxretry = 1
-		bantime = 15
+		bantime = 20
 	EOF
 }
 
-# offend ADDRESS
+# offend ADDRESS PID
 offend() {
-	echo "$(date '+%b %e %T') guest sshd[1]: Failed password for root from $1 port 1 ssh2" \
+	echo "$(date '+%b %e %T') guest sshd[$2]: Failed password for root from $1 port 1 ssh2" \
 		>>/var/log/auth.log
 }
 
@@ -45,29 +46,30 @@ reached() {
 }
 
 bans_and_forgets() {
-	trap 'cat /var/log/fail2ban.log; killall fail2ban-server' EXIT
+	trap 'cat /var/log/fail2ban.log; killall -9 fail2ban-server' EXIT
 	install_fail2ban
 	iptables -A INPUT -p udp -j DROP
-	fail2ban-client start
-	offend 10.0.0.1
-	offend 2001:db8::2
+	fail2ban-client --timeout 300 start
+	offend 10.0.0.1 100
 	soon is_banned 10.0.0.1
+	# The kernel must end the ban by itself.
+	killall -STOP fail2ban-server
 	send 10.0.0.1 10.0.0.2 10.0.0.2
 	soon reached 3
 	is '1 2' "$fates"
-	soon grep -q 'Ban 2001:db8::2' /var/log/fail2ban.log
-	soon ip6tables -C INPUT -p udp -m multiport --dports 9 -m snapset --snapset f2b-sshd src \
-		-j REJECT --reject-with icmp6-port-unreachable
-
-	# The kernel ends the ban by itself.
-	killall -STOP fail2ban-server
 	soon fails is_banned 10.0.0.1
-	killall -CONT fail2ban-server
 	send 10.0.0.1
 	soon reached 4
 	is '1 3' "$fates"
+	killall -CONT fail2ban-server
+	soon grep 'Unban 10.0.0.1' /var/log/fail2ban.log
 
 	fail2ban-client set sshd bantime -1
+	offend 2001:db8::2 200
+	soon is_banned 2001:db8::2
+	is 2001:db8::2/128=0 "$(snapctl dump f2b-sshd --timeouts)"
+	is 2 "$(figure f2b-sshd rules)"
+
 	example fail2ban client >commands
 	sh -ex commands
 	fail2ban-client stop

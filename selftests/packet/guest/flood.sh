@@ -70,6 +70,23 @@ counters_are_exact() {
 	is "$sent $((sent * packet_size))" "$(total packets.log; total bytes.log)"
 }
 
+# snapshots_are_true TYPE
+snapshots_are_true() {
+	snapctl create packets --key ipv4 --value u64 --type "$1"
+	rules iptables '-j SNAPSET --count-in packets src'
+	flood_in_turn 10.0.0.0 10.0.3.255
+	flood_start
+	soon arrived 1024
+	for _ in 1 2 3 4 5 6; do
+		soon flood_passed $(($(flood_sent) + 100))
+		snapctl dump packets --sort >counts
+		is 1024 "$(wc -l <counts)"
+		find_step <counts
+	done
+	flood_stop
+	sed '500s/$/0/' counts | fails find_step
+}
+
 # Each CPU can be adding one entry at the instant when the set becomes full.
 stays_within_limit() {
 	local count failed
@@ -89,6 +106,8 @@ stays_within_limit() {
 try 'no address in both lists gets through a replace' replacing_addresses
 try 'no address in both lists of networks gets through' replacing_networks
 try "a hash set's counters add up across dump --clear" counters_are_exact hash
+try 'snapshots of a hash set that packets write are true' snapshots_are_true hash
 use legacy
+try 'snapshots of a trie that packets write are true' snapshots_are_true trie
 try "a skiplist's counters add up across dump --clear" counters_are_exact skiplist
 try 'a flood of new sources stays within the limit' stays_within_limit

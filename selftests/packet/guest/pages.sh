@@ -82,7 +82,7 @@ ipset_page() {
 bpf_page() {
 	echo 10.0.0.0/8 >blocklist.txt
 	# Two ends of the one wire stand in for the page's two interfaces.
-	example bpf examples | sed 's/eth0/veth1/; s/eth1/veth0/' >commands
+	example bpf examples | sed 's/ eth0/ veth1/; s/ eth1/ veth0/' >commands
 	# shellcheck source=/dev/null
 	. ./commands 2>errors
 	soon grep 'attached to veth0' errors

@@ -156,7 +156,7 @@ saves_and_restores() {
 	# More rules than there are descriptors.
 	# shellcheck disable=SC3045 # busybox has it
 	ulimit -n 50
-	{ echo '*raw' && yes -- "-A PREROUTING $match a src" | head -n 100 && echo COMMIT; } |
+	{ echo '*raw' && seq 100 | sed "s/.*/-A PREROUTING $match a src/" && echo COMMIT; } |
 		iptables-restore
 	is 100 "$(figure a rules)"
 }
