@@ -2,8 +2,9 @@
 /*
  * The functions that BPF programs call.
  *
- * The verifier vouches that each buffer has its size and can be written. It may
- * lie in a map that others are changing, so the core gets a copy of the key.
+ * The verifier vouches that each buffer has its size and can be written, or is
+ * NULL. It may lie in a map that others are changing, so the core gets a copy of
+ * the key.
  */
 #include <linux/bpf.h>
 #include <linux/module.h>
@@ -49,6 +50,8 @@ static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
 	const struct snapset_handle *handle;
 	int ret;
 
+	if (!key || (value_size && !value))
+		return -EINVAL;
 	rcu_read_lock();
 	handle = snapset_handle_find(number);
 	if (!handle) {
@@ -58,6 +61,9 @@ static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
 	} else if (!op_takes_sizes(op, &handle->object->set.layout.shape,
 				   key_size, value_size)) {
 		ret = -EINVAL;
+	} else if (deadline && *deadline && *deadline != SNAPSET_NEVER &&
+		   !handle->object->set.layout.deadline_offset) {
+		ret = -EOPNOTSUPP;
 	} else {
 		snapset_copy(copy, key, key_size);
 		ret = snapset_object_apply_atomic(handle->object, op, copy,
@@ -138,7 +144,8 @@ __bpf_kfunc int bpf_snapset_increment(u64 handle, const void *key, u32 key__sz,
 
 	if (ret < 0)
 		return ret;
-	put_unaligned(value, sum);
+	if (sum)
+		put_unaligned(value, sum);
 	return 0;
 }
 

@@ -144,11 +144,15 @@ static int rule_get(struct xt_snapset_info *info, struct net *net, u8 family)
 static void rule_put(const struct xt_snapset_info *info)
 {
 	struct xt_snapset_rule *rule = info->rule;
+	bool last;
 
-	if (!refcount_dec_and_lock(&rule->copies, &rules.xa_lock))
-		return;
-	__xa_erase(&rules, info->id);
+	xa_lock(&rules);
+	last = refcount_dec_and_test(&rule->copies);
+	if (last)
+		__xa_erase(&rules, info->id);
 	xa_unlock(&rules);
+	if (!last)
+		return;
 	snapset_rule_unbind(&rule->hold);
 	kfree(rule);
 }

@@ -53,6 +53,29 @@ int tc(void *ctx)
 	return 0;
 }
 
+struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(max_entries, 1);
+	__type(key, __u64);
+	__type(value, __u64);
+} empty SEC(".maps");
+
+SEC("?xdp")
+int careless(void *ctx)
+{
+	__u64 *null = bpf_map_lookup_elem(&empty, call.key);
+
+	if (call.op == SNAPSET_OP_DELETE)
+		call.result = bpf_snapset_delete(call.handle, null, 8);
+	else if (call.op == SNAPSET_OP_PUT)
+		call.result = bpf_snapset_put(call.handle, call.key, 8, null,
+					      8);
+	else
+		call.result = bpf_snapset_increment(call.handle, call.key, 8, 1,
+						    null);
+	return 0;
+}
+
 /* BPF_PROG_TEST_RUN calls this function. */
 SEC("?fentry/bpf_fentry_test1")
 int tracing(void *ctx)

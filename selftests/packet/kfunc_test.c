@@ -231,6 +231,7 @@ static void test_shapes(void)
 	expect(run(SNAPSET_OP_PUT), -EINVAL);
 	call->value_size = 8;
 	expect(run(SNAPSET_OP_PUSH), -EOPNOTSUPP);
+	expect(apply(SNAPSET_OP_RENEW, 1, SECOND), -EOPNOTSUPP);
 	expect(run(OP_COUNT), 0);
 	snapset_close(set);
 
@@ -376,6 +377,27 @@ static void test_queue(void)
 	}
 	snapset_close(set);
 	verdict("push appends to a queue");
+}
+
+/* Some kernels' verifiers refuse the program; the others let NULL through. */
+static void test_null(void)
+{
+	libbpf_print_fn_t print = libbpf_set_print(NULL);
+	int ret = try_load("careless");
+
+	libbpf_set_print(print);
+	if (ret) {
+		expect(ret == -EACCES || ret == -EINVAL, true);
+	} else {
+		struct snapset *set = use(NULL, &counters);
+
+		expect(apply(SNAPSET_OP_DELETE, 1, 0), -EINVAL);
+		expect(apply(SNAPSET_OP_PUT, 1, 0), -EINVAL);
+		expect(apply(SNAPSET_OP_INCREMENT, 1, 0), 0);
+		expect(value_of(set, 1), 1);
+		snapset_close(set);
+	}
+	verdict("an unchecked map lookup is no crash");
 }
 
 static atomic_bool stopping;
@@ -526,6 +548,7 @@ int main(int argc, char **argv)
 	test_expiry();
 	test_queue();
 	test_destruction();
+	test_null();
 
 	uname(&kernel);
 	if (strstr(kernel.version, "PREEMPT_RT"))

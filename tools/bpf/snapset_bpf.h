@@ -12,7 +12,7 @@
  *
  * - ESTALE: the set is gone, or this was never a handle.
  * - EBADF: an update through a read-only handle.
- * - EINVAL: a wrong size, or a key that the set's format forbids.
+ * - EINVAL: a wrong size, a NULL buffer, or a key that the set's format forbids.
  * - EOPNOTSUPP: the set's type or shape does not allow this.
  * - ENOSPC, EDQUOT, ENOMEM: no room in the set, its user's cap, or memory.
  * - EBUSY: an update from an interrupt, an NMI, or with interrupts off.
