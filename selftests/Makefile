@@ -13,7 +13,8 @@ KSELFTEST ?= $(shell vm/kernel tools)
 HARNESS = -isystem $(KSELFTEST)
 SHARED := -L$(BUILD)/lib -lsnapset -Wl,-rpath,'$$ORIGIN/../lib'
 
-HEADERS := $(wildcard kernel/*.h history/types.h $(TOP)/tools/lib/*.h $(TOP)/uapi/linux/*.h)
+HEADERS := $(wildcard kernel/*.h history/types.h $(TOP)/tools/lib/*.h $(TOP)/uapi/linux/*.h) \
+	   $(TOP)/tools/VERSION
 TESTS := $(wildcard kernel/*_test.c)
 HELPERS := $(filter-out $(TESTS),$(wildcard kernel/*.c))
 OBJECTS := $(HELPERS:kernel/%.c=$(OUT)/obj/%.o)

@@ -64,34 +64,6 @@ void snapset_layout_init(struct snapset_layout *layout,
 	}
 }
 
-bool snapset_address_is_valid(const struct snapset_layout *layout,
-			      const void *key)
-{
-	const struct snapset_ip *ip = key;
-	u64 high = get_unaligned_be64(ip->address);
-	u64 low = get_unaligned_be64(ip->address + 8);
-	unsigned int length;
-
-	if (ip->family == SNAPSET_FAMILY_IPV4)
-		length = 32;
-	else if (ip->family == SNAPSET_FAMILY_IPV6 &&
-		 (high || low >> 32 != 0xffff))
-		length = 128;
-	else
-		return false;
-
-	if (layout->shape.key_format == SNAPSET_FORMAT_NET) {
-		const struct snapset_net *net = key;
-
-		if (net->length > length)
-			return false;
-		length = net->length;
-	}
-	if (length < 64)
-		return !(high << length) && !low;
-	return length == 128 || !(low << (length - 64));
-}
-
 void snapset_bound_copy(struct snapset_bound *bound,
 			const struct snapset_layout *layout,
 			const struct snapset_probe *probe)

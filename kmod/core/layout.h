@@ -57,8 +57,33 @@ void snapset_layout_init(struct snapset_layout *layout,
 			 const struct snapset_shape *shape);
 
 /* Whether an ip or net key is spelt in the one way that the ABI allows. */
-bool snapset_address_is_valid(const struct snapset_layout *layout,
-			      const void *key);
+static __always_inline bool
+snapset_address_is_valid(const struct snapset_layout *layout, const void *key)
+{
+	const struct snapset_ip *ip = key;
+	u64 high = get_unaligned_be64(ip->address);
+	u64 low = get_unaligned_be64(ip->address + 8);
+	unsigned int length;
+
+	if (ip->family == SNAPSET_FAMILY_IPV4)
+		length = 32;
+	else if (ip->family == SNAPSET_FAMILY_IPV6 &&
+		 (high || low >> 32 != 0xffff))
+		length = 128;
+	else
+		return false;
+
+	if (layout->shape.key_format == SNAPSET_FORMAT_NET) {
+		const struct snapset_net *net = key;
+
+		if (net->length > length)
+			return false;
+		length = net->length;
+	}
+	if (length < 64)
+		return !(high << length) && !low;
+	return length == 128 || !(low << (length - 64));
+}
 
 /* Make @bound a copy of @probe. */
 void snapset_bound_copy(struct snapset_bound *bound,
@@ -81,6 +106,8 @@ static __always_inline void snapset_copy(void *to, const void *from,
 		memcpy(to, from, 16);
 	else if (size == 4)
 		memcpy(to, from, 4);
+	else if (size == sizeof(struct snapset_net))
+		memcpy(to, from, sizeof(struct snapset_net));
 	else
 		memcpy(to, from, size);
 }

@@ -9,7 +9,7 @@
 #include <linux/sched/mm.h>
 #include <linux/timekeeping.h>
 
-#include "set.h"
+#include "call.h"
 #include "share.h"
 
 #define OPS_READ (BIT(SNAPSET_OP_LOOKUP) | BIT(SNAPSET_OP_MATCH))
@@ -159,38 +159,6 @@ static noinline void set_choose_deadline(struct snapset_set *set,
 	}
 }
 
-/* Fill in a request, field by field: to clear it takes a slow string instruction. */
-static __always_inline int set_begin(struct snapset_set *set,
-				     struct snapset_request *request,
-				     unsigned int op, void *key, void *value,
-				     const u64 *deadline)
-{
-	const struct snapset_layout *layout = &set->layout;
-	unsigned int format = layout->shape.key_format;
-
-	if (unlikely(!(READ_ONCE(set->ops) & BIT(op))))
-		return -EOPNOTSUPP;
-	if ((format == SNAPSET_FORMAT_IP || format == SNAPSET_FORMAT_NET) &&
-	    !snapset_address_is_valid(layout, key))
-		return -EINVAL;
-	if (op == SNAPSET_OP_MATCH && format != SNAPSET_FORMAT_NET)
-		op = SNAPSET_OP_LOOKUP;
-	else if (op == SNAPSET_OP_RENEW && !layout->deadline_offset)
-		op = SNAPSET_OP_INSERT;
-
-	snapset_request_init(request, NULL);
-	request->op = op;
-	request->probe.key = key;
-	request->probe.tie = 0;
-	request->order = 0;
-	request->key = key;
-	request->value = value;
-	request->deadline = deadline ? *deadline : 0;
-	request->keeps_deadline = false;
-	request->label = &set->label;
-	return 0;
-}
-
 /* Run a request once, in the RCU read section that found @store. */
 static __always_inline int set_try(struct snapset_set *set,
 				   struct snapset_store *store,
@@ -241,23 +209,13 @@ static noinline int set_finish(struct snapset_set *set,
 	return ret;
 }
 
-static __always_inline int set_end(const struct snapset_set *set,
-				   const struct snapset_request *request,
-				   u64 *deadline, int ret)
-{
-	if (deadline && set->layout.deadline_offset &&
-	    (ret == SNAPSET_PRESENT || request->changed))
-		*deadline = request->deadline;
-	return ret;
-}
-
 /* If @order is not 0, it is one in which @key has @rank. */
 static __always_inline int set_run(struct snapset_set *set, unsigned int op,
 				   void *key, void *value, u64 *deadline,
 				   u64 order, u64 rank)
 {
 	struct snapset_request request __uninitialized;
-	int ret = set_begin(set, &request, op, key, value, deadline);
+	int ret = snapset_call_begin(set, &request, op, key, value, deadline);
 
 	if (unlikely(ret))
 		return ret;
@@ -269,7 +227,7 @@ static __always_inline int set_run(struct snapset_set *set, unsigned int op,
 	ret = set_try_sleeping(set, &request);
 	if (unlikely(ret < 0 || request.spares || request.throttle))
 		ret = set_finish(set, &request, ret);
-	return set_end(set, &request, deadline, ret);
+	return snapset_call_end(set, &request, deadline, ret);
 }
 
 int snapset_set_apply(struct snapset_set *set, enum snapset_op op, void *key,
@@ -288,9 +246,8 @@ static bool set_may_allocate(void)
 	       !(IS_ENABLED(CONFIG_PREEMPT_RT) && preempt_count());
 }
 
-static noinline int set_update_atomic(struct snapset_set *set,
-				      struct snapset_store *store,
-				      struct snapset_request *request)
+int snapset_call_update(struct snapset_set *set, struct snapset_store *store,
+			struct snapset_request *request)
 {
 	struct mem_cgroup *memcg;
 	int ret;
@@ -314,22 +271,12 @@ static noinline int set_update_atomic(struct snapset_set *set,
 int snapset_set_apply_atomic(struct snapset_set *set, enum snapset_op op,
 			     void *key, void *value, u64 *deadline)
 {
-	struct snapset_request request __uninitialized;
-	int ret = set_begin(set, &request, op, key, value, deadline);
-	struct snapset_store *store;
+	int ret;
 
-	if (unlikely(ret))
-		return ret;
 	rcu_read_lock();
-	store = snapset_set_store(set);
-	if (unlikely(!store))
-		ret = -EAGAIN;
-	else if (BIT(op) & OPS_READ)
-		ret = set->type->apply(store, &request);
-	else
-		ret = set_update_atomic(set, store, &request);
+	ret = snapset_set_apply_rcu(set, op, key, value, deadline);
 	rcu_read_unlock();
-	return set_end(set, &request, deadline, ret);
+	return ret;
 }
 
 /* Apply the next @count operations of a batch, with their misses overlapped. */

@@ -10,7 +10,7 @@
 
 #include <linux/rbtree.h>
 
-#include "../core/set.h"
+#include "../core/call.h"
 #include "account.h"
 #include "parcel.h"
 
@@ -90,13 +90,12 @@ snapset_object_get(struct snapset_object *object)
 /* Drop a reference; may sleep. */
 void snapset_object_put(struct snapset_object *object);
 
-/* snapset_set_apply_atomic(), for callers that have nobody to tell of a failure. */
+/* snapset_set_apply_rcu(), for callers that have nobody to tell of a failure. */
 static __always_inline int
 snapset_object_apply_atomic(struct snapset_object *object, enum snapset_op op,
 			    void *key, void *value, u64 *deadline)
 {
-	int ret = snapset_set_apply_atomic(&object->set, op, key, value,
-					   deadline);
+	int ret = snapset_set_apply_rcu(&object->set, op, key, value, deadline);
 
 	if (unlikely(ret < 0) && op != SNAPSET_OP_LOOKUP &&
 	    op != SNAPSET_OP_MATCH)

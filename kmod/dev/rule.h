@@ -36,7 +36,7 @@ int snapset_rule_bind(struct snapset_rule *rule, int fd, const char *name,
 /* Let go, once no packet is in the rule. May sleep. */
 void snapset_rule_unbind(struct snapset_rule *rule);
 
-/* snapset_object_apply_atomic(), on the rule's set. */
+/* snapset_object_apply_atomic(), on the rule's set; under RCU, as hooks are. */
 int snapset_rule_apply(const struct snapset_rule *rule, enum snapset_op op,
 		       void *key, void *value, u64 *deadline);
 
