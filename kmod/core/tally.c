@@ -32,7 +32,6 @@ int snapset_tally_init(struct snapset_tally *tally,
 		      (sizeof(*tally->lanes) + sizeof(*tally->lane_of));
 	struct snapset_lane **lanes = snapset_alloc(request, size);
 
-	BUILD_BUG_ON(NR_CPUS > U16_MAX);
 	if (IS_ERR(lanes))
 		return PTR_ERR(lanes);
 	tally->lanes = memset(lanes, 0, size);

@@ -371,8 +371,8 @@ static void hash_count_blocks(struct hash_table *table,
 	long old = READ_ONCE(table->traced);
 	long new = now > old ? 2 * old : old / 2;
 
-	if ((now >= 2 * old || now <= old / 2) &&
-	    new &&cmpxchg(&table->traced, old, new) == old)
+	if (new > 0 && (now >= 2 * old || now <= old / 2) &&
+	    cmpxchg(&table->traced, old, new) == old)
 		trace_snapset_resize(snapset_label(request->label), old, new);
 }
 

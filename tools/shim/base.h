@@ -27,8 +27,6 @@ typedef __u64 u64;
 typedef long long s64;
 typedef unsigned int gfp_t;
 
-#define U16_MAX 0xffff
-#define NR_CPUS 8192
 #define IS_ENABLED(option) 0
 #define U64_MAX (~0ULL)
 #define PID_MAX_LIMIT (4 * 1024 * 1024)

@@ -82,7 +82,7 @@ static void start(void)
 	pthread_t thread;
 
 	if (pthread_create(&thread, NULL, worker, NULL))
-		shim_fail("cannot start the worker");
+		shim_fail("no thread for the worker");
 	pthread_setname_np(thread, "shim-worker");
 	pthread_detach(thread);
 }
