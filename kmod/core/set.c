@@ -362,22 +362,28 @@ static int set_try_count(struct snapset_set *set, struct snapset_store *store,
 	return 0;
 }
 
+static int set_try_count_sleeping(struct snapset_set *set,
+				  struct snapset_request *request, u64 *count,
+				  u64 *generation)
+{
+	struct snapset_store *store = snapset_set_enter(set);
+	int err;
+
+	if (!store)
+		return -EINTR;
+	err = set_try_count(set, store, request, count, generation);
+	rcu_read_unlock();
+	return err;
+}
+
 int snapset_set_count(struct snapset_set *set, u64 *count, u64 *generation)
 {
 	struct snapset_request request;
 	int err;
 
 	snapset_request_init(&request, NULL);
-	for (;;) {
-		struct snapset_store *store = snapset_set_enter(set);
-
-		err = -EINTR;
-		if (!store)
-			break;
-		err = set_try_count(set, store, &request, count, generation);
-		rcu_read_unlock();
-		if (!err)
-			break;
+	while ((err = set_try_count_sleeping(set, &request, count,
+					     generation))) {
 		err = snapset_request_recover(&request, err);
 		if (err)
 			break;

@@ -266,8 +266,11 @@ static int batch_run_in(struct batch *batch, u64 *buffer, unsigned int room)
 static noinline int batch_run_on_stack(struct batch *batch, unsigned int size)
 {
 	u64 buffer[(SNAPSET_KEY_MAX + SNAPSET_VALUE_MAX) / 8 + 2] = {};
+	struct batch copy = *batch;
+	int err = batch_run_in(&copy, buffer, sizeof(buffer) / size);
 
-	return batch_run_in(batch, buffer, sizeof(buffer) / size);
+	batch->args.out_done = copy.args.out_done;
+	return err;
 }
 
 static int batch_run(struct batch *batch)

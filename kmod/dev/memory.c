@@ -15,9 +15,9 @@
 
 static void memory_free_list(struct list_head *list)
 {
-	struct page *page, *next;
+	while (!list_empty(list)) {
+		struct page *page = list_first_entry(list, struct page, lru);
 
-	list_for_each_entry_safe(page, next, list, lru) {
 		list_del(&page->lru);
 		__free_page(page);
 		cond_resched();
@@ -43,7 +43,8 @@ static int memory_alloc_list(struct list_head *list, size_t count, gfp_t gfp)
 /* On success the pages leave @list. */
 static void *memory_map_list(struct list_head *list, size_t count)
 {
-	struct page **array, *page;
+	struct list_head *node;
+	struct page **array;
 	size_t i = 0;
 	void *pages;
 
@@ -52,8 +53,8 @@ static void *memory_map_list(struct list_head *list, size_t count)
 			       GFP_KERNEL | __GFP_NOWARN);
 	if (!array)
 		return NULL;
-	list_for_each_entry(page, list, lru)
-		array[i++] = page;
+	list_for_each(node, list)
+		array[i++] = list_entry(node, struct page, lru);
 	pages = vmap(array, count, VM_MAP, PAGE_KERNEL);
 	while (pages && i)
 		list_del(&array[--i]->lru);

@@ -138,10 +138,12 @@ int snapset_registry_remove(const char *name)
 int snapset_registry_pin(struct snapset_object *object, const char *name,
 			 bool host)
 {
+	struct snapset_object *named;
 	int err = -ENOENT;
 
 	mutex_lock(&registry_lock);
-	if (registry_lookup(name) == object) {
+	named = registry_lookup(name);
+	if (named && named == object) {
 		WRITE_ONCE(object->rules, object->rules + 1);
 		object->host_rules += host;
 		err = 0;

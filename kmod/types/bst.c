@@ -42,7 +42,9 @@ static struct snapset_cell *bst_find(const struct snapset_forks *forks,
 				     const struct snapset_probe *probe,
 				     struct bst_path *path)
 {
-	*path = (struct bst_path){ .parent = forks->entry, .side = 1 };
+	*path = (struct bst_path){ .top = forks->entry,
+				   .parent = forks->entry,
+				   .side = 1 };
 	for (;;) {
 		unsigned long *link = &path->parent->child[path->side];
 		unsigned long edge = snapset_slot_load(link);

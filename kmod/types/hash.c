@@ -254,16 +254,16 @@ static int hash_plan_split(struct snapset_store *store,
 			   unsigned int start, struct hash_plan *plan)
 {
 	const struct snapset_layout *layout = &store->layout;
-	unsigned int i, cut, counts[2] = {};
+	unsigned int i, cut, count = old->count, counts[2] = {};
 	u8 digits[SNAPSET_UNSORTED_MAX];
 
-	for (i = 0; i < old->count; i++)
+	for (i = 0; i < count; i++)
 		digits[i] = hash_digit(hash_rank(store,
 						 snapset_block_entry(layout,
 								     old, i)),
 				       level);
-	cut = hash_choose_cut(digits, old->count, start);
-	for (i = 0; i < old->count; i++)
+	cut = hash_choose_cut(digits, count, start);
+	for (i = 0; i < count; i++)
 		counts[digits[i] >= cut]++;
 
 	for (i = 0; i < 2; i++) {
@@ -274,7 +274,7 @@ static int hash_plan_split(struct snapset_store *store,
 			return PTR_ERR(plan->blocks[i]);
 		plan->blocks[i]->prev = old;
 	}
-	for (i = 0; i < old->count; i++) {
+	for (i = 0; i < count; i++) {
 		bool side = digits[i] >= cut;
 
 		snapset_copy(snapset_block_entry(layout, plan->blocks[side],

@@ -209,6 +209,7 @@ TEST_F(kinds, bad_pointers)
 
 TEST_F(kinds, wrong_descriptors)
 {
+	struct snapset_version_args module = { .size = sizeof(module) };
 	int snapshot = snapset_snapshot_fd(take(self->set));
 	struct scene *scene = scene_open(variant->type, KEYS);
 	int set = snapset_fd(scene->set), fd;
@@ -235,6 +236,7 @@ TEST_F(kinds, wrong_descriptors)
 				 raw_call(fd, call->command ^ 1U << bit, args));
 	}
 	/* No number falls into a gap of a table. */
+	CHECK_EQ(0, snapset_version(&module));
 	for (unsigned int number = 0; number < 256; number++) {
 		unsigned int command = _IO(SNAPSET_IOC_MAGIC, number);
 		bool on_set = command == SNAPSET_IOC_CLOCK ||
@@ -244,8 +246,12 @@ TEST_F(kinds, wrong_descriptors)
 		doing("number %u", number);
 		CHECK_EQ(command <= SNAPSET_IOC_CLOCK ? -EFAULT : -ENOTTY,
 			 raw_call(scene->device, command, NULL));
-		CHECK_EQ(on_set ? -EFAULT : -ENOTTY,
-			 raw_call(set, command, NULL));
+		if (command == SNAPSET_IOC_HANDLE &&
+		    !(module.out_features & SNAPSET_FEATURE_KFUNCS))
+			CHECK_EQ(-EOPNOTSUPP, raw_call(set, command, NULL));
+		else
+			CHECK_EQ(on_set ? -EFAULT : -ENOTTY,
+				 raw_call(set, command, NULL));
 	}
 	scene_check(scene, 0);
 }
