@@ -245,7 +245,7 @@ static struct field better_field(struct field field, const char *p,
 {
 	struct field wide = { SNAPSET_FORMAT_STRING, SNAPSET_KEY_MAX };
 	unsigned int format = field_address_format(p, end);
-	uint8_t bytes[SNAPSET_KEY_MAX];
+	uint8_t bytes[SNAPSET_KEY_MAX] = {};
 	struct fault ignored;
 	uint64_t number;
 
