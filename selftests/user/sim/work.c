@@ -20,6 +20,7 @@ static unsigned int callbacks_queued, callbacks_begun;
 /* The work that is pending, in any order, and what each worker is running. */
 static struct work_struct *pending;
 static const void *running[SIM_WORKERS];
+static unsigned int items_running;
 
 /* Whether every section up to the number at @last has ended. */
 static bool sections_ended(const void *last)
@@ -86,10 +87,14 @@ static bool is_not_running(const void *work)
 	return true;
 }
 
-/* As in the kernel, no item runs on two workers at once. */
+/*
+ * As in the kernel, no item runs on two workers at once, and items that wait for
+ * garbage leave a worker to free it.
+ */
 static struct work_struct *ready_work(void)
 {
-	struct work_struct *work = pending;
+	struct work_struct *work = items_running < SIM_WORKERS - 1 ? pending :
+								     NULL;
 
 	while (work && (work->due > sim.clock || !is_not_running(work)))
 		work = work->next;
@@ -150,7 +155,9 @@ void sim_work(void)
 	} else {
 		take_off(work);
 		*mine = work;
+		items_running++;
 		work->run(work);
+		items_running--;
 	}
 	might_sleep();
 	*mine = NULL;
