@@ -9,7 +9,7 @@ mutant "the head passes a pop that is not settled" "$sim queue" queue.c \
 	'snapset_block_settle(&queue->store, queue_block(next));' ''
 mutant "the head passes the tail" "$sim queue" queue.c \
 	'if (queue_follow(&queue->tail) == head)' 'if (false)'
-mutant "a push waits for the tail" "$frozen queue" queue.c \
+mutant "a push waits for the tail" "$sim queue" queue.c \
 	'cmpxchg(&queue->tail, (unsigned long)last, (unsigned long)next);' ''
 mutant "a pop waits for the head" "$frozen queue" queue.c \
 	'queue_advance(queue, request, head, next);' \

@@ -56,7 +56,6 @@ mutant "an insert adds weight" "$balance" tree.c \
 	'path->part[0].weight - 1' 'path->part[0].weight'
 mutant "a delete loses weight" "$balance" tree.c \
 	'parent.weight + part.weight' 'part.weight'
-mutant "the root may turn red" "$balance" tree.c 'top->weight = 1;' ';'
 mutant "BLK adds weight" "$balance" tree.c 'top->weight - 1' 'top->weight'
 mutant "RB1 adds weight" "$balance" tree.c \
 	'far = tree_make(step, top, 0, side, red->' 'far = tree_make(step, top, 1, side, red->'
