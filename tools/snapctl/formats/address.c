@@ -56,30 +56,36 @@ static bool clear_from(struct snapset_ip *ip, unsigned int length)
 }
 
 /* Reads digits, if there are any. Anything over 999 stays over 999. */
-static bool take_small(const char **p, const char *end, unsigned int *number)
+static inline bool take_small(const char **from, const char *end,
+			      unsigned int *number)
 {
-	const char *start = *p;
+	const char *p = *from, *start = p;
+	unsigned int sum = 0;
 
-	for (*number = 0; *p < end && text_is_digit(**p); ++*p)
-		if (*number <= 999)
-			*number = *number * 10 + (**p - '0');
-	return *p > start;
+	for (; p < end && text_is_digit(*p); p++)
+		if (sum <= 999)
+			sum = sum * 10 + (*p - '0');
+	*number = sum;
+	*from = p;
+	return p > start;
 }
 
-static const char *take_octets(const char **p, const char *end,
+static const char *take_octets(const char **from, const char *end,
 			       uint8_t *address)
 {
+	const char *p = *from;
 	unsigned int octet;
 
 	for (int i = 0; i < 4; i++) {
-		if (i && (*p == end || *(*p)++ != '.'))
+		if (i && (p == end || *p++ != '.'))
 			return not_ipv4;
-		if (!take_small(p, end, &octet))
+		if (!take_small(&p, end, &octet))
 			return not_ipv4;
 		if (octet > 255)
 			return "is not an IPv4 address: an octet is over 255";
 		address[i] = octet;
 	}
+	*from = p;
 	return NULL;
 }
 

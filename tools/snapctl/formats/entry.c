@@ -9,6 +9,7 @@
 #include "formats/duration.h"
 #include "formats/entry.h"
 #include "formats/field.h"
+#include "formats/number.h"
 #include "formats/text.h"
 
 static bool resize(uint8_t **array, size_t count, size_t size)
@@ -71,7 +72,8 @@ bool entries_draft_key(struct entries *entries, const char *p, const char *end,
 	const char *why;
 	void *key;
 
-	if (!entries_reserve(entries, nets ? NETS_MAX : 1))
+	if (entries->capacity - entries->count < NETS_MAX &&
+	    !entries_reserve(entries, nets ? NETS_MAX : 1))
 		return fault_no_memory(fault);
 	key = entries_key(entries, entries->count);
 	entries->drafted = 1;
@@ -160,19 +162,20 @@ static bool cut_string(struct cursor *at, struct cell *cell)
 
 static bool ends_number(const char *p, const char *end)
 {
-	if (*p >= '.' && *p <= ':')
+	if ((int8_t)*p >= '.' && *p != ';')
 		return false;
 	return *p == ',' || text_is_comment(*p) || text_padding(p, end);
 }
 
-static const char *number_end(const char *p, const char *end)
+static inline const char *number_end(const char *p, const char *end)
 {
 	while (p < end && !ends_number(p, end))
 		p++;
 	return p;
 }
 
-static bool cut_field(struct cursor *at, struct cell *cell, struct field field)
+static inline bool cut_field(struct cursor *at, struct cell *cell,
+			     struct field field)
 {
 	const char *start = at->p;
 
@@ -188,7 +191,7 @@ static bool cut_field(struct cursor *at, struct cell *cell, struct field field)
 /* A range may be written "A - B". Returns its end, or else the word's, @stop. */
 const char *entry_range_end(const char *word, const char *stop, const char *end)
 {
-	if (!text_begins(stop, end, " - "))
+	if (end - stop < 3 || memcmp(stop, " - ", 3))
 		return stop;
 	end = number_end(stop + 3, end);
 	return field_address_format(word, end) == SNAPSET_FORMAT_NET ? end :
@@ -269,6 +272,26 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 					"a key, and the set has no values");
 }
 
+/* The commonest line is one number or IPv4 address, and needs no cutting up. */
+static bool draft_lone_key(struct entries *entries, const char *p,
+			   const char *end)
+{
+	unsigned int format = entries->shape.key_format;
+	uint64_t number;
+	void *key;
+
+	if (entries->shape.value_size || entries->count == entries->capacity)
+		return false;
+	key = entries_key(entries, entries->count);
+	entries->drafted = 1;
+	if (format == SNAPSET_FORMAT_IPV4)
+		return !ipv4_parse(p, end, key);
+	if (format != SNAPSET_FORMAT_U64 || number_parse(p, end, &number))
+		return false;
+	memcpy(key, &number, sizeof(number));
+	return true;
+}
+
 /**
  * entry_draft() - read a line into an array, up to entries_commit()
  * @entries: the array
@@ -283,6 +306,8 @@ int entry_draft(struct entries *entries, const char *p, const char *end,
 {
 	struct cursor at = { .p = p, .end = end, .fault = fault };
 
+	if (draft_lone_key(entries, p, end))
+		return 1;
 	if (!field_is_string(key_field(&entries->shape)) &&
 	    skip_empty_cells(p, end) == end)
 		return 0;

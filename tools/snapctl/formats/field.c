@@ -119,8 +119,14 @@ static bool parse_string(size_t size, const char *text, const char *end,
 			 enum field_origin origin, uint8_t *bytes,
 			 struct fault *fault)
 {
-	size_t length = 0;
+	size_t length = end - text;
 
+	if (origin == FIELD_BARE && length <= size &&
+	    !memchr(text, '\\', length)) {
+		memset(mempcpy(bytes, text, length), 0, size - length);
+		return true;
+	}
+	length = 0;
 	for (const char *p = text; p < end; length++) {
 		int byte = (uint8_t)*p++;
 

@@ -272,21 +272,11 @@ static bool draft_later_row(struct list *list)
 	return true;
 }
 
-static int draft_settled(struct list *list, struct fault *fault)
+static int draft_table(struct list *list, struct fault *fault)
 {
 	struct fault ignored;
-	int taken;
+	int taken = draft_row(list, fault);
 
-	if (list->mode == LIST_PLAIN) {
-		taken = draft_plain(list, fault);
-		if (taken >= 0)
-			return taken;
-		if (draft_later_row(list))
-			return 1;
-		list->row_end = 0;
-		return -1;
-	}
-	taken = draft_row(list, fault);
 	if (taken > 0)
 		tell_columns(list);
 	if (taken >= 0 || syntax_has_columns(list->syntax))
@@ -296,6 +286,26 @@ static int draft_settled(struct list *list, struct fault *fault)
 		return 1;
 	if (!list->taken && list->row.used > 1 && !fault_is_no_memory(fault))
 		fault_add(fault, "; --column chooses another column");
+	return -1;
+}
+
+static inline int draft_settled(struct list *list, struct fault *fault)
+{
+	const struct reader *reader = list->reader;
+	int taken;
+
+	if (list->mode != LIST_PLAIN)
+		return draft_table(list, fault);
+	if (list->syntax->format == LIST_ENTRIES && !list->syntax->timeouts)
+		taken = entry_draft(list->entries, reader->line,
+				    reader->line_end, fault);
+	else
+		taken = draft_plain(list, fault);
+	if (taken >= 0)
+		return taken;
+	if (draft_later_row(list))
+		return 1;
+	list->row_end = 0;
 	return -1;
 }
 

@@ -24,6 +24,10 @@ const char *number_parse(const char *p, const char *end, uint64_t *number)
 	if (end - p > 2 && *p == '0' && (p[1] == 'x' || p[1] == 'X')) {
 		base = 16;
 		p += 2;
+	} else if (end - p < 20) {
+		/* So few digits cannot overflow. */
+		for (; p < end && text_is_digit(*p); p++)
+			sum = sum * 10 + (*p - '0');
 	}
 	for (; p < end; p++) {
 		int digit = text_is_digit(*p) ? *p - '0' : text_hex_digit(*p);

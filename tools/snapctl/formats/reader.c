@@ -152,8 +152,16 @@ static bool refill(struct reader *reader, struct fault *fault)
 	return true;
 }
 
-static char *find_line_end(char *p)
+static char *find_line_end(char *p, const char *end)
 {
+	const uint64_t ones = UINT64_MAX / 0xff;
+
+	/* Pass eight bytes at a time while all are above a carriage return. */
+	for (uint64_t word; end - p >= 8; p += 8) {
+		memcpy(&word, p, sizeof(word));
+		if ((word - ones * ('\r' + 1)) & ~word & ones * 0x80)
+			break;
+	}
 	while ((uint8_t)*p > '\r' || (*p && *p != '\n' && *p != '\r'))
 		p++;
 	return p;
@@ -177,7 +185,8 @@ static enum reader_result next_line(struct reader *reader, struct fault *fault)
 			reader->after_cr = false;
 		}
 		reader->line = reader->text + reader->start;
-		reader->line_end = find_line_end(reader->line + length);
+		reader->line_end = find_line_end(reader->line + length,
+						 reader->text + reader->filled);
 		length = reader->line_end - reader->line;
 		if (length > READER_LINE_MAX) {
 			reader->start += length;

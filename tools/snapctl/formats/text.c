@@ -76,15 +76,6 @@ bool text_equals(const char *p, const char *end, const char *word)
 	return (size_t)(end - p) == strlen(word) && text_begins(p, end, word);
 }
 
-/* Returns 0 to 15 for a digit in either case, or -1. */
-int text_hex_digit(char c)
-{
-	if (c >= '0' && c <= '9')
-		return c - '0';
-	c |= 0x20;
-	return c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
-}
-
 /* Spells bytes as two lower-case digits each, and returns the end. */
 char *text_put_hex(char *to, const void *bytes, size_t size)
 {
@@ -153,31 +144,23 @@ bool text_is_utf8(const char *p, const char *end)
 {
 	uint32_t c = 0;
 
+	for (uint64_t word; end - p >= 8; p += 8) {
+		memcpy(&word, p, sizeof(word));
+		if (word & 0x8080808080808080)
+			break;
+	}
 	while (p < end && c != NOT_UTF8)
 		p += *p & 0x80 ? decode(p, end, &c) : 1;
 	return c != NOT_UTF8;
 }
 
-/* Returns the length of the padding character that begins the text, or 0. */
-size_t text_padding(const char *p, const char *end)
+/* As text_padding(), for a text that is not empty. */
+size_t text_decode_padding(const char *p, const char *end)
 {
-	size_t length;
 	uint32_t c;
+	size_t length = decode(p, end, &c);
 
-	if (p == end || (int8_t)*p > ' ')
-		return 0;
-	length = decode(p, end, &c);
 	return is_padding(c) ? length : 0;
-}
-
-/* Returns the start of the text without its leading padding. */
-const char *text_skip(const char *p, const char *end)
-{
-	size_t length;
-
-	while ((length = text_padding(p, end)))
-		p += length;
-	return p;
 }
 
 const char *text_word_end(const char *p, const char *end)
@@ -200,6 +183,8 @@ const char *text_trim(const char *p, const char *end)
 	const char *untrimmed = end;
 	bool escaped = false;
 
+	if (end > p && (int8_t)end[-1] > ' ')
+		return end;
 	while (end > p) {
 		const char *last = end - 1;
 

@@ -34,12 +34,10 @@ bool text_begins(const char *p, const char *end, const char *start);
 bool text_equals(const char *p, const char *end, const char *word);
 const char *text_line_end(const char *p, const char *end);
 const char *text_word_end(const char *p, const char *end);
-int text_hex_digit(char c);
 char *text_put_hex(char *to, const void *bytes, size_t size);
 char *text_put_utf8(char *to, uint32_t c);
 bool text_is_utf8(const char *p, const char *end);
-size_t text_padding(const char *p, const char *end);
-const char *text_skip(const char *p, const char *end);
+size_t text_decode_padding(const char *p, const char *end);
 const char *text_trim(const char *p, const char *end);
 const char *text_closing_quote(const char *p, const char *end);
 char *text_escape(char *to, const char *p, const char *end);
@@ -59,6 +57,33 @@ static inline bool text_is_letter(char c)
 static inline bool text_is_comment(char c)
 {
 	return c == '#' || c == ';';
+}
+
+/* Returns 0 to 15 for a digit in either case, or -1. */
+static inline int text_hex_digit(char c)
+{
+	if (text_is_digit(c))
+		return c - '0';
+	c |= 0x20;
+	return c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
+}
+
+/* Returns the length of the padding character that begins the text, or 0. */
+static inline size_t text_padding(const char *p, const char *end)
+{
+	if (p == end || (int8_t)*p > ' ')
+		return 0;
+	return *p == ' ' || *p == '\t' ? 1 : text_decode_padding(p, end);
+}
+
+/* Returns the start of the text without its leading padding. */
+static inline const char *text_skip(const char *p, const char *end)
+{
+	size_t length;
+
+	while ((length = text_padding(p, end)))
+		p += length;
+	return p;
 }
 
 #endif /* SNAPCTL_FORMATS_TEXT_H */
