@@ -7,8 +7,8 @@ snapset-y += $(addprefix kmod/core/, alloc.o assist.o block.o budget.o chain.o \
 	collector.o cursor.o exchange.o expiry.o fork.o garbage.o image.o \
 	layout.o request.o scan.o set.o share.o snapshot.o store.o tally.o \
 	update.o)
-snapset-y += $(addprefix kmod/types/, bst.o hash.o list.o queue.o skiplist.o \
-	tree.o trie.o trie_match.o trie_reshape.o wflist.o)
+snapset-y += $(addprefix kmod/types/, bst.o hash.o hash_reshape.o list.o queue.o \
+	skiplist.o tree.o trie.o trie_match.o trie_reshape.o wflist.o)
 
 # The device layer.
 snapset-y += $(addprefix kmod/dev/, account.o batch.o control.o file.o \

@@ -10,6 +10,49 @@
 
 #include "set.h"
 
+static __always_inline bool
+snapset_call_key_is_valid(const struct snapset_layout *layout, const void *key)
+{
+	unsigned int format = layout->shape.key_format;
+
+	return (format != SNAPSET_FORMAT_IP && format != SNAPSET_FORMAT_NET) ||
+	       snapset_address_is_valid(layout, key);
+}
+
+/* Whether an operation is one for snapset_call_match(). */
+static __always_inline bool snapset_call_is_match(const struct snapset_set *set,
+						  unsigned int op)
+{
+	return (op == SNAPSET_OP_MATCH ||
+		(op == SNAPSET_OP_LOOKUP &&
+		 set->layout.shape.key_format != SNAPSET_FORMAT_NET)) &&
+	       set->type->match;
+}
+
+/* Carry it out, in the RCU read section that found @store. */
+static __always_inline int snapset_call_match(const struct snapset_set *set,
+					      struct snapset_store *store,
+					      void *key, void *value,
+					      u64 *deadline)
+{
+	const struct snapset_layout *layout = &set->layout;
+	const u8 *entry;
+
+	if (unlikely(!snapset_call_key_is_valid(layout, key)))
+		return -EINVAL;
+	entry = set->type->match(store, key);
+	if (!entry)
+		return SNAPSET_ABSENT;
+	if (layout->shape.key_format == SNAPSET_FORMAT_NET)
+		memcpy(key, entry, sizeof(struct snapset_net));
+	if (value)
+		snapset_copy(value, entry + layout->value_offset,
+			     layout->shape.value_size);
+	if (deadline && layout->deadline_offset)
+		*deadline = snapset_entry_deadline(layout, entry);
+	return SNAPSET_PRESENT;
+}
+
 /* Fill in a request, field by field: to clear it takes a slow string instruction. */
 static __always_inline int snapset_call_begin(struct snapset_set *set,
 					      struct snapset_request *request,
@@ -17,14 +60,12 @@ static __always_inline int snapset_call_begin(struct snapset_set *set,
 					      void *value, const u64 *deadline)
 {
 	const struct snapset_layout *layout = &set->layout;
-	unsigned int format = layout->shape.key_format;
 
 	if (unlikely(!(READ_ONCE(set->ops) & BIT(op))))
 		return -EOPNOTSUPP;
-	if ((format == SNAPSET_FORMAT_IP || format == SNAPSET_FORMAT_NET) &&
-	    !snapset_address_is_valid(layout, key))
+	if (unlikely(!snapset_call_key_is_valid(layout, key)))
 		return -EINVAL;
-	if (op == SNAPSET_OP_MATCH && format != SNAPSET_FORMAT_NET)
+	if (op == SNAPSET_OP_MATCH)
 		op = SNAPSET_OP_LOOKUP;
 	else if (op == SNAPSET_OP_RENEW && !layout->deadline_offset)
 		op = SNAPSET_OP_INSERT;
@@ -52,30 +93,24 @@ snapset_call_end(const struct snapset_set *set,
 	return ret;
 }
 
-/* Run an update for a caller that cannot sleep. */
-int snapset_call_update(struct snapset_set *set, struct snapset_store *store,
-			struct snapset_request *request);
+/* Make and run a request, for a caller that cannot sleep. */
+int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
+			void *value, u64 *deadline);
 
 /* snapset_set_apply_atomic(), for a caller that is in an RCU read section. */
 static __always_inline int snapset_set_apply_rcu(struct snapset_set *set,
 						 enum snapset_op op, void *key,
 						 void *value, u64 *deadline)
 {
-	struct snapset_request request __uninitialized;
-	int ret = snapset_call_begin(set, &request, op, key, value, deadline);
 	struct snapset_store *store;
 
 	RCU_LOCKDEP_WARN(!rcu_read_lock_held(), "snapset call outside RCU");
-	if (unlikely(ret))
-		return ret;
+	if (!snapset_call_is_match(set, op))
+		return snapset_call_atomic(set, op, key, value, deadline);
 	store = snapset_set_store(set);
 	if (unlikely(!store))
 		return -EAGAIN;
-	if (op == SNAPSET_OP_LOOKUP || op == SNAPSET_OP_MATCH)
-		ret = set->type->apply(store, &request);
-	else
-		ret = snapset_call_update(set, store, &request);
-	return snapset_call_end(set, &request, deadline, ret);
+	return snapset_call_match(set, store, key, value, deadline);
 }
 
 #endif /* SNAPSET_CALL_H */

@@ -25,7 +25,7 @@ struct snapset_spare;
  * @gfp: how to allocate
  * @probe: the key, and its rank if @order is the store's
  * @order: the order in which @probe has its rank, or 0
- * @key: the same key, where a match, a push or a pop writes its own
+ * @key: the same key, where a push or a pop writes its own
  * @value: as for snapset_set_apply()
  * @deadline: for an entry that is stored; out: that of the entry that was met
  * @max_entries: the limit, or 0

@@ -209,14 +209,30 @@ static noinline int set_finish(struct snapset_set *set,
 	return ret;
 }
 
+static __always_inline int set_match(struct snapset_set *set, void *key,
+				     void *value, u64 *deadline)
+{
+	struct snapset_store *store = snapset_set_enter(set);
+	int ret;
+
+	if (unlikely(!store))
+		return -EINTR;
+	ret = snapset_call_match(set, store, key, value, deadline);
+	rcu_read_unlock();
+	return ret;
+}
+
 /* If @order is not 0, it is one in which @key has @rank. */
 static __always_inline int set_run(struct snapset_set *set, unsigned int op,
 				   void *key, void *value, u64 *deadline,
 				   u64 order, u64 rank)
 {
 	struct snapset_request request __uninitialized;
-	int ret = snapset_call_begin(set, &request, op, key, value, deadline);
+	int ret;
 
+	if (!order && snapset_call_is_match(set, op))
+		return set_match(set, key, value, deadline);
+	ret = snapset_call_begin(set, &request, op, key, value, deadline);
 	if (unlikely(ret))
 		return ret;
 	request.order = order;
@@ -246,8 +262,9 @@ static bool set_may_allocate(void)
 	       !(IS_ENABLED(CONFIG_PREEMPT_RT) && preempt_count());
 }
 
-int snapset_call_update(struct snapset_set *set, struct snapset_store *store,
-			struct snapset_request *request)
+static int set_update_atomic(struct snapset_set *set,
+			     struct snapset_store *store,
+			     struct snapset_request *request)
 {
 	struct mem_cgroup *memcg;
 	int ret;
@@ -266,6 +283,25 @@ int snapset_call_update(struct snapset_set *set, struct snapset_store *store,
 	if (unlikely(request->spares))
 		snapset_request_finish(request);
 	return ret == -ENOBUFS ? -ENOMEM : ret;
+}
+
+int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
+			void *value, u64 *deadline)
+{
+	struct snapset_request request __uninitialized;
+	int ret = snapset_call_begin(set, &request, op, key, value, deadline);
+	struct snapset_store *store;
+
+	if (unlikely(ret))
+		return ret;
+	store = snapset_set_store(set);
+	if (unlikely(!store))
+		return -EAGAIN;
+	if (request.op == SNAPSET_OP_LOOKUP)
+		ret = set->type->apply(store, &request);
+	else
+		ret = set_update_atomic(set, store, &request);
+	return snapset_call_end(set, &request, deadline, ret);
 }
 
 int snapset_set_apply_atomic(struct snapset_set *set, enum snapset_op op,

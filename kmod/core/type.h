@@ -44,7 +44,7 @@ struct snapset_chunk {
  * @block_entries: the most entries that a block should have
  * @small_block_entries: the same in a small set, where writers would collide
  * @block_bytes: the most bytes of entries, if that allows two
- * @prefixes: it takes net keys, and carries out %SNAPSET_OP_MATCH on them
+ * @prefixes: it takes net keys, and has @match for them
  * @queue: it carries out push, append, pop and lookup alone, on u64 keys with values and
  *	no deadlines. Other types get every operation but the first three.
  * @index: for a type that is an index over the chain (chain.h)
@@ -54,10 +54,13 @@ struct snapset_chunk {
  * @rank: the rank of a key, which depends on nothing but it and the store's seed.
  *	NULL for an ordered type, whose ranks are snapset_key_rank().
  * @prepare: rank @count adjacent keys, and overlap the cache misses that
- *	operations on them are about to have; or NULL
+ *	operations on them are about to have; or NULL, as it is with @prefixes
  * @apply: carry out a request, and leave the key's rank in its probe. Returns an
- *	&enum snapset_result or a negative errno. A lookup or a match must write
- *	nothing but commits, since it may run in any context.
+ *	&enum snapset_result or a negative errno. A lookup must write nothing but
+ *	commits, since it may run in any context.
+ * @match: the entry that has a key, or among net keys the longest that covers it;
+ *	or NULL. It writes no more than a lookup, and spares that its request. A
+ *	type without @prefixes may leave it out.
  * @settle: told of each new block and its @prev, perhaps by several helpers, after
  *	its commit and before it can be replaced; or NULL
  * @gather: fill a chunk with the blocks from the one whose stretch has @low to
@@ -65,7 +68,7 @@ struct snapset_chunk {
  *	call, and together they leave no gap. Short of @last it must move on.
  * @gather_back: the same from @high down, for an ordered type
  *
- * @prepare, @apply, @gather and @gather_back run in an RCU read section, perhaps
+ * The calls from @prepare to @gather_back run in an RCU read section, perhaps
  * in a soft interrupt that has come in the middle of another call.
  */
 struct snapset_type_ops {
@@ -85,6 +88,7 @@ struct snapset_type_ops {
 			unsigned int count, u64 *ranks);
 	int (*apply)(struct snapset_store *store,
 		     struct snapset_request *request);
+	const u8 *(*match)(struct snapset_store *store, const void *key);
 	void (*settle)(struct snapset_block *block,
 		       const struct snapset_block *prev);
 	void (*gather)(struct snapset_store *store,

@@ -89,7 +89,6 @@ static __always_inline void snapset_give(const struct snapset_layout *layout,
 					 const u8 *entry)
 {
 	const unsigned int gives_value = BIT(SNAPSET_OP_LOOKUP) |
-					 BIT(SNAPSET_OP_MATCH) |
 					 BIT(SNAPSET_OP_INCREMENT) |
 					 BIT(SNAPSET_OP_POP);
 

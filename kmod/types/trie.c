@@ -8,23 +8,6 @@
 
 #include "trie.h"
 
-static struct trie *trie_of(struct snapset_store *store)
-{
-	return container_of(store, struct trie, store);
-}
-
-static __always_inline void trie_search(struct trie *trie,
-					const struct snapset_probe *probe,
-					struct trie_path *path,
-					struct snapset_place *place)
-{
-	trie_find(trie, probe->key, path, place);
-	if (place->block) {
-		trie_prefetch(place->block);
-		snapset_block_search(&trie->store.layout, probe, place);
-	}
-}
-
 static __always_inline int trie_answer(struct trie *trie,
 				       struct snapset_request *request,
 				       const struct snapset_place *place)
@@ -94,14 +77,16 @@ static int trie_insert(struct trie *trie, struct snapset_request *request,
 	return SNAPSET_ABSENT;
 }
 
-static noinline int trie_update(struct trie *trie,
-				struct snapset_request *request)
+static int trie_apply(struct snapset_store *store,
+		      struct snapset_request *request)
 {
-	struct snapset_store *store = &trie->store;
+	struct trie *trie = trie_of(store);
 	struct snapset_place place;
 	struct trie_path path;
 	int ret;
 
+	request->probe.rank = snapset_key_rank(&store->layout,
+					       request->probe.key);
 	do {
 		trie_search(trie, &request->probe, &path, &place);
 		if (!snapset_must_change(store, request, &place))
@@ -123,29 +108,6 @@ static noinline int trie_update(struct trie *trie,
 	    snapset_block_is_sparse(store, place.block))
 		snapset_trie_tidy(trie, request);
 	return ret;
-}
-
-static noinline int trie_lookup(struct trie *trie,
-				struct snapset_request *request)
-{
-	struct snapset_place place;
-	struct trie_path path;
-
-	trie_search(trie, &request->probe, &path, &place);
-	return trie_answer(trie, request, &place);
-}
-
-static int trie_apply(struct snapset_store *store,
-		      struct snapset_request *request)
-{
-	struct snapset_probe *probe = &request->probe;
-
-	if (request->op == SNAPSET_OP_MATCH)
-		return snapset_trie_match(trie_of(store), request);
-	probe->rank = snapset_key_rank(&store->layout, probe->key);
-	if (request->op == SNAPSET_OP_LOOKUP)
-		return trie_lookup(trie_of(store), request);
-	return trie_update(trie_of(store), request);
 }
 
 /* Set all of a key's bytes from @depth on. */
@@ -331,6 +293,7 @@ const struct snapset_type_ops snapset_trie_type = {
 	.init = trie_init,
 	.destroy = trie_destroy,
 	.apply = trie_apply,
+	.match = snapset_trie_match,
 	.gather = trie_gather,
 	.gather_back = trie_gather_back,
 };

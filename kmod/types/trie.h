@@ -96,6 +96,11 @@ struct trie_path {
 	unsigned int differs;
 };
 
+static __always_inline struct trie *trie_of(struct snapset_store *store)
+{
+	return container_of(store, struct trie, store);
+}
+
 static __always_inline u64 *trie_version(struct snapset_block *block)
 {
 	return &container_of(block, struct trie_block, block)->version;
@@ -170,6 +175,19 @@ static __always_inline void trie_prefetch(const struct snapset_block *block)
 	snapset_block_prefetch(block, TRIE_BLOCK_BYTES * 3 / 4);
 }
 
+/* Find a key's block or gap, and its place in a block. */
+static __always_inline void trie_search(struct trie *trie,
+					const struct snapset_probe *probe,
+					struct trie_path *path,
+					struct snapset_place *place)
+{
+	trie_find(trie, probe->key, path, place);
+	if (place->block) {
+		trie_prefetch(place->block);
+		snapset_block_search(&trie->store.layout, probe, place);
+	}
+}
+
 /* The version of the block or gap that was found. */
 static __always_inline u64 trie_place_version(const struct snapset_place *place)
 {
@@ -215,7 +233,7 @@ static __always_inline bool trie_has_nets(const struct trie *trie)
 	return trie->store.layout.shape.key_format == SNAPSET_FORMAT_NET;
 }
 
-/* Carry out %SNAPSET_OP_MATCH. */
-int snapset_trie_match(struct trie *trie, struct snapset_request *request);
+/* The type's match(). */
+const u8 *snapset_trie_match(struct snapset_store *store, const void *key);
 
 #endif /* SNAPSET_TRIE_H */

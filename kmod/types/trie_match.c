@@ -216,28 +216,44 @@ static noinline const u8 *match_far(struct trie *trie,
 	return first.entry;
 }
 
-int snapset_trie_match(struct trie *trie, struct snapset_request *request)
+/* Where keys are no prefixes, only the key itself matches. */
+static noinline const u8 *match_exact(struct trie *trie, const void *key)
 {
-	const struct snapset_net *key = request->probe.key;
+	const struct snapset_layout *layout = &trie->store.layout;
+	struct snapset_probe probe = { .rank = snapset_key_rank(layout, key),
+				       .key = key };
 	struct snapset_place place;
 	struct trie_path path;
-	const u8 *entry = NULL;
 
-	trie_find(trie, request->probe.key, &path, &place);
+	trie_search(trie, &probe, &path, &place);
+	if (!place.block)
+		return NULL;
+	snapset_block_commit(&trie->store, place.block);
+	return place.found ?
+		       snapset_block_entry(layout, place.block, place.index) :
+		       NULL;
+}
+
+const u8 *snapset_trie_match(struct snapset_store *store, const void *key)
+{
+	struct trie *trie = trie_of(store);
+	struct snapset_place place;
+	struct trie_path path;
+	const u64 *lengths;
+	const u8 *entry;
+
+	if (!trie_has_nets(trie))
+		return match_exact(trie, key);
+	trie_find(trie, key, &path, &place);
 	if (place.block) {
 		trie_prefetch(place.block);
 		entry = match_block(trie, place.block, key);
+		if (entry)
+			return entry;
 	}
-	if (!entry) {
-		/* After the slot's acquire, so with all that reached by then. */
-		const u64 *lengths = match_lengths(trie, key);
-
-		if (READ_ONCE(lengths[0]) | READ_ONCE(lengths[1]))
-			entry = match_far(trie, key);
-		if (!entry)
-			return SNAPSET_ABSENT;
-	}
-	memcpy(request->key, entry, sizeof(*key));
-	snapset_give(&trie->store.layout, request, entry);
-	return SNAPSET_PRESENT;
+	/* After the slot's acquire, so with all that reached by then. */
+	lengths = match_lengths(trie, key);
+	if (READ_ONCE(lengths[0]) | READ_ONCE(lengths[1]))
+		return match_far(trie, key);
+	return NULL;
 }

@@ -46,7 +46,7 @@ struct set_type {
 static const struct set_type set_types[] = {
 	/* clang-format off */
 	{ "skiplist", SNAPSET_TYPE_SKIPLIST, TYPE_ORDERED | TYPE_MAIN, 0, "skip_link" },
-	{ "hash", SNAPSET_TYPE_HASH, TYPE_MAIN, 0, "hash_wish hash_make_room hash_replace" },
+	{ "hash", SNAPSET_TYPE_HASH, TYPE_MAIN, 0, "hash_wish snapset_hash_make_room hash_replace" },
 	{ "trie", SNAPSET_TYPE_TRIE, TYPE_ORDERED | TYPE_PREFIXES | TYPE_MAIN, 0,
 	  "trie_wish trie_install match_note match_shorten" },
 	{ "tree", SNAPSET_TYPE_TREE, TYPE_ORDERED | TYPE_FORKS | TYPE_BALANCED, 0,

@@ -24,8 +24,8 @@ CHECKED_FLAGS := $(CORE_FLAGS) -DSHIM_CHECKED $(SANITIZE)
 CHECKED_LIBS := -lurcu-memb -pthread
 THREADS_SOURCES := $(wildcard threads/*.c)
 SIM_FLAGS := $(SHIM_FLAGS) -DSHIM_RUNTIME='"$(CURDIR)/sim/runtime.h"'
-SIM_LIBS := $(foreach name,hsiphash hsiphash_1u32 hsiphash_2u32 snapset_install \
-	      snapset_collector_open snapset_cursor_gather snapset_cursor_skip, \
+SIM_LIBS := $(foreach name,snapset_install snapset_collector_open \
+	      snapset_cursor_gather snapset_cursor_skip, \
 	      -Xlinker --wrap=$(name))
 SIM_SOURCES := $(wildcard sim/*.c) $(addprefix ../history/,check.c coding.c history.c plan.c)
 SMALL_FLAGS := $(SIM_FLAGS) -DPAGE_SIZE=16UL

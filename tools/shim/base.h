@@ -147,7 +147,5 @@ typedef struct {
 
 /* SipHash-1-3 cut to 32 bits, as in a 64-bit kernel. */
 u32 hsiphash(const void *data, size_t size, const hsiphash_key_t *key);
-u32 hsiphash_1u32(u32 first, const hsiphash_key_t *key);
-u32 hsiphash_2u32(u32 first, u32 second, const hsiphash_key_t *key);
 
 #endif /* SHIM_BASE_H */

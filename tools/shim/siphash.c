@@ -22,13 +22,13 @@ static __always_inline void sip_absorb(u64 v[4], u64 word)
 	v[0] ^= word;
 }
 
-static __always_inline u32 sip_hash(const u8 *data, size_t size,
-				    const hsiphash_key_t *key)
+u32 hsiphash(const void *bytes, size_t size, const hsiphash_key_t *key)
 {
 	u64 v[4] = { key->key[0] ^ 0x736f6d6570736575,
 		     key->key[1] ^ 0x646f72616e646f6d,
 		     key->key[0] ^ 0x6c7967656e657261,
 		     key->key[1] ^ 0x7465646279746573 };
+	const u8 *data = bytes;
 	u64 last = (u64)size << 56;
 
 	for (; size >= 8; size -= 8, data += 8)
@@ -42,21 +42,4 @@ static __always_inline u32 sip_hash(const u8 *data, size_t size,
 	sip_absorb(v, 0);
 	sip_absorb(v, 0);
 	return v[0] ^ v[1] ^ v[2] ^ v[3];
-}
-
-u32 hsiphash(const void *data, size_t size, const hsiphash_key_t *key)
-{
-	return sip_hash(data, size, key);
-}
-
-u32 hsiphash_2u32(u32 first, u32 second, const hsiphash_key_t *key)
-{
-	u64 word = htole64((u64)second << 32 | first);
-
-	return sip_hash((const u8 *)&word, sizeof(word), key);
-}
-
-u32 hsiphash_1u32(u32 first, const hsiphash_key_t *key)
-{
-	return hsiphash(&first, sizeof(first), key);
 }

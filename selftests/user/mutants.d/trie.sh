@@ -36,6 +36,8 @@ mutant "a cut borders on no entry" "threads trie within" trie_reshape.c \
 
 mutant "a match does not commit" "$matches" trie_match.c \
 	'snapset_block_commit(&trie->store, block);' ''
+mutant "a lookup does not commit" "$sim trie" trie_match.c \
+	'snapset_block_commit(&trie->store, place.block);' ''
 mutant "a match reads its blocks once" "$matches" trie_match.c \
 	'match_round(trie, key, &first).sum != first.sum' 'false'
 mutant "a match does not read its own block again" "$matches" trie_match.c \

@@ -32,7 +32,6 @@ struct run_options {
  * @tight: which is so low that calls may be refused
  * @glances: some counts may do without a cut
  * @same_order: the second set was made like the first
- * @hash_mask: the bits of a hash that are kept, to make hashes collide
  * @ballast: how many keys there are besides the plan's
  * @ballast_above: the sum of their hashes, between each key and the next
  * @watched: for each count that watched its set first, 1 + the wake-ups till then
@@ -46,7 +45,6 @@ struct run {
 	bool tight;
 	bool glances;
 	bool same_order;
-	u32 hash_mask;
 	unsigned int ballast;
 	u64 ballast_above[HISTORY_KEYS];
 	unsigned long watched[HISTORY_OPS];

@@ -66,6 +66,8 @@ void *sim_memory_follow(const void *object);
 extern long sim_patience;
 int sim_glances(void);
 extern unsigned int sim_block_entries;
+/* The bits of a hash that are kept, to make hashes collide. */
+extern u64 sim_hash_mask;
 
 unsigned int raw_smp_processor_id(void);
 unsigned int preempt_count(void);

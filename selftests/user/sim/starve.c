@@ -109,7 +109,7 @@ unsigned int run_starved(const struct set_type *type, u64 seed)
 	/* So that nobody waits for a CPU that a waiting thread holds. */
 	nr_cpu_ids = SIM_THREADS;
 	sim_block_entries = 2;
-	run.hash_mask = ~0U;
+	sim_hash_mask = U64_MAX;
 
 	memset(run_sets, 0, sizeof(*run_sets));
 	shim_check(!snapset_budget_init(&run.budget, NULL) &&

@@ -13,27 +13,8 @@
 struct run run;
 long sim_patience;
 unsigned int sim_block_entries;
+u64 sim_hash_mask;
 struct snapset_set run_sets[HISTORY_SETS];
-
-/* The linker sends kmod/core's calls of these through here. */
-typeof(hsiphash) __real_hsiphash, __wrap_hsiphash;
-typeof(hsiphash_1u32) __real_hsiphash_1u32, __wrap_hsiphash_1u32;
-typeof(hsiphash_2u32) __real_hsiphash_2u32, __wrap_hsiphash_2u32;
-
-u32 __wrap_hsiphash(const void *data, size_t size, const hsiphash_key_t *key)
-{
-	return __real_hsiphash(data, size, key) & run.hash_mask;
-}
-
-u32 __wrap_hsiphash_1u32(u32 first, const hsiphash_key_t *key)
-{
-	return __real_hsiphash_1u32(first, key) & run.hash_mask;
-}
-
-u32 __wrap_hsiphash_2u32(u32 first, u32 second, const hsiphash_key_t *key)
-{
-	return __real_hsiphash_2u32(first, second, key) & run.hash_mask;
-}
 
 /* A glance that gives up for no reason leaves more to the cuts. */
 int sim_glances(void)
@@ -290,9 +271,9 @@ static void draw_run(const struct run_options *options, u64 seed)
 
 	run.same_order = run.plan.sets == 1 || run.plan.history.ordered ||
 			 sim_below(2);
-	run.hash_mask = ~0U;
+	sim_hash_mask = U64_MAX;
 	if (!options->ballast && !sim_below(4))
-		run.hash_mask <<= 31 - sim_below(4);
+		sim_hash_mask <<= 63 - sim_below(4);
 	sim.tallness = options->ballast ? 0 : sim_below(3);
 	sim_block_entries = 2 + sim_below(1 + sim_below(5));
 	if (mix == PLAN_INDEX)
