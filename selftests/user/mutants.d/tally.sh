@@ -43,3 +43,6 @@ mutant "rare: a raise is not retried" "$raises" tally.c \
 	'cmpxchg(word, old, value) != old' '(cmpxchg(word, old, value), false)'
 mutant "rare: a cut does not read its number again" "$focused" tally.c \
 	'(u64)atomic64_read(&tally->seq) != mine->seq' 'false'
+mutant "every cut of one number stands" "$sim --mix cuts hash" tally.c \
+	'mine->published = false; }' \
+	'mine->published = false; return sim_check_cut(tally, mine->seq, mine->view.updates), cut_give(mine, view); }'

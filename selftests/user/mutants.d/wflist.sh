@@ -19,6 +19,8 @@ mutant "a record is applied to a fenced slot" "$keys" wflist.c \
 	'if (place.word & WF_FENCED)' 'if (false)'
 mutant "a record is freed before its writer is done" "$keys" wflist.c \
 	'READ_ONCE(old->released)' 'true'
+mutant "a record is released before its block is settled" "$keys" wflist.c \
+	'snapset_block_settle(store, place.block);' ''
 mutant "a split's halves keep the tag" "$sim --mix waves wflist" chain.c \
 	'snapset_chain_block(halves[1])->tag = NULL;' ''
 mutant "a record is announced with interrupts on" "$keys" wflist.c \

@@ -69,6 +69,9 @@ extern unsigned int sim_block_entries;
 /* The bits of a hash that are kept, to make hashes collide. */
 extern u64 sim_hash_mask;
 
+/* And what it calls for each cut that it gives out: those of one number must agree. */
+void sim_check_cut(const void *tally, u64 seq, u64 updates);
+
 unsigned int raw_smp_processor_id(void);
 unsigned int preempt_count(void);
 void preempt_disable(void);

@@ -22,6 +22,22 @@ int sim_glances(void)
 	return run.glances && sim_below(4) ? 2 : -1;
 }
 
+static struct given_cut {
+	const void *tally;
+	u64 seq;
+	u64 updates;
+} given_cuts[HISTORY_OPS];
+
+void sim_check_cut(const void *tally, u64 seq, u64 updates)
+{
+	struct given_cut *given = &given_cuts[seq % HISTORY_OPS];
+
+	shim_check(given->tally != tally || given->seq != seq ||
+			   given->updates == updates,
+		   "two cuts of one number differ");
+	*given = (struct given_cut){ tally, seq, updates };
+}
+
 static void apply_ballast(unsigned int set, enum snapset_op op,
 			  unsigned int index)
 {
@@ -282,6 +298,7 @@ static void draw_run(const struct run_options *options, u64 seed)
 	sim_patience = sim_below(2) ? HISTORY_OPS :
 				      -(long)sim_below(HISTORY_KEYS);
 	run.tight = false;
+	memset(given_cuts, 0, sizeof(given_cuts));
 	memset(run.watched, 0, sizeof(run.watched));
 	run.ballast = 0;
 	memset(run.ballast_above, 0, sizeof(run.ballast_above));
