@@ -11,10 +11,12 @@ programs=${SNAPSET_TEST_PROGRAMS:-$(dirname "$0")/../../build/selftests}
 # suite PROGRAM [NOTE]: a result for each test of a harness program, and a
 # failure if the program did not run them all and end accordingly.
 suite() {
-	local output status line planned='' seen=0 expected=0
+	local output status line planned='' seen=0 expected=0 start
 
+	start=$(date +%s)
 	output=$("$programs/$1" 2>&1)
 	status=$?
+	echo "# $1 took $(($(date +%s) - start)) s"
 	while IFS= read -r line; do
 		case $line in
 		'ok '* | 'not ok '*)
