@@ -268,7 +268,8 @@ TEST(short_ranges_and_sharers_pass_the_queue)
 	pid_t children[LONG_SCANS];
 	int passed = 0;
 
-	fill(set, 0, 3000 + scaled(40000));
+	/* A scan takes a place only after 2,048 keys, and must mostly hold one. */
+	fill(set, 0, 43000);
 	take(set);
 	/* The long scans get on mainly while this process sleeps. */
 	stay_on_one_cpu();
