@@ -13,7 +13,7 @@
 /* A set has regions from this many on, and a region this many times too big is. */
 #define REAPER_SLACK 4U
 /* Between two passes, so that each has many entries to share its cost. */
-#define REAPER_REST_NS (40 * NSEC_PER_MSEC)
+#define REAPER_REST_NS (60 * NSEC_PER_MSEC)
 #define REAPER_PAGE_BYTES 4096U
 
 /**
@@ -307,8 +307,8 @@ static bool reaper_adapt(struct reaper_pass *pass)
 		reaper_set_regions(reaper, NULL);
 		return false;
 	}
-	if (reaper->waste < count / 2 &&
-	    (!regions || regions->count <= REAPER_SLACK * wanted))
+	if (regions && reaper->waste < count / 2 &&
+	    regions->count <= REAPER_SLACK * wanted)
 		return false;
 	return reaper_divide(pass, wanted);
 }
@@ -351,10 +351,11 @@ void snapset_reaper_pass(struct snapset_reaper *reaper, u64 now)
 	xchg(&reaper->due, SNAPSET_NEVER);
 	if (xchg(&reaper->stale, 0))
 		reaper_set_regions(reaper, NULL);
+	if (!reaper_regions(reaper))
+		reaper_adapt(pass);
 	next = reaper_sweep_due(pass);
-	if (next != SNAPSET_NEVER || reaper_regions(reaper) || reaper->waste)
-		if (reaper_adapt(pass))
-			next = reaper_sweep_due(pass);
+	if (reaper_regions(reaper) && reaper_adapt(pass))
+		next = reaper_sweep_due(pass);
 	reaper_lower(&reaper->due, next);
 
 	set_active_memcg(memcg);

@@ -4,7 +4,7 @@
  * that are due, and deletes each as anybody would, unless it has been renewed.
  *
  * So that it need not scan the whole set each time, it divides the set's order into
- * regions of a few hundred entries, and keeps for each a time before which nothing
+ * regions of about a hundred entries, and keeps for each a time before which nothing
  * there is due. A writer that stores an earlier deadline lowers that time. The
  * reaper resets it before it scans the region, so one of the two has seen the other.
  */

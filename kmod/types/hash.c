@@ -10,23 +10,29 @@
 /* The entry that has @key, or NULL. No branch depends on a short key. */
 static __always_inline const u8 *
 hash_search(const struct snapset_layout *layout,
-	    const struct snapset_block *block, const void *key)
+	    const struct snapset_block *block, const void *key,
+	    unsigned int size)
 {
 	const u8 *entry = snapset_block_entry(layout, block, 0), *found = NULL;
 	const u8 *end = snapset_block_entry(layout, block, block->count);
 	size_t step = layout->entry_size;
 
-	if (layout->shape.key_size == sizeof(u32)) {
+	if (size == sizeof(u32)) {
 		u32 wanted = get_unaligned((const u32 *)key);
 
 		for (; entry < end; entry += step)
 			found = *(const u32 *)entry == wanted ? entry : found;
-	} else if (layout->shape.key_size == sizeof(u64)) {
+	} else if (size == sizeof(u64)) {
 		u64 wanted = get_unaligned((const u64 *)key);
 
 		for (; entry < end; entry += step)
 			found = *(const u64 *)entry == wanted ? entry : found;
 	} else {
+		const u8 *ahead;
+
+		for (ahead = entry; ahead < end; ahead += step)
+			snapset_block_prefetch(ahead,
+					       size + SMP_CACHE_BYTES - 8);
 		for (; entry < end; entry += step)
 			if (!snapset_key_compare(layout, entry, key))
 				return entry;
@@ -40,7 +46,8 @@ static __always_inline void hash_locate(const struct snapset_layout *layout,
 					struct snapset_place *place)
 {
 	const struct snapset_block *block = place->block;
-	const u8 *entry = hash_search(layout, block, key);
+	const u8 *entry = hash_search(layout, block, key,
+				      layout->shape.key_size);
 
 	place->found = entry;
 	place->index = block->count;
@@ -84,13 +91,30 @@ static int hash_apply(struct snapset_store *store,
 	return ret;
 }
 
+static __always_inline const u8 *hash_lookup(struct snapset_store *store,
+					     const void *key, unsigned int size)
+{
+	struct snapset_place place __uninitialized;
+
+	hash_find(hash_of(store), hash_rank_sized(store, key, size), NULL,
+		  &place);
+	snapset_block_commit(store, place.block);
+	return hash_search(&store->layout, place.block, key, size);
+}
+
+static noinline const u8 *hash_lookup_long(struct snapset_store *store,
+					   const void *key)
+{
+	return hash_lookup(store, key, store->layout.shape.key_size);
+}
+
 static const u8 *hash_match(struct snapset_store *store, const void *key)
 {
-	struct snapset_place place;
-
-	hash_find(hash_of(store), hash_rank(store, key), NULL, &place);
-	snapset_block_commit(store, place.block);
-	return hash_search(&store->layout, place.block, key);
+	if (store->layout.shape.key_size == sizeof(u32))
+		return hash_lookup(store, key, sizeof(u32));
+	if (store->layout.shape.key_size == sizeof(u64))
+		return hash_lookup(store, key, sizeof(u64));
+	return hash_lookup_long(store, key);
 }
 
 static void hash_prepare(struct snapset_store *store, const u8 *keys,

@@ -85,10 +85,9 @@ static __always_inline u64 hash_permute(u64 word, const hsiphash_key_t *secret)
 	return ((word ^ word >> 29) + secret->key[1]) * 0x94d049bb133111ebULL;
 }
 
-static __always_inline u64 hash_rank(const struct snapset_store *store,
-				     const void *key)
+static __always_inline u64 hash_rank_sized(const struct snapset_store *store,
+					   const void *key, unsigned int size)
 {
-	unsigned int size = store->layout.shape.key_size;
 	const hsiphash_key_t *secret = &store->seed.secret;
 	u64 hash;
 
@@ -99,6 +98,12 @@ static __always_inline u64 hash_rank(const struct snapset_store *store,
 	else
 		hash = (u64)hsiphash(key, size, secret) << 32;
 	return hash;
+}
+
+static __always_inline u64 hash_rank(const struct snapset_store *store,
+				     const void *key)
+{
+	return hash_rank_sized(store, key, store->layout.shape.key_size);
 }
 
 static __always_inline unsigned int hash_shift(unsigned int level)
