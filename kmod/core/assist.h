@@ -10,9 +10,8 @@
 
 #include "store.h"
 
-/**
- * snapset_assist() - take a short step for each walk that is being outrun
- * @store: the store
+/*
+ * Take a short step for each walk that is being outrun.
  * @ticket: of the caller's insert, one in every %SNAPSET_ROUGH_STEP
  *
  * Call in an RCU read section.

@@ -43,9 +43,8 @@ struct snapset_block {
 #define SNAPSET_SLOT_FROZEN 1UL
 #define SNAPSET_SLOT_FLAGS 7UL
 
-/**
- * struct snapset_place - where a key is, or belongs
- * @slot: the slot
+/*
+ * Where a key is, or belongs.
  * @word: what that held
  * @block: the block in it
  * @index: the entry in that

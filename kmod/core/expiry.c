@@ -36,9 +36,8 @@ struct snapset_regions {
 	u64 due[];
 };
 
-/**
- * struct reaper_pass - a pass under way
- * @set: the set
+/*
+ * A pass under way.
  * @now: the time for which it deletes
  * @scan: the region at hand
  * @page: room for its entries

@@ -47,10 +47,9 @@ static inline size_t snapset_image_size(const struct snapset_image *image)
 int snapset_image_reserve(struct snapset_image *image, size_t capacity,
 			  struct snapset_budget *budget);
 
-/**
- * snapset_image_merge() - add the reported entries that an image lacks
+/*
+ * Add the reported entries that an image lacks.
  * @image: an image of whole blocks, but for a range's ends, in the store's order
- * @store: the store
  * @reports: the reports; those that were not needed are freed, and refunded
  * @budget: as for snapset_image_reserve()
  *

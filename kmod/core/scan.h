@@ -20,9 +20,8 @@ struct snapset_ranked {
 	const u8 *entry;
 };
 
-/**
- * struct snapset_scan - a scan, between steps
- * @set: the set
+/*
+ * A scan, between steps.
  * @back: it goes from high keys to low
  * @order: the order that @cursor is in
  * @cursor: what is left; its @done says whether the scan has ended
@@ -40,10 +39,9 @@ struct snapset_scan {
 	struct snapset_ranked sorted[SNAPSET_UNSORTED_MAX];
 };
 
-/**
- * snapset_scan_init() - begin a scan, or take one up again
+/*
+ * Begin a scan, or take one up again.
  * @scan: filled in; holds nothing that has to be released
- * @set: the set
  * @back: go from high keys to low
  * @key: where to begin, or NULL for the very start
  * @order: 0 to begin at @key. To go on past @key, the @order of the scan that

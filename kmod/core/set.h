@@ -126,9 +126,8 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
  */
 void snapset_set_destroy(struct snapset_set *set);
 
-/**
- * snapset_set_apply() - carry out one operation
- * @set: the set
+/*
+ * Carry out one operation.
  * @op: which; the caller has checked that it is an &enum snapset_op
  * @key: the key. Only a match, a push and a pop write to it: the key they found.
  * @value: the value to store, or room for the one that is found; NULL if none is

@@ -14,9 +14,8 @@
 /* A range that has more entries than this is a long walk. */
 #define WALK_SHORT 2048U
 
-/**
- * struct walk - a snapshot under way
- * @set: the set
+/*
+ * A snapshot under way.
  * @from: the caller's lower bound, or NULL
  * @to: the caller's upper bound, or NULL
  * @budget: pays for @image

@@ -8,9 +8,8 @@
 #include "set.h"
 #include "share.h"
 
-/**
- * snapset_snapshot_take() - list a set as it was at one instant in this call
- * @set: the set
+/*
+ * List a set as it was at one instant in this call.
  * @from: the lowest key to include, or NULL
  * @to: the highest key to include, or NULL
  * @budget: pays for the whole snapshot, shared or not, until it is put
@@ -27,9 +26,8 @@ struct snapset_snapshot *snapset_snapshot_take(struct snapset_set *set,
 					       struct snapset_budget *budget,
 					       bool *shared);
 
-/**
- * snapset_snapshot_put() - give up a snapshot; may sleep
- * @snapshot: the snapshot
+/*
+ * Give up a snapshot; may sleep.
  * @budget: the budget that it was taken with
  */
 void snapset_snapshot_put(struct snapset_snapshot *snapshot,

@@ -15,10 +15,9 @@
 
 #define BATCH_CHUNK 256U
 
-/**
- * struct batch - a batch under way
+/*
+ * A batch under way.
  * @args: the caller's struct; its @out_done is the start of the next chunk
- * @set: the set
  * @shape: its shape
  * @writable: the descriptor allows updates
  * @kinds: a bit for each &enum snapset_op in this chunk

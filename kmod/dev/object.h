@@ -28,9 +28,8 @@ struct snapset_owner {
 	umode_t mode;
 };
 
-/**
- * struct snapset_object - a set, and what the device adds to it
- * @set: the set
+/*
+ * A set, and what the device adds to it.
  * @name: the registry writes it once; all others read it as the label of @set
  * @account: its payer's, which is its creator unless an administrator moved it
  * @creator: after such a move, the former account, which the core may still use

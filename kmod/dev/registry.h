@@ -16,9 +16,8 @@
  */
 bool snapset_name_is_valid(const char *name);
 
-/**
- * snapset_registry_find() - look up a name
- * @name: the name
+/*
+ * Look up a name.
  *
  * Return: a reference to its object, or NULL.
  */
@@ -45,9 +44,8 @@ struct snapset_object *snapset_registry_next(const char *name);
 int snapset_registry_add(struct snapset_object *object, const char *name,
 			 bool replace);
 
-/**
- * snapset_registry_remove() - remove a name, if the caller may
- * @name: the name
+/*
+ * Remove a name, if the caller may.
  *
  * Return: 0, -ENOENT, -EPERM or -EBUSY.
  */

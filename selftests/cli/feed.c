@@ -148,9 +148,8 @@ bool entries_equal(const struct entries *a, const struct entries *b)
 		!memcmp(a->values, b->values, a->count * a->shape.value_size));
 }
 
-/**
- * spell_entries() - spell entries as dump does
- * @entries: the entries
+/*
+ * Spell entries as dump does.
  *
  * Return: a string to be freed.
  */
@@ -194,9 +193,8 @@ char *spell_flat(const struct entries *entries)
 	return text;
 }
 
-/**
- * survives_dump() - spell entries, and read them back
- * @entries: the entries
+/*
+ * Spell entries, and read them back.
  * @piece: as for feed()
  *
  * Return: whether the same bytes came back.

@@ -94,9 +94,8 @@ const struct call *call_for(const struct call *call, enum snapset_type type);
 /* The size that a call's struct was first released with. */
 unsigned int call_first_size(const struct call *call);
 
-/**
- * call_prepare() - fill in a call's struct
- * @call: the call
+/*
+ * Fill in a call's struct.
  * @scene: its scene
  * @args: the struct, of which @call->size bytes are written
  *

@@ -100,9 +100,8 @@ uint64_t entry_key(enum snapset_type type, const uint64_t *entry);
 
 struct snapset *open_set(const char *name, unsigned int flags);
 
-/**
- * configure() - change one of a set's attributes
- * @set: the set
+/*
+ * Change one of a set's attributes.
  * @which: a SNAPSET_CONFIGURE_*
  * @value: its new value
  *
@@ -110,9 +109,8 @@ struct snapset *open_set(const char *name, unsigned int flags);
  */
 int configure(struct snapset *set, unsigned int which, uint64_t value);
 
-/**
- * apply_run() - apply an operation to consecutive keys
- * @set: the set
+/*
+ * Apply an operation to consecutive keys.
  * @op: the operation
  * @first: the lowest key
  * @count: how many
@@ -137,27 +135,24 @@ static inline uint64_t generation_of(const struct snapset_snapshot *snapshot)
 	return snapset_snapshot_header(snapshot)->generation;
 }
 
-/**
- * key_at() - read a key of a snapshot, and check its value and its order
- * @snapshot: the snapshot
+/*
+ * Read a key of a snapshot, and check its value and its order.
  * @index: which
  *
  * Return: the key.
  */
 uint64_t key_at(const struct snapset_snapshot *snapshot, size_t index);
 
-/**
- * check_run() - check that a snapshot holds just some consecutive keys
- * @snapshot: the snapshot
+/*
+ * Check that a snapshot holds just some consecutive keys.
  * @first: the lowest key
  * @count: how many
  */
 void check_run(const struct snapset_snapshot *snapshot, uint64_t first,
 	       uint64_t count);
 
-/**
- * check_set() - check_run() for a set's count and a new snapshot
- * @set: the set
+/*
+ * check_run() for a set's count and a new snapshot.
  * @first: the lowest key
  * @count: how many
  */

@@ -10,8 +10,8 @@
 /* Beyond those of &enum snapset_op. */
 #define OP_COUNT 100
 
-/**
- * struct call - the programs' one variable
+/*
+ * The programs' one variable.
  * @handle: the set
  * @op: the kfunc to call
  * @key_size: up to %SNAPSET_KEY_MAX
@@ -21,8 +21,6 @@
  * @served: how many of a probe's increments were made
  * @busy: how many got -EBUSY
  * @strange: how many of its calls went any other way
- * @key: the key
- * @value: the value
  */
 struct call {
 	__u64 handle;

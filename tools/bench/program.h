@@ -13,9 +13,8 @@
 /* The target for "no slower than": equal, within the noise of a quiet machine. */
 #define NO_SLOWER 0.9
 
-/**
- * struct measure - something that can be selected by name
- * @name: the name
+/*
+ * Something that can be selected by name.
  * @run: measures it at one size
  * @sizes: the default numbers of keys, rising; the unused ones are 0
  * @summary: for --help

@@ -8,9 +8,8 @@
 #include "options.h"
 #include "race.h"
 
-/**
- * struct series - an entrant's samples of one figure
- * @entrant: the entrant
+/*
+ * An entrant's samples of one figure.
  * @samples: in the order taken
  * @count: how many there are, which may be none
  * @median: their median

@@ -7,10 +7,9 @@
 
 #include "kind.h"
 
-/**
- * struct stock - a filled set, which the measures of one size share
+/*
+ * A filled set, which the measures of one size share.
  * @kind: its kind
- * @set: the set
  * @keys: how many keys it was filled with: half of the range
  * @count: how many it should hold now
  * @sum: what their sum should be

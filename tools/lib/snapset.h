@@ -107,28 +107,25 @@ int snapset_from_fd(int fd, struct snapset **set);
 /* Free a handle and close its descriptor. */
 void snapset_close(struct snapset *set);
 
-/**
- * snapset_link() - name a set, so that nobody sees it before it is ready
+/*
+ * Name a set, so that nobody sees it before it is ready.
  * @set: one that snapset_create() made without a name
- * @name: the name
  *
  * Return: 0, -EEXIST, -EPERM, -EINVAL if @set has had a name or is a staged
  * one, or another negative errno.
  */
 int snapset_link(struct snapset *set, const char *name);
 
-/**
- * snapset_link_replace() - as snapset_link(), taking the name from any set that has it
+/*
+ * As snapset_link(), taking the name from any set that has it.
  * @set: one that snapset_create() made without a name
- * @name: the name
  *
  * Return: as snapset_link() and snapset_remove(), but never -EEXIST or -ENOENT.
  */
 int snapset_link_replace(struct snapset *set, const char *name);
 
-/**
- * snapset_remove() - remove a name; open handles of its set keep working
- * @name: the name
+/*
+ * Remove a name; open handles of its set keep working.
  *
  * Return: 0, -ENOENT, -EPERM, -EBUSY or another negative errno.
  */
@@ -165,39 +162,31 @@ const struct snapset_shape *snapset_get_shape(const struct snapset *set);
 int snapset_compare(const struct snapset_shape *shape, const void *a,
 		    const void *b);
 
-/**
- * snapset_insert() - add a key unless it is there
- * @set: the set
- * @key: the key
+/*
+ * Add a key unless it is there.
  * @value: its value, or NULL in a set without values
  *
  * Return: 0, -EEXIST, -ENOSPC or another negative errno.
  */
 int snapset_insert(struct snapset *set, const void *key, const void *value);
 
-/**
- * snapset_put() - add a key, or atomically overwrite its value
- * @set: the set
- * @key: the key
+/*
+ * Add a key, or atomically overwrite its value.
  * @value: its value, or NULL in a set without values
  *
  * Return: 0, -ENOSPC or another negative errno.
  */
 int snapset_put(struct snapset *set, const void *key, const void *value);
 
-/**
- * snapset_delete() - remove a key
- * @set: the set
- * @key: the key
+/*
+ * Remove a key.
  *
  * Return: 0, -ENOENT or another negative errno.
  */
 int snapset_delete(struct snapset *set, const void *key);
 
-/**
- * snapset_lookup() - find a key
- * @set: the set
- * @key: the key
+/*
+ * Find a key.
  * @value: receives its value; may be NULL, and is in a set without values
  *
  * Return: 0, -ENOENT or another negative errno.
@@ -216,9 +205,8 @@ int snapset_lookup(struct snapset *set, const void *key, void *value);
 int snapset_match(struct snapset *set, const void *key, void *found,
 		  void *value);
 
-/**
- * snapset_increment() - atomically add to a u64 value, which wraps
- * @set: the set
+/*
+ * Atomically add to a u64 value, which wraps.
  * @key: the key; if it is not there, it is added and starts from 0
  * @amount: what to add
  * @sum: receives the value as it became; may be NULL
@@ -228,10 +216,8 @@ int snapset_match(struct snapset *set, const void *key, void *found,
 int snapset_increment(struct snapset *set, const void *key, int64_t amount,
 		      uint64_t *sum);
 
-/**
- * snapset_renew() - add a key, or keep its value and give it a new deadline
- * @set: the set
- * @key: the key
+/*
+ * Add a key, or keep its value and give it a new deadline.
  * @value: its value if it is new, or NULL in a set without values
  * @timeout: nanoseconds from now, %SNAPSET_NEVER, or 0 for the set's default
  *
@@ -278,9 +264,8 @@ struct snapset_times {
 	uint64_t *deadlines;
 };
 
-/**
- * snapset_apply() - carry out any one operation
- * @set: the set
+/*
+ * Carry out any one operation.
  * @op: the operation; %SNAPSET_OP_APPEND is only for batches
  * @key: the key. A match among net keys, a push and a pop write to it.
  * @value: the value to store, or room for the one found; or NULL. An increment has
@@ -301,9 +286,8 @@ int snapset_apply(struct snapset *set, enum snapset_op op, void *key,
  */
 int snapset_now(struct snapset *set, uint64_t *now);
 
-/**
- * snapset_batch() - apply one operation to many keys, in order
- * @set: the set
+/*
+ * Apply one operation to many keys, in order.
  * @op: the operation; one that writes to its key needs snapset_batch_apply()
  * @count: the number of keys
  * @keys: the keys, with nothing between them
@@ -319,12 +303,10 @@ int snapset_batch(struct snapset *set, enum snapset_op op, size_t count,
 		  const void *keys, void *values, uint8_t *results,
 		  size_t *done);
 
-/**
- * snapset_batch_mixed() - as snapset_batch(), with an operation for each key
- * @set: the set
+/*
+ * As snapset_batch(), with an operation for each key.
  * @ops: an &enum snapset_op for each key
  * @count: the number of keys
- * @keys: the keys
  * @values: their values, or NULL
  * @results: receives the results; may be NULL
  * @done: receives how many were applied; may be NULL
@@ -335,9 +317,8 @@ int snapset_batch_mixed(struct snapset *set, const uint8_t *ops, size_t count,
 			const void *keys, void *values, uint8_t *results,
 			size_t *done);
 
-/**
- * snapset_batch_apply() - as snapset_batch(), with any operations and time-outs
- * @set: the set
+/*
+ * As snapset_batch(), with any operations and time-outs.
  * @op: the operation for all keys, or 0 to use @ops
  * @ops: an &enum snapset_op for each key, or NULL
  * @count: the number of keys
@@ -354,9 +335,8 @@ int snapset_batch_apply(struct snapset *set, unsigned int op,
 			void *values, const struct snapset_times *times,
 			uint8_t *results, size_t *done);
 
-/**
- * snapset_count() - the exact number of entries
- * @set: the set
+/*
+ * The exact number of entries.
  * @count: receives it; may be NULL
  * @generation: receives the generation at which it held; may be NULL
  *
@@ -364,18 +344,16 @@ int snapset_batch_apply(struct snapset *set, unsigned int op,
  */
 int snapset_count(struct snapset *set, uint64_t *count, uint64_t *generation);
 
-/**
- * snapset_stat() - describe a set, without scanning it
- * @set: the set
+/*
+ * Describe a set, without scanning it.
  * @info: filled in
  *
  * Return: 0 or a negative errno.
  */
 int snapset_stat(struct snapset *set, struct snapset_info *info);
 
-/**
- * snapset_configure() - change a set's limit, time-out, mode, owner or payer
- * @set: the set
+/*
+ * Change a set's limit, time-out, mode, owner or payer.
  * @changes: the new values, and in its flags which of them to take
  *
  * Return: 0, -EPERM or another negative errno.
@@ -383,9 +361,8 @@ int snapset_stat(struct snapset *set, struct snapset_info *info);
 int snapset_configure(struct snapset *set,
 		      const struct snapset_configure_args *changes);
 
-/**
- * snapset_audit() - count those who hold a set, and whom some settings would refuse
- * @set: the set
+/*
+ * Count those who hold a set, and whom some settings would refuse.
  * @uid: an owner
  * @gid: a group
  * @mode: permission bits
@@ -426,9 +403,8 @@ int snapset_exchange(struct snapset *set, struct snapset *staged);
 /* Atomically empty a set. Returns 0 or a negative errno. */
 int snapset_clear(struct snapset *set);
 
-/**
- * snapset_drain() - atomically take all entries, in a way that no kill can lose
- * @set: the set
+/*
+ * Atomically take all entries, in a way that no kill can lose.
  * @flags: 0; or %SNAPSET_DRAIN_LEFTOVER, to take the oldest parcel that an earlier
  *	taker closed unconfirmed and leave the set's own entries alone
  * @parcel: receives a set of the entries
@@ -449,9 +425,8 @@ int snapset_drain(struct snapset *set, unsigned int flags,
  */
 int snapset_confirm(struct snapset *parcel);
 
-/**
- * snapset_parcel_next() - open a set's next unconfirmed parcel without taking it
- * @set: the set
+/*
+ * Open a set's next unconfirmed parcel without taking it.
  * @number: 0 for the first, then as the last call left it: that parcel's number
  * @parcel: receives a read-only set
  *
@@ -460,18 +435,16 @@ int snapset_confirm(struct snapset *parcel);
 int snapset_parcel_next(struct snapset *set, uint64_t *number,
 			struct snapset **parcel);
 
-/**
- * snapset_park() - make an unnamed set a leftover of another, to restore one
- * @set: the set
+/*
+ * Make an unnamed set a leftover of another, to restore one.
  * @parcel: an unnamed set of the same shape, which the caller then closes
  *
  * Return: 0, -EPROTOTYPE, -EINVAL or another negative errno.
  */
 int snapset_park(struct snapset *set, struct snapset *parcel);
 
-/**
- * snapset_snapshot_take() - list a set as it was at one instant in this call
- * @set: the set
+/*
+ * List a set as it was at one instant in this call.
  * @from: the lowest key to include, or NULL
  * @to: the highest key to include, or NULL
  * @snapshot: receives the handle, which does not depend on @set
@@ -541,10 +514,9 @@ uint64_t snapset_snapshot_deadline(const struct snapset_snapshot *snapshot,
 int snapset_snapshot_now(const struct snapset_snapshot *snapshot,
 			 uint64_t *now);
 
-/**
- * snapset_snapshot_match() - snapset_match() in a snapshot
+/*
+ * snapset_match() in a snapshot.
  * @snapshot: the snapshot. It is bisected if it is sorted, and else read through.
- * @key: the key
  * @index: receives the index of the entry that matched; may be NULL
  *
  * Return: 0, -ENOENT, or -EINVAL for an ip or net key that no set would take.
@@ -552,10 +524,8 @@ int snapset_snapshot_now(const struct snapset_snapshot *snapshot,
 int snapset_snapshot_match(const struct snapset_snapshot *snapshot,
 			   const void *key, size_t *index);
 
-/**
- * snapset_snapshot_search() - find a key in a sorted snapshot, by bisection
- * @snapshot: the snapshot
- * @key: the key
+/*
+ * Find a key in a sorted snapshot, by bisection.
  * @index: receives the index of the first key that is not below @key, which is
  *	the count if there is none; may be NULL
  *
@@ -580,9 +550,8 @@ int snapset_snapshot_search(const struct snapset_snapshot *snapshot,
 int snapset_scan_open(struct snapset *set, const void *from, unsigned int flags,
 		      struct snapset_scan **scan);
 
-/**
- * snapset_scan_next() - fetch the next page of a scan
- * @scan: the scan
+/*
+ * Fetch the next page of a scan.
  * @keys: receives up to @capacity keys, with nothing between them
  * @values: receives their values, likewise; may be NULL
  * @capacity: at least 1
@@ -593,9 +562,8 @@ int snapset_scan_open(struct snapset *set, const void *from, unsigned int flags,
 int snapset_scan_next(struct snapset_scan *scan, void *keys, void *values,
 		      size_t capacity, size_t *count);
 
-/**
- * snapset_scan_next_timed() - as snapset_scan_next(), with deadlines
- * @scan: the scan
+/*
+ * As snapset_scan_next(), with deadlines.
  * @keys: receives up to @capacity keys
  * @values: receives their values; may be NULL
  * @deadlines: receives their deadlines, or %SNAPSET_NEVER; may be NULL
@@ -611,9 +579,8 @@ int snapset_scan_next_timed(struct snapset_scan *scan, void *keys, void *values,
 /* Free a scan. */
 void snapset_scan_close(struct snapset_scan *scan);
 
-/**
- * snapset_wait() - sleep until a set's generation differs from one that is known
- * @set: the set
+/*
+ * Sleep until a set's generation differs from one that is known.
  * @generation: the known one
  * @timeout_ms: as for poll()
  *
@@ -621,9 +588,8 @@ void snapset_scan_close(struct snapset_scan *scan);
  */
 int snapset_wait(struct snapset *set, uint64_t generation, int timeout_ms);
 
-/**
- * snapset_poll_open() - snapset_wait() for an event loop
- * @set: the set
+/*
+ * snapset_wait() for an event loop.
  * @generation: the known generation
  * @fd: receives a descriptor, for the caller to close, that polls readable while
  *	the set's generation differs
@@ -632,10 +598,9 @@ int snapset_wait(struct snapset *set, uint64_t generation, int timeout_ms);
  */
 int snapset_poll_open(struct snapset *set, uint64_t generation, int *fd);
 
-/**
- * snapset_poll_rearm() - name the generation that is known now
+/*
+ * Name the generation that is known now.
  * @fd: what snapset_poll_open() gave
- * @generation: the generation
  *
  * Return: 0 or a negative errno.
  */
@@ -683,9 +648,8 @@ struct snapset_change {
 int snapset_watch_open(struct snapset *set, unsigned int flags,
 		       struct snapset_watch **watch);
 
-/**
- * snapset_watch_next() - wait for the next step: the net changes since the last
- * @watch: the watch
+/*
+ * Wait for the next step: the net changes since the last.
  * @timeout_ms: as for poll()
  * @changes: receives them, each key once, valid until the next call on @watch
  * @count: receives how many; only an initial step can have none

@@ -19,9 +19,8 @@
 #define REST_FACTOR 20
 #define REST_MIN (10 * NS_PER_MS)
 
-/**
- * struct snapset_watch - a watch
- * @set: the set
+/*
+ * A watch.
  * @epoll: the descriptor that callers get
  * @timer: ends a rest
  * @changed: the set's watch descriptor

@@ -62,9 +62,8 @@ bool test_starved(int ret);
 
 #define MODEL_KEYS 6000
 
-/**
- * struct model - a set, and what should be in it
- * @set: the set
+/*
+ * A set, and what should be in it.
  * @keys: how many keys there can be. The first is all zeroes, the last all ones.
  * @entries: what each key's value is made from, and its deadline: 0 if it is absent
  * @count: how many are present

@@ -12,10 +12,9 @@
 /* Items between looks at the clock. */
 #define STRIDE 256
 
-/**
- * struct traffic - one sample
+/*
+ * One sample.
  * @kind: the queue's kind
- * @queue: the queue
  * @items: how many went through
  * @balance: the sum of those pushed, less that of those popped
  */

@@ -130,10 +130,7 @@ static enum status print_table(const struct snapset_info *infos, size_t count)
 	return STATUS_OK;
 }
 
-/**
- * print_settings_json() - open a JSON object with a set's settings
- * @settings: the settings
- */
+/* Open a JSON object with a set's settings. */
 void print_settings_json(const struct settings *settings)
 {
 	const struct snapset_shape *shape = &settings->shape;

@@ -13,10 +13,9 @@
 /* Room for any entry, as text or as JSON. */
 #define ENTRY_TEXT_MAX (9 * (SNAPSET_KEY_MAX + SNAPSET_VALUE_MAX))
 
-/**
- * struct entries - a growing array of entries, laid out for snapset_batch()
+/*
+ * A growing array of entries, laid out for snapset_batch().
  * @shape: their set's shape; zero the other members to begin
- * @keys: the keys
  * @values: the values, or NULL if the shape has none
  * @timed: each entry has a time-out of its own
  * @absolute: those are deadlines

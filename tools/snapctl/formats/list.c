@@ -554,9 +554,8 @@ static enum reader_result next_line(struct list *list, struct fault *fault)
 	return result;
 }
 
-/**
- * list_next() - read a line of a list, and append its entries, if it has any
- * @list: the list
+/*
+ * Read a line of a list, and append its entries, if it has any.
  * @fault: receives the cause of a refusal
  *
  * Return: as reader_next().

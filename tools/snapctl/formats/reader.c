@@ -209,9 +209,8 @@ static enum reader_result next_line(struct reader *reader, struct fault *fault)
 	return ended || length ? READER_LINE : READER_END;
 }
 
-/**
- * reader_next() - read the next line that is neither blank nor a comment
- * @reader: the reader
+/*
+ * Read the next line that is neither blank nor a comment.
  * @fault: receives the cause of a refusal
  *
  * The line is valid until the next call. It holds no NUL, and the caller may

@@ -24,9 +24,8 @@
 
 struct output standard_output;
 
-/**
- * output_flush() - write out the buffer
- * @output: the output
+/*
+ * Write out the buffer.
  *
  * Return: whether every write so far has succeeded.
  */
@@ -79,9 +78,8 @@ static int wait_until_read(int fd)
 	return 0;
 }
 
-/**
- * output_deliver() - flush, and wait until a file is on disk or a pipe is read
- * @output: the output
+/*
+ * Flush, and wait until a file is on disk or a pipe is read.
  *
  * Return: whether all of the output has arrived.
  */
@@ -99,9 +97,8 @@ bool output_deliver(struct output *output)
 	return !output->error;
 }
 
-/**
- * output_reserve() - find room for a little over %ENTRY_TEXT_MAX bytes
- * @output: the output
+/*
+ * Find room for a little over %ENTRY_TEXT_MAX bytes.
  *
  * Return: where to write them, before calling output_commit().
  */
@@ -112,9 +109,8 @@ char *output_reserve(struct output *output)
 	return output->buffer + output->used;
 }
 
-/**
- * output_commit() - accept what was written after output_reserve()
- * @output: the output
+/*
+ * Accept what was written after output_reserve().
  * @end: its end
  */
 void output_commit(struct output *output, const char *end)
@@ -122,9 +118,8 @@ void output_commit(struct output *output, const char *end)
 	output->used = end - output->buffer;
 }
 
-/**
- * print() - printf() a few lines to standard output
- * @format: the format
+/*
+ * printf() a few lines to standard output.
  * @...: its arguments
  */
 void print(const char *format, ...)

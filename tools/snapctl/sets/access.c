@@ -176,9 +176,8 @@ struct settings set_settings(const struct snapset_info *info)
 	return settings;
 }
 
-/**
- * set_apply() - apply one operation to each entry of an array, in order
- * @set: the set
+/*
+ * Apply one operation to each entry of an array, in order.
  * @op: the operation
  * @entries: the array, to which some operations write; see snapset_apply()
  * @results: receives an &enum snapset_result for each; may be NULL
@@ -222,9 +221,8 @@ int set_apply(struct snapset *set, enum snapset_op op,
 	return 0;
 }
 
-/**
- * set_store() - make a set hold some entries, overwriting any older values
- * @set: the set
+/*
+ * Make a set hold some entries, overwriting any older values.
  * @entries: the entries; a queue gets them in this order, with new numbers
  * @done: receives how many were stored, on failure too
  *

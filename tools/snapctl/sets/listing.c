@@ -148,9 +148,8 @@ static bool turn_page(struct listing *listing)
 			 listing->left < SCAN_PAGE ? listing->left : SCAN_PAGE);
 }
 
-/**
- * listing_next() - move to the next entry, or to the first
- * @listing: the listing
+/*
+ * Move to the next entry, or to the first.
  *
  * Return: false at the end, or after an error.
  */
@@ -197,9 +196,8 @@ struct printer listing_printer(const struct listing *listing,
 	};
 }
 
-/**
- * listing_print() - print the entries, until the end or a failed write
- * @listing: the listing
+/*
+ * Print the entries, until the end or a failed write.
  * @output: where, which keeps its own errors
  * @json: as a JSON array, which is left open if the listing fails
  *
@@ -217,10 +215,7 @@ int listing_print(struct listing *listing, struct output *output, bool json)
 	return listing->error;
 }
 
-/**
- * listing_close() - free what a listing holds
- * @listing: the listing
- */
+/* Free what a listing holds. */
 void listing_close(struct listing *listing)
 {
 	free(listing->order);
