@@ -65,12 +65,12 @@ bench: ## the benchmark (SECTIONS= picks some; see tools/bench/Makefile)
 
 ##Testing
 test: ## linters, userspace tests, and VM tests on Debian's kernels
-	@$(SCRIPTS)/test lint user kernels
+	@$(SCRIPTS)/test main
 
 lint: ## only the linters
 	@$(SCRIPTS)/test lint
 
-test-debug: ## VM tests on a KASAN and lockdep kernel, and on PREEMPT_RT
+test-debug: ## the slow VM tests: KASAN and lockdep, PREEMPT_RT, big sets
 	@$(SCRIPTS)/test debug
 
 test-mutants: ## check that the tests catch each rule's removal

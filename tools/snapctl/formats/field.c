@@ -64,9 +64,13 @@ const char *field_name(struct field field, char name[FIELD_NAME_SIZE])
 /* Returns the byte that two hex digits spell, or -1. */
 static int hex_pair(const char *p, const char *end)
 {
-	if (end - p < 2 || text_hex_digit(p[0]) < 0 || text_hex_digit(p[1]) < 0)
+	int high, low;
+
+	if (end - p < 2)
 		return -1;
-	return text_hex_digit(p[0]) << 4 | text_hex_digit(p[1]);
+	high = text_hex_digit(p[0]);
+	low = text_hex_digit(p[1]);
+	return high < 0 || low < 0 ? -1 : high << 4 | low;
 }
 
 static bool parse_hex(size_t size, const char *text, const char *end,

@@ -72,9 +72,11 @@ static int take_unit(struct parser *parser)
 	if (parser->end - parser->p < 6 || memcmp(parser->p, "\\u", 2))
 		return -1;
 	for (int i = 2; i < 6; i++) {
-		if (text_hex_digit(parser->p[i]) < 0)
+		int digit = text_hex_digit(parser->p[i]);
+
+		if (digit < 0)
 			return -1;
-		unit = unit << 4 | text_hex_digit(parser->p[i]);
+		unit = unit << 4 | digit;
 	}
 	parser->p += 6;
 	return unit;
