@@ -57,11 +57,21 @@ static char *record(const char *dir, const char *file, const char *text)
 	return loan->dir;
 }
 
+static bool is_borrowed(const char *dir, const char *file)
+{
+	for (unsigned int i = 0; i < ledger->count; i++)
+		if (!strcmp(ledger->loans[i].dir, dir) &&
+		    !strcmp(ledger->loans[i].file, file))
+			return true;
+	return false;
+}
+
 void borrow_setting(const char *dir, const char *file, uint64_t value)
 {
 	char *text = read_file(dir, file);
 
-	record(dir, file, text);
+	if (!is_borrowed(dir, file))
+		record(dir, file, text);
 	free(text);
 	write_file(dir, file, "%" PRIu64, value);
 }
