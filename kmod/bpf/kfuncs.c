@@ -40,13 +40,27 @@ static __always_inline bool op_takes_sizes(enum snapset_op op,
 	}
 }
 
+static noinline int kfunc_apply_copy(struct snapset_object *object,
+				     enum snapset_op op, const void *key,
+				     void *value, u64 *deadline)
+{
+	u8 copy[SNAPSET_KEY_MAX] __aligned(8) __uninitialized;
+	unsigned int size = object->set.layout.shape.key_size;
+	int ret;
+
+	snapset_copy(copy, key, size);
+	ret = snapset_object_apply_atomic(object, op, copy, value, deadline);
+	if (op == SNAPSET_OP_MATCH && ret == SNAPSET_PRESENT)
+		snapset_copy((void *)key, copy, size);
+	return ret;
+}
+
 /* Returns what snapset_set_apply() does, or -ESTALE or -EBADF. */
 static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
 				       const void *key, u32 key_size,
 				       void *value, u32 value_size,
 				       u64 *deadline)
 {
-	u8 copy[SNAPSET_KEY_MAX] __aligned(8) __uninitialized;
 	const struct snapset_handle *handle;
 	int ret;
 
@@ -64,13 +78,14 @@ static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
 	} else if (deadline && *deadline && *deadline != SNAPSET_NEVER &&
 		   !handle->object->set.layout.deadline_offset) {
 		ret = -EOPNOTSUPP;
+	} else if (op == SNAPSET_OP_LOOKUP && snapset_key_is_word(key_size) &&
+		   handle->object->set.type->match_word) {
+		ret = snapset_call_word(&handle->object->set,
+					snapset_key_word(key, key_size),
+					value_size ? value : NULL);
 	} else {
-		snapset_copy(copy, key, key_size);
-		ret = snapset_object_apply_atomic(handle->object, op, copy,
-						  value_size ? value : NULL,
-						  deadline);
-		if (op == SNAPSET_OP_MATCH && ret == SNAPSET_PRESENT)
-			snapset_copy((void *)key, copy, key_size);
+		ret = kfunc_apply_copy(handle->object, op, key,
+				       value_size ? value : NULL, deadline);
 	}
 	rcu_read_unlock();
 	return ret;

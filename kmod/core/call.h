@@ -53,6 +53,25 @@ static __always_inline int snapset_call_match(const struct snapset_set *set,
 	return SNAPSET_PRESENT;
 }
 
+/* A lookup through the type's match_word(), in an RCU read section. */
+static __always_inline int snapset_call_word(struct snapset_set *set, u64 word,
+					     void *value)
+{
+	const struct snapset_layout *layout = &set->layout;
+	struct snapset_store *store = snapset_set_store(set);
+	const u8 *entry;
+
+	if (unlikely(!store))
+		return -EAGAIN;
+	entry = set->type->match_word(store, word);
+	if (!entry)
+		return SNAPSET_ABSENT;
+	if (value)
+		snapset_copy(value, entry + layout->value_offset,
+			     layout->shape.value_size);
+	return SNAPSET_PRESENT;
+}
+
 /* Fill in a request, field by field: to clear it takes a slow string instruction. */
 static __always_inline int snapset_call_begin(struct snapset_set *set,
 					      struct snapset_request *request,

@@ -125,6 +125,18 @@ snapset_keys_are_long(const struct snapset_layout *layout)
 	return layout->shape.key_size > sizeof(u64);
 }
 
+static __always_inline bool snapset_key_is_word(unsigned int size)
+{
+	return size == sizeof(u32) || size == sizeof(u64);
+}
+
+/* Such a key, by value. */
+static __always_inline u64 snapset_key_word(const void *key, unsigned int size)
+{
+	return size == sizeof(u32) ? get_unaligned((const u32 *)key) :
+				     get_unaligned((const u64 *)key);
+}
+
 /* A key's rank in an ordered set: it, or its first eight bytes, as a number. */
 static __always_inline u64 snapset_key_rank(const struct snapset_layout *layout,
 					    const void *key)

@@ -61,6 +61,8 @@ struct snapset_chunk {
  * @match: the entry that has a key, or among net keys the longest that covers it;
  *	or NULL. It writes no more than a lookup, and spares that its request. A
  *	type without @prefixes may leave it out.
+ * @match_word: the same for a key of four or eight bytes, which thus needs no copy
+ *	to hold still; or NULL
  * @settle: told of each new block and its @prev, perhaps by several helpers, after
  *	its commit and before it can be replaced; or NULL
  * @gather: fill a chunk with the blocks from the one whose stretch has @low to
@@ -89,6 +91,7 @@ struct snapset_type_ops {
 	int (*apply)(struct snapset_store *store,
 		     struct snapset_request *request);
 	const u8 *(*match)(struct snapset_store *store, const void *key);
+	const u8 *(*match_word)(struct snapset_store *store, u64 word);
 	void (*settle)(struct snapset_block *block,
 		       const struct snapset_block *prev);
 	void (*gather)(struct snapset_store *store,

@@ -102,19 +102,22 @@ static __always_inline const u8 *hash_lookup(struct snapset_store *store,
 	return hash_search(&store->layout, place.block, key, size);
 }
 
-static noinline const u8 *hash_lookup_long(struct snapset_store *store,
-					   const void *key)
+static const u8 *hash_match_word(struct snapset_store *store, u64 word)
 {
-	return hash_lookup(store, key, store->layout.shape.key_size);
+	u32 half = word;
+
+	if (store->layout.shape.key_size == sizeof(half))
+		return hash_lookup(store, &half, sizeof(half));
+	return hash_lookup(store, &word, sizeof(word));
 }
 
 static const u8 *hash_match(struct snapset_store *store, const void *key)
 {
-	if (store->layout.shape.key_size == sizeof(u32))
-		return hash_lookup(store, key, sizeof(u32));
-	if (store->layout.shape.key_size == sizeof(u64))
-		return hash_lookup(store, key, sizeof(u64));
-	return hash_lookup_long(store, key);
+	unsigned int size = store->layout.shape.key_size;
+
+	if (snapset_key_is_word(size))
+		return hash_match_word(store, snapset_key_word(key, size));
+	return hash_lookup(store, key, size);
 }
 
 static void hash_prepare(struct snapset_store *store, const u8 *keys,
@@ -209,5 +212,6 @@ const struct snapset_type_ops snapset_hash_type = {
 	.prepare = hash_prepare,
 	.apply = hash_apply,
 	.match = hash_match,
+	.match_word = hash_match_word,
 	.gather = hash_gather,
 };
