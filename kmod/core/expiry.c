@@ -307,6 +307,7 @@ static bool reaper_adapt(struct reaper_pass *pass)
 		return false;
 	}
 	if (regions && reaper->waste < count / 2 &&
+	    wanted <= 2 * regions->count &&
 	    regions->count <= REAPER_SLACK * wanted)
 		return false;
 	return reaper_divide(pass, wanted);
