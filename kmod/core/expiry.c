@@ -310,7 +310,8 @@ static bool reaper_adapt(struct reaper_pass *pass)
 	    wanted <= 2 * regions->count &&
 	    regions->count <= REAPER_SLACK * wanted)
 		return false;
-	return reaper_divide(pass, wanted);
+	/* With room for the set to grow meanwhile, or the last region gets it all. */
+	return reaper_divide(pass, 2 * wanted);
 }
 
 /* Sweep the regions that are due. Returns when the next is. */

@@ -29,4 +29,4 @@ mutant "regions are freed without a grace period" "$expiry" expiry.c \
 mutant "the timer outlives its set" "$expiry" expiry.c \
 	'hrtimer_cancel(&reaper->timer);' ''
 mutant "a set is never divided" "threads skiplist regions" expiry.c \
-	'return reaper_divide(pass, wanted);' 'return false;'
+	'return reaper_divide(pass, 2 * wanted);' 'return false;'
