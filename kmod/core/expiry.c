@@ -369,6 +369,8 @@ static void reaper_work(struct work_struct *work)
 		container_of(work, struct snapset_reaper, work);
 	u64 due, now = ktime_get_boottime_ns();
 
+	/* A pass seldom has to wait for an exchange; let lockdep know anyway. */
+	might_lock(&reaper_set(reaper)->exchange_lock);
 	if (READ_ONCE(reaper->stopped))
 		return;
 	if (now >= max(READ_ONCE(reaper->due), reaper->rested)) {

@@ -50,7 +50,7 @@ void snapset_reaper_init(struct snapset_reaper *reaper);
 /*
  * End expiry in a set for good, whatever contents it gets. Sleeps until the reaper
  * is at rest. A set on which calls may be running can be stopped, but not by two
- * callers at once, nor under its exchange lock.
+ * callers at once, nor under any set's exchange lock.
  */
 void snapset_reaper_stop(struct snapset_reaper *reaper);
 

@@ -121,8 +121,8 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 		     struct snapset_set *like, struct snapset_budget *budget);
 
 /*
- * End a set on which no call is running. Its budget is refunded at once, and its
- * entries are freed in the background.
+ * End a set on which no call is running, under no set's exchange lock. Its budget is
+ * refunded at once, and its entries are freed in the background.
  */
 void snapset_set_destroy(struct snapset_set *set);
 

@@ -103,7 +103,7 @@ static int control_open_object(struct snapset_object *object,
 	if (!err)
 		err = put_user(created, &user->out_created);
 	if (!err && created && args->name[0] &&
-	    snapset_registry_add(object, args->name, false))
+	    snapset_registry_add(object, args->name, NULL))
 		err = -EAGAIN;
 	return snapset_fd_finish(&new, err);
 }
@@ -156,6 +156,8 @@ static int control_link_file(struct file *file,
 			     const struct snapset_link_args *args)
 {
 	struct snapset_object *object = snapset_setfile_object(file);
+	bool replace = args->flags & SNAPSET_LINK_REPLACE;
+	struct snapset_object *old = NULL;
 	int err;
 
 	if (!object || !snapset_setfile_manages(file))
@@ -172,8 +174,10 @@ static int control_link_file(struct file *file,
 		err = -EINVAL;
 	else
 		err = snapset_registry_add(object, args->name,
-					   args->flags & SNAPSET_LINK_REPLACE);
+					   replace ? &old : NULL);
 	mutex_unlock(&object->set.exchange_lock);
+	if (old)
+		snapset_object_put(old);
 	return err;
 }
 

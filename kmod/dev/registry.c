@@ -96,7 +96,7 @@ static int registry_erase(struct snapset_object *object, bool replace)
 }
 
 int snapset_registry_add(struct snapset_object *object, const char *name,
-			 bool replace)
+			 struct snapset_object **replaced)
 {
 	struct snapset_object *old;
 	int err = 0;
@@ -106,7 +106,7 @@ int snapset_registry_add(struct snapset_object *object, const char *name,
 	if (object->name[0])
 		err = -EINVAL;
 	else if (old)
-		err = replace ? registry_erase(old, true) : -EEXIST;
+		err = replaced ? registry_erase(old, true) : -EEXIST;
 	if (!err) {
 		memcpy(object->name, name, sizeof(object->name));
 		snapset_set_relabel(&object->set, object->name);
@@ -116,7 +116,7 @@ int snapset_registry_add(struct snapset_object *object, const char *name,
 	mutex_unlock(&registry_lock);
 
 	if (old && !err)
-		snapset_object_put(old);
+		*replaced = old;
 	return err;
 }
 

@@ -36,13 +36,14 @@ struct snapset_object *snapset_registry_next(const char *name);
  * @object: the object, to which the name takes a reference. If it has a
  *	descriptor, the caller holds its set's exchange lock.
  * @name: valid, and not empty
- * @replace: if the name is taken, remove it first
+ * @replaced: NULL; or, to take the name from any object that has it, where to leave
+ *	the name's reference to that. Drop it outside the exchange lock.
  *
  * Return: 0; -EINVAL if @object has had a name before; and -EEXIST, or with
- * @replace as snapset_registry_remove().
+ * @replaced as snapset_registry_remove().
  */
 int snapset_registry_add(struct snapset_object *object, const char *name,
-			 bool replace);
+			 struct snapset_object **replaced);
 
 /*
  * Remove a name, if the caller may.

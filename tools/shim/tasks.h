@@ -27,6 +27,7 @@ struct mutex {
 
 #define mutex_init(mutex) sema_init(&(mutex)->free, 1)
 #define mutex_destroy(mutex) ((void)(mutex))
+#define might_lock(mutex) ((void)(mutex))
 #define mutex_lock_killable(mutex) down_killable(&(mutex)->free)
 #define mutex_lock_killable_nested(mutex, depth) mutex_lock_killable(mutex)
 #define mutex_unlock(mutex) up(&(mutex)->free)
