@@ -223,4 +223,22 @@ TEST(time_namespaces_shift_no_deadline)
 	_exit(0);
 }
 
+/* The link ends the old set, and so waits for its reaper: lockdep watches that. */
+TEST(a_link_replaces_a_timed_set)
+{
+	struct snapset *old = create_timed(SNAPSET_TYPE_HASH, MS);
+	struct snapset *new = create_set(NULL, SNAPSET_TYPE_HASH);
+	char *name = own_name("timed");
+
+	fill(old, 0, 1);
+	while (count_of(old))
+		usleep(1000);
+	ASSERT_EQ(0, snapset_link(old, name));
+	snapset_close(old);
+	fill(new, 0, 2);
+	EXPECT_EQ(0, snapset_link_replace(new, name));
+	check_set(open_set(name, 0), 0, 2);
+	EXPECT_EQ(0, snapset_remove(name));
+}
+
 TEST_HARNESS_MAIN
