@@ -157,8 +157,9 @@ static void outrun(enum snapset_type type, int lanes, bool all_ones,
 		scanner = scanner_start(&windows, tracer, check);
 		threads_start(lanes, writer, &windows);
 		raced = scanner_wait(&scanner, windows.set);
+		/* Each CPU charges a cgroup 64 pages at a time. */
 		CHECK_LE(read_number(scanner.cgroup, "memory.peak", ""),
-			 3 * at_cut.out_bytes + (1 << 20));
+			 3 * at_cut.out_bytes + 256 * getpagesize());
 		scanner_finish(&scanner);
 		snapset_close(windows.set);
 		if (raced >= at_cut.out_generation + scaled(32000))
