@@ -4,6 +4,8 @@
 
 #include "chain.h"
 
+const u8 snapset_least_key[SNAPSET_KEY_MAX] __aligned(8);
+
 static struct snapset_chain *chain_of(struct snapset_store *store)
 {
 	return container_of(store, struct snapset_chain, store);
@@ -15,33 +17,40 @@ static struct snapset_cell *chain_cell(const struct snapset_place *place)
 }
 
 static unsigned int cell_size(const struct snapset_layout *layout,
-			      unsigned int words)
+			      const struct snapset_cell *cell)
 {
-	return sizeof(struct snapset_cell) + words * sizeof(unsigned long) +
-	       (snapset_keys_are_long(layout) ? layout->shape.key_size : 0);
+	return sizeof(*cell) + cell->words * sizeof(*cell->index) +
+	       (cell->has_key ? layout->shape.key_size : 0);
 }
 
-/* Make a cell for @block, with @key as its bound; the head has none. */
+/*
+ * Make a cell for @block, with a bound above the key @below and not above the key
+ * @first. The head has neither. Where ranks tell the two apart, the cell does
+ * without a key, which keeps the index of a set of long keys in the cache.
+ */
 static struct snapset_cell *cell_alloc(struct snapset_store *store,
 				       struct snapset_request *request,
 				       struct snapset_block *block,
-				       const void *key)
+				       const u8 *below, const u8 *first)
 {
 	const struct snapset_index_ops *index = store->type->index;
-	unsigned int words = key && index && index->words ? index->words() : 0;
 	const struct snapset_layout *layout = &store->layout;
-	struct snapset_cell *cell;
+	struct snapset_cell *cell, fixed = { .slot = (unsigned long)block };
 
-	cell = snapset_alloc(request, cell_size(layout, words));
+	if (first) {
+		fixed.words = index && index->words ? index->words() : 0;
+		fixed.rank = snapset_key_rank(layout, first);
+		fixed.has_key = snapset_key_rank(layout, below) == fixed.rank;
+	}
+	cell = snapset_alloc(request, cell_size(layout, &fixed));
 	if (IS_ERR(cell))
 		return cell;
+	*cell = fixed;
 	atomic_set(&cell->holds, 2);
-	cell->words = words;
-	cell->slot = (unsigned long)block;
-	cell->rank = key ? snapset_key_rank(layout, key) : 0;
-	memset(cell->index, 0, words * sizeof(*cell->index));
-	if (key && snapset_keys_are_long(layout))
-		memcpy(&cell->index[words], key, layout->shape.key_size);
+	memset(cell->index, 0, fixed.words * sizeof(*cell->index));
+	if (fixed.has_key)
+		memcpy(&cell->index[fixed.words], first,
+		       layout->shape.key_size);
 	return cell;
 }
 
@@ -73,7 +82,7 @@ static int cell_unlink(struct snapset_chain *chain,
 	if (err)
 		return cell_defer(chain, cell, err);
 	snapset_discard(request, &cell->garbage,
-			cell_size(&chain->store.layout, cell->words));
+			cell_size(&chain->store.layout, cell));
 	return 0;
 }
 
@@ -195,6 +204,7 @@ int snapset_chain_split(struct snapset_chain *chain,
 	if (err)
 		goto err_halves;
 	cell = cell_alloc(store, request, halves[1],
+			  snapset_block_entry(layout, old, kept - 1),
 			  snapset_block_entry(layout, old, kept));
 	err = PTR_ERR_OR_ZERO(cell);
 	if (err)
@@ -219,7 +229,7 @@ int snapset_chain_split(struct snapset_chain *chain,
 	return 0;
 
 err_cell:
-	snapset_unalloc(request, cell, cell_size(layout, cell->words));
+	snapset_unalloc(request, cell, cell_size(layout, cell));
 err_halves:
 	snapset_block_unalloc(request, halves[1]);
 	snapset_block_unalloc(request, halves[0]);
@@ -435,7 +445,7 @@ int snapset_chain_init(struct snapset_store *store,
 	snapset_chain_block(block)->next = NULL;
 	snapset_chain_block(block)->high = U64_MAX;
 	snapset_chain_block(block)->tag = NULL;
-	head = cell_alloc(store, request, block, NULL);
+	head = cell_alloc(store, request, block, NULL, NULL);
 	if (IS_ERR(head)) {
 		snapset_block_unalloc(request, block);
 		return PTR_ERR(head);

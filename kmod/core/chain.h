@@ -44,14 +44,16 @@ struct snapset_chain_block {
  * @garbage: frees it; before that, links it into the backlog
  * @holds: one until it is in the index, and one until it has left the chain
  * @words: the length of @index
+ * @has_key: its lower bound needs a key besides its rank; that follows @index
  * @slot: its block; frozen once the cell is on its way out
  * @rank: the rank of its lower bound
- * @index: zeroed, for the index to use. A long key's bound follows.
+ * @index: zeroed, for the index to use
  */
 struct snapset_cell {
 	struct snapset_garbage garbage;
 	atomic_t holds;
-	unsigned int words;
+	u16 words;
+	bool has_key;
 	unsigned long slot;
 	u64 rank;
 	unsigned long index[];
@@ -114,6 +116,17 @@ snapset_cell_is_frozen(const struct snapset_cell *cell)
 	return snapset_slot_is_frozen(snapset_slot_load(&cell->slot));
 }
 
+/* All zeroes: with any rank, it is above no key of that rank. */
+extern const u8 snapset_least_key[SNAPSET_KEY_MAX];
+
+/* The key of a cell's lower bound, if keys are long. */
+static __always_inline const void *
+snapset_cell_key(const struct snapset_cell *cell)
+{
+	return cell->has_key ? (const u8 *)&cell->index[cell->words] :
+			       snapset_least_key;
+}
+
 /* A cell's lower bound, with this @tie. */
 static __always_inline struct snapset_probe
 snapset_cell_probe(const struct snapset_layout *layout,
@@ -121,9 +134,8 @@ snapset_cell_probe(const struct snapset_layout *layout,
 {
 	return (struct snapset_probe){
 		.rank = cell->rank,
-		.key = snapset_keys_are_long(layout) ?
-			       &cell->index[cell->words] :
-			       NULL,
+		.key = snapset_keys_are_long(layout) ? snapset_cell_key(cell) :
+						       NULL,
 		.tie = tie,
 	};
 }
@@ -138,11 +150,10 @@ snapset_cell_order(const struct snapset_layout *layout,
 		return cell->rank < probe->rank ? -1 : 1;
 	if (!snapset_keys_are_long(layout))
 		return probe->tie;
-	return snapset_order(layout, cell->rank, &cell->index[cell->words],
-			     probe);
+	return snapset_order(layout, cell->rank, snapset_cell_key(cell), probe);
 }
 
-/* Try once to split a block after @kept entries. Returns as snapset_install(). */
+/* Try once to split a block after @kept entries, not 0. Returns as snapset_install(). */
 int snapset_chain_split(struct snapset_chain *chain,
 			struct snapset_request *request,
 			const struct snapset_place *place, unsigned int kept);

@@ -94,12 +94,12 @@ void snapset_store_resize(struct snapset_store *store, long count)
 	const struct snapset_type_ops *type = store->type;
 	unsigned int entries = type->block_bytes / store->layout.entry_size;
 
+	/* With few entries a block, the index outgrows the cache. */
+	if (store->layout.entry_size <= SMP_CACHE_BYTES)
+		entries = max(entries, 6U);
 	entries = min(entries, count < SNAPSET_SMALL_ENTRIES ?
 				       type->small_block_entries :
 				       type->block_entries);
-	/* With fewer than four, blocks split and merge all the time. */
-	if (store->layout.entry_size <= SMP_CACHE_BYTES)
-		entries = max(entries, min(type->block_entries, 4U));
 	entries = max(entries, 2U);
 	if (entries != READ_ONCE(store->block_entries))
 		WRITE_ONCE(store->block_entries, entries);

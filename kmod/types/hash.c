@@ -7,6 +7,20 @@
 
 #include "hash.h"
 
+/* Fetch as much as a block of long keys may have: to ask it would cost a miss. */
+static __always_inline void hash_fetch(const struct snapset_store *store,
+				       const struct snapset_block *block,
+				       unsigned int key_size)
+{
+	unsigned int entries = READ_ONCE(store->block_entries);
+
+	if (!snapset_key_is_word(key_size))
+		snapset_block_prefetch(block,
+				       sizeof(*block) + SMP_CACHE_BYTES - 8 +
+					       entries * store->layout
+								 .entry_size);
+}
+
 /* The entry that has @key, or NULL. No branch depends on a short key. */
 static __always_inline const u8 *
 hash_search(const struct snapset_layout *layout,
@@ -28,11 +42,6 @@ hash_search(const struct snapset_layout *layout,
 		for (; entry < end; entry += step)
 			found = *(const u64 *)entry == wanted ? entry : found;
 	} else {
-		const u8 *ahead;
-
-		for (ahead = entry; ahead < end; ahead += step)
-			snapset_block_prefetch(ahead,
-					       size + SMP_CACHE_BYTES - 8);
 		for (; entry < end; entry += step)
 			if (!snapset_key_compare(layout, entry, key))
 				return entry;
@@ -71,6 +80,7 @@ static int hash_apply(struct snapset_store *store,
 	}
 	do {
 		hash_find(table, request->probe.rank, &path, &place);
+		hash_fetch(store, place.block, store->layout.shape.key_size);
 		hash_locate(&store->layout, request->probe.key, &place);
 		if (!snapset_must_change(store, request, &place))
 			return snapset_answer(store, request, &place);
@@ -98,6 +108,7 @@ static __always_inline const u8 *hash_lookup(struct snapset_store *store,
 
 	hash_find(hash_of(store), hash_rank_sized(store, key, size), NULL,
 		  &place);
+	hash_fetch(store, place.block, size);
 	snapset_block_commit(store, place.block);
 	return hash_search(&store->layout, place.block, key, size);
 }

@@ -114,6 +114,16 @@ static struct snapset_block *hash_block_at(const struct hash_node *node,
 	return word & HASH_NODE ? NULL : snapset_slot_pointer(word);
 }
 
+/* An empty block costs little beside a long entry, and is soon needed again. */
+static bool hash_blocks_fit(const struct snapset_store *store,
+			    const struct snapset_block *a,
+			    const struct snapset_block *b)
+{
+	if (store->layout.entry_size > HASH_BLOCK_BYTES)
+		return !a->count && !b->count;
+	return snapset_blocks_fit(store, a, b);
+}
+
 /* The first of two slots, one of them @run, whose blocks should merge; or -1. */
 static int hash_find_pair(const struct snapset_store *store,
 			  const struct hash_node *node, unsigned int run,
@@ -121,10 +131,10 @@ static int hash_find_pair(const struct snapset_store *store,
 {
 	const struct snapset_block *other = hash_block_at(node, run + 1);
 
-	if (other && snapset_blocks_fit(store, block, other))
+	if (other && hash_blocks_fit(store, block, other))
 		return run;
 	other = hash_block_at(node, run - 1);
-	if (other && snapset_blocks_fit(store, block, other))
+	if (other && hash_blocks_fit(store, block, other))
 		return run - 1;
 	return -1;
 }

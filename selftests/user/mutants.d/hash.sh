@@ -32,3 +32,5 @@ mutant "a retry keeps the rank of another order" "threads hash follows" hash.c \
 	'request->order = store->seed.order;' ''
 mutant "a lookup does not commit" "$sim hash" hash.c \
 	'snapset_block_commit(store, place.block);' ''
+mutant "long entries leave their empty blocks behind" "threads hash shapes" hash_reshape.c \
+	'return !a->count && !b->count;' 'return false;'

@@ -23,6 +23,11 @@ mutant "only one half of a split gets its ticket" "$sim --mix blocks list" chain
 	'.count = 2,' '.count = 1,'
 mutant "a bound is compared by its rank alone" "$waves" chain.c \
 	'probe->rank < block->high' 'probe->rank <= block->high'
+mutant "a bound between keys of one rank has no key" "$waves" chain.c \
+	'snapset_key_rank(layout, below) == fixed.rank' 'false'
+mutant "a bound without a key is above some keys of its rank" "$waves" chain.c \
+	'snapset_least_key[SNAPSET_KEY_MAX] __aligned(8)' \
+	'snapset_least_key[SNAPSET_KEY_MAX] = { 0xff }'
 mutant "sparse blocks are never merged" "threads list shapes" chain.c \
 	'chain_tidy(chain, request, &place);' ';'
 mutant "the set's limit lifts the type's" "threads list capacity" set.c \
