@@ -89,31 +89,28 @@ TEST_F(sets, cgroup_runs_out)
 	check_set(open_set(name, 0), 1, *inserted - 1);
 }
 
-/* Whatever was not being freed would show in even the lowest late reading. */
+/*
+ * How much garbage there is depends on how long grace periods take, so only its
+ * bound is certain: a sixteenth of the cgroup's limit. KASAN may double an object.
+ */
 TEST_F(sets, churn_reaches_a_steady_size)
 {
-	const int64_t keys = 256;
+	const int64_t keys = 256, limit = 8 * MB;
 	char *cgroup = enter_new_cgroup();
 	struct snapset *set = create_wide(NULL, variant->type);
-	int64_t lowest = INT64_MAX, empty = cgroup_usage(cgroup), churned = 0;
-	double start = seconds(CLOCK_MONOTONIC);
-	uint64_t bytes;
+	int64_t empty = cgroup_usage(cgroup), bytes;
 
+	write_file(cgroup, "memory.max", "%d", (int)limit);
 	fill(set, 0, keys);
 	bytes = stat_of(set).out_bytes;
-	while (churned < 32 * keys || seconds(CLOCK_MONOTONIC) < start + 0.7) {
+	for (int64_t churned = 0; churned * WIDE < limit / 2; churned += keys) {
 		fill(set, churned + keys, keys);
 		drain(set, churned, keys);
-		churned += keys;
-	}
-	for (int64_t early = churned; lowest > early * WIDE / 2;
-	     churned += keys) {
-		CHECK_LT(churned, 10 * early);
-		fill(set, churned + keys, keys);
-		drain(set, churned, keys);
-		lowest = MIN(lowest, cgroup_usage(cgroup) - empty);
+		CHECK_LE(cgroup_usage(cgroup) - empty,
+			 2 * (bytes + limit / 16) + SLACK);
 	}
 	EXPECT_GE(2 * bytes, stat_of(set).out_bytes);
+	AWAIT(cgroup_usage(cgroup) - empty <= 2 * bytes + SLACK);
 }
 
 /* Neither needs memory in proportion to the set, even for a moment. */
