@@ -123,6 +123,10 @@ static void move_to_cpu(int nth)
 /* Each set is filled and emptied on two CPUs, which could both keep something. */
 TEST_F(sets, emptied_sets_keep_no_entries_and_no_credit)
 {
+	/* Each of the two CPUs charges a cgroup 64 pages in advance. */
+	const int64_t slack = MB + 2 * 64 * getpagesize(), sets = 60;
+	/* What is deleted comes to twice that. */
+	const int64_t keys = slack / sets / WIDE + 1;
 	char *cgroup = cgroup_create(NULL);
 	uint64_t bytes = 0;
 	struct snapset *set = NULL;
@@ -132,16 +136,15 @@ TEST_F(sets, emptied_sets_keep_no_entries_and_no_credit)
 		return;
 	cgroup_enter(cgroup);
 	become(OWNER, OWNER);
-	for (int i = 0; i < 2 * 60; i++) {
+	for (int i = 0; i < 2 * sets; i++) {
 		if (!(i % 2))
 			set = create_wide(NULL, variant->type);
 		move_to_cpu(i);
-		fill(set, 0, 100);
-		drain(set, 0, 100);
+		fill(set, 0, keys);
+		drain(set, 0, keys);
 		bytes += i % 2 ? stat_of(set).out_bytes : 0;
 	}
-	/* What was deleted comes to over 3 MB. */
-	AWAIT(cgroup_usage(cgroup) < (int64_t)bytes + 3 * MB / 2);
+	AWAIT(cgroup_usage(cgroup) < (int64_t)bytes + slack);
 	CHECK_LT(4 * CAP - CAP / 8, bytes + room_left());
 	_exit(0);
 }
