@@ -67,8 +67,11 @@ bench: ## the benchmark (SECTIONS= picks some; see tools/bench/Makefile)
 test: ## linters, userspace tests, and VM tests on Debian's kernels
 	@$(SCRIPTS)/test main
 
-lint: ## only the linters
-	@$(SCRIPTS)/test lint
+lint: ## the linters, and what test-analysis runs
+	@$(SCRIPTS)/test lint analysis
+
+test-analysis: ## W=1, sparse and the static analyser
+	@$(SCRIPTS)/test analysis
 
 test-debug: ## the slow VM tests: KASAN and lockdep, PREEMPT_RT, big sets
 	@$(SCRIPTS)/test debug
@@ -98,4 +101,5 @@ help:
 		/^[a-z-]+:.* ## / { printf "  %-16s%s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 .PHONY: all module lib snapctl plugin clean demo shell bench test lint test-debug \
-	test-mutants test-litmus test-compat test-install test-platforms torture help
+	test-analysis test-mutants test-litmus test-compat test-install test-platforms \
+	torture help
