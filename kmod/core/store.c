@@ -96,7 +96,7 @@ void snapset_store_resize(struct snapset_store *store, long count)
 
 	/* With few entries a block, the index outgrows the cache. */
 	if (store->layout.entry_size <= SMP_CACHE_BYTES)
-		entries = max(entries, 6U);
+		entries = max(entries, 8U);
 	entries = min(entries, count < SNAPSET_SMALL_ENTRIES ?
 				       type->small_block_entries :
 				       type->block_entries);
