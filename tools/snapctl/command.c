@@ -178,9 +178,8 @@ static const struct synonym {
 	const char *word;
 	const char *ours;
 } synonyms[] = {
-	{ "add", "insert" },	      { "del", "delete" },
-	{ "test", "lookup" },	      { "flush", "clear" },
-	{ "swap", "load --replace" },
+	{ "add", "insert" },  { "del", "delete" },	    { "test", "match" },
+	{ "flush", "clear" }, { "swap", "load --replace" },
 };
 
 static const struct command *find_command(const char *name)

@@ -69,7 +69,7 @@ gives 1 'snapctl dump o'
 says 'binary' 'snapctl batch --keep-going /dev/zero'
 gives 1 'snapctl dump o --f 1 --co weak'
 
-for pair in add:insert del:delete test:lookup flush:clear 'swap:load --replace'; do
+for pair in add:insert del:delete test:match flush:clear 'swap:load --replace'; do
 	says "'snapctl ${pair#*:}'" "snapctl ${pair%:*} a b"
 done
 says "'snapctl dump a'" 'snapctl list a'
