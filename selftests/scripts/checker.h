@@ -1,3 +1,3 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* For ./analyse, after the kernel's configuration. */
+/* For ./checker, after the kernel's configuration. */
 #undef CONFIG_PARAVIRT_XXL
