@@ -7,6 +7,8 @@
 include ../../tools/common.mk
 
 OUT := $(BUILD)/selftests/cli
+# Apart from what a guest is given, which may be copied while these are at work.
+HOST_OUT := $(BUILD)/cli
 WORDS := /usr/share/dict/american-english-large
 CLANG := clang
 FUZZ_SECONDS := 600
@@ -47,23 +49,23 @@ $(OUT)/guest/addresses.sorted: $(OUT)/guest/addresses
 	$(call show,GEN)LC_ALL=C sort -u -t. -k1,1n -k2,2n -k3,3n -k4,4n $< >$@
 
 vpath %.c $(SNAPCTL)/formats
-OBJECTS := $(FORMATS:%=$(OUT)/host/%.o) $(OUT)/host/feed.o
+OBJECTS := $(FORMATS:%=$(HOST_OUT)/%.o) $(HOST_OUT)/feed.o
 
-$(OUT)/host/%.o: %.c $(HEADERS)
+$(HOST_OUT)/%.o: %.c $(HEADERS)
 	@mkdir -p $(@D)
 	$(call show,CC)$(CLANG) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link \
 		-c -o $@ $<
-HOST := $(addprefix $(OUT)/host/,unit lists imports addresses property fuzz)
-$(OUT)/host/property $(OUT)/host/addresses: $(OUT)/host/random.o
-$(OUT)/host/fuzz: SANITIZE += -fsanitize=fuzzer
+HOST := $(addprefix $(HOST_OUT)/,unit lists imports addresses property fuzz)
+$(HOST_OUT)/property $(HOST_OUT)/addresses: $(HOST_OUT)/random.o
+$(HOST_OUT)/fuzz: SANITIZE += -fsanitize=fuzzer
 $(HOST): %: %.o $(OBJECTS)
 	$(call show,LD)$(CLANG) $(CFLAGS) $(SANITIZE) -o $@ $^
 
 check: $(HOST)
 	@$(MAKE) -s -C $(SNAPCTL)
-	@./check $(OUT)/host
+	@./check $(HOST_OUT)
 
-fuzz: $(OUT)/host/fuzz
-	$(Q)./check $(OUT)/host -max_total_time=$(FUZZ_SECONDS)
+fuzz: $(HOST_OUT)/fuzz
+	$(Q)./check $(HOST_OUT) -max_total_time=$(FUZZ_SECONDS)
 
 .PHONY: all check fuzz
