@@ -13,12 +13,11 @@ static __always_inline void hash_fetch(const struct snapset_store *store,
 				       unsigned int key_size)
 {
 	unsigned int entries = READ_ONCE(store->block_entries);
+	unsigned int size = sizeof(*block) + entries * store->layout.entry_size;
 
+	/* A block may begin anywhere in a cache line. */
 	if (!snapset_key_is_word(key_size))
-		snapset_block_prefetch(block,
-				       sizeof(*block) + SMP_CACHE_BYTES - 8 +
-					       entries * store->layout
-								 .entry_size);
+		snapset_block_prefetch(block, size + SMP_CACHE_BYTES - 8);
 }
 
 /* The entry that has @key, or NULL. No branch depends on a short key. */
