@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * The calls that go through /dev/snapset, which each opens for itself.
+ * The calls that go through /dev/snapset. Each opens the device anew, so that
+ * the library keeps no global state.
  */
 #include <fcntl.h>
 #include <string.h>
@@ -15,7 +16,7 @@ static int control_call(int access, unsigned long request, void *args)
 	int fd = open(SNAPSET_DEVICE, access | O_CLOEXEC);
 	int ret;
 
-	/* The device's errors must not be taken for those of a set. */
+	/* Keep ENOENT and EACCES for a set that is missing or forbidden. */
 	if (fd < 0 && (errno == ENOENT || errno == ENXIO))
 		return -ENODEV;
 	if (fd < 0 && (errno == EACCES || errno == EPERM))
@@ -28,7 +29,10 @@ static int control_call(int access, unsigned long request, void *args)
 	return ret;
 }
 
-/* @field is zeroed. An empty name would mean none, so it is refused. */
+/*
+ * Copy @name into @field, which the caller has zeroed. An empty name is refused,
+ * because the kernel would take it as a request for an unnamed set.
+ */
 static int copy_name(char *field, const char *name)
 {
 	size_t length = name ? strnlen(name, SNAPSET_NAME_SIZE) : 0;

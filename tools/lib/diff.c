@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: MIT
 /*
- * Sorted snapshots are merged. Unsorted ones are walked in step as well, since
- * their orders mostly agree; an entry that is not opposite its partner is listed
- * as added or removed, and a table finds that change again if the partner turns
- * up. So memory goes with the changes, and any two orders give the right result.
+ * Finding the changes between two snapshots of one set.
+ *
+ * Sorted snapshots are compared as in a merge. Unsorted ones are walked side by
+ * side as well, since their orders mostly agree. Where the two walks meet
+ * different keys, the old entry is listed as removed and the new one as added. A
+ * hash table of the listed changes lets us correct such a change if its key turns
+ * up later in the other snapshot. So the memory used is proportional to the
+ * changes, and the result is right for any two orders.
  */
 #include <stdlib.h>
 #include <sys/random.h>
@@ -16,12 +20,14 @@
 
 /**
  * struct diff - a comparison under way
- * @header: the later snapshot's
- * @changes: those found so far; some may have become %UNCHANGED
- * @count: how many
- * @room: how many fit; a power of two
- * @table: for unsorted snapshots, 2 * @room slots: 0, or a change's index + 1
- * @factors: random, so that no choice of keys crowds @table
+ * @header: the header of the later snapshot
+ * @changes: the changes found so far; some may have become %UNCHANGED
+ * @count: the number of @changes
+ * @room: how many changes fit; a power of two
+ * @table: for unsorted snapshots, a hash table of 2 * @room slots. Each holds
+ *	the index of a change plus 1, or 0 if it is free.
+ * @factors: random multipliers for the hash, so that no choice of keys crowds
+ *	@table
  */
 struct diff {
 	const struct snapset_header *header;
@@ -32,7 +38,7 @@ struct diff {
 	uint64_t factors[SNAPSET_KEY_MAX / 4];
 };
 
-/* The slot of @key, or the free one where it belongs. */
+/* Find the slot of the table that holds @key, or the free slot where it belongs. */
 static size_t *diff_slot(const struct diff *diff, const char *key)
 {
 	size_t at, size = diff->header->shape.key_size;
@@ -44,7 +50,7 @@ static size_t *diff_slot(const struct diff *diff, const char *key)
 		memcpy(&word, key + at, size - at < 4 ? size - at : 4);
 		hash += word * diff->factors[at / 4];
 	}
-	/* Or keys at equal distances would fill slots in runs. */
+	/* Mix the bits, or evenly spaced keys would fill runs of slots. */
 	hash = (hash ^ hash >> 32) * 0x9e3779b97f4a7c15;
 	for (at = hash >> 32;; at++) {
 		size_t *slot = &diff->table[at & (2 * diff->room - 1)];
@@ -104,7 +110,7 @@ static int diff_add(struct diff *diff, const char *entry, uint32_t kind)
 	return 0;
 }
 
-/* How two entries of one key differ. */
+/* Tell how two entries with the same key differ, if they do. */
 static uint32_t diff_kind(const struct diff *diff, const char *a, const char *b)
 {
 	const struct snapset_header *header = diff->header;
@@ -117,7 +123,10 @@ static uint32_t diff_kind(const struct diff *diff, const char *a, const char *b)
 		       SNAPSET_CHANGE_DEADLINE;
 }
 
-/* If @entry's partner has been listed, correct that change. */
+/*
+ * If @entry's key has been listed as added or removed, it is in both snapshots
+ * after all: correct that change, and return true.
+ */
 static bool diff_pair(struct diff *diff, const char *entry)
 {
 	size_t index = *diff_slot(diff, entry);

@@ -9,7 +9,8 @@
 
 /*
  * List the changes from @old, which is NULL for an empty set, to @now, in an array
- * for the caller to free. They point into the snapshots. Returns 0 or -errno.
+ * for the caller to free. The changes point into the snapshots. Returns 0 or a
+ * negative errno.
  */
 int snapset_diff(const struct snapset_header *old,
 		 const struct snapset_header *now,

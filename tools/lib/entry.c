@@ -19,7 +19,7 @@ static const unsigned int requests[] = {
 	[SNAPSET_OP_POP] = SNAPSET_IOC_POP,
 };
 
-/* With the short form of the struct, which the kernel reads fastest. */
+/* Operations without times use the short struct, which the kernel reads fastest. */
 static int call_key(struct snapset *set, unsigned long request, const void *key,
 		    const void *value)
 {

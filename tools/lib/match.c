@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: MIT
 /*
- * Longest match in a mapped snapshot.
+ * Longest-prefix matching in a mapped snapshot.
  */
 #include "private.h"
 
+/* Cut @net down to its first @length bits, and clear the host bits. */
 static void net_shorten(struct snapset_net *net, unsigned int length)
 {
 	unsigned int byte = length / 8;
@@ -59,9 +60,10 @@ static unsigned int common_bits(const struct snapset_ip *a,
 }
 
 /*
- * The prefixes that cover @net sort before it, the longest last. If the entry just
- * before it is not one of them, they cover that entry too, so the search goes on
- * with the bits that the two have in common.
+ * Find the longest prefix that covers @net. Such prefixes sort before @net, the
+ * longest last. If the entry just before @net does not cover it, every prefix that
+ * does also covers that entry. So the search goes on with the leading bits that
+ * the entry and @net have in common.
  */
 static int match_net(const struct snapset_snapshot *snapshot,
 		     struct snapset_net net, size_t *index)

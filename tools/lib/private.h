@@ -74,10 +74,13 @@ static inline const char *entry_at(const struct snapset_header *header,
 	       index * header->entry_size;
 }
 
-/* SNAPSET_IOC_CLOCK, on any descriptor that has it. */
+/* Read the clock of deadlines through a set's or a snapshot's descriptor. */
 int snapset_read_clock(int fd, uint64_t *now);
 
-/* Make a handle of what an ioctl returned: a set descriptor, or an error. */
+/*
+ * Make a handle of the set descriptor that an ioctl returned, or close it on
+ * failure. If @fd is a negative errno, return that.
+ */
 int snapset_adopt(int fd, struct snapset **set);
 
 #endif /* SNAPSET_PRIVATE_H */

@@ -44,7 +44,7 @@ int snapset_scan_open(struct snapset *set, const void *from, unsigned int flags,
 	return 0;
 }
 
-/* Returns the number of entries, or a negative errno. */
+/* Fetch and unpack one page. Returns its number of entries, or a negative errno. */
 static int fetch_page(struct snapset_scan *scan, unsigned char *keys,
 		      unsigned char *values, uint64_t *deadlines,
 		      size_t capacity)

@@ -11,6 +11,10 @@
  * it. Threads that share a scan get different pages of it. Closing NULL does
  * nothing.
  *
+ * A set's shape is what is fixed when it is created: its type, and the formats
+ * and sizes of its keys and values. Its generation is a number that changes
+ * whenever its contents do.
+ *
  * Keys and values are passed by pointer, and have the sizes in the set's shape.
  * Before passing a struct that begins with @size, zero it and set @size to its
  * sizeof.
@@ -48,7 +52,7 @@ const char *snapset_strerror(int err);
 
 /**
  * snapset_version() - ask the module for its ABI version, features and limits
- * @version: filled in
+ * @version: receives the answer
  *
  * Return: 0 or a negative errno.
  */
@@ -75,7 +79,7 @@ struct snapset_options {
 /**
  * snapset_create() - create a set, or open it if it exists with this shape
  * @name: its name, or NULL for a set that lives until it is closed
- * @options: or NULL for the defaults
+ * @options: its shape and settings, or NULL for the defaults
  * @flags: %SNAPSET_OPEN_EXCL, and any that snapset_open() takes
  * @set: receives the handle
  *
@@ -104,30 +108,40 @@ int snapset_open(const char *name, unsigned int flags, struct snapset **set);
  */
 int snapset_from_fd(int fd, struct snapset **set);
 
-/* Free a handle and close its descriptor. */
+/**
+ * snapset_close() - free a handle and close its descriptor
+ * @set: the handle, or NULL
+ */
 void snapset_close(struct snapset *set);
 
-/*
- * Name a set, so that nobody sees it before it is ready.
- * @set: one that snapset_create() made without a name
+/**
+ * snapset_link() - give an unnamed set a name
+ * @set: a set that snapset_create() made without a name
+ * @name: the name to give it
  *
- * Return: 0, -EEXIST, -EPERM, -EINVAL if @set has had a name or is a staged
- * one, or another negative errno.
+ * A set that is filled and configured first is never seen half made.
+ *
+ * Return: 0, -EEXIST, -EPERM, -EINVAL if @set has had a name or came from
+ * snapset_stage(), or another negative errno.
  */
 int snapset_link(struct snapset *set, const char *name);
 
-/*
- * As snapset_link(), taking the name from any set that has it.
- * @set: one that snapset_create() made without a name
+/**
+ * snapset_link_replace() - name a set, taking the name from any set that has it
+ * @set: a set that snapset_create() made without a name
+ * @name: the name to give it
  *
  * Return: as snapset_link() and snapset_remove(), but never -EEXIST or -ENOENT.
  */
 int snapset_link_replace(struct snapset *set, const char *name);
 
-/*
- * Remove a name; open handles of its set keep working.
+/**
+ * snapset_remove() - remove a set's name
+ * @name: the name
  *
- * Return: 0, -ENOENT, -EPERM, -EBUSY or another negative errno.
+ * Open handles of the set keep working.
+ *
+ * Return: 0, -ENOENT, -EPERM, -EBUSY, or another negative errno.
  */
 int snapset_remove(const char *name);
 
@@ -139,15 +153,27 @@ int snapset_remove(const char *name);
  */
 int snapset_list(struct snapset_info *info);
 
-/* A set's descriptor, which stays the handle's. */
+/**
+ * snapset_fd() - get a set's descriptor
+ * @set: the set
+ *
+ * Return: the descriptor, which the caller must not close.
+ */
 int snapset_fd(const struct snapset *set);
 
-/* Whether the call that gave this handle created the set. Returns 1 or 0. */
+/**
+ * snapset_created() - tell whether the call that gave a handle created the set
+ * @set: the handle
+ *
+ * Return: 1 if it did, and 0 if it opened a set that existed.
+ */
 int snapset_created(const struct snapset *set);
 
-/*
- * A set's type, formats and sizes. Returns the shape, valid until @set is
- * closed.
+/**
+ * snapset_get_shape() - get a set's type, formats and sizes
+ * @set: the set
+ *
+ * Return: the shape, which is valid until @set is closed.
  */
 const struct snapset_shape *snapset_get_shape(const struct snapset *set);
 
@@ -162,32 +188,40 @@ const struct snapset_shape *snapset_get_shape(const struct snapset *set);
 int snapset_compare(const struct snapset_shape *shape, const void *a,
 		    const void *b);
 
-/*
- * Add a key unless it is there.
+/**
+ * snapset_insert() - add a key unless it is there
+ * @set: the set
+ * @key: the key
  * @value: its value, or NULL in a set without values
  *
- * Return: 0, -EEXIST, -ENOSPC or another negative errno.
+ * Return: 0, -EEXIST, -ENOSPC, or another negative errno.
  */
 int snapset_insert(struct snapset *set, const void *key, const void *value);
 
-/*
- * Add a key, or atomically overwrite its value.
+/**
+ * snapset_put() - add a key, or atomically overwrite its value
+ * @set: the set
+ * @key: the key
  * @value: its value, or NULL in a set without values
  *
  * Return: 0, -ENOSPC or another negative errno.
  */
 int snapset_put(struct snapset *set, const void *key, const void *value);
 
-/*
- * Remove a key.
+/**
+ * snapset_delete() - remove a key
+ * @set: the set
+ * @key: the key
  *
  * Return: 0, -ENOENT or another negative errno.
  */
 int snapset_delete(struct snapset *set, const void *key);
 
-/*
- * Find a key.
- * @value: receives its value; may be NULL, and is in a set without values
+/**
+ * snapset_lookup() - find a key
+ * @set: the set
+ * @key: the key
+ * @value: receives its value; may be NULL, and must be in a set without values
  *
  * Return: 0, -ENOENT or another negative errno.
  */
@@ -205,20 +239,24 @@ int snapset_lookup(struct snapset *set, const void *key, void *value);
 int snapset_match(struct snapset *set, const void *key, void *found,
 		  void *value);
 
-/*
- * Atomically add to a u64 value, which wraps.
- * @key: the key; if it is not there, it is added and starts from 0
+/**
+ * snapset_increment() - atomically add to a u64 value, which wraps around
+ * @set: the set
+ * @key: the key; if it is not there, it is added and its value starts from 0
  * @amount: what to add
- * @sum: receives the value as it became; may be NULL
+ * @sum: receives the new value; may be NULL
  *
- * Return: 0, -EOPNOTSUPP without u64 values, -ENOSPC or another negative errno.
+ * Return: 0, -EOPNOTSUPP without u64 values, -ENOSPC, or another negative
+ * errno.
  */
 int snapset_increment(struct snapset *set, const void *key, int64_t amount,
 		      uint64_t *sum);
 
-/*
- * Add a key, or keep its value and give it a new deadline.
- * @value: its value if it is new, or NULL in a set without values
+/**
+ * snapset_renew() - add a key, or keep its value and give it a new deadline
+ * @set: the set
+ * @key: the key
+ * @value: its value if the key is new, or NULL in a set without values
  * @timeout: nanoseconds from now, %SNAPSET_NEVER, or 0 for the set's default
  *
  * Return: 0, -ENOSPC or another negative errno.
@@ -252,8 +290,9 @@ int snapset_pop(struct snapset *set, unsigned int flags, uint64_t *number,
  * struct snapset_times - the time-outs and deadlines of operations
  * @size: sizeof(struct snapset_times)
  * @flags: 0, or %SNAPSET_TIME_ABSOLUTE if the time-outs are deadlines
- * @timeout: for all: nanoseconds, %SNAPSET_NEVER, or 0 for the set's default
- * @timeouts: one for each, in place of @timeout; or NULL
+ * @timeout: the time-out of every operation: nanoseconds, %SNAPSET_NEVER, or 0
+ *	for the set's default
+ * @timeouts: a time-out for each operation, in place of @timeout; or NULL
  * @deadlines: receives the deadline of each entry found or stored; or NULL
  */
 struct snapset_times {
@@ -264,15 +303,16 @@ struct snapset_times {
 	uint64_t *deadlines;
 };
 
-/*
- * Carry out any one operation.
+/**
+ * snapset_apply() - carry out any one operation, with a time-out
+ * @set: the set
  * @op: the operation; %SNAPSET_OP_APPEND is only for batches
  * @key: the key. A match among net keys, a push and a pop write to it.
- * @value: the value to store, or room for the one found; or NULL. An increment has
- *	its amount here, and gets the sum.
- * @times: or NULL
+ * @value: the value to store, or room for the value found; or NULL. An
+ *	increment reads its amount from here, and writes the sum back.
+ * @times: the time-out, and where to put the deadline; or NULL
  *
- * Return: as the call of that operation's name.
+ * Return: as the call that is named after the operation.
  */
 int snapset_apply(struct snapset *set, enum snapset_op op, void *key,
 		  void *value, const struct snapset_times *times);
@@ -286,16 +326,17 @@ int snapset_apply(struct snapset *set, enum snapset_op op, void *key,
  */
 int snapset_now(struct snapset *set, uint64_t *now);
 
-/*
- * Apply one operation to many keys, in order.
+/**
+ * snapset_batch() - apply one operation to many keys, in order
+ * @set: the set
  * @op: the operation; one that writes to its key needs snapset_batch_apply()
  * @count: the number of keys
  * @keys: the keys, with nothing between them
- * @values: their values, likewise, each used as by snapset_apply(). NULL if there
- *	are none, or none is wanted.
- * @results: receives an &enum snapset_result for each; may be NULL
- * @done: receives how many were applied, on failure too. If it is NULL, the
- *	batch goes on after a signal.
+ * @values: their values, with nothing between them, each used as by
+ *	snapset_apply(). It is NULL if the set has no values, or none is wanted.
+ * @results: receives an &enum snapset_result for each key; may be NULL
+ * @done: receives how many operations were applied, on failure too. If it is
+ *	NULL, the batch goes on after a signal.
  *
  * Return: 0, or a negative errno such as -ENOSPC or, after a signal, -EINTR.
  */
@@ -303,13 +344,15 @@ int snapset_batch(struct snapset *set, enum snapset_op op, size_t count,
 		  const void *keys, void *values, uint8_t *results,
 		  size_t *done);
 
-/*
- * As snapset_batch(), with an operation for each key.
+/**
+ * snapset_batch_mixed() - as snapset_batch(), with an operation for each key
+ * @set: the set
  * @ops: an &enum snapset_op for each key
  * @count: the number of keys
- * @values: their values, or NULL
- * @results: receives the results; may be NULL
- * @done: receives how many were applied; may be NULL
+ * @keys: the keys, with nothing between them
+ * @values: their values, with nothing between them, or NULL
+ * @results: receives an &enum snapset_result for each key; may be NULL
+ * @done: receives how many operations were applied; may be NULL
  *
  * Return: as snapset_batch().
  */
@@ -317,16 +360,17 @@ int snapset_batch_mixed(struct snapset *set, const uint8_t *ops, size_t count,
 			const void *keys, void *values, uint8_t *results,
 			size_t *done);
 
-/*
- * As snapset_batch(), with any operations and time-outs.
+/**
+ * snapset_batch_apply() - as snapset_batch(), with any operations and time-outs
+ * @set: the set
  * @op: the operation for all keys, or 0 to use @ops
  * @ops: an &enum snapset_op for each key, or NULL
  * @count: the number of keys
  * @keys: the keys, each used as by snapset_apply()
- * @values: their values, or NULL
- * @times: or NULL
- * @results: receives the results; may be NULL
- * @done: receives how many were applied; may be NULL
+ * @values: their values, with nothing between them, or NULL
+ * @times: the time-outs, and where to put the deadlines; or NULL
+ * @results: receives an &enum snapset_result for each key; may be NULL
+ * @done: receives how many operations were applied; may be NULL
  *
  * Return: as snapset_batch().
  */
@@ -335,38 +379,48 @@ int snapset_batch_apply(struct snapset *set, unsigned int op,
 			void *values, const struct snapset_times *times,
 			uint8_t *results, size_t *done);
 
-/*
- * The exact number of entries.
- * @count: receives it; may be NULL
- * @generation: receives the generation at which it held; may be NULL
+/**
+ * snapset_count() - get the exact number of entries
+ * @set: the set
+ * @count: receives the number; may be NULL
+ * @generation: receives the generation at which that number held; may be NULL
  *
  * Return: 0 or a negative errno.
  */
 int snapset_count(struct snapset *set, uint64_t *count, uint64_t *generation);
 
-/*
- * Describe a set, without scanning it.
- * @info: filled in
+/**
+ * snapset_stat() - describe a set, without reading its entries
+ * @set: the set
+ * @info: receives the description
  *
  * Return: 0 or a negative errno.
  */
 int snapset_stat(struct snapset *set, struct snapset_info *info);
 
-/*
- * Change a set's limit, time-out, mode, owner or payer.
- * @changes: the new values, and in its flags which of them to take
+/**
+ * snapset_configure() - change a set's limit, time-out, mode, owner or payer
+ * @set: the set
+ * @changes: the new settings; its flags say which of them to apply
+ *
+ * The payer is the user whose quota the set is charged to.
  *
  * Return: 0, -EPERM or another negative errno.
  */
 int snapset_configure(struct snapset *set,
 		      const struct snapset_configure_args *changes);
 
-/*
- * Count those who hold a set, and whom some settings would refuse.
- * @uid: an owner
- * @gid: a group
- * @mode: permission bits
- * @strangers: receives the number of their descriptors, rules and handles
+/**
+ * snapset_audit() - count the users of a set that given settings would refuse
+ * @set: the set
+ * @uid: the owner to assume
+ * @gid: the group to assume
+ * @mode: the permission bits to assume
+ * @strangers: receives the number of open descriptors, firewall rules and BPF
+ *	handles whose users would be refused
+ *
+ * An open descriptor keeps its access when the owner or mode changes. This call
+ * tells whether anybody has kept access in that way.
  *
  * Return: 0 or a negative errno.
  */
@@ -376,7 +430,7 @@ int snapset_audit(struct snapset *set, uint32_t uid, uint32_t gid,
 /**
  * snapset_bpf_handle() - get the number by which BPF programs reach a set
  * @set: the set; if it is read-only, so is the handle
- * @handle: receives it
+ * @handle: receives the number
  *
  * Return: 0, -EOPNOTSUPP if the module has no kfuncs, or another negative errno.
  */
@@ -400,17 +454,27 @@ int snapset_stage(struct snapset *set, struct snapset **staged);
  */
 int snapset_exchange(struct snapset *set, struct snapset *staged);
 
-/* Atomically empty a set. Returns 0 or a negative errno. */
+/**
+ * snapset_clear() - atomically empty a set
+ * @set: the set
+ *
+ * Return: 0 or a negative errno.
+ */
 int snapset_clear(struct snapset *set);
 
-/*
- * Atomically take all entries, in a way that no kill can lose.
- * @flags: 0; or %SNAPSET_DRAIN_LEFTOVER, to take the oldest parcel that an earlier
- *	taker closed unconfirmed and leave the set's own entries alone
- * @parcel: receives a set of the entries
+/**
+ * snapset_drain() - atomically take all entries, so that no kill can lose them
+ * @set: the set
+ * @flags: 0; or %SNAPSET_DRAIN_LEFTOVER, to take the oldest leftover and leave
+ *	the set's own entries alone
+ * @parcel: receives the parcel
  *
- * Take leftovers until -ENOENT, then the set's own entries. Deal with each parcel,
- * call snapset_confirm() on it, and close it.
+ * A parcel is an unnamed set that holds the entries of one drain. The kernel
+ * keeps it until it is confirmed. If it is closed unconfirmed, as when the
+ * caller is killed, it becomes a leftover, which a later call can take.
+ *
+ * Take leftovers until -ENOENT, then the set's own entries. Deal with each
+ * parcel, call snapset_confirm() on it, and close it.
  *
  * Return: 0, -ENOENT if there is no leftover, or another negative errno.
  */
@@ -425,26 +489,33 @@ int snapset_drain(struct snapset *set, unsigned int flags,
  */
 int snapset_confirm(struct snapset *parcel);
 
-/*
- * Open a set's next unconfirmed parcel without taking it.
- * @number: 0 for the first, then as the last call left it: that parcel's number
- * @parcel: receives a read-only set
+/**
+ * snapset_parcel_next() - open a set's next unconfirmed parcel without taking
+ *	it
+ * @set: the set
+ * @number: 0 for the first parcel; receives the parcel's number, to pass to the
+ *	next call
+ * @parcel: receives the parcel, as a read-only set
  *
- * Return: 0, -ENOENT after the last, or another negative errno.
+ * Return: 0, -ENOENT after the last parcel, or another negative errno.
  */
 int snapset_parcel_next(struct snapset *set, uint64_t *number,
 			struct snapset **parcel);
 
-/*
- * Make an unnamed set a leftover of another, to restore one.
+/**
+ * snapset_park() - make an unnamed set a leftover of another set
+ * @set: the set that gets the leftover
  * @parcel: an unnamed set of the same shape, which the caller then closes
  *
- * Return: 0, -EPROTOTYPE, -EINVAL or another negative errno.
+ * This restores a parcel that was saved before anybody confirmed it.
+ *
+ * Return: 0, -EPROTOTYPE, -EINVAL, or another negative errno.
  */
 int snapset_park(struct snapset *set, struct snapset *parcel);
 
-/*
- * List a set as it was at one instant in this call.
+/**
+ * snapset_snapshot_take() - list a set as it was at one instant in this call
+ * @set: the set
  * @from: the lowest key to include, or NULL
  * @to: the highest key to include, or NULL
  * @snapshot: receives the handle, which does not depend on @set
@@ -467,70 +538,113 @@ int snapset_snapshot_take(struct snapset *set, const void *from, const void *to,
  */
 int snapset_snapshot_from_fd(int fd, struct snapset_snapshot **snapshot);
 
-/* Unmap a snapshot and close its descriptor. */
+/**
+ * snapset_snapshot_close() - unmap a snapshot and close its descriptor
+ * @snapshot: the snapshot, or NULL
+ */
 void snapset_snapshot_close(struct snapset_snapshot *snapshot);
 
-/* A snapshot's descriptor, which stays the handle's. */
+/**
+ * snapset_snapshot_fd() - get a snapshot's descriptor
+ * @snapshot: the snapshot
+ *
+ * Return: the descriptor, which the caller must not close.
+ */
 int snapset_snapshot_fd(const struct snapset_snapshot *snapshot);
 
-/* Whether another caller collected this snapshot. Returns 1 or 0. */
+/**
+ * snapset_snapshot_shared() - tell whether another caller collected a snapshot
+ * @snapshot: the snapshot
+ *
+ * Callers that ask at about the same time may be given the same snapshot.
+ *
+ * Return: 1 if another caller did the work, else 0.
+ */
 int snapset_snapshot_shared(const struct snapset_snapshot *snapshot);
 
-/*
- * A snapshot's generation, shape and layout. Returns the header, at the start of
- * the mapping.
+/**
+ * snapset_snapshot_header() - get a snapshot's generation, shape and layout
+ * @snapshot: the snapshot
+ *
+ * Return: the header, which lies at the start of the mapping.
  */
 const struct snapset_header *
 snapset_snapshot_header(const struct snapset_snapshot *snapshot);
 
-/* The number of entries in a snapshot. */
+/**
+ * snapset_snapshot_count() - get the number of entries in a snapshot
+ * @snapshot: the snapshot
+ *
+ * Return: the number.
+ */
 size_t snapset_snapshot_count(const struct snapset_snapshot *snapshot);
 
-/* One key of a snapshot. Returns the key, or NULL past the end. */
+/**
+ * snapset_snapshot_key() - get the key of one entry of a snapshot
+ * @snapshot: the snapshot
+ * @index: the position of the entry, counted from 0
+ *
+ * Return: the key, or NULL if @index is past the end.
+ */
 const void *snapset_snapshot_key(const struct snapset_snapshot *snapshot,
 				 size_t index);
 
-/*
- * One value of a snapshot. Returns the value, or NULL past the end or if the set
- * has no values.
+/**
+ * snapset_snapshot_value() - get the value of one entry of a snapshot
+ * @snapshot: the snapshot
+ * @index: the position of the entry, counted from 0
+ *
+ * Return: the value, or NULL if @index is past the end or the set has no
+ * values.
  */
 const void *snapset_snapshot_value(const struct snapset_snapshot *snapshot,
 				   size_t index);
 
-/*
- * One deadline of a snapshot. Returns the deadline; %SNAPSET_NEVER past the end
- * or if the set has none.
+/**
+ * snapset_snapshot_deadline() - get the deadline of one entry of a snapshot
+ * @snapshot: the snapshot
+ * @index: the position of the entry, counted from 0
+ *
+ * Return: the deadline, or %SNAPSET_NEVER if @index is past the end or the set
+ * has no deadlines.
  */
 uint64_t snapset_snapshot_deadline(const struct snapset_snapshot *snapshot,
 				   size_t index);
 
 /**
- * snapset_snapshot_now() - snapset_now(), which is a system call, without a set
+ * snapset_snapshot_now() - read the clock of deadlines without an open set
  * @snapshot: any snapshot
- * @now: receives the present time
+ * @now: receives the present time, in nanoseconds
+ *
+ * Unlike the other calls on a snapshot, this one makes a system call.
  *
  * Return: 0 or a negative errno.
  */
 int snapset_snapshot_now(const struct snapset_snapshot *snapshot,
 			 uint64_t *now);
 
-/*
- * snapset_match() in a snapshot.
- * @snapshot: the snapshot. It is bisected if it is sorted, and else read through.
+/**
+ * snapset_snapshot_match() - as snapset_match(), in a snapshot
+ * @snapshot: the snapshot
+ * @key: the key; an address is a &struct snapset_net of full length
  * @index: receives the index of the entry that matched; may be NULL
+ *
+ * A sorted snapshot is searched by bisection, and any other from start to end.
  *
  * Return: 0, -ENOENT, or -EINVAL for an ip or net key that no set would take.
  */
 int snapset_snapshot_match(const struct snapset_snapshot *snapshot,
 			   const void *key, size_t *index);
 
-/*
- * Find a key in a sorted snapshot, by bisection.
+/**
+ * snapset_snapshot_search() - find a key in a sorted snapshot, by bisection
+ * @snapshot: the snapshot
+ * @key: the key
  * @index: receives the index of the first key that is not below @key, which is
  *	the count if there is none; may be NULL
  *
- * Return: 0 if that key equals @key, else -ENOENT; -EOPNOTSUPP if the snapshot
- * is not sorted.
+ * Return: 0 if the key at that index equals @key, else -ENOENT; -EOPNOTSUPP if
+ * the snapshot is not sorted.
  */
 int snapset_snapshot_search(const struct snapset_snapshot *snapshot,
 			    const void *key, size_t *index);
@@ -550,25 +664,29 @@ int snapset_snapshot_search(const struct snapset_snapshot *snapshot,
 int snapset_scan_open(struct snapset *set, const void *from, unsigned int flags,
 		      struct snapset_scan **scan);
 
-/*
- * Fetch the next page of a scan.
+/**
+ * snapset_scan_next() - fetch the next page of a scan
+ * @scan: the scan
  * @keys: receives up to @capacity keys, with nothing between them
- * @values: receives their values, likewise; may be NULL
- * @capacity: at least 1
- * @count: receives how many; fewer than @capacity may come, but 0 is the end
+ * @values: receives their values, with nothing between them; may be NULL
+ * @capacity: how many entries there is room for; at least 1
+ * @count: receives how many came. That may be fewer than @capacity, but only 0
+ *	means that the scan has ended.
  *
- * Return: 0 or a negative errno, after which the scan stands where it did.
+ * Return: 0 or a negative errno. An error does not move the scan on.
  */
 int snapset_scan_next(struct snapset_scan *scan, void *keys, void *values,
 		      size_t capacity, size_t *count);
 
-/*
- * As snapset_scan_next(), with deadlines.
- * @keys: receives up to @capacity keys
- * @values: receives their values; may be NULL
+/**
+ * snapset_scan_next_timed() - as snapset_scan_next(), with deadlines
+ * @scan: the scan
+ * @keys: receives up to @capacity keys, with nothing between them
+ * @values: receives their values, with nothing between them; may be NULL
  * @deadlines: receives their deadlines, or %SNAPSET_NEVER; may be NULL
- * @capacity: at least 1
- * @count: receives how many
+ * @capacity: how many entries there is room for; at least 1
+ * @count: receives how many came. That may be fewer than @capacity, but only 0
+ *	means that the scan has ended.
  *
  * Return: as snapset_scan_next().
  */
@@ -576,31 +694,37 @@ int snapset_scan_next_timed(struct snapset_scan *scan, void *keys, void *values,
 			    uint64_t *deadlines, size_t capacity,
 			    size_t *count);
 
-/* Free a scan. */
+/**
+ * snapset_scan_close() - free a scan
+ * @scan: the scan, or NULL
+ */
 void snapset_scan_close(struct snapset_scan *scan);
 
-/*
- * Sleep until a set's generation differs from one that is known.
- * @generation: the known one
- * @timeout_ms: as for poll()
+/**
+ * snapset_wait() - sleep until a set's generation differs from a known one
+ * @set: the set
+ * @generation: the last generation that the caller has seen
+ * @timeout_ms: how long to wait, as for poll()
  *
- * Return: 0, -ETIMEDOUT, -EINTR or another negative errno.
+ * Return: 0, -ETIMEDOUT, -EINTR, or another negative errno.
  */
 int snapset_wait(struct snapset *set, uint64_t generation, int timeout_ms);
 
-/*
- * snapset_wait() for an event loop.
- * @generation: the known generation
- * @fd: receives a descriptor, for the caller to close, that polls readable while
- *	the set's generation differs
+/**
+ * snapset_poll_open() - as snapset_wait(), for an event loop
+ * @set: the set
+ * @generation: the last generation that the caller has seen
+ * @fd: receives a descriptor, for the caller to close, that polls readable
+ *	while the set's generation differs from @generation
  *
  * Return: 0 or a negative errno.
  */
 int snapset_poll_open(struct snapset *set, uint64_t generation, int *fd);
 
-/*
- * Name the generation that is known now.
+/**
+ * snapset_poll_rearm() - make a descriptor wait for the next change
  * @fd: what snapset_poll_open() gave
+ * @generation: the last generation that the caller has seen
  *
  * Return: 0 or a negative errno.
  */
@@ -648,38 +772,48 @@ struct snapset_change {
 int snapset_watch_open(struct snapset *set, unsigned int flags,
 		       struct snapset_watch **watch);
 
-/*
- * Wait for the next step: the net changes since the last.
- * @timeout_ms: as for poll()
- * @changes: receives them, each key once, valid until the next call on @watch
- * @count: receives how many; only an initial step can have none
+/**
+ * snapset_watch_next() - wait for the net changes since the last call
+ * @watch: the watch
+ * @timeout_ms: how long to wait, as for poll()
+ * @changes: receives the changes, one for each key that differs. They are valid
+ *	until the next call on @watch.
+ * @count: receives their number, which is 0 only in the first step of a watch
+ *	with %SNAPSET_WATCH_INITIAL
  *
- * A step leads from one snapshot to another, so nothing overflows however slow the
- * caller is. After each, the watch rests for 20 times the CPU time that it took,
- * and at least 10 ms.
+ * Each call is one step from one snapshot to another, so nothing overflows
+ * however slow the caller is. After a step, the watch pauses for 20 times the
+ * CPU time that the step took, and for at least 10 ms.
  *
- * Return: 0; -ETIMEDOUT; -EINTR; -EIDRM once the set's name has been removed and
- * all changes until then have been given; or another negative errno. No change is
- * lost by an error.
+ * Return: 0; -ETIMEDOUT; -EINTR; -EIDRM once the set's name has been removed
+ * and all changes until then have been given; or another negative errno. No
+ * change is lost by an error.
  */
 int snapset_watch_next(struct snapset_watch *watch, int timeout_ms,
 		       const struct snapset_change **changes, size_t *count);
 
-/*
- * A descriptor for an event loop, which stays the handle's. Returns one that
- * polls readable when snapset_watch_next() should be called, with a time-out of
- * 0.
+/**
+ * snapset_watch_fd() - get a watch's descriptor, for an event loop
+ * @watch: the watch
+ *
+ * Return: a descriptor, which the caller must not close. When it polls
+ * readable, call snapset_watch_next() with a time-out of 0.
  */
 int snapset_watch_fd(const struct snapset_watch *watch);
 
-/*
- * The state that a watch has reached. Returns a snapshot, valid until the next
- * snapset_watch_next().
+/**
+ * snapset_watch_snapshot() - get the state of the set that a watch has reached
+ * @watch: the watch
+ *
+ * Return: a snapshot, which is valid until the next snapset_watch_next().
  */
 const struct snapset_snapshot *
 snapset_watch_snapshot(const struct snapset_watch *watch);
 
-/* Free a watch. */
+/**
+ * snapset_watch_close() - free a watch
+ * @watch: the watch, or NULL
+ */
 void snapset_watch_close(struct snapset_watch *watch);
 
 #ifdef __cplusplus

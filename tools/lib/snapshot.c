@@ -28,7 +28,7 @@ int snapset_snapshot_from_fd(int fd, struct snapset_snapshot **snapshot)
 
 	if (fstatfs(fd, &fs) || fstat(fd, &status))
 		return -errno;
-	/* Any other file could be changed or cut short under our feet. */
+	/* Only the module's files are sure not to change or shrink while mapped. */
 	if (fs.f_type != SNAPSET_FS_MAGIC ||
 	    status.st_size < (off_t)sizeof(*header))
 		return -EBADF;

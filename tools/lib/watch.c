@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * Waiting for a set to change, and following its changes. A watch's descriptor is
- * an epoll instance that listens to a timer while the watch rests, and otherwise
- * to the set.
+ * Waiting for a set to change, and following its changes. After each step a watch
+ * rests, to bound its share of a CPU. Its descriptor is an epoll instance that
+ * listens to a timer during the rest, and to the set otherwise.
  */
 #include <poll.h>
 #include <stdlib.h>
@@ -19,17 +19,18 @@
 #define REST_FACTOR 20
 #define REST_MIN (10 * NS_PER_MS)
 
-/*
- * A watch.
+/**
+ * struct snapset_watch - follows a set from one snapshot to the next
+ * @set: the set
  * @epoll: the descriptor that callers get
- * @timer: ends a rest
- * @changed: the set's watch descriptor
- * @initial: the first step is still to be given
+ * @timer: a timerfd that ends the rest after a step
+ * @changed: the kernel's watch descriptor for the set
+ * @initial: the first step, which gives the whole set, is still to come
  * @resting: @timer has been set, and not read since
  * @ended: @now was taken after the set's name was removed
- * @now: the state that has been reached
- * @before: the one before it, into which removals in @changes point
- * @changes: those of the last step
+ * @now: the snapshot that the last step led to
+ * @before: the snapshot before @now, into which removals in @changes point
+ * @changes: the changes of the last step
  */
 struct snapset_watch {
 	struct snapset *set;
@@ -97,7 +98,10 @@ static int64_t nanoseconds(clockid_t clock)
 	return now.tv_sec * NS_PER_S + now.tv_nsec;
 }
 
-/* Neither this nor watch_rest() can fail, as they only change what exists. */
+/*
+ * Choose the set's events that wake the watch; none while it rests. Neither this
+ * nor watch_rest() can fail, since both only modify descriptors that exist.
+ */
 static void watch_listen(struct snapset_watch *watch, uint32_t events)
 {
 	struct epoll_event event = { .events = events };
@@ -170,7 +174,7 @@ int snapset_watch_open(struct snapset *set, unsigned int flags,
 	return err;
 }
 
-/* Let go of what the last step's changes needed. */
+/* Free the last step's changes, and the old snapshot that they point into. */
 static void watch_forget(struct snapset_watch *watch)
 {
 	free(watch->changes);

@@ -9,6 +9,21 @@
 #include <linux/types.h>
 
 /**
+ * DOC: Terms
+ *
+ * - A set's shape is what is fixed when it is created: its type, and the formats
+ *   and sizes of its keys and values.
+ * - Its generation is a number that changes whenever its contents do.
+ * - Each unprivileged user has a quota of sets and of memory. A set's payer is the
+ *   user whose quota it is charged to, which need not be its owner.
+ * - A drain moves all of a set's entries into a parcel: an unnamed set that the
+ *   kernel keeps until the caller confirms that it has dealt with them.
+ * - A leftover is a parcel that was closed without being confirmed, and waits for
+ *   the next drain. To park a set is to make it a leftover of another set.
+ * - An audit counts the users of a set whom a given owner and mode would refuse.
+ */
+
+/**
  * DOC: Conventions
  *
  * Every ioctl takes a struct whose first field is its size in bytes. A struct
@@ -32,27 +47,30 @@
  * - E2BIG: the struct is over 4096 bytes, or its unknown part is not zero.
  * - EINVAL: the struct is too short, a flag is unknown, a reserved field is
  *   not zero, or a field or name has a value that is never valid there.
- * - EOPNOTSUPP: the request needs what the set lacks: a key order, deadlines,
- *   u64 values, or to be a queue or not to be one. Or the module lacks it.
+ * - EOPNOTSUPP: the request needs something that the set or the module lacks,
+ *   such as a key order, deadlines or u64 values. Or it is a queue's operation
+ *   on another type, or the reverse.
  * - EPROTOTYPE: two shapes that must be equal differ.
  * - ENOENT: the name, key or parcel is not there, or the queue is empty.
  * - EEXIST: the name or key is already there.
  * - EACCES: the set's mode forbids this open, or a snapshot's mapping was
  *   asked to be writable.
- * - EPERM: this takes the set's owner, or an administrator.
+ * - EPERM: only the set's owner or an administrator may do this.
  * - EBADF: a descriptor is not a set's, or was not opened for this.
  * - EBUSY: a firewall rule uses the set.
- * - ENOSPC: the set would hold more entries than its limit, or its type's.
- * - EDQUOT: a user's cap on sets or bytes is reached. A set counts against its
- *   payer, whoever writes to it or owns it, and a snapshot against its taker.
+ * - ENOSPC: the set would hold more entries than its own limit, or than its
+ *   type allows.
+ * - EDQUOT: a user's quota of sets or bytes is used up. A set is charged to its
+ *   payer, whoever writes to it or owns it, and a snapshot to the user who took it.
  * - ENOMEM: the kernel or the memory cgroup is short of memory.
  * - EMFILE, ENFILE: no descriptor is free.
  * - EINTR: a signal ended a batch, even one without a handler such as a stop;
  *   or a signal ended a pop that waited; or a fatal one ended any other call.
- * - ESTALE: a scan's cursor belongs to another order; see SNAPSET_IOC_STAGE.
- * - EOVERFLOW: one CPU has made all the updates that the set can number,
- *   which is at least 2^48 of a kind; or a queue has given the highest
- *   number. An exchange gives it fresh contents.
+ * - ESTALE: the order of the set's keys changed during a scan; see
+ *   SNAPSET_IOC_STAGE.
+ * - EOVERFLOW: one CPU's count of inserts, deletes or overwrites in this set has
+ *   run out, which takes at least 2^48 of them; or a queue has given out its
+ *   highest number. Exchanging the set's contents makes it usable again.
  * - EIO: a snapshot failed the module's own check and was withheld.
  */
 
@@ -105,7 +123,7 @@ enum snapset_type {
 };
 
 /**
- * enum snapset_format - how tools spell a key or a value
+ * enum snapset_format - how tools read and print a key or a value
  * @SNAPSET_FORMAT_NONE: no value; size 0
  * @SNAPSET_FORMAT_U64: a number in native byte order; size 8
  * @SNAPSET_FORMAT_IPV4: an address in network byte order; size 4
@@ -117,8 +135,8 @@ enum snapset_type {
  * @SNAPSET_FORMAT_MAC: an Ethernet address; size 6
  *
  * %SNAPSET_FORMAT_U64 keys are ordered as numbers, all others as by memcmp().
- * The kernel takes any bytes in any format, but an ip or net key only if it is as
- * its struct says.
+ * The kernel takes any bytes in any format, but an ip or net key only if it keeps
+ * the rules that are given with its struct.
  */
 enum snapset_format {
 	SNAPSET_FORMAT_NONE = 0,
@@ -139,7 +157,7 @@ enum snapset_format {
  * struct snapset_ip - an address of either family
  * @family: SNAPSET_FAMILY_*
  * @address: in network byte order. IPv4 takes the first four bytes, and the rest
- *	are zero. No IPv6 address is in ::ffff:0:0/96: those are spelt as IPv4.
+ *	are zero. No IPv6 address is in ::ffff:0:0/96: those are stored as IPv4.
  */
 struct snapset_ip {
 	__u8 family;
@@ -149,7 +167,7 @@ struct snapset_ip {
 /**
  * struct snapset_net - a prefix of either family
  * @ip: its first address
- * @length: up to 32 or 128; the address has no bit set beyond it
+ * @length: up to 32 or 128; the address's host bits must be zero
  */
 struct snapset_net {
 	struct snapset_ip ip;
@@ -170,7 +188,7 @@ struct snapset_net {
  * @value_format: an &enum snapset_format
  * @value_size: bytes in each value
  * @flags: SNAPSET_SHAPE_*
- * @reserved: zero, but for @flags
+ * @reserved: zero, except for the first element, which is @flags
  */
 struct snapset_shape {
 	__u16 type;
@@ -187,8 +205,9 @@ struct snapset_shape {
 #define SNAPSET_IOC_MAGIC 0xE7
 
 /*
- * On /dev/snapset. Unless it was opened for writing, it refuses to give or remove
- * a name, and to open a set with any flags but SNAPSET_OPEN_RDONLY.
+ * The ioctls of /dev/snapset. Unless the device was opened for writing, it refuses
+ * to give or remove a name, and to open a set with any flags but
+ * SNAPSET_OPEN_RDONLY.
  */
 
 /* The ip, net and mac formats, and match. */
@@ -218,8 +237,8 @@ struct snapset_shape {
  * @out_abi: %SNAPSET_ABI_VERSION
  * @out_types: bit N is set if &enum snapset_type N is offered
  * @out_features: SNAPSET_FEATURE_*
- * @out_user_max_sets: an unprivileged user's cap on sets
- * @out_user_max_bytes: an unprivileged user's cap on memory
+ * @out_user_max_sets: an unprivileged user's quota of sets
+ * @out_user_max_bytes: an unprivileged user's quota of memory
  * @out_name_max: the longest name, without its NUL
  * @out_key_max: the largest key
  * @out_value_max: the largest value
@@ -247,7 +266,10 @@ struct snapset_version_args {
 #define SNAPSET_OPEN_EXCL (1U << 1)
 /* A descriptor that can look up, match, count, stat, scan, snapshot and watch. */
 #define SNAPSET_OPEN_RDONLY (1U << 2)
-/* A descriptor to stat, audit, configure and link: the owner's, in any mode. */
+/*
+ * A descriptor that can stat, audit, configure and link. The set's owner gets one
+ * whatever the set's mode is.
+ */
 #define SNAPSET_OPEN_MANAGE (1U << 3)
 
 /**
@@ -302,9 +324,9 @@ struct snapset_remove_args {
 #define SNAPSET_STATE_ORDERED (1U << 0)
 /* The set's name has been removed. */
 #define SNAPSET_STATE_REMOVED (1U << 1)
-/* The caller may not read this listed set, and the figures of its use are zero. */
+/* The caller may not read this set, so its count and other usage figures read 0. */
 #define SNAPSET_STATE_UNREADABLE (1U << 2)
-/* The set counts against the caps of the user out_payer. */
+/* The set is charged to the quota of the user out_payer. */
 #define SNAPSET_STATE_CAPPED (1U << 3)
 
 /**
@@ -326,14 +348,14 @@ struct snapset_remove_args {
  * @name: the set's name, empty if it never had one
  * @out_id: a random number that tells this set from others of the same name
  * @out_timeout: how long its entries last by default, or 0 for ever
- * @out_type_max_entries: the most that its type can hold, or 0 for no limit
+ * @out_type_max_entries: the most entries that its type can hold, or 0 for any
  * @out_failed_updates: updates by packets and BPF programs that failed
  * @out_parcel_entries: the entries in its parcels, which @out_count leaves out
  * @out_parcel_bytes: their memory, which @out_bytes leaves out
  * @out_parcels: its parcels, whether taken or left over
- * @out_leftovers: those of them that nobody has taken
+ * @out_leftovers: how many of those parcels are leftovers
  * @out_rules: the firewall rules that use it
- * @out_payer: with %SNAPSET_STATE_CAPPED, the user that it counts against
+ * @out_payer: with %SNAPSET_STATE_CAPPED, the user whose quota is charged
  *
  * %SNAPSET_IOC_LIST describes the set whose name follows @name in strcmp()
  * order, and fails with ENOENT if there is none. Start with an empty @name, and
@@ -373,7 +395,8 @@ struct snapset_info {
 
 /*
  * If the name is taken, atomically remove it first, as SNAPSET_IOC_REMOVE would.
- * Rules from other user namespaces than the initial one stop no administrator.
+ * Firewall rules that use the old set cause EBUSY, but an administrator is stopped
+ * only by rules that were made in the initial user namespace.
  */
 #define SNAPSET_LINK_REPLACE (1U << 0)
 
@@ -381,13 +404,13 @@ struct snapset_info {
  * struct snapset_link_args - ioctl(SNAPSET_IOC_LINK)
  * @size: sizeof(struct snapset_link_args)
  * @flags: %SNAPSET_LINK_REPLACE
- * @fd: a set that has never had a name and is neither a staged one nor a parcel
+ * @fd: a set that has never had a name and is neither staged nor a parcel
  *	(else EINVAL)
  * @reserved: zero
  * @name: the name to give it
  *
- * Makes a set appear with its contents and settings already in place. For the
- * owner or an administrator, with an @fd that is not read-only.
+ * Makes a set appear with its contents and settings already in place. The caller
+ * must be the owner or an administrator, and @fd must not be read-only.
  */
 struct snapset_link_args {
 	__u32 size;
@@ -416,8 +439,8 @@ struct snapset_clock_args {
 #define SNAPSET_IOC_CLOCK _IO(SNAPSET_IOC_MAGIC, 0x05)
 
 /*
- * On a set descriptor. That of a queue can be polled, and is readable while the
- * queue is not empty.
+ * The ioctls of a set descriptor. A queue's descriptor can also be polled, and is
+ * readable while the queue is not empty.
  */
 
 /* The time-outs of this operation or batch are deadlines. */
@@ -430,16 +453,17 @@ struct snapset_clock_args {
  * @size: sizeof(struct snapset_key_args)
  * @flags: %SNAPSET_TIME_ABSOLUTE, or for a pop %SNAPSET_POP_WAIT
  * @key: points to the key. A match among net keys, a push and a pop write there.
- * @value: points to the value to store, or to room for the value found. It is
- *	zero for a delete and for a set without values, and may be for a lookup,
- *	match or pop. An increment has its amount there, and gets the sum.
- * @timeout: for the entry that is stored
+ * @value: points to the value to store, or to room for the value found. It must
+ *	be zero for a delete and for a set without values, and may be zero for a
+ *	lookup, match or pop. An increment reads its amount from there, and writes
+ *	the sum back.
+ * @timeout: the time-out of the entry that is stored
  * @deadline: points to a __u64 for the deadline of the entry that was found or
- *	stored, if the call succeeds; or zero, as it is for a delete
+ *	stored, if the call succeeds; or zero. It must be zero for a delete.
  *
  * Insert fails with EEXIST if the key is there. Delete, lookup, match and pop
- * fail with ENOENT if they find nothing. An update first makes sure that it can
- * write its results, which only unmapping them during the call can lose.
+ * fail with ENOENT if they find nothing. An update first checks that it can write
+ * its results, so they are lost only if their memory is unmapped during the call.
  */
 struct snapset_key_args {
 	__u32 size;
@@ -475,8 +499,9 @@ struct snapset_key_args {
  * @SNAPSET_OP_RENEW: add the key, or keep its value and give it a new deadline
  * @SNAPSET_OP_PUSH: append a value to a queue, and give its number as the key
  * @SNAPSET_OP_POP: remove a queue's first entry, and give its key and value
- * @SNAPSET_OP_APPEND: push, under the key as its number if no number so high has
- *	been given; this restores a saved queue, and is only for batches
+ * @SNAPSET_OP_APPEND: push, and use the key as the item's number unless the queue
+ *	has already given out a number that high. This restores a saved queue,
+ *	and is only for batches.
  */
 enum snapset_op {
 	SNAPSET_OP_INSERT = 1,
@@ -492,7 +517,7 @@ enum snapset_op {
 };
 
 /**
- * enum snapset_result - what an operation of a batch met
+ * enum snapset_result - what an operation of a batch found
  * @SNAPSET_ABSENT: the key was not there, and an operation that stores has added
  *	it; or no prefix matched, or the queue was empty
  * @SNAPSET_PRESENT: the key was there; an insert has done nothing, and any other
@@ -516,17 +541,18 @@ enum snapset_result {
  * @op: the &enum snapset_op to apply to every key, or zero to use @ops
  * @reserved: zero
  * @count: the number of operations
- * @ops: points to a byte for each, an &enum snapset_op; zero if @op is given
+ * @ops: points to an &enum snapset_op byte for each key; zero if @op is given
  * @keys: points to @count keys, with nothing between them
- * @values: points to @count values, likewise. It is zero for a set without
- *	values, and may be if nothing is stored.
+ * @values: points to @count values, with nothing between them. It must be zero
+ *	for a set without values, and may be zero if nothing is stored.
  * @results: points to room for @count bytes, an &enum snapset_result each; or
  *	zero
  * @out_done: how many operations were applied
  * @timeout: the time-out of every operation; zero if @timeouts is given
- * @timeouts: points to a __u64 for each, its time-out; or zero
- * @deadlines: points to room for a __u64 for each: the deadline of the entry that
- *	it found or stored, or 0 if there was none or it is a delete; or zero
+ * @timeouts: points to a __u64 time-out for each operation; or zero
+ * @deadlines: points to room for a __u64 for each operation; or zero. Each gets
+ *	the deadline of the entry that was found or stored, or 0 if there was none
+ *	or the operation is a delete.
  *
  * Each operation reads and writes its own key and value as its ioctl does, but a
  * pop never waits.
@@ -538,8 +564,8 @@ enum snapset_result {
  *
  * The arrays must not overlap. If any operation can write its value, all of
  * @values must be readable and writable: the others are written back as they
- * were. So with @keys. Results can be lost only by unmapping their array while
- * the call is running.
+ * were. The same goes for @keys. Results can be lost only by unmapping their array
+ * while the call is running.
  */
 struct snapset_batch_args {
 	__u32 size;
@@ -595,13 +621,13 @@ struct snapset_count_args {
  * @reserved: zero
  * @timeout: the default time-out of a set with deadlines, or 0 for ever. No entry's
  *	deadline changes.
- * @payer: the user against whose caps the set shall count, even if that takes the
- *	user beyond them. It takes an administrator, and a set that has never had
- *	a name or a new payer, and is no parcel (else EINVAL).
+ * @payer: the user whose quota the set is to be charged to, even if that exceeds
+ *	the quota. Only an administrator can change it, and only once, on a set
+ *	that has never had a name and is not a parcel (else EINVAL).
  * @reserved2: zero
  *
- * For the owner or an administrator, on a descriptor that is not read-only.
- * All of the changes are made, or none.
+ * The caller must be the owner or an administrator, and the descriptor must not be
+ * read-only. All of the changes are made, or none.
  */
 struct snapset_configure_args {
 	__u32 size;
@@ -717,11 +743,11 @@ struct snapset_exchange_args {
  * struct snapset_watch_args - ioctl(SNAPSET_IOC_WATCH)
  * @size: sizeof(struct snapset_watch_args)
  * @flags: zero
- * @generation: the last that the caller knows of
+ * @generation: the last generation that the caller has seen
  *
  * Returns a watch descriptor for poll() or epoll. It gives POLLIN while the set's
  * generation differs from @generation, and POLLRDHUP once the set's name has been
- * removed. On a watch descriptor, this ioctl names a new generation and returns 0.
+ * removed. On a watch descriptor, this ioctl replaces @generation and returns 0.
  */
 struct snapset_watch_args {
 	__u32 size;
@@ -735,22 +761,22 @@ struct snapset_watch_args {
 #define SNAPSET_DRAIN_LEFTOVER (1U << 0)
 
 /**
- * struct snapset_parcel_args - ioctl(SNAPSET_IOC_DRAIN) and PARCEL
+ * struct snapset_parcel_args - SNAPSET_IOC_DRAIN and SNAPSET_IOC_PARCEL
  * @size: sizeof(struct snapset_parcel_args)
  * @flags: for a drain, %SNAPSET_DRAIN_LEFTOVER
  * @after: zero for a drain; else a parcel's number, or zero for the first parcel
  * @out_number: the parcel's number; a set numbers its parcels from 1 up
  *
  * Both return a set descriptor of a parcel: an unnamed set that stays with this
- * one until it is confirmed, and counts against the user who made it. Its entries
+ * one until it is confirmed, and is charged to the user who made it. Its entries
  * keep their deadlines, but do not expire. Nothing can be stored in it, and it can
  * be exchanged only into an empty set (else EINVAL).
  *
  * %SNAPSET_IOC_DRAIN needs write access. It atomically moves all entries into a
- * new parcel, which the descriptor has taken. If that is closed before
- * %SNAPSET_IOC_CONFIRM, by a kill for one, a parcel that is not empty becomes a
- * leftover for the next taker. A parcel has one taker at a time, and is never
- * merged with anything.
+ * new parcel, which the descriptor has taken. If the descriptor is closed before
+ * %SNAPSET_IOC_CONFIRM, as when the caller is killed, a parcel that is not empty
+ * becomes a leftover for a later drain. Only one descriptor has taken a parcel at
+ * any time, and a parcel is never merged with anything.
  *
  * %SNAPSET_IOC_PARCEL needs read access, and takes nothing. It gives, read-only,
  * the first parcel whose number is above @after, taken or not, or fails with
@@ -771,8 +797,9 @@ struct snapset_parcel_args {
  * @size: sizeof(struct snapset_confirm_args)
  * @flags: zero
  *
- * On the descriptor that has taken a parcel (else EBADF): its entries have been
- * dealt with. The parcel leaves its set, and goes when it is closed.
+ * Says that a parcel's entries have been dealt with. The descriptor must be the
+ * one that has taken the parcel (else EBADF). The parcel leaves its set, and is
+ * freed when it is closed.
  */
 struct snapset_confirm_args {
 	__u32 size;
@@ -789,8 +816,8 @@ struct snapset_confirm_args {
  *	or had one (else EINVAL)
  * @reserved: zero
  *
- * Makes @fd this set's newest leftover, to restore one that was saved. Needs write
- * access to both, and to be the owner of @fd or an administrator.
+ * Makes @fd this set's newest leftover, to restore a parcel that was saved. The
+ * caller needs write access to both sets, and must own @fd or be an administrator.
  */
 struct snapset_park_args {
 	__u32 size;
@@ -805,15 +832,16 @@ struct snapset_park_args {
  * struct snapset_audit_args - ioctl(SNAPSET_IOC_AUDIT)
  * @size: sizeof(struct snapset_audit_args)
  * @flags: zero
- * @mode: permission bits, within 0777
- * @uid: an owner
- * @gid: a group
- * @out_strangers: how many of the set's open files, rules and handles were got by
- *	a user who is not @uid, and whom these settings would have refused
+ * @mode: the permission bits to assume, within 0777
+ * @uid: the owner to assume
+ * @gid: the group to assume
+ * @out_strangers: how many of the set's open files, firewall rules and BPF handles
+ *	belong to users, other than @uid, whom these settings would have refused
  *
- * Access outlasts a change of owner or mode; this tells whether any has. If the
- * set has these settings and no strangers, what is put in it reaches only those
- * whom they admit. For the owner or an administrator.
+ * Open descriptors keep their access when the owner or mode changes. This counts
+ * those that the given settings would refuse. If the set has these settings and
+ * the count is zero, its entries reach only users whom the settings admit. The
+ * caller must be the owner or an administrator.
  */
 struct snapset_audit_args {
 	__u32 size;
@@ -830,7 +858,7 @@ struct snapset_audit_args {
  * struct snapset_handle_args - ioctl(SNAPSET_IOC_HANDLE)
  * @size: sizeof(struct snapset_handle_args)
  * @flags: zero
- * @out_handle: what BPF programs call the set; never 0
+ * @out_handle: the number by which BPF programs refer to the set; never 0
  *
  * The handle of a read-only descriptor is read-only. It lasts as long as the set,
  * which it does not keep alive, and serves any program that learns it. A user who
@@ -866,7 +894,7 @@ struct snapset_handle_args {
  * @shape: the set's shape
  * @value_offset: where the value lies in an entry; the key lies at 0
  * @entry_size: the distance from one entry to the next
- * @set_id: the set's, as in &struct snapset_info
+ * @set_id: the set's ID, as in &struct snapset_info
  *
  * A key or value is aligned to the largest of 8, 4, 2 and 1 that divides its
  * size, and any padding is zero. With %SNAPSET_SHAPE_DEADLINES, an entry's last
