@@ -3,12 +3,18 @@
 obj-m += snapset.o
 
 # The algorithms, which also compile in userspace.
-snapset-y += $(addprefix kmod/core/, alloc.o assist.o block.o budget.o chain.o \
-	collector.o cursor.o exchange.o expiry.o fork.o garbage.o image.o \
-	layout.o request.o scan.o set.o share.o snapshot.o store.o tally.o \
-	update.o)
-snapset-y += $(addprefix kmod/types/, bst.o hash.o hash_reshape.o list.o queue.o \
-	skiplist.o tree.o trie.o trie_match.o trie_reshape.o wflist.o)
+snapset-y += kmod/core/core.o
+snapset-y += $(addprefix kmod/core/memory/, alloc.o garbage.o quota.o)
+snapset-y += $(addprefix kmod/core/entries/, block.o counters.o layout.o \
+	request.o store.o)
+snapset-y += $(addprefix kmod/core/snapshots/, collector.o cursor.o image.o \
+	share.o)
+snapset-y += $(addprefix kmod/core/updates/, assist.o settle.o update.o)
+snapset-y += $(addprefix kmod/types/, bst.o chain.o fork.o hash.o \
+	hash_reshape.o list.o queue.o skiplist.o tree.o trie.o trie_match.o \
+	trie_reshape.o wflist.o)
+snapset-y += $(addprefix kmod/core/sets/, exchange.o expiry.o scan.o set.o \
+	snapshot.o)
 
 # The device layer.
 snapset-y += $(addprefix kmod/dev/, account.o batch.o control.o file.o \

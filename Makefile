@@ -13,7 +13,7 @@ UTSRELEASE = $(or $(wildcard $(KDIR)/include/generated/utsrelease.h), \
 		  $(error no kernel headers$(if $(KDIR), in $(KDIR))))
 RELEASE = $(shell cut -d'"' -f2 $(UTSRELEASE))
 KMOD = $(BUILD)/kmod/$(RELEASE)
-KMOD_SOURCES := $(wildcard kmod/*.[ch] kmod/*/*.[ch])
+KMOD_SOURCES := $(wildcard kmod/*.[ch] kmod/*/*.[ch] kmod/*/*/*.[ch])
 
 # Kbuild would fail, where the module can do without BTF.
 WITHOUT_PAHOLE = $(if $(shell command -v pahole),,CONFIG_DEBUG_INFO_BTF_MODULES=)

@@ -8,7 +8,7 @@
 #include <linux/slab.h>
 #include <linux/user_namespace.h>
 
-#include "../core/store.h"
+#include "../core/entries/store.h"
 #include "account.h"
 
 unsigned long snapset_user_max_sets = 1024;
@@ -28,12 +28,12 @@ static struct snapset_account account_privileged;
 
 int snapset_account_init(void)
 {
-	return snapset_budget_init(&account_privileged.bytes, NULL);
+	return snapset_quota_init(&account_privileged.bytes, NULL);
 }
 
 void snapset_account_exit(void)
 {
-	snapset_budget_destroy(&account_privileged.bytes);
+	snapset_quota_destroy(&account_privileged.bytes);
 }
 
 static void account_free_work(struct work_struct *work)
@@ -41,7 +41,7 @@ static void account_free_work(struct work_struct *work)
 	struct snapset_account *account =
 		container_of(work, struct snapset_account, free_work);
 
-	snapset_budget_destroy(&account->bytes);
+	snapset_quota_destroy(&account->bytes);
 	kfree(account);
 }
 
@@ -52,7 +52,7 @@ static struct snapset_account *account_create(kuid_t uid)
 
 	if (!account)
 		return NULL;
-	if (snapset_budget_init(&account->bytes, &snapset_user_max_bytes)) {
+	if (snapset_quota_init(&account->bytes, &snapset_user_max_bytes)) {
 		kfree(account);
 		return NULL;
 	}

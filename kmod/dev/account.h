@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The caps on what an unprivileged user may hold.
+ * The quotas on what an unprivileged user may hold.
  */
 #ifndef SNAPSET_ACCOUNT_H
 #define SNAPSET_ACCOUNT_H
@@ -8,7 +8,7 @@
 #include <linux/kref.h>
 #include <linux/uidgid.h>
 
-#include "../core/budget.h"
+#include "../core/memory/quota.h"
 
 extern unsigned long snapset_user_max_sets;
 extern unsigned long snapset_user_max_bytes;
@@ -23,8 +23,8 @@ extern unsigned long snapset_user_max_bytes;
  * @free_work: frees it, once its garbage has gone
  */
 struct snapset_account {
-	struct snapset_budget bytes;
-	struct snapset_cap sets;
+	struct snapset_quota bytes;
+	struct snapset_usage sets;
 	struct kref refs;
 	kuid_t uid;
 	struct hlist_node node;
@@ -38,14 +38,14 @@ void snapset_account_exit(void);
 /* Find or make the caller's account. Returns a reference, or NULL for want of memory. */
 struct snapset_account *snapset_account_get(void);
 
-/* The same for a user's account, which has caps whoever the user is. */
+/* The same for a user's account, which has quotas whoever the user is. */
 struct snapset_account *snapset_account_get_user(kuid_t uid);
 
 /* Drop a reference; may sleep. */
 void snapset_account_put(struct snapset_account *account);
 
 static inline bool
-snapset_account_is_capped(const struct snapset_account *account)
+snapset_account_has_quota(const struct snapset_account *account)
 {
 	return account->sets.limit;
 }

@@ -8,6 +8,7 @@
 #include <linux/module.h>
 
 #include "../bpf/bpf.h"
+#include "../core/core.h"
 #include "control.h"
 #include "file.h"
 #include "registry.h"

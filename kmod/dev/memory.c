@@ -7,7 +7,7 @@
 #include <linux/slab.h>
 #include <linux/vmalloc.h>
 
-#include "../core/alloc.h"
+#include "../core/memory/alloc.h"
 #include "memory.h"
 
 /* Up to this, contiguous pages are easy to come by, and need no mapping. */

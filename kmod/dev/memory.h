@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * The device's dealings with the page allocator and with memory cgroups. This also
- * provides what core/host.h declares.
+ * provides what core/memory/system.h declares.
  */
 #ifndef SNAPSET_MEMORY_H
 #define SNAPSET_MEMORY_H
@@ -9,7 +9,7 @@
 #include <linux/mm_types.h>
 #include <linux/sizes.h>
 
-#include "../core/host.h"
+#include "../core/memory/system.h"
 
 /* What the VFS may charge for a descriptor, in a way that can get somebody killed. */
 #define SNAPSET_HEADROOM_FILE SZ_32K

@@ -9,7 +9,7 @@
 #include "object.h"
 #include "op.h"
 
-/* Staged sets beyond the cap, so that a user who is at it can clear a set. */
+/* Staged sets beyond the quota, so that a user who is at it can clear a set. */
 #define OBJECT_SPARE_SETS 8
 
 /* Orders changes of payer, which sleep. */
@@ -32,8 +32,8 @@ object_create(const struct snapset_open_args *args, struct snapset_object *like)
 	object->account = snapset_account_get();
 	if (!object->account)
 		goto err_free;
-	err = snapset_cap_take(&object->account->sets, 1,
-			       like ? OBJECT_SPARE_SETS : 0);
+	err = snapset_usage_add(&object->account->sets, 1,
+				like ? OBJECT_SPARE_SETS : 0);
 	if (err)
 		goto err_account;
 	err = snapset_set_init(&object->set, &args->shape,
@@ -57,7 +57,7 @@ object_create(const struct snapset_open_args *args, struct snapset_object *like)
 	return object;
 
 err_refund:
-	snapset_cap_give(&object->account->sets, 1);
+	snapset_usage_sub(&object->account->sets, 1);
 err_account:
 	snapset_account_put(object->account);
 err_free:
@@ -92,7 +92,7 @@ static void object_free(struct kref *refs)
 	snapset_parcels_destroy(object);
 	mutex_destroy(&object->holders_lock);
 	snapset_set_destroy(&object->set);
-	snapset_cap_give(&object->account->sets, 1);
+	snapset_usage_sub(&object->account->sets, 1);
 	snapset_account_put(object->account);
 	if (object->creator)
 		snapset_account_put(object->creator);
@@ -182,8 +182,8 @@ static int object_move(struct snapset_object *object, kuid_t payer)
 	err = object->creator ? -EINVAL :
 				snapset_set_move(&object->set, &account->bytes);
 	if (!err) {
-		snapset_cap_take(&account->sets, 1, LONG_MAX / 2);
-		snapset_cap_give(&object->account->sets, 1);
+		snapset_usage_add(&account->sets, 1, LONG_MAX / 2);
+		snapset_usage_sub(&object->account->sets, 1);
 		object->creator = object->account;
 		spin_lock(&object->lock);
 		object->account = account;
@@ -268,7 +268,7 @@ int snapset_object_describe(struct snapset_object *object, bool readable,
 	if (READ_ONCE(object->removed))
 		state |= SNAPSET_STATE_REMOVED;
 	spin_lock(&object->lock);
-	if (snapset_account_is_capped(object->account)) {
+	if (snapset_account_has_quota(object->account)) {
 		state |= SNAPSET_STATE_CAPPED;
 		info->out_payer = from_kuid_munged(current_user_ns(),
 						   object->account->uid);

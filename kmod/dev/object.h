@@ -10,7 +10,7 @@
 
 #include <linux/rbtree.h>
 
-#include "../core/call.h"
+#include "../core/sets/call.h"
 #include "account.h"
 #include "parcel.h"
 
@@ -36,7 +36,7 @@ struct snapset_owner {
  * @refs: its references
  * @lock: protects @owner and @account, and orders changes to the set's settings
  * @owner: its owner, group and mode
- * @staged: it has another set's order, and may be beyond its creator's caps
+ * @staged: it has another set's order, and may be beyond its creator's quotas
  * @removed: its name has been removed
  * @node: in the registry
  * @rules: the firewall rules that use it; changed under the registry's lock

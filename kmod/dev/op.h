@@ -6,7 +6,7 @@
 #ifndef SNAPSET_OP_H
 #define SNAPSET_OP_H
 
-#include "../core/set.h"
+#include "../core/sets/set.h"
 #include "memory.h"
 
 #define SNAPSET_OP_LAST SNAPSET_OP_APPEND
@@ -71,7 +71,7 @@ static inline int snapset_op_headroom(struct snapset_set *set)
 {
 	int err = snapset_cgroup_headroom(SNAPSET_HEADROOM_WRITER);
 
-	if (err && snapset_garbage_wait(set->budget))
+	if (err && snapset_garbage_wait(set->quota))
 		err = snapset_cgroup_headroom(SNAPSET_HEADROOM_WRITER);
 	return err;
 }

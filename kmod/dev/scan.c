@@ -6,7 +6,7 @@
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 
-#include "../core/scan.h"
+#include "../core/sets/scan.h"
 #include "args.h"
 #include "entries.h"
 

@@ -8,7 +8,7 @@
 #include <linux/slab.h>
 #include <linux/uio.h>
 
-#include "../core/snapshot.h"
+#include "../core/sets/snapshot.h"
 #include "args.h"
 #include "clock.h"
 #include "entries.h"

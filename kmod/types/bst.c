@@ -11,7 +11,8 @@
  *
  * Sorted keys make a list of it, which is why it has a limit.
  */
-#include "../core/fork.h"
+#include "fork.h"
+#include "types.h"
 
 #define BST_MAX_ENTRIES 16384
 #define BST_BLOCK_ENTRIES 16

@@ -6,6 +6,7 @@
 #include <linux/sched.h>
 
 #include "hash.h"
+#include "types.h"
 
 /* Fetch as much as a block of long keys may have: to ask it would cost a miss. */
 static __always_inline void hash_fetch(const struct snapset_store *store,
@@ -74,11 +75,12 @@ static int hash_apply(struct snapset_store *store,
 	int ret;
 
 	if (request->order != store->seed.order) {
-		request->probe.rank = hash_rank(store, request->probe.key);
+		request->probe.sort_key = hash_sort_key(store,
+							request->probe.key);
 		request->order = store->seed.order;
 	}
 	do {
-		hash_find(table, request->probe.rank, &path, &place);
+		hash_find(table, request->probe.sort_key, &path, &place);
 		hash_fetch(store, place.block, store->layout.shape.key_size);
 		hash_locate(&store->layout, request->probe.key, &place);
 		if (!snapset_must_change(store, request, &place))
@@ -105,7 +107,7 @@ static __always_inline const u8 *hash_lookup(struct snapset_store *store,
 {
 	struct snapset_place place __uninitialized;
 
-	hash_find(hash_of(store), hash_rank_sized(store, key, size), NULL,
+	hash_find(hash_of(store), hash_sort_key_sized(store, key, size), NULL,
 		  &place);
 	hash_fetch(store, place.block, size);
 	snapset_block_commit(store, place.block);
@@ -131,17 +133,18 @@ static const u8 *hash_match(struct snapset_store *store, const void *key)
 }
 
 static void hash_prepare(struct snapset_store *store, const u8 *keys,
-			 unsigned int count, u64 *ranks)
+			 unsigned int count, u64 *sort_keys)
 {
 	struct snapset_place place;
 	unsigned int i;
 
 	for (i = 0; i < count; i++)
-		ranks[i] = hash_rank(store,
-				     keys + i * store->layout.shape.key_size);
-	if (snapset_tally_rough(&store->tally) >= SNAPSET_SMALL_ENTRIES)
+		sort_keys[i] =
+			hash_sort_key(store,
+				      keys + i * store->layout.shape.key_size);
+	if (snapset_counters_approx(&store->counters) >= SNAPSET_SMALL_ENTRIES)
 		for (i = 0; i < count; i++)
-			hash_find(hash_of(store), ranks[i], NULL, &place);
+			hash_find(hash_of(store), sort_keys[i], NULL, &place);
 }
 
 static void hash_gather(struct snapset_store *store,
@@ -151,22 +154,22 @@ static void hash_gather(struct snapset_store *store,
 {
 	struct snapset_place place;
 	struct hash_path path;
-	u64 rank = low->rank;
+	u64 sort_key = low->sort_key;
 
 	chunk->count = 0;
 	do {
 		unsigned int digit, end;
 
-		hash_find(hash_of(store), rank, &path, &place);
+		hash_find(hash_of(store), sort_key, &path, &place);
 		chunk->blocks[chunk->count++] = place.block;
 
-		digit = hash_digit(rank, path.level);
+		digit = hash_digit(sort_key, path.level);
 		end = hash_run_end(hash_path_node(&path)->starts, digit);
-		rank = ((rank >> hash_shift(path.level)) + end - digit)
-		       << hash_shift(path.level);
-		chunk->last = !rank || rank > high->rank;
+		sort_key = ((sort_key >> hash_shift(path.level)) + end - digit)
+			   << hash_shift(path.level);
+		chunk->last = !sort_key || sort_key > high->sort_key;
 	} while (!chunk->last && chunk->count < chunk->room);
-	chunk->resume.probe = (struct snapset_probe){ .rank = rank,
+	chunk->resume.probe = (struct snapset_probe){ .sort_key = sort_key,
 						      .tie = SNAPSET_BEFORE };
 }
 
@@ -218,7 +221,7 @@ const struct snapset_type_ops snapset_hash_type = {
 	.block_bytes = HASH_BLOCK_BYTES,
 	.init = hash_init,
 	.destroy = hash_destroy,
-	.rank = hash_rank,
+	.sort_key = hash_sort_key,
 	.prepare = hash_prepare,
 	.apply = hash_apply,
 	.match = hash_match,

@@ -2,7 +2,7 @@
 /*
  * The hash set: blocks in order of hash, under a shallow tree of its digits.
  *
- * A key's rank is its hash. A node divides the values of one digit into runs, with
+ * A key's sort key is its hash. A node divides the values of one digit into runs, with
  * a slot for each, and a bitmap says where runs begin. A slot holds a block or, if
  * its run is one value, a node for the next digit. Blocks split when they are full
  * and merge when they are sparse, so there is no table to resize, and keys that
@@ -16,7 +16,7 @@
 
 #include <linux/bitops.h>
 
-#include "../core/update.h"
+#include "../core/updates/update.h"
 
 #define HASH_DIGIT_BITS 6U
 #define HASH_DIGITS (1U << HASH_DIGIT_BITS)
@@ -85,8 +85,8 @@ static __always_inline u64 hash_permute(u64 word, const hsiphash_key_t *secret)
 	return ((word ^ word >> 29) + secret->key[1]) * 0x94d049bb133111ebULL;
 }
 
-static __always_inline u64 hash_rank_sized(const struct snapset_store *store,
-					   const void *key, unsigned int size)
+static __always_inline u64 hash_sort_key_sized(
+	const struct snapset_store *store, const void *key, unsigned int size)
 {
 	const hsiphash_key_t *secret = &store->seed.secret;
 	u64 hash;
@@ -100,10 +100,10 @@ static __always_inline u64 hash_rank_sized(const struct snapset_store *store,
 	return hash;
 }
 
-static __always_inline u64 hash_rank(const struct snapset_store *store,
-				     const void *key)
+static __always_inline u64 hash_sort_key(const struct snapset_store *store,
+					 const void *key)
 {
-	return hash_rank_sized(store, key, store->layout.shape.key_size);
+	return hash_sort_key_sized(store, key, store->layout.shape.key_size);
 }
 
 static __always_inline unsigned int hash_shift(unsigned int level)
@@ -111,9 +111,9 @@ static __always_inline unsigned int hash_shift(unsigned int level)
 	return 64 - (level + 1) * HASH_DIGIT_BITS;
 }
 
-static __always_inline unsigned int hash_digit(u64 rank, unsigned int level)
+static __always_inline unsigned int hash_digit(u64 sort_key, unsigned int level)
 {
-	return (rank >> hash_shift(level)) % HASH_DIGITS;
+	return (sort_key >> hash_shift(level)) % HASH_DIGITS;
 }
 
 /* The bits of the digits up to this one. */
@@ -148,10 +148,10 @@ static inline struct hash_node *hash_path_node(const struct hash_path *path)
 }
 
 /*
- * Find the block whose stretch has @rank. A frozen slot on the way still holds what
+ * Find the block whose key range has @sort_key. A frozen slot on the way still holds what
  * it did at some time during the search, when its node was in the tree.
  */
-static __always_inline void hash_find(struct hash_table *table, u64 rank,
+static __always_inline void hash_find(struct hash_table *table, u64 sort_key,
 				      struct hash_path *path,
 				      struct snapset_place *place)
 {
@@ -167,7 +167,7 @@ static __always_inline void hash_find(struct hash_table *table, u64 rank,
 			path->words[level] = word;
 		}
 		slot = &node->slots[hash_run(node->starts,
-					     hash_digit(rank, level))];
+					     hash_digit(sort_key, level))];
 		word = snapset_slot_load(slot);
 		if (!(word & HASH_NODE))
 			break;

@@ -72,10 +72,11 @@ static int hash_plan_split(struct snapset_store *store,
 	u8 digits[SNAPSET_UNSORTED_MAX];
 
 	for (i = 0; i < count; i++)
-		digits[i] = hash_digit(hash_rank(store,
+		digits[i] =
+			hash_digit(hash_sort_key(store,
 						 snapset_block_entry(layout,
 								     old, i)),
-				       level);
+				   level);
 	cut = hash_choose_cut(digits, count, start);
 	for (i = 0; i < count; i++)
 		counts[digits[i] >= cut]++;
@@ -292,7 +293,7 @@ int snapset_hash_make_room(struct hash_table *table,
 			   struct snapset_request *request,
 			   struct hash_path *path, struct snapset_place *place)
 {
-	unsigned int digit = hash_digit(request->probe.rank, path->level);
+	unsigned int digit = hash_digit(request->probe.sort_key, path->level);
 	u64 starts = hash_path_node(path)->starts;
 	struct hash_node *node;
 
@@ -334,6 +335,6 @@ void snapset_hash_tidy(struct hash_table *table,
 			break;
 		if (hash_wish(table, request, path, place) != -EAGAIN)
 			break;
-		hash_find(table, request->probe.rank, path, place);
+		hash_find(table, request->probe.sort_key, path, place);
 	}
 }

@@ -4,7 +4,8 @@
  * Every operation walks from the head, as in Harris, "A Pragmatic Implementation of
  * Non-Blocking Linked-Lists".
  */
-#include "../core/chain.h"
+#include "chain.h"
+#include "types.h"
 
 const struct snapset_type_ops snapset_list_type = {
 	.store_size = sizeof(struct snapset_chain),

@@ -14,7 +14,8 @@
 #include <linux/errno.h>
 #include <linux/sched.h>
 
-#include "../core/update.h"
+#include "../core/updates/update.h"
+#include "types.h"
 
 #define QUEUE_STRIDE_BITS 3
 
@@ -151,8 +152,8 @@ static int queue_link(struct queue *queue, struct snapset_request *request,
 
 	node->number = last->number + 1;
 	if (request->op == SNAPSET_OP_APPEND &&
-	    request->probe.rank > last->number)
-		node->number = request->probe.rank;
+	    request->probe.sort_key > last->number)
+		node->number = request->probe.sort_key;
 	block = (struct snapset_block *)node->slot;
 	entry = memset(snapset_block_entry(layout, block, 0), 0,
 		       layout->entry_size);
@@ -245,12 +246,12 @@ static int queue_apply(struct snapset_store *store,
 	int ret;
 
 	if (request->op != SNAPSET_OP_PUSH && request->op != SNAPSET_OP_POP)
-		request->probe.rank =
+		request->probe.sort_key =
 			get_unaligned((const u64 *)request->probe.key);
 	if (request->op == SNAPSET_OP_LOOKUP) {
-		node = queue_seek(queue, request->probe.rank, false);
+		node = queue_seek(queue, request->probe.sort_key, false);
 		queue_load(node, &place);
-		place.found &= node->number == request->probe.rank;
+		place.found &= node->number == request->probe.sort_key;
 		return snapset_answer(store, request, &place);
 	}
 
@@ -267,19 +268,20 @@ static void queue_gather(struct snapset_store *store,
 			 const struct snapset_probe *high,
 			 struct snapset_chunk *chunk)
 {
-	struct queue_node *node = queue_seek(queue_of(store), low->rank, false);
+	struct queue_node *node = queue_seek(queue_of(store), low->sort_key,
+					     false);
 
 	chunk->count = 0;
 	do {
 		chunk->blocks[chunk->count++] = queue_block(node);
 		node = queue_follow(&node->links[0]);
 		/* One that is not above @low came since the search met the end. */
-		chunk->last = !node || node->number > high->rank ||
-			      node->number <= low->rank;
+		chunk->last = !node || node->number > high->sort_key ||
+			      node->number <= low->sort_key;
 	} while (!chunk->last && chunk->count < chunk->room);
 	if (!chunk->last)
 		chunk->resume.probe = (struct snapset_probe){
-			.rank = node->number,
+			.sort_key = node->number,
 			.tie = SNAPSET_BEFORE,
 		};
 }
@@ -289,7 +291,7 @@ static void queue_gather_back(struct snapset_store *store,
 			      const struct snapset_probe *high,
 			      struct snapset_chunk *chunk)
 {
-	u64 goal = high->rank;
+	u64 goal = high->sort_key;
 
 	chunk->count = 0;
 	do {
@@ -297,10 +299,11 @@ static void queue_gather_back(struct snapset_store *store,
 						     false);
 
 		chunk->blocks[chunk->count++] = queue_block(node);
-		chunk->last = node->number > goal || node->number <= low->rank;
+		chunk->last = node->number > goal ||
+			      node->number <= low->sort_key;
 		goal = node->number - 1;
 	} while (!chunk->last && chunk->count < chunk->room);
-	chunk->resume.probe = (struct snapset_probe){ .rank = goal,
+	chunk->resume.probe = (struct snapset_probe){ .sort_key = goal,
 						      .tie = SNAPSET_AFTER };
 }
 

@@ -16,7 +16,8 @@
 #include <linux/bitops.h>
 #include <linux/random.h>
 
-#include "../core/chain.h"
+#include "chain.h"
+#include "types.h"
 
 #define SKIP_LEVELS 26U
 #define SKIP_BLOCK_ENTRIES 64

@@ -26,7 +26,8 @@
  */
 #include <linux/errno.h>
 
-#include "../core/fork.h"
+#include "fork.h"
+#include "types.h"
 
 #define TREE_BLOCK_ENTRIES 64
 #define TREE_SMALL_BLOCK_ENTRIES 16

@@ -7,6 +7,7 @@
 #include <linux/sched.h>
 
 #include "trie.h"
+#include "types.h"
 
 static __always_inline int trie_answer(struct trie *trie,
 				       struct snapset_request *request,
@@ -85,8 +86,8 @@ static int trie_apply(struct snapset_store *store,
 	struct trie_path path;
 	int ret;
 
-	request->probe.rank = snapset_key_rank(&store->layout,
-					       request->probe.key);
+	request->probe.sort_key = snapset_sort_key(&store->layout,
+						   request->probe.key);
 	do {
 		trie_search(trie, &request->probe, &path, &place);
 		if (!snapset_must_change(store, request, &place))
@@ -124,15 +125,15 @@ static void trie_key_at(const struct trie *trie,
 {
 	unsigned int size = trie->store.layout.shape.key_size;
 	unsigned int depth = min_t(unsigned int, size, sizeof(u64));
-	u64 rank = min(probe->rank, U64_MAX >> (64 - 8 * depth));
+	u64 sort_key = min(probe->sort_key, U64_MAX >> (64 - 8 * depth));
 
 	if (probe->key) {
 		memcpy(key, probe->key, size);
 		return;
 	}
 	trie_fill_key(trie, key, depth, probe->tie == SNAPSET_AFTER ? 0xff : 0);
-	for (; depth--; rank >>= 8)
-		key[depth ^ trie->flip] = rank;
+	for (; depth--; sort_key >>= 8)
+		key[depth ^ trie->flip] = sort_key;
 }
 
 /* Move a key out of the gap that it is in, if the gap's node lies ahead. */
@@ -189,7 +190,7 @@ static void trie_walk(struct trie *trie, const struct snapset_probe *near,
 	u8 *key = chunk->resume.key;
 	struct snapset_place place;
 	struct trie_path path;
-	u64 rank;
+	u64 sort_key;
 
 	trie_key_at(trie, near, key);
 	chunk->count = 0;
@@ -205,15 +206,15 @@ static void trie_walk(struct trie *trie, const struct snapset_probe *near,
 		if (!trie_step(trie, &path, &place, back, key))
 			return;
 
-		rank = snapset_key_rank(layout, key);
-		order = snapset_order(layout, rank, key, far);
+		sort_key = snapset_sort_key(layout, key);
+		order = snapset_order(layout, sort_key, key, far);
 		if (back ? order < 0 : order > 0)
 			return;
 	} while (chunk->count < chunk->room);
 
 	chunk->last = false;
 	chunk->resume.probe = (struct snapset_probe){
-		.rank = rank,
+		.sort_key = sort_key,
 		.key = key,
 		.tie = back ? SNAPSET_AFTER : SNAPSET_BEFORE,
 	};

@@ -9,7 +9,7 @@
  * node's prefix gives the bytes in between. The slot's other keys lie in the node's
  * gaps, before and after it: they have no block, and are absent.
  *
- * A block's stretch never changes, or a walk could meet the block twice. And none
+ * A block's key range never changes, or a walk could meet the block twice. And none
  * gives way to a gap before it is settled, so a gap has nothing left to commit.
  *
  * trie.c carries out requests, trie_reshape.c makes and replaces nodes, and
@@ -20,7 +20,7 @@
 
 #include <linux/bitops.h>
 
-#include "../core/update.h"
+#include "../core/updates/update.h"
 
 #define TRIE_DIGITS 256U
 #define TRIE_WORDS (TRIE_DIGITS / 64)
@@ -37,7 +37,7 @@
 /**
  * struct trie_block - a block of this type
  * @block: the common part
- * @version: that of every key in its stretch. A key's version never falls,
+ * @version: that of every key in its key range. A key's version never falls,
  *	whichever block or gap takes it over, and rises with each insert there.
  */
 struct trie_block {
@@ -137,7 +137,7 @@ unsigned int snapset_trie_run_start(const struct trie_node *node,
 				    unsigned int run);
 
 /*
- * Find the block whose stretch has @key. In a gap there is none, and @place has the
+ * Find the block whose key range has @key. In a gap there is none, and @place has the
  * slot of the gap's node. A frozen slot on the way still holds what it did at some
  * time during the search, when its node was in the trie.
  */

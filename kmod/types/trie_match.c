@@ -74,7 +74,7 @@ void snapset_trie_note_reach(struct trie *trie, const struct trie_node *node,
 	}
 }
 
-/* Whether @net covers @key, given that their ranks allow it. */
+/* Whether @net covers @key, given that their sort keys allow it. */
 static __always_inline bool match_rest(const struct snapset_net *net,
 				       const struct snapset_net *key)
 {
@@ -101,24 +101,24 @@ static __always_inline const u8 *match_block(struct trie *trie,
 	const struct snapset_layout *layout = &trie->store.layout;
 	const u8 *first = snapset_block_entry(layout, block, 0), *entry = first;
 	size_t size = layout->entry_size, left = block->count;
-	u64 rank = get_unaligned_be64(key);
+	u64 sort_key = get_unaligned_be64(key);
 
 	snapset_block_commit(&trie->store, block);
 	if (!left)
 		return NULL;
 
-	/* Go to the last entry whose rank is not above the key's. */
+	/* Go to the last entry whose sort key is not above the key's. */
 	for (; left > 1; left -= left / 2) {
 		const u8 *middle = entry + left / 2 * size;
 
-		entry = get_unaligned_be64(middle) <= rank ? middle : entry;
+		entry = get_unaligned_be64(middle) <= sort_key ? middle : entry;
 	}
 	for (;; entry -= size) {
 		const struct snapset_net *net = (const void *)entry;
 		unsigned int bits = min_t(unsigned int, net->length,
 					  MATCH_RANK_BITS);
 
-		if (!((get_unaligned_be64(entry) ^ rank) >>
+		if (!((get_unaligned_be64(entry) ^ sort_key) >>
 		      (MATCH_RANK_BITS - bits)) &&
 		    match_rest(net, key))
 			return entry;
@@ -220,7 +220,8 @@ static noinline const u8 *match_far(struct trie *trie,
 static noinline const u8 *match_exact(struct trie *trie, const void *key)
 {
 	const struct snapset_layout *layout = &trie->store.layout;
-	struct snapset_probe probe = { .rank = snapset_key_rank(layout, key),
+	struct snapset_probe probe = { .sort_key = snapset_sort_key(layout,
+								    key),
 				       .key = key };
 	struct snapset_place place;
 	struct trie_path path;

@@ -20,7 +20,8 @@
 #include <linux/errno.h>
 #include <linux/irqflags.h>
 
-#include "../core/chain.h"
+#include "chain.h"
+#include "types.h"
 
 #define WF_FENCED 2UL
 
@@ -290,7 +291,7 @@ static int wf_help(struct wf_list *list, struct snapset_request *mine,
 
 	request.op = record->op;
 	request.probe.key = record->entry;
-	request.probe.rank = snapset_key_rank(layout, record->entry);
+	request.probe.sort_key = snapset_sort_key(layout, record->entry);
 	request.value = record->entry + layout->value_offset;
 	request.deadline = record->deadline;
 	request.keeps_deadline = record->keeps_deadline;
@@ -388,7 +389,7 @@ static int wf_update(struct wf_list *list, struct snapset_request *request)
 	if (!removes && layout->shape.value_size)
 		memcpy(record->entry + layout->value_offset, request->value,
 		       layout->shape.value_size);
-	request->probe.rank = snapset_key_rank(layout, request->probe.key);
+	request->probe.sort_key = snapset_sort_key(layout, request->probe.key);
 
 	wf_announce(list, request, record);
 	ret = wf_help_all(list, request, record);

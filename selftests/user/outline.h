@@ -6,8 +6,8 @@
 #ifndef USER_OUTLINE_H
 #define USER_OUTLINE_H
 
-#include "core/fork.h"
-#include "core/set.h"
+#include "types/fork.h"
+#include "core/sets/set.h"
 
 /**
  * struct outline - the shape of a subtree

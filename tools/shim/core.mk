@@ -6,10 +6,10 @@
 # threads.h says how a thread begins.
 
 SHIM := $(TOP)/tools/shim
-CORE_SOURCES := $(wildcard $(TOP)/kmod/core/*.c $(TOP)/kmod/types/*.c)
+CORE_SOURCES := $(wildcard $(addprefix $(TOP)/kmod/,core/*.c core/*/*.c types/*.c))
 CORE_NAMES := $(CORE_SOURCES:$(TOP)/kmod/%.c=%)
-CORE_HEADERS := $(wildcard $(TOP)/kmod/compat.h $(TOP)/kmod/core/*.h \
-			   $(TOP)/kmod/types/*.h $(TOP)/uapi/linux/*.h $(SHIM)/*.h)
+CORE_HEADERS := $(wildcard $(addprefix $(TOP)/kmod/,compat.h core/*.h core/*/*.h types/*.h) \
+			   $(TOP)/uapi/linux/*.h $(SHIM)/*.h)
 STAND_INS := $(BUILD)/core/include
 
 # The options of the kernel's that its code relies on.

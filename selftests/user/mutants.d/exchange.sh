@@ -13,14 +13,14 @@ mutant "an exchange leaves the second set's generation" "$swaps" exchange.c \
 	'other_generation + 1' 'other_generation'
 mutant "an exchange wakes nobody" "$swaps" exchange.c \
 	'snapset_set_notify(set);' ''
-mutant "an exchange does not tell the reapers" "$swaps" exchange.c \
-	'snapset_reaper_restart(&set->reaper);' ''
+mutant "an exchange does not tell the expiry workers" "$swaps" exchange.c \
+	'snapset_expiry_restart(&set->expiry);' ''
 mutant "the new generation forgets updates under way" "$swaps" store.c \
 	'+ 2 * PID_MAX_LIMIT' ''
 mutant "each caller settles its own generation" "$swaps" store.c \
 	'seen == GENERATION_PENDING ? first : seen' 'first'
 mutant "a snapshot is cut after its read section" "$swaps" snapshot.c \
 	'walk->store = store;' 'walk->store = store; rcu_read_unlock(); rcu_read_lock();'
-mutant "one budget carries both sides" "threads hash carries" exchange.c \
-	'exchange_transfer(set->budget, other->budget, growth);' \
-	'exchange_transfer(set->budget, other->budget, growth + before); before = 0;'
+mutant "one quota carries both sides" "threads hash carries" exchange.c \
+	'exchange_transfer(set->quota, other->quota, growth);' \
+	'exchange_transfer(set->quota, other->quota, growth + before); before = 0;'

@@ -28,7 +28,7 @@ mutant "a report's first key is taken for its least" "$sim --mix walks hash" ima
 	'if (snapset_type_is_ordered(store->type)) return;' 'return;'
 mutant "sparse blocks are never merged" "threads hash shapes" hash.c \
 	'snapset_hash_tidy(table, request, &path, &place);' ';'
-mutant "a retry keeps the rank of another order" "threads hash follows" hash.c \
+mutant "a retry keeps the sort key of another order" "threads hash follows" hash.c \
 	'request->order = store->seed.order;' ''
 mutant "a lookup does not commit" "$sim hash" hash.c \
 	'snapset_block_commit(store, place.block);' ''

@@ -20,4 +20,4 @@ mutant "the tail is stored, not swapped" "$sim queue" queue.c \
 mutant "everybody frees the old head" "$sim queue" queue.c \
 	'(unsigned long)head) return;' '(unsigned long)head) ;'
 mutant "a scan follows new items from below its start" "$sim --mix walks queue" queue.c \
-	'high->rank || node->number <= low->rank' 'high->rank'
+	'high->sort_key || node->number <= low->sort_key' 'high->sort_key'

@@ -9,23 +9,23 @@ mutant "a block is replaced before it is settled" "$sim hash" update.c \
 	'if (prev) snapset_block_settle(store, prev);' ''
 mutant "a merge does not settle its second block" "$blocks list" update.c \
 	'snapset_block_settle(store, more[i]);' ';'
-mutant "a merge does not report its second block" "$blocks hash" update.c \
+mutant "a merge does not report its second block" "$blocks hash" settle.h \
 	'i < block->more;' 'false;'
-mutant "a helper does not commit" "$sim hash" update.c \
-	'snapset_tally_commit(&store->tally, ticket);' ''
-mutant "a helper does not report" "$blocks hash" update.c \
-	'update_report(store, block, prev, ticket);' ''
-mutant "a helper reads the old block after the flag" "$sim --mix walks hash" update.c \
-	'update_report(store, block, prev, ticket);' \
-	'prev = smp_load_acquire(&block->prev); update_report(store, block, prev, ticket);'
+mutant "a helper does not commit" "$sim hash" settle.c \
+	'snapset_counters_commit(&store->counters, ticket);' ''
+mutant "a helper does not report" "$blocks hash" settle.c \
+	'snapset_block_report(store, block, prev, ticket);' ''
+mutant "a helper reads the old block after the flag" "$sim --mix walks hash" settle.c \
+	'snapset_block_report(store, block, prev, ticket);' \
+	'prev = smp_load_acquire(&block->prev); snapset_block_report(store, block, prev, ticket);'
 mutant "a writer sets the flag before it reports" "$blocks skiplist" update.c \
-	'update_report(store, block, prev, claim.ticket);' \
-	'update_flag(store, block, prev, claim.ticket); update_report(store, block, prev, claim.ticket);'
+	'snapset_block_report(store, block, prev, claim.ticket);' \
+	'snapset_block_flag(store, block, prev, claim.ticket); snapset_block_report(store, block, prev, claim.ticket);'
 mutant "the old block is discarded before the flag is set" "$blocks hash" update.c \
 	'if (prev) snapset_discard(request, &prev->garbage, prev->size);' '' \
-	'update_report(store, block, prev, claim.ticket);' \
+	'snapset_block_report(store, block, prev, claim.ticket);' \
 	'if (prev) snapset_discard(request, &prev->garbage, prev->size);
-	 update_report(store, block, prev, claim.ticket);'
+	 snapset_block_report(store, block, prev, claim.ticket);'
 mutant "a ticket is taken with interrupts on" "sim --count 10000 --nest hash" update.c \
 	'err = 0; local_irq_save(flags);' 'err = 0; preempt_disable(); local_irq_save(flags);' \
 	'/* The cmpxchg() serves as MB1. */' 'local_irq_restore(flags);' \
@@ -34,7 +34,7 @@ mutant "a probe may update where interrupts are off" "$sim hash" set.c \
 	'&& !irqs_disabled()' ''
 mutant "a reader does not commit" "$sim hash" update.h \
 	'snapset_block_commit(store, place->block);' ''
-mutant "a split moves the generation" "$blocks skiplist" tally.c \
+mutant "a split moves the generation" "$blocks skiplist" counters.c \
 	'view->updates = sums[SNAPSET_INSERTED] +' \
 	'view->updates = sums[SNAPSET_RESHAPED] + sums[SNAPSET_INSERTED] +'
 mutant "a set is full of the very key that it refuses" "$sim --mix keys hash" update.c \

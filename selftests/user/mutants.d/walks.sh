@@ -16,10 +16,10 @@ mutant "a lost report goes unnoticed" "$walks hash" collector.c \
 	'WRITE_ONCE(collector->error, PTR_ERR(report));' ''
 mutant "reports are taken without asking the cut" "$walks skiplist" collector.c \
 	'collector_alive(collector, report->birth, report->death)' 'true'
-mutant "a walk passes a new block without settling it" "$walks hash" collector.c \
+mutant "a walk passes a new block without settling it" "$walks hash" settle.c \
 	'snapset_block_settle(store, block);' ''
 mutant "a block that begins before a range is not reported" "$walks skiplist" collector.c \
-	'snapset_store_rank(store, last) >= low' 'snapset_store_rank(store, first) >= low'
+	'snapset_store_sort_key(store, last) >= low' 'snapset_store_sort_key(store, first) >= low'
 mutant "a block that is walked and reported comes twice" "$walks skiplist" image.c \
 	'image_has(image, layout, index, report) ||' ''
 mutant "a block that is reported twice comes twice" "$walks skiplist" image.c \
@@ -35,9 +35,9 @@ mutant "a walk never turns round" "threads skiplist appender" snapshot.c \
 mutant "no writer assists a walk" "threads hash flood" assist.c \
 	'assist_step(store, collector);' ';'
 mutant "an assistant reports nothing" "$walks hash" assist.c \
-	'snapset_collector_keep(collector, store, blocks, chunk.count);' ''
+	'snapset_settle_or_report(collector, store, blocks, chunk.count);' ''
 mutant "an assistant moves the walk on before it reports" "$walks skiplist" assist.c \
-	'snapset_collector_keep(' 'snapset_raise(&collector->low, next); snapset_collector_keep('
+	'snapset_settle_or_report(' 'snapset_raise(&collector->low, next); snapset_settle_or_report('
 mutant "a scan does not commit" "$walks hash" scan.c \
 	'snapset_block_commit(store, block);' ''
 mutant "a scan does not move its cursor within a chunk" "$sim --mix blocks hash" scan.c \

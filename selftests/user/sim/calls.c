@@ -2,8 +2,8 @@
 /*
  * Carry out the calls of a plan, and record what they gave.
  */
-#include "core/scan.h"
-#include "core/snapshot.h"
+#include "core/sets/scan.h"
+#include "core/sets/snapshot.h"
 
 #include "run.h"
 
@@ -57,7 +57,7 @@ static void check_error(const struct history_op *op, int err)
 		run_events[RUN_NO_MEMORY]++;
 	else if (err == -EDQUOT && run.tight && op->kind != HISTORY_DELETE &&
 		 op->kind != HISTORY_POP && op->kind != HISTORY_COUNT)
-		run_events[RUN_OVER_CAP]++;
+		run_events[RUN_OVER_QUOTA]++;
 	else if (err == -EBUSY && nested && irqs_disabled() &&
 		 op->kind != HISTORY_LOOKUP && op->kind != HISTORY_MATCH)
 		run_events[RUN_NESTED_REFUSED]++;
@@ -129,7 +129,7 @@ static int run_snapshot(struct history_op *op, struct snapset_snapshot **held)
 					 op->high < HISTORY_KEYS - 1 ?
 						 run.coding.keys[op->high] :
 						 NULL,
-					 &run.budget, &shared);
+					 &run.quota, &shared);
 	if (IS_ERR(snapshot))
 		return PTR_ERR(snapshot);
 	op->generation = snapshot->image.header->generation;
@@ -222,11 +222,11 @@ void run_thread(unsigned int thread)
 
 		/* Held through the next call, a snapshot can be shared. */
 		if (held)
-			snapset_snapshot_put(held, &run.budget);
+			snapset_snapshot_put(held, &run.quota);
 		held = taken;
 	}
 	if (held)
-		snapset_snapshot_put(held, &run.budget);
+		snapset_snapshot_put(held, &run.quota);
 }
 
 void sim_interrupt(void)

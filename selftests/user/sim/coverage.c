@@ -3,8 +3,8 @@
  * What the runs have reached. The linker sends some of kmod/core's calls through
  * here, and so do its tracepoints.
  */
-#include "core/cursor.h"
-#include "core/update.h"
+#include "core/snapshots/cursor.h"
+#include "core/updates/update.h"
 
 #include "run.h"
 
@@ -101,10 +101,10 @@ void __wrap_snapset_cursor_gather(const struct snapset_cursor *cursor,
 	__real_snapset_cursor_gather(cursor, store, back, chunk);
 }
 
-void __wrap_snapset_cursor_skip(struct snapset_cursor *cursor, u64 rank)
+void __wrap_snapset_cursor_skip(struct snapset_cursor *cursor, u64 sort_key)
 {
-	assisted += rank > cursor->low.probe.rank;
-	__real_snapset_cursor_skip(cursor, rank);
+	assisted += sort_key > cursor->low.probe.sort_key;
+	__real_snapset_cursor_skip(cursor, sort_key);
 }
 
 void trace_snapset_resize(const char *name, u64 old_buckets, u64 new_buckets)
@@ -169,7 +169,7 @@ void run_test_coverage(const struct run_options *options)
 	run_reached(run_events[RUN_NESTED_REFUSED],
 		    "refused where interrupts were off");
 	run_reached(run_events[RUN_WOKEN], "watchers that had to be woken");
-	test_functions("snapset_block_help snapset_tally_cut");
+	test_functions("snapset_block_help snapset_counters_cut");
 	test_functions("store_settle_generation");
 	if (!(traits & TYPE_QUEUE)) {
 		run_reached(run_events[RUN_EXPIRED], "entries that expired");
@@ -179,13 +179,13 @@ void run_test_coverage(const struct run_options *options)
 	/* With the real constants, these take more calls than a history has. */
 	if (options->ballast)
 		return;
-	run_reached(run_events[RUN_OVER_CAP], "calls refused at the cap");
+	run_reached(run_events[RUN_OVER_QUOTA], "calls refused at the quota");
 	run_reached(many_chunks, "snapshots of several chunks");
 	test_functions(options->type->reaches);
 	if (traits & TYPE_QUEUE)
 		return;
 	run_reached(assisted, "walks that a writer moved on");
-	test_functions("reaper_sweep_due");
+	test_functions("expiry_sweep_due");
 	if (traits & TYPE_ORDERED)
 		run_reached(walked_back,
 			    "snapshots that also walked backwards");

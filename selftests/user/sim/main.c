@@ -7,6 +7,7 @@
 #include <stdarg.h>
 #include <unistd.h>
 
+#include "core/core.h"
 #include "../../tap.h"
 #include "run.h"
 

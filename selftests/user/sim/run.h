@@ -5,7 +5,7 @@
 #ifndef SIM_RUN_H
 #define SIM_RUN_H
 
-#include "core/snapshot.h"
+#include "core/sets/snapshot.h"
 
 #include "../../history/coding.h"
 #include "sim.h"
@@ -27,7 +27,7 @@ struct run_options {
  * struct run - the run under way
  * @plan: its calls, and their results
  * @coding: its keys and entries
- * @budget: pays for everything
+ * @quota: pays for everything
  * @cap: its limit, if it has one
  * @tight: which is so low that calls may be refused
  * @glances: some counts may do without a cut
@@ -40,8 +40,8 @@ struct run_options {
 struct run {
 	struct plan plan;
 	struct coding coding;
-	struct snapset_budget budget;
-	unsigned long cap;
+	struct snapset_quota quota;
+	unsigned long limit;
 	bool tight;
 	bool glances;
 	bool same_order;
@@ -86,7 +86,7 @@ enum run_event {
 	RUN_NESTED,
 	RUN_NESTED_REFUSED,
 	RUN_NO_MEMORY,
-	RUN_OVER_CAP,
+	RUN_OVER_QUOTA,
 	RUN_EXPIRED,
 	RUN_WOKEN,
 	RUN_EVENTS

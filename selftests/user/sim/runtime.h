@@ -13,7 +13,7 @@
  * @function: the function that it is in
  * @line: its line
  * @writes: the access that follows may write
- * @chore: it is in the code for garbage or budgets; known once it has been hit
+ * @chore: it is in the code for garbage or quotas; known once it has been hit
  * @in_focus: likewise, it is in a function that stalls are aimed at
  * @hits: how often a scheduled thread has come to it
  * @next: another site that has been hit
@@ -64,13 +64,13 @@ void *sim_memory_follow(const void *object);
 
 /* What the small copy of the source has for constants; each run draws its own. */
 extern long sim_patience;
-int sim_glances(void);
+int sim_rereads(void);
 extern unsigned int sim_block_entries;
 /* The bits of a hash that are kept, to make hashes collide. */
 extern u64 sim_hash_mask;
 
 /* And what it calls for each cut that it gives out: those of one number must agree. */
-void sim_check_cut(const void *tally, u64 seq, u64 updates);
+void sim_check_cut(const void *counters, u64 seq, u64 updates);
 
 unsigned int raw_smp_processor_id(void);
 unsigned int preempt_count(void);

@@ -13,7 +13,7 @@
  * Randomized Scheduler with Probabilistic Guarantees of Finding Bugs".
  *
  * Outside sim_run(), a thread goes on until it waits. In most runs it does so in
- * the code for garbage and budgets too, which leaves the switches to the rest.
+ * the code for garbage and quotas too, which leaves the switches to the rest.
  */
 #include <ucontext.h>
 
@@ -245,7 +245,7 @@ void sim_step(struct sim_site *site, const void *address)
 			site->in_focus = sim.focus &&
 					 strstr(site->function, sim.focus);
 			site->chore = strstr(site->file, "/garbage.") ||
-				      strstr(site->file, "/budget.");
+				      strstr(site->file, "/quota.");
 		}
 		if (!self->id && !sim.reached)
 			aim_at_step();

@@ -112,9 +112,9 @@ unsigned int run_starved(const struct set_type *type, u64 seed)
 	sim_hash_mask = U64_MAX;
 
 	memset(run_sets, 0, sizeof(*run_sets));
-	shim_check(!snapset_budget_init(&run.budget, NULL) &&
+	shim_check(!snapset_quota_init(&run.quota, NULL) &&
 			   !snapset_set_init(run_sets, &shape, NULL,
-					     &run.budget),
+					     &run.quota),
 		   "no set");
 	for (unsigned int key = 0; key < KEYS; key++)
 		if (sim_below(4))
@@ -125,7 +125,7 @@ unsigned int run_starved(const struct set_type *type, u64 seed)
 	sim.before_step = NULL;
 
 	snapset_set_destroy(run_sets);
-	snapset_budget_destroy(&run.budget);
+	snapset_quota_destroy(&run.quota);
 	sim_reset();
 	return starving.steps;
 }

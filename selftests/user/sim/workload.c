@@ -16,26 +16,26 @@ unsigned int sim_block_entries;
 u64 sim_hash_mask;
 struct snapset_set run_sets[HISTORY_SETS];
 
-/* A glance that gives up for no reason leaves more to the cuts. */
-int sim_glances(void)
+/* A double read that gives up for no reason leaves more to the cuts. */
+int sim_rereads(void)
 {
 	return run.glances && sim_below(4) ? 2 : -1;
 }
 
 static struct given_cut {
-	const void *tally;
+	const void *counters;
 	u64 seq;
 	u64 updates;
 } given_cuts[HISTORY_OPS];
 
-void sim_check_cut(const void *tally, u64 seq, u64 updates)
+void sim_check_cut(const void *counters, u64 seq, u64 updates)
 {
 	struct given_cut *given = &given_cuts[seq % HISTORY_OPS];
 
-	shim_check(given->tally != tally || given->seq != seq ||
+	shim_check(given->counters != counters || given->seq != seq ||
 			   given->updates == updates,
 		   "two cuts of one number differ");
-	*given = (struct given_cut){ tally, seq, updates };
+	*given = (struct given_cut){ counters, seq, updates };
 }
 
 static void apply_ballast(unsigned int set, enum snapset_op op,
@@ -124,18 +124,18 @@ static void make_sets(const struct run_options *options)
 		/* Leave so few that one more delete may merge two blocks. */
 		deleted = sim_below(2) ? added - sim_below(added / 3 + 1) : 0;
 	}
-	run.cap = ~0UL;
-	shim_check(!snapset_budget_init(&run.budget,
-					sim.write_stalls || sim_below(4) ?
-						NULL :
-						&run.cap),
-		   "no budget");
+	run.limit = ~0UL;
+	shim_check(!snapset_quota_init(&run.quota,
+				       sim.write_stalls || sim_below(4) ?
+					       NULL :
+					       &run.limit),
+		   "no quota");
 	for (unsigned int set = 0; set < run.plan.sets; set++) {
 		memset(&run_sets[set], 0, sizeof(run_sets[set]));
 		shim_check(!snapset_set_init(&run_sets[set], &run.coding.shape,
 					     set && run.same_order ? run_sets :
 								     NULL,
-					     &run.budget),
+					     &run.quota),
 			   "no set");
 		for (unsigned int i = 0; i < added; i++)
 			apply_ballast(set, SNAPSET_OP_INSERT, i);
@@ -169,7 +169,7 @@ static bool has_expired(const struct history_op *last, unsigned int key)
 
 /*
  * The index must lead to what the last snapshot holds, and to nothing freed; and
- * the reaper must have forgotten no deadline.
+ * the expiry worker must have forgotten no deadline.
  */
 static void check_end(const struct run_options *options,
 		      const struct history_op *last)
@@ -241,9 +241,9 @@ static void check_charges(void)
 		bytes += stats.bytes;
 	}
 	sim_settle();
-	shim_check(!run.budget.cap.limit ||
-			   snapset_budget_used(&run.budget) == bytes,
-		   "the sets' bytes are not what the budget is charged");
+	shim_check(!run.quota.usage.limit ||
+			   snapset_quota_used(&run.quota) == bytes,
+		   "the sets' bytes are not what the quota is charged");
 }
 
 /* An exchange waits for all others, and calls on its second set wait for it. */
@@ -316,14 +316,14 @@ void run_workload(const struct run_options *options, u64 seed)
 	sim.migration = sim_below(3) * 3;
 	if (!options->freeze && !sim_below(8))
 		sim.scarcity = 4 << sim_below(3);
-	/* Near its cap a writer waits for garbage, and so for a frozen reader. */
-	if (!options->freeze && run.budget.cap.limit && !sim_below(3)) {
-		run.cap = snapset_budget_used(&run.budget) + sim_below(1000);
+	/* Near its quota a writer waits for garbage, and so for a frozen reader. */
+	if (!options->freeze && run.quota.usage.limit && !sim_below(3)) {
+		run.limit = snapset_quota_used(&run.quota) + sim_below(1000);
 		run.tight = true;
 	}
 	sim_run(run.plan.threads, run_thread,
 		history->count * STEPS_PER_CALL + run.ballast);
-	run.cap = ~0UL;
+	run.limit = ~0UL;
 	sim.scarcity = 0;
 	sim.migration = 0;
 	run.racing = false;
@@ -344,6 +344,6 @@ void run_workload(const struct run_options *options, u64 seed)
 			check_tree(options, &run_sets[set]);
 		snapset_set_destroy(&run_sets[set]);
 	}
-	snapset_budget_destroy(&run.budget);
+	snapset_quota_destroy(&run.quota);
 	sim_reset();
 }

@@ -37,7 +37,7 @@ static void live_short_of_memory(void)
 	struct snapset_stats stats;
 	unsigned long fail_in;
 
-	if (test_starved(test_make(&set, &shape, NULL, &test_budget)))
+	if (test_starved(test_make(&set, &shape, NULL, &test_quota)))
 		return;
 	model_init(&model, &set);
 	for (unsigned int key = 0; key < LIFE_KEYS; key++)
@@ -57,7 +57,7 @@ static void live_short_of_memory(void)
 	model_check(&model);
 	shim_task.fail_in = fail_in;
 
-	if (!test_starved(test_make(&other, &shape, &set, &test_budget))) {
+	if (!test_starved(test_make(&other, &shape, &set, &test_quota))) {
 		expect(!snapset_set_exchange(&set, &other));
 		snapset_set_destroy(&other);
 	}
@@ -178,8 +178,8 @@ static void fill_in_interrupt(void)
 {
 	u64 key, value = 0;
 
-	if (snapset_tally_sum(&set.store->tally, SNAPSET_INSERTED) !=
-	    3 * SNAPSET_ROUGH_STEP)
+	if (snapset_counters_sum(&set.store->counters, SNAPSET_INSERTED) !=
+	    3 * SNAPSET_APPROX_STEP)
 		return;
 	do {
 		key = next_key++;
@@ -190,7 +190,7 @@ static void fill_in_interrupt(void)
 /* An update that interrupts another right after its commit sees all before it. */
 void test_nested_limit(void)
 {
-	unsigned int limit = 3 * SNAPSET_ROUGH_STEP + 4;
+	unsigned int limit = 3 * SNAPSET_APPROX_STEP + 4;
 
 	test_set_init(&set);
 	set.max_entries = limit;
@@ -227,7 +227,7 @@ void test_refusals(void)
 
 	begin();
 	model_fill(&model, 2);
-	expect(test_make(&other, &shape, NULL, &test_budget) == -EINVAL);
+	expect(test_make(&other, &shape, NULL, &test_quota) == -EINVAL);
 	expect(snapset_set_exchange(&set, &set) == -EINVAL);
 
 	expect(test_apply(&set, SNAPSET_OP_PUSH, 0, 0) == -EOPNOTSUPP);
@@ -238,7 +238,7 @@ void test_refusals(void)
 	       !!(test_type->traits & TYPE_PREFIXES));
 
 	shape = test_shape(sizeof(u64), 0);
-	expect(!test_make(&other, &shape, NULL, &test_budget));
+	expect(!test_make(&other, &shape, NULL, &test_quota));
 	expect(test_apply(&other, SNAPSET_OP_INCREMENT, 0, 1) == -EOPNOTSUPP);
 	expect(snapset_set_exchange(&set, &other) == -EPROTOTYPE);
 	snapset_set_destroy(&other);
@@ -265,7 +265,7 @@ void test_refusals(void)
 
 void test_tickets(void)
 {
-	struct snapset_tally *tally;
+	struct snapset_counters *counters;
 
 	begin();
 	model_fill(&model, 3);
@@ -275,10 +275,10 @@ void test_tickets(void)
 	/* As if a second CPU had made all but two of its updates of each kind. */
 	shim_task.cpu = 1;
 	expect(!model_apply(&model, SNAPSET_OP_PUT, 20));
-	tally = &set.store->tally;
+	counters = &set.store->counters;
 	for (unsigned int kind = 0; kind < SNAPSET_RESHAPED; kind++) {
-		u64 *count = &tally->lanes[1]->counters[kind].count;
-		u64 skipped = (U64_MAX >> tally->shift) - 2 - *count;
+		u64 *count = &counters->cpus[1]->counters[kind].count;
+		u64 skipped = (U64_MAX >> counters->shift) - 2 - *count;
 
 		*count += skipped;
 		model.generation += skipped;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The reaper, and waiting for change. Tests of what a pass does call it with times
- * far ahead, so that the reaper's own work stays out of their way.
+ * The expiry worker, and waiting for change. Tests of what a pass does call it with times
+ * far ahead, so that the expiry worker's own work stays out of their way.
  */
 #include <unistd.h>
 
@@ -21,7 +21,7 @@ static void make(struct snapset_set *new)
 	struct snapset_shape shape = test_shape(sizeof(u64), sizeof(u64));
 
 	shape.flags = SNAPSET_SHAPE_DEADLINES;
-	expect(!test_make(new, &shape, NULL, &test_budget));
+	expect(!test_make(new, &shape, NULL, &test_quota));
 }
 
 /* Returns the entry's deadline, or 0 if there is no entry. */
@@ -51,7 +51,7 @@ static void pass(unsigned int keys, u64 now)
 
 	pages = 0;
 	shim_task.on_resched = count_page;
-	snapset_reaper_pass(&set.reaper, now);
+	snapset_expiry_pass(&set.expiry, now);
 	shim_task.on_resched = NULL;
 
 	for (unsigned int key = 0; key < keys; key++) {
@@ -66,7 +66,7 @@ static void pass(unsigned int keys, u64 now)
 	after = test_stats(&set);
 	expect(after.count == before.count - gone);
 	expect(after.generation == before.generation + gone);
-	expect(READ_ONCE(set.reaper.due) <= next);
+	expect(READ_ONCE(set.expiry.due) <= next);
 }
 
 void test_passes(void)
@@ -83,7 +83,7 @@ void test_passes(void)
 			store(test_draw(keys), now + 1 + test_draw(PASSES));
 	}
 	pass(keys, FAR + 2 * PASSES);
-	expect(!test_stats(&set).count && !set.reaper.regions);
+	expect(!test_stats(&set).count && !set.expiry.regions);
 	snapset_set_destroy(&set);
 }
 
@@ -95,16 +95,16 @@ static void pass_short_of_memory(void)
 	for (unsigned int key = 0; key < 10; key++)
 		store(key, FAR + key % 2);
 	shim_task.fail_in = fail_in;
-	snapset_reaper_pass(&set.reaper, FAR);
+	snapset_expiry_pass(&set.expiry, FAR);
 	shim_task.fail_in = 0;
 
 	/* Whatever it could not delete, it is due to come back for. */
-	expect(test_stats(&set).count == 5 || READ_ONCE(set.reaper.due) <= FAR);
-	snapset_reaper_pass(&set.reaper, FAR);
+	expect(test_stats(&set).count == 5 || READ_ONCE(set.expiry.due) <= FAR);
+	snapset_expiry_pass(&set.expiry, FAR);
 	expect(test_stats(&set).count == 5);
 }
 
-void test_reaper_faults(void)
+void test_expiry_faults(void)
 {
 	make(&set);
 	test_fail_each(pass_short_of_memory);
@@ -150,7 +150,7 @@ static u64 soon(void)
 	return ktime_get_boottime_ns() + 10 * NSEC_PER_MSEC;
 }
 
-void test_reaper(void)
+void test_expiry(void)
 {
 	u64 before = ktime_get_boottime_ns(), deadline;
 
@@ -159,7 +159,7 @@ void test_reaper(void)
 	/* It makes no pass while nothing is due. */
 	store(1, FAR);
 	usleep(10000);
-	expect(!READ_ONCE(set.reaper.rested));
+	expect(!READ_ONCE(set.expiry.rested));
 
 	set.timeout = 10 * NSEC_PER_MSEC;
 	store(2, 0);
@@ -172,7 +172,7 @@ void test_reaper(void)
 	/* Deadlines go with their entries; but not into a set that is stopped. */
 	deadline = apply(&other, SNAPSET_OP_PUT, 4,
 			 soon() + 30 * NSEC_PER_MSEC);
-	snapset_reaper_stop(&other.reaper);
+	snapset_expiry_stop(&other.expiry);
 	expect(!snapset_set_exchange(&set, &other));
 	apply(&other, SNAPSET_OP_PUT, 5, 1);
 	await(&set, 4, deadline);
@@ -212,7 +212,7 @@ void test_wakes(void)
 	expect(wakes(SNAPSET_OP_RENEW, 1, true));
 	expect(wakes(SNAPSET_OP_DELETE, 1, true));
 
-	/* Sleep as a daemon would, until the reaper has been. */
+	/* Sleep as a daemon would, until the expiry worker has been. */
 	generation = test_stats(&set).generation + 1;
 	store(1, soon());
 	wait_event(set.changed, (snapset_set_watch(&set),

@@ -6,6 +6,7 @@
  */
 #include <unistd.h>
 
+#include "core/core.h"
 #include "../../tap.h"
 #include "test.h"
 
@@ -35,7 +36,7 @@ static const struct test {
 	{ "each item is delivered once, in order", test_queue_races, TYPE_QUEUE },
 	{ "racing writers pass the limit by one each at most", test_racing_limit, 0 },
 	{ "a flood of inserts moves a slow walk on", test_flood, TYPE_MAIN },
-	{ "an appender of one rank cannot outrun a slow walk", test_appender, TYPE_MAIN },
+	{ "an appender of one sort key cannot outrun a slow walk", test_appender, TYPE_MAIN },
 	{ "churn does not raise a slow walk's memory", test_churn, TYPE_MAIN },
 	{ "long walks queue, and short ones pass them", test_admission, TYPE_MAIN },
 	{ "snapshots are shared, and outlive their set", test_sharing, TYPE_MAIN },
@@ -47,18 +48,18 @@ static const struct test {
 	{ "the limit is exact for one writer", test_limit, 0 },
 	{ "the limit holds for a nested writer", test_nested_limit, TYPE_MAIN },
 	{ "the type's capacity is as stated", test_capacity, 0 },
-	{ "the cap holds, and all of it can be used", test_quota, 0 },
+	{ "the quota holds, and all of it can be used", test_quota_holds, 0 },
 	{ "deletes succeed in a full cgroup", test_full_cgroup, 0 },
 	{ "no garbage lingers, and all else is charged", test_leftovers, 0 },
 	{ "reports are charged to the scanner", test_reports, TYPE_MAIN },
-	{ "no budget carries both sides of an exchange", test_two_budgets, 0 },
+	{ "no quota carries both sides of an exchange", test_two_quotas, 0 },
 	{ "a stalled reader throttles the writer's garbage", test_throttle, TYPE_MAIN },
-	{ "a tight loop at the cap waits for its garbage", test_tight_loop, 0 },
+	{ "a tight loop at the quota waits for its garbage", test_tight_loop, 0 },
 	{ "atomic updates stop at their bound on garbage", test_atomic_garbage, TYPE_MAIN },
-	{ "each of the reaper's passes deletes just what is due", test_passes, 0 },
-	{ "each allocation of a sweep fails in turn", test_reaper_faults, 0 },
+	{ "each of the expiry worker's passes deletes just what is due", test_passes, 0 },
+	{ "each allocation of a sweep fails in turn", test_expiry_faults, 0 },
 	{ "a pass reads only the regions that are due", test_regions, TYPE_MAIN },
-	{ "the reaper comes by itself, and never early", test_reaper, TYPE_MAIN },
+	{ "the expiry worker comes by itself, and never early", test_expiry, TYPE_MAIN },
 	{ "changes wake watchers, and nothing else does", test_wakes, 0 },
 	{ "impossible requests are refused", test_refusals, 0 },
 	{ "the last ticket is followed by EOVERFLOW", test_tickets, 0 },
@@ -66,8 +67,8 @@ static const struct test {
 };
 
 const struct set_type *test_type;
-struct snapset_budget test_budget;
-unsigned long test_cap;
+struct snapset_quota test_quota;
+unsigned long test_quota_limit;
 
 static unsigned int format_of(unsigned int size)
 {
@@ -88,17 +89,17 @@ struct snapset_shape test_shape(unsigned int key_size, unsigned int value_size)
 }
 
 int test_make(struct snapset_set *set, const struct snapset_shape *shape,
-	      struct snapset_set *like, struct snapset_budget *budget)
+	      struct snapset_set *like, struct snapset_quota *quota)
 {
 	memset(set, 0, sizeof(*set));
-	return snapset_set_init(set, shape, like, budget);
+	return snapset_set_init(set, shape, like, quota);
 }
 
 void test_set_init(struct snapset_set *set)
 {
 	struct snapset_shape shape = test_shape(sizeof(u64), sizeof(u64));
 
-	expect(!test_make(set, &shape, NULL, &test_budget));
+	expect(!test_make(set, &shape, NULL, &test_quota));
 }
 
 int test_apply(struct snapset_set *set, enum snapset_op op, u64 key, u64 value)
@@ -119,12 +120,12 @@ struct snapset_snapshot *test_take(struct snapset_set *set, const void *from,
 {
 	bool shared;
 
-	return snapset_snapshot_take(set, from, to, &test_budget, &shared);
+	return snapset_snapshot_take(set, from, to, &test_quota, &shared);
 }
 
 void test_settle(void)
 {
-	snapset_garbage_wait(&test_budget);
+	snapset_garbage_wait(&test_quota);
 	rcu_barrier();
 }
 
@@ -153,12 +154,12 @@ void test_on_threads(unsigned int count, void (*body)(unsigned int thread))
 static void run_test(const struct test *test)
 {
 	alarm(TEST_SECONDS);
-	test_cap = ~0UL;
+	test_quota_limit = ~0UL;
 	expect(!snapset_core_init());
-	expect(!snapset_budget_init(&test_budget, &test_cap));
+	expect(!snapset_quota_init(&test_quota, &test_quota_limit));
 	test->run();
 	/* This fails if anything is still charged. */
-	snapset_budget_destroy(&test_budget);
+	snapset_quota_destroy(&test_quota);
 	snapset_core_exit();
 	tap_result(!shim_allocated(), "%s: %s", test_type->name, test->name);
 }

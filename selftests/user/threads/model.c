@@ -9,7 +9,7 @@
 /* No test lasts until then. */
 #define FAR_DEADLINE (1ULL << 62)
 
-/* Keys rise with @index. Long ones share their rank with their neighbours. */
+/* Keys rise with @index. Long ones share their sort key with their neighbours. */
 static void make_key(const struct model *model, unsigned int index, u8 *key)
 {
 	unsigned int size = model->set->layout.shape.key_size;
@@ -258,7 +258,7 @@ int model_snapshot(const struct model *model, unsigned int low,
 		(test_is_ordered() ? SNAPSET_HEADER_SORTED : 0)));
 	check_entries(&before, (const u8 *)header + header->header_size,
 		      header->count, low, high, false);
-	snapset_snapshot_put(snapshot, &test_budget);
+	snapset_snapshot_put(snapshot, &test_quota);
 	return 0;
 }
 
@@ -353,7 +353,7 @@ void test_model(void)
 		u64 empty, full;
 
 		shape.flags = shapes[i][2];
-		expect(!test_make(&set, &shape, NULL, &test_budget));
+		expect(!test_make(&set, &shape, NULL, &test_quota));
 		model_init(&model, &set);
 		/* The lists are slow enough as it is. */
 		if (!(test_type->traits & TYPE_MAIN))

@@ -83,7 +83,7 @@ void test_prefixes(void)
 						sizeof(u64));
 
 	shape.key_format = SNAPSET_FORMAT_NET;
-	expect(!test_make(&set, &shape, NULL, &test_budget));
+	expect(!test_make(&set, &shape, NULL, &test_quota));
 	draw_prefixes();
 	for (size_t round = 0; round < ARRAY_SIZE(percents); round++) {
 		for (u64 i = 0; i < PREFIXES; i++) {

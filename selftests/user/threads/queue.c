@@ -60,7 +60,7 @@ static void check_backlog(void)
 	check_items((const u64 *)snapset_image_entry(&snapshot->image, 0),
 		    snapshot->image.header->count, &place);
 	expect(place == pushed);
-	snapset_snapshot_put(snapshot, &test_budget);
+	snapset_snapshot_put(snapshot, &test_quota);
 
 	expect(!snapset_scan_init(&scan, &set, false, NULL, 0));
 	for (place = popped; !scan.cursor.done;) {
@@ -138,7 +138,7 @@ static void live_short_of_memory(void)
 
 	pushed = 0;
 	popped = 0;
-	if (test_starved(test_make(&set, &shape, NULL, &test_budget)))
+	if (test_starved(test_make(&set, &shape, NULL, &test_quota)))
 		return;
 	for (unsigned int i = 0; i < 100; i++)
 		test_starved(push());

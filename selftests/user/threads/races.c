@@ -60,7 +60,7 @@ struct stripe {
 	u64 overwritten;
 };
 
-static void tally(struct stripe *stripes, const struct entry *entry)
+static void counters(struct stripe *stripes, const struct entry *entry)
 {
 	struct stripe *stripe = &stripes[entry->key % STRIPES];
 	u64 place = entry->key / STRIPES;
@@ -93,10 +93,10 @@ static u64 check_snapshot(const u64 *from)
 	for (size_t i = 0; i < snapshot->image.count; i++) {
 		expect(!i || !test_is_ordered() ||
 		       entries[i - 1].key < entries[i].key);
-		tally(stripes, &entries[i]);
+		counters(stripes, &entries[i]);
 	}
 	generation = snapshot->image.header->generation;
-	snapset_snapshot_put(snapshot, &test_budget);
+	snapset_snapshot_put(snapshot, &test_quota);
 
 	for (unsigned int i = 0; i < WRITERS; i++) {
 		const struct stripe *window = &stripes[i];
@@ -126,7 +126,7 @@ static void check_scan(bool back)
 
 		expect(got >= 0);
 		while (got--)
-			tally(stripes, &page[got]);
+			counters(stripes, &page[got]);
 	}
 	expect(stripes[WRITERS].count == FIXED &&
 	       is_unbroken(&stripes[WRITERS]));
@@ -191,8 +191,8 @@ static bool drain(void)
 
 	count = snapshot->image.count;
 	for (size_t i = 0; i < count; i++)
-		tally(stripes, &entries_of(snapshot)[i]);
-	snapset_snapshot_put(snapshot, &test_budget);
+		counters(stripes, &entries_of(snapshot)[i]);
+	snapset_snapshot_put(snapshot, &test_quota);
 	for (unsigned int i = 0; i < WRITERS; i++) {
 		expect(is_unbroken(&stripes[i]));
 		expect(!stripes[i].count || stripes[i].low == drained[i]);

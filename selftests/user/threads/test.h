@@ -6,8 +6,8 @@
 #ifndef THREADS_TEST_H
 #define THREADS_TEST_H
 
-#include "core/scan.h"
-#include "core/snapshot.h"
+#include "core/sets/scan.h"
+#include "core/sets/snapshot.h"
 
 #include "../../history/types.h"
 
@@ -17,10 +17,10 @@
 	((good) ? (void)0 : \
 		  shim_fail("%s:%d: not %s", __FILE__, __LINE__, #good))
 
-/* The type under test, and what pays for all sets and snapshots: its cap too. */
+/* The type under test, and what pays for all sets and snapshots: its quota too. */
 extern const struct set_type *test_type;
-extern struct snapset_budget test_budget;
-extern unsigned long test_cap;
+extern struct snapset_quota test_quota;
+extern unsigned long test_quota_limit;
 
 static inline bool test_is_ordered(void)
 {
@@ -42,7 +42,7 @@ static inline unsigned int test_keys(unsigned int keys)
 struct snapset_shape test_shape(unsigned int key_size, unsigned int value_size);
 /* snapset_set_init() on a set that may have been used before. */
 int test_make(struct snapset_set *set, const struct snapset_shape *shape,
-	      struct snapset_set *like, struct snapset_budget *budget);
+	      struct snapset_set *like, struct snapset_quota *quota);
 /* Make a set of u64 keys and values. */
 void test_set_init(struct snapset_set *set);
 int test_apply(struct snapset_set *set, enum snapset_op op, u64 key, u64 value);
@@ -109,10 +109,10 @@ void test_killed(void);
 void test_update_faults(void);
 void test_snapshot_faults(void);
 void test_batch_retry(void);
-void test_two_budgets(void);
+void test_two_quotas(void);
 void test_limit(void);
 void test_nested_limit(void);
-void test_quota(void);
+void test_quota_holds(void);
 void test_refusals(void);
 void test_tickets(void);
 void test_capacity(void);
@@ -123,9 +123,9 @@ void test_throttle(void);
 void test_tight_loop(void);
 void test_atomic_garbage(void);
 void test_passes(void);
-void test_reaper_faults(void);
+void test_expiry_faults(void);
 void test_regions(void);
-void test_reaper(void);
+void test_expiry(void);
 void test_wakes(void);
 void test_tree_height(void);
 void test_tree_balance(void);

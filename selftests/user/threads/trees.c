@@ -58,7 +58,7 @@ void test_tree_balance(void)
 	static u8 value[SNAPSET_VALUE_MAX];
 
 	/* Values this wide leave two entries to a block. */
-	expect(!test_make(&set, &shape, NULL, &test_budget));
+	expect(!test_make(&set, &shape, NULL, &test_quota));
 	for (unsigned int i = 0; i < WAVE_KEYS * 100; i++) {
 		bool growing = !(i / (WAVE_KEYS * 5) % 2);
 		u64 key = test_draw(WAVE_KEYS);

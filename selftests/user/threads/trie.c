@@ -25,7 +25,7 @@ static void make_long_set(void)
 {
 	struct snapset_shape shape = test_shape(SNAPSET_KEY_MAX, 0);
 
-	expect(!test_make(&set, &shape, NULL, &test_budget));
+	expect(!test_make(&set, &shape, NULL, &test_quota));
 }
 
 static void change(u8 *key, bool insert)
@@ -135,7 +135,7 @@ void test_trie_reach(void)
 	}
 
 	shape.key_format = SNAPSET_FORMAT_NET;
-	expect(!test_make(&set, &shape, NULL, &test_budget));
+	expect(!test_make(&set, &shape, NULL, &test_quota));
 	for (unsigned int i = 0; i < NETS; i++)
 		change((u8 *)&nets[i], true);
 	expect(!the_trie()->lengths[0][0]);

@@ -15,7 +15,7 @@ static void begin(void (*hook)(void))
 {
 	struct snapset_shape shape = test_shape(2 * sizeof(u64), sizeof(u64));
 
-	expect(!test_make(&set, &shape, NULL, &test_budget));
+	expect(!test_make(&set, &shape, NULL, &test_quota));
 	model_init(&model, &set);
 	model_fill(&model, test_keys(KEYS));
 	pauses = 0;
@@ -37,14 +37,14 @@ static bool walking(void)
 /**
  * struct flood - a writer that only inserts
  * @scattered: its keys fall all over the set
- * @one_rank: or else they rise, and share their first eight bytes
+ * @one_sort_key: or else they rise, and share their first eight bytes
  * @per_pause: how many it inserts in a pause of the walk
  * @pauses: for how many of them
  * @most_pauses: how often the walk may pause in all
  */
 static struct flood {
 	bool scattered;
-	bool one_rank;
+	bool one_sort_key;
 	unsigned int per_pause;
 	unsigned int pauses;
 	unsigned int most_pauses;
@@ -65,7 +65,7 @@ static void insert_ahead(void)
 		expect(!model_apply(&model, SNAPSET_OP_DELETE, KEYS - 1 - i));
 	for (unsigned int i = 0; i < flood.per_pause; i++) {
 		/* Above the model's keys, but for the one that is all ones. */
-		u64 head = 0xfULL << 60 | (flood.one_rank ? 0 : serial),
+		u64 head = 0xfULL << 60 | (flood.one_sort_key ? 0 : serial),
 		    value = 0;
 		u64 key[] = { flood.scattered ? random_next(&shim_task.random) :
 						htobe64(head),
@@ -176,21 +176,21 @@ void test_sharing(void)
 	bool shared;
 
 	begin(NULL);
-	first = snapset_snapshot_take(&set, NULL, NULL, &test_budget, &shared);
+	first = snapset_snapshot_take(&set, NULL, NULL, &test_quota, &shared);
 	expect(!IS_ERR(first) && !shared);
-	second = snapset_snapshot_take(&set, NULL, NULL, &test_budget, &shared);
+	second = snapset_snapshot_take(&set, NULL, NULL, &test_quota, &shared);
 	expect(second == first && shared);
 	expect(!model_apply(&model, SNAPSET_OP_DELETE, 0));
-	third = snapset_snapshot_take(&set, NULL, NULL, &test_budget, &shared);
+	third = snapset_snapshot_take(&set, NULL, NULL, &test_quota, &shared);
 	expect(!IS_ERR(third) && !shared);
 	expect(test_stats(&set).snapshots == 2);
-	snapset_snapshot_put(third, &test_budget);
-	snapset_snapshot_put(second, &test_budget);
+	snapset_snapshot_put(third, &test_quota);
+	snapset_snapshot_put(second, &test_quota);
 	expect(test_stats(&set).snapshots == 1);
 	end();
 	rcu_barrier();
 	expect(first->image.header->count == KEYS);
-	snapset_snapshot_put(first, &test_budget);
+	snapset_snapshot_put(first, &test_quota);
 }
 
 static unsigned int kill_at;

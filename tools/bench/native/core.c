@@ -3,7 +3,8 @@
  * kmod/core, called as the device layer calls it. With RELEASED_CORE, this is compiled
  * against the released commit, for the measures that its own benchmark lacks.
  */
-#include "core/snapshot.h"
+#include "core/core.h"
+#include "core/sets/snapshot.h"
 
 #include "../snapset_kind.h"
 #include "long.h"
@@ -12,14 +13,14 @@
 /* The device layer cuts a batch into pieces of this size. */
 #define CHUNK 256
 
-static struct snapset_budget budget;
+static struct snapset_quota quota;
 
 #ifdef RELEASED_CORE
 #define snapset_set_apply(set, op, key, value, deadline) \
 	snapset_set_apply(set, op, key, value)
-#define snapset_budget_init(budget, limit) 0
-#define snapset_budget_destroy(budget) ((void)0)
-#define snapset_garbage_wait(budget) ((void)0)
+#define snapset_quota_init(quota, limit) 0
+#define snapset_quota_destroy(quota) ((void)0)
+#define snapset_garbage_wait(quota) ((void)0)
 #endif
 
 static int check(long result)
@@ -42,7 +43,7 @@ void core_init(unsigned int threads)
 	/* Free on the CPU that asked, as the kernel does; cds_lfht too. */
 	check(urcu_qsbr_create_all_cpu_call_rcu_data(0));
 	check(snapset_core_init());
-	check(snapset_budget_init(&budget, NULL));
+	check(snapset_quota_init(&quota, NULL));
 }
 
 uint32_t core_types(void)
@@ -52,7 +53,7 @@ uint32_t core_types(void)
 
 void core_exit(void)
 {
-	snapset_budget_destroy(&budget);
+	snapset_quota_destroy(&quota);
 	snapset_core_exit();
 }
 
@@ -78,7 +79,7 @@ static void *new_set(struct snapset_shape shape, struct snapset_set *like)
 {
 	struct snapset_set *set = kzalloc(sizeof(*set), GFP_KERNEL_ACCOUNT);
 
-	check(set ? snapset_set_init(set, &shape, like, &budget) : -ENOMEM);
+	check(set ? snapset_set_init(set, &shape, like, &quota) : -ENOMEM);
 	return set;
 }
 
@@ -96,7 +97,7 @@ static void *core_stage(void *data)
 
 static void core_settle(void *set)
 {
-	snapset_garbage_wait(&budget);
+	snapset_garbage_wait(&quota);
 	rcu_barrier();
 }
 
@@ -104,7 +105,7 @@ static void core_destroy(void *set)
 {
 	snapset_set_destroy(set);
 	kfree(set);
-	snapset_garbage_wait(&budget);
+	snapset_garbage_wait(&quota);
 	rcu_barrier();
 }
 
@@ -171,7 +172,7 @@ static struct digest read_snapshot(void *set, const uint64_t *from,
 	struct snapset_image image;
 	bool shared;
 
-	snapshot = snapset_snapshot_take(set, from, to, &budget, &shared);
+	snapshot = snapset_snapshot_take(set, from, to, &quota, &shared);
 	leave(PTR_ERR_OR_ZERO(snapshot));
 	if (shared)
 		die("snapset: a snapshot was shared, not collected");
@@ -186,7 +187,7 @@ static struct digest read_snapshot(void *set, const uint64_t *from,
 				   read_long(set,
 					     snapset_image_entry(&image, i)));
 	}
-	snapset_snapshot_put(snapshot, &budget);
+	snapset_snapshot_put(snapshot, &quota);
 	return digest;
 }
 

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "block.h"
+
+void snapset_block_unalloc(struct snapset_request *request,
+			   struct snapset_block *block)
+{
+	if (!IS_ERR_OR_NULL(block))
+		snapset_unalloc(request, block, block->size);
+}
+
+/* Make a successor of @old, with the type's members and the first @kept entries. */
+static __always_inline struct snapset_block *
+block_follow(const struct snapset_layout *layout,
+	     struct snapset_request *request, struct snapset_block *old,
+	     unsigned int count, unsigned int kept, unsigned int more)
+{
+	struct snapset_block *block =
+		snapset_block_alloc(layout, request, old->offset, count, more);
+
+	if (!IS_ERR(block)) {
+		block->prev = old;
+		memcpy(block + 1, old + 1,
+		       old->offset - sizeof(*old) + kept * layout->entry_size);
+	}
+	return block;
+}
+
+static __always_inline void block_copy(const struct snapset_layout *layout,
+				       struct snapset_block *to,
+				       unsigned int at,
+				       const struct snapset_block *from,
+				       unsigned int first, unsigned int count)
+{
+	if (count)
+		memcpy(snapset_block_entry(layout, to, at),
+		       snapset_block_entry(layout, from, first),
+		       count * layout->entry_size);
+}
+
+struct snapset_block *snapset_block_slice(const struct snapset_layout *layout,
+					  struct snapset_request *request,
+					  struct snapset_block *old,
+					  unsigned int first,
+					  unsigned int count)
+{
+	struct snapset_block *block = block_follow(layout, request, old, count,
+						   0, 0);
+
+	if (!IS_ERR(block))
+		block_copy(layout, block, 0, old, first, count);
+	return block;
+}
+
+struct snapset_block *snapset_block_join(const struct snapset_layout *layout,
+					 struct snapset_request *request,
+					 struct snapset_block *left,
+					 struct snapset_block *right)
+{
+	struct snapset_block *block = block_follow(layout, request, right,
+						   left->count + right->count,
+						   0, 1);
+
+	if (!IS_ERR(block)) {
+		*snapset_block_more(block) = left;
+		block_copy(layout, block, 0, left, 0, left->count);
+		block_copy(layout, block, left->count, right, 0, right->count);
+	}
+	return block;
+}
+
+static __always_inline void block_store(const struct snapset_layout *layout,
+					const struct snapset_request *request,
+					u8 *entry, bool found)
+{
+	const struct snapset_shape *shape = &layout->shape;
+	u8 *value = entry + layout->value_offset;
+
+	if (!found) {
+		/* The padding is copied to userspace with the rest. */
+		if (layout->entry_size != shape->key_size + shape->value_size)
+			memset(entry, 0, layout->entry_size);
+		snapset_copy(entry, request->probe.key, shape->key_size);
+	}
+	if (found && request->op == SNAPSET_OP_INCREMENT)
+		*(u64 *)value += get_unaligned((const u64 *)request->value);
+	else if (shape->value_size &&
+		 !(found && request->op == SNAPSET_OP_RENEW))
+		snapset_copy(value, request->value, shape->value_size);
+	if (layout->deadline_offset && !(found && request->keeps_deadline))
+		*(u64 *)(entry + layout->deadline_offset) = request->deadline;
+}
+
+struct snapset_block *snapset_block_edit(const struct snapset_layout *layout,
+					 struct snapset_request *request,
+					 const struct snapset_place *place)
+{
+	bool removes = snapset_op_removes(request->op);
+	struct snapset_block *block, *old = place->block;
+	unsigned int at = place->index, count = old->count;
+
+	if (place->found && !removes) {
+		block = block_follow(layout, request, old, count, count, 0);
+	} else {
+		block = block_follow(layout, request, old,
+				     removes ? count - 1 : count + 1, at, 0);
+		if (!IS_ERR(block))
+			block_copy(layout, block, at + !removes, old,
+				   at + removes, count - at - removes);
+	}
+	if (!IS_ERR(block) && !removes)
+		block_store(layout, request,
+			    snapset_block_entry(layout, block, at),
+			    place->found);
+	return block;
+}
+
+unsigned int snapset_entries_bound(const struct snapset_layout *layout,
+				   const u8 *entries, unsigned int count,
+				   const struct snapset_probe *probe)
+{
+	unsigned int low = 0;
+
+	while (low < count) {
+		unsigned int middle = (low + count) / 2;
+		const u8 *key = entries + middle * layout->entry_size;
+
+		if (snapset_order(layout, snapset_sort_key(layout, key), key,
+				  probe) < 0)
+			low = middle + 1;
+		else
+			count = middle;
+	}
+	return low;
+}

@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/errno.h>
+#include <linux/sched/signal.h>
+
+#include "request.h"
+
+/* Other writers may take the room that a wait for the garbage has made. */
+#define REQUEST_TRIES 4
+
+struct snapset_spare {
+	struct snapset_spare *next;
+	unsigned int size;
+};
+
+static void request_add_spare(struct snapset_request *request,
+			      struct snapset_spare *spare, unsigned int size)
+{
+	spare->next = request->spares;
+	spare->size = size;
+	request->spares = spare;
+}
+
+static void *request_take_spare(struct snapset_request *request,
+				unsigned int size)
+{
+	struct snapset_spare **link, *spare;
+
+	for (link = &request->spares; (spare = *link); link = &spare->next) {
+		if (spare->size == size) {
+			*link = spare->next;
+			break;
+		}
+	}
+	return spare;
+}
+
+void *snapset_alloc_slow(struct snapset_request *request, unsigned int size)
+{
+	void *object;
+
+	if (snapset_quota_charge(request->quota, size)) {
+		if (!request->overdraw)
+			return ERR_PTR(-EDQUOT);
+		snapset_quota_overdraw(request->quota, size);
+	}
+	object = request_take_spare(request, size) ?:
+			 snapset_object_alloc(size, request->gfp);
+	if (!object) {
+		snapset_quota_refund(request->quota, size);
+		request->wanted = size;
+		return ERR_PTR(-ENOBUFS);
+	}
+	request->bytes += size;
+	return object;
+}
+
+void snapset_unalloc(struct snapset_request *request, void *object,
+		     unsigned int size)
+{
+	if (IS_ERR_OR_NULL(object))
+		return;
+	size = snapset_object_size(size);
+	request->bytes -= size;
+	snapset_quota_refund(request->quota, size);
+	request_add_spare(request, object, size);
+}
+
+int snapset_request_recover(struct snapset_request *request, int err)
+{
+	if (err == -ENOBUFS) {
+		gfp_t gfp = request->gfp | SNAPSET_GFP;
+		void *spare;
+
+		/* A delete is how memory is freed, so in the end it insists. */
+		if (request->tries == REQUEST_TRIES && gfp & __GFP_HIGH &&
+		    request->wanted <= SNAPSET_OBJECT_CACHED)
+			gfp |= __GFP_NOFAIL;
+		spare = snapset_object_alloc(request->wanted, gfp);
+		if (spare) {
+			request_add_spare(request, spare, request->wanted);
+			return 0;
+		}
+		err = -ENOMEM;
+	} else if (err != -EDQUOT) {
+		return err;
+	}
+	if (fatal_signal_pending(current) || ++request->tries > REQUEST_TRIES)
+		return err;
+	/* The garbage may also have gone since the refusal. */
+	if (snapset_garbage_wait(request->quota) || request->overdraw)
+		return 0;
+	return request->tries == 1 ? 0 : err;
+}
+
+void snapset_request_finish(struct snapset_request *request)
+{
+	struct snapset_spare *spare;
+
+	while ((spare = request->spares)) {
+		request->spares = spare->next;
+		kfree(spare);
+	}
+	if (request->throttle && !request->atomic)
+		snapset_garbage_throttle(request->quota);
+}

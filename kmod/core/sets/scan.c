@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/errno.h>
+#include <linux/minmax.h>
+
+#include "../updates/settle.h"
+#include "scan.h"
+
+int snapset_scan_init(struct snapset_scan *scan, struct snapset_set *set,
+		      bool back, const void *key, u64 order)
+{
+	struct snapset_cursor *cursor = &scan->cursor;
+	bool inclusive = key && !order;
+	struct snapset_store *store;
+
+	if ((back || inclusive) && !snapset_type_is_ordered(set->type))
+		return -EOPNOTSUPP;
+
+	store = snapset_set_enter(set);
+	if (!store)
+		return -EINTR;
+	scan->set = set;
+	scan->back = back;
+	scan->order = store->seed.order;
+	snapset_cursor_init(cursor);
+	if (key)
+		snapset_bound_set(back ? &cursor->high : &cursor->low, store,
+				  key,
+				  back == inclusive ? SNAPSET_AFTER :
+						      SNAPSET_BEFORE);
+	rcu_read_unlock();
+
+	return order && order != scan->order ? -ESTALE : 0;
+}
+
+/* Put the entries of an unsorted block that the cursor covers in order. */
+static unsigned int scan_sort(struct snapset_scan *scan,
+			      const struct snapset_store *store,
+			      const struct snapset_block *block)
+{
+	const struct snapset_layout *layout = &store->layout;
+	struct snapset_sort_item *sorted = scan->sorted;
+	unsigned int i, at, count = 0;
+
+	for (i = 0; i < block->count; i++) {
+		const u8 *key = snapset_block_entry(layout, block, i);
+		struct snapset_probe probe = {
+			.sort_key = store->type->sort_key(store, key),
+			.key = key,
+		};
+
+		if (snapset_order(layout, probe.sort_key, key,
+				  &scan->cursor.low.probe) < 0 ||
+		    snapset_order(layout, probe.sort_key, key,
+				  &scan->cursor.high.probe) >= 0)
+			continue;
+		for (at = count++;
+		     at && snapset_order(layout, sorted[at - 1].sort_key,
+					 sorted[at - 1].entry, &probe) > 0;
+		     at--)
+			sorted[at] = sorted[at - 1];
+		sorted[at] = (struct snapset_sort_item){ probe.sort_key, key };
+	}
+	return count;
+}
+
+/*
+ * Copy up to @room of the entries that the cursor covers in a block, and move the
+ * cursor past them: the next block may have been merged with this one since.
+ */
+static unsigned int scan_block(struct snapset_scan *scan,
+			       struct snapset_store *store,
+			       const struct snapset_block *block, u8 *to,
+			       unsigned int room)
+{
+	const struct snapset_layout *layout = &store->layout;
+	const u8 *from = snapset_block_entry(layout, block, 0);
+	bool ordered = snapset_type_is_ordered(store->type);
+	struct snapset_cursor *cursor = &scan->cursor;
+	unsigned int i, count, size = layout->entry_size;
+
+	snapset_block_commit(store, block);
+	count = ordered ? snapset_cursor_clip(cursor, layout, &from,
+					      block->count) :
+			  scan_sort(scan, store, block);
+	room = min(room, count);
+	for (i = 0; i < room; i++)
+		snapset_copy(to + i * size,
+			     !ordered ?
+				     scan->sorted[i].entry :
+				     from + (scan->back ? count - 1 - i : i) *
+						     size,
+			     size);
+	if (room)
+		snapset_bound_set(scan->back ? &cursor->high : &cursor->low,
+				  store, to + (room - 1) * size,
+				  scan->back ? SNAPSET_BEFORE : SNAPSET_AFTER);
+	return room;
+}
+
+int snapset_scan_step(struct snapset_scan *scan, void *entries,
+		      unsigned int room)
+{
+	struct snapset_store *store = snapset_set_enter(scan->set);
+	const struct snapset_layout *layout = &scan->set->layout;
+	struct snapset_chunk *chunk = &scan->chunk;
+	unsigned int i, count = 0;
+
+	if (!store)
+		return -EINTR;
+	if (store->seed.order != scan->order) {
+		rcu_read_unlock();
+		return -ESTALE;
+	}
+
+	chunk->blocks = scan->blocks;
+	chunk->room = min(2 + room / READ_ONCE(store->block_entries),
+			  SNAPSET_SCAN_BLOCKS);
+	snapset_cursor_gather(&scan->cursor, store, scan->back, chunk);
+	for (i = 0; i < chunk->count && count < room; i++)
+		count += scan_block(scan, store, chunk->blocks[i],
+				    (u8 *)entries + count * layout->entry_size,
+				    room - count);
+	rcu_read_unlock();
+
+	if (count < room)
+		snapset_cursor_pass(&scan->cursor, layout, scan->back, chunk);
+	return count;
+}

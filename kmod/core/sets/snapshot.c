@@ -1,0 +1,497 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/bug.h>
+#include <linux/err.h>
+#include <linux/minmax.h>
+#include <linux/sched/signal.h>
+#include <linux/slab.h>
+
+#include "../snapshots/cursor.h"
+#include "../trace.h"
+#include "../updates/settle.h"
+#include "snapshot.h"
+
+/* The blocks visited in one RCU read section, at most. */
+#define WALK_CHUNK 128U
+/* A range that has more entries than this is a long walk. */
+#define WALK_SHORT 2048U
+
+/*
+ * A snapshot under way.
+ * @from: the caller's lower bound, or NULL
+ * @to: the caller's upper bound, or NULL
+ * @quota: pays for @image
+ * @admission: the semaphore that this holds
+ * @store: the contents that the cut was taken of; referenced
+ * @collector: has the cut, and gets the reports
+ * @generation: the set's generation at the cut
+ * @total: the whole set's count at the cut
+ * @reported: the entries that came from reports
+ * @image: the entries so far
+ * @equal: another caller's snapshot of the same generation, or NULL
+ * @range: what the caller asked for
+ * @cursor: what remains to be walked
+ * @chunk: the blocks at hand
+ * @blocks: room for them
+ */
+struct walk {
+	struct snapset_set *set;
+	const void *from;
+	const void *to;
+	struct snapset_quota *quota;
+	struct semaphore *admission;
+	struct snapset_store *store;
+	struct snapset_collector *collector;
+	u64 generation;
+	u64 total;
+	u64 reported;
+	struct snapset_image image;
+	struct snapset_snapshot *equal;
+	struct snapset_cursor range;
+	struct snapset_cursor cursor;
+	struct snapset_chunk chunk;
+	struct snapset_block *blocks[WALK_CHUNK];
+};
+
+static bool walk_is_range(const struct walk *walk)
+{
+	return walk->from || walk->to;
+}
+
+/* Make a cursor cover all that the caller asked for. */
+static void walk_cover(const struct walk *walk, struct snapset_cursor *cursor)
+{
+	snapset_cursor_init(cursor);
+	if (walk->from)
+		snapset_bound_set(&cursor->low, walk->store, walk->from,
+				  SNAPSET_BEFORE);
+	if (walk->to)
+		snapset_bound_set(&cursor->high, walk->store, walk->to,
+				  SNAPSET_AFTER);
+}
+
+static void walk_narrow(struct walk *walk)
+{
+	snapset_collector_narrow(walk->collector,
+				 walk->cursor.low.probe.sort_key,
+				 walk->cursor.high.probe.sort_key);
+}
+
+/*
+ * Publish the collector, and take the cut: in the read section that found the store,
+ * so that it comes before any exchange lets another set's writers at it. Returns
+ * -EAGAIN if the collector, which is then open, has too little room.
+ */
+static int walk_cut(struct walk *walk, struct snapset_request *request)
+{
+	struct snapset_store *store = snapset_set_enter(walk->set);
+	struct snapset_collector *collector = walk->collector;
+	struct snapset_cut *spare;
+	int err;
+
+	if (!store)
+		return -EINTR;
+	request->quota = READ_ONCE(walk->set->quota);
+	spare = snapset_cut_alloc(request, collector->cut.room);
+	err = PTR_ERR_OR_ZERO(spare);
+	if (err)
+		goto out;
+
+	snapset_store_get(store);
+	walk->store = store;
+	walk_cover(walk, &walk->range);
+	walk_cover(walk, &walk->cursor);
+	walk_narrow(walk);
+	if (snapset_collector_open(collector, store, &spare)) {
+		walk->generation =
+			snapset_store_generation(store, collector->cut.updates);
+		walk->total = collector->cut.count;
+	} else {
+		err = -EAGAIN;
+	}
+	snapset_cut_put(request, spare);
+	snapset_store_account(store, request);
+out:
+	rcu_read_unlock();
+	return err;
+}
+
+static int walk_close(struct walk *walk, struct list_head *reports)
+{
+	int err = snapset_collector_close(walk->collector, walk->store,
+					  reports);
+
+	snapset_collector_free(walk->collector);
+	return err;
+}
+
+static int walk_try_open(struct walk *walk, struct snapset_request *request)
+{
+	struct snapset_store *store = snapset_set_enter(walk->set);
+	unsigned int room;
+	int err;
+
+	if (!store)
+		return -EINTR;
+	room = snapset_counters_room(&store->counters);
+	rcu_read_unlock();
+
+	walk->collector = snapset_collector_alloc(walk->quota, room);
+	if (!walk->collector)
+		return -ENOMEM;
+	while ((err = walk_cut(walk, request))) {
+		err = snapset_request_recover(request, err);
+		if (err)
+			break;
+	}
+
+	if (err == -EAGAIN) {
+		/* Without a cut it has no reports to give. */
+		walk_close(walk, NULL);
+		snapset_store_put(walk->store);
+	} else if (err) {
+		snapset_collector_free(walk->collector);
+	}
+	return err;
+}
+
+/* This goes round again only if the CPUs that have written to the set double. */
+static int walk_open(struct walk *walk)
+{
+	struct snapset_request request;
+	int err;
+
+	snapset_request_init(&request, NULL);
+	request.overdraw = true;
+	do {
+		err = walk_try_open(walk, &request);
+	} while (err == -EAGAIN);
+	if (!err)
+		trace_snapset_snapshot_cut(snapset_set_label(walk->set),
+					   walk->generation, walk->total);
+	snapset_request_finish(&request);
+	return err;
+}
+
+/*
+ * Copy a chunk's part of the snapshot, and count the blocks that it had none of.
+ * Returns the image's new length; if that is beyond its capacity, it lacks some.
+ */
+static size_t walk_copy(struct walk *walk, unsigned int *passed)
+{
+	const struct snapset_layout *layout = &walk->set->layout;
+	struct snapset_image *image = &walk->image;
+	size_t length = image->count;
+	unsigned int i;
+
+	*passed = 0;
+	for (i = 0; i < walk->chunk.count; i++) {
+		struct snapset_block *block = walk->blocks[i];
+		const u8 *entries = snapset_block_entry(layout, block, 0);
+		unsigned int count = block->count;
+
+		if (!snapset_settle_or_pick(walk->collector, walk->store,
+					    block)) {
+			++*passed;
+			continue;
+		}
+		if (walk_is_range(walk))
+			count = snapset_cursor_clip(&walk->range, layout,
+						    &entries, count);
+		if (length + count <= image->capacity)
+			memcpy(snapset_image_entry(image, length), entries,
+			       count * image->entry_size);
+		length += count;
+	}
+	return length;
+}
+
+/* Returns how many of the chunk's blocks were too new, or a negative errno. */
+static int walk_forwards(struct walk *walk)
+{
+	struct snapset_image *image = &walk->image;
+	unsigned int passed;
+	size_t length;
+
+	/* What assisting writers have passed, they have reported. */
+	snapset_cursor_skip(&walk->cursor, READ_ONCE(walk->collector->low));
+
+	rcu_read_lock();
+	snapset_cursor_gather(&walk->cursor, walk->store, false, &walk->chunk);
+	length = walk_copy(walk, &passed);
+	rcu_read_unlock();
+
+	if (WARN_ON_ONCE(length > walk->total))
+		return -EIO;
+	if (length <= image->capacity) {
+		image->count = length;
+		snapset_cursor_pass(&walk->cursor, &walk->set->layout, false,
+				    &walk->chunk);
+		return passed;
+	}
+
+	/* A range's length is not known, so its image doubles as it fills. */
+	memset(snapset_image_entry(image, image->count), 0,
+	       (image->capacity - image->count) * image->entry_size);
+	length = max(length, 2 * image->capacity);
+	return snapset_image_reserve(image, min_t(u64, length, walk->total),
+				     walk->quota);
+}
+
+/*
+ * A writer that appends ahead of a slow walk can stay ahead of it for ever, but
+ * not of one that comes from the other side. So a walk that meets mostly new
+ * blocks also takes a chunk from its far end, and reports those to itself. Unlike
+ * assistance, this costs writers nothing, and works among keys of one sort key.
+ */
+static void walk_backwards(struct walk *walk)
+{
+	struct snapset_chunk *chunk = &walk->chunk;
+
+	rcu_read_lock();
+	snapset_cursor_gather(&walk->cursor, walk->store, true, chunk);
+	snapset_settle_or_report(walk->collector, walk->store, chunk->blocks,
+				 chunk->count);
+	rcu_read_unlock();
+	snapset_cursor_pass(&walk->cursor, &walk->set->layout, true, chunk);
+}
+
+/* Leave the short walks for the long ones, if there is a place free. */
+static bool walk_promote(struct walk *walk)
+{
+	struct semaphore *long_walks = &walk->set->snapshots->long_walks;
+
+	if (walk->admission == long_walks)
+		return true;
+	if (down_trylock(long_walks))
+		return false;
+	up(walk->admission);
+	walk->admission = long_walks;
+	return true;
+}
+
+/* Returns -EAGAIN if a range turns out to be long, and must queue as such. */
+static int walk_run(struct walk *walk)
+{
+	struct snapset_image *image = &walk->image;
+	int ret;
+
+	walk->chunk.blocks = walk->blocks;
+	walk->chunk.room = WALK_CHUNK;
+	do {
+		/* Never wait for another scanner, but stop if one has won. */
+		if (!walk_is_range(walk))
+			walk->equal =
+				snapset_snapshots_find(walk->set->snapshots,
+						       walk->generation);
+		if (walk->equal)
+			break;
+		if (image->count > WALK_SHORT && !walk_promote(walk))
+			return -EAGAIN;
+
+		ret = snapset_image_reserve(image,
+					    walk_is_range(walk) ? 1 :
+								  walk->total,
+					    walk->quota);
+		if (!ret)
+			ret = walk_forwards(walk);
+		if (ret < 0)
+			return ret;
+		if (!walk->cursor.done && ret > (int)WALK_CHUNK * 3 / 4 &&
+		    snapset_type_is_ordered(walk->set->type))
+			walk_backwards(walk);
+		walk_narrow(walk);
+
+		cond_resched();
+		if (fatal_signal_pending(current))
+			return -EINTR;
+	} while (!walk->cursor.done && image->count < walk->total);
+	return 0;
+}
+
+/* Free the reports; or only their entries outside the range, which sort keys let in. */
+static void walk_drop_reports(struct walk *walk, struct list_head *reports,
+			      bool all)
+{
+	const struct snapset_layout *layout = &walk->set->layout;
+	struct snapset_report *report, *next;
+
+	list_for_each_entry_safe(report, next, reports, list) {
+		const u8 *entries = report->entries;
+
+		report->count = all ? 0 :
+				      snapset_cursor_clip(&walk->range, layout,
+							  &entries,
+							  report->count);
+		if (report->count) {
+			memmove(report->entries, entries,
+				report->count * layout->entry_size);
+		} else {
+			list_del(&report->list);
+			snapset_report_free(report, walk->quota);
+		}
+		cond_resched();
+	}
+}
+
+static int walk_merge(struct walk *walk, struct list_head *reports)
+{
+	const struct snapset_layout *layout = &walk->set->layout;
+	struct snapset_image *image = &walk->image;
+	u32 flags = 0;
+	long added;
+
+	if (walk_is_range(walk)) {
+		flags |= SNAPSET_HEADER_RANGE;
+		walk_drop_reports(walk, reports, false);
+	}
+	added = snapset_image_merge(image, walk->store, reports, walk->quota);
+	if (added < 0)
+		return added;
+	walk->reported = added;
+
+	/* The counters and the walk are independent witnesses. */
+	if (WARN_ON_ONCE(!walk_is_range(walk) && image->count != walk->total))
+		return -EIO;
+
+	if (snapset_type_is_ordered(walk->set->type))
+		flags |= SNAPSET_HEADER_SORTED;
+	*image->header = (struct snapset_header){
+		.magic = SNAPSET_HEADER_MAGIC,
+		.version = SNAPSET_HEADER_VERSION,
+		.header_size = sizeof(struct snapset_header),
+		.flags = flags,
+		.count = image->count,
+		.generation = walk->generation,
+		.shape = layout->shape,
+		.value_offset = layout->value_offset,
+		.entry_size = layout->entry_size,
+		.set_id = walk->set->id,
+	};
+	return 0;
+}
+
+/* Wait for a place, unless the result is there to be shared. */
+static int walk_admit(struct walk *walk, struct semaphore *admission)
+{
+	u64 count;
+
+	if (!down_trylock(admission))
+		return 0;
+	if (!walk_is_range(walk) &&
+	    !snapset_set_count(walk->set, &count, &walk->generation))
+		walk->equal = snapset_snapshots_find(walk->set->snapshots,
+						     walk->generation);
+	return walk->equal ? 0 : down_killable(admission);
+}
+
+/* On success there is a finished image, or else an equal snapshot. */
+static int walk_collect(struct walk *walk, struct semaphore *admission)
+{
+	LIST_HEAD(reports);
+	int err, lost;
+
+	err = walk_admit(walk, admission);
+	if (err || walk->equal)
+		return err;
+	walk->admission = admission;
+	err = walk_open(walk);
+	if (err) {
+		up(admission);
+		return err;
+	}
+
+	err = walk_run(walk);
+	lost = walk_close(walk, &reports);
+
+	if (!err && !walk->equal)
+		err = lost ?: walk_merge(walk, &reports);
+	walk_drop_reports(walk, &reports, true);
+	snapset_store_put(walk->store);
+	up(walk->admission);
+	return err;
+}
+
+static void walk_drop_image(struct walk *walk)
+{
+	snapset_quota_refund(walk->quota, walk->image.bytes);
+	snapset_image_free(&walk->image);
+	walk->image = (struct snapset_image){
+		.entry_size = walk->set->layout.entry_size,
+	};
+}
+
+static struct snapset_snapshot *walk_take(struct walk *walk)
+{
+	struct snapset_snapshots *all = walk->set->snapshots;
+	struct snapset_snapshot *mine, *result;
+	int err = -EAGAIN;
+
+	mine = kmalloc(sizeof(*mine), SNAPSET_GFP);
+	if (!mine)
+		return ERR_PTR(-ENOMEM);
+
+	if (walk_is_range(walk))
+		err = walk_collect(walk, &all->short_walks);
+	if (err == -EAGAIN) {
+		walk_drop_image(walk);
+		err = walk_collect(walk, &all->long_walks);
+	}
+
+	if (!err && !walk->equal) {
+		mine->image = walk->image;
+		result = snapset_snapshots_add(all, mine);
+		if (result == mine)
+			return mine;
+		walk->equal = result;
+	}
+
+	kfree(mine);
+	walk_drop_image(walk);
+	if (!err) {
+		err = snapset_quota_charge_wait(walk->quota,
+						walk->equal->image.bytes);
+		if (err)
+			snapset_snapshot_release(walk->equal);
+	}
+	return err ? ERR_PTR(err) : walk->equal;
+}
+
+struct snapset_snapshot *snapset_snapshot_take(struct snapset_set *set,
+					       const void *from, const void *to,
+					       struct snapset_quota *quota,
+					       bool *shared)
+{
+	struct snapset_snapshot *snapshot;
+	struct walk *walk;
+
+	if ((from || to) && !snapset_type_is_ordered(set->type))
+		return ERR_PTR(-EOPNOTSUPP);
+
+	walk = kmalloc(sizeof(*walk), SNAPSET_GFP);
+	if (!walk)
+		return ERR_PTR(-ENOMEM);
+	memset(walk, 0, offsetof(struct walk, range));
+	walk->set = set;
+	walk->from = from;
+	walk->to = to;
+	walk->quota = quota;
+	walk->image.entry_size = set->layout.entry_size;
+
+	trace_snapset_snapshot_start(snapset_set_label(set),
+				     walk_is_range(walk));
+	snapshot = walk_take(walk);
+	*shared = snapshot == walk->equal;
+	trace_snapset_snapshot_end(snapset_set_label(set), walk->generation,
+				   IS_ERR(snapshot) ? 0 : snapshot->image.count,
+				   walk->reported, *shared,
+				   PTR_ERR_OR_ZERO(snapshot));
+	kfree(walk);
+	return snapshot;
+}
+
+void snapset_snapshot_put(struct snapset_snapshot *snapshot,
+			  struct snapset_quota *quota)
+{
+	snapset_quota_refund(quota, snapshot->image.bytes);
+	snapset_snapshot_release(snapshot);
+}

@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/errno.h>
+#include <linux/memcontrol.h>
+#include <linux/preempt.h>
+#include <linux/sched.h>
+#include <linux/sched/mm.h>
+
+#include "collector.h"
+
+/* On top of a stack that takes no more reports. */
+#define STACK_BLOCKED ((struct list_head *)1)
+
+struct snapset_collector *snapset_collector_alloc(struct snapset_quota *quota,
+						  unsigned int room)
+{
+	struct snapset_collector *collector;
+
+	collector = kzalloc(sizeof(*collector) + room * sizeof(u64),
+			    SNAPSET_GFP);
+	if (!collector)
+		return NULL;
+	collector->high = U64_MAX;
+	collector->cut.room = room;
+	collector->cut.counts = collector->counts;
+	collector->quota = quota;
+	collector->memcg = get_mem_cgroup_from_mm(NULL);
+	return collector;
+}
+
+static void collector_free_rcu(struct rcu_head *rcu)
+{
+	struct snapset_collector *collector =
+		container_of(rcu, struct snapset_collector, rcu);
+
+	mem_cgroup_put(collector->memcg);
+	kfree(collector);
+}
+
+void snapset_collector_free(struct snapset_collector *collector)
+{
+	call_rcu_hurry(&collector->rcu, collector_free_rcu);
+}
+
+bool snapset_collector_open(struct snapset_collector *collector,
+			    struct snapset_store *store,
+			    struct snapset_cut **spare)
+{
+	struct snapset_collectors *all = &store->collectors;
+	bool has_cut;
+
+	collector->shift = store->counters.shift;
+
+	/*
+	 * Until the collector has its cut, writers must report everything. To be
+	 * preempted in between would let reports pile up without bound.
+	 */
+	preempt_disable();
+	raw_spin_lock(&all->lock);
+	hlist_add_head_rcu(&collector->node, &all->list);
+	raw_spin_unlock(&all->lock);
+
+	/*
+	 * Either begins with a full barrier, which pairs with MB5: whoever
+	 * replaces a block after the cut sees the collector.
+	 */
+	has_cut = snapset_counters_double_read(&store->counters,
+					       &collector->cut) ||
+		  snapset_counters_cut(&store->counters, spare,
+				       &collector->cut);
+	/* Release: pairs with snapset_collector_has_cut(). */
+	smp_store_release(&collector->has_cut, has_cut);
+	preempt_enable();
+	return has_cut;
+}
+
+void snapset_report_free(struct snapset_report *report,
+			 struct snapset_quota *quota)
+{
+	snapset_quota_refund(quota, report->size);
+	kfree(report);
+}
+
+/* A writer must not wait for reclaim, so it may overdraw the scanner's cgroup. */
+static struct snapset_report *
+collector_alloc_report(struct snapset_collector *collector, unsigned int size)
+{
+	struct snapset_report *report;
+	struct mem_cgroup *memcg;
+
+	size = snapset_object_size(size);
+	if (snapset_quota_charge(collector->quota, size))
+		return ERR_PTR(-EDQUOT);
+	memcg = set_active_memcg(collector->memcg);
+	report = snapset_object_alloc(size,
+				      SNAPSET_GFP_TRY | SNAPSET_GFP_OVERDRAW);
+	set_active_memcg(memcg);
+	if (!report) {
+		snapset_quota_refund(collector->quota, size);
+		return ERR_PTR(-ENOMEM);
+	}
+	report->size = size;
+	return report;
+}
+
+void snapset_collector_add(struct snapset_collector *collector,
+			   const struct snapset_layout *layout,
+			   const struct snapset_block *block,
+			   unsigned long death)
+{
+	unsigned int bytes = block->count * layout->entry_size;
+	struct snapset_report *report;
+	struct list_head *top;
+
+	if (READ_ONCE(collector->error))
+		return;
+	report = collector_alloc_report(collector, sizeof(*report) + bytes);
+	if (IS_ERR(report)) {
+		/* What lets the walk pass the block, a flag or @low, publishes it. */
+		WRITE_ONCE(collector->error, PTR_ERR(report));
+		return;
+	}
+	report->birth = snapset_block_birth(block);
+	report->death = death;
+	report->count = block->count;
+	memcpy(report->entries, snapset_block_entry(layout, block, 0), bytes);
+
+	do {
+		top = READ_ONCE(collector->stack);
+		if (top == STACK_BLOCKED) {
+			snapset_report_free(report, collector->quota);
+			return;
+		}
+		report->list.next = top;
+	} while (cmpxchg(&collector->stack, top, &report->list) != top);
+}
+
+static bool collector_alive(const struct snapset_collector *collector,
+			    unsigned long birth, unsigned long death)
+{
+	return snapset_collector_has(collector, birth) &&
+	       !(death && snapset_collector_has(collector, death));
+}
+
+/*
+ * The walk stops only between blocks, and has settled those on its side. So one
+ * that is yet to be reported lies wholly behind it or ahead, sorted or not.
+ */
+static bool collector_is_ahead(const struct snapset_collector *collector,
+			       const struct snapset_store *store,
+			       const struct snapset_block *block)
+{
+	const struct snapset_layout *layout = &store->layout;
+	u64 low = READ_ONCE(collector->low);
+	u64 high = READ_ONCE(collector->high);
+	const u8 *first = snapset_block_entry(layout, block, 0);
+	const u8 *last = snapset_block_entry(layout, block, block->count - 1);
+
+	return (!low || snapset_store_sort_key(store, last) >= low) &&
+	       (high == U64_MAX ||
+		snapset_store_sort_key(store, first) <= high);
+}
+
+void snapset_collectors_report(struct snapset_store *store,
+			       const struct snapset_block *block,
+			       unsigned long death)
+{
+	struct snapset_collector *collector;
+
+	if (!block->count)
+		return;
+	hlist_for_each_entry_rcu(collector, &store->collectors.list, node)
+		if ((!snapset_collector_has_cut(collector) ||
+		     collector_alive(collector, snapset_block_birth(block),
+				     death)) &&
+		    collector_is_ahead(collector, store, block))
+			snapset_collector_add(collector, &store->layout, block,
+					      death);
+}
+
+int snapset_collector_close(struct snapset_collector *collector,
+			    struct snapset_store *store,
+			    struct list_head *reports)
+{
+	struct list_head *top;
+
+	raw_spin_lock(&store->collectors.lock);
+	hlist_del_rcu(&collector->node);
+	raw_spin_unlock(&store->collectors.lock);
+
+	/*
+	 * A block that the walk missed was reported before the walk went by, so a
+	 * report that is turned away from here on is of a block that it has.
+	 */
+	top = xchg(&collector->stack, STACK_BLOCKED);
+	while (top) {
+		struct snapset_report *report =
+			list_entry(top, struct snapset_report, list);
+
+		top = top->next;
+		if (collector->has_cut &&
+		    collector_alive(collector, report->birth, report->death))
+			list_add(&report->list, reports);
+		else
+			snapset_report_free(report, collector->quota);
+		cond_resched();
+	}
+	return READ_ONCE(collector->error);
+}

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/errno.h>
+#include <linux/irqflags.h>
+
+#include "assist.h"
+#include "update.h"
+
+/* One in %SNAPSET_APPROX_STEP of a CPU's inserts is, and of its deletes. */
+static __always_inline bool
+update_is_milestone(const struct snapset_change *change,
+		    const struct snapset_claim *claim)
+{
+	return !(claim->number % SNAPSET_APPROX_STEP) &&
+	       (change->kind == SNAPSET_INSERTED ||
+		change->kind == SNAPSET_DELETED);
+}
+
+/* Steps 1 and 2. */
+static __always_inline int update_commit(struct snapset_store *store,
+					 const struct snapset_change *change,
+					 struct snapset_claim *claim)
+{
+	unsigned long flags;
+	unsigned int i;
+	int err = 0;
+
+	local_irq_save(flags);
+	*claim = snapset_counters_claim(&store->counters, change->kind);
+	for (i = 0; i < change->count; i++)
+		change->blocks[i]->birth = claim->ticket;
+
+	/* The cmpxchg() serves as MB1. */
+	if (unlikely(!claim->ticket))
+		err = -EOVERFLOW;
+	else if (cmpxchg(change->word, change->old, change->new) != change->old)
+		err = -EAGAIN;
+	else
+		snapset_counters_raise(&store->counters, claim->counter,
+				       claim->number);
+	/* Before the next ticket of this CPU, or the limit could be overrun. */
+	if (!err && unlikely(update_is_milestone(change, claim)))
+		atomic_long_add(change->kind == SNAPSET_INSERTED ?
+					SNAPSET_APPROX_STEP :
+					-SNAPSET_APPROX_STEP,
+				&store->counters.approx);
+	local_irq_restore(flags);
+	return err;
+}
+
+static __always_inline int update_install(struct snapset_store *store,
+					  struct snapset_request *request,
+					  const struct snapset_change *change)
+{
+	struct snapset_block *block = change->blocks[0], *prev = block->prev;
+	struct snapset_block **more = snapset_block_more(block);
+	unsigned int i, nr_more = block->more;
+	struct snapset_claim claim;
+	int err;
+
+	RCU_LOCKDEP_WARN(!rcu_read_lock_held(), "snapset update outside RCU");
+
+	if (prev)
+		snapset_block_settle(store, prev);
+	for (i = 0; i < nr_more; i++)
+		snapset_block_settle(store, more[i]);
+
+	while (unlikely(err = update_commit(store, change, &claim))) {
+		if (!claim.counter)
+			err = snapset_counters_add_cpu(&store->counters,
+						       request);
+		if (err)
+			return err;
+	}
+	snapset_block_report(store, block, prev, claim.ticket);
+	for (i = 0; i < change->count; i++)
+		snapset_block_flag(store, change->blocks[i], prev,
+				   claim.ticket);
+
+	/* Only now: until the flags are set, a helper may go to the old blocks. */
+	if (prev)
+		snapset_discard(request, &prev->garbage, prev->size);
+	for (i = 0; i < nr_more; i++)
+		snapset_discard(request, &more[i]->garbage, more[i]->size);
+
+	if (change->kind == SNAPSET_RESHAPED)
+		return 0;
+	request->changed = true;
+	if (unlikely(update_is_milestone(change, &claim))) {
+		snapset_store_resize(store,
+				     snapset_counters_approx(&store->counters));
+		if (change->kind == SNAPSET_INSERTED)
+			snapset_assist(store, claim.ticket);
+	}
+	return 0;
+}
+
+int snapset_install(struct snapset_store *store,
+		    struct snapset_request *request,
+		    const struct snapset_change *change)
+{
+	return update_install(store, request, change);
+}
+
+/*
+ * A set is full only if it was so at an instant when the key was absent. Inserts
+ * counted before that instant, less deletes counted after it, do not overstate
+ * its count; and they miss at most one insert of each other writer.
+ */
+int snapset_check_limit(struct snapset_store *store,
+			const struct snapset_request *request,
+			const unsigned long *slot, unsigned long word)
+{
+	u64 inserted, deleted, limit = request->max_entries;
+
+	if (!limit || !snapset_counters_near(&store->counters, limit))
+		return 0;
+	inserted = snapset_counters_sum(&store->counters, SNAPSET_INSERTED);
+	if (snapset_slot_load(slot) != word)
+		return -EAGAIN;
+	deleted = snapset_counters_sum(&store->counters, SNAPSET_DELETED);
+	return inserted > deleted && inserted - deleted >= limit ? -ENOSPC : 0;
+}
+
+int snapset_update(struct snapset_store *store, struct snapset_request *request,
+		   struct snapset_place *place)
+{
+	const struct snapset_layout *layout = &store->layout;
+	struct snapset_block *block, *old = place->block;
+	struct snapset_change change = {
+		.kind = snapset_change_kind(request, place),
+		.word = place->slot,
+		.old = place->word,
+		.blocks = &block,
+		.count = 1,
+	};
+	int err;
+
+	if (!place->found && request->max_entries) {
+		/* The key is absent only once the block has taken effect. */
+		snapset_block_commit(store, old);
+		err = snapset_check_limit(store, request, place->slot,
+					  place->word);
+		if (err)
+			return err;
+	}
+
+	/* Others may have read all that we write; overlap taking it back. */
+	prefetchw(place->slot);
+	prefetchw(old);
+
+	block = snapset_block_edit(layout, request, place);
+	if (IS_ERR(block))
+		return PTR_ERR(block);
+	change.new = (unsigned long)block;
+	err = update_install(store, request, &change);
+	if (unlikely(err)) {
+		snapset_block_unalloc(request, block);
+		return err;
+	}
+
+	snapset_give(layout, request,
+		     snapset_block_entry(layout,
+					 change.kind == SNAPSET_DELETED ? old :
+									  block,
+					 place->index));
+	place->word = change.new;
+	place->block = block;
+	return place->found ? SNAPSET_PRESENT : SNAPSET_ABSENT;
+}
