@@ -19,7 +19,7 @@
 #error "snapset needs a 64-bit kernel"
 #endif
 
-/* Its kfree() cannot free what came from a cache. */
+/* With SLOB, kfree() cannot free an object that came from a kmem_cache. */
 #ifdef CONFIG_SLOB
 #error "snapset does not work with the SLOB allocator"
 #endif
@@ -30,7 +30,10 @@
 #include <asm/unaligned.h>
 #endif
 
-/* Without lazy callbacks, which came with this call, all of them hurry. */
+/*
+ * call_rcu_hurry() came with lazy RCU callbacks. Where no callback is lazy,
+ * call_rcu() does the same.
+ */
 #ifndef CONFIG_RCU_LAZY
 #define call_rcu_hurry call_rcu
 #endif
@@ -79,7 +82,10 @@
 #define module_has_btf(module) false
 #endif
 
-/* The type whose kfuncs all programs can call, or at least tracing ones. */
+/*
+ * The program type under which to register kfuncs for all programs. Before
+ * Linux 6.2 there is none, so they are registered for tracing programs.
+ */
 #if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 2, 0)
 #define BPF_PROG_TYPE_ANY BPF_PROG_TYPE_UNSPEC
 #else

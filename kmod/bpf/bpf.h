@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * What the device needs of the BPF front end, which a kernel without BTF lacks.
+ * The calls that the device makes into the BPF front end. A kernel without BTF
+ * cannot have kfuncs, and gets stubs.
  */
 #ifndef SNAPSET_BPF_H
 #define SNAPSET_BPF_H
@@ -13,15 +14,22 @@ struct snapset_object;
 
 #ifdef CONFIG_DEBUG_INFO_BTF
 
-/* Offer the kfuncs, if the module was built with BTF. They go when it does. */
+/*
+ * Register the kfuncs, if the module was built with BTF. The kernel unregisters
+ * them when the module is unloaded. Returns 0 or -ENOMEM.
+ */
 int snapset_kfuncs_init(void);
 
+/* Whether the kfuncs were registered. */
 bool snapset_kfuncs_offered(void);
 
 /* Carry out SNAPSET_IOC_HANDLE. */
 long snapset_ioctl_handle(struct file *file, void __user *user);
 
-/* Make the handles of an unreferenced object stale, and wait for their users. */
+/*
+ * Invalidate the handles of an object that is being freed, and wait for the
+ * programs that are still using them. May sleep.
+ */
 void snapset_handles_revoke(struct snapset_object *object);
 
 #else

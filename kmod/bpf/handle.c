@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Creating and revoking the handles by which BPF programs name sets. handle.h
+ * describes their lifetime.
+ */
 #include <linux/capability.h>
 #include <linux/cred.h>
 #include <linux/fs.h>
@@ -10,14 +14,21 @@
 #include "bpf.h"
 #include "handle.h"
 
-/* Of one set, so that a user with many IDs cannot make the chains long. */
+/*
+ * The most handles that one set may have, unless the caller has CAP_BPF.
+ * Without a limit, a user with many IDs could make the hash chains long.
+ */
 #define HANDLES_MAX 16
 
 DEFINE_READ_MOSTLY_HASHTABLE(snapset_handles, 10);
 
-/* For changes to the table, and to each object's list. */
+/*
+ * Serializes changes to snapset_handles and to each object's list of handles.
+ * Programs read the table under RCU. An object's holders_lock nests inside.
+ */
 static DEFINE_MUTEX(handles_lock);
 
+/* Pick a random number that is not 0 and that no handle has. */
 static u64 handle_new_number(void)
 {
 	u64 number;
@@ -32,7 +43,10 @@ static u64 handle_new_number(void)
 	return number;
 }
 
-/* Returns the caller's handle: @new, unless it has one. Or NULL at the limit. */
+/*
+ * Return the calling user's handle with this access. If there is none yet, fill
+ * in and publish @new. Returns NULL if the set has too many handles.
+ */
 static struct snapset_handle *handle_get(struct snapset_object *object,
 					 struct snapset_handle *new, bool write)
 {

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The numbers by which BPF programs reach sets.
+ * Handles are the numbers by which BPF programs name sets.
  *
- * A handle is 63 random bits, so it can be neither guessed nor met again. It holds
- * no reference and lasts as long as its object: a program that outlives its loader
- * goes on working. The object's end unhashes its handles, and waits for an RCU
- * grace period before the set is destroyed.
+ * A handle is 63 random bits, so in practice it cannot be guessed, and is never
+ * reused. It lasts as long as its set, so a program keeps working after its
+ * loader has exited. It holds no reference to the set. Instead, freeing the
+ * set's object removes its handles from the hash table, and then waits for an
+ * RCU grace period before it destroys the set.
  */
 #ifndef SNAPSET_HANDLE_H
 #define SNAPSET_HANDLE_H
@@ -16,11 +17,11 @@
 
 /**
  * struct snapset_handle - one user's handle of a set
- * @node: in snapset_handles
- * @number: what programs pass
+ * @node: links the handle into snapset_handles
+ * @number: the number that programs pass to the kfuncs
  * @object: the set
- * @holder: who asked for it, and whether it can write
- * @next: the object's next handle
+ * @holder: who asked for the handle, and whether it allows updates
+ * @next: the next handle of the same set
  */
 struct snapset_handle {
 	struct hlist_node node;
@@ -32,7 +33,11 @@ struct snapset_handle {
 
 extern DECLARE_HASHTABLE(snapset_handles, 10);
 
-/* Under RCU, in any context. Returns NULL if @number is stale. */
+/*
+ * Look up a handle, in any context. The caller must hold rcu_read_lock() for as
+ * long as it uses the handle or its set. Returns NULL if there is no such
+ * handle.
+ */
 static __always_inline const struct snapset_handle *
 snapset_handle_find(u64 number)
 {

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The functions that BPF programs call.
+ * The functions that BPF programs call. tools/bpf/snapset_bpf.h documents them.
+ * None of them sleeps.
  *
- * The verifier vouches that each buffer has its size and can be written, or is
- * NULL. It may lie in a map that others are changing, so the core gets a copy of
- * the key.
+ * The verifier guarantees that each buffer either is NULL, or is writable and
+ * has the size that is passed with it. A buffer may lie in a map that other
+ * CPUs are changing, so the core, which reads a key more than once, gets a copy
+ * of the key.
  */
 #include <linux/bpf.h>
 #include <linux/module.h>
@@ -21,6 +23,10 @@ static bool op_only_reads(enum snapset_op op)
 	return op == SNAPSET_OP_LOOKUP || op == SNAPSET_OP_MATCH;
 }
 
+/*
+ * Whether the program's buffers have the sizes that @op needs on this set. The
+ * operations that are not listed take no value from the program.
+ */
 static __always_inline bool op_takes_sizes(enum snapset_op op,
 					   const struct snapset_shape *shape,
 					   u32 key_size, u32 value_size)
@@ -40,6 +46,10 @@ static __always_inline bool op_takes_sizes(enum snapset_op op,
 	}
 }
 
+/*
+ * Apply @op to a copy of the key. A match writes the prefix that it found back.
+ * This is not inlined, so that lookups of short keys need no big stack frame.
+ */
 static noinline int kfunc_apply_copy(struct snapset_object *object,
 				     enum snapset_op op, const void *key,
 				     void *value, u64 *deadline)
@@ -55,7 +65,11 @@ static noinline int kfunc_apply_copy(struct snapset_object *object,
 	return ret;
 }
 
-/* Returns what snapset_set_apply() does, or -ESTALE or -EBADF. */
+/*
+ * Find the set of a handle, check the call, and carry it out. Returns as
+ * snapset_set_apply_atomic(); or -ESTALE for an unknown handle, or -EBADF for
+ * an update through a read-only one.
+ */
 static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
 				       const void *key, u32 key_size,
 				       void *value, u32 value_size,
@@ -91,6 +105,10 @@ static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
 	return ret;
 }
 
+/*
+ * Convert the result of an operation that needs its key to exist to 0 or an
+ * errno.
+ */
 static int kfunc_found(int ret)
 {
 	return ret == SNAPSET_ABSENT ? -ENOENT : min(ret, 0);
@@ -135,7 +153,10 @@ __bpf_kfunc int bpf_snapset_renew(u64 handle, const void *key, u32 key__sz,
 	u64 deadline = timeout;
 	int ret;
 
-	/* Only the fast clock can be read in every context. */
+	/*
+	 * Only the _fast_ variant of the clock is safe in every context, NMIs
+	 * included.
+	 */
 	if (timeout &&
 	    check_add_overflow(ktime_get_boot_fast_ns(), timeout, &deadline))
 		deadline = SNAPSET_NEVER;
@@ -211,10 +232,12 @@ static const struct btf_kfunc_id_set kfuncs = {
 };
 
 /*
- * A tracing program can run anywhere. As a rule, each lock that an update may need
- * is held with interrupts off, which the core sees. On PREEMPT_RT those are
- * sleeping locks, and nothing tells that this task is inside the allocator and
- * holds one. There, the verifier must refuse whatever could take a lock.
+ * A tracing program can run anywhere, even inside the allocator that an update
+ * calls. Normally each lock that an update may need is held with interrupts
+ * off, and the core refuses updates while interrupts are off. On PREEMPT_RT
+ * those locks are sleeping locks, and the core cannot tell that the task
+ * already holds one. So there, tracing programs get only the kfuncs that take
+ * no lock.
  */
 static const struct btf_kfunc_id_set tracing_kfuncs = {
 	.owner = THIS_MODULE,
@@ -237,7 +260,10 @@ int __init snapset_kfuncs_init(void)
 	for (i = 0; !err && i < ARRAY_SIZE(types); i++)
 		err = register_btf_kfunc_id_set(types[i], &kfuncs);
 
-	/* BTF that was made for another build of the kernel costs only the kfuncs. */
+	/*
+	 * Registration fails if the module's BTF was generated for another
+	 * build of the kernel. The module then loads without its kfuncs.
+	 */
 	kfuncs_offered = !err;
 	return err == -ENOMEM ? err : 0;
 }

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Programs have their own copy of these, and their description, in
- * tools/bpf/snapset_bpf.h. The verifier reads a __sz as the size of the buffer
- * before it.
+ * Prototypes of the kfuncs. BPF programs use the copies in
+ * tools/bpf/snapset_bpf.h, which also documents them. The verifier takes a
+ * parameter whose name ends in __sz as the size of the buffer before it.
  */
 #ifndef SNAPSET_KFUNCS_H
 #define SNAPSET_KFUNCS_H

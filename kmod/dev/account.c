@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The table of per-user accounts, and the rule that decides which user a caller
+ * counts as. account.h says what an account is.
+ */
 #include <linux/capability.h>
 #include <linux/cred.h>
 #include <linux/hashtable.h>
@@ -21,9 +25,16 @@ MODULE_PARM_DESC(user_max_bytes,
 		 "Bytes in an unprivileged user's sets and snapshots");
 
 static DEFINE_HASHTABLE(account_table, 6);
+/*
+ * Protects account_table. An account's last reference is dropped under this
+ * lock, so a lookup never finds an account that is being freed.
+ */
 static DEFINE_MUTEX(account_lock);
 
-/* It has no limits, and is not counted. */
+/*
+ * Shared by all callers with CAP_SYS_RESOURCE. It has no quotas, is not in the
+ * table and is not reference-counted.
+ */
 static struct snapset_account account_privileged;
 
 int snapset_account_init(void)
@@ -36,6 +47,10 @@ void snapset_account_exit(void)
 	snapset_quota_destroy(&account_privileged.bytes);
 }
 
+/*
+ * Destroying a memory quota sleeps for RCU grace periods, so it is left to a
+ * work item and does not delay close().
+ */
 static void account_free_work(struct work_struct *work)
 {
 	struct snapset_account *account =
@@ -63,6 +78,7 @@ static struct snapset_account *account_create(kuid_t uid)
 	return account;
 }
 
+/* Return a new reference to the account of @uid, or NULL if there is none. */
 static struct snapset_account *account_find(kuid_t uid)
 {
 	struct snapset_account *account;
@@ -79,8 +95,12 @@ static struct snapset_account *account_find(kuid_t uid)
 }
 
 /*
- * All IDs inside a user namespace are one user: whoever made the outermost. If
- * root made it, as for a container, they are the user that its own root stands for.
+ * Return the user whose quotas the caller is charged to.
+ *
+ * All IDs inside a user namespace count as one user, or a user could multiply
+ * the quotas by taking subordinate IDs. That user is the owner of the outermost
+ * namespace. If the owner is root, as it is for many containers, it is the user
+ * to which the namespace maps its own root.
  */
 static kuid_t account_uid(void)
 {
@@ -107,7 +127,10 @@ struct snapset_account *snapset_account_get_user(kuid_t uid)
 	if (account)
 		return account;
 
-	/* Outside the lock, which nobody shall hold while it waits for memory. */
+	/*
+	 * Allocate outside the lock, so that a caller who waits for memory
+	 * delays no other user. Then check whether another caller was faster.
+	 */
 	new = account_create(uid);
 	if (!new)
 		return NULL;
@@ -131,6 +154,7 @@ struct snapset_account *snapset_account_get(void)
 	return snapset_account_get_user(account_uid());
 }
 
+/* kref_put_mutex() calls this with account_lock held, and we must unlock it. */
 static void account_free(struct kref *refs)
 {
 	struct snapset_account *account =

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The quotas on what an unprivileged user may hold.
+ * Per-user quotas on the number of sets and on memory. The limits are the
+ * module parameters user_max_sets and user_max_bytes, and can change at any
+ * time.
  */
 #ifndef SNAPSET_ACCOUNT_H
 #define SNAPSET_ACCOUNT_H
@@ -14,13 +16,17 @@ extern unsigned long snapset_user_max_sets;
 extern unsigned long snapset_user_max_bytes;
 
 /**
- * struct snapset_account - what one user holds; all privileged callers share one
- * @bytes: the memory of the sets that it made and the snapshots that it took
+ * struct snapset_account - the quotas of one user
+ * @bytes: the memory of the sets that the user created and the snapshots that
+ *	the user took
  * @sets: the number of those sets
- * @refs: one for each such set and snapshot
- * @uid: the real user
- * @node: in the table of accounts
- * @free_work: frees it, once its garbage has gone
+ * @refs: one reference for each such set and snapshot
+ * @uid: the user's real ID
+ * @node: links the account into account.c's hash table
+ * @free_work: frees the account once the memory that it still pays for, which
+ *	may be waiting for an RCU grace period, has been freed
+ *
+ * All privileged callers share one account, which has no limits.
  */
 struct snapset_account {
 	struct snapset_quota bytes;
@@ -31,17 +37,23 @@ struct snapset_account {
 	struct work_struct free_work;
 };
 
-/* Make the privileged account. Returns 0 or -ENOMEM. */
+/* Set up the account that privileged callers share. Returns 0 or -ENOMEM. */
 int snapset_account_init(void);
 void snapset_account_exit(void);
 
-/* Find or make the caller's account. Returns a reference, or NULL for want of memory. */
+/*
+ * Find or create the account of the calling task. Returns a reference, or NULL
+ * if there is no memory.
+ */
 struct snapset_account *snapset_account_get(void);
 
-/* The same for a user's account, which has quotas whoever the user is. */
+/*
+ * Like snapset_account_get(), but for the user @uid. This account has limits
+ * even if the user is root.
+ */
 struct snapset_account *snapset_account_get_user(kuid_t uid);
 
-/* Drop a reference; may sleep. */
+/* Drop a reference to an account. May sleep. */
 void snapset_account_put(struct snapset_account *account);
 
 static inline bool

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The one place where an ioctl's struct crosses from userspace and back.
+ * Copying an ioctl's argument struct from userspace and back. Each struct
+ * starts with its own size, so that it can grow without breaking older
+ * programs.
  */
 #ifndef SNAPSET_ARGS_H
 #define SNAPSET_ARGS_H
@@ -10,7 +12,7 @@
 
 #define SNAPSET_ARGS_MAX 4096
 
-/* What every ioctl's struct begins with. */
+/* The first two fields of every ioctl's struct. */
 struct snapset_args_head {
 	u32 size;
 	u32 flags;
@@ -18,11 +20,12 @@ struct snapset_args_head {
 
 /**
  * snapset_args_read_grown() - copy and check an ioctl's struct
- * @args: receives it, with zeros for the fields that the caller's lacks
- * @size: its size
- * @first_size: the size that it was first released with
- * @user: the caller's
- * @known_flags: the flags that it may have
+ * @args: receives the struct, with zeros for the fields that the caller's older
+ *	version lacks
+ * @size: the size of @args
+ * @first_size: the size of the struct's first released version
+ * @user: the caller's struct
+ * @known_flags: the flags that the ioctl accepts
  *
  * Return: 0, -EFAULT, -E2BIG or -EINVAL.
  */
@@ -44,12 +47,12 @@ static __always_inline int snapset_args_read_grown(void *args, size_t size,
 	err = copy_struct_from_user(args, size, user, user_size);
 	if (err)
 		return err;
-	/* The caller may have changed it since it was checked. */
+	/* The caller may have changed the size between the two reads of it. */
 	head->size = user_size;
 	return head->flags & ~known_flags ? -EINVAL : 0;
 }
 
-/* The same for a struct that has never grown. */
+/* snapset_args_read_grown() for a struct that has only ever had one size. */
 static __always_inline int snapset_args_read(void *args, size_t size,
 					     const void __user *user,
 					     u32 known_flags)
@@ -57,7 +60,10 @@ static __always_inline int snapset_args_read(void *args, size_t size,
 	return snapset_args_read_grown(args, size, size, user, known_flags);
 }
 
-/* Give back as much of a struct as was read. Returns 0 or -EFAULT. */
+/*
+ * Copy a struct back to userspace, but no more of it than the caller passed in.
+ * Returns 0 or -EFAULT.
+ */
 static __always_inline int snapset_args_write(void __user *user,
 					      const void *args, size_t size)
 {

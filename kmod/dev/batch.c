@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * SNAPSET_IOC_BATCH, a chunk at a time. Whatever a chunk will write is written
- * once before it is applied, so that a bad pointer stops the batch short of
- * operations whose results the caller could not be told.
+ * SNAPSET_IOC_BATCH: many operations in one system call.
+ *
+ * The caller's arrays are copied through a kernel buffer, one chunk at a time.
+ * Before a chunk with updates is applied, its part of each output array is
+ * written once as a test. A bad pointer therefore stops the batch before any
+ * update whose result the caller could not be told.
  */
 #include <linux/minmax.h>
 #include <linux/sched/signal.h>
@@ -15,17 +18,19 @@
 
 #define BATCH_CHUNK 256U
 
-/*
- * A batch under way.
- * @args: the caller's struct; its @out_done is the start of the next chunk
- * @shape: its shape
+/**
+ * struct batch - the state of a batch that is running
+ * @args: a copy of the caller's struct; its out_done indexes the current chunk
+ * @set: the set
+ * @shape: the set's shape
  * @writable: the descriptor allows updates
- * @kinds: a bit for each &enum snapset_op in this chunk
- * @deadlines: the chunk's deadlines; NULL if the caller has no use for them
- * @keys: its keys
- * @values: its values
- * @ops: its operations
- * @results: its results
+ * @kinds: a bit for each &enum snapset_op that occurs in the current chunk
+ * @deadlines: the chunk's deadlines; NULL if the caller neither gives time-outs
+ *	nor asks for deadlines
+ * @keys: the chunk's keys
+ * @values: the chunk's values
+ * @ops: the chunk's operations
+ * @results: the chunk's results
  */
 struct batch {
 	struct snapset_batch_args args;
@@ -40,13 +45,17 @@ struct batch {
 	u8 *results;
 };
 
-/* The chunk's part of one of the caller's arrays. */
+/*
+ * Where the current chunk starts in a user array whose elements have @size
+ * bytes.
+ */
 static void __user *batch_part(const struct batch *batch, u64 array,
 			       size_t size)
 {
 	return u64_to_user_ptr(array + batch->args.out_done * size);
 }
 
+/* Copy the current chunk of a user array in. Returns false on a fault. */
 static bool batch_get(const struct batch *batch, void *to, u64 array,
 		      size_t size, unsigned int count)
 {
@@ -54,7 +63,10 @@ static bool batch_get(const struct batch *batch, void *to, u64 array,
 			       count * size);
 }
 
-/* The caller may have left @array out. */
+/*
+ * Copy the current chunk of a user array out, unless @array is 0 because the
+ * caller does not want it. Returns false on a fault.
+ */
 static bool batch_put(const struct batch *batch, u64 array, const void *from,
 		      size_t size, unsigned int count)
 {
@@ -62,6 +74,7 @@ static bool batch_put(const struct batch *batch, u64 array, const void *from,
 				       count * size);
 }
 
+/* Check that @op exists, suits the set and is allowed by the descriptor. */
 static int batch_check_op(const struct batch *batch, u32 op)
 {
 	if (op < SNAPSET_OP_INSERT || op > SNAPSET_OP_LAST)
@@ -71,7 +84,10 @@ static int batch_check_op(const struct batch *batch, u32 op)
 									0;
 }
 
-/* Check the first operation of its kind in a chunk. */
+/*
+ * Check an operation the first time that its kind occurs in a chunk, and record
+ * the kind in @batch->kinds.
+ */
 static int batch_admit(struct batch *batch, u32 op)
 {
 	int err = batch_check_op(batch, op);
@@ -83,7 +99,11 @@ static int batch_admit(struct batch *batch, u32 op)
 	return err;
 }
 
-/* Get *@count operations, or fewer and the reason why the next is refused. */
+/*
+ * Read and check the next *@count operation codes. If one is refused, lower
+ * *@count to the number that precede it, which are still to be applied, and
+ * return the error.
+ */
 static int batch_read_ops(struct batch *batch, unsigned int *count)
 {
 	unsigned int i, wanted = *count;
@@ -122,7 +142,10 @@ static int batch_read_entries(struct batch *batch, unsigned int count)
 		       count))
 		return -EFAULT;
 
-	/* Lookups too: those that find nothing leave their value as it was. */
+	/*
+	 * Read the values for lookups too. The whole chunk is written back, and
+	 * a lookup that finds nothing must leave the caller's value as it was.
+	 */
 	if (args->values && args->op != SNAPSET_OP_DELETE &&
 	    !batch_get(batch, batch->values, args->values,
 		       batch->shape->value_size, count))
@@ -130,6 +153,7 @@ static int batch_read_entries(struct batch *batch, unsigned int count)
 	return 0;
 }
 
+/* Read the chunk's time-outs, and convert them to deadlines. */
 static int batch_read_times(struct batch *batch, unsigned int count)
 {
 	const struct snapset_batch_args *args = &batch->args;
@@ -150,7 +174,11 @@ static int batch_read_times(struct batch *batch, unsigned int count)
 	return 0;
 }
 
-/* Turn what the core left of the first @count deadlines into what callers get. */
+/*
+ * Correct the first @count deadlines for the caller, who is promised 0 where
+ * there is no entry, and %SNAPSET_NEVER for an entry of a set without
+ * deadlines.
+ */
 static void batch_settle_times(struct batch *batch, unsigned int count)
 {
 	unsigned int i;
@@ -167,6 +195,10 @@ static void batch_settle_times(struct batch *batch, unsigned int count)
 	}
 }
 
+/*
+ * Copy out the results of the chunk's first @count operations. Keys and values
+ * are written only if some operation in the chunk returns them.
+ */
 static int batch_write(struct batch *batch, unsigned int count)
 {
 	const struct snapset_batch_args *args = &batch->args;
@@ -190,6 +222,10 @@ static int batch_write(struct batch *batch, unsigned int count)
 	return -EFAULT;
 }
 
+/*
+ * Read, apply and answer up to @count operations, and advance out_done. Updates
+ * count as done even if their results could not be written; lookups do not.
+ */
 static int batch_chunk(struct batch *batch, unsigned int count)
 {
 	int refused = batch_read_ops(batch, &count);
@@ -230,8 +266,9 @@ static bool batch_has_times(const struct batch *batch)
 }
 
 /*
- * @buffer has room for @room operations. It is zeroed, as the results are written
- * out once before there are any.
+ * Run the batch through @buffer, which has room for @room operations. The
+ * buffer must be zeroed, since the test write copies it to userspace before it
+ * holds any results.
  */
 static int batch_run_in(struct batch *batch, u64 *buffer, unsigned int room)
 {
@@ -261,7 +298,11 @@ static int batch_run_in(struct batch *batch, u64 *buffer, unsigned int room)
 	}
 }
 
-/* Deletes must work in a cgroup that has no memory for a buffer. */
+/*
+ * Run the batch through a small buffer on the stack. Deletes must work even in
+ * a cgroup that is too full to allocate a buffer. One operation takes @size
+ * bytes.
+ */
 static noinline int batch_run_on_stack(struct batch *batch, unsigned int size)
 {
 	u64 buffer[(SNAPSET_KEY_MAX + SNAPSET_VALUE_MAX) / 8 + 2] = {};
@@ -301,13 +342,17 @@ static int batch_check(const struct batch *batch)
 	if ((args->timeout || args->timeouts) &&
 	    !snapset_shape_is_timed(batch->shape))
 		return -EOPNOTSUPP;
-	/* A lookup is refused for just what every operation would be. */
+	/*
+	 * If the operations vary, make only the checks that apply to every
+	 * kind, which are those of a lookup.
+	 */
 	return batch_check_op(batch, args->op ?: SNAPSET_OP_LOOKUP);
 }
 
 /*
- * A cgroup enforces memory.high when a task returns to userspace. So a batch that
- * has passed it returns, and has the call made again from where it stopped.
+ * A cgroup enforces memory.high only when a task returns to userspace. So a
+ * batch that has exceeded it sets %SNAPSET_BATCH_RESUME in the caller's struct
+ * and restarts the system call, which then continues from out_done.
  */
 long snapset_ioctl_batch(struct file *file, void __user *user)
 {

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Time-outs as userspace gives them, and the clock of deadlines.
+ * Converting the time-outs that userspace gives into deadlines, which are
+ * nanoseconds of CLOCK_BOOTTIME in the initial time namespace.
  */
 #ifndef SNAPSET_CLOCK_H
 #define SNAPSET_CLOCK_H
@@ -17,7 +18,10 @@ static inline u64 snapset_timeout_base(u32 flags)
 	return flags & SNAPSET_TIME_ABSOLUTE ? 0 : ktime_get_boottime_ns();
 }
 
-/* A time-out as the core takes it: 0 for the default, or a deadline. */
+/*
+ * Add @timeout to @base, saturating at %SNAPSET_NEVER. A time-out of 0 gives 0,
+ * which asks the core for the set's default.
+ */
 static inline u64 snapset_timeout_deadline(u64 base, u64 timeout)
 {
 	u64 deadline;
@@ -28,6 +32,7 @@ static inline u64 snapset_timeout_deadline(u64 base, u64 timeout)
 							      deadline;
 }
 
+/* Carry out SNAPSET_IOC_CLOCK. */
 static inline long snapset_ioctl_clock(void __user *user)
 {
 	struct snapset_clock_args args;

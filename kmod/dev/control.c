@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The ioctls of /dev/snapset, which create, open, name, remove and list sets.
+ * Everything else is done through the set descriptor that an open returns.
+ */
 #include <linux/err.h>
 #include <linux/file.h>
 #include <linux/module.h>
@@ -40,6 +44,9 @@ static long control_version(struct snapset_version_args __user *user)
 	return snapset_args_write(user, &args, sizeof(args));
 }
 
+/*
+ * Check the arguments of an open. Only a create may give a new set's settings.
+ */
 static bool control_open_is_valid(const struct snapset_open_args *args)
 {
 	u32 flags = args->flags;
@@ -57,6 +64,7 @@ static bool control_open_is_valid(const struct snapset_open_args *args)
 	       !memchr_inv(&args->shape, 0, sizeof(args->shape));
 }
 
+/* Check that the caller may open an existing set in the way that @args asks. */
 static int control_may_open(struct snapset_object *object,
 			    const struct snapset_open_args *args)
 {
@@ -77,7 +85,11 @@ static int control_may_open(struct snapset_object *object,
 	return 0;
 }
 
-/* Returns a descriptor; or -EAGAIN if another caller took the name first. */
+/*
+ * Make a descriptor for @object. If this call @created the set, also give the
+ * set its name. Returns the descriptor or a negative errno, which is -EAGAIN if
+ * another caller took the name first.
+ */
 static int control_open_object(struct snapset_object *object,
 			       const struct snapset_open_args *args,
 			       bool created,
@@ -95,11 +107,15 @@ static int control_open_object(struct snapset_object *object,
 	if (err)
 		return err;
 
-	/* Again, now that an audit would count the file; see holder.h. */
+	/*
+	 * Check the permission again, now that the file is on the set's list of
+	 * holders. Either this check sees a concurrent change of mode, or an
+	 * audit after that change sees the file.
+	 */
 	if (!created)
 		err = control_may_open(object, args);
 
-	/* The name comes last, when nothing else can fail. */
+	/* Publish the name last, when nothing else can fail. */
 	if (!err)
 		err = put_user(created, &user->out_created);
 	if (!err && created && args->name[0] &&
@@ -108,6 +124,7 @@ static int control_open_object(struct snapset_object *object,
 	return snapset_fd_finish(&new, err);
 }
 
+/* Open or create a set. Returns -EAGAIN if it lost a race to create the set. */
 static int control_try_open(const struct snapset_open_args *args,
 			    struct snapset_open_args __user *user)
 {
@@ -152,6 +169,7 @@ static long control_open(struct snapset_open_args __user *user, bool writable)
 	return ret;
 }
 
+/* Give the unnamed set behind @file the name in @args. */
 static int control_link_file(struct file *file,
 			     const struct snapset_link_args *args)
 {
@@ -167,7 +185,11 @@ static int control_link_file(struct file *file,
 	if (object->staged)
 		return -EINVAL;
 
-	/* An exchange that found it unnamed must be over before it has users. */
+	/*
+	 * Calls on the unnamed side of an exchange have to wait for it, which
+	 * no user of a named set may be made to do. The exchange lock keeps the
+	 * set unnamed until any such exchange is over.
+	 */
 	if (mutex_lock_killable(&object->set.exchange_lock))
 		return -EINTR;
 	if (READ_ONCE(object->parcel.number))
@@ -212,6 +234,7 @@ static long control_remove(struct snapset_remove_args __user *user)
 	return snapset_registry_remove(args.name);
 }
 
+/* Describe the set whose name follows the one that the caller passes in. */
 static long control_list(struct snapset_info __user *user)
 {
 	struct snapset_object *object;

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The ioctls that move entries between a set and user memory. Each takes a set's
- * file and the caller's struct, and returns 0 or a negative errno. User memory
- * is only touched outside RCU read sections, through a buffer.
+ * The ioctls that move entries between a set and user memory. Each takes a
+ * set's file and the caller's struct, and returns 0 or a negative errno.
+ * Touching user memory can sleep, so entries pass through a kernel buffer and
+ * are copied outside RCU read sections.
  */
 #ifndef SNAPSET_ENTRIES_H
 #define SNAPSET_ENTRIES_H
@@ -12,9 +13,10 @@
 
 #include "object.h"
 
-/* The most bytes of entries that a batch or a scan buffers. */
+/* The largest buffer that a batch or a scan allocates. */
 #define SNAPSET_BUFFER_BYTES SZ_16K
 
+/* The set behind a set descriptor's file. */
 static inline struct snapset_set *snapset_file_set(const struct file *file)
 {
 	struct snapset_object *object = file->private_data;

@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The file system is mounted for as long as the module is loaded, so the mount
- * cannot hold the module. Each inode does: an O_PATH descriptor can keep one after
- * its file is gone.
+ * The internal file system that holds the inodes of set, snapshot and watch
+ * descriptors.
+ *
+ * It stays mounted for as long as the module is loaded, so the mount cannot
+ * hold a reference to the module. Each inode holds one instead. The file's own
+ * reference is not enough, because an O_PATH descriptor can keep an inode after
+ * its file has been closed.
  */
 #include <linux/delay.h>
 #include <linux/file.h>
@@ -17,13 +21,17 @@
 
 static struct vfsmount *file_mount;
 
-/* The caller's use of the mount keeps this code; see snapset_files_exit(). */
+/*
+ * This may drop the module's last reference. The code stays loaded until it
+ * returns, because the caller still uses the mount, which snapset_files_exit()
+ * waits for.
+ */
 static void file_evict_inode(struct inode *inode)
 {
 	bool ours = IS_IMMUTABLE(inode);
 
 	clear_inode(inode);
-	/* The root is not, and holds nothing. */
+	/* Only the root inode is not immutable, and it holds no reference. */
 	if (ours)
 		module_put(THIS_MODULE);
 }
@@ -57,8 +65,9 @@ int __init snapset_files_init(void)
 }
 
 /*
- * Whoever dropped the last inode may not have dropped the mount yet. Wait for
- * that, so that it is we who end the file system, while its type is still there.
+ * The task that dropped the last inode may not have dropped its reference to
+ * the mount yet. Keep the superblock active until it has, so that the file
+ * system is shut down here and not after the module's code is gone.
  */
 void snapset_files_exit(void)
 {
@@ -71,6 +80,7 @@ void snapset_files_exit(void)
 	deactivate_super(sb);
 }
 
+/* Create a file with an inode of its own. Returns the file or an ERR_PTR(). */
 static struct file *file_create(const char *name,
 				const struct file_operations *fops, int access)
 {
@@ -80,7 +90,10 @@ static struct file *file_create(const char *name,
 	if (IS_ERR(inode))
 		return ERR_CAST(inode);
 	__module_get(THIS_MODULE); /* Dropped with the inode. */
-	/* Refuse fchmod() and fchown(), which would not reach the set. */
+	/*
+	 * Refuse fchmod() and fchown(), which would seem to work but would
+	 * change only this inode and not the set.
+	 */
 	inode->i_flags |= S_IMMUTABLE;
 	file = alloc_file_pseudo(inode, file_mount, name, access | O_LARGEFILE,
 				 fops);

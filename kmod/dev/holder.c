@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The list of those who have access to a set, and SNAPSET_IOC_AUDIT, which
+ * counts the ones that a given owner, group and mode would refuse.
+ */
 #include <linux/bsearch.h>
 #include <linux/capability.h>
 #include <linux/cred.h>
@@ -35,6 +39,7 @@ static int holder_compare_gids(const void *a, const void *b)
 	return gid_gt(*x, *y) - gid_lt(*x, *y);
 }
 
+/* in_group_p() for saved credentials, whose groups the kernel keeps sorted. */
 static bool holder_in_group(const struct cred *cred, kgid_t gid)
 {
 	const struct group_info *groups = cred->group_info;
@@ -44,13 +49,17 @@ static bool holder_in_group(const struct cred *cred, kgid_t gid)
 		       holder_compare_gids);
 }
 
+/* Whether saved credentials have a capability in the initial user namespace. */
 static bool holder_capable(const struct cred *cred, int capability)
 {
 	return cred->user_ns == &init_user_ns &&
 	       cap_raised(cred->cap_effective, capability);
 }
 
-/* The owner and an administrator could give themselves any mode. */
+/*
+ * Whether the settings in @owner would grant @holder the access that it has.
+ * The owner and an administrator always pass, since they could change the mode.
+ */
 static bool holder_is_admitted(const struct snapset_holder *holder,
 			       const struct snapset_owner *owner)
 {

@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Who has access to a set. Access is checked once and outlasts any change of
- * owner or mode, so each file, rule and handle records who got it.
+ * The holders of a set are its open files, firewall rules and BPF handles.
+ * Permission is checked only when one is created, and it keeps its access when
+ * the set's owner or mode changes. So each records the credentials of its
+ * creator, which lets the owner find out whether anybody has access that the
+ * present settings would refuse.
  */
 #ifndef SNAPSET_HOLDER_H
 #define SNAPSET_HOLDER_H
@@ -9,10 +12,10 @@
 #include "object.h"
 
 /**
- * struct snapset_holder - one grant of access
- * @node: in the object's list of them
- * @cred: of the caller who got it
- * @write: it allows updates
+ * struct snapset_holder - the access that one file, rule or handle has
+ * @node: links it into the object's holders, under the object's holders_lock
+ * @cred: the credentials of the task that obtained the access
+ * @write: the access includes updates
  */
 struct snapset_holder {
 	struct list_head node;
@@ -21,8 +24,12 @@ struct snapset_holder {
 };
 
 /*
- * Record the caller's access. Check its permission afterwards, or an audit could
- * miss one that the set's previous mode allowed. Both calls may sleep.
+ * Add the calling task's access to the set's list, or remove it. Both calls may
+ * sleep.
+ *
+ * Check the task's permission after adding it. With the other order, a change
+ * of mode and an audit could both fit between the check and the addition, and
+ * the audit would miss a holder that only the old mode allowed.
  */
 void snapset_holder_add(struct snapset_object *object,
 			struct snapset_holder *holder, bool write);

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * One operation on one key: the shortest path from a system call to a set. A call
- * with small entries, no flags and no times runs inline, with its operation known
- * to the compiler. All others share one general copy.
+ * The ioctls that carry out one operation on one key.
+ *
+ * This is the hot path from a system call to a set, so there are two versions.
+ * A call with a small key and value, no flags and no times is inlined into each
+ * ioctl, where the compiler knows the operation. All other calls share
+ * key_run_general().
  */
 #include <linux/percpu.h>
 #include <linux/sched/signal.h>
@@ -13,10 +16,14 @@
 #include "memory.h"
 #include "op.h"
 
-/* So many stores take a small part of %SNAPSET_HEADROOM_WRITER. */
+/*
+ * Checking that the caller's cgroup has memory to spare is too slow to do for
+ * every store. This many may pass between two checks, since together they use
+ * only a small part of %SNAPSET_HEADROOM_WRITER.
+ */
 #define KEY_UNCHECKED 32
 
-/* The stores that may still come before a cgroup's headroom is checked again. */
+/* How many more stores this CPU may make before it checks the cgroup again. */
 static DEFINE_PER_CPU(int, key_unchecked);
 
 static noinline int key_check_headroom(struct snapset_set *set)
@@ -28,8 +35,10 @@ static noinline int key_check_headroom(struct snapset_set *set)
 }
 
 /*
- * Read the struct in one go if it is plain, and spare the second switch to user
- * memory that snapset_args_read() needs for its size.
+ * Read the caller's struct within one user access section, where
+ * snapset_args_read() would need two. Returns false if the struct has flags,
+ * times or an unusual size, or cannot be read; the general path then reads it
+ * again and reports any error.
  */
 static __always_inline bool
 key_read_args(struct snapset_key_args *args,
@@ -56,6 +65,7 @@ other:
 	return false;
 }
 
+/* copy_from_user(), with a shortcut for the common size of eight bytes. */
 static __always_inline int key_read(u64 *to, u64 from, unsigned int size)
 {
 	void __user *user = u64_to_user_ptr(from);
@@ -74,7 +84,10 @@ static __always_inline int key_write(u64 to, const u64 *from, unsigned int size)
 	return copy_to_user(user, from, size) ? -EFAULT : 0;
 }
 
-/* @value is NULL if the caller has none. */
+/*
+ * Copy out the key and the value, if @op returns them. @value is NULL if the
+ * caller passed no value.
+ */
 static __always_inline int key_give(const struct snapset_shape *shape,
 				    enum snapset_op op,
 				    const struct snapset_key_args *args,
@@ -88,7 +101,11 @@ static __always_inline int key_give(const struct snapset_shape *shape,
 	return 0;
 }
 
-/* Check a call and fetch its entry. An update also proves that it can answer. */
+/*
+ * Check a call, and copy in its key and value. An update also writes them back
+ * unchanged, so that a read-only buffer fails the call before the set is
+ * changed.
+ */
 static __always_inline int key_take(struct snapset_set *set, enum snapset_op op,
 				    const struct snapset_key_args *args,
 				    u64 *key, u64 *value)
@@ -114,7 +131,10 @@ static __always_inline int key_take(struct snapset_set *set, enum snapset_op op,
 	return 0;
 }
 
-/* What the core returned, as the ioctl's error. */
+/*
+ * Convert the core's result, an &enum snapset_result or an errno, to the
+ * ioctl's.
+ */
 static __always_inline int key_error(enum snapset_op op, int ret)
 {
 	if (ret < 0)
@@ -124,6 +144,7 @@ static __always_inline int key_error(enum snapset_op op, int ret)
 	return ret == SNAPSET_ABSENT && !snapset_op_stores(op) ? -ENOENT : 0;
 }
 
+/* Pop from a queue, and sleep for as long as it is empty. */
 static int key_pop_waiting(struct snapset_set *set, u64 *key, u64 *value,
 			   u64 *deadline)
 {
@@ -138,7 +159,10 @@ static int key_pop_waiting(struct snapset_set *set, u64 *key, u64 *value,
 		if (ret != SNAPSET_ABSENT)
 			break;
 		wait_woken(&wait, TASK_INTERRUPTIBLE, MAX_SCHEDULE_TIMEOUT);
-		/* Before the next pop, whose item would die with a killed caller. */
+		/*
+		 * Check for signals before popping again. An item that a killed
+		 * task popped would be lost.
+		 */
 		if (signal_pending(current)) {
 			ret = -ERESTARTSYS;
 			break;
@@ -148,6 +172,9 @@ static int key_pop_waiting(struct snapset_set *set, u64 *key, u64 *value,
 	return ret;
 }
 
+/*
+ * Check the call's time-out, and that its deadline pointer can be written to.
+ */
 static int key_check_times(const struct snapset_shape *shape,
 			   enum snapset_op op,
 			   const struct snapset_key_args *args)
@@ -164,6 +191,7 @@ static int key_check_times(const struct snapset_shape *shape,
 		       key_write(args->deadline, &unchanged, sizeof(u64));
 }
 
+/* Carry out a call with any sizes, flags and times. */
 static noinline int key_run_general(struct snapset_set *set, enum snapset_op op,
 				    const struct snapset_key_args *args)
 {
@@ -204,6 +232,11 @@ static noinline int key_ioctl_general(struct snapset_set *set,
 		       key_run_general(set, op, &args);
 }
 
+/*
+ * A call without flags or times whose entry is too big for the inline version.
+ * It takes the two pointers by value, so that the inline version can keep its
+ * struct in registers.
+ */
 static noinline int key_run_large(struct snapset_set *set, enum snapset_op op,
 				  u64 key, u64 value)
 {
@@ -217,7 +250,10 @@ static __always_inline long key_ioctl(struct file *file, enum snapset_op op,
 {
 	struct snapset_set *set = snapset_file_set(file);
 	const struct snapset_shape *shape = &set->layout.shape;
-	/* Kernels clear stack buffers on entry, so these are small. */
+	/*
+	 * These buffers are small because a kernel with
+	 * CONFIG_INIT_STACK_ALL_ZERO clears them on every call.
+	 */
 	u64 key[3], buffer[2], *value;
 	struct snapset_key_args args;
 	int err;

@@ -2,7 +2,8 @@
 /*
  * snapset: concurrent sets with an exact count and point-in-time snapshots.
  *
- * Every open file holds the module. Named sets do not, and go when it does.
+ * This file loads and unloads the module. Every open file holds a reference to
+ * the module. Named sets hold none, and are destroyed when it is unloaded.
  */
 #include <linux/miscdevice.h>
 #include <linux/module.h>

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Creating, configuring, describing and freeing a set's object, and the
+ * permission checks on its owner and mode.
+ */
 #include <linux/capability.h>
 #include <linux/cred.h>
 #include <linux/err.h>
@@ -9,18 +13,32 @@
 #include "object.h"
 #include "op.h"
 
-/* Staged sets beyond the quota, so that a user who is at it can clear a set. */
+/*
+ * Clearing a set needs a staged set to exchange it with. So a user who has
+ * reached the quota on sets may still stage this many.
+ */
 #define OBJECT_SPARE_SETS 8
 
-/* Orders changes of payer, which sleep. */
+/*
+ * Serializes changes of payer, the user whose quotas a set is charged to. They
+ * sleep, so the object's spinlock cannot do it. The set's exchange lock nests
+ * inside this one.
+ */
 static DEFINE_MUTEX(object_payer_lock);
 
-/* The core's default time-out. One that no boot will see the end of is for ever. */
+/*
+ * Convert a default time-out for the core, where 0 means that entries never
+ * expire. A time-out beyond the range of the clock means the same.
+ */
 static u64 object_timeout(u64 timeout)
 {
 	return timeout > KTIME_MAX ? 0 : timeout;
 }
 
+/*
+ * Create an object. With @like it is a staged set, which orders keys as @like
+ * does.
+ */
 static struct snapset_object *
 object_create(const struct snapset_open_args *args, struct snapset_object *like)
 {
@@ -104,6 +122,7 @@ void snapset_object_put(struct snapset_object *object)
 	kref_put(&object->refs, object_free);
 }
 
+/* Return a consistent copy of the owner, group and mode. */
 static struct snapset_owner object_owner(struct snapset_object *object)
 {
 	struct snapset_owner owner;
@@ -114,7 +133,10 @@ static struct snapset_owner object_owner(struct snapset_object *object)
 	return owner;
 }
 
-/* Sets belong to no user namespace, so capable() asks the initial one. */
+/*
+ * Sets belong to no user namespace, so only capabilities in the initial one
+ * count, which is what capable() tests.
+ */
 bool snapset_object_may_open(struct snapset_object *object, bool write)
 {
 	struct snapset_owner owner = object_owner(object);
@@ -136,7 +158,10 @@ bool snapset_object_may_manage(struct snapset_object *object)
 	       capable(CAP_SYS_ADMIN);
 }
 
-/* Apply @args to *@owner. Returns false if they are not valid. */
+/*
+ * Check all of @args, and apply the owner, group and mode in it to *@owner.
+ * Returns false if @args is not valid.
+ */
 static bool object_change_owner(struct snapset_owner *owner,
 				const struct snapset_configure_args *args)
 {
@@ -160,7 +185,11 @@ static bool object_change_owner(struct snapset_owner *owner,
 	return uid_valid(owner->uid) && gid_valid(owner->gid);
 }
 
-/* Whether the caller may make this change without being an administrator. */
+/*
+ * Whether the caller may make this change without CAP_SYS_ADMIN. As with a
+ * file, the owner may change the mode and choose one of its own groups, but may
+ * not give the set away.
+ */
 static bool object_change_is_owners(const struct snapset_owner *old,
 				    const struct snapset_owner *new)
 {
@@ -169,6 +198,11 @@ static bool object_change_is_owners(const struct snapset_owner *old,
 	       (gid_eq(new->gid, old->gid) || in_group_p(new->gid));
 }
 
+/*
+ * Charge the set to the quotas of @payer from now on, even if that exceeds
+ * them. A set can be moved only once, because the object has room to keep only
+ * one former account alive.
+ */
 static int object_move(struct snapset_object *object, kuid_t payer)
 {
 	struct snapset_account *account = snapset_account_get_user(payer);
@@ -197,7 +231,10 @@ err_account:
 	return err;
 }
 
-/* Nothing else in @args can be refused once this has succeeded. */
+/*
+ * Carry out %SNAPSET_CONFIGURE_PAYER. The change cannot be undone, so the rest
+ * of @args is checked first, and cannot be refused after this has succeeded.
+ */
 static int object_change_payer(struct snapset_object *object,
 			       const struct snapset_configure_args *args)
 {

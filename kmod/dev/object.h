@@ -1,9 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A set as userspace knows it: with a name, an owner and a mode.
+ * An object is a set as userspace knows it: the core's set, together with a
+ * name, an owner and a mode.
  *
- * An object is referenced by its name or its host while it has one, and by each
- * open file of it. Every call holds one of those, so none is running when the object goes.
+ * References to an object are held by its name, by each open file and by each
+ * firewall rule. A parcel, which holds entries that were drained from a set, is
+ * also referenced by that set. Every call runs under one of these references,
+ * so none is running when the object is freed. BPF handles are the exception:
+ * they hold no reference, and freeing the object waits for their users.
  */
 #ifndef SNAPSET_OBJECT_H
 #define SNAPSET_OBJECT_H
@@ -28,25 +32,35 @@ struct snapset_owner {
 	umode_t mode;
 };
 
-/*
- * A set, and what the device adds to it.
- * @name: the registry writes it once; all others read it as the label of @set
- * @account: its payer's, which is its creator unless an administrator moved it
- * @creator: after such a move, the former account, which the core may still use
- * @refs: its references
- * @lock: protects @owner and @account, and orders changes to the set's settings
- * @owner: its owner, group and mode
- * @staged: it has another set's order, and may be beyond its creator's quotas
- * @removed: its name has been removed
- * @node: in the registry
- * @rules: the firewall rules that use it; changed under the registry's lock
- * @host_rules: those of them from the initial user namespace; likewise
- * @handles: its BPF handles
- * @failed_updates: by packets and BPF programs
+/**
+ * struct snapset_object - a set, and what the device adds to it
+ * @set: the core's set
+ * @name: written once, by the registry. Other code reads it through
+ *	snapset_set_label(), which needs no lock.
+ * @account: the quotas that the set is charged to. They are its creator's,
+ *	unless an administrator has named another payer.
+ * @creator: the former @account after a change of payer, else NULL. It is kept
+ *	because the core may still refund memory to it.
+ * @refs: the reference count
+ * @lock: protects @owner and @account, and serializes changes to the set's
+ *	limit and default time-out
+ * @owner: the owner, group and mode
+ * @staged: the set was made by SNAPSET_IOC_STAGE or a drain. It shares another
+ *	set's hash seed and may exceed its creator's quotas, so it cannot be
+ *	given a name.
+ * @removed: the name has been removed; written under the registry's lock
+ * @node: links the object into the registry's tree of names
+ * @rules: the number of firewall rules that use the set; written under the
+ *	registry's lock
+ * @init_ns_rules: how many of those are in network namespaces that the initial
+ *	user namespace owns; protected by the registry's lock
+ * @handles: the list of the set's BPF handles; protected by bpf/handle.c's lock
+ * @failed_updates: the number of updates by packets and BPF programs that
+ *	failed
  * @holders_lock: protects @holders
- * @holders: all who have access to it
- * @parcels: what has been drained from it
- * @parcel: where it belongs, if it was drained from another
+ * @holders: a &struct snapset_holder for each file, rule and handle
+ * @parcels: the parcels that have been drained from this set
+ * @parcel: this object's own state as a parcel, if it is one
  */
 struct snapset_object {
 	struct snapset_set set;
@@ -54,29 +68,32 @@ struct snapset_object {
 	struct snapset_account *account;
 	struct snapset_account *creator;
 	struct kref refs;
-	spinlock_t lock; /* Inside the registry's lock. */
+	spinlock_t lock; /* Nests inside the registry's lock. */
 	struct snapset_owner owner;
 	bool staged;
 	bool removed;
 	struct rb_node node;
 	u32 rules;
-	u32 host_rules;
+	u32 init_ns_rules;
 	struct snapset_handle *handles;
 	atomic64_t failed_updates;
-	struct mutex holders_lock; /* Innermost. */
+	struct mutex holders_lock; /* No other lock nests inside it. */
 	struct list_head holders;
 	struct snapset_parcels parcels;
 	struct snapset_parcel parcel;
 };
 
 /*
- * Make an empty set of the caller's, with the shape and settings in @args. Returns
- * the object, with one reference and no name; or an ERR_PTR().
+ * Create an empty set that the caller owns, with the shape and settings in
+ * @args. Returns the object, with one reference and no name, or an ERR_PTR().
  */
 struct snapset_object *
 snapset_object_create(const struct snapset_open_args *args);
 
-/* The same with the shape, order, limit and time-out of @like. */
+/*
+ * Like snapset_object_create(), but with the shape, key order, limit and
+ * default time-out of @like, so that the new set can be exchanged with it.
+ */
 struct snapset_object *snapset_object_stage(struct snapset_object *like);
 
 static inline struct snapset_object *
@@ -86,10 +103,14 @@ snapset_object_get(struct snapset_object *object)
 	return object;
 }
 
-/* Drop a reference; may sleep. */
+/* Drop a reference to an object. May sleep. */
 void snapset_object_put(struct snapset_object *object);
 
-/* snapset_set_apply_rcu(), for callers that have nobody to tell of a failure. */
+/*
+ * Carry out an operation for a packet or a BPF program, under rcu_read_lock()
+ * and without sleeping. Such callers may have nobody to report an error to, so
+ * failed updates are counted. Returns as snapset_set_apply_rcu().
+ */
 static __always_inline int
 snapset_object_apply_atomic(struct snapset_object *object, enum snapset_op op,
 			    void *key, void *value, u64 *deadline)
@@ -105,7 +126,7 @@ snapset_object_apply_atomic(struct snapset_object *object, enum snapset_op op,
 /* Whether the set's mode lets the caller read it and, if @write, also write. */
 bool snapset_object_may_open(struct snapset_object *object, bool write);
 
-/* Whether the caller is the owner or an administrator. */
+/* Whether the caller owns the set or has CAP_SYS_ADMIN. */
 bool snapset_object_may_manage(struct snapset_object *object);
 
 /* Carry out SNAPSET_IOC_CONFIGURE. Returns 0 or a negative errno. */
@@ -113,8 +134,8 @@ int snapset_object_configure(struct snapset_object *object,
 			     const struct snapset_configure_args *args);
 
 /*
- * Fill in all of @info but its head, and the figures of use only if @readable.
- * Returns 0, -ENOMEM or -EINTR.
+ * Fill in @info, except for its size and flags. The figures that depend on the
+ * set's contents stay zero unless @readable. Returns 0, -ENOMEM or -EINTR.
  */
 int snapset_object_describe(struct snapset_object *object, bool readable,
 			    struct snapset_info *info);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * What each operation takes from its caller and gives back, which is the same for
- * one key as for a batch.
+ * What each operation takes from its caller and gives back. The single-key
+ * ioctls and batches share these rules.
  */
 #ifndef SNAPSET_OP_H
 #define SNAPSET_OP_H
@@ -22,19 +22,23 @@ static inline bool snapset_op_updates(enum snapset_op op)
 	return op != SNAPSET_OP_LOOKUP && op != SNAPSET_OP_MATCH;
 }
 
-/* It needs a value, and can add an entry. */
+/* Whether @op can add an entry, and therefore needs a value from the caller. */
 static inline bool snapset_op_stores(enum snapset_op op)
 {
 	return snapset_op_updates(op) && op != SNAPSET_OP_DELETE &&
 	       op != SNAPSET_OP_POP;
 }
 
+/* Whether @op writes a value to the caller's buffer. */
 static inline bool snapset_op_gives_value(enum snapset_op op)
 {
 	return !snapset_op_updates(op) || op == SNAPSET_OP_INCREMENT ||
 	       op == SNAPSET_OP_POP;
 }
 
+/*
+ * Whether @op writes a key back: an item's number, or the prefix that matched.
+ */
 static inline bool snapset_op_gives_key(enum snapset_op op,
 					const struct snapset_shape *shape)
 {
@@ -49,8 +53,9 @@ static inline bool snapset_shape_is_timed(const struct snapset_shape *shape)
 }
 
 /*
- * Check an operation before any memory is touched for it, since a caller who
- * mistakes the set has buffers of the wrong size. Returns 0, -EOPNOTSUPP or -EINVAL.
+ * Check that @op suits a set's shape. Call this before touching the key or the
+ * value, since a caller who is mistaken about the set has buffers of the wrong
+ * size. Returns 0, -EOPNOTSUPP or -EINVAL.
  */
 static __always_inline int snapset_op_check(enum snapset_op op,
 					    const struct snapset_shape *shape,
@@ -66,7 +71,11 @@ static __always_inline int snapset_op_check(enum snapset_op op,
 	return 0;
 }
 
-/* Refuse a store that would fill the caller's cgroup. Returns 0 or -ENOMEM. */
+/*
+ * Refuse a store that would fill the caller's cgroup, so that the caller gets
+ * an error and is not killed by its next page fault. Before refusing, wait for
+ * replaced blocks to be freed. Returns 0 or -ENOMEM.
+ */
 static inline int snapset_op_headroom(struct snapset_set *set)
 {
 	int err = snapset_cgroup_headroom(SNAPSET_HEADROOM_WRITER);

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The tree that maps names to objects. Each name holds a reference to its
+ * object.
+ */
 #include <linux/capability.h>
 #include <linux/ctype.h>
 #include <linux/mutex.h>
@@ -8,6 +12,7 @@
 #include "registry.h"
 
 static struct rb_root registry_names = RB_ROOT;
+/* Protects registry_names, and each object's name and its counts of rules. */
 static DEFINE_MUTEX(registry_lock);
 
 bool snapset_name_is_valid(const char *name)
@@ -42,12 +47,16 @@ static bool registry_less(struct rb_node *a, const struct rb_node *b)
 				b) < 0;
 }
 
-/* Every later name matches, so that the first match is the next name. */
+/*
+ * A comparison under which every name after @name matches, so that
+ * rb_find_first() finds the next name in order.
+ */
 static int registry_compare_later(const void *name, const struct rb_node *node)
 {
 	return registry_compare(name, node) >= 0;
 }
 
+/* Return a new reference to the first object that @compare matches, or NULL. */
 static struct snapset_object *
 registry_get(const char *name,
 	     int (*compare)(const void *name, const struct rb_node *node))
@@ -72,21 +81,30 @@ struct snapset_object *snapset_registry_next(const char *name)
 	return registry_get(name, registry_compare_later);
 }
 
+/* Find a name under registry_lock, without taking a reference. */
 static struct snapset_object *registry_lookup(const char *name)
 {
 	return registry_object(
 		rb_find(name, &registry_names, registry_compare));
 }
 
-/* Remove an object's name, whose reference the caller then has to drop. */
+/*
+ * Remove an object's name, if the calling task may. On success the caller must
+ * drop the name's reference, after unlocking. @replace says that another object
+ * is about to take the name.
+ */
 static int registry_erase(struct snapset_object *object, bool replace)
 {
 	lockdep_assert_held(&registry_lock);
 
 	if (!snapset_object_may_manage(object))
 		return -EPERM;
-	/* Anybody can make a namespace, and must not pin a name against a restore. */
-	if (object->host_rules ||
+	/*
+	 * A rule normally keeps its set's name in place. But any user can
+	 * create a user namespace and add rules there, and those must not stop
+	 * an administrator from replacing the set, as a restore does.
+	 */
+	if (object->init_ns_rules ||
 	    (object->rules && !(replace && capable(CAP_SYS_ADMIN))))
 		return -EBUSY;
 	rb_erase(&object->node, &registry_names);
@@ -136,7 +154,7 @@ int snapset_registry_remove(const char *name)
 }
 
 int snapset_registry_pin(struct snapset_object *object, const char *name,
-			 bool host)
+			 bool init_ns)
 {
 	struct snapset_object *named;
 	int err = -ENOENT;
@@ -145,18 +163,18 @@ int snapset_registry_pin(struct snapset_object *object, const char *name,
 	named = registry_lookup(name);
 	if (named && named == object) {
 		WRITE_ONCE(object->rules, object->rules + 1);
-		object->host_rules += host;
+		object->init_ns_rules += init_ns;
 		err = 0;
 	}
 	mutex_unlock(&registry_lock);
 	return err;
 }
 
-void snapset_registry_unpin(struct snapset_object *object, bool host)
+void snapset_registry_unpin(struct snapset_object *object, bool init_ns)
 {
 	mutex_lock(&registry_lock);
 	WRITE_ONCE(object->rules, object->rules - 1);
-	object->host_rules -= host;
+	object->init_ns_rules -= init_ns;
 	mutex_unlock(&registry_lock);
 }
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The names of the sets. Its lock is never held over an allocation, a user copy
- * or any work on a set, so no caller can hold up another through it.
+ * The registry holds the names of all sets. One mutex protects it. That mutex
+ * is never held across an allocation, a user copy or any work on a set, so no
+ * caller can use it to delay another.
  */
 #ifndef SNAPSET_REGISTRY_H
 #define SNAPSET_REGISTRY_H
@@ -16,8 +17,9 @@
  */
 bool snapset_name_is_valid(const char *name);
 
-/*
- * Look up a name.
+/**
+ * snapset_registry_find() - look up a name
+ * @name: the name
  *
  * Return: a reference to its object, or NULL.
  */
@@ -25,30 +27,34 @@ struct snapset_object *snapset_registry_find(const char *name);
 
 /**
  * snapset_registry_next() - look up the name that follows another
- * @name: the other, which need not be registered
+ * @name: the name to start after, which need not be registered
  *
- * Return: a reference to its object, or NULL.
+ * Return: a reference to the next name's object, or NULL if there is none.
  */
 struct snapset_object *snapset_registry_next(const char *name);
 
 /**
  * snapset_registry_add() - give an object its name
- * @object: the object, to which the name takes a reference. If it has a
- *	descriptor, the caller holds its set's exchange lock.
- * @name: valid, and not empty
- * @replaced: NULL; or, to take the name from any object that has it, where to leave
- *	the name's reference to that. Drop it outside the exchange lock.
+ * @object: the object, to which the name takes a reference. If userspace can
+ *	already reach it, the caller must hold its set's exchange lock.
+ * @name: a valid name that is not empty
+ * @replaced: NULL to fail if the name is taken. Otherwise the name is taken
+ *	away from the object that has it, and *@replaced receives a reference to
+ *	that object, which the caller must drop outside the exchange lock.
  *
- * Return: 0; -EINVAL if @object has had a name before; and -EEXIST, or with
- * @replaced as snapset_registry_remove().
+ * Return: 0; -EINVAL if @object has had a name before; -EEXIST if the name is
+ * taken and @replaced is NULL; or -EPERM or -EBUSY if the name cannot be taken
+ * away.
  */
 int snapset_registry_add(struct snapset_object *object, const char *name,
 			 struct snapset_object **replaced);
 
-/*
- * Remove a name, if the caller may.
+/**
+ * snapset_registry_remove() - remove a name
+ * @name: the name
  *
- * Return: 0, -ENOENT, -EPERM or -EBUSY.
+ * Return: 0, -ENOENT, -EPERM if the caller is neither the set's owner nor an
+ * administrator, or -EBUSY if a firewall rule uses the set.
  */
 int snapset_registry_remove(const char *name);
 
@@ -58,11 +64,12 @@ int snapset_registry_remove(const char *name);
 void snapset_registry_exit(void);
 
 /*
- * Count a firewall rule, so that @object keeps @name. Returns 0, or -ENOENT if that
- * is not its name. @host is as in &struct snapset_rule.
+ * Count a firewall rule that uses @object, which keeps the name from being
+ * removed until snapset_registry_unpin(). @init_ns is as in &struct
+ * snapset_rule. Returns 0, or -ENOENT if @name is not the object's name.
  */
 int snapset_registry_pin(struct snapset_object *object, const char *name,
-			 bool host);
-void snapset_registry_unpin(struct snapset_object *object, bool host);
+			 bool init_ns);
+void snapset_registry_unpin(struct snapset_object *object, bool init_ns);
 
 #endif /* SNAPSET_REGISTRY_H */

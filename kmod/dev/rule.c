@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The functions that the module exports to xt_snapset. rule.h describes them.
+ */
 #include <linux/export.h>
 #include <linux/file.h>
 #include <linux/user_namespace.h>
@@ -15,7 +18,7 @@ static int rule_bind_file(struct snapset_rule *rule, struct file *file,
 
 	if (!object || !(file->f_mode & (write ? FMODE_WRITE : FMODE_READ)))
 		return -EBADF;
-	err = snapset_registry_pin(object, name, rule->host);
+	err = snapset_registry_pin(object, name, rule->init_ns);
 	if (err)
 		return err;
 	rule->object = snapset_object_get(object);
@@ -31,7 +34,7 @@ int snapset_rule_bind(struct snapset_rule *rule, int fd, const char *name,
 
 	if (!file)
 		return -EBADF;
-	rule->host = user_ns == &init_user_ns;
+	rule->init_ns = user_ns == &init_user_ns;
 	err = rule_bind_file(rule, file, name, write);
 	fput(file);
 	return err;
@@ -41,7 +44,7 @@ EXPORT_SYMBOL_GPL(snapset_rule_bind);
 void snapset_rule_unbind(struct snapset_rule *rule)
 {
 	snapset_holder_del(rule->object, &rule->holder);
-	snapset_registry_unpin(rule->object, rule->host);
+	snapset_registry_unpin(rule->object, rule->init_ns);
 	snapset_object_put(rule->object);
 }
 EXPORT_SYMBOL_GPL(snapset_rule_unbind);

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A firewall rule's hold on a set, which also keeps the set's name from being
- * removed. This is all that the module exports.
+ * A firewall rule's reference to a set. It also keeps the set's name from being
+ * removed, so that a listing of the rules always names the right set. These
+ * functions are all that the module exports.
  */
 #ifndef SNAPSET_RULE_H
 #define SNAPSET_RULE_H
@@ -9,34 +10,41 @@
 #include "holder.h"
 
 /**
- * struct snapset_rule - a rule's hold
+ * struct snapset_rule - a firewall rule's reference to a set
  * @object: the set
- * @holder: who made the rule
- * @host: the rule is in a network of the initial user namespace
+ * @holder: who created the rule, and whether the rule updates the set
+ * @init_ns: the rule's network namespace is owned by the initial user
+ *	namespace, so only an administrator can have created the rule
  */
 struct snapset_rule {
 	struct snapset_object *object;
 	struct snapset_holder holder;
-	bool host;
+	bool init_ns;
 };
 
 /**
- * snapset_rule_bind() - take hold of a set
- * @rule: filled in
- * @fd: the caller's descriptor of the set
+ * snapset_rule_bind() - take a reference to a set for a rule
+ * @rule: receives the reference
+ * @fd: the calling task's descriptor of the set, which proves its access
  * @name: the name that the set must have
- * @write: whether the rule will update it
+ * @write: whether the rule will update the set
  * @user_ns: the owner of the rule's network namespace
  *
- * Return: 0, -EBADF or -ENOENT.
+ * Return: 0; -EBADF if @fd is not a set's or lacks the access; or -ENOENT if
+ * the set does not have @name.
  */
 int snapset_rule_bind(struct snapset_rule *rule, int fd, const char *name,
 		      bool write, const struct user_namespace *user_ns);
 
-/* Let go, once no packet is in the rule. May sleep. */
+/*
+ * Drop a rule's reference, once no packet can still be in the rule. May sleep.
+ */
 void snapset_rule_unbind(struct snapset_rule *rule);
 
-/* snapset_object_apply_atomic(), on the rule's set; under RCU, as hooks are. */
+/*
+ * Call snapset_object_apply_atomic() on the rule's set. The caller must be in
+ * an RCU read section, as netfilter hooks are.
+ */
 int snapset_rule_apply(const struct snapset_rule *rule, enum snapset_op op,
 		       void *key, void *value, u64 *deadline);
 

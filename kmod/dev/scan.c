@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * SNAPSET_IOC_SCAN: one page of a scan, whose cursor the caller keeps.
+ * SNAPSET_IOC_SCAN: copy the next page of a set's entries to userspace. The
+ * caller keeps the position between calls, so the kernel keeps no state.
  */
 #include <linux/minmax.h>
 #include <linux/sched/signal.h>
@@ -10,6 +11,12 @@
 #include "args.h"
 #include "entries.h"
 
+/**
+ * struct scan_page - the state of one call
+ * @scan: the core's position in the set
+ * @room: the number of entries that fit in @entries
+ * @entries: the buffer through which entries are copied to userspace
+ */
 struct scan_page {
 	struct snapset_scan scan;
 	unsigned int room;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The file operations of set descriptors: the table that dispatches their
+ * ioctls, and those ioctls that are too short to have a file of their own.
+ */
 #include <linux/err.h>
 #include <linux/module.h>
 #include <linux/nospec.h>
@@ -82,7 +86,10 @@ struct snapset_object *snapset_setfile_object(struct file *file)
 	return NULL;
 }
 
-/* Call @run on this set and on the one that @fd has open to write. */
+/*
+ * Call @run on the set of @file and on the set of the descriptor @fd, which
+ * must be open for writing.
+ */
 static int setfile_with_other(struct file *file, int fd,
 			      int (*run)(struct snapset_object *object,
 					 struct snapset_object *other))
@@ -98,12 +105,17 @@ static int setfile_with_other(struct file *file, int fd,
 	return err;
 }
 
+/* Exchange the contents of two sets, either of which may be a parcel. */
 static int setfile_swap(struct snapset_object *object,
 			struct snapset_object *other)
 {
 	u64 count, generation;
 
-	/* A parcel's taker need not be its payer, so it can only be emptied. */
+	/*
+	 * A parcel of drained entries may be charged to another user than the
+	 * one who has it open. So an exchange may empty a parcel, but never put
+	 * entries into it.
+	 */
 	if (READ_ONCE(object->parcel.number))
 		return -EINVAL;
 	if (READ_ONCE(other->parcel.number)) {
@@ -149,6 +161,9 @@ struct setfile_ioctl {
 	fmode_t needs;
 };
 
+/*
+ * An ioctl's index in setfile_ioctls. The commands are numbered consecutively.
+ */
 #define SLOT(cmd) ((cmd)-SNAPSET_IOC_INSERT)
 
 static const struct setfile_ioctl setfile_ioctls[] = {
@@ -221,7 +236,11 @@ static const struct file_operations setfile_fops = {
 	.release = setfile_release,
 };
 
-/* Apart, since a mere poll operation would change what epoll says of other sets. */
+/*
+ * Only queues have a poll operation. Other sets must not have one, because
+ * epoll_ctl() refuses their descriptors with EPERM, and programs may rely on
+ * that.
+ */
 static const struct file_operations setfile_queue_fops = {
 	.owner = THIS_MODULE,
 	.poll = snapset_queue_poll,

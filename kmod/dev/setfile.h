@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Set descriptors. A file's private data is its object, and its inode's is its
- * holder. Its access mode is the file's own, so that it travels with the descriptor.
+ * Set descriptors. The file's private_data is the set's object, and the inode's
+ * i_private is the file's &struct snapset_holder. The access that was granted
+ * is stored as the file's mode, so it stays with a descriptor that is passed
+ * on.
  */
 #ifndef SNAPSET_SETFILE_H
 #define SNAPSET_SETFILE_H
@@ -21,10 +23,11 @@ int snapset_setfile_prepare(struct snapset_fd *new,
 			    struct snapset_object *object, int access);
 
 /**
- * snapset_setfile_object() - the set behind a file that userspace named
- * @file: any file
+ * snapset_setfile_object() - find the set behind a file
+ * @file: any file, such as one that userspace named by its descriptor
  *
- * Return: the object, which @file holds; or NULL if it is not a set's.
+ * Return: the object, which lives as long as @file does; or NULL if @file is
+ * not a set's.
  */
 struct snapset_object *snapset_setfile_object(struct file *file);
 

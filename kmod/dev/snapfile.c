@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Snapshot descriptors: taking a snapshot, and then reading and mapping its
+ * bytes. The bytes never change, so nothing here needs a lock.
+ */
 #include <linux/err.h>
 #include <linux/minmax.h>
 #include <linux/mm.h>
@@ -16,13 +20,15 @@
 #include "memory.h"
 #include "snapfile.h"
 
+/* A read copies this much between two chances to reschedule or be killed. */
 #define SNAPFILE_READ_SLICE SZ_256K
 
 /**
  * struct snapfile - a snapshot descriptor's private data
  * @snapshot: the snapshot; NULL only while it is being taken
- * @account: the taker's, which pays for it
- * @name: the set's name
+ * @account: the quotas of the user who took the snapshot, which it is charged
+ *	to
+ * @name: the set's name, for /proc/PID/fdinfo
  */
 struct snapfile {
 	struct snapset_snapshot *snapshot;
@@ -171,6 +177,7 @@ static int snapfile_prepare(struct snapset_fd *new, const char *name)
 	return err;
 }
 
+/* Take the snapshot that @args asks for, and attach it to a prepared file. */
 static int snapfile_fill(struct file *file, struct snapset_set *set,
 			 struct snapset_snapshot_args *args)
 {

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Snapshot descriptors. A mapping holds its file, and the file holds the snapshot
- * and its taker's account, but nothing of the set.
+ * Snapshot descriptors. A mapping holds a reference to its file, and the file
+ * holds references to the snapshot and to the account that pays for it. It
+ * holds none to the set, which can be destroyed first.
  */
 #ifndef SNAPSET_SNAPFILE_H
 #define SNAPSET_SNAPFILE_H

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Waiting for a set to change: watch descriptors, and poll() on a queue. */
 #include <linux/module.h>
 #include <linux/poll.h>
 #include <linux/seq_file.h>
@@ -12,9 +13,9 @@
 
 /**
  * struct watch - a watch descriptor's private data
- * @object: its set
- * @holder: who got it
- * @generation: the one that its user knows
+ * @object: the set, to which the watch holds a reference
+ * @holder: who created the watch
+ * @generation: the last generation of the set that the watch's user has seen
  */
 struct watch {
 	struct snapset_object *object;
@@ -23,8 +24,9 @@ struct watch {
 };
 
 /*
- * Count a set so that any later change wakes its pollers. Poll has no way to give
- * an error, so if this fails the file polls readable, and the next call tells.
+ * Ask for the next change to wake the set's pollers, and then count the set.
+ * poll() cannot return an errno, so if this fails the file polls readable, and
+ * the user's next call on the set reports the error.
  */
 static int watch_count(struct snapset_set *set, u64 *count, u64 *generation)
 {
@@ -45,6 +47,7 @@ __poll_t snapset_queue_poll(struct file *file, struct poll_table_struct *table)
 		       0;
 }
 
+/* Whether the set has changed since the generation that the user has seen. */
 static bool watch_is_behind(struct watch *watch)
 {
 	u64 count, generation;
@@ -66,6 +69,7 @@ static __poll_t watch_poll(struct file *file, struct poll_table_struct *table)
 	return events;
 }
 
+/* SNAPSET_IOC_WATCH on a watch descriptor: record the generation now seen. */
 static long watch_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
 	struct watch *watch = file->private_data;
@@ -78,7 +82,10 @@ static long watch_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 	if (err)
 		return err;
 	WRITE_ONCE(watch->generation, args.generation);
-	/* Those who already sleep on it, or listen for edges, will not poll it again. */
+	/*
+	 * If the set has already moved on, wake the pollers. Those that are
+	 * asleep, or use edge-triggered epoll, would not otherwise look again.
+	 */
 	if (watch_is_behind(watch))
 		wake_up_all(&watch->object->set.changed);
 	return 0;

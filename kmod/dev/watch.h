@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/*
- * Polling a set: watch descriptors, each of which holds its set, and queues.
- */
+/* Waiting for a set to change: watch descriptors, and poll() on a queue. */
 #ifndef SNAPSET_WATCH_H
 #define SNAPSET_WATCH_H
 

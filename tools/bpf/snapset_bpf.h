@@ -14,7 +14,9 @@
  * - EBADF: an update through a read-only handle.
  * - EINVAL: a wrong size, a NULL buffer, or a key that the set's format forbids.
  * - EOPNOTSUPP: the set's type or shape does not allow this.
- * - ENOSPC, EDQUOT, ENOMEM: no room in the set, its user's cap, or memory.
+ * - ENOSPC: the set has reached its limit on entries.
+ * - EDQUOT: the user to whom the set is charged has used up their quota.
+ * - ENOMEM: no memory can be had without sleeping.
  * - EBUSY: an update from an interrupt, an NMI, or with interrupts off.
  * - EAGAIN: the set is an unnamed one in the middle of an exchange.
  */
@@ -23,18 +25,22 @@
 
 #include <bpf/bpf_helpers.h>
 
-/* Find a key, and its value unless @value__sz is 0. Or -ENOENT. */
+/*
+ * Look up a key, and copy its value unless @value__sz is 0. Returns -ENOENT if
+ * the key is absent.
+ */
 int bpf_snapset_lookup(__u64 handle, const void *key, __u32 key__sz,
 		       void *value, __u32 value__sz) __ksym;
 
 /*
- * In a net set, find the longest prefix that covers @key, and put it there; an
- * address is a prefix of full length. In other sets, a lookup. Or -ENOENT.
+ * In a net set, find the longest prefix that covers @key, and write that prefix
+ * to @key. To match an address, pass it as a prefix of full length. In other
+ * sets this is a lookup. Returns -ENOENT if nothing matches.
  */
 int bpf_snapset_match(__u64 handle, void *key, __u32 key__sz, void *value,
 		      __u32 value__sz) __ksym;
 
-/* Add a key. Or -EEXIST. */
+/* Add a key. Returns -EEXIST if the key is already there. */
 int bpf_snapset_insert(__u64 handle, const void *key, __u32 key__sz,
 		       const void *value, __u32 value__sz) __ksym;
 
@@ -43,23 +49,27 @@ int bpf_snapset_put(__u64 handle, const void *key, __u32 key__sz,
 		    const void *value, __u32 value__sz) __ksym;
 
 /*
- * Add a key with a value of zeros, or keep its value; either way, have it last for
- * @timeout nanoseconds, the set's default if that is 0, or for ever if it is ~0.
+ * Add a key with a value of zeros, or keep its value if it is already there.
+ * The entry then expires after @timeout nanoseconds. A @timeout of 0 means the
+ * set's default, and ~0 means never.
  */
 int bpf_snapset_renew(__u64 handle, const void *key, __u32 key__sz,
 		      __u64 timeout) __ksym;
 
-/* Remove a key. Or -ENOENT. */
+/* Remove a key. Returns -ENOENT if the key is absent. */
 int bpf_snapset_delete(__u64 handle, const void *key, __u32 key__sz) __ksym;
 
-/* Add to a u64 value, which starts from 0 and wraps, and give the sum. */
+/*
+ * Add @amount to a key's u64 value, and write the result to @sum. An absent key
+ * starts from 0, and the value wraps around.
+ */
 int bpf_snapset_increment(__u64 handle, const void *key, __u32 key__sz,
 			  __s64 amount, __u64 *sum) __ksym;
 
 /* Append a value to a queue. */
 int bpf_snapset_push(__u64 handle, const void *value, __u32 value__sz) __ksym;
 
-/* Returns the exact number of entries, in place of 0. */
+/* Return the exact number of entries, or a negative errno. */
 __s64 bpf_snapset_count(__u64 handle) __ksym;
 
 #endif /* SNAPSET_BPF_H */
