@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * From a caller's arguments to a request, and back. This is inline so that a
- * packet's lookup makes one call, to the set's type.
+ * The two ways in which a call reaches a set's type. A lookup or a match goes
+ * straight to the type's match() where it has one. Any other call is first turned
+ * into a request (request.h) for the type's apply(). This is inline so that a
+ * packet's lookup makes only one function call, the one to the type.
  */
 #ifndef SNAPSET_CALL_H
 #define SNAPSET_CALL_H
@@ -19,7 +21,10 @@ snapset_call_key_is_valid(const struct snapset_layout *layout, const void *key)
 	       snapset_address_is_valid(layout, key);
 }
 
-/* Whether an operation is one for snapset_call_match(). */
+/*
+ * Whether an operation can go to snapset_call_match(). A lookup of a net key
+ * cannot, because it wants that very prefix and not the longest that covers it.
+ */
 static __always_inline bool snapset_call_is_match(const struct snapset_set *set,
 						  unsigned int op)
 {
@@ -29,7 +34,10 @@ static __always_inline bool snapset_call_is_match(const struct snapset_set *set,
 	       set->type->match;
 }
 
-/* Carry it out, in the RCU read section that found @store. */
+/*
+ * Carry out a lookup or a match, in the RCU read section that found @store. The
+ * arguments and the result are those of snapset_set_apply().
+ */
 static __always_inline int snapset_call_match(const struct snapset_set *set,
 					      struct snapset_store *store,
 					      void *key, void *value,
@@ -53,7 +61,10 @@ static __always_inline int snapset_call_match(const struct snapset_set *set,
 	return SNAPSET_PRESENT;
 }
 
-/* A lookup through the type's match_word(), in an RCU read section. */
+/*
+ * Look up a key of four or eight bytes that is passed by value, in an RCU read
+ * section. The set's type must have match_word().
+ */
 static __always_inline int snapset_call_word(struct snapset_set *set, u64 word,
 					     void *value)
 {
@@ -72,7 +83,11 @@ static __always_inline int snapset_call_word(struct snapset_set *set, u64 word,
 	return SNAPSET_PRESENT;
 }
 
-/* Fill in a request, field by field: to clear it takes a slow string instruction. */
+/*
+ * Check a call's arguments, and turn them into @request. Returns 0, -EOPNOTSUPP or
+ * -EINVAL. The members are set one by one, because clearing the whole struct would
+ * take a slow string instruction.
+ */
 static __always_inline int snapset_call_begin(struct snapset_set *set,
 					      struct snapset_request *request,
 					      unsigned int op, void *key,
@@ -112,7 +127,7 @@ snapset_call_end(const struct snapset_set *set,
 	return ret;
 }
 
-/* Make and run a request, for a caller that cannot sleep. */
+/* Make a request and run it without sleeping, in an RCU read section. */
 int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
 			void *value, u64 *deadline);
 

@@ -32,7 +32,11 @@ int snapset_scan_init(struct snapset_scan *scan, struct snapset_set *set,
 	return order && order != scan->order ? -ESTALE : 0;
 }
 
-/* Put the entries of an unsorted block that the cursor covers in order. */
+/*
+ * Fill scan->sorted with those entries of an unordered set's block that the cursor
+ * covers, by insertion sort, and return how many there are. A step may end in the
+ * middle of a block, and can resume by key only if it gave the entries in order.
+ */
 static unsigned int scan_sort(struct snapset_scan *scan,
 			      const struct snapset_store *store,
 			      const struct snapset_block *block)
@@ -64,8 +68,9 @@ static unsigned int scan_sort(struct snapset_scan *scan,
 }
 
 /*
- * Copy up to @room of the entries that the cursor covers in a block, and move the
- * cursor past them: the next block may have been merged with this one since.
+ * Copy up to @room of a block's entries that the cursor covers, and return how
+ * many. The cursor moves past them at once: the chunk's next block may be the
+ * result of a later merge with this one, and then holds the same keys again.
  */
 static unsigned int scan_block(struct snapset_scan *scan,
 			       struct snapset_store *store,
@@ -78,6 +83,7 @@ static unsigned int scan_block(struct snapset_scan *scan,
 	struct snapset_cursor *cursor = &scan->cursor;
 	unsigned int i, count, size = layout->entry_size;
 
+	/* The caller must not learn of an update that has not taken effect. */
 	snapset_block_commit(store, block);
 	count = ordered ? snapset_cursor_clip(cursor, layout, &from,
 					      block->count) :
@@ -122,6 +128,10 @@ int snapset_scan_step(struct snapset_scan *scan, void *entries,
 				    room - count);
 	rcu_read_unlock();
 
+	/*
+	 * If the caller's buffer is full, the chunk may have more for the next
+	 * step.
+	 */
 	if (count < room)
 		snapset_cursor_pass(&scan->cursor, layout, scan->back, chunk);
 	return count;

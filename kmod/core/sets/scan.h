@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The weakly regular iteration: a walk with no cut and no collector. Each entry
- * that it gives was in the set at some instant during the call that gave it.
+ * A scan lists a set a few entries at a time, with no cut and no collector. That is
+ * cheaper than a snapshot, but the result may be a state that the set never had.
+ * Each entry that a step gives was in the set at some instant during that step, and
+ * each key that is in the set throughout the scan is given exactly once.
  */
 #ifndef SNAPSET_SCAN_H
 #define SNAPSET_SCAN_H
@@ -11,23 +13,25 @@
 
 /* The most entries that one step gives. */
 #define SNAPSET_SCAN_STEP 256U
-/* And the most blocks that it looks at. */
+/* The most blocks that one step looks at. */
 #define SNAPSET_SCAN_BLOCKS 32U
 
-/* An entry, and its sort key. */
+/* An entry with its sort key, which in an unordered set is costly to compute. */
 struct snapset_sort_item {
 	u64 sort_key;
 	const u8 *entry;
 };
 
-/*
- * A scan, between steps.
- * @back: it goes from high keys to low
- * @order: the order that @cursor is in
- * @cursor: what is left; its @done says whether the scan has ended
- * @chunk: a step's blocks
- * @blocks: room for them
- * @sorted: room to put an unsorted block's entries in order
+/**
+ * struct snapset_scan - the state of a scan between its steps
+ * @set: the set
+ * @back: the scan goes from high keys to low
+ * @order: identifies the order of keys in which @cursor is valid (see &struct
+ *	snapset_seed). An exchange may give an unordered set another.
+ * @cursor: the keys that are left; its @done says whether the scan has ended
+ * @chunk: the blocks of the current step
+ * @blocks: the array of @chunk
+ * @sorted: room to sort the entries of one block of an unordered set
  */
 struct snapset_scan {
 	struct snapset_set *set;
@@ -39,15 +43,17 @@ struct snapset_scan {
 	struct snapset_sort_item sorted[SNAPSET_UNSORTED_MAX];
 };
 
-/*
- * Begin a scan, or take one up again.
- * @scan: filled in; holds nothing that has to be released
+/**
+ * snapset_scan_init() - begin a scan, or resume an earlier one
+ * @scan: is filled in, and holds nothing that has to be released
+ * @set: the set
  * @back: go from high keys to low
  * @key: where to begin, or NULL for the very start
- * @order: 0 to begin at @key. To go on past @key, the @order of the scan that
- *	gave it.
+ * @order: 0 to begin at @key. To resume after @key, the @order of the scan that
+ *	gave that key.
  *
- * Return: 0, -EOPNOTSUPP, -ESTALE or -EINTR.
+ * Return: 0; -EOPNOTSUPP if an unordered set is to be scanned backwards or from a
+ * key of the caller's choice; -ESTALE if the set no longer has @order; or -EINTR.
  */
 int snapset_scan_init(struct snapset_scan *scan, struct snapset_set *set,
 		      bool back, const void *key, u64 order);

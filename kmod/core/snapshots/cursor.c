@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "cursor.h"
 
+/* Move a bound to one side of all the keys that have @sort_key. */
 static void bound_set_sort_key(struct snapset_bound *bound, u64 sort_key,
 			       int side)
 {
@@ -56,6 +57,7 @@ void snapset_cursor_pass(struct snapset_cursor *cursor,
 				   &chunk->resume.probe);
 }
 
+/* Compare a key of an ordered set with a bound, as memcmp() would. */
 static int cursor_order(const struct snapset_layout *layout, const u8 *key,
 			const struct snapset_bound *bound)
 {

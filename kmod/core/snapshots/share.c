@@ -30,8 +30,9 @@ void snapset_snapshots_put(struct snapset_snapshots *all)
 }
 
 /*
- * Get the caller's cgroup's snapshot of @generation, or set *@before to where it
- * belongs. No older snapshot is passed on the way.
+ * Get a reference to the caller's cgroup's snapshot of @generation. If there is
+ * none, return NULL, and set *@before to the list entry after which it belongs. The
+ * search stops at the first older snapshot, so hoarding old ones does not slow it.
  */
 static struct snapset_snapshot *share_search(struct snapset_snapshots *all,
 					     u64 generation,

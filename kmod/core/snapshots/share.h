@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Finished snapshots, and the record in which a set's are found for sharing. The
- * record holds no reference: a snapshot that nobody holds is freed.
+ * Finished snapshots, and the list through which callers share them. Equal
+ * generations of a set mean equal contents, so a caller who wants the whole set at
+ * a generation that somebody in its cgroup already holds gets that same snapshot.
+ * The list holds no references: a snapshot is freed when its last user puts it.
  */
 #ifndef SNAPSET_SHARE_H
 #define SNAPSET_SHARE_H
@@ -12,18 +14,20 @@
 
 #include "image.h"
 
-/* How many walks of each length may run on a set at once. */
+/* At most this many long walks, and as many short ones, run on a set at once. */
 #define SNAPSET_WALKS 16
 
 /**
- * struct snapset_snapshots - a set's snapshots; lasts as long as any of them
+ * struct snapset_snapshots - a set's snapshots; outlives the set if any of them
+ * does
  * @refs: one for the set, and one for each snapshot
  * @lock: protects @whole and @count
  * @whole: the snapshots of the whole set, the highest generation first
- * @count: the snapshots, ranges included
- * @long_walks: admits walks of any length. Each update looks at every walk's
- *	collector, so their number is capped.
- * @short_walks: admits short ranges, which so never queue behind long walks
+ * @count: the number of snapshots, ranges included
+ * @long_walks: admits walks of any length. Their number is limited because each
+ *	update looks at the collector of every walk.
+ * @short_walks: admits walks of short ranges, so that they never queue behind long
+ *	ones
  */
 struct snapset_snapshots {
 	struct kref refs;
@@ -37,10 +41,11 @@ struct snapset_snapshots {
 /**
  * struct snapset_snapshot - a finished snapshot, which never changes
  * @image: its bytes
- * @cgroup: the one that pays for them, outside which it is not shared
+ * @cgroup: identifies the memory cgroup that pays for @image. Sharing with another
+ *	cgroup would let that one pin memory for which it does not pay.
  * @refs: one for each caller that it was given to
  * @all: its set's snapshots
- * @list: in their @whole, or empty for a range
+ * @list: its place in @all->whole; empty for a range, which is never shared
  */
 struct snapset_snapshot {
 	struct snapset_image image;
@@ -50,7 +55,7 @@ struct snapset_snapshot {
 	struct list_head list;
 };
 
-/* Returns an empty record with one reference, or NULL. */
+/* Return an empty list of snapshots with one reference, or NULL. */
 struct snapset_snapshots *snapset_snapshots_create(void);
 void snapset_snapshots_put(struct snapset_snapshots *all);
 
@@ -60,17 +65,20 @@ snapset_snapshots_count(const struct snapset_snapshots *all)
 	return READ_ONCE(all->count);
 }
 
-/* Get a reference to a snapshot of the whole set at @generation, or NULL. */
+/*
+ * Get the caller's cgroup's snapshot of the whole set at @generation, or return
+ * NULL.
+ */
 struct snapset_snapshot *snapset_snapshots_find(struct snapset_snapshots *all,
 						u64 generation);
 
 /**
- * snapset_snapshots_add() - record a snapshot, unless its equal is there
+ * snapset_snapshots_add() - publish a finished snapshot, unless an equal one exists
  * @all: its set's snapshots
- * @snapshot: a kmalloc'ed snapshot of which only the image is filled in
+ * @snapshot: from kmalloc(), with only its image filled in
  *
- * Return: a reference to @snapshot; or to its equal, and then @snapshot is still
- * the caller's to free.
+ * Return: a reference to @snapshot; or a reference to the equal snapshot, and then
+ * the caller must free @snapshot.
  */
 struct snapset_snapshot *
 snapset_snapshots_add(struct snapset_snapshots *all,
