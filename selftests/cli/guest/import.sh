@@ -29,7 +29,7 @@ $(sed "s/^/add many /" many)
 EOF
 works 'ipset restore <ipsets'
 for verb in save list; do
-	says 'dropped: comments, counters' "ipset $verb | snapctl import" 0
+	says "'wide': *not be widened to /24*--netmask 24*dropped: comments, counters" "ipset $verb | snapctl import" 0
 	works 'snapctl dump many --sort | cmp - many'
 	shows '*"type":"hash","key":"ipv4","value":null,"max":4000,*' 'snapctl stat many --json'
 	gives '2001:db8::1 00:00:5e:00:53:01 192.0.2.0/24 0' 'batch "dump six" "dump macs" "dump wide" "count none"'
@@ -50,6 +50,12 @@ says 'XML' 'ipset list -output xml | snapctl import'
 says "set 'nets': 'nomatch'" 'ipset add nets 10.1.0.0/16 nomatch && ipset save | snapctl import'
 says "set 'nets': 'hash:ip,port'" 'ipset destroy nets && ipset create nets hash:ip,port && ipset list | snapctl import'
 works 'snapctl list && ipset destroy'
+
+printf '%s\n' 'create new -exist nethash' 'create old -exist nethash' 'add new 10.0.0.0/8' \
+	'swap new old' 'destroy new' >script
+says "script:4: *script for 'ipset restore'" 'snapctl import script'
+gives 10.0.0.0/8 'ipset restore <script && ipset save | snapctl import && snapctl dump old'
+works 'destroy_all && ipset destroy'
 
 cat >ruleset <<EOF
 table inet t {
@@ -73,6 +79,12 @@ for command in 'list ruleset' '-a list table inet t' '-n list ruleset'; do
 	shows '192.0.2.1=3??? 192.0.2.3=[89]????' 'snapctl dump bans --sort --timeouts'
 	works destroy_all
 done
+works 'nft list set inet t macs | snapctl import'
+says "'macs': warning: *now empty" 'nft --terse list set inet t macs | snapctl import --replace' 0
+works 'nft --terse list set inet t macs | snapctl import --replace'
+works 'nft add set inet t zone "{ type mark; flags interval; elements = { 0x100-0x1ff }; }"'
+gives '256 256' 'nft list set inet t zone | snapctl import && batch "count zone" "dump zone --sort --limit 1"'
+works destroy_all
 says 'cut off' 'nft list set inet t many | head -n 99 | snapctl import'
 says 'JSON' 'nft -j list set inet t macs | snapctl import'
 says "set 'pairs': *concatenation" 'nft add set inet t pairs "{ type ipv4_addr . inet_service; }" && nft list ruleset | snapctl import'

@@ -3,6 +3,7 @@
  * import. The whole input is read and checked, and then restore makes the sets.
  */
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -18,8 +19,9 @@
 #include "macros.h"
 #include "sets/access.h"
 
-/* A set that is replaced keeps its owner and mode. */
-static enum status choose_owner(struct settings *settings, bool replace)
+/* A set that is replaced keeps its owner and mode. @count receives its size. */
+static enum status choose_owner(struct settings *settings, bool replace,
+				uint64_t *count)
 {
 	struct snapset_info info = { .size = sizeof(info) };
 	struct settings found;
@@ -34,7 +36,8 @@ static enum status choose_owner(struct settings *settings, bool replace)
 	if (err == -ENOENT)
 		return STATUS_OK;
 	if (!err) {
-		err = snapset_stat(set, &info);
+		err = snapset_stat(set, &info) ?:
+						 snapset_count(set, count, NULL);
 		snapset_close(set);
 	}
 	if (err)
@@ -72,22 +75,47 @@ static void report_losses(unsigned int losses)
 		report(NULL, "note: these were dropped: %s", text);
 }
 
-static enum status make_sets(struct import *import, bool replace)
+static void report_changes(const struct import *import, const bool *emptied)
 {
-	struct savefile *file = &import->file;
+	const struct savefile *file = &import->file;
 	unsigned int notes = 0;
 
 	for (size_t i = 0; i < file->count; i++) {
-		if (choose_owner(&file->sets[i].settings, replace))
-			return report(NULL, "nothing was imported");
 		notes |= file->sets[i].entries.notes;
+		if (emptied[i])
+			report(file->sets[i].settings.name,
+			       "warning: the input has no entries for it, so the set is now empty; note that 'nft --terse' lists none");
 	}
-	if (restore_sets(file, "imported"))
-		return STATUS_ERROR;
-	if (notes)
+	for (; notes; notes &= notes - 1)
 		report(NULL, "%s", nets_warning(notes));
 	report_losses(import->losses);
-	return STATUS_OK;
+}
+
+static enum status make_sets(struct import *import, bool replace)
+{
+	struct savefile *file = &import->file;
+	bool *emptied = calloc(file->count, sizeof(*emptied));
+	enum status status = STATUS_OK;
+
+	if (!emptied)
+		return report_error(NULL, -ENOMEM);
+	for (size_t i = 0; !status && i < file->count; i++) {
+		uint64_t count = 0;
+
+		if (choose_owner(&file->sets[i].settings, replace, &count))
+			status = report(NULL, "nothing was imported");
+		emptied[i] = count && !file->sets[i].entries.count;
+	}
+	status = status ?: restore_sets(file, "imported");
+	if (!status)
+		report_changes(import, emptied);
+	free(emptied);
+	return status;
+}
+
+static void notify(const char *set, const char *text)
+{
+	report(set, "%s", text);
 }
 
 enum status cmd_import(const struct request *request)
@@ -95,7 +123,7 @@ enum status cmd_import(const struct request *request)
 	struct input *input = input_open(NULL, request->args[0]);
 	enum status status = STATUS_OK;
 	struct fault fault;
-	struct import import = { .fault = &fault };
+	struct import import = { .fault = &fault, .notify = notify };
 
 	if (!input)
 		return STATUS_ERROR;

@@ -2,6 +2,8 @@
 /*
  * Tells ipset's output from nft's.
  */
+#include <string.h>
+
 #include "formats/advice.h"
 #include "formats/foreign.h"
 #include "formats/ipset.h"
@@ -21,6 +23,25 @@ static bool refuse_file(struct import *import)
 		advice);
 }
 
+/*
+ * After a command that both programs have, nft names a kind of object, and ipset
+ * a set. A set may be called "set", but then a type with a colon follows.
+ */
+static bool is_nft(struct import *import)
+{
+	const char *end = import->reader->line_end;
+	const char *p = text_skip(import->token.end, end);
+	const char *stop = text_word_end(p, end);
+
+	if (import_token_in(import, "table " NFT_COMMANDS))
+		return true;
+	if (import_token_is(import, "create") && memchr(p, ':', end - p))
+		return false;
+	return import_token_in(import, NFT_SHARED_COMMANDS) &&
+	       text_is_one_of(p, stop - (stop[-1] == ';'),
+			      "ruleset table chain rule set map element");
+}
+
 /* Reads all of the sets. Free @import->file whatever the result. */
 bool foreign_read(struct import *import)
 {
@@ -31,12 +52,9 @@ bool foreign_read(struct import *import)
 		return import->failed ?
 			       false :
 			       fault_set(import->fault, "the input is empty");
-	if (import_token_is(import, "table") ||
-	    import_token_is(import, "flush"))
+	if (is_nft(import))
 		valid = nft_read(import);
-	else if (import_token_is(import, "create") ||
-		 import_token_is(import, "add") ||
-		 import_token_is(import, "Name:"))
+	else if (import_token_in(import, "Name: " IPSET_COMMANDS))
 		valid = ipset_read(import);
 	else
 		return refuse_file(import);

@@ -28,8 +28,7 @@ bool import_line(struct import *import)
 	return import->rest;
 }
 
-/* Moves to the line's next token, if it has one. A quoted one has no escapes. */
-bool import_token(struct import *import)
+static bool next_token(struct import *import)
 {
 	const char *end = import->reader->line_end, *p, *stop;
 
@@ -51,6 +50,23 @@ bool import_token(struct import *import)
 	import->token = (struct cell){ p, stop, FIELD_RAW };
 	import->rest = stop;
 	return true;
+}
+
+/* Moves to the line's next token, if it has one. A quoted one has no escapes. */
+bool import_token(struct import *import)
+{
+	while (next_token(import))
+		if (!import->skips_exist || *import->token.p != '-' ||
+		    !import_token_in(import, "-exist -!"))
+			return true;
+	return false;
+}
+
+/* Whether the token is one of some words that have spaces between them. */
+bool import_token_in(const struct import *import, const char *words)
+{
+	return import->token.origin == FIELD_RAW &&
+	       text_is_one_of(import->token.p, import->token.end, words);
 }
 
 bool import_token_is(const struct import *import, const char *word)
@@ -151,6 +167,22 @@ void import_shape(struct import *import, struct field key, struct field value)
 	import->current->entries.timed = has_deadlines(shape);
 }
 
+/* nft prints an aligned range of 32-bit marks as a prefix, such as 0x100/24. */
+static bool parse_marks(const char *p, const char *end, uint64_t *first,
+			uint64_t *last)
+{
+	const char *slash = memchr(p, '/', end - p);
+	uint64_t length;
+
+	if (!slash || !text_begins(p, end, "0x") ||
+	    number_parse(p, slash, first) || *first > UINT32_MAX ||
+	    number_parse(slash + 1, end, &length) || length > 32)
+		return false;
+	*last = *first | (uint64_t)UINT32_MAX >> length;
+	*first &= ~((uint64_t)UINT32_MAX >> length);
+	return true;
+}
+
 /* Reads "A-B", or a prefix, in a set of numbers or of IPv4 addresses. */
 static bool parse_spread(const struct entries *entries, const char *p,
 			 const char *end, uint64_t *first, uint64_t *last)
@@ -161,8 +193,10 @@ static bool parse_spread(const struct entries *entries, const char *p,
 	uint32_t address;
 	size_t count;
 
+	if (entries->shape.key_format == SNAPSET_FORMAT_U64 && !dash)
+		return parse_marks(p, end, first, last);
 	if (entries->shape.key_format == SNAPSET_FORMAT_U64)
-		return dash && !number_parse(p, dash, first) &&
+		return !number_parse(p, dash, first) &&
 		       !number_parse(dash + 1, end, last) && *first <= *last;
 	if (entries->shape.key_format != SNAPSET_FORMAT_IPV4 ||
 	    nets_parse(p, end, nets, &count, &notes) ||

@@ -28,22 +28,26 @@ enum import_loss {
  * struct import - the sets in another program's output
  * @reader: that output; zero the other members to begin
  * @fault: receives the cause of a refusal
+ * @notify: if set, is given each note about a set, with the set's name
  * @file: the sets, without owner or mode, and with time-outs counted from now
  * @current: the one that is being read, or NULL
  * @losses: a mask of &enum import_loss
  * @token: the current token
  * @failed: a line could not be read
  * @marks: the characters that are tokens by themselves
+ * @skips_exist: ipset's option -exist, which may stand anywhere, is no token
  */
 struct import {
 	struct reader *reader;
 	struct fault *fault;
+	void (*notify)(const char *set, const char *text);
 	struct savefile file;
 	struct saved_set *current;
 	unsigned int losses;
 	struct cell token;
 	bool failed;
 	const char *marks;
+	bool skips_exist;
 	/* private: */
 	const char *rest;
 };
@@ -52,6 +56,7 @@ struct import {
 bool import_line(struct import *import);
 bool import_token(struct import *import);
 bool import_token_is(const struct import *import, const char *word);
+bool import_token_in(const struct import *import, const char *words);
 bool import_operand(struct import *import);
 bool import_number(struct import *import, uint64_t *number);
 bool import_duration(struct import *import, uint64_t *seconds);

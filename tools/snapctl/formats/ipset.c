@@ -17,9 +17,16 @@ static const struct type {
 	const char *name;
 	const char *format;
 } types[] = {
-	{ "hash:ip", "ipv4" },	  { "hash:net", "net" },
-	{ "hash:mac", "mac" },	  { "bitmap:ip", "ipv4" },
+	{ "hash:ip", "ipv4" },
+	{ "hash:net", "net" },
+	{ "hash:mac", "mac" },
+	{ "bitmap:ip", "ipv4" },
 	{ "bitmap:port", "u64" },
+	/* ipset still accepts these older names. */
+	{ "iphash", "ipv4" },
+	{ "nethash", "net" },
+	{ "ipmap", "ipv4" },
+	{ "portmap", "u64" },
 };
 
 /* Options of sets and entries that a snapset has no use for. */
@@ -35,12 +42,10 @@ static const struct option {
 	{ "probes", false, true, 0 },
 	{ "resize", false, true, 0 },
 	{ "range", false, true, 0 },
-	{ "-exist", false, false, 0 },
 	{ "counters", false, false, LOSS_COUNTERS },
 	{ "comment", false, false, LOSS_COMMENTS },
 	{ "skbinfo", false, false, LOSS_SKBINFO },
 	{ "forceadd", false, false, LOSS_FORCEADD },
-	{ "-exist", true, false, 0 },
 	{ "packets", true, true, LOSS_COUNTERS },
 	{ "bytes", true, true, LOSS_COUNTERS },
 	{ "comment", true, true, LOSS_COMMENTS },
@@ -95,9 +100,15 @@ static bool read_type(struct import *import, struct field *key)
 	for (size_t i = 0; i < ARRAY_SIZE(types); i++)
 		if (import_token_is(import, types[i].name))
 			return field_from_name(types[i].format, key);
-	return import_refuse(
-		import,
-		"is a type that a snapset cannot hold: it has no concatenations and no lists of sets");
+	if (import_token_in(import, "list:set setlist"))
+		return import_refuse(
+			import,
+			"is a list of sets, which a snapset cannot hold");
+	if (memchr(import->token.p, ',', import->token.end - import->token.p))
+		return import_refuse(
+			import,
+			"is a concatenation, which a snapset cannot hold");
+	return import_refuse(import, "is not a type that import knows");
 }
 
 static bool read_family(struct import *import, struct field *key)
@@ -114,13 +125,21 @@ static bool read_family(struct import *import, struct field *key)
 
 static bool read_netmask(struct parser *parser)
 {
+	const struct import *import = parser->import;
 	uint64_t length;
+	char note[160];
 
 	if (!import_number(parser->import, &length))
 		return false;
 	if (!length || length > 128)
 		return import_refuse(parser->import, "is not a prefix length");
 	*netmask_of(parser) = length;
+	snprintf(
+		note, sizeof(note),
+		"note: addresses that are added later will not be widened to /%u; give each rule with -j SNAPSET the option --netmask %u",
+		*netmask_of(parser), *netmask_of(parser));
+	if (import->notify)
+		import->notify(import->current->settings.name, note);
 	return true;
 }
 
@@ -199,6 +218,15 @@ static bool read_entry(struct parser *parser)
 	return true;
 }
 
+static bool refuse_script(struct import *import, const char *why)
+{
+	import->current = NULL;
+	import_refuse(import, why);
+	return fault_add(
+		import->fault,
+		", so this is a script for 'ipset restore': run it there first, and then 'ipset save | snapctl import'");
+}
+
 static bool read_command(struct parser *parser)
 {
 	struct import *import = parser->import;
@@ -207,6 +235,10 @@ static bool read_command(struct parser *parser)
 	if (import_token_is(import, "create"))
 		return begin_set(parser) && read_type(import, &key) &&
 		       read_settings(parser, key);
+	if (import_token_in(import, IPSET_COMMANDS) &&
+	    !import_token_is(import, "add"))
+		return refuse_script(import,
+				     "is not in what 'ipset save' prints");
 	if (!import_token_is(import, "add")) {
 		import->current = NULL;
 		return import_refuse(
@@ -216,7 +248,7 @@ static bool read_command(struct parser *parser)
 	if (!import_operand(import))
 		return false;
 	if (!import_find(import))
-		return import_refuse(import, "has no create line before it");
+		return refuse_script(import, "has no create line before it");
 	return import_operand(import) && read_entry(parser);
 }
 
@@ -298,6 +330,9 @@ bool ipset_read(struct import *import)
 	struct parser parser = { .import = import };
 	bool valid;
 
+	import->skips_exist = true;
+	if (import_token_in(import, "-exist -!"))
+		import_token(import);
 	valid = import_token_is(import, "Name:") ? read_list(&parser) :
 						   read_save(&parser);
 	free(parser.netmasks);

@@ -65,6 +65,13 @@ static bool in_statement(struct import *import)
 	return import_token(import) && !import_token_is(import, ";");
 }
 
+static bool refuse_script(struct import *import)
+{
+	return import_refuse(
+		import,
+		"is not in what 'nft list' prints, so this is a script for 'nft -f': run it there first, and then 'nft list ruleset | snapctl import'");
+}
+
 static bool find_type(struct import *import, const char *p, const char *end,
 		      struct field *field)
 {
@@ -163,6 +170,8 @@ static bool read_element(struct import *import)
 	struct entries *entries = &import->current->entries;
 	bool needs_value = entries->shape.value_size;
 
+	if (*import->token.p == '$' || import_token_is(import, "include"))
+		return refuse_script(import);
 	if (!import_key(import, import->token.p, import->token.end))
 		return false;
 	while (advance(import)) {
@@ -183,9 +192,10 @@ static bool read_element(struct import *import)
 
 static bool read_elements(struct import *import, struct declaration *set)
 {
-	if (!complete(import, set) || !expect(import, "=") ||
-	    !expect(import, "{"))
+	if (!complete(import, set) || !expect(import, "="))
 		return false;
+	if (!expect(import, "{"))
+		return *import->token.p == '$' && refuse_script(import);
 	do {
 		if (!advance(import))
 			return false;
@@ -214,6 +224,8 @@ static bool read_statement(struct import *import, struct declaration *set)
 	if (import_token_is(import, "comment") ||
 	    import_token_is(import, "counter"))
 		return read_attribute(import);
+	if (import_token_is(import, "include"))
+		return refuse_script(import);
 	if (set->complete)
 		return import_refuse(import, "comes after the elements");
 	if (import_token_is(import, "type") ||
@@ -281,13 +293,28 @@ static bool read_table(struct import *import)
 			if (!read_set(import))
 				return false;
 		} else if (depth == 1 && import_token_is(import, "include")) {
-			return import_refuse(
-				import, "is not in what 'nft list' prints");
+			return refuse_script(import);
 		}
 		first = import_token_is(import, "{") ||
 			import_token_is(import, "}") ||
 			import_token_is(import, ";");
 	}
+	return true;
+}
+
+/* A saved ruleset may begin with a flush, but a later one may empty a set. */
+static bool read_flush(struct import *import)
+{
+	struct cell flush = import->token;
+	bool more = in_statement(import);
+
+	if (more && import->file.count &&
+	    import_token_in(import, "ruleset set map")) {
+		import->token = flush;
+		return refuse_script(import);
+	}
+	while (more)
+		more = in_statement(import);
 	return true;
 }
 
@@ -297,8 +324,11 @@ bool nft_read(struct import *import)
 	import->marks = "{},;=";
 	for (;;) {
 		if (import_token_is(import, "flush")) {
-			while (in_statement(import))
-				;
+			if (!read_flush(import))
+				return false;
+		} else if (import_token_in(import, NFT_COMMANDS
+					   " " NFT_SHARED_COMMANDS)) {
+			return refuse_script(import);
 		} else if (!import_token_is(import, "table")) {
 			return import_refuse(
 				import,

@@ -76,6 +76,19 @@ bool text_equals(const char *p, const char *end, const char *word)
 	return (size_t)(end - p) == strlen(word) && text_begins(p, end, word);
 }
 
+/* Whether the text is, in any case, one of some words with spaces between them. */
+bool text_is_one_of(const char *p, const char *end, const char *words)
+{
+	while (*words) {
+		const char *stop = strchrnul(words, ' ');
+
+		if (stop - words == end - p && !strncasecmp(p, words, end - p))
+			return true;
+		words = stop + !!*stop;
+	}
+	return false;
+}
+
 /* Spells bytes as two lower-case digits each, and returns the end. */
 char *text_put_hex(char *to, const void *bytes, size_t size)
 {
