@@ -1,4 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Pages for snapshots, and keeping a process from filling its own memory cgroup.
+ *
+ * The module's allocations fail in a full cgroup, but the caller's next page fault
+ * would call the OOM killer. So calls are refused a little before the cgroup is full.
+ */
+#include <linux/cgroup.h>
 #include <linux/gfp.h>
 #include <linux/memcontrol.h>
 #include <linux/minmax.h>
@@ -10,7 +17,7 @@
 #include "../core/memory/alloc.h"
 #include "memory.h"
 
-/* Up to this, contiguous pages are easy to come by, and need no mapping. */
+/* Up to this size, contiguous pages are easy to get, and need no vmap(). */
 #define MEMORY_DIRECT_MAX (PAGE_SIZE << PAGE_ALLOC_COSTLY_ORDER)
 
 static void memory_free_list(struct list_head *list)
@@ -24,7 +31,11 @@ static void memory_free_list(struct list_head *list)
 	}
 }
 
-/* One at a time: vmalloc() does not promise to fail rather than kill. */
+/*
+ * Allocate @count pages onto @list, which the caller frees even on failure.
+ * This does not use vmalloc(), which may call the OOM killer whatever its flags
+ * say.
+ */
 static int memory_alloc_list(struct list_head *list, size_t count, gfp_t gfp)
 {
 	while (count--) {
@@ -40,7 +51,9 @@ static int memory_alloc_list(struct list_head *list, size_t count, gfp_t gfp)
 	return 0;
 }
 
-/* On success the pages leave @list. */
+/*
+ * Map the @count pages on @list contiguously, and on success take them off it.
+ */
 static void *memory_map_list(struct list_head *list, size_t count)
 {
 	struct list_head *node;
@@ -48,7 +61,7 @@ static void *memory_map_list(struct list_head *list, size_t count)
 	size_t i = 0;
 	void *pages;
 
-	/* Not charged: it is brief, and a small part of what has been. */
+	/* The array is not charged: it is brief, and small beside the pages. */
 	array = kvmalloc_array(count, sizeof(*array),
 			       GFP_KERNEL | __GFP_NOWARN);
 	if (!array)
@@ -103,83 +116,61 @@ struct page *snapset_pages_find(const void *pages, size_t offset)
 					virt_to_page(pages + offset);
 }
 
+/**
+ * struct memory_limits - what the caller's memory cgroups allow, in pages
+ * @lowest: the lowest memory.max or memory.high among them
+ * @in_doubt: 0 if all have the headroom that was asked for; or else the headroom
+ *	that one of them lacks, unless it can reclaim
+ */
+struct memory_limits {
+	unsigned long lowest;
+	unsigned long in_doubt;
+};
+
 #ifdef CONFIG_MEMCG
 
-static struct mem_cgroup *memory_cgroup(void)
+/*
+ * Read the limits of the caller's cgroup and of its ancestors. The memory controller
+ * exports no call for this, so it is the one place that looks into struct mem_cgroup.
+ * The result is only advice: it never decides who is charged, or a packet's fate.
+ */
+static struct memory_limits memory_read_limits(unsigned long headroom)
 {
-	return mem_cgroup_disabled() ? NULL : mem_cgroup_from_task(current);
-}
-
-unsigned long snapset_cgroup_limit(void)
-{
-	unsigned long pages = PAGE_COUNTER_MAX;
+	struct memory_limits limits = { .lowest = PAGE_COUNTER_MAX };
 	struct mem_cgroup *memcg;
 
+	if (mem_cgroup_disabled())
+		return limits;
 	rcu_read_lock();
-	for (memcg = current->active_memcg ?: memory_cgroup(); memcg;
-	     memcg = parent_mem_cgroup(memcg))
-		pages = min3(pages, READ_ONCE(memcg->memory.max),
-			     READ_ONCE(memcg->memory.high));
-	rcu_read_unlock();
-	return pages << PAGE_SHIFT;
-}
-
-bool snapset_cgroup_is_overdrawn(struct mem_cgroup *memcg)
-{
-	for (; memcg; memcg = parent_mem_cgroup(memcg)) {
+	for (memcg = mem_cgroup_from_task(current); memcg;
+	     memcg = parent_mem_cgroup(memcg)) {
 		unsigned long limit = READ_ONCE(memcg->memory.max);
+		unsigned long wanted = min(headroom, limit / 8);
 
-		if (page_counter_read(&memcg->memory) > limit + limit / 4)
-			return true;
+		limits.lowest = min3(limits.lowest, limit,
+				     READ_ONCE(memcg->memory.high));
+		if (page_counter_read(&memcg->memory) + wanted > limit)
+			limits.in_doubt = max(limits.in_doubt, wanted);
 	}
-	return false;
+	rcu_read_unlock();
+	return limits;
 }
 
 u64 snapset_cgroup_id(void)
 {
-	struct mem_cgroup *memcg;
 	u64 id;
 
 	rcu_read_lock();
-	memcg = memory_cgroup();
-	id = memcg ? memcg->css.serial_nr : 0;
+	id = task_css(current, memory_cgrp_id)->serial_nr;
 	rcu_read_unlock();
 	return id;
 }
 
-/* The headroom to prove, in pages; 0 if the counters show that it is there. */
-static unsigned long memory_headroom_in_doubt(unsigned long pages)
-{
-	unsigned long doubt = 0;
-	struct mem_cgroup *memcg;
-
-	rcu_read_lock();
-	for (memcg = memory_cgroup(); memcg; memcg = parent_mem_cgroup(memcg)) {
-		unsigned long limit = READ_ONCE(memcg->memory.max);
-		unsigned long wanted = min(pages, limit / 8);
-
-		if (page_counter_read(&memcg->memory) + wanted > limit)
-			doubt = max(doubt, wanted);
-	}
-	rcu_read_unlock();
-	return doubt;
-}
-
-bool snapset_cgroup_over_high(void)
-{
-	return current->memcg_nr_pages_over_high;
-}
-
 #else
 
-unsigned long snapset_cgroup_limit(void)
+static struct memory_limits memory_read_limits(unsigned long headroom)
 {
-	return ULONG_MAX;
-}
-
-bool snapset_cgroup_is_overdrawn(struct mem_cgroup *memcg)
-{
-	return false;
+	return (struct memory_limits){ .lowest = ULONG_MAX >> PAGE_SHIFT };
 }
 
 u64 snapset_cgroup_id(void)
@@ -187,23 +178,21 @@ u64 snapset_cgroup_id(void)
 	return 0;
 }
 
-static unsigned long memory_headroom_in_doubt(unsigned long pages)
-{
-	return 0;
-}
-
-bool snapset_cgroup_over_high(void)
-{
-	return false;
-}
-
 #endif /* CONFIG_MEMCG */
 
-/* A module can only make a cgroup reclaim by charging it. */
+unsigned long snapset_cgroup_limit(void)
+{
+	return memory_read_limits(0).lowest << PAGE_SHIFT;
+}
+
+/*
+ * A cgroup at its limit may be full of page cache. A module can make it reclaim
+ * only by charging it, so this allocates the headroom, and frees it again.
+ */
 int snapset_cgroup_headroom(size_t bytes)
 {
 	unsigned long pages =
-		memory_headroom_in_doubt(DIV_ROUND_UP(bytes, PAGE_SIZE));
+		memory_read_limits(DIV_ROUND_UP(bytes, PAGE_SIZE)).in_doubt;
 	LIST_HEAD(list);
 	int err = memory_alloc_list(&list, pages, SNAPSET_GFP);
 

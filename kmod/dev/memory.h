@@ -1,22 +1,28 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The device's dealings with the page allocator and with memory cgroups. This also
- * provides what core/memory/system.h declares.
+ * The device's use of the page allocator and of memory cgroups. memory.c also
+ * implements core/memory/system.h.
  */
 #ifndef SNAPSET_MEMORY_H
 #define SNAPSET_MEMORY_H
 
 #include <linux/mm_types.h>
 #include <linux/sizes.h>
+#include <linux/thread_info.h>
 
 #include "../core/memory/system.h"
 
-/* What the VFS may charge for a descriptor, in a way that can get somebody killed. */
+/*
+ * The room that a cgroup needs before a descriptor is made. The VFS allocates
+ * for it with flags that would call the OOM killer.
+ */
 #define SNAPSET_HEADROOM_FILE SZ_32K
-/* What a writer that is refused has left to report it, and to delete. */
+/*
+ * The room that inserts leave, so that a refused writer can report its error.
+ */
 #define SNAPSET_HEADROOM_WRITER SZ_256K
 
-/* The page at @offset of what snapset_pages_alloc() gave. */
+/* Find the page at @offset in the memory that snapset_pages_alloc() gave. */
 struct page *snapset_pages_find(const void *pages, size_t offset);
 
 /*
@@ -25,7 +31,14 @@ struct page *snapset_pages_find(const void *pages, size_t offset);
  */
 int snapset_cgroup_headroom(size_t bytes);
 
-/* Whether the caller has passed a memory.high, and must answer for it. */
-bool snapset_cgroup_over_high(void);
+/*
+ * Whether the caller may have passed a memory.high. The memory controller then asks
+ * to run when the task next returns to userspace, and slows it down there. Other
+ * subsystems set the same flag, and an early return for them does no harm.
+ */
+static inline bool snapset_cgroup_over_high(void)
+{
+	return test_thread_flag(TIF_NOTIFY_RESUME);
+}
 
 #endif /* SNAPSET_MEMORY_H */

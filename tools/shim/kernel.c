@@ -45,7 +45,7 @@ void shim_run_timer(struct work_struct *work)
 
 void *snapset_pages_alloc(size_t bytes)
 {
-	return kzalloc(bytes, GFP_KERNEL);
+	return kzalloc(bytes, GFP_KERNEL_ACCOUNT);
 }
 
 void snapset_pages_free(void *pages, size_t bytes)
@@ -56,11 +56,6 @@ void snapset_pages_free(void *pages, size_t bytes)
 u64 snapset_cgroup_id(void)
 {
 	return 0;
-}
-
-bool snapset_cgroup_is_overdrawn(struct mem_cgroup *memcg)
-{
-	return false;
 }
 
 unsigned long snapset_cgroup_limit(void)

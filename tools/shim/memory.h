@@ -8,15 +8,17 @@
 #define __GFP_ZERO 1U
 #define __GFP_DIRECT_RECLAIM 2U
 #define GFP_KERNEL __GFP_DIRECT_RECLAIM
-#define GFP_KERNEL_ACCOUNT GFP_KERNEL
+#define GFP_KERNEL_ACCOUNT (GFP_KERNEL | __GFP_ACCOUNT)
 #define GFP_NOWAIT 0U
-#define __GFP_ACCOUNT 0U
+#define __GFP_ACCOUNT 8U
 #define __GFP_HIGH 4U
 #define __GFP_NOFAIL 0U
 #define __GFP_NOMEMALLOC 0U
 #define __GFP_NOWARN 0U
 #define __GFP_RETRY_MAYFAIL 0U
-#define SLAB_ACCOUNT 0U
+
+/* The machine has 512 MiB, as far as the limit on garbage is concerned. */
+#define totalram_pages() ((512UL << 20) / PAGE_SIZE)
 
 static inline void *shim_alloc_gfp(size_t size, bool line_aligned, gfp_t gfp)
 {
@@ -24,7 +26,7 @@ static inline void *shim_alloc_gfp(size_t size, bool line_aligned, gfp_t gfp)
 
 	if (gfp & __GFP_DIRECT_RECLAIM)
 		might_sleep();
-	if (shim_cgroup_is_full() && !(gfp & __GFP_HIGH))
+	if (shim_cgroup_is_full() && gfp & __GFP_ACCOUNT && !(gfp & __GFP_HIGH))
 		return NULL;
 	object = shim_alloc(size, line_aligned);
 	if (object && gfp & __GFP_ZERO)
@@ -90,14 +92,5 @@ void shim_free_rcu(void *object);
 	})
 #define this_cpu_add(variable, value) \
 	((void)this_cpu_add_return(variable, value))
-
-struct mem_cgroup;
-#define get_mem_cgroup_from_mm(mm) NULL
-#define mem_cgroup_put(memcg) ((void)(memcg))
-
-static inline struct mem_cgroup *set_active_memcg(struct mem_cgroup *memcg)
-{
-	return memcg;
-}
 
 #endif /* SHIM_MEMORY_H */

@@ -34,7 +34,7 @@
  * @keep_failing: and so do all that follow
  * @failed: how many have failed
  * @no_reserves: all that it makes in a read section fail
- * @cgroup_full: all fail that may not overdraw a cgroup
+ * @cgroup_full: all fail that are charged to a cgroup, and may not overdraw it
  * @killed: it has a fatal signal
  * @on_resched: if not NULL, is called wherever it offers to reschedule
  * @on_sleep: likewise, wherever it may sleep

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Making the copies that replace a block: with one entry changed, or split, or merged
+ * with a neighbour. Nobody else can see a copy until snapset_install() publishes it.
+ */
 #include "block.h"
 
 void snapset_block_unalloc(struct snapset_request *request,
@@ -8,7 +12,10 @@ void snapset_block_unalloc(struct snapset_request *request,
 		snapset_unalloc(request, block, block->size);
 }
 
-/* Make a successor of @old, with the type's members and the first @kept entries. */
+/*
+ * Allocate a block of @count entries to replace @old, and @more others. Copy
+ * the type's own members into it, and the first @kept entries.
+ */
 static __always_inline struct snapset_block *
 block_follow(const struct snapset_layout *layout,
 	     struct snapset_request *request, struct snapset_block *old,
@@ -25,6 +32,7 @@ block_follow(const struct snapset_layout *layout,
 	return block;
 }
 
+/* Copy @count entries from index @first of @from to index @at of @to. */
 static __always_inline void block_copy(const struct snapset_layout *layout,
 				       struct snapset_block *to,
 				       unsigned int at,
@@ -68,6 +76,10 @@ struct snapset_block *snapset_block_join(const struct snapset_layout *layout,
 	return block;
 }
 
+/*
+ * Write what a request stores into @entry. If @found, @entry is the key's old
+ * entry, and keeps the parts that the operation leaves alone.
+ */
 static __always_inline void block_store(const struct snapset_layout *layout,
 					const struct snapset_request *request,
 					u8 *entry, bool found)
@@ -76,7 +88,9 @@ static __always_inline void block_store(const struct snapset_layout *layout,
 	u8 *value = entry + layout->value_offset;
 
 	if (!found) {
-		/* The padding is copied to userspace with the rest. */
+		/*
+		 * Snapshots copy the padding to userspace, so it must be zero.
+		 */
 		if (layout->entry_size != shape->key_size + shape->value_size)
 			memset(entry, 0, layout->entry_size);
 		snapset_copy(entry, request->probe.key, shape->key_size);

@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A block holds the entries of one key range of a set's order, packed, and never
- * changes: an update replaces it with a copy. The key ranges of the blocks that are
- * alive at any instant cover the order and do not overlap. In an ordered set the
- * entries of a block are sorted. This file builds and searches blocks; update.h
- * makes them part of a set.
+ * A block is a small, packed array of the entries in one range of a set's keys.
+ * It never changes: an update replaces it with an edited copy, so readers need
+ * only RCU. At any instant, the ranges of a set's blocks cover all keys and do
+ * not overlap. In an ordered set, each block is sorted.
+ *
+ * This file builds and searches blocks. updates/update.h makes them part of a
+ * set.
  */
 #ifndef SNAPSET_BLOCK_H
 #define SNAPSET_BLOCK_H
@@ -14,14 +16,15 @@
 #include "counters.h"
 
 /**
- * struct snapset_block - some entries
- * @prev: the block that this replaced, or NULL; valid until this is settled
- * @garbage: frees it, once it has been replaced itself
- * @birth: the ticket of the update that made it
- * @size: its size
- * @count: its entries
- * @offset: where they begin. Up to there, a type may add members of its own.
- * @more: how many other blocks it replaced; their addresses end it
+ * struct snapset_block - the head of a block, which its entries follow
+ * @prev: the block that this one replaced, or NULL. It is valid only until this one
+ *	is settled, which means that its update is complete.
+ * @garbage: links it on a deferred-free list, once it has been replaced itself
+ * @birth: the ticket of the update that made it, and %SNAPSET_TICKET_SETTLED
+ * @size: its size in bytes, as allocated
+ * @count: the number of its entries
+ * @offset: where the entries begin. A type may keep members of its own before them.
+ * @more: how many blocks it replaced besides @prev. Their addresses are at its end.
  */
 struct snapset_block {
 	union {
@@ -36,19 +39,21 @@ struct snapset_block {
 };
 
 /*
- * A slot is a word that holds a block's address, under RCU. It changes only by
- * cmpxchg(), and once it is frozen, never again: its block is about to be moved,
- * merged or split. The two bits above this flag are the type's.
+ * A slot is a word in a type's index that holds a block's address. It is read
+ * under RCU, and changed only by cmpxchg(). A type freezes a slot before it
+ * moves, merges or splits its block; from then on the slot never changes, so no
+ * update to it can be lost. The other two low bits are for the type's own use.
  */
 #define SNAPSET_SLOT_FROZEN 1UL
 #define SNAPSET_SLOT_FLAGS 7UL
 
-/*
- * Where a key is, or belongs.
- * @word: what that held
- * @block: the block in it
- * @index: the entry in that
- * @found: the entry has the key
+/**
+ * struct snapset_place - where a key is, or would be inserted
+ * @slot: the slot of the block whose range has the key
+ * @word: what @slot held when it was read, flags included
+ * @block: the block that @word points to
+ * @index: the position in @block
+ * @found: the entry at @index has the key
  */
 struct snapset_place {
 	unsigned long *slot;
@@ -61,7 +66,11 @@ struct snapset_place {
 static __always_inline unsigned long
 snapset_slot_load(const unsigned long *slot)
 {
-	/* Acquire: pairs with the cmpxchg that filled or froze it. */
+	/*
+	 * Acquire: pairs with the cmpxchg() that filled or froze the slot.
+	 * Without it, we could see the address of a block but not yet its
+	 * contents.
+	 */
 	return smp_load_acquire(slot);
 }
 
@@ -75,7 +84,10 @@ static __always_inline void *snapset_slot_pointer(unsigned long word)
 	return (void *)(word & ~SNAPSET_SLOT_FLAGS);
 }
 
-/* Freeze a slot, unless it is already, and return what it holds for good. */
+/*
+ * Freeze a slot, unless it is frozen already. Returns its final word, without
+ * the flag.
+ */
 static __always_inline unsigned long snapset_slot_freeze(unsigned long *slot)
 {
 	unsigned long old = snapset_slot_load(slot);
@@ -86,10 +98,17 @@ static __always_inline unsigned long snapset_slot_freeze(unsigned long *slot)
 	return old & ~SNAPSET_SLOT_FROZEN;
 }
 
+/*
+ * Read a block's ticket, with the flag that says whether the block is settled.
+ */
 static __always_inline unsigned long
 snapset_block_birth(const struct snapset_block *block)
 {
-	/* Acquire: pairs with the release that settles it. */
+	/*
+	 * Acquire: pairs with the release in snapset_block_flag(). Whoever sees
+	 * the flag skips the commit and the reports, and so must see that they
+	 * are done.
+	 */
 	return smp_load_acquire(&block->birth);
 }
 
@@ -100,7 +119,7 @@ snapset_block_entry(const struct snapset_layout *layout,
 	return (u8 *)block + block->offset + index * layout->entry_size;
 }
 
-/* The addresses of the blocks that this replaced besides @prev. */
+/* The array, at the end of @block, of the blocks that it replaced besides @prev. */
 static __always_inline struct snapset_block **
 snapset_block_more(const struct snapset_block *block)
 {
@@ -108,7 +127,7 @@ snapset_block_more(const struct snapset_block *block)
 	       block->more;
 }
 
-/* Start to fetch the first @bytes of a block, all at once. */
+/* Prefetch the first @bytes of a block, so that its cache misses overlap. */
 static __always_inline void snapset_block_prefetch(const void *block,
 						   unsigned int bytes)
 {
@@ -119,14 +138,17 @@ static __always_inline void snapset_block_prefetch(const void *block,
 }
 
 /**
- * snapset_block_alloc() - make a block, but for its entries and a type's members
- * @layout: the entries' layout
- * @request: pays for it
- * @offset: the size of the type's struct that begins with it; a multiple of 8
- * @count: how many entries it has
- * @more: how many blocks it replaces besides the first
+ * snapset_block_alloc() - allocate a block, and fill in its head
+ * @layout: the layout of its entries
+ * @request: its quota is charged for the block
+ * @offset: the size of the type's struct that begins with the head; a multiple of 8
+ * @count: the number of entries, which the caller fills in
+ * @more: how many blocks it will replace besides the first
  *
- * Return: as snapset_alloc(). As it is, the block is part of every cut.
+ * The block starts out settled, with ticket 0, which every cut includes. That suits
+ * the first, empty block of a set. snapset_install() gives any other its own ticket.
+ *
+ * Return: the block, or an ERR_PTR() from snapset_alloc().
  */
 static __always_inline struct snapset_block *
 snapset_block_alloc(const struct snapset_layout *layout,
@@ -148,34 +170,42 @@ snapset_block_alloc(const struct snapset_layout *layout,
 	return block;
 }
 
-/* Take back a block that was never installed. NULL and ERR_PTR() are ignored. */
+/* Undo the allocation of a block that was never installed. Ignores NULL and ERR_PTR(). */
 void snapset_block_unalloc(struct snapset_request *request,
 			   struct snapset_block *block);
 
-/* Make a block to replace @old, with @count of its entries from @first on. */
+/*
+ * Make a block to replace @old, with @count of its entries from index @first
+ * on. Like the next two functions, it returns the block or an ERR_PTR() from
+ * snapset_alloc().
+ */
 struct snapset_block *snapset_block_slice(const struct snapset_layout *layout,
 					  struct snapset_request *request,
 					  struct snapset_block *old,
 					  unsigned int first,
 					  unsigned int count);
 
-/* Make a block to replace two neighbours. It has the type's members of @right. */
+/* Make one block with the entries of two neighbours, and the type's members of @right. */
 struct snapset_block *snapset_block_join(const struct snapset_layout *layout,
 					 struct snapset_request *request,
 					 struct snapset_block *left,
 					 struct snapset_block *right);
 
-/* Make a block to replace @place's, with the change that @request asks for. */
+/* Make a copy of @place's block, with the change that @request asks for. */
 struct snapset_block *snapset_block_edit(const struct snapset_layout *layout,
 					 struct snapset_request *request,
 					 const struct snapset_place *place);
 
-/* The first of @count sorted entries that is not below a probe. */
+/* The index of the first of @count sorted entries that is not below @probe. */
 unsigned int snapset_entries_bound(const struct snapset_layout *layout,
 				   const u8 *entries, unsigned int count,
 				   const struct snapset_probe *probe);
 
-/* A binary search without a branch that depends on the keys, which are numbers. */
+/*
+ * Search a block that is not empty for a key of four or eight bytes, which is
+ * its own sort key. No branch depends on the keys, since such branches are
+ * often mispredicted.
+ */
 static __always_inline void
 snapset_block_search_number(const struct snapset_layout *layout, u64 sort_key,
 			    bool is_u64, struct snapset_place *place)
@@ -198,7 +228,7 @@ snapset_block_search_number(const struct snapset_layout *layout, u64 sort_key,
 	place->found = met == sort_key;
 }
 
-/* Find a key in @place's sorted block. */
+/* Search @place's sorted block for a key, and set @place's index and found. */
 static __always_inline void
 snapset_block_search(const struct snapset_layout *layout,
 		     const struct snapset_probe *probe,
@@ -228,6 +258,7 @@ snapset_block_search(const struct snapset_layout *layout,
 	}
 }
 
+/* Whether an operation takes an entry out of the set. */
 static __always_inline bool snapset_op_removes(unsigned int op)
 {
 	return op == SNAPSET_OP_DELETE || op == SNAPSET_OP_EXPIRE ||

@@ -1,4 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Committing tickets, and taking cuts: atomic views of per-CPU counters that writers
+ * go on raising.
+ *
+ * A cut first increments a sequence number, and then reads the counters one by one.
+ * A writer that sees the new number saves its counter's old value before it raises
+ * the counter, and the cut uses the saved value. So the cut excludes every commit
+ * that noticed it, and with them all that depend on such a commit.
+ */
 #include <linux/cpumask.h>
 #include <linux/errno.h>
 #include <linux/irqflags.h>
@@ -6,16 +15,16 @@
 
 #include "counters.h"
 
-/* How often a double read looks before it gives up. */
+/* How often a double read reads the counters again before it gives up. */
 #define COUNTERS_REREADS 2
 
 /**
- * struct snapset_cut - a view that other cuts may adopt
- * @garbage: frees it
- * @seq: the number of the cut
- * @published: others may have seen it
- * @view: the counters
- * @counts: those of @view
+ * struct snapset_cut - the result of a cut, which concurrent cuts may adopt
+ * @garbage: links it on a deferred-free list
+ * @seq: the sequence number under which the counters were read
+ * @published: it has been in &snapset_counters.latest, so others may be reading it
+ * @view: the counters' values
+ * @counts: the array that @view points to
  */
 struct snapset_cut {
 	struct snapset_garbage garbage;
@@ -59,7 +68,11 @@ void snapset_raise(u64 *word, u64 value)
 
 static unsigned int counters_nr_cpus(const struct snapset_counters *counters)
 {
-	/* Acquire: pairs with snapset_counters_add_cpu(). */
+	/*
+	 * Acquire: pairs with the cmpxchg() that raises it in
+	 * snapset_counters_add_cpu(). Without it, we could count a CPU and
+	 * still find NULL in its place.
+	 */
 	return smp_load_acquire(&counters->nr_cpus);
 }
 
@@ -75,6 +88,7 @@ int snapset_counters_add_cpu(struct snapset_counters *counters,
 		return PTR_ERR(cpu);
 	memset(cpu, 0, sizeof(*cpu));
 
+	/* We may have changed CPU, or an interrupt may have added this one. */
 	local_irq_save(flags);
 	mine = &counters->index_of[smp_processor_id()];
 	if (!*mine) {
@@ -89,6 +103,7 @@ int snapset_counters_add_cpu(struct snapset_counters *counters,
 	return 0;
 }
 
+/* The counter at @index, as snapset_ticket_index() gives it. */
 static struct snapset_counter *
 counters_get(const struct snapset_counters *counters, unsigned int index)
 {
@@ -100,7 +115,11 @@ counters_get(const struct snapset_counters *counters, unsigned int index)
 
 static u64 counters_load(const struct snapset_counter *counter)
 {
-	/* Acquire: pairs with the cmpxchg in snapset_counters_raise(). */
+	/*
+	 * Acquire: pairs with the cmpxchg() in snapset_counters_raise().
+	 * Whoever sees a commit must also see the block that was installed, and
+	 * any value that was saved, before it.
+	 */
 	return smp_load_acquire(&counter->count);
 }
 
@@ -108,14 +127,17 @@ void snapset_counters_notice(struct snapset_counter *counter, u64 number,
 			     u64 seq)
 {
 	/*
-	 * MB2: pairs with MB3. If the ticket is still open after we saw the cut
-	 * begin, no later ticket was committed before it began.
+	 * MB2: pairs with MB3. If the ticket is still uncommitted after we have
+	 * seen the cut begin, then no later ticket was committed before it
+	 * began. Without the barrier, a delayed helper could save a value that
+	 * is too old, and the cut would miss updates that had returned before
+	 * it.
 	 */
 	smp_mb();
 	if (counters_load(counter) >= number)
 		return;
 
-	/* In this order: a cut that sees the tag goes on to read what we saved. */
+	/* The value comes first, since a cut that sees the tag goes on to read it. */
 	snapset_raise(&counter->saved, number - 1);
 	snapset_raise(&counter->tag, seq);
 }
@@ -130,9 +152,13 @@ void snapset_counters_commit(struct snapset_counters *counters,
 	bool open = counters_load(counter) < number;
 
 	/*
-	 * MB1: pairs with the increment in snapset_counters_cut(). A ticket that is
-	 * committed without noticing a cut was installed before that cut began.
-	 * If another has committed it, this is MB5: we go on as the winner would.
+	 * MB1: pairs with the increment in snapset_counters_cut(). If we commit
+	 * the ticket without noticing a cut, it was installed before that cut
+	 * began. Otherwise the cut could include a block that its walk does not
+	 * find.
+	 *
+	 * If the ticket is committed already, this serves as MB5 instead: like
+	 * its committer, we must see the collector of any cut that excludes it.
 	 */
 	smp_mb();
 	if (open)
@@ -169,13 +195,15 @@ unsigned int snapset_counters_room(const struct snapset_counters *counters)
 	       SNAPSET_KINDS;
 }
 
-/* A counter as cut @seq has it; or with 0, as it stands. */
+/* The value of a counter for cut number @seq; or if that is 0, its present value. */
 static u64 counters_collect_one(const struct snapset_counter *counter, u64 seq)
 {
 	/*
-	 * Acquire, and in this order: pairs with snapset_counters_notice(), which
-	 * writes the other way round. A count that was raised by somebody who
-	 * noticed this cut is then never taken without the tag.
+	 * Both loads are acquires. They pair with the cmpxchg() calls of a
+	 * committer that notices a cut, which writes the saved value, the tag
+	 * and the count in that order. So if we read a count that such a
+	 * committer has raised, we also see its tag, and after the tag its
+	 * saved value.
 	 */
 	u64 count = counters_load(counter);
 	u64 tag = smp_load_acquire(&counter->tag); /* As above. */
@@ -183,14 +211,17 @@ static u64 counters_collect_one(const struct snapset_counter *counter, u64 seq)
 	return seq && tag >= seq ? READ_ONCE(counter->saved) : count;
 }
 
-/* Fill in a view. Returns the sum of all counters, or -1 if it has no room. */
+/*
+ * Read all counters into @view, as counters_collect_one() does. Returns their
+ * sum, which changes if any of them does; or -1 if @view has too little room.
+ */
 static s64 counters_collect(const struct snapset_counters *counters, u64 seq,
 			    struct snapset_view *view)
 {
 	u64 sums[SNAPSET_KINDS] = {};
 	unsigned int i;
 
-	/* An offline CPU keeps its per-CPU counters. */
+	/* A CPU keeps its counters when it goes offline. */
 	view->used = counters_nr_cpus(counters) * SNAPSET_KINDS;
 	if (view->counts && view->used > view->room)
 		return -1;
@@ -209,8 +240,11 @@ static s64 counters_collect(const struct snapset_counters *counters, u64 seq,
 }
 
 /*
- * A cut may order two racing commits otherwise than they happened, and then the
- * state between them never existed. So a double read counts only between cuts.
+ * A cut may put two racing commits in another order than that in which they
+ * raised their counters. Officially, the state between them then never existed,
+ * and a double read must not return it. So a double read is valid only while no
+ * cut is under way, that is, while the latest finished cut has the current
+ * sequence number.
  */
 bool snapset_counters_double_read(const struct snapset_counters *counters,
 				  struct snapset_view *view)
@@ -222,8 +256,10 @@ bool snapset_counters_double_read(const struct snapset_counters *counters,
 
 	for (looks = 0; looks <= COUNTERS_REREADS; looks++) {
 		/*
-		 * MB6: pairs with itself and with MB5. We miss nothing that came
-		 * before, and two double reads see two commits in one order.
+		 * MB6: pairs with MB5, and with itself in other readers.
+		 * Without it, we could miss a commit that finished before we
+		 * began, or two readers could see two commits in opposite
+		 * orders.
 		 */
 		smp_mb();
 		sum = counters_collect(counters, 0, view);
@@ -263,6 +299,7 @@ void snapset_cut_put(struct snapset_request *request, struct snapset_cut *cut)
 		snapset_unalloc(request, cut, cut_size(cut->view.room));
 }
 
+/* Copy a cut's result to @view. Returns false if @view has too little room. */
 static bool cut_give(const struct snapset_cut *cut, struct snapset_view *view)
 {
 	view->used = cut->view.used;
@@ -285,24 +322,35 @@ bool snapset_counters_cut(struct snapset_counters *counters,
 	for (;;) {
 		struct snapset_cut *latest = rcu_dereference(counters->latest);
 
-		/* One that began after we did is as good as our own. */
+		/* A cut that began after ours did is as good as our own. */
 		if (latest && latest->seq >= first) {
-			/* MB7: pairs with the cmpxchg below; we see what it saw. */
+			/*
+			 * MB7: pairs with the cmpxchg() below, by which that
+			 * cut was published. Without it, our walk could miss a
+			 * block that the cut includes.
+			 */
 			smp_mb();
 			return cut_give(latest, view);
 		}
 
 		mine->seq = atomic64_read(&counters->seq);
-		/* MB3: pairs with MB2; we miss no commit from before the cut. */
+		/*
+		 * MB3: pairs with MB2. Without it, we could read a counter too
+		 * early, and miss a commit from before the cut began.
+		 */
 		smp_mb();
 		if (counters_collect(counters, mine->seq, &mine->view) < 0)
 			return false;
-		/* MB4: pairs with the next increment, which follows all we read. */
+		/*
+		 * MB4: pairs with the next cut's increment. If the number is
+		 * still ours, then all that we read precedes that cut, which
+		 * must include it.
+		 */
 		smp_mb();
 		if ((u64)atomic64_read(&counters->seq) != mine->seq)
 			continue;
 
-		/* Cuts of one number may differ, so only one of them stands. */
+		/* Two readings under one number may differ, so only the first is used. */
 		mine->published = true;
 		if (unrcu_pointer(cmpxchg(&counters->latest,
 					  RCU_INITIALIZER(latest),

@@ -1,17 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Exact counting, and the instant at which each update takes effect.
+ * The counters that give a set its exact size, and each update its instant.
  *
- * Each CPU that has updated a store has a per-CPU counters: a counter for each kind of update.
- * An update takes a ticket, the counter's next value, installs it with a block,
- * and commits it by raising the counter. It takes effect when it is committed, and
- * anybody who meets the ticket and relies on it commits it first. A cut is an
- * atomic view of all the counters, so it says of any ticket whether it had taken
- * effect: one cut gives the count, the generation and the blocks of a snapshot.
+ * Each CPU that has updated a store (the contents of a set) has one counter for
+ * each kind of update. An update takes a ticket, which is that counter's next
+ * value, and installs its new block with the ticket in it. It then commits the
+ * ticket by raising the counter to that value, and takes effect at that
+ * instant. Any thread that finds a ticket uncommitted, and depends on it,
+ * commits it first, so none has to wait.
  *
- * The cut is from Afek, Shavit and Tzafrir, "Interrupting Snapshots and the Java
- * Size() Method"; the tickets are from Sela and Petrank, "Concurrent Size".
- * Documentation/design.rst lists the barriers MB1 to MB8.
+ * A cut is an atomic view of all the counters. It tells for any ticket whether
+ * its update had taken effect, so one cut gives the number of entries, the
+ * generation, and the blocks that belong to a snapshot.
+ *
+ * The cut is from Afek, Shavit and Tzafrir, "Interrupting Snapshots and the
+ * Java Size() Method"; the tickets are from Sela and Petrank, "Concurrent
+ * Size". Documentation/design.rst lists the barriers MB1 to MB8.
  */
 #ifndef SNAPSET_COUNTERS_H
 #define SNAPSET_COUNTERS_H
@@ -24,7 +28,10 @@
 
 #include "request.h"
 
-/* A reshape splits or merges blocks, and moves neither count nor generation. */
+/*
+ * The kinds of update. A reshape only splits or merges blocks, so it changes
+ * neither the number of entries nor the generation.
+ */
 enum snapset_kind {
 	SNAPSET_INSERTED,
 	SNAPSET_REPLACED,
@@ -34,21 +41,23 @@ enum snapset_kind {
 };
 
 /*
- * A ticket, from its lowest bit up: a flag that is the block's (update.h), two
- * bits of kind, the per-CPU counters, and from counters->shift the number. Every cut has number 0.
+ * A ticket is one word. From the lowest bit up, it has: a flag that says that
+ * its block is settled (updates/update.h); two bits for the kind of update; the
+ * index of the CPU's counters; and, from bit &snapset_counters.shift, the
+ * counter's value. Every cut includes the tickets whose value is 0.
  */
 #define SNAPSET_TICKET_SETTLED 1UL
 #define SNAPSET_TICKET_KIND_SHIFT 1
 #define SNAPSET_TICKET_CPU_SHIFT 3
 
-/* A CPU adds to the rough count once in this many updates of a kind. */
+/* A CPU adjusts the approximate count once in this many inserts, or deletes. */
 #define SNAPSET_APPROX_STEP 32
 
 /**
- * struct snapset_counter - one per-CPU counters's counter for one kind
- * @count: the last ticket committed
- * @saved: @count as it stood when cut number @tag began
- * @tag: the latest cut that a committer has noticed
+ * struct snapset_counter - counts the updates of one kind on one CPU
+ * @count: the value of the last ticket that was committed
+ * @saved: the value that cut number @tag must use in place of @count
+ * @tag: the number of the latest cut that a committer of this counter has noticed
  */
 struct snapset_counter {
 	u64 count;
@@ -56,19 +65,19 @@ struct snapset_counter {
 	u64 tag;
 };
 
-/* Padded to a pair of cache lines, which CPUs fetch together. */
+/* One CPU's counters, padded to two cache lines because CPUs fetch lines in pairs. */
 struct snapset_cpu_counters {
 	struct snapset_counter counters[SNAPSET_KINDS];
 	u64 padding[4];
 };
 
 /**
- * struct snapset_view - all counters at one instant
- * @room: how many @counts there is room for
- * @used: how many there are; all further counters stood at zero
- * @counts: indexed by per-CPU counters * %SNAPSET_KINDS + kind; NULL if none are wanted
- * @count: the entries
- * @updates: the updates that have changed them
+ * struct snapset_view - the values of all counters at one instant
+ * @room: the length of the array @counts
+ * @used: how many counters existed; any that were added later count as zero
+ * @counts: their values, by snapset_ticket_index(); NULL if only the sums are wanted
+ * @count: the number of entries: inserts minus deletes
+ * @updates: the number of inserts, overwrites and deletes
  */
 struct snapset_view {
 	unsigned int room;
@@ -81,14 +90,14 @@ struct snapset_view {
 struct snapset_cut;
 
 /**
- * struct snapset_counters - the counters of one store
- * @cpus: in the order in which CPUs first needed them
- * @index_of: for each CPU, one more than its per-CPU counters's index, or 0
- * @nr_cpus: raised before a new per-CPU counters is used
- * @shift: where a ticket's number begins
- * @seq: the number of cuts begun
- * @latest: the latest cut finished, or NULL
- * @approx: the count, give or take %SNAPSET_APPROX_STEP for each per-CPU counters
+ * struct snapset_counters - all the counters of one store
+ * @cpus: the counters of each CPU that has updated the store, in order of arrival
+ * @index_of: by CPU number, its index in @cpus plus one; or 0 if it has none yet
+ * @nr_cpus: how much of @cpus is in use; raised before a CPU takes its first ticket
+ * @shift: the bit at which a ticket's value begins
+ * @seq: the number of cuts that have begun
+ * @latest: the latest cut that has finished, or NULL
+ * @approx: the number of entries, to within %SNAPSET_APPROX_STEP for each of @cpus
  */
 struct snapset_counters {
 	struct snapset_cpu_counters **cpus;
@@ -100,18 +109,19 @@ struct snapset_counters {
 	atomic_long_t approx ____cacheline_aligned;
 };
 
-/* Make a counters of nothing. Returns 0, or an error as snapset_alloc() does. */
+/* Set up zeroed @counters. Returns 0, or an error from snapset_alloc(). */
 int snapset_counters_init(struct snapset_counters *counters,
 			  struct snapset_request *request);
 void snapset_counters_destroy(struct snapset_counters *counters);
 
-/* Give this CPU a per-CPU counters. Returns 0, or an error as snapset_alloc() does. */
+/* Allocate the counters of this CPU. Returns 0, or an error from snapset_alloc(). */
 int snapset_counters_add_cpu(struct snapset_counters *counters,
 			     struct snapset_request *request);
 
 /*
- * Make sure that a ticket, found installed, has taken effect. Wait-free, safe in
- * any context, and ends with a full barrier.
+ * Commit a ticket that was found in an installed block, unless it is committed
+ * already. This is wait-free, safe in any context, and ends with a full
+ * barrier.
  */
 void snapset_counters_commit(struct snapset_counters *counters,
 			     unsigned long ticket);
@@ -122,62 +132,75 @@ void snapset_counters_commit(struct snapset_counters *counters,
  */
 void snapset_raise(u64 *word, u64 value);
 
-/* Save @counter for cut @seq, which began before ticket @number is committed. */
+/*
+ * Call before committing value @number of @counter, on noticing that cut number
+ * @seq has begun. This saves the old value for that cut, which thus excludes
+ * the commit.
+ */
 void snapset_counters_notice(struct snapset_counter *counter, u64 number,
 			     u64 seq);
 
-/* The updates of one kind so far. Successive calls are ordered. */
+/*
+ * Add up the updates of one kind on all CPUs. The loads are acquires, so
+ * nothing that the caller reads afterwards is older than the sum.
+ */
 u64 snapset_counters_sum(const struct snapset_counters *counters,
 			 unsigned int kind);
 
 /*
- * Add up the counters, one after another. That is exact if nothing is being
- * updated. Otherwise the count is not above what it was at some instant in the
- * call, and the updates are not below what they were at its start.
+ * Add up the counters without taking a cut. The result is exact if no update is
+ * running. Otherwise its count is no higher than the true one was at some
+ * instant during the call, and its updates are no fewer than at the start of
+ * the call.
  */
 struct snapset_view
 snapset_counters_read(const struct snapset_counters *counters);
 
-/* The room that a view needs now, with some to spare. */
+/* The length that &snapset_view.counts needs now, with room for more CPUs. */
 unsigned int snapset_counters_room(const struct snapset_counters *counters);
 
 /*
- * Try for a view without writing or allocating anything, by reading all counters
- * twice. This fails if one moves, or if a cut is under way.
+ * Try to fill in @view without writing to shared memory, by reading all
+ * counters until two readings agree. Returns false if they keep changing, if a
+ * cut is under way, or if @view has too little room. Call in an RCU read
+ * section.
  */
 bool snapset_counters_double_read(const struct snapset_counters *counters,
 				  struct snapset_view *view);
 
-/* Get what snapset_counters_cut() needs for @room counts, as snapset_alloc() would. */
+/* Allocate a cut for @room counters. Returns it, or an ERR_PTR() from snapset_alloc(). */
 struct snapset_cut *snapset_cut_alloc(struct snapset_request *request,
 				      unsigned int room);
 
 /**
  * snapset_counters_cut() - view all counters at one instant during this call
- * @counters: the counters, found in the caller's RCU read section
- * @cut: from snapset_cut_alloc(); points to the one to pass to snapset_cut_put()
- *	afterwards
- * @view: filled in
+ * @counters: those of a store that was found in the caller's RCU read section
+ * @cut: in: from snapset_cut_alloc(). Out: the cut to pass to snapset_cut_put(),
+ *	which is the store's previous one if the caller's has taken its place.
+ * @view: receives the result
  *
- * Wait-free: it goes round again only for a cut that was already under way, or
- * whose result will serve it too.
+ * This is wait-free. It reads the counters again only when another cut has begun or
+ * finished meanwhile, and it can adopt the result of any that began after it did.
  *
- * Return: false if the lanes have outgrown the room of @cut or @view.
+ * Return: false if more CPUs have counters than @cut or @view has room for.
  */
 bool snapset_counters_cut(struct snapset_counters *counters,
 			  struct snapset_cut **cut, struct snapset_view *view);
 
-/* Free an unused cut, or one that a newer has replaced; or NULL. */
+/* Free a cut: after a grace period, if other threads may have seen it. Ignores NULL. */
 void snapset_cut_put(struct snapset_request *request, struct snapset_cut *cut);
 
-/* The index in a view of @ticket's counter. */
+/* The index of @ticket's counter in &snapset_view.counts. */
 static __always_inline unsigned int snapset_ticket_index(unsigned long ticket,
 							 unsigned int shift)
 {
 	return (ticket & ((1UL << shift) - 1)) >> SNAPSET_TICKET_KIND_SHIFT;
 }
 
-/* How far @ticket's counter had yet to go in a view. */
+/*
+ * How far @ticket is ahead of its counter in @view. The view includes the
+ * ticket's update if this is zero or negative.
+ */
 static __always_inline s64 snapset_view_since(const struct snapset_view *view,
 					      unsigned int shift,
 					      unsigned long ticket)
@@ -194,7 +217,7 @@ snapset_counters_approx(const struct snapset_counters *counters)
 	return atomic_long_read(&counters->approx);
 }
 
-/* Whether there may be @limit entries or more, in O(1). */
+/* Whether the store may have @limit entries or more; a quick, cautious estimate. */
 static inline bool
 snapset_counters_near(const struct snapset_counters *counters, u64 limit)
 {
@@ -205,10 +228,10 @@ snapset_counters_near(const struct snapset_counters *counters, u64 limit)
 }
 
 /**
- * struct snapset_claim - a ticket that is taken and not yet committed
- * @counter: its counter; NULL if this CPU has no per-CPU counters yet
- * @number: its number
- * @ticket: the ticket; 0 if there is no per-CPU counters, or the numbers have run out
+ * struct snapset_claim - a ticket that has been taken and not yet committed
+ * @counter: the counter that it is from; NULL if this CPU has no counters yet
+ * @number: the value to which committing it raises @counter
+ * @ticket: the ticket; 0 if there is no @counter, or if @number does not fit
  */
 struct snapset_claim {
 	struct snapset_counter *counter;
@@ -217,8 +240,9 @@ struct snapset_claim {
 };
 
 /*
- * Take this CPU's next ticket. Interrupts must be off from here until the ticket is
- * either committed or left uninstalled, or a nested update would take the same.
+ * Take this CPU's next ticket. This writes nothing, so interrupts must be off
+ * from here until the ticket is committed or abandoned. Otherwise another
+ * update on this CPU could take the same one.
  */
 static __always_inline struct snapset_claim
 snapset_counters_claim(struct snapset_counters *counters,
@@ -241,8 +265,12 @@ snapset_counters_claim(struct snapset_counters *counters,
 }
 
 /*
- * Raise a counter to @number, unless somebody else has. A full barrier, MB1, must
- * come between the ticket's installation and this. Ends with another, MB5.
+ * Commit a ticket: raise its counter to @number, unless another thread already
+ * has. The caller must have executed a full barrier, MB1, since the ticket was
+ * installed. This ends with another, MB5, which pairs with the barrier that
+ * follows the publishing of a collector: either a snapshot's cut includes the
+ * ticket, or the caller goes on to see that snapshot's collector, and reports
+ * the old block to it.
  */
 static __always_inline void
 snapset_counters_raise(struct snapset_counters *counters,

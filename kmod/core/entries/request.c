@@ -1,12 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The slow paths of allocating for a request, which runs in an RCU read section and
+ * so cannot sleep: charging a quota, keeping spare objects, and sleeping for memory
+ * between two attempts.
+ */
 #include <linux/errno.h>
 #include <linux/sched/signal.h>
 
 #include "request.h"
 
-/* Other writers may take the room that a wait for the garbage has made. */
+/*
+ * How often a request waits for garbage to be freed before it gives up. Once is
+ * not enough, since other writers may take the memory that was freed.
+ */
 #define REQUEST_TRIES 4
 
+/* The head of an unused object, on the list of its request. */
 struct snapset_spare {
 	struct snapset_spare *next;
 	unsigned int size;
@@ -20,6 +29,7 @@ static void request_add_spare(struct snapset_request *request,
 	request->spares = spare;
 }
 
+/* Take a spare of exactly @size bytes off the list, or return NULL. */
 static void *request_take_spare(struct snapset_request *request,
 				unsigned int size)
 {
@@ -38,6 +48,9 @@ void *snapset_alloc_slow(struct snapset_request *request, unsigned int size)
 {
 	void *object;
 
+	if (request->reserve && atomic_long_add_return(size, request->reserve) >
+					SNAPSET_RESERVE_BYTES)
+		return ERR_PTR(-ENOBUFS);
 	if (snapset_quota_charge(request->quota, size)) {
 		if (!request->overdraw)
 			return ERR_PTR(-EDQUOT);
@@ -67,29 +80,28 @@ void snapset_unalloc(struct snapset_request *request, void *object,
 
 int snapset_request_recover(struct snapset_request *request, int err)
 {
-	if (err == -ENOBUFS) {
-		gfp_t gfp = request->gfp | SNAPSET_GFP;
-		void *spare;
+	gfp_t gfp = request->gfp | SNAPSET_GFP;
+	void *spare;
 
-		/* A delete is how memory is freed, so in the end it insists. */
-		if (request->tries == REQUEST_TRIES && gfp & __GFP_HIGH &&
-		    request->wanted <= SNAPSET_OBJECT_CACHED)
-			gfp |= __GFP_NOFAIL;
-		spare = snapset_object_alloc(request->wanted, gfp);
-		if (spare) {
-			request_add_spare(request, spare, request->wanted);
-			return 0;
-		}
-		err = -ENOMEM;
-	} else if (err != -EDQUOT) {
+	if (err != -ENOBUFS)
 		return err;
+
+	/* Deleting is how a user frees memory, so a delete's last try cannot fail. */
+	if (request->tries == REQUEST_TRIES && gfp & __GFP_HIGH &&
+	    request->wanted <= SNAPSET_OBJECT_CACHED)
+		gfp |= __GFP_NOFAIL;
+	spare = snapset_object_alloc(request->wanted, gfp);
+	if (spare) {
+		request_add_spare(request, spare, request->wanted);
+		return 0;
 	}
+
 	if (fatal_signal_pending(current) || ++request->tries > REQUEST_TRIES)
-		return err;
-	/* The garbage may also have gone since the refusal. */
+		return -ENOMEM;
 	if (snapset_garbage_wait(request->quota) || request->overdraw)
 		return 0;
-	return request->tries == 1 ? 0 : err;
+	/* The garbage may have been freed just after the failure, so retry once. */
+	return request->tries == 1 ? 0 : -ENOMEM;
 }
 
 void snapset_request_finish(struct snapset_request *request)

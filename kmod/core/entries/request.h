@@ -1,9 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A request is one operation on a store, and the memory that it takes and gives
- * back. It runs in an RCU read section, and so allocates without sleeping. If that
- * fails it backs out; a caller that can sleep then gets the object as a spare, and
- * runs the request again.
+ * A request is one operation on a store (the contents of a set), together with
+ * the memory that it allocates and frees.
+ *
+ * A request runs in an RCU read section, so it allocates without sleeping. If
+ * that fails, it undoes what it has built and ends with -ENOBUFS. A caller that
+ * can sleep then allocates the missing object outside the read section, keeps
+ * it with the request as a spare, and runs the request again.
  */
 #ifndef SNAPSET_REQUEST_H
 #define SNAPSET_REQUEST_H
@@ -14,32 +17,39 @@
 #include "../memory/quota.h"
 #include "layout.h"
 
-/* The expiry worker's operation: delete the key if its deadline is not after @deadline. */
+/* An internal operation: delete the key if its deadline is not after the request's. */
 #define SNAPSET_OP_EXPIRE 15
+
+/* The bytes that packets may still allocate in a store while garbage is excessive. */
+#define SNAPSET_RESERVE_BYTES (256L << 10)
 
 struct snapset_spare;
 
 /**
  * struct snapset_request - an operation under way
  * @op: an &enum snapset_op, or %SNAPSET_OP_EXPIRE
- * @gfp: how to allocate
- * @probe: the key, and its sort key if @order is the store's
- * @order: the order in which @probe has its sort key, or 0
- * @key: the same key, where a push or a pop writes its own
- * @value: as for snapset_set_apply()
- * @deadline: for an entry that is stored; out: that of the entry that was met
- * @max_entries: the limit, or 0
- * @label: the set's, for tracing
- * @quota: pays
- * @spares: objects that are at hand, and not charged
- * @bytes: out: by how much the store has grown
- * @wanted: out: the size of the object for which it ended with -ENOBUFS
+ * @gfp: the flags for its allocations
+ * @probe: the key to search for. Its sort key is valid only if @order is the
+ *	store's.
+ * @order: the &snapset_seed.order for which @probe's sort key was computed, or 0
+ * @key: the caller's key again, writable; a push or a pop returns its key here
+ * @value: the value to store, or room for the one that is found; or NULL
+ * @deadline: in: the deadline to store; out: that of the entry found or stored
+ * @max_entries: the set's limit on entries, or 0
+ * @label: points to the set's name, for tracepoints
+ * @quota: the quota that is charged for its objects
+ * @reserve: if not NULL, counts the bytes that are allocated, and may not pass
+ *	%SNAPSET_RESERVE_BYTES
+ * @spares: objects that are allocated but unused, and not charged to @quota
+ * @bytes: out: the bytes by which the store has grown; negative if it has shrunk
+ * @wanted: out: after -ENOBUFS, the size of the object that it could not get
  * @tries: how often it has waited for memory
  * @atomic: the caller cannot sleep
- * @overdraw: it takes what it needs beyond quota and cgroup
- * @keeps_deadline: @deadline is only for a new entry
- * @changed: out: it has changed the contents
- * @throttle: out: see snapset_garbage_add()
+ * @overdraw: it may exceed @quota
+ * @keeps_deadline: an existing entry keeps its deadline; @deadline is for a new one
+ * @changed: out: it has changed the set's entries
+ * @throttle: out: the caller must call snapset_request_finish(), which may make it
+ *	wait until garbage has been freed
  */
 struct snapset_request {
 	unsigned int op;
@@ -52,6 +62,7 @@ struct snapset_request {
 	u64 max_entries;
 	const char *const *label;
 	struct snapset_quota *quota;
+	atomic_long_t *reserve;
 	struct snapset_spare *spares;
 	long bytes;
 	u32 wanted;
@@ -63,20 +74,24 @@ struct snapset_request {
 	bool throttle;
 };
 
-/* Read a set's label. */
+/* Read a set's label, the name by which tracepoints call it. */
 static inline const char *snapset_label(const char *const *label)
 {
-	/* Acquire: pairs with snapset_set_relabel(). */
+	/*
+	 * Acquire: pairs with the release in snapset_set_relabel(). Without it,
+	 * we could follow the new pointer to a string that is not yet written.
+	 */
 	return smp_load_acquire(label);
 }
 
-/* Set up all of a request that concerns memory. */
+/* Initialize the members of a request that concern memory, for a process. */
 static __always_inline void
 snapset_request_init(struct snapset_request *request,
 		     struct snapset_quota *quota)
 {
 	request->gfp = SNAPSET_GFP_TRY;
 	request->quota = quota;
+	request->reserve = NULL;
 	request->spares = NULL;
 	request->bytes = 0;
 	request->tries = 0;
@@ -86,7 +101,7 @@ snapset_request_init(struct snapset_request *request,
 	request->throttle = false;
 }
 
-/* Let a request that makes the set no bigger succeed at any quota or cgroup limit. */
+/* Let a request that adds no entry exceed its quota and its cgroup's limit. */
 static __always_inline void
 snapset_request_overdraw(struct snapset_request *request)
 {
@@ -94,13 +109,13 @@ snapset_request_overdraw(struct snapset_request *request)
 	request->gfp |= SNAPSET_GFP_OVERDRAW;
 }
 
-/* As snapset_alloc(), for a request that has spares or a quota. */
+/* The slow path of snapset_alloc(), for spares, limited quotas and reserves. */
 void *snapset_alloc_slow(struct snapset_request *request, unsigned int size);
 
 /**
- * snapset_alloc() - allocate an object for a store
- * @request: pays for it
- * @size: at least its size
+ * snapset_alloc() - allocate an object for a store, without sleeping
+ * @request: its quota is charged for the object
+ * @size: the bytes needed
  *
  * Return: the object, not zeroed; or an ERR_PTR() of -EDQUOT or -ENOBUFS. The
  * request must end with that error, unless it can do without the object.
@@ -111,7 +126,8 @@ static __always_inline void *snapset_alloc(struct snapset_request *request,
 	void *object;
 
 	size = snapset_object_size(size);
-	if (unlikely(request->spares || request->quota->usage.limit))
+	if (unlikely(request->spares || request->reserve ||
+		     request->quota->usage.limit))
 		return snapset_alloc_slow(request, size);
 	object = snapset_object_alloc(size, request->gfp);
 	if (unlikely(!object)) {
@@ -122,27 +138,37 @@ static __always_inline void *snapset_alloc(struct snapset_request *request,
 	return object;
 }
 
-/* Take back an object that nobody else has seen. NULL and ERR_PTR() are ignored. */
+/*
+ * Undo snapset_alloc() for an object that no other thread has seen, and keep it
+ * as a spare for a retry. Ignores NULL and ERR_PTR().
+ */
 void snapset_unalloc(struct snapset_request *request, void *object,
 		     unsigned int size);
 
-/* Free an object that is out of new readers' reach, after a grace period. */
+/* Refund an object that no new reader can find, and free it after a grace period. */
 static __always_inline void snapset_discard(struct snapset_request *request,
 					    struct snapset_garbage *object,
 					    unsigned int size)
 {
 	size = snapset_object_size(size);
 	request->bytes -= size;
-	request->throttle |= snapset_garbage_add(request->quota, object, size);
+	snapset_quota_refund(request->quota, size);
+	request->throttle |= snapset_deferred_add(request->quota->garbage,
+						  object, size);
 }
 
 /*
- * Outside the read section, find the memory for want of which a request ended with
- * @err. Returns 0 if it is to run again, else the error for the caller.
+ * Call outside the RCU read section, after a request has ended with @err. If it
+ * lacked memory, this sleeps to get some. Returns 0 if the request should run
+ * again, or else the error to give the caller.
  */
 int snapset_request_recover(struct snapset_request *request, int err);
 
-/* Free a request's spares and, if its caller can sleep, keep the garbage in bounds. */
+/*
+ * Free a request's spares, and make a caller that can sleep wait if it has left
+ * too much garbage. Call outside the RCU read section, unless the request is
+ * atomic.
+ */
 void snapset_request_finish(struct snapset_request *request);
 
 #endif /* SNAPSET_REQUEST_H */

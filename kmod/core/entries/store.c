@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Making and freeing a store, which is the contents of a set; and keeping the set's
+ * generation rising when an exchange gives it another store.
+ */
 #include <linux/cpumask.h>
 #include <linux/err.h>
 #include <linux/minmax.h>
@@ -7,6 +11,7 @@
 
 #include "store.h"
 
+/* In &snapset_store.first_generation: it has yet to be computed. */
 #define GENERATION_PENDING U64_MAX
 
 struct workqueue_struct *snapset_workqueue;
@@ -70,7 +75,7 @@ void snapset_store_resize(struct snapset_store *store, long count)
 	const struct snapset_type_ops *type = store->type;
 	unsigned int entries = type->block_bytes / store->layout.entry_size;
 
-	/* With few entries a block, the index outgrows the cache. */
+	/* With too few entries in each block, the index would outgrow the cache. */
 	if (store->layout.entry_size <= SMP_CACHE_BYTES)
 		entries = max(entries, 8U);
 	entries = min(entries, count < SNAPSET_SMALL_ENTRIES ?
@@ -81,6 +86,7 @@ void snapset_store_resize(struct snapset_store *store, long count)
 		WRITE_ONCE(store->block_entries, entries);
 }
 
+/* All ordered stores have order 1. An unordered one gets a random, higher number. */
 static void store_seed(struct snapset_store *store)
 {
 	if (snapset_type_is_ordered(store->type)) {
@@ -91,6 +97,9 @@ static void store_seed(struct snapset_store *store)
 	}
 }
 
+/*
+ * Allocate the parts of a new store. After a failure, store_free() frees them.
+ */
 static int store_fill(struct snapset_store *store,
 		      struct snapset_request *request)
 {
@@ -130,16 +139,17 @@ struct snapset_store *snapset_store_create(const struct snapset_type_ops *type,
 	kref_init(&store->refs);
 	INIT_WORK(&store->free_work, store_free_work);
 
-	/* Its price is known only once it is made. */
+	/*
+	 * The store's size is known only once it is made, so check the quota
+	 * afterwards.
+	 */
 	snapset_request_init(&request, quota);
 	request.gfp = SNAPSET_GFP;
 	request.overdraw = true;
 	err = store_fill(store, &request);
 	snapset_request_finish(&request);
-	if (!err && !seed && !snapset_quota_has_room(quota, 0)) {
-		snapset_garbage_wait(quota);
-		err = snapset_quota_has_room(quota, 0) ? 0 : -EDQUOT;
-	}
+	if (!err && !seed && !snapset_quota_has_room(quota, 0))
+		err = -EDQUOT;
 	if (err) {
 		snapset_quota_refund(quota, request.bytes);
 		store_free(store);
@@ -163,17 +173,23 @@ void snapset_store_start_after(struct snapset_store *store,
 }
 
 /*
- * The new contents must begin above any generation of the old, which updates
- * that found them before the swap may still be raising. A task has at most one
- * such update, and one in a soft interrupt, so a reading from after the swap bounds them all. Whoever first
- * needs the result takes that reading, and nobody waits for the exchange.
+ * Compute the first generation of a store that has replaced another. It must be
+ * above every generation of the old store, although updates that found that
+ * store before the swap may still be committing. Each task has at most one such
+ * update, and one more in a soft interrupt, so a reading from after the swap,
+ * plus two for each possible task, is above them all. The first caller that
+ * needs the result computes it, so that nobody waits for the exchange.
  */
 static u64 store_settle_generation(struct snapset_store *store)
 {
 	struct snapset_store *old = store->replaced;
 	u64 first, seen;
 
-	/* MB8: pairs with each update's cmpxchg; the reading follows the swap. */
+	/*
+	 * MB8: pairs with the cmpxchg() of each update. Without it, we could
+	 * read the old counters before the swap, and miss any number of
+	 * updates.
+	 */
 	smp_mb();
 	first = READ_ONCE(old->first_generation) - old->first_updates +
 		snapset_counters_read(&old->counters).updates +

@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A store is the contents of a set: its blocks, the type's way to them, its
- * counters and its collectors. An exchange moves it from one set to another.
+ * A store is the contents of a set: its blocks, the type's index of them, its
+ * counters, and the list of the snapshots that are being taken. It is separate
+ * from the set so that an exchange can swap the contents of two sets by
+ * swapping two pointers.
  */
 #ifndef SNAPSET_STORE_H
 #define SNAPSET_STORE_H
@@ -15,9 +17,10 @@
 #include "type.h"
 
 /**
- * struct snapset_seed - what decides the sort keys of an unordered store's keys
- * @secret: the hash function's key
- * @order: not 0, and equal for two stores that sort key all keys alike; no secret
+ * struct snapset_seed - what decides the order of the keys in an unordered store
+ * @secret: the key of the hash function
+ * @order: identifies the order without revealing @secret. It is never 0, and is
+ *	equal in two stores if they give every key the same sort key.
  */
 struct snapset_seed {
 	hsiphash_key_t secret;
@@ -25,9 +28,9 @@ struct snapset_seed {
 };
 
 /**
- * struct snapset_collectors - the collectors that are published on a store
- * @list: the collectors, under RCU
- * @lock: orders scanners' changes to @list; updates never take it
+ * struct snapset_collectors - the snapshots that are being taken of a store
+ * @list: their collectors, which writers read under RCU
+ * @lock: serializes changes to @list; writers never take it
  */
 struct snapset_collectors {
 	struct hlist_head list;
@@ -36,18 +39,19 @@ struct snapset_collectors {
 
 /**
  * struct snapset_store - the contents of a set
- * @type: its operations
- * @layout: its entries' layout
- * @block_entries: how many fill a block, at the store's present size
- * @seed: its seed
- * @bytes: each CPU's part of the sum that its set's quota is charged
- * @counters: counts its updates
- * @collectors: the snapshots under way
- * @refs: one for the set, and one for each call that sleeps while it uses this
- * @first_generation: the set's generation when this became its contents
- * @first_updates: the counters's updates at that time
- * @replaced: the set's former contents, while @first_generation is pending
- * @free_work: frees it
+ * @type: the operations of its type
+ * @layout: the layout of its entries
+ * @block_entries: the most entries that a block should have at the store's present size
+ * @seed: decides its order
+ * @bytes: its memory, as the sum of what each CPU has allocated and discarded
+ * @reserve_used: see snapset_store_begin_atomic()
+ * @counters: count its updates
+ * @collectors: the snapshots that are being taken
+ * @refs: one for its set, and one for each call that sleeps while it uses the store
+ * @first_generation: the set's generation when this store became its contents
+ * @first_updates: the number of updates that @counters had counted by then
+ * @replaced: the set's former store, until @first_generation has been computed from it
+ * @free_work: frees it in the background
  */
 struct snapset_store {
 	const struct snapset_type_ops *type;
@@ -55,6 +59,7 @@ struct snapset_store {
 	unsigned int block_entries;
 	struct snapset_seed seed;
 	long __percpu *bytes;
+	atomic_long_t reserve_used;
 	struct snapset_counters counters;
 
 	struct snapset_collectors collectors ____cacheline_aligned;
@@ -66,7 +71,7 @@ struct snapset_store {
 	struct work_struct free_work;
 };
 
-/* For freeing that may take long. snapset_core_exit() waits for it. */
+/* A workqueue for freeing that may take long. Unloading the module waits for it. */
 extern struct workqueue_struct *snapset_workqueue;
 
 /* Create that workqueue. Returns 0 or -ENOMEM. */
@@ -76,10 +81,10 @@ void snapset_store_teardown(void);
 /**
  * snapset_store_create() - make an empty store
  * @type: its type
- * @layout: its layout
- * @seed: the seed to take over, or NULL for a new one. With a seed, the store is
- *	made even if @quota is used up.
- * @quota: pays for it
+ * @layout: the layout of its entries
+ * @seed: the seed of a store that this one will replace, or NULL for a new one. With
+ *	a seed it may exceed @quota, so that a user at the limit can clear a set.
+ * @quota: is charged for it
  *
  * Return: the store, with one reference; or an ERR_PTR() of -ENOMEM or -EDQUOT.
  */
@@ -92,16 +97,22 @@ struct snapset_store *snapset_store_create(const struct snapset_type_ops *type,
 void snapset_store_discard(struct snapset_store *store,
 			   struct snapset_quota *quota);
 
-/* Keep a store that was found in this RCU read section, beyond its end. */
+/*
+ * Take a reference, to use a store beyond the RCU read section that found it.
+ */
 static inline void snapset_store_get(struct snapset_store *store)
 {
 	kref_get(&store->refs);
 }
 
-/* Drop a reference; the last frees in the background. */
+/* Drop a reference. After the last one, a work item frees the store. */
 void snapset_store_put(struct snapset_store *store);
 
-/* Book what a request has taken and given, before its RCU read section ends. */
+/*
+ * Add what a request has allocated and discarded to the store's size. Call
+ * before the RCU read section ends, since an exchange reads the size after a
+ * grace period.
+ */
 static __always_inline void
 snapset_store_account(struct snapset_store *store,
 		      struct snapset_request *request)
@@ -112,12 +123,32 @@ snapset_store_account(struct snapset_store *store,
 	}
 }
 
-/* The memory in use; exact while the store is at rest. */
+/*
+ * Prepare a request on this store for a caller that cannot sleep, such as a packet.
+ *
+ * Such a caller cannot wait for garbage to be freed, so while the machine has too much
+ * of it, each store gets only a small reserve. A flooded set soon uses that up, and
+ * its updates fail until the garbage has gone. The other sets go on working.
+ */
+static __always_inline void
+snapset_store_begin_atomic(struct snapset_store *store,
+			   struct snapset_request *request)
+{
+	request->atomic = true;
+	request->gfp = SNAPSET_GFP_UNCHARGED;
+	if (unlikely(snapset_garbage_is_excessive()))
+		request->reserve = &store->reserve_used;
+	else if (unlikely(atomic_long_read(&store->reserve_used)))
+		atomic_long_set(&store->reserve_used, 0);
+}
+
+/* The bytes that a store takes; exact if no update is running. */
 long snapset_store_bytes(const struct snapset_store *store);
 
-/* Suit the blocks to a store of about @count entries. */
+/* Choose the size of blocks for a store that has about @count entries. */
 void snapset_store_resize(struct snapset_store *store, long count);
 
+/* The 64-bit number by which this store orders @key: its hash, or its first bytes. */
 static __always_inline u64
 snapset_store_sort_key(const struct snapset_store *store, const void *key)
 {
@@ -125,21 +156,23 @@ snapset_store_sort_key(const struct snapset_store *store, const void *key)
 				       snapset_sort_key(&store->layout, key);
 }
 
-/* Give the present contents of a store that nobody can use this generation. */
+/* Have the present contents of a store count as @generation. Nobody may be using it. */
 void snapset_store_start_at(struct snapset_store *store, u64 generation);
 
 /**
- * snapset_store_start_after() - as snapset_store_start_at(), for a busy set
- * @store: a store that nobody can update or count
- * @replaced: the store that it is about to replace
+ * snapset_store_start_after() - have a store's generations follow those of another
+ * @store: a store that nobody can update or count yet
+ * @replaced: the store that it is about to replace, which may still be updated
  *
- * Once @store is published, call snapset_store_generation() on it and wait for
+ * Once @store is published, call snapset_store_generation() on it, and then wait for
  * a grace period before @replaced is used for anything else.
  */
 void snapset_store_start_after(struct snapset_store *store,
 			       struct snapset_store *replaced);
 
-/* The set's generation after this many updates; in an RCU read section. */
+/*
+ * Convert a view's number of @updates to the set's generation. Call under RCU.
+ */
 u64 snapset_store_generation(struct snapset_store *store, u64 updates);
 
 #endif /* SNAPSET_STORE_H */

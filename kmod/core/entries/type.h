@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * What a type of set provides: slots for the blocks, a way to find a key's slot,
- * and a way to visit them in order. It decides when blocks split and merge. All
- * else is common: update.h changes and counts, and the collector lists.
+ * The operations that a type of set provides. A type keeps the slots that point
+ * to blocks, finds the slot for a key, visits the slots in order, and decides
+ * when blocks are split and merged. Replacing a block, counting and taking
+ * snapshots are common to all types.
  */
 #ifndef SNAPSET_TYPE_H
 #define SNAPSET_TYPE_H
@@ -12,7 +13,7 @@
 struct snapset_store;
 struct snapset_index_ops;
 
-/* How many keys a type is asked to prefetch at once, at most. */
+/* The most keys that one call of &snapset_type_ops.prepare is given. */
 #define SNAPSET_PREFETCH_KEYS 16
 
 /* Below this many entries, a store is likely to be in the CPU's caches. */
@@ -22,12 +23,12 @@ struct snapset_index_ops;
 #define SNAPSET_UNSORTED_MAX 128U
 
 /**
- * struct snapset_chunk - blocks that follow one another
- * @blocks: room for @room of them
- * @room: at least 1
- * @count: out: how many there are, empty ones included
- * @last: out: there are no more before the far bound
- * @resume: out: unless this is @last, the near bound for the next chunk
+ * struct snapset_chunk - consecutive blocks, which a walk gathers in one read section
+ * @blocks: an array that receives them
+ * @room: the length of @blocks; at least 1
+ * @count: out: how many were gathered, empty ones included
+ * @last: out: they reach the end of the range that was asked for
+ * @resume: out: unless @last is set, where the next chunk begins
  */
 struct snapset_chunk {
 	struct snapset_block **blocks;
@@ -39,39 +40,39 @@ struct snapset_chunk {
 
 /**
  * struct snapset_type_ops - a type of set
- * @store_size: the size of its struct that begins with &struct snapset_store
- * @max_entries: a limit that no set can lift, if its worst case is linear; or 0
+ * @store_size: the size of the type's struct, which begins with a &struct snapset_store
+ * @max_entries: a limit that no set can lift, if the type's worst case is linear; or 0
  * @block_entries: the most entries that a block should have
- * @small_block_entries: the same in a small set, where writers would collide
- * @block_bytes: the most bytes of entries, if that allows two
- * @prefixes: it takes net keys, and has @match for them
- * @queue: it carries out push, append, pop and lookup alone, on u64 keys with values and
- *	no deadlines. Other types get every operation but the first three.
- * @index: for a type that is an index over the chain (chain.h)
- * @init: set up a zeroed store; returns 0 or an error as snapset_alloc() does
+ * @small_block_entries: the same in a small set, where writers would often collide
+ * @block_bytes: the most bytes of entries in a block, which still gets at least two
+ * @prefixes: the type takes net keys, and @match finds the longest covering prefix
+ * @queue: the type offers only push, append, pop and lookup, on u64 keys with values
+ *	and no deadlines. Other types get every operation but the first three.
+ * @index: the operations of a type that is an index over a chain (types/chain.h)
+ * @init: set up a zeroed store; returns 0, or an error from snapset_alloc()
  * @destroy: free all that an unused store links to, also after @init has failed;
  *	may sleep
- * @sort_key: the sort key of a key, which depends on nothing but it and the store's seed.
- *	NULL for an ordered type, whose sort keys are snapset_sort_key().
- * @prepare: sort key @count adjacent keys, and overlap the cache misses that
- *	operations on them are about to have; or NULL, as it is with @prefixes
+ * @sort_key: hash a key, using nothing but it and the store's seed. NULL for an
+ *	ordered type, whose keys are sorted by snapset_sort_key().
+ * @prepare: compute the sort keys of an array of @count keys, and prefetch what
+ *	operations on them will need. Optional, and NULL with @prefixes.
  * @apply: carry out a request, and leave the key's sort key in its probe. Returns an
- *	&enum snapset_result or a negative errno. A lookup must write nothing but
- *	commits, since it may run in any context.
- * @match: the entry that has a key, or among net keys the longest that covers it;
- *	or NULL. It writes no more than a lookup, and spares that its request. A
- *	type without @prefixes may leave it out.
- * @match_word: the same for a key of four or eight bytes, which thus needs no copy
- *	to hold still; or NULL
- * @settle: told of each new block and its @prev, perhaps by several helpers, after
- *	its commit and before it can be replaced; or NULL
- * @gather: fill a chunk with the blocks from the one whose key range has @low to
- *	the one that has @high. Each was in its slot at some instant during the
- *	call, and together they leave no gap. Short of @last it must move on.
- * @gather_back: the same from @high down, for an ordered type
+ *	&enum snapset_result or a negative errno. A lookup may run in any context, so
+ *	it must write nothing, except to commit a ticket.
+ * @match: return the entry that has a key, or for net keys the longest prefix that
+ *	covers it; or NULL. This is a lookup without the cost of setting up a request.
+ *	Optional without @prefixes.
+ * @match_word: the same for a key of four or eight bytes, passed by value. Optional.
+ * @settle: called with each new block and the one that it replaced, after its commit
+ *	and before it can be replaced in turn; perhaps by several threads. Optional.
+ * @gather: fill a chunk with the blocks from the one whose range has @low to the one
+ *	whose range has @high. Each must have been in its slot at some instant during
+ *	the call, and their ranges must leave no gap. Unless the chunk is the last,
+ *	its resume point must lie beyond @low.
+ * @gather_back: the same from @high downwards; only for an ordered type
  *
- * The calls from @prepare to @gather_back run in an RCU read section, perhaps
- * in a soft interrupt that has come in the middle of another call.
+ * The calls from @prepare to @gather_back run in an RCU read section, perhaps in a
+ * soft interrupt that has arrived in the middle of another such call.
  */
 struct snapset_type_ops {
 	size_t store_size;

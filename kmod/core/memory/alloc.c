@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The slab caches behind snapset_object_alloc(), one for each size class.
+ */
 #include <linux/errno.h>
 
 #include "alloc.h"
@@ -18,8 +21,11 @@ int snapset_alloc_init(void)
 
 		snprintf(alloc_names[i], sizeof(alloc_names[i]), "snapset-%u",
 			 size);
+		/*
+		 * No SLAB_ACCOUNT: each allocation says whether it is charged.
+		 */
 		snapset_caches[i] = kmem_cache_create(alloc_names[i], size, 8,
-						      SLAB_ACCOUNT, NULL);
+						      0, NULL);
 		if (!snapset_caches[i]) {
 			snapset_alloc_exit();
 			return -ENOMEM;

@@ -1,85 +1,69 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Garbage is what updates have replaced, and readers may still see. Each quota
- * has a deferred-free list for it on each CPU. The first object in an idle deferred-free list starts a work
- * item, which empties the deferred-free list once in every grace period until nothing comes. So
- * discarding allocates nothing, and nothing lingers.
+ * Freeing objects after an RCU grace period.
+ *
+ * An object that an update has replaced is garbage: readers may still be looking
+ * at it, so it cannot be freed yet. It waits on a deferred-free list, linked
+ * through its own first word, and so needs neither an rcu_head nor an allocation.
+ * The first object on an idle list starts a work item, which frees one batch in
+ * every grace period until the list is empty again.
+ *
+ * Each user has one list for each CPU. A process that makes garbage faster than it
+ * is freed sleeps in snapset_deferred_throttle(). A packet cannot sleep, so its
+ * updates are limited once snapset_garbage_is_excessive().
  */
 #ifndef SNAPSET_GARBAGE_H
 #define SNAPSET_GARBAGE_H
 
+#include <linux/percpu.h>
 #include <linux/types.h>
-#include <linux/workqueue.h>
 
-struct mem_cgroup;
-struct snapset_quota;
-
-/* The most that a process leaves in a deferred-free list before it waits. */
+/* The most bytes that a process may leave on one list before it has to wait. */
 #define SNAPSET_GARBAGE_MAX (32L << 20)
-/* It looks at its allowance each time that a deferred-free list has taken this much more. */
-#define SNAPSET_GARBAGE_STEP (32L << 10)
 
-/* A deferred-free list deals its objects out to this many lists, to overlap the misses of freeing. */
-#define SNAPSET_GARBAGE_LISTS 8
-
-/* The first member of every object that can be discarded. */
+/* The first member of every object that can become garbage. */
 struct snapset_garbage {
 	struct snapset_garbage *next;
 };
 
-/**
- * struct snapset_deferred_list - one CPU's garbage
- * @filling: the objects that have come since @waiting was taken
- * @state: whether @work is queued or running
- * @turn: picks the next list
- * @discarded: the bytes that have ever been put in; only this CPU writes it
- * @freed: and those that have been freed and refunded
- * @waiting: the objects that @work will free
- * @waiting_to: what @freed will be then
- * @quota: pays for all of them
- * @work: runs after a grace period
- */
-struct snapset_deferred_list {
-	struct snapset_garbage *filling[SNAPSET_GARBAGE_LISTS];
-	int state;
-	unsigned int turn;
-	long discarded;
-	long freed;
-	struct snapset_garbage *waiting[SNAPSET_GARBAGE_LISTS];
-	long waiting_to;
-	struct snapset_quota *quota;
-	struct rcu_work work;
-};
+struct snapset_deferred_list;
 
-/* Returns 0 or -ENOMEM. */
+/* Create the workqueue that frees all garbage. Returns 0 or -ENOMEM. */
 int snapset_garbage_init(void);
 void snapset_garbage_exit(void);
 
-void snapset_deferred_init(struct snapset_deferred_list *deferred,
-			   struct snapset_quota *quota);
+/* Allocate an empty deferred-free list for each CPU, or return NULL. May sleep. */
+struct snapset_deferred_list __percpu *snapset_deferred_create(void);
 
-/* Sleep until a deferred-free list that gets nothing more is empty and idle. */
-void snapset_deferred_destroy(struct snapset_deferred_list *deferred);
+/* Sleep until @lists are empty, and free them. Nothing more may be added. */
+void snapset_deferred_destroy(struct snapset_deferred_list __percpu *lists);
 
 /**
- * snapset_garbage_add() - free an object, and refund it, after a grace period
- * @quota: pays for it
- * @object: from snapset_object_alloc(), and out of new readers' reach
- * @size: what was charged for it
+ * snapset_deferred_add() - free an object after a grace period
+ * @lists: from snapset_deferred_create()
+ * @object: from snapset_object_alloc(); no new reader may be able to find it
+ * @size: the object's size
  *
- * Return: true if a caller that can sleep must call snapset_garbage_throttle().
+ * Return: true, now and then, if a caller that can sleep must call
+ * snapset_deferred_throttle() once it has left its RCU read section.
  */
-bool snapset_garbage_add(struct snapset_quota *quota,
-			 struct snapset_garbage *object, unsigned int size);
+bool snapset_deferred_add(struct snapset_deferred_list __percpu *lists,
+			  struct snapset_garbage *object, unsigned int size);
 
-/* Whether a caller that cannot wait, and charges @memcg, must make no more here. */
-bool snapset_garbage_overflows(struct snapset_quota *quota,
-			       struct mem_cgroup *memcg);
+/* Whether the garbage on all lists together takes an eighth of the machine's RAM. */
+bool snapset_garbage_is_excessive(void);
 
-/* Wait if this CPU's garbage is more than a small part of the quota or cgroup. */
-void snapset_garbage_throttle(struct snapset_quota *quota);
+/*
+ * Sleep, killably, until this CPU's list holds only a small part of @limit, which
+ * is the most bytes that the caller may use for anything.
+ */
+void snapset_deferred_throttle(struct snapset_deferred_list __percpu *lists,
+			       unsigned long limit);
 
-/* Wait, killably, until the present garbage is freed. False if there was none. */
-bool snapset_garbage_wait(struct snapset_quota *quota);
+/*
+ * Sleep, killably, until all that is on @lists now has been freed. Returns false if
+ * they were empty, so that retrying an allocation is unlikely to help.
+ */
+bool snapset_deferred_wait(struct snapset_deferred_list __percpu *lists);
 
 #endif /* SNAPSET_GARBAGE_H */

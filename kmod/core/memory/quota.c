@@ -1,10 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Charging memory to a user's quota. Bytes move between the shared counter and each
+ * CPU's credit in batches, and most charges and refunds touch only the credit.
+ */
 #include <linux/cpumask.h>
 #include <linux/errno.h>
+#include <linux/minmax.h>
 
 #include "alloc.h"
 #include "quota.h"
+#include "system.h"
 
+/* The bytes that a CPU charges in advance when its credit has run out. */
 #define QUOTA_CREDIT 8192L
 
 static bool usage_allows(const struct snapset_usage *usage, long used)
@@ -26,43 +33,44 @@ int snapset_usage_add(struct snapset_usage *usage, long amount, long overdraft)
 
 int snapset_quota_init(struct snapset_quota *quota, const unsigned long *limit)
 {
-	unsigned int cpu;
-
 	atomic_long_set(&quota->usage.used, 0);
 	quota->usage.limit = limit;
-	quota->cpus = alloc_percpu_gfp(struct snapset_quota_cpu, SNAPSET_GFP);
-	if (!quota->cpus)
+	quota->credit = alloc_percpu_gfp(atomic_long_t, SNAPSET_GFP);
+	if (!quota->credit)
 		return -ENOMEM;
-	for_each_possible_cpu(cpu)
-		snapset_deferred_init(&per_cpu_ptr(quota->cpus, cpu)->deferred,
-				      quota);
+	quota->garbage = snapset_deferred_create();
+	if (!quota->garbage) {
+		free_percpu(quota->credit);
+		return -ENOMEM;
+	}
 	return 0;
 }
 
 void snapset_quota_destroy(struct snapset_quota *quota)
 {
-	unsigned int cpu;
-
-	/* A writer may still be reporting to a snapshot that this paid for. */
+	/*
+	 * A writer that saw a snapshot's collector just before it closed may still
+	 * charge a report to this quota, and refund it, in its RCU read section.
+	 */
 	synchronize_rcu();
-	for_each_possible_cpu(cpu)
-		snapset_deferred_destroy(
-			&per_cpu_ptr(quota->cpus, cpu)->deferred);
+	snapset_deferred_destroy(quota->garbage);
 	WARN_ON_ONCE(snapset_quota_used(quota));
-	free_percpu(quota->cpus);
+	free_percpu(quota->credit);
+}
+
+/* Give one CPU's credit back to the shared counter. */
+static void quota_drain(struct snapset_quota *quota, atomic_long_t *credit)
+{
+	if (atomic_long_read(credit))
+		snapset_usage_sub(&quota->usage, atomic_long_xchg(credit, 0));
 }
 
 long snapset_quota_used(struct snapset_quota *quota)
 {
 	unsigned int cpu;
 
-	for_each_possible_cpu(cpu) {
-		atomic_long_t *credit = &per_cpu_ptr(quota->cpus, cpu)->credit;
-
-		if (atomic_long_read(credit))
-			snapset_usage_sub(&quota->usage,
-					  atomic_long_xchg(credit, 0));
-	}
+	for_each_possible_cpu(cpu)
+		quota_drain(quota, per_cpu_ptr(quota->credit, cpu));
 	return atomic_long_read(&quota->usage.used);
 }
 
@@ -73,7 +81,8 @@ bool snapset_quota_has_room(struct snapset_quota *quota, long bytes)
 
 int snapset_quota_spend(struct snapset_quota *quota, long bytes)
 {
-	atomic_long_t *credit = &raw_cpu_ptr(quota->cpus)->credit;
+	/* The credit is atomic, so it does no harm if we move to another CPU. */
+	atomic_long_t *credit = raw_cpu_ptr(quota->credit);
 	long left = atomic_long_read(credit);
 
 	while (left >= bytes)
@@ -86,15 +95,27 @@ int snapset_quota_spend(struct snapset_quota *quota, long bytes)
 	}
 	if (!snapset_usage_add(&quota->usage, bytes, 0))
 		return 0;
-	/* The rest may be credit, which counting takes back. */
+	/* The room that is missing may be the CPUs' credit, so take that back. */
 	snapset_quota_used(quota);
 	return snapset_usage_add(&quota->usage, bytes, 0);
 }
 
-int snapset_quota_charge_wait(struct snapset_quota *quota, long bytes)
+void snapset_quota_unspend(struct snapset_quota *quota, long bytes)
 {
-	if (!snapset_quota_charge(quota, bytes))
-		return 0;
-	snapset_garbage_wait(quota);
-	return snapset_quota_charge(quota, bytes);
+	atomic_long_t *credit = raw_cpu_ptr(quota->credit);
+
+	/* An exchange refunds a difference, which may be negative. */
+	if (bytes < 0)
+		snapset_usage_sub(&quota->usage, bytes);
+	else if (atomic_long_add_return(bytes, credit) > 2 * QUOTA_CREDIT)
+		quota_drain(quota, credit);
+}
+
+void snapset_garbage_throttle(struct snapset_quota *quota)
+{
+	unsigned long limit = snapset_cgroup_limit();
+
+	if (quota->usage.limit)
+		limit = min(limit, READ_ONCE(*quota->usage.limit));
+	snapset_deferred_throttle(quota->garbage, limit);
 }

@@ -1,8 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A quota is one user's quota on memory. Each CPU draws ahead, so that updates
- * rarely touch the shared counter, and gives that credit up before anybody is
- * refused. What has been replaced stays charged until it is freed (garbage.h).
+ * A quota limits the memory of one user's sets and snapshots, whoever writes to
+ * them. It counts only live objects. One that is replaced is refunded at once,
+ * although it is freed a grace period later; garbage.h limits that memory.
+ *
+ * Each CPU keeps a little credit, which it has charged in advance, so that updates
+ * rarely write the shared counter. All credit is taken back before a charge is
+ * refused, so the whole quota can be used.
  */
 #ifndef SNAPSET_QUOTA_H
 #define SNAPSET_QUOTA_H
@@ -14,8 +18,8 @@
 #include "garbage.h"
 
 /**
- * struct snapset_usage - a quantity with an upper limit
- * @used: the quantity
+ * struct snapset_usage - a counter with an upper limit
+ * @used: the counter
  * @limit: points to the limit, which may change at any time; NULL for none
  */
 struct snapset_usage {
@@ -24,26 +28,23 @@ struct snapset_usage {
 };
 
 /**
- * struct snapset_quota_cpu - one CPU's part of a quota
- * @credit: bytes that it has drawn and not spent
- * @deferred: its garbage
- */
-struct snapset_quota_cpu {
-	atomic_long_t credit;
-	struct snapset_deferred_list deferred;
-};
-
-/**
- * struct snapset_quota - bytes that may be spent
- * @usage: those that are, or are drawn; not counted if there is no limit
- * @cpus: each CPU's part
+ * struct snapset_quota - one user's memory
+ * @usage: the bytes that are charged, credit included. Without a limit, nothing is
+ *	counted.
+ * @credit: for each CPU, the bytes that it has charged and not yet used
+ * @garbage: the deferred-free lists of this user's sets. They are separate from
+ *	other users', so that no user has to wait for another's garbage.
  */
 struct snapset_quota {
 	struct snapset_usage usage;
-	struct snapset_quota_cpu __percpu *cpus;
+	atomic_long_t __percpu *credit;
+	struct snapset_deferred_list __percpu *garbage;
 };
 
-/* Take @amount, and go up to @overdraft beyond the limit. Returns 0 or -EDQUOT. */
+/*
+ * Add @amount to a counter, unless that would take it more than @overdraft beyond
+ * its limit. Returns 0 or -EDQUOT.
+ */
 int snapset_usage_add(struct snapset_usage *usage, long amount, long overdraft);
 
 static inline void snapset_usage_sub(struct snapset_usage *usage, long amount)
@@ -51,31 +52,33 @@ static inline void snapset_usage_sub(struct snapset_usage *usage, long amount)
 	atomic_long_sub(amount, &usage->used);
 }
 
-/* Make a quota with the quota at @limit, or none. Returns 0 or -ENOMEM. */
+/* Set up a quota of *@limit bytes, unlimited if @limit is NULL. Returns 0 or -ENOMEM. */
 int snapset_quota_init(struct snapset_quota *quota, const unsigned long *limit);
 
-/* End a quota that pays for no set or snapshot. Sleeps for grace periods. */
+/* Free a quota to which nothing is charged any more. Sleeps for grace periods. */
 void snapset_quota_destroy(struct snapset_quota *quota);
 
-/* The bytes that are spent, garbage included; exact while none are being spent. */
+/*
+ * Take back every CPU's credit, and return the bytes in use. The result is exact
+ * if nobody is charging or refunding meanwhile.
+ */
 long snapset_quota_used(struct snapset_quota *quota);
 
-/* Whether @bytes more, which may be none, would be within the quota. */
+/* Whether the bytes in use, plus @bytes, would be within the limit. */
 bool snapset_quota_has_room(struct snapset_quota *quota, long bytes);
 
+/* The halves of snapset_quota_charge() and _refund() for a quota that has a limit. */
 int snapset_quota_spend(struct snapset_quota *quota, long bytes);
+void snapset_quota_unspend(struct snapset_quota *quota, long bytes);
 
-/* Spend bytes, in any context. Returns 0 or -EDQUOT. */
+/* Charge @bytes to a quota, in any context. Returns 0 or -EDQUOT. */
 static __always_inline int snapset_quota_charge(struct snapset_quota *quota,
 						long bytes)
 {
 	return quota->usage.limit ? snapset_quota_spend(quota, bytes) : 0;
 }
 
-/* The same, but sleep until the garbage is freed before refusing. */
-int snapset_quota_charge_wait(struct snapset_quota *quota, long bytes);
-
-/* Spend bytes whatever the quota. */
+/* Charge @bytes even if that exceeds the limit. */
 static __always_inline void snapset_quota_overdraw(struct snapset_quota *quota,
 						   long bytes)
 {
@@ -83,10 +86,27 @@ static __always_inline void snapset_quota_overdraw(struct snapset_quota *quota,
 		atomic_long_add(bytes, &quota->usage.used);
 }
 
+/* Undo a charge of either kind, in any context. */
 static __always_inline void snapset_quota_refund(struct snapset_quota *quota,
 						 long bytes)
 {
-	snapset_quota_overdraw(quota, -bytes);
+	if (quota->usage.limit)
+		snapset_quota_unspend(quota, bytes);
+}
+
+/*
+ * Sleep until this CPU's garbage is small beside both the quota and the limit of the
+ * caller's memory cgroup, which is charged for it until it is freed.
+ */
+void snapset_garbage_throttle(struct snapset_quota *quota);
+
+/*
+ * After an allocation has failed, sleep until the garbage of this user's sets has
+ * been freed. Returns false if there was none.
+ */
+static inline bool snapset_garbage_wait(struct snapset_quota *quota)
+{
+	return snapset_deferred_wait(quota->garbage);
 }
 
 #endif /* SNAPSET_QUOTA_H */

@@ -32,11 +32,8 @@ static bool exchange_fits(struct snapset_set *set, struct snapset_set *other,
 {
 	struct snapset_quota *quota = growth < 0 ? other->quota : set->quota;
 
-	growth = max(growth, 0L);
-	if (set->quota == other->quota || snapset_quota_has_room(quota, growth))
-		return true;
-	snapset_garbage_wait(quota);
-	return snapset_quota_has_room(quota, growth);
+	return set->quota == other->quota ||
+	       snapset_quota_has_room(quota, max(growth, 0L));
 }
 
 /* Make @to pay for @bytes, which may be negative, instead of @from. */

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/errno.h>
-#include <linux/memcontrol.h>
 #include <linux/minmax.h>
 #include <linux/sched.h>
-#include <linux/sched/mm.h>
 #include <linux/timekeeping.h>
 
 #include "scan.h"
@@ -341,14 +339,12 @@ void snapset_expiry_pass(struct snapset_expiry *expiry, u64 now)
 {
 	struct expiry_pass *pass = kmalloc(sizeof(*pass),
 					   GFP_KERNEL | __GFP_NOWARN);
-	struct mem_cgroup *memcg;
 	u64 next;
 
 	if (!pass)
 		return;
 	pass->set = expiry_set(expiry);
 	pass->now = now;
-	memcg = set_active_memcg(pass->set->memcg);
 
 	xchg(&expiry->due, SNAPSET_NEVER);
 	if (xchg(&expiry->stale, 0))
@@ -360,7 +356,6 @@ void snapset_expiry_pass(struct snapset_expiry *expiry, u64 now)
 		next = expiry_sweep_due(pass);
 	expiry_lower(&expiry->due, next);
 
-	set_active_memcg(memcg);
 	kfree(pass);
 }
 

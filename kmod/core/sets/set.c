@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/err.h>
 #include <linux/irqflags.h>
-#include <linux/memcontrol.h>
 #include <linux/minmax.h>
 #include <linux/nospec.h>
 #include <linux/preempt.h>
 #include <linux/random.h>
-#include <linux/sched/mm.h>
 #include <linux/timekeeping.h>
 
 #include "../../types/types.h"
@@ -109,7 +107,6 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 	set->watched = 0;
 	set->label = "";
 	set->quota = quota;
-	set->memcg = get_mem_cgroup_from_mm(NULL);
 	mutex_init(&set->exchange_lock);
 	init_waitqueue_head(&set->changed);
 	snapset_expiry_init(&set->expiry);
@@ -123,7 +120,6 @@ void snapset_set_destroy(struct snapset_set *set)
 	snapset_store_discard(rcu_dereference_protected(set->store, true),
 			      set->quota);
 	snapset_snapshots_put(set->snapshots);
-	mem_cgroup_put(set->memcg);
 	mutex_destroy(&set->exchange_lock);
 }
 
@@ -267,20 +263,15 @@ static int set_update_atomic(struct snapset_set *set,
 			     struct snapset_store *store,
 			     struct snapset_request *request)
 {
-	struct mem_cgroup *memcg;
 	int ret;
 
 	if (!set_may_allocate())
 		return -EBUSY;
-	if (snapset_garbage_overflows(READ_ONCE(set->quota), set->memcg))
-		return -ENOMEM;
 	if (set->layout.deadline_offset)
 		set_choose_deadline(set, request);
 
-	request->atomic = true;
-	memcg = set_active_memcg(set->memcg);
+	snapset_store_begin_atomic(store, request);
 	ret = set_try(set, store, request);
-	set_active_memcg(memcg);
 	if (unlikely(request->spares))
 		snapset_request_finish(request);
 	return ret == -ENOBUFS ? -ENOMEM : ret;
@@ -377,9 +368,6 @@ static int set_try_count(struct snapset_set *set, struct snapset_store *store,
 	request->overdraw = true;
 	if (!done && request->atomic && !set_may_allocate())
 		return -EBUSY;
-	if (!done && request->atomic &&
-	    snapset_garbage_overflows(request->quota, set->memcg))
-		return -ENOMEM;
 	while (!done && !err) {
 		struct snapset_cut *cut =
 			snapset_cut_alloc(request, snapset_counters_room(
@@ -435,18 +423,14 @@ int snapset_set_count_atomic(struct snapset_set *set, u64 *count,
 {
 	struct snapset_request request;
 	struct snapset_store *store;
-	struct mem_cgroup *memcg;
 	int err = -EAGAIN;
 
 	snapset_request_init(&request, NULL);
-	request.atomic = true;
-	request.gfp |= SNAPSET_GFP_OVERDRAW;
 	rcu_read_lock();
 	store = snapset_set_store(set);
 	if (store) {
-		memcg = set_active_memcg(set->memcg);
+		snapset_store_begin_atomic(store, &request);
 		err = set_try_count(set, store, &request, count, generation);
-		set_active_memcg(memcg);
 	}
 	rcu_read_unlock();
 	snapset_request_finish(&request);

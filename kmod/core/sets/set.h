@@ -26,7 +26,6 @@ struct snapset_snapshots;
  * @type: its operations
  * @layout: the shape of the set and of its entries
  * @quota: pays for whichever contents the set has
- * @memcg: its creator's cgroup, which pays for updates that no process asked for
  * @id: tells it from all other sets
  * @label: what it is called; "" until snapset_set_relabel()
  * @snapshots: those that are held, and the places for those under way
@@ -43,7 +42,6 @@ struct snapset_set {
 	const struct snapset_type_ops *type;
 	struct snapset_layout layout;
 	struct snapset_quota *quota;
-	struct mem_cgroup *memcg;
 	u64 id;
 	const char *label;
 	struct snapset_snapshots *snapshots;
@@ -143,7 +141,7 @@ int snapset_set_apply(struct snapset_set *set, enum snapset_op op, void *key,
 		      void *value, u64 *deadline);
 
 /*
- * snapset_set_apply() without sleeping, charged to the set's own cgroup. Lookup
+ * snapset_set_apply() without sleeping, and charged to no cgroup. Lookup
  * and match work in any context. An update fails with -EBUSY where interrupts are
  * off, and on PREEMPT_RT where preemption is. Any operation fails with -EAGAIN on
  * the second set of an exchange that is under way.

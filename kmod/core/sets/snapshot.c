@@ -448,8 +448,8 @@ static struct snapset_snapshot *walk_take(struct walk *walk)
 	kfree(mine);
 	walk_drop_image(walk);
 	if (!err) {
-		err = snapset_quota_charge_wait(walk->quota,
-						walk->equal->image.bytes);
+		err = snapset_quota_charge(walk->quota,
+					   walk->equal->image.bytes);
 		if (err)
 			snapset_snapshot_release(walk->equal);
 	}

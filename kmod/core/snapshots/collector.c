@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/errno.h>
-#include <linux/memcontrol.h>
 #include <linux/preempt.h>
 #include <linux/sched.h>
-#include <linux/sched/mm.h>
 
 #include "collector.h"
 
@@ -23,17 +21,12 @@ struct snapset_collector *snapset_collector_alloc(struct snapset_quota *quota,
 	collector->cut.room = room;
 	collector->cut.counts = collector->counts;
 	collector->quota = quota;
-	collector->memcg = get_mem_cgroup_from_mm(NULL);
 	return collector;
 }
 
 static void collector_free_rcu(struct rcu_head *rcu)
 {
-	struct snapset_collector *collector =
-		container_of(rcu, struct snapset_collector, rcu);
-
-	mem_cgroup_put(collector->memcg);
-	kfree(collector);
+	kfree(container_of(rcu, struct snapset_collector, rcu));
 }
 
 void snapset_collector_free(struct snapset_collector *collector)
@@ -80,20 +73,20 @@ void snapset_report_free(struct snapset_report *report,
 	kfree(report);
 }
 
-/* A writer must not wait for reclaim, so it may overdraw the scanner's cgroup. */
+/*
+ * The scanner's quota pays for a report. No cgroup does: the writer's is not to
+ * blame, and the writer must not wait for reclaim in the scanner's.
+ */
 static struct snapset_report *
 collector_alloc_report(struct snapset_collector *collector, unsigned int size)
 {
 	struct snapset_report *report;
-	struct mem_cgroup *memcg;
 
 	size = snapset_object_size(size);
 	if (snapset_quota_charge(collector->quota, size))
 		return ERR_PTR(-EDQUOT);
-	memcg = set_active_memcg(collector->memcg);
-	report = snapset_object_alloc(size,
-				      SNAPSET_GFP_TRY | SNAPSET_GFP_OVERDRAW);
-	set_active_memcg(memcg);
+	report = snapset_object_alloc(size, SNAPSET_GFP_UNCHARGED |
+						    SNAPSET_GFP_OVERDRAW);
 	if (!report) {
 		snapset_quota_refund(collector->quota, size);
 		return ERR_PTR(-ENOMEM);

@@ -16,8 +16,6 @@
 
 #include "../entries/store.h"
 
-struct mem_cgroup;
-
 /**
  * struct snapset_report - a copy of a block that the walk may miss
  * @list: on the collector's stack by @list.next alone, and later in the scanner's
@@ -51,7 +49,6 @@ struct snapset_report {
  * @has_cut: @cut is valid
  * @shift: the counters's
  * @quota: the scanner's, which pays for the reports
- * @memcg: and its cgroup, which does too
  * @cut: the instant of the snapshot
  * @low: the walk is done with lower sort keys; raised by writers that assist it too
  * @high: and with higher ones
@@ -66,7 +63,6 @@ struct snapset_collector {
 	bool has_cut;
 	unsigned int shift;
 	struct snapset_quota *quota;
-	struct mem_cgroup *memcg;
 	struct snapset_view cut;
 	u64 low;
 	u64 high;

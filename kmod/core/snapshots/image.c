@@ -43,7 +43,7 @@ int snapset_image_reserve(struct snapset_image *image, size_t capacity,
 
 	new.bytes = PAGE_ALIGN(sizeof(*new.header) + capacity * new.entry_size);
 	new.capacity = (new.bytes - sizeof(*new.header)) / new.entry_size;
-	err = snapset_quota_charge_wait(quota, new.bytes);
+	err = snapset_quota_charge(quota, new.bytes);
 	if (err)
 		return err;
 

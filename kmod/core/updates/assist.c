@@ -1,14 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Writers that insert faster than a snapshot's walk advances do some of that walk
+ * themselves, so that it finishes.
+ */
 #include <linux/bitops.h>
 
 #include "assist.h"
 #include "settle.h"
 
-/* A walk gets no help before this many inserts, however small its set. */
+/* A CPU assists once it has inserted this many entries more than the snapshot holds. */
 #define ASSIST_PATIENCE 4096
-/* More than the inserts between two steps can have added. */
+/* The blocks in one step: more than the inserts between two steps can have added. */
 #define ASSIST_BLOCKS (2 * SNAPSET_APPROX_STEP)
 
+/*
+ * Gather the next blocks of the walk, report those that the snapshot needs, and
+ * then raise the collector's lower bound, up to which the walk may skip.
+ */
 static noinline void assist_step(struct snapset_store *store,
 				 struct snapset_collector *collector)
 {
@@ -25,7 +33,7 @@ static noinline void assist_step(struct snapset_store *store,
 		return;
 	store->type->gather(store, &low, &high, &chunk);
 
-	/* Among keys of one sort key there is no way to tell the walk of a step. */
+	/* The bound is only a sort key, so it cannot move among keys that share one. */
 	next = chunk.last ? high.sort_key : chunk.resume.probe.sort_key;
 	if (next == low.sort_key)
 		return;
@@ -33,7 +41,10 @@ static noinline void assist_step(struct snapset_store *store,
 	snapset_raise(&collector->low, next);
 }
 
-/* One at a time, or each would report the same blocks; nobody waits for a turn. */
+/*
+ * Only one writer assists at a time, or each would report the same blocks. The
+ * others do not wait for a turn.
+ */
 static void assist_try(struct snapset_store *store,
 		       struct snapset_collector *collector)
 {

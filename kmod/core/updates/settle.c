@@ -1,12 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Finishing another thread's update: committing its ticket, reporting the blocks that
+ * it replaced to the snapshots that need them, and flagging its block as settled.
+ */
 #include "settle.h"
 
 void snapset_block_help(struct snapset_store *store,
 			struct snapset_block *block)
 {
 	/*
-	 * Acquire, and before the flag: the garbage takes this word over, after
-	 * the cmpxchg() that replaces the settled block.
+	 * Read @prev before the flag. Once the block is settled it may be
+	 * replaced, and then the deferred-free list reuses this word. The
+	 * acquire pairs with the cmpxchg() that replaces the block: if we read
+	 * the list's link, we also see the flag, and return without following
+	 * it.
 	 */
 	const struct snapset_block *prev = smp_load_acquire(&block->prev);
 	unsigned long ticket = snapset_block_birth(block);

@@ -1,15 +1,22 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The last three steps of an update: commit, report and settle (see update.h). The
- * writer takes them itself, but so does anybody who meets its new block first, so
- * that nobody waits for a slow writer. Everything here runs in an RCU read section.
+ * The last three steps of an update, which follow the installing of its new
+ * block: commit its ticket, report the old block to the snapshots that need it,
+ * and flag the new block as settled. The writer takes these steps, but so does
+ * any thread that meets the new block first, so that nobody waits for a slow
+ * writer. Taking a step twice does no harm. Everything here runs in an RCU read
+ * section.
  */
 #ifndef SNAPSET_SETTLE_H
 #define SNAPSET_SETTLE_H
 
 #include "../snapshots/collector.h"
 
-/* Step 2, before an answer that relies on a block. Safe in any context. */
+/*
+ * Make sure that a block's update has taken effect, before giving an answer
+ * that relies on the block. Otherwise a lookup could find a key that a later
+ * count lacks. This is safe in any context.
+ */
 static __always_inline void
 snapset_block_commit(struct snapset_store *store,
 		     const struct snapset_block *block)
@@ -20,10 +27,11 @@ snapset_block_commit(struct snapset_store *store,
 		snapset_counters_commit(&store->counters, birth);
 }
 
+/* The slow path of snapset_block_settle(). */
 void snapset_block_help(struct snapset_store *store,
 			struct snapset_block *block);
 
-/* Steps 2 to 4, for a block that was found in a slot. */
+/* Finish the update that made @block, which was found in a slot, if it is unfinished. */
 static __always_inline void snapset_block_settle(struct snapset_store *store,
 						 struct snapset_block *block)
 {
@@ -31,7 +39,12 @@ static __always_inline void snapset_block_settle(struct snapset_store *store,
 		snapset_block_help(store, block);
 }
 
-/* Step 3, after MB5. */
+/*
+ * Report the blocks that @block replaced, @prev and any others, to the
+ * snapshots that need them. @ticket must be committed, and the barrier MB5
+ * executed, or we could miss the collector of a snapshot whose cut excludes
+ * @ticket.
+ */
 static __always_inline void
 snapset_block_report(struct snapset_store *store,
 		     const struct snapset_block *block,
@@ -47,7 +60,7 @@ snapset_block_report(struct snapset_store *store,
 					  ticket);
 }
 
-/* Step 4. */
+/* Flag @block as settled, after its commit and its reports. */
 static __always_inline void snapset_block_flag(struct snapset_store *store,
 					       struct snapset_block *block,
 					       const struct snapset_block *prev,
@@ -55,19 +68,27 @@ static __always_inline void snapset_block_flag(struct snapset_store *store,
 {
 	if (unlikely(store->type->settle))
 		store->type->settle(block, prev);
-	/* Release: pairs with snapset_block_birth(); commit and reports are in. */
+	/*
+	 * Release: pairs with the acquire in snapset_block_birth(). Without it,
+	 * a walk could see the flag, pass the block, and finish before the
+	 * report arrives.
+	 */
 	smp_store_release(&block->birth, ticket | SNAPSET_TICKET_SETTLED);
 }
 
 /*
- * Whether a block that was gathered after the cut belongs to the snapshot. If it is
- * too new, this sees to it that the blocks which it replaced have been reported.
+ * Whether a walk must copy a block that it has gathered: the cut includes the
+ * block, and it has entries. If the block is too new, this settles it, which
+ * ensures that the blocks that it replaced have been reported.
  */
 bool snapset_settle_or_pick(const struct snapset_collector *collector,
 			    struct snapset_store *store,
 			    struct snapset_block *block);
 
-/* Report the blocks of a chunk that the walk will not visit, if the cut has them. */
+/*
+ * Deal with gathered blocks on behalf of a walk that will skip them: report
+ * those that belong to the snapshot, and settle the others.
+ */
 void snapset_settle_or_report(struct snapset_collector *collector,
 			      struct snapset_store *store,
 			      struct snapset_block *const *blocks,

@@ -1,11 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The writer's side of an update: it installs new blocks with a ticket, commits the
+ * ticket, reports the old blocks to snapshots, and flags the new ones as settled.
+ */
 #include <linux/errno.h>
 #include <linux/irqflags.h>
 
 #include "assist.h"
 #include "update.h"
 
-/* One in %SNAPSET_APPROX_STEP of a CPU's inserts is, and of its deletes. */
+/*
+ * True for every %SNAPSET_APPROX_STEP-th insert or delete on this CPU, which
+ * then updates the approximate count and does the other occasional work.
+ */
 static __always_inline bool
 update_is_milestone(const struct snapset_change *change,
 		    const struct snapset_claim *claim)
@@ -15,7 +22,11 @@ update_is_milestone(const struct snapset_change *change,
 		change->kind == SNAPSET_DELETED);
 }
 
-/* Steps 1 and 2. */
+/*
+ * Take a ticket, install the new blocks with it, and commit it. Interrupts are
+ * off meanwhile, so that no other update on this CPU takes the same ticket.
+ * Returns 0, -EAGAIN, or -EOVERFLOW if there was no ticket to take.
+ */
 static __always_inline int update_commit(struct snapset_store *store,
 					 const struct snapset_change *change,
 					 struct snapset_claim *claim)
@@ -29,7 +40,11 @@ static __always_inline int update_commit(struct snapset_store *store,
 	for (i = 0; i < change->count; i++)
 		change->blocks[i]->birth = claim->ticket;
 
-	/* The cmpxchg() serves as MB1. */
+	/*
+	 * The cmpxchg() serves as MB1, the full barrier between install and
+	 * commit. Without it, a cut could include the ticket while its walk
+	 * still found the old block.
+	 */
 	if (unlikely(!claim->ticket))
 		err = -EOVERFLOW;
 	else if (cmpxchg(change->word, change->old, change->new) != change->old)
@@ -37,7 +52,11 @@ static __always_inline int update_commit(struct snapset_store *store,
 	else
 		snapset_counters_raise(&store->counters, claim->counter,
 				       claim->number);
-	/* Before the next ticket of this CPU, or the limit could be overrun. */
+	/*
+	 * This must precede the next ticket on this CPU. Otherwise the
+	 * approximate count could lag by more than a step, and an insert skip
+	 * the check of the limit.
+	 */
 	if (!err && unlikely(update_is_milestone(change, claim)))
 		atomic_long_add(change->kind == SNAPSET_INSERTED ?
 					SNAPSET_APPROX_STEP :
@@ -59,12 +78,17 @@ static __always_inline int update_install(struct snapset_store *store,
 
 	RCU_LOCKDEP_WARN(!rcu_read_lock_held(), "snapset update outside RCU");
 
+	/* Finish the updates that made the old blocks, while those can still be found. */
 	if (prev)
 		snapset_block_settle(store, prev);
 	for (i = 0; i < nr_more; i++)
 		snapset_block_settle(store, more[i]);
 
 	while (unlikely(err = update_commit(store, change, &claim))) {
+		/*
+		 * On this CPU's first update of the store, allocate its
+		 * counters and retry.
+		 */
 		if (!claim.counter)
 			err = snapset_counters_add_cpu(&store->counters,
 						       request);
@@ -76,7 +100,10 @@ static __always_inline int update_install(struct snapset_store *store,
 		snapset_block_flag(store, change->blocks[i], prev,
 				   claim.ticket);
 
-	/* Only now: until the flags are set, a helper may go to the old blocks. */
+	/*
+	 * Discard the old blocks only now. Until the flags are set, a new
+	 * reader can still reach them through the new ones.
+	 */
 	if (prev)
 		snapset_discard(request, &prev->garbage, prev->size);
 	for (i = 0; i < nr_more; i++)
@@ -102,9 +129,10 @@ int snapset_install(struct snapset_store *store,
 }
 
 /*
- * A set is full only if it was so at an instant when the key was absent. Inserts
- * counted before that instant, less deletes counted after it, do not overstate
- * its count; and they miss at most one insert of each other writer.
+ * An insert may be refused only if the set was full at an instant when the key
+ * was absent. The second look at the slot gives such an instant. The inserts
+ * counted before it, less the deletes counted after it, cannot overstate the
+ * count at that instant; and they miss at most one insert by each other writer.
  */
 int snapset_check_limit(struct snapset_store *store,
 			const struct snapset_request *request,
@@ -136,7 +164,7 @@ int snapset_update(struct snapset_store *store, struct snapset_request *request,
 	int err;
 
 	if (!place->found && request->max_entries) {
-		/* The key is absent only once the block has taken effect. */
+		/* A delete of this key may have made the block, and must count first. */
 		snapset_block_commit(store, old);
 		err = snapset_check_limit(store, request, place->slot,
 					  place->word);
@@ -144,7 +172,7 @@ int snapset_update(struct snapset_store *store, struct snapset_request *request,
 			return err;
 	}
 
-	/* Others may have read all that we write; overlap taking it back. */
+	/* Other CPUs may have both lines in their caches. Fetch them while we copy. */
 	prefetchw(place->slot);
 	prefetchw(old);
 

@@ -1,15 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The one place where blocks come and go, for every type. An update takes four
- * steps, and whoever needs to takes the last three for a writer that is slow:
+ * Replacing a block with an edited copy, which is how every type changes a set. An
+ * update takes four steps:
  *
- *  1. install: one cmpxchg() makes the new blocks reachable, with their ticket
- *  2. commit:  the update takes effect
- *  3. report:  the collectors that still need the old blocks get a copy
- *  4. settle:  the new blocks are flagged, and forget the old
+ *  1. Install. One cmpxchg() makes the new blocks reachable, with a ticket in them.
+ *  2. Commit. The ticket's counter is raised, and the update takes effect.
+ *  3. Report. Each snapshot that still needs the old blocks is given a copy.
+ *  4. Settle. The new blocks are flagged to say that all this has been done.
  *
- * A block is settled before it is replaced, so an old block that a walk can no
- * longer reach has been reported. A reader only has to commit.
+ * Another writer or a snapshot's walk that meets an unsettled block takes the last
+ * three steps itself (settle.h), so nobody waits for a slow writer. A lookup only has
+ * to commit. A block is always settled before it is replaced, so any old block that a
+ * walk can no longer reach has been reported.
  *
  * Everything here runs in an RCU read section.
  */
@@ -19,13 +21,13 @@
 #include "settle.h"
 
 /**
- * struct snapset_change - what snapset_install() is to do
- * @kind: the kind of update
- * @word: the word that makes the new blocks reachable, and the old ones not
- * @old: what it must hold
- * @new: what it shall hold
+ * struct snapset_change - an update for snapset_install() to make
+ * @kind: the counter from which it takes its ticket
+ * @word: the word whose change makes the new blocks reachable, and the old ones not
+ * @old: the value that @word must still have
+ * @new: the value that it gets
  * @blocks: the new blocks, which all replace the same old ones
- * @count: how many there are
+ * @count: the number of @blocks
  */
 struct snapset_change {
 	enum snapset_kind kind;
@@ -37,31 +39,37 @@ struct snapset_change {
 };
 
 /*
- * Settle the old blocks, take the four steps, and discard the old blocks. Returns
- * 0; or -EAGAIN if the word has changed, -EOVERFLOW or an error of snapset_alloc(),
- * and then the new blocks are still the caller's.
+ * Settle the old blocks, take the four steps, and discard the old blocks.
+ * Returns 0; or -EAGAIN if the word has changed, -EOVERFLOW if the tickets have
+ * run out, or an error from snapset_alloc(). After an error the caller still
+ * owns the new blocks.
  */
 int snapset_install(struct snapset_store *store,
 		    struct snapset_request *request,
 		    const struct snapset_change *change);
 
 /*
- * Check the limit before an insert. @slot held @word while the key was absent.
- * Returns 0, -ENOSPC, or -EAGAIN if it no longer does.
+ * Check the set's limit on entries before an insert. The key was found absent
+ * when @slot held @word. Returns 0, -ENOSPC, or -EAGAIN if the slot has changed
+ * since.
  */
 int snapset_check_limit(struct snapset_store *store,
 			const struct snapset_request *request,
 			const unsigned long *slot, unsigned long word);
 
 /*
- * Try once to make the change that snapset_must_change() has found, in a slot that
- * was not frozen. Returns as the type's apply(), or -EAGAIN if @place is out of
- * date. After a success, @place has the new block.
+ * Try once to change the key at @place, whose slot was not frozen, after
+ * snapset_must_change() has said so. Returns an &enum snapset_result; -EAGAIN
+ * if the caller must search again; or another error. On success @place has the
+ * new block.
  */
 int snapset_update(struct snapset_store *store, struct snapset_request *request,
 		   struct snapset_place *place);
 
-/* Give the caller what it wants to know of an entry that was found or stored. */
+/*
+ * Copy the value and deadline of an entry to the request, if its operation
+ * returns them.
+ */
 static __always_inline void snapset_give(const struct snapset_layout *layout,
 					 struct snapset_request *request,
 					 const u8 *entry)
@@ -77,7 +85,11 @@ static __always_inline void snapset_give(const struct snapset_layout *layout,
 		request->deadline = snapset_entry_deadline(layout, entry);
 }
 
-/* Finish a request that changes nothing. The slot may be frozen. */
+/*
+ * Finish a request that changes nothing, and return its &enum snapset_result.
+ * The answer is true only once the block has taken effect, so this commits its
+ * ticket. The slot may be frozen.
+ */
 static __always_inline int snapset_answer(struct snapset_store *store,
 					  struct snapset_request *request,
 					  const struct snapset_place *place)
@@ -92,7 +104,10 @@ static __always_inline int snapset_answer(struct snapset_store *store,
 	return SNAPSET_PRESENT;
 }
 
-/* Whether a request has to change the block in which its key was searched. */
+/*
+ * Whether a request has to change the block at @place, or can be answered from
+ * it. This also lets the request exceed its quota if the change adds no entry.
+ */
 static __always_inline bool
 snapset_must_change(const struct snapset_store *store,
 		    struct snapset_request *request,
@@ -114,13 +129,18 @@ snapset_must_change(const struct snapset_store *store,
 		    request->deadline)
 		return false;
 
-	/* A delete is the way out, and a packet cannot wait for the garbage. */
+	/*
+	 * Deletes may exceed the quota, or a full set could never shrink. So
+	 * may a packet that overwrites an entry, which needs the room only
+	 * until the old block is discarded, and has nobody to tell of a
+	 * failure.
+	 */
 	if (snapset_op_removes(op) || request->atomic)
 		snapset_request_overdraw(request);
 	return true;
 }
 
-/* The kind of the change that snapset_must_change() has found. */
+/* The kind of update that a request is, once snapset_must_change() has said yes. */
 static __always_inline enum snapset_kind
 snapset_change_kind(const struct snapset_request *request,
 		    const struct snapset_place *place)
@@ -139,7 +159,7 @@ snapset_block_is_full(const struct snapset_store *store,
 	return block->count >= READ_ONCE(store->block_entries);
 }
 
-/* Whether a block has so few entries that it should look for a neighbour. */
+/* Whether a block has so few entries that it should be merged with a neighbour. */
 static __always_inline bool
 snapset_block_is_sparse(const struct snapset_store *store,
 			const struct snapset_block *block)
@@ -147,7 +167,7 @@ snapset_block_is_sparse(const struct snapset_store *store,
 	return block->count <= (READ_ONCE(store->block_entries) - 1) / 4;
 }
 
-/* Whether two neighbours should be one block. */
+/* Whether two neighbouring blocks would fit in one, with room to spare. */
 static inline bool snapset_blocks_fit(const struct snapset_store *store,
 				      const struct snapset_block *a,
 				      const struct snapset_block *b)

@@ -78,22 +78,53 @@ survives_churn() {
 	flood_stop
 }
 
-# Packets are charged to the set's cgroup, and fail there without harm to anybody.
-survives_full_cgroup() {
-	local cgroup=/sys/fs/cgroup/packets
+cgroup=/sys/fs/cgroup/packets
 
+# in_cgroup COMMAND...
+in_cgroup() {
+	sh -c 'echo $$ >"$0/cgroup.procs" && exec "$@"' $cgroup "$@"
+}
+
+# Create the set "big" from a new cgroup.
+create_in_cgroup() {
 	mkdir $cgroup
-	sh -c "echo \$\$ >$cgroup/cgroup.procs && exec snapctl create big --key ipv4 --value hex:256"
-	echo $(($(cat $cgroup/memory.current) + 500000)) >$cgroup/memory.max
+	in_cgroup snapctl create big --key ipv4 --value hex:256 --type hash
+}
+
+# Packets add some megabytes of new addresses to "big", and none may fail.
+bans_succeed() {
 	rules iptables '-j SNAPSET --add-to big src'
 	flood_from 10.0.0.0 11.0.0.0 0 1
-	flood 3000
-	soon arrived 6000
-	echo "$(snapctl count big) entries, $(cat $cgroup/memory.current) bytes"
-	[ "$(figure big failed_updates)" -gt 0 ]
-	[ "$(snapctl count big)" -gt 0 ]
-	[ "$(snapctl count big)" -lt 4000 ]
+	flood 4000
+	soon arrived "$(flood_sent)"
+	is 0 "$(figure big failed_updates)"
+	[ "$(snapctl count big)" -gt 7000 ]
+}
+
+spares_the_creator() {
+	create_in_cgroup
+	echo 2000000 >$cgroup/memory.max
+	bans_succeed
+	in_cgroup dd if=/dev/zero of=/dev/null bs=256k count=1
+	grep -x 'oom 0' $cgroup/memory.events
 	rmdir $cgroup
+}
+
+# A packet cannot reclaim, so to it a file in memory is the same as page cache.
+works_beside_full_cgroup() {
+	create_in_cgroup
+	in_cgroup dd if=/dev/zero of=ballast bs=64k count=16
+	cat $cgroup/memory.current >$cgroup/memory.max
+	bans_succeed
+	rm ballast
+	rmdir $cgroup
+}
+
+outlives_its_cgroup() {
+	create_in_cgroup
+	echo 4096 >$cgroup/memory.max
+	rmdir $cgroup
+	bans_succeed
 }
 
 test_churn() {
@@ -101,4 +132,6 @@ test_churn() {
 }
 
 with_each test_churn
-try "a flood stays within the memory of the set's cgroup" survives_full_cgroup
+try "a flood gets nobody killed in the cgroup that made the set" spares_the_creator
+try "packets add entries while that cgroup is full" works_beside_full_cgroup
+try "and after it was lowered and removed" outlives_its_cgroup

@@ -17,10 +17,14 @@ mutant "nobody is woken when garbage is freed" "$sim hash" garbage.c \
 	'wake_up_all(&garbage_freed);' ''
 mutant "a writer is never throttled" "threads hash throttles" request.c \
 	'snapset_garbage_throttle(request->quota);' ';'
-mutant "atomic updates pile up garbage" "threads hash atomic" set.c \
-	'if (snapset_garbage_overflows(READ_ONCE(set->quota), set->memcg))' 'if (false)'
-mutant "a writer at the quota does not wait for its garbage" "threads hash tight" request.c \
-	'snapset_garbage_wait(request->quota) ||' ''
+mutant "atomic updates pile up garbage" "threads hash atomic" request.c \
+	'if (request->reserve &&' 'if (false &&'
+mutant "one flooded set stops the others" "threads hash atomic" request.c \
+	'> SNAPSET_RESERVE_BYTES' '> 0'
+mutant "a set's reserve is never renewed" "threads hash atomic" store.h \
+	'atomic_long_set(&store->reserve_used, 0);' ';'
+mutant "freed garbage still counts as the machine's" "threads hash atomic" garbage.c \
+	'atomic_long_sub(units, &garbage_units);' ';'
 mutant "a delete is refused at the quota" "$sim hash" request.c \
 	'if (!request->overdraw)' 'if (true)'
 mutant "a delete is refused in a full cgroup" "threads hash cgroup" request.c \

@@ -28,7 +28,7 @@ mutant "the old block is discarded before the flag is set" "$blocks hash" update
 	 snapset_block_report(store, block, prev, claim.ticket);'
 mutant "a ticket is taken with interrupts on" "sim --count 10000 --nest hash" update.c \
 	'err = 0; local_irq_save(flags);' 'err = 0; preempt_disable(); local_irq_save(flags);' \
-	'/* The cmpxchg() serves as MB1. */' 'local_irq_restore(flags);' \
+	'if (unlikely(!claim->ticket))' 'local_irq_restore(flags); if (unlikely(!claim->ticket))' \
 	'local_irq_restore(flags); return err;' 'preempt_enable(); return err;'
 mutant "a probe may update where interrupts are off" "$sim hash" set.c \
 	'&& !irqs_disabled()' ''

@@ -8,6 +8,8 @@
 #include "test.h"
 
 #define MIB (1L << 20)
+/* An eighth of the memory that the shim claims to have. */
+#define GARBAGE_LIMIT (64 * MIB)
 
 static struct snapset_set set, other;
 static struct snapset_quota second;
@@ -255,24 +257,57 @@ void test_tight_loop(void)
 	end();
 }
 
-/* What cannot wait for the garbage fails, and only until that has gone. */
-void test_atomic_garbage(void)
+/* Put a key as a packet would. Key 0 is in the set that begin_big() makes. */
+static int put_atomic(struct snapset_set *into, u8 number)
 {
-	static u8 entry[SNAPSET_KEY_MAX];
+	u8 entry[SNAPSET_KEY_MAX] __aligned(8) = { number };
+
+	return snapset_set_apply_atomic(into, SNAPSET_OP_PUT, entry, entry,
+					NULL);
+}
+
+/* The caller's read section keeps all the garbage of this flood from being freed. */
+static void flood_until_refused(void)
+{
 	int ret;
 
-	begin_big();
-	rcu_read_lock();
 	do {
-		ret = snapset_set_apply_atomic(&set, SNAPSET_OP_PUT, entry,
-					       entry, NULL);
-		expect(shim_allocated() < 2 * SNAPSET_GARBAGE_MAX + MIB);
+		ret = put_atomic(&set, 0);
+		expect(shim_allocated() < GARBAGE_LIMIT + MIB);
 	} while (ret == SNAPSET_PRESENT);
+	expect(ret == -ENOMEM && shim_allocated() > GARBAGE_LIMIT - MIB);
+}
+
+/* Only the flooded set fails, and only until its garbage has gone. */
+void test_atomic_garbage(void)
+{
+	begin_big();
+	expect(!test_make(&other, &set.layout.shape, NULL, &test_quota));
+	/* Together the rounds take more than a reserve, so it must be renewed. */
+	for (unsigned int round = 0; round < 2; round++) {
+		rcu_read_lock();
+		flood_until_refused();
+		for (unsigned int i = 0; i < 300; i++)
+			expect(put_atomic(&other, 0) >= 0);
+		rcu_read_unlock();
+		test_settle();
+		expect(put_atomic(&set, 0) == SNAPSET_PRESENT);
+		expect(put_atomic(&other, 0) == SNAPSET_PRESENT);
+	}
+	snapset_set_destroy(&other);
+	snapset_set_destroy(&set);
+}
+
+/* Packets leave several times the quota in garbage, and a new key still fits. */
+void test_garbage_quota(void)
+{
+	begin_big();
+	test_quota_limit = MIB;
+	rcu_read_lock();
+	while (shim_allocated() < 4 * MIB)
+		expect(put_atomic(&set, 0) == SNAPSET_PRESENT);
+	expect(used() < MIB / 16);
+	expect(put_atomic(&set, 1) == SNAPSET_ABSENT);
 	rcu_read_unlock();
-	expect(ret == -ENOMEM && used() > SNAPSET_GARBAGE_MAX);
-	test_settle();
-	expect(used() < MIB);
-	expect(snapset_set_apply_atomic(&set, SNAPSET_OP_PUT, entry, entry,
-					NULL) == SNAPSET_PRESENT);
 	snapset_set_destroy(&set);
 }

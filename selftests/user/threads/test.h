@@ -122,6 +122,7 @@ void test_reports(void);
 void test_throttle(void);
 void test_tight_loop(void);
 void test_atomic_garbage(void);
+void test_garbage_quota(void);
 void test_passes(void);
 void test_expiry_faults(void);
 void test_regions(void);
