@@ -2,10 +2,12 @@
 /*
  * The "snapset" match and the "SNAPSET" target.
  *
- * Legacy iptables changes a table by handing in a copy of all its rules, and then
- * destroying the old ones. Whoever does that may have no access to the sets that
- * others' rules use. So a rule is bound once, by its author's descriptor, and
- * gets a number; a copy that bears the number shares the binding.
+ * A new rule carries a file descriptor of its set, which proves that the rule's
+ * author may use the set. But legacy iptables changes a table by handing in a copy
+ * of all its rules and then destroying the old ones, and whoever does that may have
+ * no access to the sets of the rules that are already there. So a rule is bound to
+ * its set only once, and is given an ID. A copy that comes back with that ID needs
+ * no descriptor, and shares the original's &struct xt_snapset_rule.
  */
 #include <linux/module.h>
 #include <linux/netfilter/x_tables.h>
@@ -17,17 +19,19 @@
 #include "../dev/rule.h"
 #include "key.h"
 
-/* How much of a rule's data says what it does. */
+/* The size of the fields of &struct xt_snapset_info that say what a rule does. */
 #define RULE_TEXT_SIZE offsetof(struct xt_snapset_info, fd)
 
 /**
- * struct xt_snapset_rule - what the copies of a rule share
- * @hold: its hold on the set
- * @shape: the set's shape
- * @copies: how many there are
- * @family: its NFPROTO_*
- * @net: its network namespace; only compared
- * @text: the start of its &struct xt_snapset_info
+ * struct xt_snapset_rule - the state that all copies of a rule share
+ * @hold: the reference to the set, which also keeps the set from being destroyed
+ * @shape: the set's type and formats
+ * @copies: the number of copies of the rule in xtables
+ * @family: the rule's family, an NFPROTO_*
+ * @net: the rule's network namespace. This holds no reference, so it is only ever
+ *	compared.
+ * @text: the first %RULE_TEXT_SIZE bytes of the rule's &struct xt_snapset_info. A
+ *	copy must have the same, or it could turn a match into an update.
  */
 struct xt_snapset_rule {
 	struct snapset_rule hold;
@@ -38,9 +42,13 @@ struct xt_snapset_rule {
 	u8 text[RULE_TEXT_SIZE];
 };
 
-/* By number. Its lock also keeps a rule that is found from being freed. */
+/*
+ * All rules, by ID. A rule's last reference is dropped under the xarray's lock, so
+ * a rule that is found under that lock is still alive.
+ */
 static DEFINE_XARRAY_ALLOC1(rules);
 
+/* Check the fields of a rule from userspace that do not depend on its set. */
 static bool rule_is_valid(const struct xt_snapset_info *info)
 {
 	u16 allowed = XT_SNAPSET_DST;
@@ -65,6 +73,7 @@ static bool rule_is_valid(const struct xt_snapset_info *info)
 	       strnlen(info->name, sizeof(info->name)) < sizeof(info->name);
 }
 
+/* Whether a set of this shape can do what the rule asks. */
 static bool rule_suits(const struct xt_snapset_info *info, u8 family,
 		       const struct snapset_shape *shape)
 {
@@ -80,6 +89,7 @@ static bool rule_suits(const struct xt_snapset_info *info, u8 family,
 	return xt_snapset_key_suits(shape->key_format, family);
 }
 
+/* Bind a new rule to the set of its descriptor, and give the rule an ID. */
 static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family)
 {
 	struct xt_snapset_rule *rule;
@@ -116,6 +126,7 @@ err_free:
 	return err;
 }
 
+/* Attach a copy to the existing rule whose ID it bears, if the two are the same. */
 static int rule_share(struct xt_snapset_info *info, struct net *net, u8 family)
 {
 	struct xt_snapset_rule *rule;
@@ -159,9 +170,10 @@ static void rule_put(const struct xt_snapset_info *info)
 
 static __always_inline bool rule_key(union xt_snapset_key *key,
 				     const struct xt_snapset_info *info,
-				     const struct sk_buff *skb)
+				     const struct sk_buff *skb,
+				     const struct xt_action_param *par)
 {
-	return xt_snapset_key_read(key, info->rule->shape.key_format, skb,
+	return xt_snapset_key_read(key, info->rule->shape.key_format, skb, par,
 				   info->rule->family,
 				   info->flags & XT_SNAPSET_DST);
 }
@@ -169,12 +181,20 @@ static __always_inline bool rule_key(union xt_snapset_key *key,
 static bool snapset_mt(const struct sk_buff *skb, struct xt_action_param *par)
 {
 	const struct xt_snapset_info *info = par->matchinfo;
+	const struct xt_snapset_rule *rule = info->rule;
+	bool invert = info->flags & XT_SNAPSET_INVERT;
 	union xt_snapset_key key;
-	bool found = rule_key(&key, info, skb) &&
-		     snapset_rule_apply(&info->rule->hold, SNAPSET_OP_MATCH,
-					&key, NULL, NULL) == SNAPSET_PRESENT;
+	int ret;
 
-	return found != !!(info->flags & XT_SNAPSET_INVERT);
+	if (!rule_key(&key, info, skb, par))
+		return invert;
+	if (rule->family == NFPROTO_IPV6 &&
+	    rule->shape.key_format == SNAPSET_FORMAT_NET)
+		xt_snapset_net_widen_mapped(&key.net);
+
+	ret = snapset_rule_apply(&rule->hold, SNAPSET_OP_MATCH, &key, NULL,
+				 NULL);
+	return (ret == SNAPSET_PRESENT) != invert;
 }
 
 static int snapset_mt_check(const struct xt_mtchk_param *par)
@@ -191,7 +211,7 @@ static void snapset_mt_destroy(const struct xt_mtdtor_param *par)
 	rule_put(par->matchinfo);
 }
 
-/* 0 leaves the deadline to the set. */
+/* The deadline for an entry that the rule stores now, or 0 for the set's default. */
 static u64 rule_deadline(const struct xt_snapset_info *info)
 {
 	if (!(info->flags & XT_SNAPSET_TIMEOUT))
@@ -201,7 +221,7 @@ static u64 rule_deadline(const struct xt_snapset_info *info)
 	return ktime_get_boottime_ns() + (u64)info->timeout * NSEC_PER_SEC;
 }
 
-/* An update that fails is counted by the set, and does not stop the packet. */
+/* An update that fails is counted in the set's statistics, and the packet goes on. */
 static unsigned int snapset_tg(struct sk_buff *skb,
 			       const struct xt_action_param *par)
 {
@@ -211,7 +231,7 @@ static unsigned int snapset_tg(struct sk_buff *skb,
 	u64 amount, deadline = rule_deadline(info);
 	union xt_snapset_key key;
 
-	if (!rule_key(&key, info, skb))
+	if (!rule_key(&key, info, skb, par))
 		return XT_CONTINUE;
 
 	switch (info->action) {
@@ -245,7 +265,10 @@ static void snapset_tg_destroy(const struct xt_tgdtor_param *par)
 	rule_put(par->targinfo);
 }
 
-/* Not NFPROTO_UNSPEC, which would let in ARP and bridge frames. */
+/*
+ * Each family is registered by itself. NFPROTO_UNSPEC would also admit rules of
+ * arptables and ebtables, whose frames have no IP header to read.
+ */
 static struct xt_match snapset_matches[] __read_mostly = {
 	{
 		.name = "snapset",

@@ -44,7 +44,7 @@ static size_t put_ipv4(uint8_t *to, const char *source, const char *destination)
 		.version = 4,
 		.ihl = sizeof(ip) / 4,
 		.tot_len = htons(PACKET_SIZE),
-		.ttl = 1,
+		.ttl = IPDEFTTL,
 		.protocol = IPPROTO_UDP,
 	};
 

@@ -3,13 +3,13 @@
 include ../common.mk
 
 OUT := $(BUILD)/iptables
-# Durations are read as snapctl reads them.
+# The plugin shares snapctl's parser of durations.
 vpath %.c ../snapctl/formats
 OBJECTS := $(addprefix $(OUT)/,libxt_snapset.o sets.o duration.o number.o text.o)
 
 all: $(OUT)/libxt_snapset.so $(OUT)/libxt_SNAPSET.so
 
-# The parameters of the callbacks are libxtables's choice.
+# libxtables passes its callbacks parameters that this plugin has no use for.
 $(OUT)/%.o: %.c
 	@mkdir -p $(@D)
 	$(call show,CC)$(CC) $(CPPFLAGS) -I../snapctl $(CFLAGS) -Wno-unused-parameter \

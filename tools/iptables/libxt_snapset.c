@@ -11,7 +11,11 @@
 #include "formats/duration.h"
 #include "sets.h"
 
-/* Each action is the code of its option, above those that getopt() keeps. */
+/*
+ * The codes that getopt() returns for the options. An option that names a set has
+ * the code OPTION_ACTION plus its &enum xt_snapset_action. The offset avoids 0
+ * and 1, which mean something to getopt() itself.
+ */
 enum {
 	OPTION_ACTION = '1',
 	OPTION_TIMEOUT = 't',
@@ -58,7 +62,10 @@ static void target_help(void)
 	     "--timeout DURATION             Such as 90, 1h30m or 7d; 0 is never");
 }
 
-/* getopt() has taken the name; the word after it is ours too. */
+/*
+ * Parse "NAME src|dst". getopt() gives an option only one argument, the name, so
+ * the second is taken straight from @argv.
+ */
 static void parse_action(struct xt_snapset_info *info,
 			 enum xt_snapset_action action, char **argv)
 {
@@ -131,6 +138,7 @@ static int target_parse(int code, char **argv, int invert, unsigned int *flags,
 	return true;
 }
 
+/* Once all options are parsed, check that they fit together, and open the set. */
 static void finish(struct xt_snapset_info *info, int family)
 {
 	if (!info->name[0])
@@ -153,7 +161,7 @@ static void finish_ipv6(struct xt_fcheck_call *call)
 	finish(call->data, NFPROTO_IPV6);
 }
 
-/* A listing has the words of a saved rule, without the dashes. */
+/* Print a rule's options, with @dashes for iptables-save and without for "-L". */
 static void show(const struct xt_snapset_info *info, const char *dashes)
 {
 	printf("%s %s%s %s %s", info->flags & XT_SNAPSET_INVERT ? " !" : "",
@@ -187,6 +195,7 @@ static void target_save(const void *ip, const struct xt_entry_target *target)
 	show((const void *)target->data, "--");
 }
 
+/* Each family is registered separately, so that finish() knows which it serves. */
 static void register_family(int family, struct xtables_match *match,
 			    struct xtables_target *target)
 {

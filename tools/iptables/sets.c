@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: MIT
+/*
+ * Opening the set that a rule names, and checking that it suits the rule.
+ */
 #include <errno.h>
 #include <snapset.h>
 #include <string.h>
+#include <sys/resource.h>
 
 #include "sets.h"
 
@@ -15,6 +19,25 @@ struct open_set {
 
 static struct open_set *open_sets;
 
+/*
+ * The kernel looks at a rule's descriptor only when the table is committed, so
+ * every set of a ruleset is open at once. The usual soft limit of 1,024 would
+ * refuse a large ruleset. If this fails, open_set() reports EMFILE when it is due.
+ */
+static void raise_descriptor_limit(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit))
+		return;
+	limit.rlim_cur = limit.rlim_max;
+	setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+/*
+ * An iptables-restore can run for a long time, during which a set may be destroyed
+ * and its name given to another.
+ */
 static bool is_still_named(struct open_set *open)
 {
 	return !snapset_stat(open->set, &open->info) &&
@@ -31,6 +54,8 @@ static const struct open_set *open_set(const char *name, unsigned int flags)
 		    is_still_named(open))
 			return open;
 
+	if (!open_sets)
+		raise_descriptor_limit();
 	open = xtables_calloc(1, sizeof(*open));
 	open->info.size = sizeof(open->info);
 	open->flags = flags;
@@ -47,6 +72,9 @@ static const struct open_set *open_set(const char *name, unsigned int flags)
 		       name, flags ? "read" : "write");
 	if (err == -EINVAL)
 		refuse("'%s' cannot be a set's name", name);
+	if (err == -EMFILE)
+		refuse("set '%s': too many open files; each set of a ruleset takes one, so raise 'ulimit -Hn'",
+		       name);
 	if (err)
 		refuse("set '%s': %s", name, snapset_strerror(err));
 	return open;

@@ -16,7 +16,8 @@ const char *snapset_strerror(int err)
 {
 	switch (err) {
 	case -ENODEV:
-		return "The snapset module is not loaded";
+		return "There is no " SNAPSET_DEVICE
+		       ": the module is not loaded, or a sandbox hides the device";
 	case -ECONNREFUSED:
 		return "No permission to open " SNAPSET_DEVICE;
 	case -ENOENT:

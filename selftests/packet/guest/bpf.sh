@@ -21,7 +21,7 @@ blocklist_drops() {
 	rules ip6tables '-j SNAPSET --add-to passed src'
 	start blocklist bad
 	fails rmmod snapset
-	send 10.1.2.3 ::ffff:10.1.2.3 2001:db8:bad::1 11.0.0.1 2001:db8:900d::1
+	send 10.1.2.3 2001:db8:bad::1 11.0.0.1 2001:db8:900d::1
 	soon arrived 1 iptables
 	soon arrived 1 ip6tables
 	echo 11.0.0.0/8 | snapctl load bad --replace
@@ -33,6 +33,31 @@ blocklist_drops() {
 	wait $example || true
 	send 11.0.0.3
 	soon arrived 3
+}
+
+# An IPv6 packet from ::ffff:10.1.2.3 is not from 10.1.2.3.
+blocklist_keeps_families_apart() {
+	batch 'create bad --key net' 'insert bad 10.0.0.0/8' 'create passed --key ipv6'
+	rules ip6tables '-j SNAPSET --add-to passed src'
+	start blocklist bad
+	send ::ffff:10.1.2.3 2001:db8::2
+	soon snapctl lookup passed 2001:db8::2
+	snapctl insert bad ::/8
+	send ::ffff:11.0.0.1 2001:db8::3
+	soon snapctl lookup passed 2001:db8::3
+	is '::ffff:10.1.2.3 2001:db8::2 2001:db8::3' "$(snapctl dump passed)"
+	kill $example
+	wait $example || true
+}
+
+counter_keeps_families_apart() {
+	rules iptables
+	start counter bytes
+	send ::ffff:10.1.2.3 10.0.0.1
+	soon arrived 1
+	kill $example
+	wait $example
+	is 10.0.0.1 "$(cut -f1 output)"
 }
 
 # The example's own reports and "dump --clear" take turns at the same counters.
@@ -57,4 +82,6 @@ counter_is_exact() {
 }
 
 try 'the XDP blocklist drops what is in its set' blocklist_drops
+try 'the XDP blocklist gives no IPv6 packet an IPv4 key' blocklist_keeps_families_apart
+try 'nor does the XDP counter' counter_keeps_families_apart
 try "the XDP counter's reports add up to the bytes sent" counter_is_exact

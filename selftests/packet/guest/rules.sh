@@ -24,9 +24,9 @@ matches_addresses() {
 	is '2 1 3 1 1 5' "$hits"
 
 	rules ip6tables "$match six src" "$match six dst" "$match both src"
-	# The last two hold the bytes of 10.0.0.2, but only one is that address.
+	# The last two hold the bytes of 10.0.0.2, but neither is that address.
 	deliver ip6tables 2001:db8::6 2001:db8::6 2001:db8::2,2001:db8::6 ::ffff:10.0.0.2 a00:2::
-	is '2 1 2 5' "$hits"
+	is '2 1 1 5' "$hits"
 }
 
 matches_networks() {
@@ -37,13 +37,33 @@ matches_networks() {
 	is '3 1 0 6' "$hits"
 	rules ip6tables "$match n src" "$match six src"
 	deliver ip6tables 2001:db8:1:ffff::1 2001:db8:2:: ::ffff:10.1.1.1
-	is '2 2 3' "$hits"
+	is '1 3 3' "$hits"
 
 	rules iptables '-j SNAPSET --add-to n src' '-j SNAPSET --delete-from n dst'
 	deliver iptables 10.1.1.1,192.0.2.7 10.1.1.1,10.0.0.0
 	rules ip6tables '-j SNAPSET --add-to n src'
 	deliver ip6tables 2001:db8::5
 	is '10.0.0.0/8 10.1.1.1/32 2001:db8::5/128 2001:db8:1::/48' "$(snapctl dump n)"
+}
+
+# An IPv6 packet from ::ffff:10.1.2.3 is not from 10.1.2.3.
+keeps_families_apart() {
+	batch 'create four --key net' 'insert four 0.0.0.0/0' \
+		'create wide --key net' 'insert wide ::/8' \
+		'create narrowest --key net' 'insert narrowest ::fffe:0:0/95' \
+		'create beside --key net' 'insert beside ::fffe:0:0/96' \
+		'create hosts --key ip --value u64' 'insert hosts 10.1.2.3 7 ::fffe:0:0 7' \
+		'create six --key ipv6'
+	rules ip6tables "$match four src" "$match four dst" "$match wide src" \
+		"$match narrowest src" "$match beside src" "$match hosts src" \
+		'-j SNAPSET --add-to hosts dst' '-j SNAPSET --count-in hosts src' \
+		'-j SNAPSET --delete-from hosts src' '-j SNAPSET --add-to four src' \
+		'-j SNAPSET --add-to six src'
+	deliver ip6tables ::ffff:10.1.2.3,::ffff:127.0.0.1
+	is '0 0 1 1 0 0 1 1 1 1 1 1' "$hits"
+	is '10.1.2.3=7 ::fffe:0:0=7' "$(snapctl dump hosts)"
+	is '0.0.0.0/0 ::ffff:10.1.2.3' "$(snapctl dump four; snapctl dump six)"
+	is '3 1' "$(figure hosts failed_updates; figure four failed_updates)"
 }
 
 matches_macs() {
@@ -53,6 +73,28 @@ matches_macs() {
 	is '1 2 3' "$hits"
 	rules ip6tables "$match m src"
 	deliver ip6tables 02:00:00:00:00:aa,2001:db8::2 2001:db8::2
+	is '1 2' "$hits"
+}
+
+# forwarded COUNT: so many packets have reached the second rule of POSTROUTING. Sets
+# $hits to the counts of both rules.
+forwarded() {
+	hits=$(iptables -t mangle -vxnL POSTROUTING 2>/dev/null | awk 'NR > 2 { print $1 }' | xargs)
+	[ "${hits##* }" -ge "$1" ]
+}
+
+matches_macs_into_tunnel() {
+	batch 'create m --key mac' 'insert m 02:00:00:00:00:aa'
+	ip link set tunl0 up
+	ip route replace 198.51.100.0/24 dev tunl0
+	sysctl -qw net.ipv4.ip_forward=1
+	iptables -t mangle -A POSTROUTING -o tunl0 -m snapset --snapset m src
+	iptables -t mangle -A POSTROUTING -o tunl0 -j DROP
+	send 02:00:00:00:00:aa,10.0.0.1,198.51.100.1 02:00:00:00:00:ab,10.0.0.1,198.51.100.1
+	soon forwarded 2
+	sysctl -qw net.ipv4.ip_forward=0
+	ip link set tunl0 down
+	iptables -t mangle -F
 	is '1 2' "$hits"
 }
 
@@ -152,13 +194,27 @@ saves_and_restores() {
 	fails iptables -t raw -C PREROUTING -j SNAPSET --add-to a src
 	iptables -t raw -D PREROUTING -j SNAPSET --add-to a src --timeout 0
 	is 4 "$(iptables -t raw -S PREROUTING | wc -l)"
+}
 
-	# More rules than there are descriptors.
-	# shellcheck disable=SC3045 # busybox has it
-	ulimit -n 50
-	{ echo '*raw' && seq 100 | sed "s/.*/-A PREROUTING $match a src/" && echo COMMIT; } |
+# Add a rule for each set that is named on standard input, all in one commit.
+match_each() {
+	{ echo '*raw' && sed "s/.*/-A PREROUTING $match & src/" && echo COMMIT; } |
 		iptables-restore
-	is 100 "$(figure a rules)"
+}
+
+# shellcheck disable=SC3045 # busybox has these options of ulimit
+outnumbers_descriptors() {
+	seq 30 | sed 's/.*/create s& --key ipv4/' | snapctl batch
+	seq 30 | sed 's/^/s/' >names
+	ulimit -Sn 20
+	match_each <names
+	is '1 1' "$(figure s1 rules; figure s30 rules)"
+
+	# Only the hard limit counts, and the rules of one set share a descriptor.
+	ulimit -Hn 20
+	refused 'ulimit -Hn' match_each <names
+	yes s1 | head -n 100 | match_each
+	is 100 "$(figure s1 rules)"
 }
 
 # explains PATTERN ARGUMENT...
@@ -190,6 +246,8 @@ explains_refusals() {
 	explains 'cannot expire' -j SNAPSET --add-to a src --timeout 5
 	explains 'not go with' -j SNAPSET --delete-from a src --timeout 5
 	explains 'not a duration' -j SNAPSET --add-to a src --timeout soon
+	refused 'sandbox hides the device' unshare -m sh -c \
+		"mount -t tmpfs none /dev && iptables -t raw -A PREROUTING $match a src"
 }
 
 # guest COMMAND: as root of new user and network namespaces, made by nobody.
@@ -222,12 +280,15 @@ test_rules() {
 	try 'the module loads on demand' loads_on_demand
 	try 'addresses match' matches_addresses
 	try 'networks match' matches_networks
+	try 'an IPv6 packet never has an IPv4 key' keeps_families_apart
 	try 'MACs match' matches_macs
+	try 'MACs match on the way into a tunnel' matches_macs_into_tunnel
 	try 'the target adds, deletes and counts' updates
 	try 'the target gives deadlines' gives_deadlines
 	try 'a rule follows replace, clear and restore' follows_its_set
 	try 'a set cannot be destroyed under a rule' holds_its_set
 	try 'rules are saved, restored, checked and deleted' saves_and_restores
+	try 'a ruleset has more sets than descriptors' outnumbers_descriptors
 	try 'a rule takes the permission to open its set' takes_permission
 }
 

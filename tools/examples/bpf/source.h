@@ -13,8 +13,9 @@
 #include <snapset_bpf.h>
 
 /*
- * Read the source of an untagged IP packet into a zeroed net key, which begins with
- * an ip key. Returns false for any other frame.
+ * Read the source address of an IP packet into @key, which must be zeroed. The
+ * first member of this net key also serves as an ip key. Returns false for any
+ * other frame, and for one with a VLAN tag.
  */
 static __always_inline bool read_source(const struct xdp_md *xdp,
 					struct snapset_net *key)
@@ -23,28 +24,40 @@ static __always_inline bool read_source(const struct xdp_md *xdp,
 	const struct ethhdr *eth = (void *)(long)xdp->data;
 	const struct ipv6hdr *ipv6 = (void *)(eth + 1);
 	const struct iphdr *ipv4 = (void *)(eth + 1);
-	const __be32 *words = ipv6->saddr.in6_u.u6_addr32;
-	const __be32 *address = &ipv4->saddr;
 
 	if ((void *)(ipv4 + 1) > end)
 		return false;
-	if (eth->h_proto != bpf_htons(ETH_P_IP)) {
-		if (eth->h_proto != bpf_htons(ETH_P_IPV6) ||
-		    (void *)(ipv6 + 1) > end)
-			return false;
-		/* In keys, ::ffff:192.0.2.1 is spelt as IPv4. */
-		if (words[0] || words[1] || words[2] != bpf_htonl(0xffff)) {
-			key->ip.family = SNAPSET_FAMILY_IPV6;
-			key->length = 128;
-			__builtin_memcpy(key->ip.address, words, 16);
-			return true;
-		}
-		address = &words[3];
+	if (eth->h_proto == bpf_htons(ETH_P_IP)) {
+		key->ip.family = SNAPSET_FAMILY_IPV4;
+		key->length = 32;
+		__builtin_memcpy(key->ip.address, &ipv4->saddr, 4);
+		return true;
 	}
-	key->ip.family = SNAPSET_FAMILY_IPV4;
-	key->length = 32;
-	__builtin_memcpy(key->ip.address, address, 4);
+	if (eth->h_proto != bpf_htons(ETH_P_IPV6) || (void *)(ipv6 + 1) > end)
+		return false;
+	key->ip.family = SNAPSET_FAMILY_IPV6;
+	key->length = 128;
+	__builtin_memcpy(key->ip.address, &ipv6->saddr, 16);
 	return true;
+}
+
+/*
+ * Prepare a net key for bpf_snapset_match(). The kfuncs refuse an IPv6 key inside
+ * ::ffff:0:0/96, but a packet can claim such a source, and a network like ::/8
+ * covers it. The prefix ::fffe:0:0/95 is a valid key, and is covered by exactly
+ * the same networks. Never use the embedded IPv4 address: it would let an IPv6
+ * sender pose as any IPv4 host.
+ */
+static __always_inline void widen_mapped(struct snapset_net *key)
+{
+	__be32 words[3];
+
+	__builtin_memcpy(words, key->ip.address, sizeof(words));
+	if (words[0] || words[1] || words[2] != bpf_htonl(0xffff))
+		return;
+	key->ip.address[11] = 0xfe;
+	__builtin_memset(&key->ip.address[12], 0, 4);
+	key->length = 95;
 }
 
 #endif /* SOURCE_H */
