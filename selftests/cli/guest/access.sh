@@ -37,6 +37,10 @@ says 'permission denied' '$member snapctl count own'
 shows '*mode:       0000 owner:      nobody:snapset*' '$member snapctl stat own'
 gives 0 '$member snapctl set own --mode 0600 && $member snapctl count own'
 
+works 'mv /dev/snapset /dev/hidden'
+says 'module is loaded*confined service' 'snapctl list'
+works 'mv /dev/hidden /dev/snapset'
+
 works 'rmmod snapset'
 says 'not loaded*modprobe snapset' 'snapctl'
 says "set 'p': *not loaded" 'snapctl create p'

@@ -168,13 +168,19 @@ enum status report_error(const char *set, int err)
 
 	switch (-err) {
 	case ENODEV:
+		if (!access("/sys/module/snapset", F_OK))
+			return report(
+				set,
+				"the module is loaded, but " SNAPSET_DEVICE
+				" is missing here; a confined service or a container must be given the device");
 		return report(
 			set,
 			"the snapset module is not loaded; run 'modprobe snapset' as root");
 	case ECONNREFUSED:
-		return report(set,
-			      "permission denied for " SNAPSET_DEVICE
-			      "; run as root, or join the group 'snapset'");
+		return report(
+			set,
+			"permission denied for " SNAPSET_DEVICE
+			"; run as root, or join the group 'snapset'; a confined service must also be allowed the device");
 	case ENOENT:
 		return report(
 			set,
