@@ -13,8 +13,8 @@ snapset-y += $(addprefix kmod/core/updates/, assist.o settle.o update.o)
 snapset-y += $(addprefix kmod/types/, bst.o chain.o fork.o hash.o \
 	hash_reshape.o list.o queue.o skiplist.o tree.o trie.o trie_match.o \
 	trie_reshape.o wflist.o)
-snapset-y += $(addprefix kmod/core/sets/, exchange.o expiry.o scan.o set.o \
-	snapshot.o)
+snapset-y += $(addprefix kmod/core/sets/, call.o create.o deadlines.o \
+	exchange.o expiry.o scan.o set.o snapshot.o)
 
 # The device layer.
 snapset-y += $(addprefix kmod/dev/, account.o batch.o control.o file.o \

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "core.h"
 #include "entries/store.h"
-#include "sets/expiry.h"
+#include "sets/deadlines.h"
 
 int snapset_core_init(void)
 {
@@ -12,16 +12,16 @@ int snapset_core_init(void)
 	err = snapset_garbage_init();
 	if (err)
 		goto err_alloc;
-	err = snapset_expiry_setup();
+	err = snapset_deadlines_setup();
 	if (err)
 		goto err_garbage;
 	err = snapset_store_setup();
 	if (err)
-		goto err_expiry;
+		goto err_deadlines;
 	return 0;
 
-err_expiry:
-	snapset_expiry_teardown();
+err_deadlines:
+	snapset_deadlines_teardown();
 err_garbage:
 	snapset_garbage_exit();
 err_alloc:
@@ -32,7 +32,7 @@ err_alloc:
 void snapset_core_exit(void)
 {
 	snapset_store_teardown();
-	snapset_expiry_teardown();
+	snapset_deadlines_teardown();
 	snapset_garbage_exit();
 	rcu_barrier();
 	snapset_alloc_exit();

@@ -8,6 +8,7 @@
 #include <linux/module.h>
 #include <linux/sched/signal.h>
 
+#include "../core/sets/create.h"
 #include "../bpf/bpf.h"
 #include "args.h"
 #include "clock.h"

@@ -9,6 +9,7 @@
 #include <linux/slab.h>
 #include <linux/string.h>
 
+#include "../core/sets/create.h"
 #include "../bpf/bpf.h"
 #include "object.h"
 #include "op.h"

@@ -6,7 +6,7 @@
 #ifndef SNAPSET_OP_H
 #define SNAPSET_OP_H
 
-#include "../core/sets/set.h"
+#include "../core/sets/call.h"
 #include "memory.h"
 
 #define SNAPSET_OP_LAST SNAPSET_OP_APPEND

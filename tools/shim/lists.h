@@ -40,6 +40,9 @@ static inline void list_add(struct list_head *link, struct list_head *after)
 	after->next = link;
 }
 
+#define list_add_tail(link, head) list_add(link, (head)->prev)
+#define list_empty(head) ((head)->next == (head))
+
 static inline void list_del(struct list_head *link)
 {
 	link->prev->next = link->next;

@@ -25,6 +25,7 @@ void shim_work_cancel(struct work_struct *work);
 void shim_pause(void);
 
 u64 ktime_get_boottime_ns(void);
+u64 ktime_get_ns(void);
 
 /*
  * A queue is nothing but its flags. Work runs before queue_work() returns, unless

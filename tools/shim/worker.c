@@ -26,6 +26,11 @@ u64 ktime_get_boottime_ns(void)
 	return clock_ns(CLOCK_BOOTTIME);
 }
 
+u64 ktime_get_ns(void)
+{
+	return clock_ns(CLOCK_MONOTONIC);
+}
+
 void shim_pause(void)
 {
 	shim_idle_begin();

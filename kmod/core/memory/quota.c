@@ -35,6 +35,9 @@ int snapset_quota_init(struct snapset_quota *quota, const unsigned long *limit)
 {
 	atomic_long_set(&quota->usage.used, 0);
 	quota->usage.limit = limit;
+	spin_lock_init(&quota->jobs.lock);
+	INIT_LIST_HEAD(&quota->jobs.jobs);
+	quota->jobs.not_before = 0;
 	quota->credit = alloc_percpu_gfp(atomic_long_t, SNAPSET_GFP);
 	if (!quota->credit)
 		return -ENOMEM;

@@ -12,7 +12,9 @@
 #define SNAPSET_QUOTA_H
 
 #include <linux/atomic.h>
+#include <linux/list.h>
 #include <linux/percpu.h>
+#include <linux/spinlock.h>
 #include <linux/types.h>
 
 #include "garbage.h"
@@ -28,17 +30,32 @@ struct snapset_usage {
 };
 
 /**
+ * struct snapset_job_queue - lets one user's background jobs run one at a time
+ * @lock: protects @jobs
+ * @jobs: the jobs that are ready to run, of which only the first may
+ * @not_before: the boot time before which even that one must wait, because the
+ *	user has had its share of the CPU. Only the first job uses this member.
+ */
+struct snapset_job_queue {
+	spinlock_t lock; /* Taken only in process context. */
+	struct list_head jobs;
+	u64 not_before;
+};
+
+/**
  * struct snapset_quota - one user's memory
  * @usage: the bytes that are charged, credit included. Without a limit, nothing is
  *	counted.
  * @credit: for each CPU, the bytes that it has charged and not yet used
  * @garbage: the deferred-free lists of this user's sets. They are separate from
  *	other users', so that no user has to wait for another's garbage.
+ * @jobs: the expiry workers of this user's sets; unused without a limit
  */
 struct snapset_quota {
 	struct snapset_usage usage;
 	atomic_long_t __percpu *credit;
 	struct snapset_deferred_list __percpu *garbage;
+	struct snapset_job_queue jobs;
 };
 
 /*

@@ -1,9 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The two ways in which a call reaches a set's type. A lookup or a match goes
- * straight to the type's match() where it has one. Any other call is first turned
- * into a request (request.h) for the type's apply(). This is inline so that a
- * packet's lookup makes only one function call, the one to the type.
+ * Operations on a set's entries: lookups, matches and updates, singly or in
+ * batches.
+ *
+ * A call reaches the set's type in one of two ways. A lookup or a match goes
+ * straight to the type's match(), if it has one. Any other call is first turned
+ * into a request (request.h) for the type's apply(). The first way is inline, so
+ * that a packet's lookup makes only one function call, the one to the type.
  */
 #ifndef SNAPSET_CALL_H
 #define SNAPSET_CALL_H
@@ -12,6 +15,64 @@
 
 #include "set.h"
 
+/**
+ * struct snapset_batch - the operations for snapset_set_batch()
+ * @ops: an &enum snapset_op for each operation
+ * @keys: their keys, packed
+ * @values: their values, packed; or NULL if none is stored or wanted
+ * @results: receives an &enum snapset_result for each
+ * @count: the number of operations
+ * @done: receives the number that were applied
+ * @deadlines: their deadlines, or NULL
+ *
+ * Keys, values and deadlines go in and out as for snapset_set_apply().
+ */
+struct snapset_batch {
+	const u8 *ops;
+	void *keys;
+	void *values;
+	u8 *results;
+	unsigned int count;
+	unsigned int done;
+	u64 *deadlines;
+};
+
+/**
+ * snapset_set_apply() - carry out one operation; may sleep
+ * @set: the set
+ * @op: the operation; the caller has checked that it is an &enum snapset_op
+ * @key: the key. A match, a push and a pop write the key that they found or made
+ *	here; no other operation writes to it.
+ * @value: the value to store, or room for the one that is found; NULL if none is
+ *	stored or wanted. An increment takes its amount from here, and leaves the
+ *	sum.
+ * @deadline: NULL for the set's default; or the deadline of an entry that is
+ *	stored, in nanoseconds since boot, %SNAPSET_NEVER, or 0 for the default. In
+ *	a set with deadlines, it receives that of the entry that was found or
+ *	stored.
+ *
+ * Return: an &enum snapset_result; -EINVAL for a key that its format forbids;
+ * -EOPNOTSUPP; or -ENOSPC, -EDQUOT, -ENOMEM, -EOVERFLOW or -EINTR.
+ */
+int snapset_set_apply(struct snapset_set *set, enum snapset_op op, void *key,
+		      void *value, u64 *deadline);
+
+/*
+ * snapset_set_apply() without sleeping, and charged to no cgroup. Lookup
+ * and match work in any context. An update fails with -EBUSY where interrupts are
+ * off, and on PREEMPT_RT where preemption is. Any operation fails with -EAGAIN on
+ * the second set of an exchange that is under way.
+ */
+int snapset_set_apply_atomic(struct snapset_set *set, enum snapset_op op,
+			     void *key, void *value, u64 *deadline);
+
+/*
+ * Apply a batch of up to a few hundred operations, in order; may sleep. Returns 0,
+ * or the error of the first operation that was not applied.
+ */
+int snapset_set_batch(struct snapset_set *set, struct snapset_batch *batch);
+
+/* Whether a key is valid in its format. Only addresses have invalid forms. */
 static __always_inline bool
 snapset_call_key_is_valid(const struct snapset_layout *layout, const void *key)
 {
@@ -117,6 +178,7 @@ static __always_inline int snapset_call_begin(struct snapset_set *set,
 	return 0;
 }
 
+/* Give the caller the deadline that @request has met, and return @ret. */
 static __always_inline int
 snapset_call_end(const struct snapset_set *set,
 		 const struct snapset_request *request, u64 *deadline, int ret)

@@ -51,7 +51,7 @@ static void exchange_announce(struct snapset_set *set)
 	/* Pairs with snapset_set_watch(), as a commit's barrier does. */
 	smp_mb();
 	snapset_set_notify(set);
-	snapset_expiry_restart(&set->expiry);
+	snapset_deadlines_restart(&set->deadlines);
 }
 
 static int exchange_locked(struct snapset_set *set, struct snapset_set *other)

@@ -4,228 +4,185 @@
 #include <linux/sched.h>
 #include <linux/timekeeping.h>
 
+#include "call.h"
+#include "expiry.h"
 #include "scan.h"
 
-/* The entries that a region is made with. */
+/* A new region has this many entries. */
 #define EXPIRY_REGION 128U
-/* A set has regions from this many on, and a region this many times too big is. */
+/*
+ * A set is divided only if that gives more than this many regions, and a region
+ * counts as too big once it has grown by this factor.
+ */
 #define EXPIRY_SLACK 4U
-/* Between two passes, so that each has many entries to share its cost. */
-#define EXPIRY_REST_NS (60 * NSEC_PER_MSEC)
+/* The least time between two passes over a set, so that each finds many entries. */
+#define EXPIRY_INTERVAL_NS (60 * NSEC_PER_MSEC)
+/* A user's workers may look for entries during one part in this many of the time. */
+#define EXPIRY_SHARE 8
+/* They may save up the share of this much time, for the first pass over a big set. */
+#define EXPIRY_BURST_NS (1000 * NSEC_PER_MSEC)
+/* What it costs to wake a worker, which a pass cannot measure. */
+#define EXPIRY_WAKE_NS 10000
 #define EXPIRY_PAGE_BYTES 4096U
 
 /**
- * struct snapset_regions - a division of a set's order
- * @rcu: frees it
- * @quota: pays for it
- * @bytes: its size
- * @count: the number of regions
- * @sort_keys: of each region's lowest key; the first is below all keys
- * @keys: those keys
- * @due: nothing in a region is due before this
- */
-struct snapset_regions {
-	struct rcu_head rcu;
-	struct snapset_quota *quota;
-	size_t bytes;
-	size_t count;
-	u64 *sort_keys;
-	u8 *keys;
-	u64 due[];
-};
-
-/*
- * A pass under way.
- * @now: the time for which it deletes
- * @scan: the region at hand
- * @page: room for its entries
+ * struct expiry_pass - a pass in progress
+ * @set: the set
+ * @now: entries whose deadline is not after this time are deleted
+ * @allowance: how many more entries the pass may read in regions that are too big
+ * @cut_short: the pass has left a region unfinished, for lack of @allowance
+ * @deleting_ns: the time that it has spent deleting
+ * @scan: the scan of the current region
+ * @page: the entries that the scan's last step gave
  */
 struct expiry_pass {
 	struct snapset_set *set;
 	u64 now;
+	s64 allowance;
+	bool cut_short;
+	u64 deleting_ns;
 	struct snapset_scan scan;
 	u8 page[EXPIRY_PAGE_BYTES] __aligned(8);
 };
 
-/* Not the system's: many expiry workers may be waiting for their garbage. */
-static struct workqueue_struct *expiry_workqueue;
-
-int snapset_expiry_setup(void)
-{
-	expiry_workqueue = alloc_workqueue("snapset-expire",
-					   WQ_UNBOUND | WQ_FREEZABLE, 0);
-	return expiry_workqueue ? 0 : -ENOMEM;
-}
-
-void snapset_expiry_teardown(void)
-{
-	destroy_workqueue(expiry_workqueue);
-}
-
-static struct snapset_set *expiry_set(struct snapset_expiry *expiry)
-{
-	return container_of(expiry, struct snapset_set, expiry);
-}
-
-/* Lower a time to @value, unless it is as early already. True if we did. */
-static bool expiry_lower(u64 *time, u64 value)
-{
-	u64 old;
-
-	do {
-		old = READ_ONCE(*time);
-		if (old <= value)
-			return false;
-	} while (cmpxchg(time, old, value) != old);
-	return true;
-}
-
-static void expiry_kick(struct snapset_expiry *expiry)
-{
-	if (!READ_ONCE(expiry->stopped))
-		queue_work(expiry_workqueue, &expiry->work);
-}
-
-static struct snapset_probe regions_probe(const struct snapset_regions *regions,
-					  const struct snapset_layout *layout,
-					  size_t index)
-{
-	return (struct snapset_probe){
-		.sort_key = regions->sort_keys[index],
-		.key = regions->keys + index * layout->shape.key_size,
-		.tie = SNAPSET_BEFORE,
-	};
-}
-
-static size_t regions_find(const struct snapset_regions *regions,
-			   const struct snapset_layout *layout,
-			   const struct snapset_probe *probe)
-{
-	size_t low = 0, high = regions->count;
-
-	while (high - low > 1) {
-		size_t middle = low + (high - low) / 2;
-		struct snapset_probe start = regions_probe(regions, layout,
-							   middle);
-
-		if (snapset_order(layout, probe->sort_key, probe->key, &start) <
-		    0)
-			high = middle;
-		else
-			low = middle;
-	}
-	return low;
-}
-
-/* The commit's barrier pairs with each xchg() of a time, and of the regions. */
-void snapset_expiry_note(struct snapset_expiry *expiry,
-			 const struct snapset_probe *probe, u64 deadline)
-{
-	struct snapset_regions *regions = rcu_dereference(expiry->regions);
-	const struct snapset_layout *layout = &expiry_set(expiry)->layout;
-
-	if (deadline == SNAPSET_NEVER)
-		return;
-	if (regions)
-		expiry_lower(&regions->due[regions_find(regions, layout,
-							probe)],
-			     deadline);
-	if (expiry_lower(&expiry->due, deadline))
-		expiry_kick(expiry);
-}
-
-void snapset_expiry_restart(struct snapset_expiry *expiry)
-{
-	if (!expiry_set(expiry)->layout.deadline_offset)
-		return;
-	xchg(&expiry->stale, 1);
-	xchg(&expiry->due, 0);
-	expiry_kick(expiry);
-}
-
-size_t snapset_expiry_bytes(struct snapset_expiry *expiry)
-{
-	const struct snapset_regions *regions =
-		rcu_dereference(expiry->regions);
-
-	return regions ? regions->bytes : 0;
-}
-
-/* Only the expiry worker's own work changes them. */
-static struct snapset_regions *expiry_regions(struct snapset_expiry *expiry)
-{
-	return rcu_dereference_protected(expiry->regions, true);
-}
-
-static void expiry_set_regions(struct snapset_expiry *expiry,
-			       struct snapset_regions *new)
-{
-	struct snapset_regions *old =
-		unrcu_pointer(xchg(&expiry->regions, RCU_INITIALIZER(new)));
-
-	expiry->waste = 0;
-	if (old) {
-		snapset_quota_refund(old->quota, old->bytes);
-		kvfree_rcu(old, rcu);
-	}
-}
-
-/* Read the next page of the scan. Returns its entries, or a negative errno. */
+/* Read the scan's next page. Returns its number of entries, or a negative errno. */
 static int expiry_read(struct expiry_pass *pass)
 {
 	unsigned int room = EXPIRY_PAGE_BYTES / pass->set->layout.entry_size;
 
 	cond_resched();
-	if (READ_ONCE(pass->set->expiry.stopped))
+	if (READ_ONCE(pass->set->deadlines.stopped))
 		return -EINTR;
 	return snapset_scan_step(&pass->scan, pass->page,
 				 min(room, SNAPSET_SCAN_STEP));
 }
 
-/* Delete what is due in a region, or in all the set. Returns when to look again. */
-static u64 expiry_sweep(struct expiry_pass *pass,
-			const struct snapset_regions *regions, size_t index)
+/*
+ * Delete the overdue entries among the page's @count, and return how many entries
+ * are kept. Lowers *@next to the earliest deadline of those.
+ */
+static unsigned int expiry_delete(struct expiry_pass *pass, unsigned int count,
+				  u64 *next)
+{
+	const struct snapset_layout *layout = &pass->set->layout;
+	u64 start = ktime_get_ns();
+	unsigned int i, kept = 0;
+
+	for (i = 0; i < count; i++) {
+		u8 *entry = pass->page + i * layout->entry_size;
+		u64 deadline = snapset_entry_deadline(layout, entry);
+		u64 now = pass->now;
+
+		/* If a writer has renewed the entry, it has noted the new deadline. */
+		if (deadline <= now &&
+		    snapset_set_apply(pass->set, SNAPSET_OP_EXPIRE, entry, NULL,
+				      &now) >= 0)
+			continue;
+		*next = min(*next, deadline);
+		kept++;
+	}
+	if (kept < count)
+		pass->deleting_ns += ktime_get_ns() - start;
+	return kept;
+}
+
+/* Begin to scan region @index, or the whole set if @regions is NULL. */
+static int expiry_start_scan(struct expiry_pass *pass,
+			     const struct snapset_regions *regions,
+			     size_t index)
 {
 	const struct snapset_layout *layout = &pass->set->layout;
 	struct snapset_cursor *cursor = &pass->scan.cursor;
-	u64 next = SNAPSET_NEVER, kept = 0;
 	struct snapset_probe probe;
+	int err;
 
-	if (snapset_scan_init(&pass->scan, pass->set, false, NULL, 0))
-		return pass->now;
-	if (regions && index) {
-		probe = regions_probe(regions, layout, index);
+	err = snapset_scan_init(&pass->scan, pass->set,
+				pass->set->deadlines.backwards, NULL, 0);
+	if (err || !regions)
+		return err;
+	if (index) {
+		probe = snapset_region_start(regions, layout, index);
 		snapset_bound_copy(&cursor->low, layout, &probe);
 	}
-	if (regions && index + 1 < regions->count) {
-		probe = regions_probe(regions, layout, index + 1);
+	if (index + 1 < regions->count) {
+		probe = snapset_region_start(regions, layout, index + 1);
 		snapset_bound_copy(&cursor->high, layout, &probe);
 	}
+	return 0;
+}
 
-	while (!cursor->done) {
-		int count = expiry_read(pass);
-		u8 *entry = pass->page;
+/*
+ * Delete the overdue entries of region @index, or of the whole set if @regions is
+ * NULL. Returns the region's new due time, which is now if the sweep did not finish.
+ */
+static u64 expiry_sweep(struct expiry_pass *pass,
+			const struct snapset_regions *regions, size_t index)
+{
+	u64 next = SNAPSET_NEVER, read = 0, kept = 0;
 
+	if (expiry_start_scan(pass, regions, index))
+		return pass->now;
+	while (!pass->scan.cursor.done) {
+		int count;
+
+		/* A writer that inserts just ahead of the scan could keep it going. */
+		if (read > EXPIRY_SLACK * EXPIRY_REGION &&
+		    pass->allowance < 0) {
+			pass->cut_short = true;
+			next = pass->now;
+			break;
+		}
+		count = expiry_read(pass);
 		if (count < 0)
 			return pass->now;
-		for (; count--; entry += layout->entry_size) {
-			u64 deadline = snapset_entry_deadline(layout, entry);
-			u64 now = pass->now;
-
-			/* If it has been renewed, its writer has told us. */
-			if (deadline <= now &&
-			    snapset_set_apply(pass->set, SNAPSET_OP_EXPIRE,
-					      entry, NULL, &now) >= 0)
-				continue;
-			next = min(next, deadline);
-			kept++;
-		}
+		kept += expiry_delete(pass, count, &next);
+		read += max(count, 1);
+		pass->allowance -= max(count, 1);
 	}
 	if (kept > EXPIRY_SLACK * EXPIRY_REGION)
-		pass->set->expiry.waste += kept;
+		pass->set->deadlines.waste += kept;
 	return next;
 }
 
+/* Return about how many entries the set has. This cannot fail, as a count can. */
+static u64 expiry_estimate(struct snapset_set *set)
+{
+	struct snapset_store *store = snapset_set_enter(set);
+	u64 count;
+
+	if (!store)
+		return 0;
+	count = snapset_counters_read(&store->counters).count;
+	rcu_read_unlock();
+	return count;
+}
+
+/* Sweep each region that is due. Returns the earliest due time that is left. */
+static u64 expiry_sweep_due(struct expiry_pass *pass)
+{
+	struct snapset_regions *regions =
+		snapset_deadlines_regions(&pass->set->deadlines);
+	u64 next = SNAPSET_NEVER;
+	size_t i;
+
+	pass->allowance = 2 * expiry_estimate(pass->set);
+	if (!regions)
+		return expiry_sweep(pass, NULL, 0);
+	for (i = 0; i < regions->count; i++) {
+		u64 due = READ_ONCE(regions->due[i]);
+
+		if (due <= pass->now) {
+			/* Reset, with a full barrier, and then scan: see deadlines.h. */
+			xchg(&regions->due[i], SNAPSET_NEVER);
+			due = expiry_sweep(pass, regions, i);
+			snapset_due_lower(&regions->due[i], due);
+		}
+		next = min(next, due);
+	}
+	return next;
+}
+
+/* Allocate room for @room regions, of which only the first is in use. */
 static struct snapset_regions *expiry_alloc_regions(struct snapset_set *set,
 						    size_t room)
 {
@@ -233,7 +190,6 @@ static struct snapset_regions *expiry_alloc_regions(struct snapset_set *set,
 		       room * (2 * sizeof(u64) + set->layout.shape.key_size);
 	struct snapset_regions *regions;
 
-	/* Outside any cgroup, whose limit would have somebody killed for it. */
 	regions = kvzalloc(bytes, GFP_KERNEL | __GFP_NOWARN);
 	if (regions) {
 		regions->quota = READ_ONCE(set->quota);
@@ -245,7 +201,10 @@ static struct snapset_regions *expiry_alloc_regions(struct snapset_set *set,
 	return regions;
 }
 
-/* Begin a region at this key, unless the set's order is no longer the scan's. */
+/*
+ * Add a region that begins at @key. Returns false if an exchange has given the set
+ * another order since the scan began, which makes all of @regions useless.
+ */
 static bool expiry_add_region(struct expiry_pass *pass,
 			      struct snapset_regions *regions, const u8 *key)
 {
@@ -262,7 +221,11 @@ static bool expiry_add_region(struct expiry_pass *pass,
 	return same;
 }
 
-/* Divide the set anew. Each region is due at once, since none has been swept. */
+/*
+ * Scan the set, and begin a new region at every EXPIRY_REGION-th entry, up to @room
+ * regions. Their due times are 0, so all of them are swept next. Returns false, and
+ * keeps the old regions, if it fails.
+ */
 static bool expiry_divide(struct expiry_pass *pass, size_t room)
 {
 	struct snapset_regions *regions = expiry_alloc_regions(pass->set, room);
@@ -286,124 +249,131 @@ static bool expiry_divide(struct expiry_pass *pass, size_t room)
 		return false;
 	}
 	snapset_quota_overdraw(regions->quota, regions->bytes);
-	expiry_set_regions(&pass->set->expiry, regions);
+	snapset_deadlines_set_regions(&pass->set->deadlines, regions);
 	return true;
 }
 
-/* Suit the regions to the set. Returns true if there are new ones to sweep. */
+/*
+ * Divide the set anew if it has grown or shrunk a lot, or if oversized regions have
+ * wasted about as much time as that takes. Returns true if there are new regions.
+ */
 static bool expiry_adapt(struct expiry_pass *pass)
 {
-	struct snapset_expiry *expiry = &pass->set->expiry;
-	const struct snapset_regions *regions = expiry_regions(expiry);
-	u64 count, generation;
-	size_t wanted;
+	struct snapset_deadlines *deadlines = &pass->set->deadlines;
+	const struct snapset_regions *regions =
+		snapset_deadlines_regions(deadlines);
+	u64 count = expiry_estimate(pass->set);
+	size_t wanted = count / EXPIRY_REGION + 1;
 
-	if (snapset_set_count(pass->set, &count, &generation))
-		return false;
-	wanted = count / EXPIRY_REGION + 1;
 	if (wanted <= EXPIRY_SLACK) {
-		expiry_set_regions(expiry, NULL);
+		snapset_deadlines_set_regions(deadlines, NULL);
 		return false;
 	}
-	if (regions && expiry->waste < count / 2 &&
+	if (regions && deadlines->waste < count / 2 &&
 	    wanted <= 2 * regions->count &&
 	    regions->count <= EXPIRY_SLACK * wanted)
 		return false;
-	/* With room for the set to grow meanwhile, or the last region gets it all. */
+	/* Leave room for growth during the scan, or the last region gets all of it. */
 	return expiry_divide(pass, 2 * wanted);
 }
 
-/* Sweep the regions that are due. Returns when the next is. */
-static u64 expiry_sweep_due(struct expiry_pass *pass)
+u64 snapset_expiry_pass(struct snapset_set *set, u64 now)
 {
-	struct snapset_regions *regions = expiry_regions(&pass->set->expiry);
-	u64 next = SNAPSET_NEVER;
-	size_t i;
+	struct snapset_deadlines *deadlines = &set->deadlines;
+	u64 next, spent, start = ktime_get_ns();
+	struct expiry_pass *pass;
 
-	if (!regions)
-		return expiry_sweep(pass, NULL, 0);
-	for (i = 0; i < regions->count; i++) {
-		u64 due = READ_ONCE(regions->due[i]);
-
-		if (due <= pass->now) {
-			xchg(&regions->due[i], SNAPSET_NEVER);
-			due = expiry_sweep(pass, regions, i);
-			expiry_lower(&regions->due[i], due);
-		}
-		next = min(next, due);
-	}
-	return next;
-}
-
-void snapset_expiry_pass(struct snapset_expiry *expiry, u64 now)
-{
-	struct expiry_pass *pass = kmalloc(sizeof(*pass),
-					   GFP_KERNEL | __GFP_NOWARN);
-	u64 next;
-
+	/* Without memory the set stays due, so the worker comes back. */
+	pass = kmalloc(sizeof(*pass), GFP_KERNEL | __GFP_NOWARN);
 	if (!pass)
-		return;
-	pass->set = expiry_set(expiry);
+		return 0;
+	pass->set = set;
 	pass->now = now;
+	pass->cut_short = false;
+	pass->deleting_ns = 0;
 
-	xchg(&expiry->due, SNAPSET_NEVER);
-	if (xchg(&expiry->stale, 0))
-		expiry_set_regions(expiry, NULL);
-	if (!expiry_regions(expiry))
+	/* Reset, with a full barrier, and then scan: see deadlines.h. */
+	xchg(&deadlines->due, SNAPSET_NEVER);
+	if (xchg(&deadlines->stale, 0))
+		snapset_deadlines_set_regions(deadlines, NULL);
+
+	/* Existing regions are swept first, since deleting changes what they should be. */
+	if (!snapset_deadlines_regions(deadlines))
 		expiry_adapt(pass);
 	next = expiry_sweep_due(pass);
-	if (expiry_regions(expiry) && expiry_adapt(pass))
+	if (snapset_deadlines_regions(deadlines) && expiry_adapt(pass))
 		next = expiry_sweep_due(pass);
-	expiry_lower(&expiry->due, next);
+	snapset_due_lower(&deadlines->due, next);
 
+	/* Reach the entries beyond a writer that outran this pass from the other end. */
+	if (pass->cut_short && snapset_type_is_ordered(set->type))
+		deadlines->backwards = !deadlines->backwards;
+
+	spent = ktime_get_ns() - start - pass->deleting_ns;
 	kfree(pass);
+	return spent;
 }
 
-static void expiry_work(struct work_struct *work)
+/* Return the time of the next pass, if no other set's worker is in the way. */
+static u64 expiry_next_pass(const struct snapset_deadlines *deadlines)
 {
-	struct snapset_expiry *expiry =
-		container_of(work, struct snapset_expiry, work);
-	u64 due, now = ktime_get_boottime_ns();
+	return max(READ_ONCE(deadlines->due), deadlines->not_before);
+}
 
-	/* A pass seldom has to wait for an exchange; let lockdep know anyway. */
-	might_lock(&expiry_set(expiry)->exchange_lock);
-	if (READ_ONCE(expiry->stopped))
-		return;
-	if (now >= max(READ_ONCE(expiry->due), expiry->rested)) {
-		expiry->rested = now + EXPIRY_REST_NS;
-		snapset_expiry_pass(expiry, now);
-	}
-	due = max(READ_ONCE(expiry->due), expiry->rested);
-	if (due <= KTIME_MAX)
-		hrtimer_start(&expiry->timer, ns_to_ktime(due),
+static void expiry_sleep_until(struct snapset_deadlines *deadlines, u64 time)
+{
+	if (time <= KTIME_MAX)
+		hrtimer_start(&deadlines->timer, ns_to_ktime(time),
 			      HRTIMER_MODE_ABS);
 }
 
-static enum hrtimer_restart expiry_wake(struct hrtimer *timer)
+/*
+ * Returns true if a pass may begin at @now. Otherwise the worker is run again, by
+ * its timer or by the worker that is ahead of it.
+ */
+static bool expiry_admit(struct snapset_set *set, u64 now)
 {
-	expiry_kick(container_of(timer, struct snapset_expiry, timer));
-	return HRTIMER_NORESTART;
+	struct snapset_deadlines *deadlines = &set->deadlines;
+	struct snapset_quota *quota = READ_ONCE(set->quota);
+
+	if (!deadlines->queue && !quota->usage.limit)
+		return true;
+	if (!snapset_deadlines_take_turn(deadlines, &quota->jobs))
+		return false;
+	if (now >= deadlines->queue->not_before)
+		return true;
+	expiry_sleep_until(deadlines, deadlines->queue->not_before);
+	return false;
 }
 
-void snapset_expiry_init(struct snapset_expiry *expiry)
+/* Hold back the user's next pass until one that took @spent fits into its share. */
+static void expiry_charge(struct snapset_job_queue *queue, u64 now, u64 spent)
 {
-	*expiry = (struct snapset_expiry){
-		.due = SNAPSET_NEVER,
-		.stopped = !expiry_set(expiry)->layout.deadline_offset,
-	};
-	INIT_WORK(&expiry->work, expiry_work);
-	hrtimer_setup(&expiry->timer, expiry_wake, CLOCK_BOOTTIME,
-		      HRTIMER_MODE_ABS);
+	u64 earliest = now - min_t(u64, now, EXPIRY_BURST_NS);
+
+	queue->not_before = max(queue->not_before, earliest) +
+			    (spent + EXPIRY_WAKE_NS) * EXPIRY_SHARE;
 }
 
-void snapset_expiry_stop(struct snapset_expiry *expiry)
+void snapset_expiry_work(struct work_struct *work)
 {
-	if (!expiry_set(expiry)->layout.deadline_offset)
+	struct snapset_set *set = container_of(work, struct snapset_set,
+					       deadlines.work);
+	struct snapset_deadlines *deadlines = &set->deadlines;
+	u64 spent, now = ktime_get_boottime_ns();
+
+	/* A pass seldom has to wait for an exchange, so tell lockdep every time. */
+	might_lock(&set->exchange_lock);
+	if (READ_ONCE(deadlines->stopped))
 		return;
-	WRITE_ONCE(expiry->stopped, true);
-	/* A pass may set the timer, which may queue work that then does nothing. */
-	cancel_work_sync(&expiry->work);
-	hrtimer_cancel(&expiry->timer);
-	cancel_work_sync(&expiry->work);
-	expiry_set_regions(expiry, NULL);
+	if (now >= expiry_next_pass(deadlines)) {
+		if (!expiry_admit(set, now))
+			return;
+		deadlines->not_before = now + EXPIRY_INTERVAL_NS;
+		spent = snapset_expiry_pass(set, now);
+		if (deadlines->queue)
+			expiry_charge(deadlines->queue, now, spent);
+	}
+	snapset_deadlines_end_turn(deadlines);
+	expiry_sleep_until(deadlines, expiry_next_pass(deadlines));
 }

@@ -10,28 +10,32 @@
 #include "../updates/settle.h"
 #include "snapshot.h"
 
-/* The blocks visited in one RCU read section, at most. */
+/* The most blocks that are visited in one RCU read section. */
 #define WALK_CHUNK 128U
 /* A range that has more entries than this is a long walk. */
 #define WALK_SHORT 2048U
 
-/*
- * A snapshot under way.
+/**
+ * struct walk - a snapshot in progress
+ * @set: the set
  * @from: the caller's lower bound, or NULL
  * @to: the caller's upper bound, or NULL
- * @quota: pays for @image
- * @admission: the semaphore that this holds
- * @store: the contents that the cut was taken of; referenced
- * @collector: has the cut, and gets the reports
+ * @quota: the caller's quota, which is charged with @image and the reports
+ * @admission: the semaphore that admitted this walk
+ * @store: the contents of which the cut was taken. The walk holds a reference, and
+ *	stays with them even if an exchange moves them to another set.
+ * @collector: has the cut, and receives the reports
  * @generation: the set's generation at the cut
  * @total: the whole set's count at the cut
- * @reported: the entries that came from reports
- * @image: the entries so far
+ * @reported: how many entries came from reports, for tracing
+ * @image: the entries that have been copied so far
  * @equal: another caller's snapshot of the same generation, or NULL
- * @range: what the caller asked for
- * @cursor: what remains to be walked
- * @chunk: the blocks at hand
- * @blocks: room for them
+ * @range: the keys that the caller asked for
+ * @cursor: the keys that remain to be walked
+ * @chunk: the blocks of the current RCU read section
+ * @blocks: the array of @chunk
+ *
+ * The members from @range on are big, and are not cleared at the start.
  */
 struct walk {
 	struct snapset_set *set;
@@ -69,6 +73,7 @@ static void walk_cover(const struct walk *walk, struct snapset_cursor *cursor)
 				  SNAPSET_AFTER);
 }
 
+/* Tell writers how far the walk has come, so that they report less. */
 static void walk_narrow(struct walk *walk)
 {
 	snapset_collector_narrow(walk->collector,
@@ -77,9 +82,13 @@ static void walk_narrow(struct walk *walk)
 }
 
 /*
- * Publish the collector, and take the cut: in the read section that found the store,
- * so that it comes before any exchange lets another set's writers at it. Returns
- * -EAGAIN if the collector, which is then open, has too little room.
+ * Publish the collector and take the cut. Both happen in the RCU read section that
+ * found the store, because after a grace period an exchange may have given the
+ * store to another set, whose updates must not be in this snapshot.
+ *
+ * Returns 0, -EINTR, or an error of snapset_alloc() for the cut's memory. It
+ * returns -EAGAIN if the collector has too little room, and the collector is then
+ * open.
  */
 static int walk_cut(struct walk *walk, struct snapset_request *request)
 {
@@ -115,6 +124,7 @@ out:
 	return err;
 }
 
+/* Close and free the collector. Returns an error if a report was lost. */
 static int walk_close(struct walk *walk, struct list_head *reports)
 {
 	int err = snapset_collector_close(walk->collector, walk->store,
@@ -124,6 +134,7 @@ static int walk_close(struct walk *walk, struct list_head *reports)
 	return err;
 }
 
+/* Allocate a collector, and open it. Returns -EAGAIN if it had too little room. */
 static int walk_try_open(struct walk *walk, struct snapset_request *request)
 {
 	struct snapset_store *store = snapset_set_enter(walk->set);
@@ -145,7 +156,9 @@ static int walk_try_open(struct walk *walk, struct snapset_request *request)
 	}
 
 	if (err == -EAGAIN) {
-		/* Without a cut it has no reports to give. */
+		/*
+		 * A collector without a cut frees its reports, so it needs no list.
+		 */
 		walk_close(walk, NULL);
 		snapset_store_put(walk->store);
 	} else if (err) {
@@ -154,7 +167,10 @@ static int walk_try_open(struct walk *walk, struct snapset_request *request)
 	return err;
 }
 
-/* This goes round again only if the CPUs that have written to the set double. */
+/*
+ * Fix the snapshot's instant. A collector has room for twice the CPUs that have
+ * written to the set, so this tries again only if their number has just doubled.
+ */
 static int walk_open(struct walk *walk)
 {
 	struct snapset_request request;
@@ -173,8 +189,10 @@ static int walk_open(struct walk *walk)
 }
 
 /*
- * Copy a chunk's part of the snapshot, and count the blocks that it had none of.
- * Returns the image's new length; if that is beyond its capacity, it lacks some.
+ * Append those blocks of the chunk that are in the cut to the image, and count the
+ * others in *@passed. Returns the number of entries that the image would then have.
+ * If that is beyond its capacity, not all were copied, and the caller must enlarge
+ * the image and repeat the chunk.
  */
 static size_t walk_copy(struct walk *walk, unsigned int *passed)
 {
@@ -205,14 +223,20 @@ static size_t walk_copy(struct walk *walk, unsigned int *passed)
 	return length;
 }
 
-/* Returns how many of the chunk's blocks were too new, or a negative errno. */
+/*
+ * Walk one chunk from the cursor's low end. Returns how many of its blocks were not
+ * in the cut, or a negative errno.
+ */
 static int walk_forwards(struct walk *walk)
 {
 	struct snapset_image *image = &walk->image;
 	unsigned int passed;
 	size_t length;
 
-	/* What assisting writers have passed, they have reported. */
+	/*
+	 * Skip the keys that assisting writers have covered, since they reported
+	 * them.
+	 */
 	snapset_cursor_skip(&walk->cursor, READ_ONCE(walk->collector->low));
 
 	rcu_read_lock();
@@ -229,7 +253,10 @@ static int walk_forwards(struct walk *walk)
 		return passed;
 	}
 
-	/* A range's length is not known, so its image doubles as it fills. */
+	/*
+	 * A range's length is not known in advance, so its image doubles when it is
+	 * full. Userspace can see the spare room, so first wipe the partial copy.
+	 */
 	memset(snapset_image_entry(image, image->count), 0,
 	       (image->capacity - image->count) * image->entry_size);
 	length = max(length, 2 * image->capacity);
@@ -238,10 +265,12 @@ static int walk_forwards(struct walk *walk)
 }
 
 /*
- * A writer that appends ahead of a slow walk can stay ahead of it for ever, but
- * not of one that comes from the other side. So a walk that meets mostly new
- * blocks also takes a chunk from its far end, and reports those to itself. Unlike
- * assistance, this costs writers nothing, and works among keys of one sort key.
+ * Take one chunk from the cursor's high end. A writer that appends ahead of a slow
+ * walk can stay ahead of it for ever, but not of a walk that comes from the other
+ * side. The image is filled in order, so these blocks are kept as reports.
+ *
+ * Unlike assistance by writers (assist.h), this costs writers nothing, and also
+ * works among keys that share one sort key.
  */
 static void walk_backwards(struct walk *walk)
 {
@@ -255,7 +284,10 @@ static void walk_backwards(struct walk *walk)
 	snapset_cursor_pass(&walk->cursor, &walk->set->layout, true, chunk);
 }
 
-/* Leave the short walks for the long ones, if there is a place free. */
+/*
+ * Make a short walk count as a long one. Returns false if no long one is admitted
+ * now.
+ */
 static bool walk_promote(struct walk *walk)
 {
 	struct semaphore *long_walks = &walk->set->snapshots->long_walks;
@@ -269,7 +301,10 @@ static bool walk_promote(struct walk *walk)
 	return true;
 }
 
-/* Returns -EAGAIN if a range turns out to be long, and must queue as such. */
+/*
+ * Walk until the cursor is done or the image has the whole count. Returns -EAGAIN
+ * if a range turns out to be long, and must start again in the queue of long walks.
+ */
 static int walk_run(struct walk *walk)
 {
 	struct snapset_image *image = &walk->image;
@@ -278,7 +313,9 @@ static int walk_run(struct walk *walk)
 	walk->chunk.blocks = walk->blocks;
 	walk->chunk.room = WALK_CHUNK;
 	do {
-		/* Never wait for another scanner, but stop if one has won. */
+		/*
+		 * Never wait for another scanner, but use its result if it has one.
+		 */
 		if (!walk_is_range(walk))
 			walk->equal =
 				snapset_snapshots_find(walk->set->snapshots,
@@ -296,6 +333,10 @@ static int walk_run(struct walk *walk)
 			ret = walk_forwards(walk);
 		if (ret < 0)
 			return ret;
+		/*
+		 * A chunk of mostly new blocks means that writers are outrunning
+		 * the walk.
+		 */
 		if (!walk->cursor.done && ret > (int)WALK_CHUNK * 3 / 4 &&
 		    snapset_type_is_ordered(walk->set->type))
 			walk_backwards(walk);
@@ -308,7 +349,10 @@ static int walk_run(struct walk *walk)
 	return 0;
 }
 
-/* Free the reports; or only their entries outside the range, which sort keys let in. */
+/*
+ * With @all, free the reports. Otherwise trim them to the caller's range, and free
+ * those that become empty: writers report whole blocks, and compare only sort keys.
+ */
 static void walk_drop_reports(struct walk *walk, struct list_head *reports,
 			      bool all)
 {
@@ -333,6 +377,7 @@ static void walk_drop_reports(struct walk *walk, struct list_head *reports,
 	}
 }
 
+/* Complete the image with the reports, check it, and write its header. */
 static int walk_merge(struct walk *walk, struct list_head *reports)
 {
 	const struct snapset_layout *layout = &walk->set->layout;
@@ -349,7 +394,10 @@ static int walk_merge(struct walk *walk, struct list_head *reports)
 		return added;
 	walk->reported = added;
 
-	/* The counters and the walk are independent witnesses. */
+	/*
+	 * The count and the listing were found independently, so they check each
+	 * other.
+	 */
 	if (WARN_ON_ONCE(!walk_is_range(walk) && image->count != walk->total))
 		return -EIO;
 
@@ -370,7 +418,10 @@ static int walk_merge(struct walk *walk, struct list_head *reports)
 	return 0;
 }
 
-/* Wait for a place, unless the result is there to be shared. */
+/*
+ * Take the @admission semaphore. Before sleeping for it, look for a snapshot to
+ * share; if there is one, set walk->equal and return without the semaphore.
+ */
 static int walk_admit(struct walk *walk, struct semaphore *admission)
 {
 	u64 count;
@@ -384,7 +435,7 @@ static int walk_admit(struct walk *walk, struct semaphore *admission)
 	return walk->equal ? 0 : down_killable(admission);
 }
 
-/* On success there is a finished image, or else an equal snapshot. */
+/* Run one walk from admission to merge. Success leaves walk->image or walk->equal. */
 static int walk_collect(struct walk *walk, struct semaphore *admission)
 {
 	LIST_HEAD(reports);
@@ -411,6 +462,7 @@ static int walk_collect(struct walk *walk, struct semaphore *admission)
 	return err;
 }
 
+/* Free and refund the image, and leave an empty one. */
 static void walk_drop_image(struct walk *walk)
 {
 	snapset_quota_refund(walk->quota, walk->image.bytes);
@@ -420,6 +472,7 @@ static void walk_drop_image(struct walk *walk)
 	};
 }
 
+/* Return a snapshot that is charged to the caller: its own, or an equal one. */
 static struct snapset_snapshot *walk_take(struct walk *walk)
 {
 	struct snapset_snapshots *all = walk->set->snapshots;

@@ -5,7 +5,7 @@
 
 #include "collector.h"
 
-/* On top of a stack that takes no more reports. */
+/* The top of a closed collector's stack, which takes no more reports. */
 #define STACK_BLOCKED ((struct list_head *)1)
 
 struct snapset_collector *snapset_collector_alloc(struct snapset_quota *quota,
@@ -53,14 +53,16 @@ bool snapset_collector_open(struct snapset_collector *collector,
 	raw_spin_unlock(&all->lock);
 
 	/*
-	 * Either begins with a full barrier, which pairs with MB5: whoever
-	 * replaces a block after the cut sees the collector.
+	 * Take the cut by the cheaper double read, or else by the full protocol.
+	 * Both begin with a full barrier, which pairs with the one that ends a
+	 * commit (MB5 in design.rst). So whoever replaces a block after the cut
+	 * sees this collector.
 	 */
 	has_cut = snapset_counters_double_read(&store->counters,
 					       &collector->cut) ||
 		  snapset_counters_cut(&store->counters, spare,
 				       &collector->cut);
-	/* Release: pairs with snapset_collector_has_cut(). */
+	/* Release: pairs with snapset_collector_has_cut(), and publishes the cut. */
 	smp_store_release(&collector->has_cut, has_cut);
 	preempt_enable();
 	return has_cut;
@@ -108,7 +110,12 @@ void snapset_collector_add(struct snapset_collector *collector,
 		return;
 	report = collector_alloc_report(collector, sizeof(*report) + bytes);
 	if (IS_ERR(report)) {
-		/* What lets the walk pass the block, a flag or @low, publishes it. */
+		/*
+		 * The writer goes on, and the snapshot fails. The scanner is sure
+		 * to see the error: it passes this block only after it has seen the
+		 * successor's settled flag or a raised @low, and both are written
+		 * after this.
+		 */
 		WRITE_ONCE(collector->error, PTR_ERR(report));
 		return;
 	}
@@ -127,6 +134,7 @@ void snapset_collector_add(struct snapset_collector *collector,
 	} while (cmpxchg(&collector->stack, top, &report->list) != top);
 }
 
+/* Whether a block that was made by @birth and replaced by @death is in the cut. */
 static bool collector_alive(const struct snapset_collector *collector,
 			    unsigned long birth, unsigned long death)
 {
@@ -135,8 +143,10 @@ static bool collector_alive(const struct snapset_collector *collector,
 }
 
 /*
- * The walk stops only between blocks, and has settled those on its side. So one
- * that is yet to be reported lies wholly behind it or ahead, sorted or not.
+ * Whether the walk may still need a block, because it lies between the collector's
+ * bounds. The bounds always fall between blocks, and the walk has settled all
+ * blocks outside them. So a block that has yet to be reported lies wholly inside or
+ * wholly outside, and any of its keys tells which, even if they are not sorted.
  */
 static bool collector_is_ahead(const struct snapset_collector *collector,
 			       const struct snapset_store *store,
@@ -181,8 +191,9 @@ int snapset_collector_close(struct snapset_collector *collector,
 	raw_spin_unlock(&store->collectors.lock);
 
 	/*
-	 * A block that the walk missed was reported before the walk went by, so a
-	 * report that is turned away from here on is of a block that it has.
+	 * Writers may still be pushing reports, which are refused from here on.
+	 * None of those is needed: a block that the walk missed was reported before
+	 * the walk passed its successor.
 	 */
 	top = xchg(&collector->stack, STACK_BLOCKED);
 	while (top) {
@@ -190,6 +201,7 @@ int snapset_collector_close(struct snapset_collector *collector,
 			list_entry(top, struct snapset_report, list);
 
 		top = top->next;
+		/* Reports from before the cut was known may be of any block. */
 		if (collector->has_cut &&
 		    collector_alive(collector, report->birth, report->death))
 			list_add(&report->list, reports);

@@ -3,10 +3,13 @@
  * The snap-collector, after Petrank and Timnat, "Lock-Free Data-Structure
  * Iterators".
  *
- * A scanner publishes a collector, takes a cut, and walks the set for the blocks
- * that were alive at the cut. Whoever settles the replacement of such a block ahead
- * of the walk first leaves a copy, a report, with the collector. So each of them is
- * either walked past or reported, and nothing else is kept.
+ * A snapshot is the blocks that were alive at one cut (counters.h). The scanner,
+ * which is the task that takes it, publishes a collector, takes the cut, and then
+ * walks the set and copies those blocks. Meanwhile a writer may replace one that
+ * the walk has not reached. The writer then leaves a copy of it, called a report,
+ * with the collector, before it settles the new block (update.h). So each block of
+ * the snapshot is either visited or reported. No other block is kept, which bounds
+ * the reports by the snapshot's own size.
  */
 #ifndef SNAPSET_COLLECTOR_H
 #define SNAPSET_COLLECTOR_H
@@ -18,15 +21,15 @@
 
 /**
  * struct snapset_report - a copy of a block that the walk may miss
- * @list: on the collector's stack by @list.next alone, and later in the scanner's
- *	list
- * @birth: the ticket that made the block
- * @death: the ticket that replaced it, or 0
- * @sort_key: the scanner's, once the collector is closed
- * @index: likewise
- * @size: its size
- * @count: how many @entries it has; at least one
- * @entries: the block's
+ * @list: links it on the collector's stack, through @list.next alone; after the
+ *	collector is closed, in the scanner's list
+ * @birth: the ticket of the update that made the block
+ * @death: the ticket of the update that replaced it, or 0 if none had
+ * @sort_key: takes the place of @birth in the merge: the sort key of its least key
+ * @index: takes the place of @death in the merge: where it belongs in the image
+ * @size: the bytes that it is charged for
+ * @count: the number of @entries, which is at least one
+ * @entries: the block's entries
  */
 struct snapset_report {
 	struct list_head list;
@@ -44,19 +47,21 @@ struct snapset_report {
 };
 
 /**
- * struct snapset_collector - what writers know of a snapshot under way
- * @node: in &struct snapset_collectors
- * @has_cut: @cut is valid
- * @shift: the counters's
- * @quota: the scanner's, which pays for the reports
- * @cut: the instant of the snapshot
- * @low: the walk is done with lower sort keys; raised by writers that assist it too
- * @high: and with higher ones
- * @stack: the reports
- * @error: why one was lost, or 0
+ * struct snapset_collector - what writers know of a snapshot in progress
+ * @node: its place in the store's list of collectors
+ * @has_cut: @cut is valid. Until then, writers report every block that they
+ *	replace.
+ * @shift: where a ticket's number begins; a copy of &snapset_counters.shift
+ * @quota: the scanner's quota, which is charged with the reports
+ * @cut: the counters at the instant of the snapshot
+ * @low: the walk needs no report of keys with a lower sort key. It only rises;
+ *	writers that assist the walk (assist.h) raise it too.
+ * @high: the walk needs no report of keys with a higher sort key
+ * @stack: the reports, as a lock-free stack
+ * @error: a negative errno if a report could not be allocated, or 0
  * @assisted: bit 0 is held by the one writer that is assisting the walk
- * @rcu: frees the collector
- * @counts: those of @cut
+ * @rcu: frees the collector, which writers find under RCU
+ * @counts: the array of @cut
  */
 struct snapset_collector {
 	struct hlist_node node;
@@ -73,17 +78,21 @@ struct snapset_collector {
 	u64 counts[];
 };
 
-/* Make a collector with @room as from snapset_counters_room(); or return NULL. */
+/* Allocate a collector whose cut has @room counters, or return NULL. */
 struct snapset_collector *snapset_collector_alloc(struct snapset_quota *quota,
 						  unsigned int room);
 
-/* Free a collector that was never opened, or is closed, once no writer has it. */
+/*
+ * Free a collector after a grace period. It must be closed, or never have been
+ * opened.
+ */
 void snapset_collector_free(struct snapset_collector *collector);
 
 /*
  * Publish a collector on a store that was found in the caller's RCU read section,
- * and take its cut. @spare and the result are as for snapset_counters_cut(). Either
- * way the collector must be closed.
+ * and take its cut. @spare is the memory for the cut, as in snapset_counters_cut().
+ * Returns false if more CPUs have written to the store than the cut has room for.
+ * The collector must be closed in either case.
  */
 bool snapset_collector_open(struct snapset_collector *collector,
 			    struct snapset_store *store,
@@ -116,7 +125,10 @@ static inline void snapset_collector_narrow(struct snapset_collector *collector,
 static __always_inline bool
 snapset_collector_has_cut(const struct snapset_collector *collector)
 {
-	/* Acquire: pairs with the release in snapset_collector_open(). */
+	/*
+	 * Acquire: pairs with the release in snapset_collector_open(), so the cut
+	 * is whole.
+	 */
 	return smp_load_acquire(&collector->has_cut);
 }
 
@@ -139,8 +151,10 @@ void snapset_collector_add(struct snapset_collector *collector,
 			   unsigned long death);
 
 /*
- * Report a block to every walk that needs it. Call in an RCU read section, after
- * MB5 of @death, the ticket that replaced it.
+ * Report @block to every walk that needs it. @death is the ticket of the update
+ * that replaced it. Call this in an RCU read section, after the full barrier that
+ * ends that update's commit (MB5 in design.rst): a collector that is not visible by
+ * then has a cut that includes the update, and so does not need the block.
  */
 void snapset_collectors_report(struct snapset_store *store,
 			       const struct snapset_block *block,

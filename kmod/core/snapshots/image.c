@@ -9,15 +9,20 @@
 #include "collector.h"
 #include "image.h"
 
+/* The most bytes that are moved between two chances to reschedule. */
 #define IMAGE_MOVE_SLICE (256UL * 1024)
 
+/* Let other tasks run. Returns -EINTR if the caller has been killed. */
 static int image_yield(void)
 {
 	cond_resched();
 	return fatal_signal_pending(current) ? -EINTR : 0;
 }
 
-/* A memmove() of any length, to a higher address or to another area. */
+/*
+ * A memmove() that can be rescheduled and killed. It works from the end, so if the
+ * two areas overlap, @to must be the higher.
+ */
 static int image_move(u8 *to, const u8 *from, size_t bytes)
 {
 	int err = 0;
@@ -69,14 +74,17 @@ void snapset_image_free(struct snapset_image *image)
 	snapset_pages_free(image->header, image->bytes);
 }
 
-/* The least key of a report. */
+/* Return the least key of a report that image_prepare_report() has prepared. */
 static struct snapset_probe image_probe(const struct snapset_report *report)
 {
 	return (struct snapset_probe){ .sort_key = report->sort_key,
 				       .key = report->entries };
 }
 
-/* Sort key a report by its least key, and bring that to the front if it is unsorted. */
+/*
+ * Find a report's least key, by which it is sorted, and note its sort key. In an
+ * unordered set that key may be anywhere in the block, so swap it to the front.
+ */
 static void image_prepare_report(const struct snapset_store *store,
 				 struct snapset_report *report)
 {
@@ -103,6 +111,7 @@ static void image_prepare_report(const struct snapset_store *store,
 		swap(report->entries[i], least[i]);
 }
 
+/* Compare two reports by their least keys, for list_sort(). */
 static int image_report_order(void *store, const struct list_head *a,
 			      const struct list_head *b)
 {
@@ -113,12 +122,16 @@ static int image_report_order(void *store, const struct list_head *a,
 	struct snapset_probe probe =
 		image_probe(list_entry(b, struct snapset_report, list));
 
-	/* A sort cannot be stopped, but one that finds all equal ends soon. */
+	/*
+	 * list_sort() cannot be aborted, but it ends soon if all elements are
+	 * equal.
+	 */
 	if (image_yield())
 		return 0;
 	return snapset_order(layout, report->sort_key, report->entries, &probe);
 }
 
+/* Compare the image's entry at @index with @probe, as memcmp() would. */
 static int image_order(const struct snapset_image *image,
 		       const struct snapset_store *store, size_t index,
 		       const struct snapset_probe *probe)
@@ -130,10 +143,11 @@ static int image_order(const struct snapset_image *image,
 }
 
 /*
- * The index of the first entry from @low on that is not below @probe, a block's
- * least key. No other block has keys on both sides of that, so it does not matter
- * whether blocks are sorted. Reports come in order, so the search widens from
- * where the last one ended.
+ * Return the index of the first entry from @low on that is not below @probe, which
+ * is a block's least key. Blocks do not overlap, so every other block lies wholly
+ * on one side of that key, and a binary search works even if the entries within a
+ * block are not sorted. Successive reports tend to be close, so the search first
+ * gallops forwards from @low.
  */
 static size_t image_search(const struct snapset_image *image,
 			   const struct snapset_store *store, size_t low,
@@ -158,7 +172,7 @@ static size_t image_search(const struct snapset_image *image,
 	return low;
 }
 
-/* Whether the image has a report's block, which would begin at @index. */
+/* Whether the walk has also copied a report's block, which would begin at @index. */
 static bool image_has(const struct snapset_image *image,
 		      const struct snapset_layout *layout, size_t index,
 		      const struct snapset_report *report)
@@ -173,7 +187,11 @@ static bool image_has(const struct snapset_image *image,
 	return false;
 }
 
-/* Keep one report of each block that is missing, and note where it belongs. */
+/*
+ * Go through the sorted reports. Free each whose block is in the image or in an
+ * earlier report, and note in the others where they belong. Returns the number of
+ * entries that those hold, or -EINTR.
+ */
 static long image_place_reports(const struct snapset_image *image,
 				const struct snapset_store *store,
 				struct list_head *reports,
@@ -225,7 +243,10 @@ long snapset_image_merge(struct snapset_image *image,
 	if (err)
 		return err;
 
-	/* From the back, so that each entry moves once. */
+	/*
+	 * Open the gaps from the last to the first, so that each entry moves only
+	 * once.
+	 */
 	gap = missing;
 	list_for_each_entry_reverse(report, reports, list) {
 		u8 *at = snapset_image_entry(image, report->index);

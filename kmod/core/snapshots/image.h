@@ -10,11 +10,11 @@
 
 /**
  * struct snapset_image - a snapshot's bytes
- * @header: the start of its pages; NULL in an image that is still zeroed
- * @bytes: their size
+ * @header: the start of its pages, or NULL until snapset_image_reserve() is called
+ * @bytes: the size of its pages
  * @capacity: how many entries it has room for
- * @count: how many it holds
- * @entry_size: the size of each
+ * @count: how many entries it holds
+ * @entry_size: the size of an entry
  */
 struct snapset_image {
 	struct snapset_header *header;
@@ -30,7 +30,7 @@ static inline u8 *snapset_image_entry(const struct snapset_image *image,
 	return (u8 *)(image->header + 1) + index * image->entry_size;
 }
 
-/* The length of the header and the entries. */
+/* Return the length of the header and the entries, without the spare room. */
 static inline size_t snapset_image_size(const struct snapset_image *image)
 {
 	return sizeof(*image->header) + image->count * image->entry_size;
@@ -47,20 +47,24 @@ static inline size_t snapset_image_size(const struct snapset_image *image)
 int snapset_image_reserve(struct snapset_image *image, size_t capacity,
 			  struct snapset_quota *quota);
 
-/*
- * Add the reported entries that an image lacks.
- * @image: an image of whole blocks, but for a range's ends, in the store's order
- * @reports: the reports; those that were not needed are freed, and refunded
+/**
+ * snapset_image_merge() - insert the reported blocks that the walk has missed
+ * @image: the blocks that the walk has copied, in the store's order. They are
+ *	whole, except at the two ends of a range.
+ * @store: the store that was walked
+ * @reports: the reports, in any order. Those that turn out not to be needed are
+ *	removed and freed; the caller frees the rest.
  * @quota: as for snapset_image_reserve()
  *
- * Return: how many entries were added, or as snapset_image_reserve(). After an
- * error the image is good for nothing but to be freed.
+ * Return: how many entries were added, or an error as from snapset_image_reserve().
+ * After an error, the image can only be freed.
  */
 long snapset_image_merge(struct snapset_image *image,
 			 const struct snapset_store *store,
 			 struct list_head *reports,
 			 struct snapset_quota *quota);
 
+/* Free an image's pages. The caller refunds them. */
 void snapset_image_free(struct snapset_image *image);
 
 #endif /* SNAPSET_IMAGE_H */

@@ -14,7 +14,7 @@ mutant "an exchange leaves the second set's generation" "$swaps" exchange.c \
 mutant "an exchange wakes nobody" "$swaps" exchange.c \
 	'snapset_set_notify(set);' ''
 mutant "an exchange does not tell the expiry workers" "$swaps" exchange.c \
-	'snapset_expiry_restart(&set->expiry);' ''
+	'snapset_deadlines_restart(&set->deadlines);' ''
 mutant "the new generation forgets updates under way" "$swaps" store.c \
 	'+ 2 * PID_MAX_LIMIT' ''
 mutant "each caller settles its own generation" "$swaps" store.c \

@@ -9,24 +9,36 @@ mutant "a renewed key is deleted for its old deadline" "$expiry" expiry.c \
 	'SNAPSET_OP_EXPIRE,' 'SNAPSET_OP_DELETE,'
 mutant "a pass is a nanosecond early" "$expiry" expiry.c \
 	'pass->now = now;' 'pass->now = now + 1;'
-mutant "a writer does not wake the expiry worker" "$expiry" expiry.c \
-	'if (expiry_lower(&expiry->due, deadline)) expiry_kick(expiry);' \
-	'expiry_lower(&expiry->due, deadline);'
-mutant "a writer does not tell the region" "$expiry" expiry.c \
+mutant "a writer does not wake the expiry worker" "$expiry" deadlines.c \
+	'if (snapset_due_lower(&deadlines->due, deadline)) deadlines_kick(deadlines);' \
+	'snapset_due_lower(&deadlines->due, deadline);'
+mutant "a writer does not tell the region" "$expiry" deadlines.c \
 	'return; if (regions)' 'return; if (false)'
 mutant "a region's time is reset after its sweep" "$expiry" expiry.c \
-	'expiry_lower(&regions->due[i], due);' 'WRITE_ONCE(regions->due[i], due);'
+	'snapset_due_lower(&regions->due[i], due);' 'WRITE_ONCE(regions->due[i], due);'
 mutant "the set's time is reset after the pass" "$expiry" expiry.c \
-	'expiry_lower(&expiry->due, next);' 'WRITE_ONCE(expiry->due, next);'
-mutant "a time is stored, not lowered" "$expiry" expiry.c \
-	'cmpxchg(time, old, value) != old' '(WRITE_ONCE(*time, value), false)'
+	'snapset_due_lower(&deadlines->due, next);' 'WRITE_ONCE(expiry->due, next);'
+mutant "a time is stored, not lowered" "$expiry" deadlines.c \
+	'cmpxchg(due, old, value) != old' '(WRITE_ONCE(*due, value), false)'
 mutant "a delete that failed is forgotten" "threads skiplist sweep" expiry.c \
 	'NULL, &now) >= 0' 'NULL, &now) >= -4095'
-mutant "regions outlast an exchange" "$sim --mix exchanges skiplist" expiry.c \
-	'xchg(&expiry->stale, 1);' ''
-mutant "regions are freed without a grace period" "$expiry" expiry.c \
+mutant "regions outlast an exchange" "$sim --mix exchanges skiplist" deadlines.c \
+	'xchg(&deadlines->stale, 1);' ''
+mutant "regions are freed without a grace period" "$expiry" deadlines.c \
 	'kvfree_rcu(old, rcu);' 'kfree(old);'
-mutant "the timer outlives its set" "$expiry" expiry.c \
-	'hrtimer_cancel(&expiry->timer);' ''
+mutant "the timer outlives its set" "$expiry" deadlines.c \
+	'hrtimer_cancel(&deadlines->timer);' ''
 mutant "a set is never divided" "threads skiplist regions" expiry.c \
 	'return expiry_divide(pass, 2 * wanted);' 'return false;'
+mutant "a pass follows a writer without end" "threads skiplist prolong" expiry.c \
+	'pass->allowance < 0' 'false'
+mutant "passes always begin at the same end" "threads skiplist prolong" expiry.c \
+	'= !deadlines->backwards;' '= false;'
+mutant "an unfinished region is forgotten" "threads skiplist prolong" expiry.c \
+	'next = pass->now; break;' 'break;'
+mutant "a user's workers do not wait for each other" "threads skiplist turns" expiry.c \
+	'!deadlines->queue && !quota->usage.limit' 'true'
+mutant "a user's passes are not charged" "threads skiplist turns" expiry.c \
+	'expiry_charge(deadlines->queue, now, spent);' ';'
+mutant "a worker does not pass its turn on" "$sim --mix exchanges skiplist" deadlines.c \
+	'first && !list_empty(&queue->jobs)' 'false'

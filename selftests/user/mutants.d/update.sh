@@ -30,7 +30,7 @@ mutant "a ticket is taken with interrupts on" "sim --count 10000 --nest hash" up
 	'err = 0; local_irq_save(flags);' 'err = 0; preempt_disable(); local_irq_save(flags);' \
 	'if (unlikely(!claim->ticket))' 'local_irq_restore(flags); if (unlikely(!claim->ticket))' \
 	'local_irq_restore(flags); return err;' 'preempt_enable(); return err;'
-mutant "a probe may update where interrupts are off" "$sim hash" set.c \
+mutant "a probe may update where interrupts are off" "$sim hash" set.h \
 	'&& !irqs_disabled()' ''
 mutant "a reader does not commit" "$sim hash" update.h \
 	'snapset_block_commit(store, place->block);' ''
@@ -47,9 +47,9 @@ mutant "an increment drops the deadline" "$sim --mix expiry hash" block.c \
 	'!(found && request->keeps_deadline)' 'true'
 mutant "the padding is left as it was" "threads hash shapes" block.c \
 	'memset(entry, 0, layout->entry_size);' ';'
-mutant "an update wakes nobody" "$sim hash" set.c \
+mutant "an update wakes nobody" "$sim hash" call.c \
 	'snapset_set_notify(set);' ''
-mutant "a watcher is told before the change" "$sim hash" set.c \
+mutant "a watcher is told before the change" "$sim hash" call.c \
 	'snapset_set_notify(set);' '' \
 	'ret = set->type->apply(store, request);' \
 	'snapset_set_notify(set); ret = set->type->apply(store, request);'

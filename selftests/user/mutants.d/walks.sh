@@ -7,9 +7,9 @@ walks="$sim --mix walks"
 
 mutant "the collector is published after the cut" "$walks hash" collector.c \
 	'raw_spin_lock(&all->lock); ... raw_spin_unlock(&all->lock);' '' \
-	'/* Release: pairs with snapset_collector_has_cut(). */' \
+	'smp_store_release(&collector->has_cut, has_cut);' \
 	'raw_spin_lock(&all->lock); hlist_add_head_rcu(&collector->node, &all->list);
-	 raw_spin_unlock(&all->lock);'
+	 raw_spin_unlock(&all->lock); smp_store_release(&collector->has_cut, has_cut);'
 mutant "nothing is reported until the cut is known" "$walks hash" collector.c \
 	'!snapset_collector_has_cut(collector) ||' 'snapset_collector_has_cut(collector) &&'
 mutant "a lost report goes unnoticed" "$walks hash" collector.c \

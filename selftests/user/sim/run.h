@@ -5,6 +5,8 @@
 #ifndef SIM_RUN_H
 #define SIM_RUN_H
 
+#include "core/sets/call.h"
+#include "core/sets/create.h"
 #include "core/sets/snapshot.h"
 
 #include "../../history/coding.h"
@@ -28,7 +30,7 @@ struct run_options {
  * @plan: its calls, and their results
  * @coding: its keys and entries
  * @quota: pays for everything
- * @cap: its limit, if it has one
+ * @limit: its limit, if it has one
  * @tight: which is so low that calls may be refused
  * @glances: some counts may do without a cut
  * @same_order: the second set was made like the first

@@ -134,6 +134,12 @@ u64 ktime_get_boottime_ns(void)
 	return sim.clock;
 }
 
+/* Only durations are read from this clock, and simulated work takes no time. */
+u64 ktime_get_ns(void)
+{
+	return 0;
+}
+
 static bool has_work(const void *unused)
 {
 	return ready_callback() || ready_work();

@@ -51,7 +51,7 @@ static void pass(unsigned int keys, u64 now)
 
 	pages = 0;
 	shim_task.on_resched = count_page;
-	snapset_expiry_pass(&set.expiry, now);
+	snapset_expiry_pass(&set, now);
 	shim_task.on_resched = NULL;
 
 	for (unsigned int key = 0; key < keys; key++) {
@@ -66,7 +66,7 @@ static void pass(unsigned int keys, u64 now)
 	after = test_stats(&set);
 	expect(after.count == before.count - gone);
 	expect(after.generation == before.generation + gone);
-	expect(READ_ONCE(set.expiry.due) <= next);
+	expect(READ_ONCE(set.deadlines.due) <= next);
 }
 
 void test_passes(void)
@@ -83,7 +83,7 @@ void test_passes(void)
 			store(test_draw(keys), now + 1 + test_draw(PASSES));
 	}
 	pass(keys, FAR + 2 * PASSES);
-	expect(!test_stats(&set).count && !set.expiry.regions);
+	expect(!test_stats(&set).count && !set.deadlines.regions);
 	snapset_set_destroy(&set);
 }
 
@@ -95,12 +95,13 @@ static void pass_short_of_memory(void)
 	for (unsigned int key = 0; key < 10; key++)
 		store(key, FAR + key % 2);
 	shim_task.fail_in = fail_in;
-	snapset_expiry_pass(&set.expiry, FAR);
+	snapset_expiry_pass(&set, FAR);
 	shim_task.fail_in = 0;
 
 	/* Whatever it could not delete, it is due to come back for. */
-	expect(test_stats(&set).count == 5 || READ_ONCE(set.expiry.due) <= FAR);
-	snapset_expiry_pass(&set.expiry, FAR);
+	expect(test_stats(&set).count == 5 ||
+	       READ_ONCE(set.deadlines.due) <= FAR);
+	snapset_expiry_pass(&set, FAR);
 	expect(test_stats(&set).count == 5);
 }
 
@@ -135,6 +136,39 @@ void test_regions(void)
 	snapset_set_destroy(&set);
 }
 
+static u64 appended;
+
+/* Stay ahead of the pass, with a page of keys that are due for each that it reads. */
+static void append_due_keys(void)
+{
+	shim_task.on_resched = NULL;
+	expect(appended < 100 * KEYS);
+	for (unsigned int i = 0; i < SNAPSET_SCAN_STEP; i++)
+		apply(&set, SNAPSET_OP_PUT, ++appended, FAR);
+	shim_task.on_resched = append_due_keys;
+}
+
+/* Each pass ends, and the writer does not shield the entries beyond its own. */
+void test_outrun_pass(void)
+{
+	make(&set);
+	appended = 0;
+	apply(&set, SNAPSET_OP_PUT, U64_MAX, FAR);
+	for (unsigned int i = 0; i < 2; i++) {
+		shim_task.on_resched = append_due_keys;
+		snapset_expiry_pass(&set, FAR);
+		shim_task.on_resched = NULL;
+	}
+	expect(!test_is_ordered() ||
+	       !apply(&set, SNAPSET_OP_LOOKUP, U64_MAX, 0));
+
+	/* What the passes had to leave is still due. */
+	expect(!test_stats(&set).count || READ_ONCE(set.deadlines.due) <= FAR);
+	snapset_expiry_pass(&set, FAR);
+	expect(!test_stats(&set).count);
+	snapset_set_destroy(&set);
+}
+
 /* Wait for a key to go, which it must not before @deadline. */
 static void await(struct snapset_set *in, u64 key, u64 deadline)
 {
@@ -159,7 +193,7 @@ void test_expiry(void)
 	/* It makes no pass while nothing is due. */
 	store(1, FAR);
 	usleep(10000);
-	expect(!READ_ONCE(set.expiry.rested));
+	expect(!READ_ONCE(set.deadlines.not_before));
 
 	set.timeout = 10 * NSEC_PER_MSEC;
 	store(2, 0);
@@ -172,7 +206,7 @@ void test_expiry(void)
 	/* Deadlines go with their entries; but not into a set that is stopped. */
 	deadline = apply(&other, SNAPSET_OP_PUT, 4,
 			 soon() + 30 * NSEC_PER_MSEC);
-	snapset_expiry_stop(&other.expiry);
+	snapset_deadlines_stop(&other.deadlines);
 	expect(!snapset_set_exchange(&set, &other));
 	apply(&other, SNAPSET_OP_PUT, 5, 1);
 	await(&set, 4, deadline);
@@ -183,6 +217,67 @@ void test_expiry(void)
 	snapset_set_destroy(&other);
 	snapset_set_destroy(&set);
 	usleep(20000);
+}
+
+static bool has_key(struct snapset_set *in)
+{
+	return apply(in, SNAPSET_OP_LOOKUP, 1, 0);
+}
+
+/* Wait until @count workers are in the queue of the test's quota. */
+static void await_queue(unsigned int count)
+{
+	struct snapset_job_queue *queue = &test_quota.jobs;
+	u64 end = ktime_get_boottime_ns() + PATIENCE_NS;
+	struct snapset_deadlines *job;
+	unsigned int found;
+
+	do {
+		expect(ktime_get_boottime_ns() < end);
+		usleep(500);
+		found = 0;
+		spin_lock(&queue->lock);
+		list_for_each_entry(job, &queue->jobs, turn)
+			found++;
+		spin_unlock(&queue->lock);
+	} while (found != count);
+}
+
+/* The workers of one user's sets wait for each other, and for the user's share. */
+void test_expiry_share(void)
+{
+	struct snapset_shape shape = test_shape(sizeof(u64), sizeof(u64));
+	static struct snapset_set privileged;
+	struct snapset_quota unlimited;
+	u64 start;
+
+	shape.flags = SNAPSET_SHAPE_DEADLINES;
+	expect(!snapset_quota_init(&unlimited, NULL));
+	expect(!test_make(&privileged, &shape, NULL, &unlimited));
+	make(&set);
+	make(&other);
+
+	/* The user has had its share. That holds back its own sets, and no other. */
+	test_quota.jobs.not_before = FAR;
+	apply(&set, SNAPSET_OP_PUT, 1, 1);
+	await_queue(1);
+	apply(&other, SNAPSET_OP_PUT, 1, 1);
+	await_queue(2);
+	apply(&privileged, SNAPSET_OP_PUT, 1, 1);
+	await(&privileged, 1, soon() - 10 * NSEC_PER_MSEC);
+	expect(has_key(&set) && has_key(&other));
+
+	/* A set that is destroyed passes its turn on, and the next pass is charged. */
+	start = soon();
+	test_quota.jobs.not_before = start;
+	snapset_set_destroy(&set);
+	await(&other, 1, start);
+	await_queue(0);
+	expect(test_quota.jobs.not_before > start);
+
+	snapset_set_destroy(&other);
+	snapset_set_destroy(&privileged);
+	snapset_quota_destroy(&unlimited);
 }
 
 /* Whether an operation wakes a set's waiters. */

@@ -61,6 +61,8 @@ static const struct test {
 	{ "each allocation of a sweep fails in turn", test_expiry_faults, 0 },
 	{ "a pass reads only the regions that are due", test_regions, TYPE_MAIN },
 	{ "the expiry worker comes by itself, and never early", test_expiry, TYPE_MAIN },
+	{ "a writer of due keys cannot prolong a pass", test_outrun_pass, TYPE_MAIN },
+	{ "a user's expiry workers take turns", test_expiry_share, TYPE_MAIN },
 	{ "changes wake watchers, and nothing else does", test_wakes, 0 },
 	{ "impossible requests are refused", test_refusals, 0 },
 	{ "the last ticket is followed by EOVERFLOW", test_tickets, 0 },

@@ -6,6 +6,9 @@
 #ifndef THREADS_TEST_H
 #define THREADS_TEST_H
 
+#include "core/sets/call.h"
+#include "core/sets/create.h"
+#include "core/sets/expiry.h"
 #include "core/sets/scan.h"
 #include "core/sets/snapshot.h"
 
@@ -126,7 +129,9 @@ void test_garbage_quota(void);
 void test_passes(void);
 void test_expiry_faults(void);
 void test_regions(void);
+void test_outrun_pass(void);
 void test_expiry(void);
+void test_expiry_share(void);
 void test_wakes(void);
 void test_tree_height(void);
 void test_tree_balance(void);

@@ -1,0 +1,238 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/minmax.h>
+#include <linux/timekeeping.h>
+
+#include "call.h"
+
+/*
+ * Give a request that stores an entry the set's default deadline, unless its caller
+ * has named one. An increment then leaves an existing entry's deadline as it is.
+ */
+static noinline void call_choose_deadline(struct snapset_set *set,
+					  struct snapset_request *request)
+{
+	u64 timeout = READ_ONCE(set->timeout);
+
+	if (request->deadline ||
+	    !(BIT(request->op) &
+	      (SNAPSET_OPS_STORE | BIT(SNAPSET_OP_INCREMENT))))
+		return;
+	request->keeps_deadline = request->op == SNAPSET_OP_INCREMENT;
+	request->deadline = SNAPSET_NEVER;
+	if (timeout) {
+		u64 now = ktime_get_boottime_ns();
+
+		request->deadline = now + min(timeout, SNAPSET_NEVER - now);
+	}
+}
+
+/*
+ * Run a request once, in the RCU read section that found @store. If it changes the
+ * set, tell the expiry worker and the watchers.
+ */
+static __always_inline int call_try(struct snapset_set *set,
+				    struct snapset_store *store,
+				    struct snapset_request *request)
+{
+	u64 limit = READ_ONCE(set->max_entries);
+	int ret;
+
+	/*
+	 * Take the lower of two limits. Zero means none, and wraps round to the
+	 * highest.
+	 */
+	request->max_entries = min(limit - 1, set->type->max_entries - 1) + 1;
+	request->quota = READ_ONCE(set->quota);
+	ret = set->type->apply(store, request);
+	snapset_store_account(store, request);
+	if (request->changed) {
+		if (set->layout.deadline_offset &&
+		    !snapset_op_removes(request->op))
+			snapset_deadlines_note(&set->deadlines, &request->probe,
+					       request->deadline);
+		snapset_set_notify(set);
+	}
+	return ret;
+}
+
+/* call_try() in an RCU read section of its own, after waiting for any exchange. */
+static __always_inline int call_try_sleeping(struct snapset_set *set,
+					     struct snapset_request *request)
+{
+	struct snapset_store *store = snapset_set_enter(set);
+	int ret;
+
+	if (unlikely(!store))
+		return -EINTR;
+	ret = call_try(set, store, request);
+	rcu_read_unlock();
+	return ret;
+}
+
+/*
+ * The slow path of a request whose first try returned @ret. If it lacked memory,
+ * sleep for that and try again. Then free what it did not use, and wait if it has
+ * made too much garbage.
+ */
+static noinline int call_finish(struct snapset_set *set,
+				struct snapset_request *request, int ret)
+{
+	while (ret < 0) {
+		ret = snapset_request_recover(request, ret);
+		if (ret)
+			break;
+		ret = call_try_sleeping(set, request);
+	}
+	snapset_request_finish(request);
+	return ret;
+}
+
+/* snapset_call_match() in an RCU read section of its own. */
+static __always_inline int call_match(struct snapset_set *set, void *key,
+				      void *value, u64 *deadline)
+{
+	struct snapset_store *store = snapset_set_enter(set);
+	int ret;
+
+	if (unlikely(!store))
+		return -EINTR;
+	ret = snapset_call_match(set, store, key, value, deadline);
+	rcu_read_unlock();
+	return ret;
+}
+
+/*
+ * Carry out one operation for a caller that may sleep. A batch has already computed
+ * the key's @sort_key, which is valid if the store still has the order @order.
+ * Other callers pass 0 for both.
+ */
+static __always_inline int call_run(struct snapset_set *set, unsigned int op,
+				    void *key, void *value, u64 *deadline,
+				    u64 order, u64 sort_key)
+{
+	struct snapset_request request __uninitialized;
+	int ret;
+
+	if (!order && snapset_call_is_match(set, op))
+		return call_match(set, key, value, deadline);
+	ret = snapset_call_begin(set, &request, op, key, value, deadline);
+	if (unlikely(ret))
+		return ret;
+	request.order = order;
+	request.probe.sort_key = sort_key;
+	if (set->layout.deadline_offset)
+		call_choose_deadline(set, &request);
+
+	ret = call_try_sleeping(set, &request);
+	if (unlikely(ret < 0 || request.spares || request.throttle))
+		ret = call_finish(set, &request, ret);
+	return snapset_call_end(set, &request, deadline, ret);
+}
+
+int snapset_set_apply(struct snapset_set *set, enum snapset_op op, void *key,
+		      void *value, u64 *deadline)
+{
+	return call_run(set, op, key, value, deadline, 0, 0);
+}
+
+/*
+ * Run an update once, for a caller that cannot sleep and so cannot wait for memory.
+ */
+static int call_update_atomic(struct snapset_set *set,
+			      struct snapset_store *store,
+			      struct snapset_request *request)
+{
+	int ret;
+
+	if (!snapset_may_allocate())
+		return -EBUSY;
+	if (set->layout.deadline_offset)
+		call_choose_deadline(set, request);
+
+	snapset_store_begin_atomic(store, request);
+	ret = call_try(set, store, request);
+	if (unlikely(request->spares))
+		snapset_request_finish(request);
+	return ret == -ENOBUFS ? -ENOMEM : ret;
+}
+
+int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
+			void *value, u64 *deadline)
+{
+	struct snapset_request request __uninitialized;
+	int ret = snapset_call_begin(set, &request, op, key, value, deadline);
+	struct snapset_store *store;
+
+	if (unlikely(ret))
+		return ret;
+	store = snapset_set_store(set);
+	if (unlikely(!store))
+		return -EAGAIN;
+	if (request.op == SNAPSET_OP_LOOKUP)
+		ret = set->type->apply(store, &request);
+	else
+		ret = call_update_atomic(set, store, &request);
+	return snapset_call_end(set, &request, deadline, ret);
+}
+
+int snapset_set_apply_atomic(struct snapset_set *set, enum snapset_op op,
+			     void *key, void *value, u64 *deadline)
+{
+	int ret;
+
+	rcu_read_lock();
+	ret = snapset_set_apply_rcu(set, op, key, value, deadline);
+	rcu_read_unlock();
+	return ret;
+}
+
+/*
+ * Apply the next @count operations of a batch. The type first prefetches what all
+ * of them will read, so that their cache misses overlap.
+ */
+static int call_batch_group(struct snapset_set *set,
+			    struct snapset_batch *batch, unsigned int count)
+{
+	const struct snapset_shape *shape = &set->layout.shape;
+	u8 *keys = (u8 *)batch->keys + batch->done * shape->key_size;
+	u64 order = 0, sort_keys[SNAPSET_PREFETCH_KEYS];
+	u8 *values = batch->values;
+	unsigned int i;
+
+	if (set->type->prepare) {
+		struct snapset_store *store = snapset_set_enter(set);
+
+		if (!store)
+			return -EINTR;
+		order = store->seed.order;
+		set->type->prepare(store, keys, count, sort_keys);
+		rcu_read_unlock();
+	}
+
+	for (i = 0; i < count; i++) {
+		unsigned int at = batch->done;
+		u8 *value = values ? values + at * shape->value_size : NULL;
+		u64 *deadline = batch->deadlines ? &batch->deadlines[at] : NULL;
+		int ret = call_run(set, batch->ops[at],
+				   keys + i * shape->key_size, value, deadline,
+				   order, order ? sort_keys[i] : 0);
+
+		if (ret < 0)
+			return ret;
+		batch->results[batch->done++] = ret;
+	}
+	return 0;
+}
+
+int snapset_set_batch(struct snapset_set *set, struct snapset_batch *batch)
+{
+	int err = 0;
+
+	batch->done = 0;
+	while (!err && batch->done < batch->count)
+		err = call_batch_group(set, batch,
+				       min_t(unsigned int,
+					     batch->count - batch->done,
+					     SNAPSET_PREFETCH_KEYS));
+	return err;
+}

@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/err.h>
+#include <linux/nospec.h>
+#include <linux/random.h>
+
+#include "../../types/types.h"
+#include "../snapshots/share.h"
+#include "create.h"
+#include "expiry.h"
+
+static const struct snapset_type_ops *const set_types[] = {
+	[SNAPSET_TYPE_SKIPLIST] = &snapset_skiplist_type,
+	[SNAPSET_TYPE_HASH] = &snapset_hash_type,
+	[SNAPSET_TYPE_TRIE] = &snapset_trie_type,
+	[SNAPSET_TYPE_LIST] = &snapset_list_type,
+	[SNAPSET_TYPE_WFLIST] = &snapset_wflist_type,
+	[SNAPSET_TYPE_QUEUE] = &snapset_queue_type,
+	[SNAPSET_TYPE_TREE] = &snapset_tree_type,
+	[SNAPSET_TYPE_BST] = &snapset_bst_type,
+};
+
+/* Return the type whose number userspace has given, or NULL. */
+static const struct snapset_type_ops *set_type(unsigned int id)
+{
+	if (id >= ARRAY_SIZE(set_types))
+		return NULL;
+	return set_types[array_index_nospec(id, ARRAY_SIZE(set_types))];
+}
+
+u32 snapset_set_types(void)
+{
+	unsigned int id;
+	u32 types = 0;
+
+	for (id = 0; id < ARRAY_SIZE(set_types); id++)
+		if (set_types[id])
+			types |= BIT(id);
+	return types;
+}
+
+bool snapset_set_shape_is_valid(const struct snapset_shape *shape)
+{
+	const struct snapset_type_ops *type = set_type(shape->type);
+
+	if (!type || !snapset_formats_are_valid(shape))
+		return false;
+	if (type->queue)
+		return shape->key_format == SNAPSET_FORMAT_U64 &&
+		       shape->value_size && !shape->flags;
+	return shape->key_format != SNAPSET_FORMAT_NET || type->prefixes;
+}
+
+/* Return a bit for each operation that a set's type and shape allow. */
+static u32 set_ops(const struct snapset_set *set)
+{
+	u32 ops = SNAPSET_OPS_READ | SNAPSET_OPS_STORE | BIT(SNAPSET_OP_DELETE);
+
+	if (set->type->queue)
+		return BIT(SNAPSET_OP_LOOKUP) | SNAPSET_OPS_QUEUE;
+	if (set->layout.shape.value_format == SNAPSET_FORMAT_U64)
+		ops |= BIT(SNAPSET_OP_INCREMENT);
+	if (set->layout.deadline_offset)
+		ops |= BIT(SNAPSET_OP_EXPIRE);
+	return ops;
+}
+
+int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
+		     struct snapset_set *like, struct snapset_quota *quota)
+{
+	struct snapset_store *store;
+	struct snapset_seed seed;
+
+	if (!snapset_set_shape_is_valid(shape))
+		return -EINVAL;
+	snapset_layout_init(&set->layout, shape);
+
+	if (like) {
+		store = snapset_set_enter(like);
+		if (!store)
+			return -EINTR;
+		seed = store->seed;
+		rcu_read_unlock();
+	}
+
+	set->type = set_type(shape->type);
+	set->ops = set_ops(set);
+	set->snapshots = snapset_snapshots_create();
+	if (!set->snapshots)
+		return -ENOMEM;
+	store = snapset_store_create(set->type, &set->layout,
+				     like ? &seed : NULL, quota);
+	if (IS_ERR(store)) {
+		snapset_snapshots_put(set->snapshots);
+		return PTR_ERR(store);
+	}
+
+	get_random_bytes(&set->id, sizeof(set->id));
+	set->max_entries = 0;
+	set->timeout = 0;
+	set->watched = 0;
+	set->label = "";
+	set->quota = quota;
+	mutex_init(&set->exchange_lock);
+	init_waitqueue_head(&set->changed);
+	snapset_deadlines_init(&set->deadlines, &set->layout,
+			       snapset_expiry_work);
+	RCU_INIT_POINTER(set->store, store);
+	return 0;
+}
+
+void snapset_set_destroy(struct snapset_set *set)
+{
+	snapset_deadlines_stop(&set->deadlines);
+	snapset_store_discard(rcu_dereference_protected(set->store, true),
+			      set->quota);
+	snapset_snapshots_put(set->snapshots);
+	mutex_destroy(&set->exchange_lock);
+}
