@@ -19,7 +19,7 @@ snapset-y += $(addprefix kmod/core/sets/, call.o create.o deadlines.o \
 # The device layer.
 snapset-y += $(addprefix kmod/dev/, account.o batch.o control.o file.o \
 	holder.o key.o main.o memory.o object.o parcel.o registry.o rule.o \
-	scan.o setfile.o snapfile.o watch.o)
+	scan.o setfile.o snapfile.o waiter.o watch.o)
 
 # The front ends for the packet path.
 snapset-$(CONFIG_DEBUG_INFO_BTF) += $(addprefix kmod/bpf/, handle.o kfuncs.o)

@@ -39,6 +39,7 @@ static struct snapset_account account_privileged;
 
 int snapset_account_init(void)
 {
+	snapset_user_waiters_init(&account_privileged.waiters);
 	return snapset_quota_init(&account_privileged.bytes, NULL);
 }
 
@@ -74,6 +75,7 @@ static struct snapset_account *account_create(kuid_t uid)
 	account->sets.limit = &snapset_user_max_sets;
 	account->uid = uid;
 	kref_init(&account->refs);
+	snapset_user_waiters_init(&account->waiters);
 	INIT_WORK(&account->free_work, account_free_work);
 	return account;
 }
@@ -152,6 +154,12 @@ struct snapset_account *snapset_account_get(void)
 	if (ns_capable_noaudit(&init_user_ns, CAP_SYS_RESOURCE))
 		return &account_privileged;
 	return snapset_account_get_user(account_uid());
+}
+
+void snapset_account_hold(struct snapset_account *account)
+{
+	if (account != &account_privileged)
+		kref_get(&account->refs);
 }
 
 /* kref_put_mutex() calls this with account_lock held, and we must unlock it. */

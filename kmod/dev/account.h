@@ -11,6 +11,7 @@
 #include <linux/uidgid.h>
 
 #include "../core/memory/quota.h"
+#include "waiter.h"
 
 extern unsigned long snapset_user_max_sets;
 extern unsigned long snapset_user_max_bytes;
@@ -20,8 +21,9 @@ extern unsigned long snapset_user_max_bytes;
  * @bytes: the memory of the sets that the user created and the snapshots that
  *	the user took
  * @sets: the number of those sets
- * @refs: one reference for each such set and snapshot
+ * @refs: one reference for each such set and snapshot, and those of waiter.c
  * @uid: the user's real ID
+ * @waiters: the files of this user that are due to be woken
  * @node: links the account into account.c's hash table
  * @free_work: frees the account once the memory that it still pays for, which
  *	may be waiting for an RCU grace period, has been freed
@@ -33,6 +35,7 @@ struct snapset_account {
 	struct snapset_usage sets;
 	struct kref refs;
 	kuid_t uid;
+	struct snapset_user_waiters waiters;
 	struct hlist_node node;
 	struct work_struct free_work;
 };
@@ -52,6 +55,9 @@ struct snapset_account *snapset_account_get(void);
  * even if the user is root.
  */
 struct snapset_account *snapset_account_get_user(kuid_t uid);
+
+/* Take another reference to an account. */
+void snapset_account_hold(struct snapset_account *account);
 
 /* Drop a reference to an account. May sleep. */
 void snapset_account_put(struct snapset_account *account);

@@ -15,6 +15,7 @@
 #include "entries.h"
 #include "memory.h"
 #include "op.h"
+#include "setfile.h"
 
 /*
  * Checking that the caller's cgroup has memory to spare is too slow to do for
@@ -145,15 +146,17 @@ static __always_inline int key_error(enum snapset_op op, int ret)
 }
 
 /* Pop from a queue, and sleep for as long as it is empty. */
-static int key_pop_waiting(struct snapset_set *set, u64 *key, u64 *value,
+static int key_pop_waiting(struct file *file, u64 *key, u64 *value,
 			   u64 *deadline)
 {
+	struct snapset_waiter *waiter = snapset_setfile_waiter(file);
+	struct snapset_set *set = snapset_file_set(file);
 	DEFINE_WAIT_FUNC(wait, woken_wake_function);
 	int ret;
 
-	add_wait_queue(&set->changed, &wait);
+	add_wait_queue(&waiter->queue, &wait);
 	for (;;) {
-		snapset_set_watch(set);
+		snapset_waiter_arm(waiter);
 		ret = snapset_set_apply(set, SNAPSET_OP_POP, key, value,
 					deadline);
 		if (ret != SNAPSET_ABSENT)
@@ -168,7 +171,7 @@ static int key_pop_waiting(struct snapset_set *set, u64 *key, u64 *value,
 			break;
 		}
 	}
-	remove_wait_queue(&set->changed, &wait);
+	remove_wait_queue(&waiter->queue, &wait);
 	return ret;
 }
 
@@ -192,10 +195,11 @@ static int key_check_times(const struct snapset_shape *shape,
 }
 
 /* Carry out a call with any sizes, flags and times. */
-static noinline int key_run_general(struct snapset_set *set, enum snapset_op op,
+static noinline int key_run_general(struct file *file, enum snapset_op op,
 				    const struct snapset_key_args *args)
 {
 	u64 key[SNAPSET_KEY_MAX / 8], buffer[SNAPSET_VALUE_MAX / 8];
+	struct snapset_set *set = snapset_file_set(file);
 	const struct snapset_shape *shape = &set->layout.shape;
 	u64 deadline = SNAPSET_NEVER, *timed = NULL;
 	u64 *value = args->value ? buffer : NULL;
@@ -214,22 +218,22 @@ static noinline int key_run_general(struct snapset_set *set, enum snapset_op op,
 
 	ret = snapset_set_apply(set, op, key, value, timed);
 	if (ret == SNAPSET_ABSENT && args->flags & SNAPSET_POP_WAIT)
-		ret = key_pop_waiting(set, key, value, timed);
+		ret = key_pop_waiting(file, key, value, timed);
 	ret = key_error(op, ret) ?: key_give(shape, op, args, key, value);
 	if (!ret && args->deadline)
 		ret = key_write(args->deadline, &deadline, sizeof(u64));
 	return ret;
 }
 
-static noinline int key_ioctl_general(struct snapset_set *set,
-				      enum snapset_op op, void __user *user)
+static noinline int key_ioctl_general(struct file *file, enum snapset_op op,
+				      void __user *user)
 {
 	u32 flags = op == SNAPSET_OP_POP ? SNAPSET_POP_WAIT :
 					   SNAPSET_TIME_ABSOLUTE;
 	struct snapset_key_args args;
 
 	return snapset_args_read_grown(&args, sizeof(args), SNAPSET_KEY_SIZE_VER0, user, flags) ?:
-		       key_run_general(set, op, &args);
+		       key_run_general(file, op, &args);
 }
 
 /*
@@ -237,12 +241,12 @@ static noinline int key_ioctl_general(struct snapset_set *set,
  * It takes the two pointers by value, so that the inline version can keep its
  * struct in registers.
  */
-static noinline int key_run_large(struct snapset_set *set, enum snapset_op op,
+static noinline int key_run_large(struct file *file, enum snapset_op op,
 				  u64 key, u64 value)
 {
 	struct snapset_key_args args = { .key = key, .value = value };
 
-	return key_run_general(set, op, &args);
+	return key_run_general(file, op, &args);
 }
 
 static __always_inline long key_ioctl(struct file *file, enum snapset_op op,
@@ -259,9 +263,9 @@ static __always_inline long key_ioctl(struct file *file, enum snapset_op op,
 	int err;
 
 	if (unlikely(!key_read_args(&args, user)))
-		return key_ioctl_general(set, op, user);
+		return key_ioctl_general(file, op, user);
 	if (shape->key_size > sizeof(key) || shape->value_size > sizeof(buffer))
-		return key_run_large(set, op, args.key, args.value);
+		return key_run_large(file, op, args.key, args.value);
 
 	value = args.value ? buffer : NULL;
 	err = key_take(set, op, &args, key, value);

@@ -33,9 +33,12 @@ static int __init snapset_init(void)
 	err = snapset_account_init();
 	if (err)
 		goto err_core;
-	err = snapset_files_init();
+	err = snapset_waiters_init();
 	if (err)
 		goto err_account;
+	err = snapset_files_init();
+	if (err)
+		goto err_waiters;
 	err = snapset_kfuncs_init() ?: misc_register(&snapset_device);
 	if (err)
 		goto err_files;
@@ -43,6 +46,8 @@ static int __init snapset_init(void)
 
 err_files:
 	snapset_files_exit();
+err_waiters:
+	snapset_waiters_exit();
 err_account:
 	snapset_account_exit();
 err_core:
@@ -55,6 +60,7 @@ static void __exit snapset_exit(void)
 	misc_deregister(&snapset_device);
 	snapset_registry_exit();
 	snapset_files_exit();
+	snapset_waiters_exit();
 	snapset_account_exit();
 	snapset_core_exit();
 }

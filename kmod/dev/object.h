@@ -59,6 +59,7 @@ struct snapset_owner {
  *	failed
  * @holders_lock: protects @holders
  * @holders: a &struct snapset_holder for each file, rule and handle
+ * @waiters: the files that wait for the set to change
  * @parcels: the parcels that have been drained from this set
  * @parcel: this object's own state as a parcel, if it is one
  */
@@ -79,6 +80,7 @@ struct snapset_object {
 	atomic64_t failed_updates;
 	struct mutex holders_lock; /* No other lock nests inside it. */
 	struct list_head holders;
+	struct snapset_set_waiters waiters;
 	struct snapset_parcels parcels;
 	struct snapset_parcel parcel;
 };

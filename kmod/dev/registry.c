@@ -109,6 +109,7 @@ static int registry_erase(struct snapset_object *object, bool replace)
 		return -EBUSY;
 	rb_erase(&object->node, &registry_names);
 	WRITE_ONCE(object->removed, true);
+	/* This only queues a work item, which tells the waiters; see waiter.h. */
 	wake_up_all(&object->set.changed);
 	return 0;
 }

@@ -221,9 +221,12 @@ static void setfile_show_fdinfo(struct seq_file *seq, struct file *file)
 
 static int setfile_release(struct inode *inode, struct file *file)
 {
+	struct snapset_setfile *setfile = inode->i_private;
+
 	snapset_parcel_release(file);
-	snapset_holder_del(file->private_data, inode->i_private);
-	kfree(inode->i_private);
+	snapset_waiter_destroy(setfile->waiter);
+	snapset_holder_del(file->private_data, &setfile->holder);
+	kfree(setfile);
 	snapset_object_put(file->private_data);
 	return 0;
 }
@@ -253,21 +256,31 @@ static const struct file_operations setfile_queue_fops = {
 int snapset_setfile_prepare(struct snapset_fd *new,
 			    struct snapset_object *object, int access)
 {
-	struct snapset_holder *holder = kmalloc(sizeof(*holder), SNAPSET_GFP);
+	struct snapset_setfile *setfile = kzalloc(sizeof(*setfile),
+						  SNAPSET_GFP);
 	bool queue = object->set.layout.shape.type == SNAPSET_TYPE_QUEUE;
-	int err;
+	int err = -ENOMEM;
 
-	if (!holder)
-		return -ENOMEM;
+	if (!setfile)
+		return err;
+	if (queue) {
+		setfile->waiter = snapset_waiter_create(object);
+		if (!setfile->waiter)
+			goto err_free;
+	}
 	err = snapset_fd_prepare(new, "[snapset]",
 				 queue ? &setfile_queue_fops : &setfile_fops,
 				 object, access);
-	if (err) {
-		kfree(holder);
-		return err;
-	}
-	snapset_holder_add(snapset_object_get(object), holder,
+	if (err)
+		goto err_waiter;
+	snapset_holder_add(snapset_object_get(object), &setfile->holder,
 			   access == O_RDWR);
-	file_inode(new->file)->i_private = holder;
+	file_inode(new->file)->i_private = setfile;
 	return 0;
+
+err_waiter:
+	snapset_waiter_destroy(setfile->waiter);
+err_free:
+	kfree(setfile);
+	return err;
 }

@@ -8,41 +8,45 @@
 #include "args.h"
 #include "entries.h"
 #include "file.h"
-#include "holder.h"
+#include "setfile.h"
 #include "watch.h"
 
 /**
  * struct watch - a watch descriptor's private data
  * @object: the set, to which the watch holds a reference
  * @holder: who created the watch
+ * @waiter: its wait queue
  * @generation: the last generation of the set that the watch's user has seen
  */
 struct watch {
 	struct snapset_object *object;
 	struct snapset_holder holder;
+	struct snapset_waiter *waiter;
 	u64 generation;
 };
 
 /*
- * Ask for the next change to wake the set's pollers, and then count the set.
+ * Ask for the next change to wake a file's pollers, and then count the set.
  * poll() cannot return an errno, so if this fails the file polls readable, and
  * the user's next call on the set reports the error.
  */
-static int watch_count(struct snapset_set *set, u64 *count, u64 *generation)
+static int watch_count(struct snapset_set *set, struct snapset_waiter *waiter,
+		       u64 *count, u64 *generation)
 {
-	snapset_set_watch(set);
+	snapset_waiter_arm(waiter);
 	return snapset_set_count(set, count, generation);
 }
 
 __poll_t snapset_queue_poll(struct file *file, struct poll_table_struct *table)
 {
+	struct snapset_waiter *waiter = snapset_setfile_waiter(file);
 	struct snapset_set *set = snapset_file_set(file);
 	u64 count, generation;
 
 	if (!(file->f_mode & FMODE_READ))
 		return EPOLLERR;
-	poll_wait(file, &set->changed, table);
-	return watch_count(set, &count, &generation) || count ?
+	poll_wait(file, &waiter->queue, table);
+	return watch_count(set, waiter, &count, &generation) || count ?
 		       EPOLLIN | EPOLLRDNORM :
 		       0;
 }
@@ -52,7 +56,8 @@ static bool watch_is_behind(struct watch *watch)
 {
 	u64 count, generation;
 
-	return watch_count(&watch->object->set, &count, &generation) ||
+	return watch_count(&watch->object->set, watch->waiter, &count,
+			   &generation) ||
 	       generation != READ_ONCE(watch->generation);
 }
 
@@ -61,7 +66,7 @@ static __poll_t watch_poll(struct file *file, struct poll_table_struct *table)
 	struct watch *watch = file->private_data;
 	__poll_t events = 0;
 
-	poll_wait(file, &watch->object->set.changed, table);
+	poll_wait(file, &watch->waiter->queue, table);
 	if (watch_is_behind(watch))
 		events |= EPOLLIN | EPOLLRDNORM;
 	if (READ_ONCE(watch->object->removed))
@@ -87,7 +92,7 @@ static long watch_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 	 * asleep, or use edge-triggered epoll, would not otherwise look again.
 	 */
 	if (watch_is_behind(watch))
-		wake_up_all(&watch->object->set.changed);
+		wake_up_all(&watch->waiter->queue);
 	return 0;
 }
 
@@ -104,6 +109,7 @@ static int watch_release(struct inode *inode, struct file *file)
 {
 	struct watch *watch = file->private_data;
 
+	snapset_waiter_destroy(watch->waiter);
 	snapset_holder_del(watch->object, &watch->holder);
 	snapset_object_put(watch->object);
 	kfree(watch);
@@ -131,9 +137,14 @@ long snapset_ioctl_watch(struct file *file, void __user *user)
 	watch = kmalloc(sizeof(*watch), SNAPSET_GFP);
 	if (!watch)
 		return -ENOMEM;
-	err = snapset_fd_prepare(&new, "[snapset-watch]", &watch_fops, watch,
-				 O_RDONLY);
+	watch->waiter = snapset_waiter_create(file->private_data);
+	if (watch->waiter)
+		err = snapset_fd_prepare(&new, "[snapset-watch]", &watch_fops,
+					 watch, O_RDONLY);
+	else
+		err = -ENOMEM;
 	if (err) {
+		snapset_waiter_destroy(watch->waiter);
 		kfree(watch);
 		return err;
 	}

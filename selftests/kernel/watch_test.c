@@ -63,8 +63,9 @@ TEST_F(types, readable_while_the_generation_differs)
 	EXPECT_EQ(0, events_of(fd, 0));
 	EXPECT_EQ(-ETIMEDOUT, snapset_wait(self->set, 0, 1));
 	fill(self->set, 0, 1);
-	EXPECT_TRUE(is_woken(edges, 0));
+	/* poll() looks at the set itself, while epoll waits for a work item. */
 	EXPECT_EQ(POLLIN, events_of(fd, 0));
+	EXPECT_TRUE(is_woken(edges, PATIENCE_MS));
 	EXPECT_EQ(0, snapset_wait(self->set, 0, -1));
 
 	ASSERT_EQ(0, snapset_poll_rearm(fd, 1));
@@ -76,11 +77,11 @@ TEST_F(types, readable_while_the_generation_differs)
 	EXPECT_EQ(0, events_of(fd, 0));
 
 	ASSERT_EQ(0, snapset_clear(self->set));
-	EXPECT_TRUE(is_woken(edges, 0));
+	EXPECT_TRUE(is_woken(edges, PATIENCE_MS));
 	ASSERT_EQ(0, snapset_poll_rearm(fd, stat_of(self->set).out_generation));
 	edges = epoll_of(fd, EPOLLRDHUP);
 	ASSERT_EQ(0, snapset_remove(self->name));
-	EXPECT_TRUE(is_woken(edges, 0));
+	EXPECT_TRUE(is_woken(edges, PATIENCE_MS));
 	EXPECT_EQ(POLLRDHUP, events_of(fd, 0));
 }
 
@@ -97,7 +98,7 @@ TEST_F(sets, expiry_and_both_sides_of_an_exchange_wake)
 	ASSERT_EQ(0, snapset_stage(set, &staged));
 	epoll = epoll_of(poll_open(staged), EPOLLIN);
 	ASSERT_EQ(0, snapset_exchange(set, staged));
-	EXPECT_TRUE(is_woken(epoll, 0));
+	EXPECT_TRUE(is_woken(epoll, PATIENCE_MS));
 }
 
 /* Each waits for the other's update, so one lost wake-up would stop both. */
@@ -125,6 +126,121 @@ TEST_F(sets, no_wake_up_is_lost)
 
 	threads_start(2, play, sets);
 	threads_stop();
+}
+
+/* Many watches of one set, each of which is in each of many epoll instances. */
+#define CROWD_WATCHES 200
+#define CROWD_EPOLLS 50
+#define CROWD_ROUNDS 20
+
+static void crowd_open(struct snapset *set, int *watches)
+{
+	struct epoll_event event = { .events = EPOLLIN };
+
+	for (int i = 0; i < CROWD_WATCHES; i++)
+		watches[i] = poll_open(set);
+	for (unsigned int epolls = scaled(CROWD_EPOLLS); epolls; epolls--) {
+		int epoll = epoll_of(watches[0], EPOLLIN);
+
+		for (int i = 1; i < CROWD_WATCHES; i++)
+			CHECK(!epoll_ctl(epoll, EPOLL_CTL_ADD, watches[i],
+					 &event));
+	}
+}
+
+static void rearm_all(struct snapset *set, const int *watches, int count)
+{
+	uint64_t generation = stat_of(set).out_generation;
+
+	for (int i = 0; i < count; i++)
+		CHECK_EQ(0, snapset_poll_rearm(watches[i], generation));
+}
+
+/* The least CPU time, in nanoseconds, of a put that has to wake these watches. */
+static long cost_of_waking(struct snapset *set, const int *watches, int count)
+{
+	int last = epoll_of(watches[count - 1], EPOLLIN);
+	double least = PATIENCE_MS;
+
+	for (int round = 0; round < CROWD_ROUNDS; round++) {
+		double cost;
+
+		rearm_all(set, watches, count);
+		CHECK(!is_woken(last, 0));
+		cost = -seconds(CLOCK_THREAD_CPUTIME_ID);
+		CHECK_EQ(0, put_key(set, 0));
+		cost += seconds(CLOCK_THREAD_CPUTIME_ID);
+		CHECK(is_woken(last, PATIENCE_MS));
+		if (cost < least)
+			least = cost;
+	}
+	return least * 1e9;
+}
+
+/*
+ * Packets notify watchers through the same code as this writer. If it did the
+ * waking itself, the crowd would make its put hundreds of times dearer.
+ */
+TEST(writers_do_not_pay_for_watchers)
+{
+	struct snapset *set = create_set(NULL, SNAPSET_TYPE_HASH);
+	int watches[CROWD_WATCHES], one = poll_open(set);
+	long alone = cost_of_waking(set, &one, 1);
+
+	/* A clock that only counts ticks would prove nothing. */
+	ASSERT_LT(0, alone);
+	crowd_open(set, watches);
+	EXPECT_LE(cost_of_waking(set, watches, CROWD_WATCHES), 20 * alone);
+}
+
+/*
+ * Change the set, and return the place at which @mine is woken among all watches.
+ * One epoll instance, @order, has them all, and lists them as they were woken.
+ */
+static int place_among(struct snapset *set, int order, int mine)
+{
+	struct epoll_event event;
+	int place = -1;
+
+	CHECK(!is_woken(order, 0));
+	CHECK_EQ(0, put_key(set, 0));
+	for (int i = 0; i <= CROWD_WATCHES; i++) {
+		CHECK_EQ(1, epoll_wait(order, &event, 1, PATIENCE_MS));
+		if (event.data.fd == mine)
+			place = i;
+	}
+	CHECK_LE(0, place);
+	return place;
+}
+
+/*
+ * Our watch is the first to join a wait queue and the last to be rearmed, so any
+ * queue that all users shared would wake it last, in every round.
+ */
+TEST(another_users_crowd_does_not_come_first)
+{
+	struct snapset *set = create_set(NULL, SNAPSET_TYPE_HASH);
+	int watches[CROWD_WATCHES], mine = poll_open(set);
+	struct epoll_event event = { EPOLLIN | EPOLLET, { .fd = mine } };
+	int order = epoll_create1(0), place = CROWD_WATCHES;
+
+	ASSERT_EQ(0, epoll_ctl(order, EPOLL_CTL_ADD, mine, &event));
+	become(STRANGER, STRANGER);
+	crowd_open(set, watches);
+	for (int i = 0; i < CROWD_WATCHES; i++) {
+		event.data.fd = watches[i];
+		ASSERT_EQ(0,
+			  epoll_ctl(order, EPOLL_CTL_ADD, watches[i], &event));
+	}
+	/* In the first round, the order of arming would favour us. */
+	place_among(set, order, mine);
+	for (int round = 0; round < 10 * CROWD_ROUNDS && place == CROWD_WATCHES;
+	     round++) {
+		rearm_all(set, watches, CROWD_WATCHES);
+		rearm_all(set, &mine, 1);
+		place = place_among(set, order, mine);
+	}
+	EXPECT_LT(place, CROWD_WATCHES);
 }
 
 static struct {

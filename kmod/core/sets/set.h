@@ -126,6 +126,9 @@ int snapset_set_stats(struct snapset_set *set, struct snapset_stats *stats);
 /*
  * Have the next change to the set wake @set->changed. To lose no wake-up, join
  * that queue, call this, and only then count or pop; do so again after each wake.
+ *
+ * The writer itself wakes the queue, and may be a packet. So the device keeps just
+ * one entry on it, and wakes its own waiters from work items (dev/waiter.h).
  */
 static inline void snapset_set_watch(struct snapset_set *set)
 {
