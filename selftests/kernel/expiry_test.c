@@ -155,6 +155,26 @@ TEST_F(keyed, never_early_and_a_real_delete)
 	EXPECT_EQ(-ENOENT, lookup_key(set, 0));
 }
 
+/* Their workers take turns, and a set that is closed must not lose the others' turn. */
+TEST(all_of_a_users_sets_expire)
+{
+	struct snapset *sets[40];
+	const int count = sizeof(sets) / sizeof(sets[0]);
+
+	if (!in_child())
+		return;
+	become(OWNER, OWNER);
+	for (int i = 0; i < count; i++) {
+		sets[i] = create_timed(SNAPSET_TYPE_HASH, HOUR);
+		fill_timed(sets[i], now_of(sets[i]), MS);
+	}
+	for (int i = 0; i < count; i += 2)
+		snapset_close(sets[i]);
+	for (int i = 1; i < count; i += 2)
+		AWAIT(!stat_of(sets[i]).out_count);
+	_exit(0);
+}
+
 /* A renewal that finds its key has come in time, however narrowly. */
 TEST_F(sets, renewed_keys_outlive_their_old_deadlines)
 {
