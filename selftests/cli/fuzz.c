@@ -153,6 +153,12 @@ static void fuzz_batch(struct reader *reader, struct field field)
 	}
 }
 
+static void ignore_damage(const char *set, const char *why)
+{
+	(void)set;
+	(void)why;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	static const char *const names[] = { "none",	   "u64",   "ipv4",
@@ -176,6 +182,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	fuzz_import(feed(data, size + 4, SIZE_MAX));
 	fuzz_batch(feed(data, size, SIZE_MAX), key_field(&shape));
 	savefile_read(&file, feed(data, size + 4, SIZE_MAX), &fault);
+	savefile_free(&file);
+	savefile_salvage(&file, feed(data, size + 4, SIZE_MAX), ignore_damage);
 	savefile_free(&file);
 	return 0;
 }

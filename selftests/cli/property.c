@@ -89,9 +89,10 @@ static bool survives_restore(const struct entries *entries)
 		to = savefile_spell_entry(&writer, to, &settings.shape,
 					  entries_key(entries, i),
 					  entries_value(entries, i), first + i);
-	to = savefile_spell_end(&writer, to);
+	to = savefile_spell_end(&writer, to, first);
 	same = savefile_read(&file, feed(text, to - text, SIZE_MAX), &fault) &&
-	       file.count == 1 && file.sets->settings.max == settings.max &&
+	       file.count == 1 && file.time == first &&
+	       file.sets->settings.max == settings.max &&
 	       file.sets->settings.payer == settings.payer &&
 	       file.sets->settings.timeout == settings.timeout &&
 	       entries_equal(&file.sets->entries, entries);

@@ -6,7 +6,7 @@ OUT := $(BUILD)/snapctl
 OBJECTS := $(patsubst %.c,$(OUT)/%.o,$(wildcard *.c */*.c))
 
 $(OUT)/snapctl: $(OBJECTS) $(LIBSNAPSET_A)
-	$(call show,LD)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+	$(call show,LD)$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^
 
 $(OUT)/%.o: %.c $(TOP)/tools/VERSION
 	@mkdir -p $(@D)

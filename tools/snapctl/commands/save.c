@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: MIT
 /*
- * save. A failure leaves out the end marker, so restore refuses the file.
+ * The save command. After a failure the end marker is left out, so that restore
+ * refuses the file.
  *
- * The first line gives the version, which is the oldest that will do for the sets
- * as they are listed beforehand. Whatever then needs a newer one has come since,
- * and is left out like any set that is created during a save.
+ * The first line gives the oldest version of the format that can hold the sets as
+ * they were listed beforehand. A set that needs a newer one was created during the
+ * save, and is left out like any other such set. A parcel that appears during the
+ * save is written whatever the version, since its entries have left the set.
  */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "command.h"
 #include "commands/describe.h"
@@ -20,120 +23,85 @@
 #include "io/output.h"
 #include "sets/access.h"
 #include "sets/clock.h"
-#include "sets/listing.h"
+#include "sets/contents.h"
 
+/**
+ * struct save - a save that is under way
+ * @json: it prints JSON in place of a save file
+ * @started: it has printed a set as JSON
+ * @knows_payers: the module can tell who pays for a set
+ * @writer: the file's version and checksum
+ * @clocks: converts all deadlines, even if the time of day is set meanwhile
+ * @now: the module's clock after the last snapshot of a set with deadlines
+ * @has_deadline: some entry has a deadline, so the file needs the time of the save
+ */
 struct save {
 	bool json;
 	bool started;
 	bool knows_payers;
 	struct savefile_writer writer;
 	struct clocks clocks;
+	uint64_t now;
+	bool has_deadline;
 };
 
-/* Entries are sorted, so that equal sets give equal files. */
-static int list_all(struct listing *listing, struct snapset *set)
-{
-	const struct snapset_shape *shape = snapset_get_shape(set);
-	struct query all = {
-		.limit = UINT64_MAX,
-		.sort = !is_queue(shape),
-		.timeouts = has_deadlines(shape),
-	};
+static struct output *const output = &standard_output;
 
-	return listing_open(listing, set, &all);
+static void print_json(struct save *save, const struct settings *settings,
+		       struct contents *contents)
+{
+	if (save->started)
+		print(",\n");
+	save->started = true;
+	print_settings_json(settings);
+	print(",\"entries\":");
+	listing_print(&contents->entries, output, true);
+	for (size_t i = 0; i < contents->parcel_count; i++) {
+		print(i ? "," : ",\"parcels\":[");
+		listing_print(&contents->parcels[i], output, true);
+	}
+	print(contents->parcel_count ? "]}" : "}");
 }
 
-static void print_lines(struct save *save, const struct snapset_shape *shape,
-			struct listing *listing)
+static void print_entries(struct save *save, const struct snapset_shape *shape,
+			  struct listing *listing)
 {
-	struct output *output = &standard_output;
-
 	while (!output->error && listing_next(listing)) {
 		uint64_t deadline = clocks_to_wall(&save->clocks,
 						   listing->deadline);
+		char *to = output_reserve(output);
 
+		to = savefile_spell_entry(&save->writer, to, shape,
+					  listing->key, listing->value,
+					  deadline);
+		output_commit(output, to);
+		if (deadline != SNAPSET_NEVER)
+			save->has_deadline = true;
+	}
+}
+
+static void print_text(struct save *save, const struct settings *settings,
+		       struct contents *contents)
+{
+	size_t count = snapset_snapshot_count(contents->entries.snapshot);
+	char *to = output_reserve(output);
+
+	output_commit(output,
+		      savefile_spell_set(&save->writer, to, settings, count));
+	print_entries(save, &settings->shape, &contents->entries);
+	for (size_t i = 0; i < contents->parcel_count; i++) {
+		count = snapset_snapshot_count(contents->parcels[i].snapshot);
+		to = output_reserve(output);
 		output_commit(output,
-			      savefile_spell_entry(&save->writer,
-						   output_reserve(output),
-						   shape, listing->key,
-						   listing->value, deadline));
+			      savefile_spell_parcel(&save->writer, to, count));
+		print_entries(save, &settings->shape, &contents->parcels[i]);
 	}
-}
-
-static int save_entries(struct save *save, struct snapset *set,
-			const struct settings *settings)
-{
-	struct output *output = &standard_output;
-	struct listing listing;
-	int err = list_all(&listing, set);
-
-	if (err)
-		return err;
-	if (save->json) {
-		if (save->started)
-			print(",\n");
-		save->started = true;
-		print_settings_json(settings);
-		print(",\"entries\":");
-		listing_print(&listing, output, true);
-	} else {
-		size_t count = snapset_snapshot_count(listing.snapshot);
-
-		output_commit(output, savefile_spell_set(&save->writer,
-							 output_reserve(output),
-							 settings, count));
-		print_lines(save, &settings->shape, &listing);
-	}
-	listing_close(&listing);
-	return 0;
-}
-
-static int save_parcel(struct save *save, struct snapset *parcel, bool first)
-{
-	struct output *output = &standard_output;
-	struct listing listing;
-	int err = list_all(&listing, parcel);
-
-	if (err)
-		return err;
-	if (save->json) {
-		print(first ? ",\"parcels\":[" : ",");
-		listing_print(&listing, output, true);
-	} else {
-		size_t count = snapset_snapshot_count(listing.snapshot);
-
-		output_commit(output,
-			      savefile_spell_parcel(&save->writer,
-						    output_reserve(output),
-						    count));
-		print_lines(save, snapset_get_shape(parcel), &listing);
-	}
-	listing_close(&listing);
-	return 0;
-}
-
-static int save_parcels(struct save *save, struct snapset *set)
-{
-	struct snapset *parcel;
-	uint64_t number = 0;
-	bool first = true;
-	int err;
-
-	while (!(err = snapset_parcel_next(set, &number, &parcel))) {
-		err = save_parcel(save, parcel, first);
-		snapset_close(parcel);
-		if (err)
-			return err;
-		first = false;
-	}
-	if (save->json && !first)
-		print("]");
-	return err == -ENOENT ? 0 : err;
 }
 
 static int save_open_set(struct save *save, struct snapset *set)
 {
 	struct snapset_info info = { .size = sizeof(info) };
+	struct contents contents;
 	struct settings settings;
 	int err = snapset_stat(set, &info);
 
@@ -144,28 +112,56 @@ static int save_open_set(struct save *save, struct snapset *set)
 		settings.payer = usual_payer(settings.uid);
 	if (savefile_version_for(&settings.shape) > save->writer.version)
 		return -ENOENT;
-	if (has_deadlines(&settings.shape))
+	if (has_deadlines(&settings.shape) && !save->clocks.boot)
 		err = clocks_read(&save->clocks, set);
-	err = err ?: save_entries(save, set, &settings);
-	if (!err && save->writer.version > 1)
-		err = save_parcels(save, set);
-	if (!err && save->json)
-		print("}");
+	err = err ?: contents_open(&contents, set);
+	if (err)
+		return err;
+	if (has_deadlines(&settings.shape))
+		err = snapset_now(set, &save->now);
+	if (save->json)
+		print_json(save, &settings, &contents);
+	else
+		print_text(save, &settings, &contents);
+	contents_close(&contents);
 	return err;
+}
+
+static int save_set(struct save *save, const char *name)
+{
+	struct snapset *set;
+	int err = snapset_open(name, SNAPSET_OPEN_RDONLY, &set);
+
+	if (!err) {
+		err = save_open_set(save, set);
+		snapset_close(set);
+	}
+	return err;
+}
+
+static unsigned int oldest_version(const struct snapset_info *infos,
+				   size_t count)
+{
+	unsigned int version = 1;
+
+	for (size_t i = 0; i < count; i++) {
+		version = MAX(version,
+			      savefile_version_for(&infos[i].out_shape));
+		if (infos[i].out_parcel_entries)
+			version = MAX(version, 2);
+	}
+	return version;
 }
 
 static enum status save_sets(struct save *save,
 			     const struct snapset_info *infos, size_t count,
 			     bool named)
 {
-	struct output *output = &standard_output;
+	uint64_t time = 0;
 
 	save->knows_payers = module_has(SNAPSET_FEATURE_PAYER);
-	save->writer.version = 1;
-	for (size_t i = 0; i < count; i++)
-		if (infos[i].out_parcel_entries ||
-		    savefile_version_for(&infos[i].out_shape) > 1)
-			save->writer.version = 2;
+	save->writer.version = oldest_version(infos, count);
+	allow_many_sets();
 	if (save->json)
 		print("[");
 	else
@@ -174,25 +170,21 @@ static enum status save_sets(struct save *save,
 						   output_reserve(output)));
 
 	for (size_t i = 0; i < count; i++) {
-		struct snapset *set;
-		int err = snapset_open(infos[i].name, SNAPSET_OPEN_RDONLY,
-				       &set);
+		int err = save_set(save, infos[i].name);
 
-		if (!err) {
-			err = save_open_set(save, set);
-			snapset_close(set);
-		}
 		/* A set may be destroyed after it was listed. */
 		if (err && (named || err != -ENOENT))
 			return report_error(infos[i].name, err);
 	}
 
+	if (save->has_deadline)
+		time = clocks_to_wall(&save->clocks, save->now);
 	if (save->json)
 		print("]\n");
 	else
 		output_commit(output,
 			      savefile_spell_end(&save->writer,
-						 output_reserve(output)));
+						 output_reserve(output), time));
 	return STATUS_OK;
 }
 

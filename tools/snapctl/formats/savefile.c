@@ -23,8 +23,9 @@
 
 #define MAGIC "snapset-save"
 
-/* Version 1 has no word for a payer, and its readers skip this. */
-#define PAYER_COMMENT " # payer="
+/* These facts are in comments, so that older readers skip them. */
+#define PAYER_COMMENT "# payer="
+#define TIME_COMMENT "# time="
 
 /* The settings in a "set" line, after the name. Version 1 ends with MODE. */
 enum {
@@ -133,7 +134,7 @@ char *savefile_spell_set(struct savefile_writer *writer, char *to,
 	sum_bytes(line, to - line, &writer->crc);
 	if (writer->version == 1 &&
 	    settings->payer != usual_payer(settings->uid)) {
-		to = spell_payer(stpcpy(to - 1, PAYER_COMMENT),
+		to = spell_payer(stpcpy(to - 1, " " PAYER_COMMENT),
 				 settings->payer);
 		*to++ = '\n';
 	}
@@ -164,25 +165,60 @@ char *savefile_spell_entry(struct savefile_writer *writer, char *to,
 	return to;
 }
 
-char *savefile_spell_end(const struct savefile_writer *writer, char *to)
+/* The file's checksum leaves out comments, so this one has a checksum of its own. */
+static char *spell_time(char *to, uint64_t time)
 {
-	return to + sprintf(to, "end crc32=%08x\n", writer->crc);
+	uint32_t crc = 0;
+
+	sum_number(time, &crc);
+	to = seconds_spell(to, time);
+	return to + sprintf(to, " check=%08x", crc);
 }
 
-/* @echo spells again what is read, for the checksum. */
+/* @time is that of the save, or 0 to leave it out. */
+char *savefile_spell_end(const struct savefile_writer *writer, char *to,
+			 uint64_t time)
+{
+	to += sprintf(to, "end crc32=%08x", writer->crc);
+	if (time)
+		to = spell_time(stpcpy(to, " " TIME_COMMENT), time);
+	return stpcpy(to, "\n");
+}
+
+/**
+ * struct parser - a save file that is being read
+ * @file: receives its sets
+ * @reader: the input
+ * @fault: receives the cause of a refusal
+ * @echo: writes again what is read, to compute the checksum
+ * @current: the set that the line at hand is part of, or NULL
+ * @last_name: the highest name so far, in strcmp()'s order
+ * @reread: the next line to parse is the one at hand
+ * @finished: there are no more lines to parse
+ * @count: how many words the line at hand has, once it is split
+ * @words: those words
+ */
 struct parser {
 	struct savefile *file;
 	struct reader *reader;
 	struct fault *fault;
 	struct savefile_writer echo;
+	struct saved_set *current;
+	char last_name[SNAPSET_NAME_SIZE];
+	bool reread;
+	bool finished;
 	int count;
 	char *words[WORDS_MAX];
 };
 
 static bool next_line(struct parser *parser)
 {
-	enum reader_result result = reader_next(parser->reader, parser->fault);
+	enum reader_result result = READER_LINE;
 
+	if (!parser->reread)
+		result = reader_next(parser->reader, parser->fault);
+	parser->reread = false;
+	parser->finished = result == READER_END || result == READER_BAD_FILE;
 	if (result == READER_END)
 		fault_set(parser->fault,
 			  "the file is cut off: it has no end marker");
@@ -227,24 +263,45 @@ static bool payer_parse(const char *text, uint32_t *payer, struct fault *fault)
 	return !strcmp(text, "none") || id_parse(text, payer, fault);
 }
 
-/* A comment is never an error. */
-static uint32_t commented_payer(const struct parser *parser, uint32_t owner)
+/* If the split line ends in a comment that begins with @prefix, returns the rest. */
+static const char *comment_after(const struct parser *parser,
+				 const char *prefix)
 {
 	const char *p = strchr(parser->words[parser->count - 1], 0) + 1;
-	const char *end = parser->reader->line_end, *prefix = &PAYER_COMMENT[1];
+	const char *end = parser->reader->line_end;
+
+	if (p >= end)
+		return NULL;
+	p = text_skip(p, end);
+	return text_begins(p, end, prefix) ? p + strlen(prefix) : NULL;
+}
+
+/* A comment is never an error, so one that cannot be read is ignored. */
+static uint32_t commented_payer(const struct parser *parser, uint32_t owner)
+{
+	const char *p = comment_after(parser, PAYER_COMMENT);
+	const char *end = parser->reader->line_end;
 	char text[sizeof("4294967295")] = "";
 	struct fault fault;
 	uint32_t payer;
 
-	if (p >= end)
-		return usual_payer(owner);
-	p = text_skip(p, end);
-	if (text_begins(p, end, prefix)) {
-		p += strlen(prefix);
-		if ((size_t)(end - p) < sizeof(text))
-			memcpy(text, p, end - p);
-	}
+	if (p && (size_t)(end - p) < sizeof(text))
+		memcpy(text, p, end - p);
 	return payer_parse(text, &payer, &fault) ? payer : usual_payer(owner);
+}
+
+static uint64_t commented_time(const struct parser *parser)
+{
+	const char *p = comment_after(parser, TIME_COMMENT);
+	const char *end = parser->reader->line_end;
+	char expected[SAVEFILE_LINE_SIZE];
+	struct fault fault;
+	uint64_t time;
+
+	if (!p || !seconds_parse(p, text_word_end(p, end), &time, &fault))
+		return 0;
+	spell_time(expected, time);
+	return text_equals(p, end, expected) ? time : 0;
 }
 
 static bool read_settings(struct parser *parser, struct settings *settings)
@@ -314,13 +371,15 @@ static bool read_entry(struct parser *parser, struct entries *entries)
 	return taken >= 0;
 }
 
-/* After a refused line, which may be none of the entries but what follows them. */
+/* A line that is refused as an entry may be what follows too few entries. */
 static bool blame_count(struct parser *parser, size_t found, uint64_t count)
 {
 	const char *p = parser->reader->line, *end = parser->reader->line_end;
 
-	if (text_begins(p, end, "end crc32=") || text_begins(p, end, "set ") ||
-	    text_begins(p, end, "parcel "))
+	parser->reread = text_begins(p, end, "end crc32=") ||
+			 text_begins(p, end, "set ") ||
+			 text_begins(p, end, "parcel ");
+	if (parser->reread)
 		fault_set(parser->fault,
 			  "the file is damaged: %" PRIu64
 			  " %s promised and %zu %s found",
@@ -349,6 +408,22 @@ static bool read_entries(struct parser *parser, struct entries *entries,
 	return true;
 }
 
+/* Names usually come in order, and then none needs a search. */
+static bool name_is_new(struct parser *parser, const char *name)
+{
+	const struct savefile *file = parser->file;
+
+	if (strcmp(name, parser->last_name) > 0) {
+		memcpy(parser->last_name, name, SNAPSET_NAME_SIZE);
+		return true;
+	}
+	for (size_t i = 0; i < file->count; i++)
+		if (!strcmp(file->sets[i].settings.name, name))
+			return fault_set(parser->fault, "set '%s' comes twice",
+					 name);
+	return true;
+}
+
 static bool read_set(struct parser *parser)
 {
 	struct savefile *file = parser->file;
@@ -357,18 +432,18 @@ static bool read_set(struct parser *parser)
 	struct saved_set *set;
 	uint64_t count = 0;
 
-	if (!read_settings(parser, &settings) || !read_count(parser, &count))
+	if (!read_settings(parser, &settings) ||
+	    !name_is_new(parser, settings.name))
 		return false;
-	for (size_t i = 0; i < file->count; i++)
-		if (!strcmp(file->sets[i].settings.name, settings.name))
-			return fault_set(parser->fault, "set '%s' comes twice",
-					 settings.name);
 	set = reallocarray(file->sets, file->count + 1, sizeof(*set));
 	if (!set)
 		return fault_no_memory(parser->fault);
 	file->sets = set;
 	set += file->count++;
 	*set = (struct saved_set){ .settings = settings };
+	parser->current = set;
+	if (!read_count(parser, &count))
+		return false;
 	savefile_spell_set(&parser->echo, line, &settings, count);
 	return read_entries(parser, &set->entries, &settings.shape, count);
 }
@@ -397,10 +472,8 @@ static bool read_end(struct parser *parser)
 	char expected[sizeof("crc32=01234567")];
 	enum reader_result result;
 
-	if (!line_is(parser, "end", 2))
-		return fault_set(
-			parser->fault,
-			"the file is damaged: a 'set' or 'end' line belongs here");
+	parser->finished = true;
+	parser->file->time = commented_time(parser);
 	sprintf(expected, "crc32=%08x", parser->echo.crc);
 	if (strcasecmp(parser->words[1], expected) &&
 	    strcmp(parser->words[1], "crc32=none"))
@@ -439,22 +512,37 @@ static bool read_start(struct parser *parser)
 	return true;
 }
 
-static bool read_file(struct parser *parser)
+/* Reads a set, a parcel or the end marker. */
+static bool read_section(struct parser *parser)
 {
-	struct savefile *file = parser->file;
-	bool valid = read_start(parser);
+	struct saved_set *previous = parser->current;
 
-	while (valid && next_words(parser)) {
-		/* The verb, the name, the settings and the count. */
-		if (line_is(parser, "set", 3 + settings_count(parser)))
-			valid = read_set(parser);
-		else if (line_is(parser, "parcel", 2) && file->count)
-			valid = read_parcel(parser,
-					    &file->sets[file->count - 1]);
-		else
-			return read_end(parser);
+	parser->current = NULL;
+	if (!next_words(parser))
+		return false;
+	/* A "set" line has the verb, the name, the settings and the count. */
+	if (line_is(parser, "set", 3 + settings_count(parser)))
+		return read_set(parser);
+	if (line_is(parser, "parcel", 2) && previous) {
+		parser->current = previous;
+		return read_parcel(parser, previous);
 	}
-	return false;
+	if (line_is(parser, "end", 2) &&
+	    !strncasecmp(parser->words[1], "crc32=", strlen("crc32=")))
+		return read_end(parser);
+	return fault_set(
+		parser->fault,
+		"the file is damaged: a 'set' or 'end' line belongs here");
+}
+
+/* Frees a set's entries and parcels, which leaves it empty. */
+static void saved_set_clear(struct saved_set *set)
+{
+	entries_free(&set->entries);
+	while (set->parcel_count)
+		entries_free(&set->parcels[--set->parcel_count]);
+	free(set->parcels);
+	set->parcels = NULL;
 }
 
 /**
@@ -468,29 +556,64 @@ static bool read_file(struct parser *parser)
 bool savefile_read(struct savefile *file, struct reader *reader,
 		   struct fault *fault)
 {
-	struct parser *parser = calloc(1, sizeof(*parser));
+	struct parser parser = { .file = file,
+				 .reader = reader,
+				 .fault = fault };
 	bool valid;
 
-	*file = (struct savefile){};
-	if (!parser)
-		return fault_set(fault, "out of memory");
-	parser->file = file;
-	parser->reader = reader;
-	parser->fault = fault;
-	valid = read_file(parser);
-	free(parser);
+	*file = (struct savefile){ .covers_parcels = true };
+	valid = read_start(&parser);
+	while (valid && !parser.finished)
+		valid = read_section(&parser);
 	return valid;
+}
+
+/**
+ * savefile_salvage() - read as much of a save file as its damage allows
+ * @file: receives its sets; pass it to savefile_free()
+ * @reader: the input
+ * @complain: is called for each damaged place, while @reader stands there, with
+ *	the name of the set that it lies in or NULL
+ *
+ * A set with a bad or missing line comes out empty, because its other lines may be
+ * wrong too: the last prefix of a file that is cut off can end in /2 for /24.
+ * Reading goes on with the next "set" line.
+ */
+void savefile_salvage(struct savefile *file, struct reader *reader,
+		      void (*complain)(const char *set, const char *why))
+{
+	struct fault fault;
+	struct parser parser = { .file = file,
+				 .reader = reader,
+				 .fault = &fault };
+	bool skipping = false;
+
+	*file = (struct savefile){ .covers_parcels = true };
+	if (!read_start(&parser)) {
+		complain(NULL, fault.why);
+		file->damaged = true;
+		return;
+	}
+	while (!parser.finished) {
+		if (read_section(&parser)) {
+			skipping = false;
+			continue;
+		}
+		if (parser.current) {
+			complain(parser.current->settings.name, fault.why);
+			saved_set_clear(parser.current);
+			parser.current = NULL;
+		} else if (!skipping && !(file->damaged && parser.finished)) {
+			complain(NULL, fault.why);
+		}
+		skipping = true;
+		file->damaged = true;
+	}
 }
 
 void savefile_free(struct savefile *file)
 {
-	for (size_t i = 0; i < file->count; i++) {
-		struct saved_set *set = &file->sets[i];
-
-		entries_free(&set->entries);
-		while (set->parcel_count)
-			entries_free(&set->parcels[--set->parcel_count]);
-		free(set->parcels);
-	}
+	for (size_t i = 0; i < file->count; i++)
+		saved_set_clear(&file->sets[i]);
 	free(file->sets);
 }

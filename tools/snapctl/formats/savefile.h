@@ -30,17 +30,24 @@ struct saved_set {
 };
 
 /**
- * struct savefile - a save file, read and checked
- * @sets: its sets
+ * struct savefile - the sets of a save file, or of an import
+ * @sets: the sets
  * @count: how many
+ * @time: when they were saved, in nanoseconds since 1970; 0 if that is unknown
+ * @covers_parcels: the sets had no parcels but those given, so a restore removes
+ *	any others. This is true of a save file, and not of an import.
+ * @damaged: savefile_salvage() found damage, so any part of this may be wrong
  */
 struct savefile {
 	struct saved_set *sets;
 	size_t count;
+	uint64_t time;
+	bool covers_parcels;
+	bool damaged;
 };
 
 /**
- * struct savefile_writer - a save file that is being spelled
+ * struct savefile_writer - a save file that is being written
  * @version: its format
  * @crc: the checksum so far; zero to begin
  */
@@ -52,7 +59,7 @@ struct savefile_writer {
 unsigned int savefile_version_for(const struct snapset_shape *shape);
 
 /*
- * Each of these spells one line and returns its end. An entry needs room for
+ * Each of these writes one line and returns its end. An entry needs room for
  * %ENTRY_TEXT_MAX bytes, and the others for %SAVEFILE_LINE_SIZE.
  */
 char *savefile_spell_start(const struct savefile_writer *writer, char *to);
@@ -63,10 +70,13 @@ char *savefile_spell_parcel(struct savefile_writer *writer, char *to,
 char *savefile_spell_entry(struct savefile_writer *writer, char *to,
 			   const struct snapset_shape *shape, const void *key,
 			   const void *value, uint64_t deadline);
-char *savefile_spell_end(const struct savefile_writer *writer, char *to);
+char *savefile_spell_end(const struct savefile_writer *writer, char *to,
+			 uint64_t time);
 
 bool savefile_read(struct savefile *file, struct reader *reader,
 		   struct fault *fault);
+void savefile_salvage(struct savefile *file, struct reader *reader,
+		      void (*complain)(const char *set, const char *why));
 void savefile_free(struct savefile *file);
 
 #endif /* SNAPCTL_FORMATS_SAVEFILE_H */

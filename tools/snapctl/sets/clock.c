@@ -11,9 +11,10 @@
 #define GRAIN 1000000
 
 /*
- * The clocks are read one after the other, so their distance comes out short by
- * any delay. Take the longest, and cut it to whole milliseconds: then a deadline
- * converts to the same time each time. Returns 0 or a negative errno.
+ * The two clocks are read one after the other, so any delay makes the difference
+ * between them come out too small. This takes the largest of a few samples and
+ * rounds it to whole milliseconds, so that each save gives a deadline the same
+ * time of day. Returns 0 or a negative errno.
  */
 int clocks_read(struct clocks *clocks, struct snapset *set)
 {
