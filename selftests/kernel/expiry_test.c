@@ -159,7 +159,7 @@ TEST_F(keyed, never_early_and_a_real_delete)
 TEST(all_of_a_users_sets_expire)
 {
 	struct snapset *sets[40];
-	const int count = sizeof(sets) / sizeof(sets[0]);
+	const int count = ARRAY_SIZE(sets);
 
 	if (!in_child())
 		return;
