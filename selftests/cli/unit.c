@@ -11,6 +11,7 @@
 
 #include "feed.h"
 #include "formats/entry.h"
+#include "formats/prometheus.h"
 #include "formats/reader.h"
 #include "formats/savefile.h"
 #include "formats/settings.h"
@@ -278,6 +279,15 @@ static void check_damage(const char *path)
 		fclose(stream);
 }
 
+static void check_label(void)
+{
+	char label[32];
+
+	prometheus_escape(label, "a\\b\"c\nd");
+	tap_result(!strcmp(label, "a\\\\b\\\"c\\nd"),
+		   "a Prometheus label is escaped");
+}
+
 int main(int argc, char **argv)
 {
 	static const size_t lengths[] = { READER_LINE_MAX, READER_LINE_MAX + 1,
@@ -293,5 +303,6 @@ int main(int argc, char **argv)
 	}
 	for (int i = 1; i < argc; i++)
 		check_damage(argv[i]);
+	check_label();
 	return tap_finish();
 }

@@ -14,6 +14,7 @@
 #include "commands/keys.h"
 #include "commands/load.h"
 #include "commands/manage.h"
+#include "commands/metrics.h"
 #include "commands/queue.h"
 #include "commands/restore.h"
 #include "commands/save.h"
@@ -123,6 +124,8 @@ static const struct command {
 	  "blocked" },
 	{ "count", cmd_count, true, 0, 0, 0, "NAME",
 	  "Print the exact number of entries", "blocked" },
+	{ "metrics", cmd_metrics, false, 0, INT_MAX, 0, "[NAME...]",
+	  "Print the sets' figures for Prometheus", "blocked hits" },
 	{ "clear", cmd_clear, true, 0, 0, 0, "NAME", "Atomically empty a set",
 	  "blocked" },
 	{ "insert", cmd_insert, true, 1, INT_MAX,

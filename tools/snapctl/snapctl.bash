@@ -58,7 +58,7 @@ _snapctl() {
 		load/1) choices=$(_snapctl_sets "$program") ;;
 		load/* | import/1 | restore/1 | batch/1) compopt -o default ;;
 		create/1 | list/1) ;;
-		save/* | */1) choices=$(_snapctl_sets "$program") ;;
+		metrics/* | save/* | */1) choices=$(_snapctl_sets "$program") ;;
 		esac
 	fi
 	mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$current")

@@ -5,6 +5,13 @@
 
 works 'batch "create plain" "create t --value u64 --timeout 1h30m" "create ever --timeout 0"'
 says '--timeout*soon' 'snapctl create x --timeout soon'
+works 'batch "create brief --timeout 2000ms" "insert brief 1 --timeout 1s"'
+for command in 'create briefer' 'set brief' 'insert brief 2' 'load brief /dev/null'; do
+	says 'note: *100ms is rounded up to 1s' "snapctl $command --timeout 100ms" 0
+done
+says 'note: *1m1ms is rounded up to 61s' 'snapctl set brief --timeout 1m1ms' 0
+shows '*timeout:    1m1s' 'snapctl stat brief'
+works 'batch "destroy brief" "destroy briefer"'
 says 'differs from*and a time-out' 'snapctl create plain --exist --timeout 1'
 for command in 'insert plain 1' 'set plain'; do
 	says 'has no deadlines' "snapctl $command --timeout 5"

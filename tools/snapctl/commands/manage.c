@@ -67,8 +67,8 @@ static enum status parse_changes(const struct request *request,
 	changes->max_entries = limit;
 	if (mode && !mode_parse(mode, &changes->mode, &fault))
 		return report(request->name, "--mode: %s", fault.why);
-	if (timeout && !duration_parse(timeout, &seconds, &fault))
-		return report(request->name, "--timeout: %s", fault.why);
+	if (timeout_option_parse(request, &seconds))
+		return STATUS_ERROR;
 	changes->timeout = seconds * NSEC_PER_SEC;
 	if (owner && !parse_owner(owner, changes, &fault))
 		return report(request->name, "--owner: %s", fault.why);

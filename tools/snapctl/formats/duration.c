@@ -37,9 +37,8 @@ static uint64_t take_unit(const char **p, const char *end, size_t *next)
 	return 0;
 }
 
-/* Rounds up to whole seconds, so that nothing ends early or becomes "never". */
-bool duration_parse_text(const char *text, const char *end, uint64_t *seconds,
-			 struct fault *fault)
+static bool parse_milliseconds(const char *text, const char *end, uint64_t *ms,
+			       struct fault *fault)
 {
 	const uint64_t most = (uint64_t)DURATION_MAX * MSEC_PER_SEC;
 	const char *p = text;
@@ -71,8 +70,30 @@ bool duration_parse_text(const char *text, const char *end, uint64_t *seconds,
 				DURATION_MAX);
 		total += number * unit;
 	} while (p < end);
-	*seconds = (total + MSEC_PER_SEC - 1) / MSEC_PER_SEC;
+	*ms = total;
 	return true;
+}
+
+/* Rounds up to whole seconds, so that nothing ends early or becomes "never". */
+bool duration_parse_text(const char *text, const char *end, uint64_t *seconds,
+			 struct fault *fault)
+{
+	uint64_t ms = 0;
+
+	if (!parse_milliseconds(text, end, &ms, fault))
+		return false;
+	*seconds = (ms + MSEC_PER_SEC - 1) / MSEC_PER_SEC;
+	return true;
+}
+
+/* Whether @text is a duration that duration_parse() has to round up. */
+bool duration_is_rounded(const char *text)
+{
+	struct fault fault;
+	uint64_t ms = 0;
+
+	return parse_milliseconds(text, strchr(text, 0), &ms, &fault) &&
+	       ms % MSEC_PER_SEC;
 }
 
 bool duration_parse(const char *text, uint64_t *seconds, struct fault *fault)

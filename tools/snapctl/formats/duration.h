@@ -13,9 +13,14 @@
 #define DURATION_MAX UINT32_MAX
 #define DURATION_TEXT_SIZE sizeof("213503982334601d23h59m59s")
 
+/* What to tell a user whose --timeout is rounded; takes its text and seconds. */
+#define DURATION_ROUNDED_NOTE \
+	"note: --timeout counts whole seconds, so %s is rounded up to %jus"
+
 bool duration_parse_text(const char *p, const char *end, uint64_t *seconds,
 			 struct fault *fault);
 bool duration_parse(const char *text, uint64_t *seconds, struct fault *fault);
+bool duration_is_rounded(const char *text);
 char *duration_spell(char *to, uint64_t seconds);
 uint64_t duration_timeout(uint64_t seconds);
 bool seconds_parse(const char *p, const char *end, uint64_t *ns,

@@ -94,7 +94,31 @@ int set_describe(const char *name, unsigned int flags,
 }
 
 /**
- * set_timeout_option() - read a command's --timeout
+ * timeout_option_parse() - read a command's --timeout, and say if it is rounded
+ * @request: the command
+ * @seconds: receives the time-out; 0 for never, or without the option
+ *
+ * Return: an &enum status.
+ */
+enum status timeout_option_parse(const struct request *request,
+				 uint64_t *seconds)
+{
+	const char *text = request->options[OPT_TIMEOUT];
+	struct fault fault;
+
+	*seconds = 0;
+	if (!text)
+		return STATUS_OK;
+	if (!duration_parse(text, seconds, &fault))
+		return report(request->name, "--timeout: %s", fault.why);
+	if (duration_is_rounded(text))
+		report(request->name, DURATION_ROUNDED_NOTE, text,
+		       (uintmax_t)*seconds);
+	return STATUS_OK;
+}
+
+/**
+ * set_timeout_option() - read the --timeout of a command that stores entries
  * @request: the command
  * @shape: the shape of the set that it stores entries in
  * @timeout: receives the time-out as the library takes it; 0 without the option
@@ -105,15 +129,13 @@ enum status set_timeout_option(const struct request *request,
 			       const struct snapset_shape *shape,
 			       uint64_t *timeout)
 {
-	const char *text = request->options[OPT_TIMEOUT];
-	struct fault fault;
 	uint64_t seconds;
 
 	*timeout = 0;
-	if (!text)
+	if (!request->options[OPT_TIMEOUT])
 		return STATUS_OK;
-	if (!duration_parse(text, &seconds, &fault))
-		return report(request->name, "--timeout: %s", fault.why);
+	if (timeout_option_parse(request, &seconds))
+		return STATUS_ERROR;
 	if (has_deadlines(shape))
 		*timeout = duration_timeout(seconds);
 	else if (seconds)

@@ -18,6 +18,8 @@ enum status set_open(const char *name, unsigned int flags,
 		     struct snapset **set);
 int set_describe(const char *name, unsigned int flags,
 		 struct snapset_info *info);
+enum status timeout_option_parse(const struct request *request,
+				 uint64_t *seconds);
 enum status set_timeout_option(const struct request *request,
 			       const struct snapset_shape *shape,
 			       uint64_t *timeout);
