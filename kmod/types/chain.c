@@ -1,4 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Searching, updating, splitting and merging the chain of blocks.
+ *
+ * The chain is a lock-free list of cells. Each cell has a fixed lower bound and
+ * a slot, and the block in that slot holds the entries and the link to the next
+ * cell. A search asks the type's index for a nearby cell, and follows links
+ * from there. A split is one cmpxchg(). A merge freezes the right cell's slot
+ * and then replaces the left cell's block, and any writer may finish it.
+ * chain.h has a picture.
+ *
+ * A cell goes through these stages:
+ *
+ *  1. A split links it into the chain, and then into the index.
+ *  2. A delete freezes it, and a merge takes it out of the chain.
+ *  3. When both 1 and 2 are complete, it is unlinked from the index, and freed
+ *     after a grace period.
+ *
+ * Everything but init and destroy runs in an RCU read section.
+ */
 #include <linux/errno.h>
 #include <linux/sched.h>
 
@@ -11,6 +30,7 @@ static struct snapset_chain *chain_of(struct snapset_store *store)
 	return container_of(store, struct snapset_chain, store);
 }
 
+/* The cell whose slot a search has found. */
 static struct snapset_cell *chain_cell(const struct snapset_place *place)
 {
 	return container_of(place->slot, struct snapset_cell, slot);
@@ -24,9 +44,10 @@ static unsigned int cell_size(const struct snapset_layout *layout,
 }
 
 /*
- * Make a cell for @block, with a bound above the key @below and not above the key
- * @first. The head has neither. Where sort keys tell the two apart, the cell does
- * without a key, which keeps the index of a set of long keys in the cache.
+ * Make a cell for @block, with a bound that is above the key @below and not
+ * above the key @first. Both are NULL for the head. If their sort keys differ,
+ * the bound needs no key, which keeps the index of a set of long keys small
+ * enough to cache.
  */
 static struct snapset_cell *cell_alloc(struct snapset_store *store,
 				       struct snapset_request *request,
@@ -47,7 +68,7 @@ static struct snapset_cell *cell_alloc(struct snapset_store *store,
 	if (IS_ERR(cell))
 		return cell;
 	*cell = fixed;
-	atomic_set(&cell->holds, 2);
+	atomic_set(&cell->refs, 2);
 	memset(cell->index, 0, fixed.words * sizeof(*cell->index));
 	if (fixed.has_key)
 		memcpy(&cell->index[fixed.words], first,
@@ -60,7 +81,9 @@ static struct snapset_cell *cell_of(struct snapset_garbage *link)
 	return container_of(link, struct snapset_cell, garbage);
 }
 
-/* Put a cell on the backlog because of @err, and return that. */
+/*
+ * Push a cell on the backlog because the index failed with @err. Returns @err.
+ */
 static int cell_defer(struct snapset_chain *chain, struct snapset_cell *cell,
 		      int err)
 {
@@ -73,6 +96,9 @@ static int cell_defer(struct snapset_chain *chain, struct snapset_cell *cell,
 	return err;
 }
 
+/*
+ * Remove an unreferenced cell from the index, and free it after a grace period.
+ */
 static int cell_unlink(struct snapset_chain *chain,
 		       struct snapset_request *request,
 		       struct snapset_cell *cell)
@@ -88,19 +114,24 @@ static int cell_unlink(struct snapset_chain *chain,
 }
 
 /*
- * The splitter may be slow enough to index a cell after it has been merged away,
- * so it and the merger each hold the cell, and the later one takes it out.
+ * Drop a reference. The writer that split a block may be so slow that it adds
+ * the new cell to the index after another writer has merged the cell away. So
+ * each of the two holds a reference, and the later one unlinks the cell.
  */
 static int cell_release(struct snapset_chain *chain,
 			struct snapset_request *request,
 			struct snapset_cell *cell)
 {
-	/* Fully ordered: the later holder sees all that the other did. */
-	if (!atomic_dec_and_test(&cell->holds))
+	/* Fully ordered, so the unlink sees all that the link has done. */
+	if (!atomic_dec_and_test(&cell->refs))
 		return 0;
 	return cell_unlink(chain, request, cell);
 }
 
+/*
+ * Add a new cell to the index, and drop the reference of the split that made
+ * it.
+ */
 static int cell_link(struct snapset_chain *chain,
 		     struct snapset_request *request, struct snapset_cell *cell)
 {
@@ -112,9 +143,13 @@ static int cell_link(struct snapset_chain *chain,
 	return cell_release(chain, request, cell);
 }
 
-/* Work off the backlog. An error ends the request, which may then wait for memory. */
-static int chain_catch_up(struct snapset_chain *chain,
-			  struct snapset_request *request)
+/*
+ * Retry the index updates that failed for lack of memory. After another failure
+ * the remaining cells go back on the backlog, and the error ends the request,
+ * whose caller may then sleep for memory.
+ */
+static int chain_run_backlog(struct snapset_chain *chain,
+			     struct snapset_request *request)
 {
 	struct snapset_garbage *link;
 	int err = 0;
@@ -127,7 +162,7 @@ static int chain_catch_up(struct snapset_chain *chain,
 		link = link->next;
 		if (err)
 			cell_defer(chain, cell, err);
-		else if (atomic_read(&cell->holds))
+		else if (atomic_read(&cell->refs))
 			err = cell_link(chain, request, cell);
 		else
 			err = cell_unlink(chain, request, cell);
@@ -136,9 +171,12 @@ static int chain_catch_up(struct snapset_chain *chain,
 }
 
 /*
- * Find the block whose key range has @probe. A frozen block that the chain leads to
- * was alive at some time during the search. One that the index leads to may have
- * been replaced long before, so the search begins further left.
+ * Find the block whose key range contains @probe.
+ *
+ * A frozen block that is reached through a link was current at some time during
+ * the search, so it is a valid answer. A frozen block that is reached through
+ * the index may have been merged away long ago, so the search then starts
+ * further left.
  */
 static __always_inline void chain_find(struct snapset_chain *chain,
 				       const struct snapset_probe *probe,
@@ -173,6 +211,7 @@ static __always_inline void chain_find(struct snapset_chain *chain,
 	}
 }
 
+/* Find the block that holds the keys just below @cell's bound. */
 static noinline void chain_find_before(struct snapset_chain *chain,
 				       const struct snapset_cell *cell,
 				       struct snapset_place *place)
@@ -193,7 +232,7 @@ int snapset_chain_split(struct snapset_chain *chain,
 	struct snapset_cell *cell;
 	int err;
 
-	err = chain_catch_up(chain, request);
+	err = chain_run_backlog(chain, request);
 	if (err)
 		return err;
 	halves[0] = snapset_block_slice(layout, request, old, 0, kept);
@@ -245,7 +284,7 @@ int snapset_chain_absorb(struct snapset_chain *chain,
 	struct snapset_block *block, *right;
 	int err;
 
-	err = chain_catch_up(chain, request);
+	err = chain_run_backlog(chain, request);
 	if (err)
 		return err;
 	right = snapset_slot_pointer(snapset_slot_load(&cell->slot));
@@ -270,7 +309,11 @@ int snapset_chain_absorb(struct snapset_chain *chain,
 	return err;
 }
 
-/* See a frozen cell out of the chain. Returns 0 or an error other than -EAGAIN. */
+/*
+ * Finish merging the cell @frozen into its predecessor. If that is frozen too,
+ * it has to be merged first, and so on leftwards. Returns 0 once @frozen has
+ * left the chain, or an error other than -EAGAIN.
+ */
 static noinline int chain_merge(struct snapset_chain *chain,
 				struct snapset_request *request,
 				struct snapset_cell *frozen)
@@ -281,6 +324,9 @@ static noinline int chain_merge(struct snapset_chain *chain,
 
 	for (;;) {
 		chain_find_before(chain, cell, &left);
+		/*
+		 * If the link has gone, somebody has merged the cell already.
+		 */
 		if (snapset_chain_block(left.block)->next != cell) {
 			if (cell == frozen)
 				return 0;
@@ -292,7 +338,10 @@ static noinline int chain_merge(struct snapset_chain *chain,
 			continue;
 		}
 
-		/* A row of frozen cells must not make one huge block. */
+		/*
+		 * Split first, or a row of frozen cells could merge into one
+		 * huge block.
+		 */
 		if (left.block->count > READ_ONCE(chain->store.block_entries))
 			err = snapset_chain_split(chain, request, &left,
 						  left.block->count / 2);
@@ -303,10 +352,15 @@ static noinline int chain_merge(struct snapset_chain *chain,
 	}
 }
 
-/* After a delete: merge a sparse block with a neighbour, if memory allows. */
-static noinline void chain_tidy(struct snapset_chain *chain,
-				struct snapset_request *request,
-				struct snapset_place *place)
+/*
+ * After a delete has left a sparse block, start a merge. An empty block's cell
+ * merges into its predecessor, and any other block takes in its successor if
+ * both fit. Errors are ignored: the next update of the frozen block finishes
+ * the merge.
+ */
+static noinline void chain_shrink(struct snapset_chain *chain,
+				  struct snapset_request *request,
+				  struct snapset_place *place)
 {
 	struct snapset_block *block = place->block;
 
@@ -323,13 +377,18 @@ static noinline void chain_tidy(struct snapset_chain *chain,
 		chain_merge(chain, request, chain_cell(place));
 }
 
-/* Split the block in which a new key belongs. Returns an error, if only -EAGAIN. */
-static noinline int chain_make_room(struct snapset_chain *chain,
-				    struct snapset_request *request,
-				    const struct snapset_place *place)
+/*
+ * Split the full block in which a new key belongs. Returns an allocation error,
+ * or -EAGAIN for the caller to search again.
+ */
+static noinline int chain_grow(struct snapset_chain *chain,
+			       struct snapset_request *request,
+			       const struct snapset_place *place)
 {
 	unsigned int count = place->block->count;
-	/* Keys that come in ascending order leave full blocks behind. */
+	/*
+	 * Split at the end for ascending keys, so that they leave full blocks.
+	 */
 	bool appends = place->index == count &&
 		       !snapset_chain_block(place->block)->next;
 
@@ -337,6 +396,7 @@ static noinline int chain_make_room(struct snapset_chain *chain,
 		       -EAGAIN;
 }
 
+/* Carry out one request, and retry for as long as other writers interfere. */
 int snapset_chain_apply(struct snapset_store *store,
 			struct snapset_request *request)
 {
@@ -357,17 +417,18 @@ int snapset_chain_apply(struct snapset_store *store,
 				      -EAGAIN;
 		else if (!place.found &&
 			 snapset_block_is_full(store, place.block))
-			ret = chain_make_room(chain, request, &place);
+			ret = chain_grow(chain, request, &place);
 		else
 			ret = snapset_update(store, request, &place);
 	} while (unlikely(ret == -EAGAIN));
 
 	if (ret == SNAPSET_PRESENT && snapset_op_removes(request->op) &&
 	    snapset_block_is_sparse(store, place.block))
-		chain_tidy(chain, request, &place);
+		chain_shrink(chain, request, &place);
 	return ret;
 }
 
+/* Make a walk's next chunk start at @cell's bound, or just before it. */
 static void chain_resume_at(const struct snapset_layout *layout,
 			    const struct snapset_cell *cell, int tie,
 			    struct snapset_chunk *chunk)
@@ -377,6 +438,7 @@ static void chain_resume_at(const struct snapset_layout *layout,
 	snapset_bound_copy(&chunk->resume, layout, &probe);
 }
 
+/* Collect the blocks from @low to @high for a walk, by following the links. */
 void snapset_chain_gather(struct snapset_store *store,
 			  const struct snapset_probe *low,
 			  const struct snapset_probe *high,
@@ -406,7 +468,10 @@ void snapset_chain_gather(struct snapset_store *store,
 	chain_resume_at(layout, next, 0, chunk);
 }
 
-/* Links lead forwards only, so each step back is a search. */
+/*
+ * Collect the blocks from @high down to @low. Links only lead forwards, so each
+ * step back is a search.
+ */
 void snapset_chain_gather_back(struct snapset_store *store,
 			       const struct snapset_probe *low,
 			       const struct snapset_probe *high,
@@ -433,6 +498,7 @@ void snapset_chain_gather_back(struct snapset_store *store,
 	chain_resume_at(&store->layout, cell, SNAPSET_BEFORE, chunk);
 }
 
+/* An empty chain is the head cell with an empty block. */
 int snapset_chain_init(struct snapset_store *store,
 		       struct snapset_request *request)
 {
@@ -455,6 +521,7 @@ int snapset_chain_init(struct snapset_store *store,
 	return 0;
 }
 
+/* Free all cells and blocks. The type frees its index. */
 void snapset_chain_destroy(struct snapset_store *store)
 {
 	struct snapset_garbage *link = chain_of(store)->backlog;
@@ -463,8 +530,11 @@ void snapset_chain_destroy(struct snapset_store *store)
 	while (link) {
 		cell = cell_of(link);
 		link = link->next;
-		/* With both its holds, it is still in the chain. */
-		if (atomic_read(&cell->holds) < 2)
+		/*
+		 * A cell with both references is in the chain, and is freed
+		 * below.
+		 */
+		if (atomic_read(&cell->refs) < 2)
 			kfree(cell);
 	}
 	for (cell = chain_of(store)->head; cell;) {

@@ -1,36 +1,48 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The lock-free list under the types that compare keys. A cell has a lower bound,
- * which never changes, and a slot; the block in the slot leads to the next cell.
- * So one cmpxchg() changes both entries and link, and does all of a split:
+ * The chain: the lock-free linked list of sorted blocks under the skiplist, the
+ * two binary trees and the two lists.
  *
- *      cell A -> [a b c d] -> ...      cell A -> [a b] -> cell C -> [c d] -> ...
+ * A list node is called a cell. It has a lower bound, which never changes, and
+ * a slot that points to a block. The link to the next cell is stored in that
+ * block. So one cmpxchg() on the slot changes the entries and the link
+ * together, and can do a whole split:
  *
- * A merge freezes the right cell's slot, as Harris marks a node in "A Pragmatic
- * Implementation of Non-Blocking Linked-Lists", and then replaces the left block
- * with both. Whoever needs to change a frozen block does that second step first.
- * After Kobus, Kokociński and Wojciechowski, "Jiffy: A Lock-Free Skip List with
- * Batch Updates and Snapshots".
+ *     cell A -> [a b c d] -> ...
  *
- * A type adds an index, which finds a cell near a key. It is only a hint: it may
- * lack cells, and still have frozen ones. Only splits and merges touch it. What it
- * lacks the memory to do goes on a backlog, which the next split or merge has to
- * work off first, so an index is never behind by more than a cell for each writer.
+ *     cell A -> [a b] -> cell C -> [c d] -> ...
+ *
+ * A merge goes the other way, in two steps. It freezes the slot of C, as Harris
+ * marks a node in "A Pragmatic Implementation of Non-Blocking Linked-Lists". It
+ * then replaces the block of A with one that has all four entries. A writer
+ * that needs to change a frozen block takes that second step first, so nobody
+ * waits. After Kobus, Kokociński and Wojciechowski, "Jiffy: A Lock-Free Skip
+ * List with Batch Updates and Snapshots".
+ *
+ * A type may add an index, which finds a cell near a key. The index is only a
+ * hint: it may lack new cells, and still hold frozen ones. Only splits and
+ * merges update it. If that fails for lack of memory, the cell goes on a
+ * backlog, which the next split or merge must clear first. So the index is
+ * never behind by more than one cell for each writer.
  */
 #ifndef SNAPSET_CHAIN_H
 #define SNAPSET_CHAIN_H
 
 #include "../core/updates/update.h"
 
-/* The most entries in a chain that has no index. */
+/*
+ * The most entries in a chain without an index, where every search is linear.
+ */
 #define SNAPSET_LIST_ENTRIES 1024
 
 /**
  * struct snapset_chain_block - a block in a chain
- * @block: the common part
+ * @block: the part that all types share
  * @next: the next cell, or NULL
- * @high: its sort key, which spares most searches a look at it; or U64_MAX
- * @tag: the type's; NULL in a block that a split or a merge has made
+ * @high: the sort key of @next, or U64_MAX. This copy saves most searches the
+ *	cache miss of reading the next cell.
+ * @tag: for the type's own use; NULL in a block that a split or a merge has
+ *	made
  */
 struct snapset_chain_block {
 	struct snapset_block block;
@@ -40,18 +52,20 @@ struct snapset_chain_block {
 };
 
 /**
- * struct snapset_cell - the place of one block
- * @garbage: frees it; before that, links it into the backlog
- * @holds: one until it is in the index, and one until it has left the chain
+ * struct snapset_cell - a node of the chain
+ * @garbage: links the cell into the backlog, and finally into a deferred-free
+ *	list
+ * @refs: one reference until the cell has been added to the index, and one
+ *	until it has left the chain
  * @words: the length of @index
- * @has_key: its lower bound needs a key besides its sort key; that follows @index
- * @slot: its block; frozen once the cell is on its way out
- * @sort_key: the sort key of its lower bound
- * @index: zeroed, for the index to use
+ * @has_key: the lower bound has a whole key, which is stored after @index
+ * @slot: points to the cell's block; frozen once the cell is being merged away
+ * @sort_key: the sort key of the lower bound
+ * @index: words for the index to use, initially zero
  */
 struct snapset_cell {
 	struct snapset_garbage garbage;
-	atomic_t holds;
+	atomic_t refs;
 	u16 words;
 	bool has_key;
 	unsigned long slot;
@@ -60,10 +74,12 @@ struct snapset_cell {
 };
 
 /**
- * struct snapset_chain - a store that keeps a chain
- * @store: the common part
- * @head: the first cell, which is below all keys, in no index, and never frozen
- * @backlog: cells that have yet to be linked or, if they have no holds, unlinked
+ * struct snapset_chain - the store of a type that keeps a chain
+ * @store: the part that all types share
+ * @head: the first cell. Its bound is below all keys, it is in no index, and it
+ *	is never frozen.
+ * @backlog: a stack of cells that the index has yet to link or, if they have no
+ *	references left, to unlink
  */
 struct snapset_chain {
 	struct snapset_store store;
@@ -73,16 +89,18 @@ struct snapset_chain {
 
 /**
  * struct snapset_index_ops - an index over the chain
- * @words: how many words a new cell has for the index; NULL for none
- * @seek: find a cell that is not above a probe, and as near to it as may be; or
- *	NULL. It writes nothing, and may run in any context.
- * @link: add a cell that has joined the chain. It may have left again, and one
- *	that left before may have the same bound. This may do nothing.
- * @unlink: take out a frozen cell, once @link has succeeded. No search that begins
- *	after this has succeeded may find the cell.
+ * @words: return how many words a new cell needs for the index; may be NULL
+ * @seek: return a cell whose bound is not above the probe, and as near to it as
+ *	possible, or NULL for the head. It writes nothing, and may run in any
+ *	context.
+ * @link: add a cell that has joined the chain. The cell may be frozen already,
+ *	and then need not be added. The index may still hold an older, frozen
+ *	cell with the same bound.
+ * @unlink: remove a frozen cell, for which @link has succeeded. No search that
+ *	begins after this has succeeded may find the cell.
  *
- * @link and @unlink return 0 or an error of snapset_alloc(). After an error, which
- * may leave the job half done, they are called again.
+ * @link and @unlink return 0 or an error of snapset_alloc(). They may leave the
+ * job half done after an error, and are then called again.
  */
 struct snapset_index_ops {
 	unsigned int (*words)(void);
@@ -101,7 +119,7 @@ snapset_chain_block(struct snapset_block *block)
 	return container_of(block, struct snapset_chain_block, block);
 }
 
-/* Make @place stand for a cell, and the block that it has now. */
+/* Read a cell's slot, and fill in @place's slot, word and block. */
 static __always_inline void snapset_cell_load(struct snapset_cell *cell,
 					      struct snapset_place *place)
 {
@@ -116,10 +134,13 @@ snapset_cell_is_frozen(const struct snapset_cell *cell)
 	return snapset_slot_is_frozen(snapset_slot_load(&cell->slot));
 }
 
-/* All zeroes: with any sort key, it is above no key of that sort key. */
+/*
+ * A key of all zeroes, which no key is below. A cell whose bound is only a sort
+ * key uses this as the bound's key.
+ */
 extern const u8 snapset_least_key[SNAPSET_KEY_MAX];
 
-/* The key of a cell's lower bound, if keys are long. */
+/* The key of a cell's lower bound. Only keys of over eight bytes need one. */
 static __always_inline const void *
 snapset_cell_key(const struct snapset_cell *cell)
 {
@@ -127,7 +148,10 @@ snapset_cell_key(const struct snapset_cell *cell)
 			       snapset_least_key;
 }
 
-/* A cell's lower bound, with this @tie. */
+/*
+ * Return a probe for a cell's lower bound. @tie is 0 for the bound itself, or
+ * %SNAPSET_BEFORE for the position just before it.
+ */
 static __always_inline struct snapset_probe
 snapset_cell_probe(const struct snapset_layout *layout,
 		   const struct snapset_cell *cell, int tie)
@@ -154,18 +178,25 @@ snapset_cell_order(const struct snapset_layout *layout,
 			     probe);
 }
 
-/* Try once to split a block after @kept entries, not 0. Returns as snapset_install(). */
+/*
+ * Try once to split the block at @place. The first @kept entries, at least one,
+ * stay in its cell, and the others get a new cell. Returns as
+ * snapset_install().
+ */
 int snapset_chain_split(struct snapset_chain *chain,
 			struct snapset_request *request,
 			const struct snapset_place *place, unsigned int kept);
 
-/* Likewise, to move a frozen cell's block into the one before it, at @left. */
+/*
+ * Try once to merge the block of the frozen @cell into its predecessor's, at
+ * @left, which takes @cell out of the chain. Returns as snapset_install().
+ */
 int snapset_chain_absorb(struct snapset_chain *chain,
 			 struct snapset_request *request,
 			 const struct snapset_place *left,
 			 struct snapset_cell *cell);
 
-/* The operations of a type that keeps a chain, with or without an index. */
+/* The &struct snapset_type_ops of a type that keeps a chain. */
 int snapset_chain_init(struct snapset_store *store,
 		       struct snapset_request *request);
 void snapset_chain_destroy(struct snapset_store *store);

@@ -1,6 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The hash set's lookups, updates and walks. hash.h has the design.
+ * The hash set's lookups, updates and walks.
+ *
+ * Each operation hashes its key, follows the hash's digits down a radix tree to
+ * a block (hash.h), and searches that block's few unsorted entries. An update
+ * then swaps in a changed copy of the block, and starts again if another writer
+ * came first. A walk visits the blocks in order of hash.
+ *
+ * The functions in snapset_hash_type are described in &struct snapset_type_ops.
+ * All but init and destroy run in an RCU read section.
  */
 #include <linux/errno.h>
 #include <linux/sched.h>
@@ -8,10 +16,14 @@
 #include "hash.h"
 #include "types.h"
 
-/* Fetch as much as a block of long keys may have: to ask it would cost a miss. */
-static __always_inline void hash_fetch(const struct snapset_store *store,
-				       const struct snapset_block *block,
-				       unsigned int key_size)
+/*
+ * hash_find() prefetches enough for short keys. For long keys, prefetch as many
+ * bytes as a full block has, since reading the block's real size would itself
+ * be a cache miss.
+ */
+static __always_inline void hash_prefetch(const struct snapset_store *store,
+					  const struct snapset_block *block,
+					  unsigned int key_size)
 {
 	unsigned int entries = READ_ONCE(store->block_entries);
 	unsigned int size = sizeof(*block) + entries * store->layout.entry_size;
@@ -21,7 +33,10 @@ static __always_inline void hash_fetch(const struct snapset_store *store,
 		snapset_block_prefetch(block, size + SMP_CACHE_BYTES - 8);
 }
 
-/* The entry that has @key, or NULL. No branch depends on a short key. */
+/*
+ * Return the entry of @block that has @key, or NULL. Keys of four or eight
+ * bytes are compared with every entry, which avoids a mispredicted branch.
+ */
 static __always_inline const u8 *
 hash_search(const struct snapset_layout *layout,
 	    const struct snapset_block *block, const void *key,
@@ -49,7 +64,7 @@ hash_search(const struct snapset_layout *layout,
 	return found;
 }
 
-/* Fill in where @key is in @place's block; a new key goes last. */
+/* Set @place's index to that of @key in its block. A new key goes last. */
 static __always_inline void hash_locate(const struct snapset_layout *layout,
 					const void *key,
 					struct snapset_place *place)
@@ -66,6 +81,7 @@ static __always_inline void hash_locate(const struct snapset_layout *layout,
 			layout->entry_size;
 }
 
+/* Carry out one request, and retry for as long as other writers interfere. */
 static int hash_apply(struct snapset_store *store,
 		      struct snapset_request *request)
 {
@@ -74,6 +90,10 @@ static int hash_apply(struct snapset_store *store,
 	struct snapset_place place;
 	int ret;
 
+	/*
+	 * A batch has hashed the key already, unless an exchange has changed
+	 * the seed.
+	 */
 	if (request->order != store->seed.order) {
 		request->probe.sort_key = hash_sort_key(store,
 							request->probe.key);
@@ -81,7 +101,7 @@ static int hash_apply(struct snapset_store *store,
 	}
 	do {
 		hash_find(table, request->probe.sort_key, &path, &place);
-		hash_fetch(store, place.block, store->layout.shape.key_size);
+		hash_prefetch(store, place.block, store->layout.shape.key_size);
 		hash_locate(&store->layout, request->probe.key, &place);
 		if (!snapset_must_change(store, request, &place))
 			return snapset_answer(store, request, &place);
@@ -90,18 +110,21 @@ static int hash_apply(struct snapset_store *store,
 			ret = snapset_hash_rebuild(table, request, &path);
 		else if (!place.found &&
 			 snapset_block_is_full(store, place.block))
-			ret = snapset_hash_make_room(table, request, &path,
-						     &place);
+			ret = snapset_hash_grow(table, request, &path, &place);
 		else
 			ret = snapset_update(store, request, &place);
 	} while (unlikely(ret == -EAGAIN));
 
 	if (ret == SNAPSET_PRESENT && snapset_op_removes(request->op) &&
 	    snapset_block_is_sparse(store, place.block))
-		snapset_hash_tidy(table, request, &path, &place);
+		snapset_hash_shrink(table, request, &path, &place);
 	return ret;
 }
 
+/*
+ * Return the entry that has @key, or NULL. The update that made the block is
+ * committed first, so that the answer cannot be ahead of the set's count.
+ */
 static __always_inline const u8 *hash_lookup(struct snapset_store *store,
 					     const void *key, unsigned int size)
 {
@@ -109,11 +132,12 @@ static __always_inline const u8 *hash_lookup(struct snapset_store *store,
 
 	hash_find(hash_of(store), hash_sort_key_sized(store, key, size), NULL,
 		  &place);
-	hash_fetch(store, place.block, size);
+	hash_prefetch(store, place.block, size);
 	snapset_block_commit(store, place.block);
 	return hash_search(&store->layout, place.block, key, size);
 }
 
+/* Look up a key of four or eight bytes that is passed by value. */
 static const u8 *hash_match_word(struct snapset_store *store, u64 word)
 {
 	u32 half = word;
@@ -123,6 +147,7 @@ static const u8 *hash_match_word(struct snapset_store *store, u64 word)
 	return hash_lookup(store, &word, sizeof(word));
 }
 
+/* Look up a key of any size, without the cost of a request. */
 static const u8 *hash_match(struct snapset_store *store, const void *key)
 {
 	unsigned int size = store->layout.shape.key_size;
@@ -132,6 +157,10 @@ static const u8 *hash_match(struct snapset_store *store, const void *key)
 	return hash_lookup(store, key, size);
 }
 
+/*
+ * Hash the keys of a batch. In a set too big for the CPU's caches, also search
+ * for each key once, so that the cache misses of the whole batch overlap.
+ */
 static void hash_prepare(struct snapset_store *store, const u8 *keys,
 			 unsigned int count, u64 *sort_keys)
 {
@@ -147,6 +176,10 @@ static void hash_prepare(struct snapset_store *store, const u8 *keys,
 			hash_find(hash_of(store), sort_keys[i], NULL, &place);
 }
 
+/*
+ * Collect the blocks from @low to @high for a walk. Each block takes one
+ * search, for the first hash after the previous block's run.
+ */
 static void hash_gather(struct snapset_store *store,
 			const struct snapset_probe *low,
 			const struct snapset_probe *high,
@@ -167,12 +200,14 @@ static void hash_gather(struct snapset_store *store,
 		end = hash_run_end(hash_path_node(&path)->starts, digit);
 		sort_key = ((sort_key >> hash_shift(path.level)) + end - digit)
 			   << hash_shift(path.level);
+		/* The hash wraps round to 0 after the last block. */
 		chunk->last = !sort_key || sort_key > high->sort_key;
 	} while (!chunk->last && chunk->count < chunk->room);
 	chunk->resume.probe = (struct snapset_probe){ .sort_key = sort_key,
 						      .tie = SNAPSET_BEFORE };
 }
 
+/* An empty set is a root node with one empty block. */
 static int hash_init(struct snapset_store *store,
 		     struct snapset_request *request)
 {
@@ -189,19 +224,21 @@ static int hash_init(struct snapset_store *store,
 		snapset_block_unalloc(request, block);
 		return PTR_ERR(node);
 	}
-	table->root = (unsigned long)node | HASH_NODE;
+	table->root = (unsigned long)node | SNAPSET_SLOT_NODE;
 	atomic_long_set(&table->blocks, 1);
 	table->traced = 1;
 	return 0;
 }
 
-/* The recursion is no deeper than %HASH_LEVELS. */
+/*
+ * Free a slot's block or subtree. The recursion is at most %HASH_LEVELS deep.
+ */
 static void hash_free(unsigned long word)
 {
 	struct hash_node *node = snapset_slot_pointer(word);
 	unsigned int i;
 
-	if (word & HASH_NODE) {
+	if (word & SNAPSET_SLOT_NODE) {
 		for (i = hweight64(node->starts); i--;)
 			hash_free(node->slots[i]);
 		cond_resched();

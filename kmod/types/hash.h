@@ -1,40 +1,45 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The hash set: blocks in order of hash, under a shallow tree of its digits.
+ * The hash set: blocks in order of hash, under a shallow radix tree.
  *
- * A key's sort key is its hash. A node divides the values of one digit into runs, with
- * a slot for each, and a bitmap says where runs begin. A slot holds a block or, if
- * its run is one value, a node for the next digit. Blocks split when they are full
- * and merge when they are sparse, so there is no table to resize, and keys that
- * cluster in hash order only cost levels, of which there are few. A block's entries
- * are in no order, which spares an update the hashes of the other keys.
+ * A key's sort key is its 64-bit hash, which is read as six-bit digits from the
+ * top. A node at level N branches on digit N. It divides the digit's 64 values
+ * into runs with one slot each, and a bitmap marks the values at which runs
+ * start. A slot points to a block or, if its run is a single value, to a node
+ * for the next digit.
  *
- * hash.c carries out requests, and hash_reshape.c makes and replaces nodes.
+ * For example, a node with bits 0, 16 and 17 set has slots for the digits 0-15,
+ * 16 and 17-63. Digit 40 has three set bits at or below it, so it uses the
+ * third slot.
+ *
+ * Blocks split when they are full and merge when they are sparse (radix.h), so
+ * there is no table to resize. Keys whose hashes cluster only add levels, of
+ * which there are at most ten. The entries within a block are unsorted, so that
+ * an update need not hash the block's other keys.
+ *
+ * hash.c carries out requests, and calls hash_reshape.c to make and replace
+ * nodes.
  */
 #ifndef SNAPSET_HASH_H
 #define SNAPSET_HASH_H
 
 #include <linux/bitops.h>
 
-#include "../core/updates/update.h"
+#include "radix.h"
 
 #define HASH_DIGIT_BITS 6U
 #define HASH_DIGITS (1U << HASH_DIGIT_BITS)
 #define HASH_LEVELS (64 / HASH_DIGIT_BITS)
+/* The size of a full block; see &struct snapset_type_ops. */
 #define HASH_BLOCK_ENTRIES 16
 #define HASH_SMALL_BLOCK_ENTRIES 4
 #define HASH_BLOCK_BYTES 128
 
-/* A slot holds a node, not a block. */
-#define HASH_NODE 2UL
-/* A frozen slot's block is to be split if it is full, and else merged. */
-#define HASH_WISH 4UL
-
 /**
- * struct hash_node - the slots for one digit
- * @garbage: frees it
- * @starts: a bit for each value of the digit at which a run begins
- * @slots: one for each run
+ * struct hash_node - a node of the radix tree, of which only the slots change
+ * @garbage: links the node into a deferred-free list once it is replaced
+ * @starts: one bit for each value of the digit at which a run starts
+ * @slots: one slot for each run
  */
 struct hash_node {
 	struct snapset_garbage garbage;
@@ -43,11 +48,11 @@ struct hash_node {
 };
 
 /**
- * struct hash_table - a store of this type
- * @store: the common part
- * @root: a slot that always holds a node, and is never frozen
- * @blocks: how many there are, for the tracepoint
- * @traced: the power of two that it last gave
+ * struct hash_table - the store of a hash set
+ * @store: the part that all types share
+ * @root: a slot that always points to a node, and is never frozen
+ * @blocks: the number of blocks, which only the resize tracepoint uses
+ * @traced: the power of two that the tracepoint last reported
  */
 struct hash_table {
 	struct snapset_store store;
@@ -57,10 +62,10 @@ struct hash_table {
 };
 
 /**
- * struct hash_path - the way to a block
- * @level: that of the node in which its slot lies
- * @links: for each level, the slot that led to the node
- * @words: and what that held
+ * struct hash_path - the nodes that a search passed on its way to a block
+ * @level: the level of the node that holds the block's slot
+ * @links: for each level, the slot that pointed to that level's node
+ * @words: the values that were read from @links
  */
 struct hash_path {
 	unsigned int level;
@@ -74,10 +79,11 @@ static inline struct hash_table *hash_of(struct snapset_store *store)
 }
 
 /*
- * A permutation, so no choice of keys makes hashes collide, and the secret need not
- * hold against a reader of the set's order: it only keeps the tree shallow. The
- * multipliers are those of Steele, Lea and Flood, "Fast Splittable Pseudorandom
- * Number Generators".
+ * Hash a key of up to eight bytes. This is a permutation, so no choice of keys
+ * makes two hashes equal. The secret only keeps the tree shallow, and nothing
+ * worse than a deeper tree follows if somebody infers it from the set's order.
+ * The multipliers are those of Steele, Lea and Flood, "Fast Splittable
+ * Pseudorandom Number Generators".
  */
 static __always_inline u64 hash_permute(u64 word, const hsiphash_key_t *secret)
 {
@@ -85,6 +91,7 @@ static __always_inline u64 hash_permute(u64 word, const hsiphash_key_t *secret)
 	return ((word ^ word >> 29) + secret->key[1]) * 0x94d049bb133111ebULL;
 }
 
+/* Hash a key. A caller that passes a constant @size gets only its branch. */
 static __always_inline u64 hash_sort_key_sized(
 	const struct snapset_store *store, const void *key, unsigned int size)
 {
@@ -106,6 +113,7 @@ static __always_inline u64 hash_sort_key(const struct snapset_store *store,
 	return hash_sort_key_sized(store, key, store->layout.shape.key_size);
 }
 
+/* The position in a hash of the lowest bit of this level's digit. */
 static __always_inline unsigned int hash_shift(unsigned int level)
 {
 	return 64 - (level + 1) * HASH_DIGIT_BITS;
@@ -116,20 +124,23 @@ static __always_inline unsigned int hash_digit(u64 sort_key, unsigned int level)
 	return (sort_key >> hash_shift(level)) % HASH_DIGITS;
 }
 
-/* The bits of the digits up to this one. */
+/* A mask of the bits from 0 to @digit, inclusive. */
 static __always_inline u64 hash_up_to(unsigned int digit)
 {
 	return (2ULL << digit) - 1;
 }
 
-/* The index of the run that has @digit. The upper levels of a big set are full. */
+/*
+ * Return the index of the run that contains @digit. The upper nodes of a big
+ * set have a run for every digit, and need no population count.
+ */
 static __always_inline unsigned int hash_run(u64 starts, unsigned int digit)
 {
 	return starts == U64_MAX ? digit :
 				   hweight64(starts & hash_up_to(digit)) - 1;
 }
 
-/* The digit after the end of the run that has @digit. */
+/* Return the first digit after the run that contains @digit. */
 static inline unsigned int hash_run_end(u64 starts, unsigned int digit)
 {
 	starts &= ~hash_up_to(digit);
@@ -142,14 +153,17 @@ static inline unsigned int hash_node_size(u64 starts)
 	       hweight64(starts) * sizeof(unsigned long);
 }
 
+/* The last node of a search, which holds the block's slot. */
 static inline struct hash_node *hash_path_node(const struct hash_path *path)
 {
 	return snapset_slot_pointer(path->words[path->level]);
 }
 
 /*
- * Find the block whose key range has @sort_key. A frozen slot on the way still holds what
- * it did at some time during the search, when its node was in the tree.
+ * Find the block whose key range contains @sort_key, and fill in @place's slot,
+ * word and block. @path may be NULL. The search passes through frozen slots:
+ * such a slot keeps the value that it had while its node was in the tree, which
+ * was so at some time during the search.
  */
 static __always_inline void hash_find(struct hash_table *table, u64 sort_key,
 				      struct hash_path *path,
@@ -169,7 +183,7 @@ static __always_inline void hash_find(struct hash_table *table, u64 sort_key,
 		slot = &node->slots[hash_run(node->starts,
 					     hash_digit(sort_key, level))];
 		word = snapset_slot_load(slot);
-		if (!(word & HASH_NODE))
+		if (!(word & SNAPSET_SLOT_NODE))
 			break;
 		snapset_block_prefetch(snapset_slot_pointer(word) +
 					       SMP_CACHE_BYTES,
@@ -182,26 +196,33 @@ static __always_inline void hash_find(struct hash_table *table, u64 sort_key,
 			       HASH_BLOCK_BYTES + SMP_CACHE_BYTES);
 }
 
-/* Make a node with one run. Returns as snapset_alloc(). */
+/* Make a node whose only slot points to @block. Returns as snapset_alloc(). */
 struct hash_node *snapset_hash_node_of(struct snapset_request *request,
 				       struct snapset_block *block);
 
 /*
- * Try once to replace the path's last node, in which a slot is frozen; or an
- * earlier one that must go first. Returns an error, if only -EAGAIN.
+ * Try once to replace the last node of @path, which has a frozen slot. If its
+ * parent is frozen too, replace the nearest ancestor whose parent is not.
+ * Returns an allocation error, or -EAGAIN for the caller to search again.
  */
 int snapset_hash_rebuild(struct hash_table *table,
 			 struct snapset_request *request,
 			 struct hash_path *path);
 
-/* An insert into a full block: take one step towards splitting it. */
-int snapset_hash_make_room(struct hash_table *table,
-			   struct snapset_request *request,
-			   struct hash_path *path, struct snapset_place *place);
+/*
+ * Take one step towards splitting the full block that an insert has found.
+ * Returns as snapset_hash_rebuild(), unless the block cannot be split: then
+ * this does the insert itself, and returns its result.
+ */
+int snapset_hash_grow(struct hash_table *table, struct snapset_request *request,
+		      struct hash_path *path, struct snapset_place *place);
 
-/* After a delete: merge a sparse block, on up the tree, if memory allows. */
-void snapset_hash_tidy(struct hash_table *table,
-		       struct snapset_request *request, struct hash_path *path,
-		       struct snapset_place *place);
+/*
+ * After a delete, merge the sparse block at @place with its neighbours, and
+ * remove the nodes that this empties. Gives up silently if memory is short.
+ */
+void snapset_hash_shrink(struct hash_table *table,
+			 struct snapset_request *request,
+			 struct hash_path *path, struct snapset_place *place);
 
 #endif /* SNAPSET_HASH_H */

@@ -2,32 +2,21 @@
 /*
  * How the hash set grows and shrinks.
  *
- * A node gains or loses a slot by being replaced, as the buckets are in Liu, Zhang
- * and Spear, "Dynamic-Sized Nonblocking Hash Tables". A writer freezes one slot
- * with a wish, and then all the others. Whoever needs to change a frozen slot
- * builds the new node, and grants the first wish: so no rebuild is in vain.
+ * A full block whose run has several digits is split in two, and a sparse block
+ * is merged with a neighbour. Both replace the block's node, by the protocol
+ * that radix.h describes. This file supplies the hash set's part: where to
+ * split, and how to build a node.
+ *
+ * A full block whose run is a single digit first moves down into a new node
+ * with one slot, where the next digit can split it. In reverse, a node that is
+ * down to one slot is replaced by the contents of that slot.
  */
 #include <linux/errno.h>
 
 #include "../core/trace.h"
 #include "hash.h"
 
-/**
- * struct hash_plan - how a node's successor differs from it
- * @starts: its runs
- * @at: the first slot that is not carried over
- * @gone: how many are not
- * @made: how many new blocks take their place
- * @blocks: those
- */
-struct hash_plan {
-	u64 starts;
-	unsigned int at;
-	unsigned int gone;
-	unsigned int made;
-	struct snapset_block *blocks[2];
-};
-
+/* Return the first digit of the run with index @run. */
 static unsigned int hash_run_start(u64 starts, unsigned int run)
 {
 	while (run--)
@@ -35,41 +24,54 @@ static unsigned int hash_run_start(u64 starts, unsigned int run)
 	return __ffs(starts);
 }
 
-/* The digit at which to divide a run: at the median, or next to a lone digit. */
-static unsigned int hash_choose_cut(const u8 *digits, unsigned int count,
-				    unsigned int start)
+/*
+ * Choose the first digit of a split's second half: the median of the entries'
+ * @digits. If all entries have the same digit, split next to it, so that after
+ * at most two splits that digit has a run of its own. The run begins at @start.
+ */
+static unsigned int hash_choose_boundary(const u8 *digits, unsigned int count,
+					 unsigned int start)
 {
 	u64 present = 0, rest;
-	unsigned int i, cut;
+	unsigned int i, boundary;
 
 	for (i = 0; i < count; i++)
 		present |= BIT_ULL(digits[i]);
-	cut = __ffs(present);
+	boundary = __ffs(present);
 	rest = present & (present - 1);
 	if (!rest)
-		return cut > start ? cut : cut + 1;
+		return boundary > start ? boundary : boundary + 1;
 
 	for (; rest; rest &= rest - 1) {
 		unsigned int below = 0;
 
-		cut = __ffs(rest);
+		boundary = __ffs(rest);
 		for (i = 0; i < count; i++)
-			below += digits[i] < cut;
+			below += digits[i] < boundary;
 		if (below >= count / 2)
 			break;
 	}
-	return cut;
+	return boundary;
 }
 
-/* Plan to split the block of slot @plan->at, whose run begins at @start. */
-static int hash_plan_split(struct snapset_store *store,
-			   struct snapset_request *request,
-			   struct snapset_block *old, unsigned int level,
-			   unsigned int start, struct hash_plan *plan)
+/*
+ * Plan to split the full block @old, by sorting its entries into two new
+ * blocks.
+ */
+static int hash_plan_split(struct snapset_rebuild *rebuild,
+			   struct snapset_block *old)
 {
+	const struct hash_path *path = rebuild->path;
+	const struct snapset_store *store = rebuild->store;
 	const struct snapset_layout *layout = &store->layout;
-	unsigned int i, cut, count = old->count, counts[2] = {};
+	unsigned int i, boundary, count = old->count, counts[2] = {};
+	u64 starts = hash_path_node(path)->starts;
+	unsigned int start = hash_run_start(starts, rebuild->at);
+	unsigned int level = path->level;
 	u8 digits[SNAPSET_UNSORTED_MAX];
+
+	if (hash_run_end(starts, start) == start + 1)
+		return 0;
 
 	for (i = 0; i < count; i++)
 		digits[i] =
@@ -77,45 +79,37 @@ static int hash_plan_split(struct snapset_store *store,
 						 snapset_block_entry(layout,
 								     old, i)),
 				   level);
-	cut = hash_choose_cut(digits, count, start);
+	boundary = hash_choose_boundary(digits, count, start);
 	for (i = 0; i < count; i++)
-		counts[digits[i] >= cut]++;
+		counts[digits[i] >= boundary]++;
 
 	for (i = 0; i < 2; i++) {
-		plan->blocks[i] = snapset_block_alloc(layout, request,
-						      sizeof(*old), counts[i],
-						      0);
-		if (IS_ERR(plan->blocks[i]))
-			return PTR_ERR(plan->blocks[i]);
-		plan->blocks[i]->prev = old;
+		rebuild->blocks[i] =
+			snapset_block_alloc(layout, rebuild->request,
+					    sizeof(*old), counts[i], 0);
+		if (IS_ERR(rebuild->blocks[i]))
+			return PTR_ERR(rebuild->blocks[i]);
+		rebuild->blocks[i]->prev = old;
 	}
 	for (i = 0; i < count; i++) {
-		bool side = digits[i] >= cut;
+		bool side = digits[i] >= boundary;
 
-		snapset_copy(snapset_block_entry(layout, plan->blocks[side],
+		snapset_copy(snapset_block_entry(layout, rebuild->blocks[side],
 						 --counts[side]),
 			     snapset_block_entry(layout, old, i),
 			     layout->entry_size);
 	}
-	plan->starts |= BIT_ULL(cut);
-	plan->gone = 1;
-	plan->made = 2;
+	rebuild->boundary = boundary;
+	rebuild->removed = 1;
+	rebuild->added = 2;
 	return 0;
 }
 
-/* The block in a node's slot; or NULL if it has a node, or there is no such slot. */
-static struct snapset_block *hash_block_at(const struct hash_node *node,
-					   unsigned int run)
-{
-	unsigned long word;
-
-	if (run >= hweight64(node->starts))
-		return NULL;
-	word = snapset_slot_load(&node->slots[run]);
-	return word & HASH_NODE ? NULL : snapset_slot_pointer(word);
-}
-
-/* An empty block costs little beside a long entry, and is soon needed again. */
+/*
+ * Tell whether two blocks should merge. Blocks of long entries hold only about
+ * two, so they empty and refill all the time, and an empty block is small
+ * beside one entry. Such blocks merge only when both are empty.
+ */
 static bool hash_blocks_fit(const struct snapset_store *store,
 			    const struct snapset_block *a,
 			    const struct snapset_block *b)
@@ -125,70 +119,9 @@ static bool hash_blocks_fit(const struct snapset_store *store,
 	return snapset_blocks_fit(store, a, b);
 }
 
-/* The first of two slots, one of them @run, whose blocks should merge; or -1. */
-static int hash_find_pair(const struct snapset_store *store,
-			  const struct hash_node *node, unsigned int run,
-			  const struct snapset_block *block)
-{
-	const struct snapset_block *other = hash_block_at(node, run + 1);
-
-	if (other && hash_blocks_fit(store, block, other))
-		return run;
-	other = hash_block_at(node, run - 1);
-	if (other && hash_blocks_fit(store, block, other))
-		return run - 1;
-	return -1;
-}
-
-/* Plan to grant the wish of slot @run, in a frozen node, if it still makes sense. */
-static int hash_plan(struct snapset_store *store,
-		     struct snapset_request *request,
-		     const struct hash_node *node, unsigned int level,
-		     unsigned int run, struct hash_plan *plan)
-{
-	struct snapset_block *block = hash_block_at(node, run);
-	unsigned int start = hash_run_start(node->starts, run);
-	int pair;
-
-	*plan = (struct hash_plan){ .starts = node->starts, .at = run };
-	if (snapset_block_is_full(store, block)) {
-		if (hash_run_end(node->starts, start) == start + 1)
-			return 0;
-		return hash_plan_split(store, request, block, level, start,
-				       plan);
-	}
-
-	pair = hash_find_pair(store, node, run, block);
-	if (pair < 0)
-		return 0;
-	plan->blocks[0] = snapset_block_join(&store->layout, request,
-					     hash_block_at(node, pair),
-					     hash_block_at(node, pair + 1));
-	plan->starts &= ~BIT_ULL(hash_run_start(node->starts, pair + 1));
-	plan->at = pair;
-	plan->gone = 2;
-	plan->made = 1;
-	return PTR_ERR_OR_ZERO(plan->blocks[0]);
-}
-
-static void hash_fill(unsigned long *slots, const struct hash_node *old,
-		      const struct hash_plan *plan)
-{
-	unsigned int i, count = hweight64(plan->starts);
-
-	for (i = 0; i < count; i++) {
-		unsigned int from = i < plan->at ? i :
-						   i - plan->made + plan->gone;
-
-		if (i >= plan->at && i < plan->at + plan->made)
-			slots[i] = (unsigned long)plan->blocks[i - plan->at];
-		else
-			slots[i] = old->slots[from] &
-				   ~(SNAPSET_SLOT_FROZEN | HASH_WISH);
-	}
-}
-
-/* Trace the number of blocks whenever it has doubled or halved. */
+/*
+ * Add @more to the number of blocks, and trace each doubling or halving of it.
+ */
 static void hash_count_blocks(struct hash_table *table,
 			      const struct snapset_request *request, long more)
 {
@@ -201,78 +134,76 @@ static void hash_count_blocks(struct hash_table *table,
 		trace_snapset_resize(snapset_label(request->label), old, new);
 }
 
-static int hash_replace(struct hash_table *table,
-			struct snapset_request *request,
-			const struct hash_path *path,
-			const struct hash_plan *plan)
+/* Build the node that @rebuild plans, and swap it for the old node. */
+static int hash_replace(struct snapset_rebuild *rebuild)
 {
-	struct snapset_change change = {
-		.kind = SNAPSET_RESHAPED,
-		.word = path->links[path->level],
-		.old = path->words[path->level],
-		.blocks = plan->blocks,
-		.count = plan->made,
-	};
+	struct snapset_request *request = rebuild->request;
+	const struct hash_path *path = rebuild->path;
 	struct hash_node *node = NULL, *old = hash_path_node(path);
-	int err = 0;
+	u64 starts = old->starts;
+	unsigned long new;
+	int err;
 
-	/* A node that is down to one block gives that to its parent. */
-	if (plan->starts == 1 && path->level) {
-		hash_fill(&change.new, old, plan);
+	if (rebuild->added == 2)
+		starts |= BIT_ULL(rebuild->boundary);
+	else if (rebuild->added == 1)
+		starts &= ~BIT_ULL(hash_run_start(starts, rebuild->at + 1));
+
+	if (starts == 1 && path->level) {
+		/* The only slot's block moves up into the parent. */
+		snapset_radix_fill(rebuild, &new);
 	} else {
-		node = snapset_alloc(request, hash_node_size(plan->starts));
+		node = snapset_alloc(request, hash_node_size(starts));
 		if (IS_ERR(node))
 			return PTR_ERR(node);
-		node->starts = plan->starts;
-		hash_fill(node->slots, old, plan);
-		change.new = (unsigned long)node | HASH_NODE;
+		node->starts = starts;
+		snapset_radix_fill(rebuild, node->slots);
+		new = (unsigned long)node | SNAPSET_SLOT_NODE;
 	}
 
-	if (plan->made)
-		err = snapset_install(&table->store, request, &change);
-	else if (cmpxchg(change.word, change.old, change.new) != change.old)
-		err = -EAGAIN;
+	err = snapset_radix_install(rebuild, path->links[path->level],
+				    path->words[path->level], new);
 	if (err) {
-		snapset_unalloc(request, node, hash_node_size(plan->starts));
+		snapset_unalloc(request, node, hash_node_size(starts));
 		return err;
 	}
 	snapset_discard(request, &old->garbage, hash_node_size(old->starts));
-	hash_count_blocks(table, request, (long)plan->made - plan->gone);
+	hash_count_blocks(hash_of(rebuild->store), request,
+			  (long)rebuild->added - rebuild->removed);
 	return 0;
 }
+
+static const struct snapset_radix_ops hash_radix_ops = {
+	.fit = hash_blocks_fit,
+	.split = hash_plan_split,
+	.replace = hash_replace,
+};
 
 int snapset_hash_rebuild(struct hash_table *table,
 			 struct snapset_request *request,
 			 struct hash_path *path)
 {
-	struct hash_node *node;
-	struct hash_plan plan;
-	unsigned int i, wish = 0;
-	int err;
+	struct snapset_rebuild rebuild = {
+		.store = &table->store,
+		.request = request,
+		.path = path,
+	};
 
+	/* A frozen parent cannot take a new child, so it has to go first. */
 	while (path->level && snapset_slot_is_frozen(path->words[path->level]))
 		path->level--;
-	node = hash_path_node(path);
-	for (i = hweight64(node->starts); i--;)
-		if (snapset_slot_freeze(&node->slots[i]) & HASH_WISH)
-			wish = i;
-
-	err = hash_plan(&table->store, request, node, path->level, wish, &plan);
-	if (!err)
-		err = hash_replace(table, request, path, &plan);
-	if (!err)
-		return -EAGAIN;
-	snapset_block_unalloc(request, plan.blocks[1]);
-	snapset_block_unalloc(request, plan.blocks[0]);
-	return err;
+	rebuild.slots = hash_path_node(path)->slots;
+	rebuild.count = hweight64(hash_path_node(path)->starts);
+	snapset_radix_freeze(&rebuild);
+	return snapset_radix_rebuild(&hash_radix_ops, &rebuild);
 }
 
-static int hash_wish(struct hash_table *table, struct snapset_request *request,
-		     struct hash_path *path, const struct snapset_place *place)
+/* Ask for the block at @place to be split or merged, and rebuild its node. */
+static int hash_resize(struct hash_table *table,
+		       struct snapset_request *request, struct hash_path *path,
+		       const struct snapset_place *place)
 {
-	if (cmpxchg(place->slot, place->word,
-		    place->word | SNAPSET_SLOT_FROZEN | HASH_WISH) !=
-	    place->word)
+	if (!snapset_radix_request(place))
 		return -EAGAIN;
 	return snapset_hash_rebuild(table, request, path);
 }
@@ -289,9 +220,8 @@ struct hash_node *snapset_hash_node_of(struct snapset_request *request,
 	return node;
 }
 
-int snapset_hash_make_room(struct hash_table *table,
-			   struct snapset_request *request,
-			   struct hash_path *path, struct snapset_place *place)
+int snapset_hash_grow(struct hash_table *table, struct snapset_request *request,
+		      struct hash_path *path, struct snapset_place *place)
 {
 	unsigned int digit = hash_digit(request->probe.sort_key, path->level);
 	u64 starts = hash_path_node(path)->starts;
@@ -299,30 +229,38 @@ int snapset_hash_make_room(struct hash_table *table,
 
 	if (!(starts & BIT_ULL(digit)) ||
 	    hash_run_end(starts, digit) > digit + 1)
-		return hash_wish(table, request, path, place);
+		return hash_resize(table, request, path, place);
 
-	/* The hashes are equal. Only long keys, and the secret, can give so many. */
+	/*
+	 * No digit is left to tell these keys apart, so let the block grow.
+	 * That takes long keys that were chosen by somebody who knows the
+	 * secret.
+	 */
 	if (path->level == HASH_LEVELS - 1)
 		return place->block->count < SNAPSET_UNSORTED_MAX ?
 			       snapset_update(&table->store, request, place) :
 			       -ENOSPC;
 
-	/* The block only moves, so this needs no ticket. */
+	/*
+	 * Move the block down a level. It stays the same block, so this is not
+	 * an update that snapshots or counters need to know of.
+	 */
 	node = snapset_hash_node_of(request, place->block);
 	if (IS_ERR(node))
 		return PTR_ERR(node);
 	if (cmpxchg(place->slot, place->word,
-		    (unsigned long)node | HASH_NODE) != place->word)
+		    (unsigned long)node | SNAPSET_SLOT_NODE) != place->word)
 		snapset_unalloc(request, node, hash_node_size(1));
 	return -EAGAIN;
 }
 
-void snapset_hash_tidy(struct hash_table *table,
-		       struct snapset_request *request, struct hash_path *path,
-		       struct snapset_place *place)
+void snapset_hash_shrink(struct hash_table *table,
+			 struct snapset_request *request,
+			 struct hash_path *path, struct snapset_place *place)
 {
 	unsigned int tries;
 
+	/* The bound keeps other writers from holding up this delete. */
 	for (tries = 3 * HASH_LEVELS; tries; tries--) {
 		const struct hash_node *node = hash_path_node(path);
 
@@ -330,10 +268,13 @@ void snapset_hash_tidy(struct hash_table *table,
 		    !snapset_block_is_sparse(&table->store, place->block))
 			break;
 		if ((node->starts != 1 || !path->level) &&
-		    hash_find_pair(&table->store, node,
-				   place->slot - node->slots, place->block) < 0)
+		    snapset_radix_find_pair(&hash_radix_ops, &table->store,
+					    node->slots,
+					    hweight64(node->starts),
+					    place->slot - node->slots,
+					    place->block) < 0)
 			break;
-		if (hash_wish(table, request, path, place) != -EAGAIN)
+		if (hash_resize(table, request, path, place) != -EAGAIN)
 			break;
 		hash_find(table, request->probe.sort_key, path, place);
 	}

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The list, for study: the chain with no index, and blocks as small as they can be.
- * Every operation walks from the head, as in Harris, "A Pragmatic Implementation of
+ * The list type, for study: the chain of blocks (chain.h) without an index. It
+ * sets no block size, so it gets the smallest, two entries. Every operation
+ * walks from the head, as in Harris, "A Pragmatic Implementation of
  * Non-Blocking Linked-Lists".
  */
 #include "chain.h"

@@ -1,14 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The queue, after Michael and Scott, "Simple, Fast, and Practical Non-Blocking and
- * Blocking Concurrent Queue Algorithms". A node has a slot with a block of one item,
- * whose key is its number. A push links a node; a pop empties the block of the node
- * after the head, which then becomes the head. Each settles the block before its
- * own first, so that they take effect in the order of the list.
+ * The queue type. After Michael and Scott, "Simple, Fast, and Practical
+ * Non-Blocking and Blocking Concurrent Queue Algorithms".
  *
- * Walks resume by number, so every eighth node also links to the next such, every
- * 64th likewise, and so on. These links are only hints. They lead to younger nodes,
- * which are freed later, and so never have to be taken out.
+ * The queue is a linked list with one node for each item. A node's slot points
+ * to a block of one entry, whose key is the item's number, so that counts and
+ * snapshots work as for any other type. The head is a dummy node with an empty
+ * block:
+ *
+ *     head                      tail
+ *      [ ] ---> [7] ---> [8] ---> [9]
+ *
+ * A push links a node after the last, and then moves the tail. A pop replaces
+ * the block of node 7 with an empty one, and then makes that node the head.
+ * Anybody may move a head or tail that lags. Each operation settles (update.h)
+ * the previous node's block before it changes its own, so operations take
+ * effect in list order.
+ *
+ * Lookups and walks search by number. To make that fast, every 8th node also
+ * links to the next 8th, every 64th to the next 64th, and so on. These links
+ * are only hints. They point to younger nodes, which are freed later, so they
+ * never have to be removed.
  */
 #include <linux/bitops.h>
 #include <linux/errno.h>
@@ -20,12 +32,13 @@
 #define QUEUE_STRIDE_BITS 3
 
 /**
- * struct queue_node - the place of one item
- * @garbage: frees it
- * @slot: its block, which is empty once the item is popped
- * @number: the item's key
- * @position: how many nodes came before it
- * @links: to the next node, and to the next of each level that this one is on
+ * struct queue_node - the list node of one item
+ * @garbage: links the node into a deferred-free list once the head has passed
+ *	it
+ * @slot: points to the item's block, which is empty once the item is popped
+ * @number: the item's key. Numbers rise, but an append may skip some.
+ * @position: the number of nodes that were ever linked before this one
+ * @links: the next node, and then one hint for each higher level of this node
  */
 struct queue_node {
 	struct snapset_garbage garbage;
@@ -36,10 +49,10 @@ struct queue_node {
 };
 
 /**
- * struct queue - a store of this type
- * @store: the common part
- * @head: a node whose block is empty and settled
- * @tail: the last node, or one before; never before @head
+ * struct queue - the store of a queue
+ * @store: the part that all types share
+ * @head: the dummy node, whose block is empty and settled
+ * @tail: the last node or the one before it; never behind @head
  */
 struct queue {
 	struct snapset_store store;
@@ -52,6 +65,10 @@ static struct queue *queue_of(struct snapset_store *store)
 	return container_of(store, struct queue, store);
 }
 
+/*
+ * Load a pointer to a node, with acquire ordering so that its members are
+ * visible.
+ */
 static struct queue_node *queue_follow(const unsigned long *link)
 {
 	return (struct queue_node *)snapset_slot_load(link);
@@ -62,6 +79,7 @@ static struct snapset_block *queue_block(const struct queue_node *node)
 	return (struct snapset_block *)snapset_slot_load(&node->slot);
 }
 
+/* The number of links of the node at @position: 2 for every 8th, and so on. */
 static unsigned int queue_levels(u64 position)
 {
 	return 1 + (position ? __ffs(position) / QUEUE_STRIDE_BITS : 0);
@@ -73,7 +91,11 @@ static unsigned int queue_node_size(u64 position)
 	       queue_levels(position) * sizeof(unsigned long);
 }
 
-/* The last node whose number, or position, is not above @goal; or the head. */
+/*
+ * Return the last node whose number, or with @by_position whose position, is
+ * not above @goal; or the head if there is none. The search climbs to higher
+ * levels as it meets taller nodes, and then descends.
+ */
 static struct queue_node *queue_seek(struct queue *queue, u64 goal,
 				     bool by_position)
 {
@@ -91,6 +113,10 @@ static struct queue_node *queue_seek(struct queue *queue, u64 goal,
 	return node;
 }
 
+/*
+ * On each higher level of a new node, point the previous node of that level at
+ * it, unless that node has been popped.
+ */
 static void queue_add_hints(struct queue *queue, struct queue_node *node)
 {
 	unsigned int level;
@@ -102,11 +128,15 @@ static void queue_add_hints(struct queue *queue, struct queue_node *node)
 
 		if (!position || before->position != position)
 			break;
-		/* The cmpxchg() that linked the node has published it. */
+		/*
+		 * No release is needed: the cmpxchg() that linked the node has
+		 * published its members.
+		 */
 		WRITE_ONCE(before->links[level], (unsigned long)node);
 	}
 }
 
+/* Make a node and its block of @items entries. Returns as snapset_alloc(). */
 static struct queue_node *queue_node_alloc(struct snapset_store *store,
 					   struct snapset_request *request,
 					   u64 position, unsigned int items)
@@ -129,7 +159,10 @@ static struct queue_node *queue_node_alloc(struct snapset_store *store,
 	return node;
 }
 
-/* Try once to link an item behind @last, which had no successor. */
+/*
+ * Try once to link a new item after @last, which had no successor. An append
+ * keeps the number that it asks for, if that is above the last item's.
+ */
 static int queue_link(struct queue *queue, struct snapset_request *request,
 		      struct queue_node *last)
 {
@@ -180,6 +213,10 @@ static int queue_link(struct queue *queue, struct snapset_request *request,
 	return SNAPSET_ABSENT;
 }
 
+/*
+ * Try once to push or append an item, or move a lagging tail on and return
+ * -EAGAIN.
+ */
 static int queue_push(struct queue *queue, struct snapset_request *request)
 {
 	struct queue_node *last = queue_follow(&queue->tail);
@@ -191,7 +228,11 @@ static int queue_push(struct queue *queue, struct snapset_request *request)
 	return -EAGAIN;
 }
 
-/* Make @next, whose item has been popped, the head. */
+/*
+ * Make @next, whose item has been popped, the head. The tail moves first, so
+ * that it never points to a freed node. Whoever moves the head frees the old
+ * one.
+ */
 static void queue_advance(struct queue *queue, struct snapset_request *request,
 			  struct queue_node *head, struct queue_node *next)
 {
@@ -208,6 +249,9 @@ static void queue_advance(struct queue *queue, struct snapset_request *request,
 			queue_node_size(head->position));
 }
 
+/*
+ * Fill in @place for a node's item, which is not found once it has been popped.
+ */
 static void queue_load(struct queue_node *node, struct snapset_place *place)
 {
 	place->slot = &node->slot;
@@ -217,6 +261,10 @@ static void queue_load(struct queue_node *node, struct snapset_place *place)
 	place->found = place->block->count;
 }
 
+/*
+ * Try once to pop the first item. If another caller has popped it, help to move
+ * the head and return -EAGAIN.
+ */
 static int queue_pop(struct queue *queue, struct snapset_request *request)
 {
 	struct queue_node *head = queue_follow(&queue->head);
@@ -237,6 +285,7 @@ static int queue_pop(struct queue *queue, struct snapset_request *request)
 	return ret;
 }
 
+/* Carry out one request, and retry for as long as other writers interfere. */
 static int queue_apply(struct snapset_store *store,
 		       struct snapset_request *request)
 {
@@ -263,6 +312,7 @@ static int queue_apply(struct snapset_store *store,
 	return ret;
 }
 
+/* Collect the blocks of the items from @low to @high for a walk. */
 static void queue_gather(struct snapset_store *store,
 			 const struct snapset_probe *low,
 			 const struct snapset_probe *high,
@@ -275,7 +325,10 @@ static void queue_gather(struct snapset_store *store,
 	do {
 		chunk->blocks[chunk->count++] = queue_block(node);
 		node = queue_follow(&node->links[0]);
-		/* One that is not above @low came since the search met the end. */
+		/*
+		 * A next node that is not above @low was pushed after the
+		 * search had reached the end, so the walk is over.
+		 */
 		chunk->last = !node || node->number > high->sort_key ||
 			      node->number <= low->sort_key;
 	} while (!chunk->last && chunk->count < chunk->room);
@@ -286,6 +339,10 @@ static void queue_gather(struct snapset_store *store,
 		};
 }
 
+/*
+ * Collect the blocks from @high down to @low. Links only lead forwards, so each
+ * step back is a search.
+ */
 static void queue_gather_back(struct snapset_store *store,
 			      const struct snapset_probe *low,
 			      const struct snapset_probe *high,
@@ -307,6 +364,7 @@ static void queue_gather_back(struct snapset_store *store,
 						      .tie = SNAPSET_AFTER };
 }
 
+/* An empty queue is one dummy node. */
 static int queue_init(struct snapset_store *store,
 		      struct snapset_request *request)
 {

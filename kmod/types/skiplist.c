@@ -1,17 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The default type: the chain, with a skiplist's towers as its index. After
- * Fraser, "Practical Lock-Freedom".
+ * The skiplist type, which is the default: the chain of blocks (chain.h),
+ * indexed by a skiplist. After Fraser, "Practical Lock-Freedom".
  *
- * Each cell has a tower of links, built from the bottom up after the cell has
- * joined the chain. A cell counts as dead on every level once its slot is frozen.
- * Whoever finds it in the way freezes its link on that level, and unlinks it there.
- * Nothing ever steps down from a dead cell: its frozen links may skip newer cells,
- * or lead to cells that were unlinked before the reader began.
+ * Each cell of the chain has a tower of links, of random height. The tower is
+ * linked from the bottom up, after the cell has joined the chain. A search
+ * moves right while the next cell is not above its key, and then down:
  *
- * Several cells may have one bound, but only the newest of them can be alive. It
- * is never linked ahead of the others, because its own search has unlinked them.
- * So a search for that bound passes all the dead ones.
+ *     level 1   first ------------> 20 ------------> NULL
+ *     level 0   first ---> 10 ----> 20 ----> 30 ---> NULL
+ *
+ * A cell is dead on all levels as soon as its slot is frozen for a merge. A
+ * writer that meets a dead cell freezes the cell's link on that level, so that
+ * nothing can be inserted behind it, and then unlinks it there. No search steps
+ * down from a dead cell: its frozen links may skip newer cells, or lead to
+ * cells that were unlinked, and perhaps freed, before the search began.
+ *
+ * Several cells may have the same bound, but only the newest can be alive. It
+ * is never linked in front of the dead ones, because its own search has
+ * unlinked them. So a search for that bound meets every dead cell that is still
+ * linked.
  */
 #include <linux/bitops.h>
 #include <linux/random.h>
@@ -24,10 +32,10 @@
 #define SKIP_SMALL_BLOCK_ENTRIES 16
 
 /**
- * struct skiplist - a store of this type
- * @chain: the common part
- * @levels: no tower is taller; raised before one is built
- * @first: the links that come before all cells
+ * struct skiplist - the store of a skiplist
+ * @chain: the chain that the towers index
+ * @levels: the height of the tallest tower so far; raised before one is linked
+ * @first: the first link of each level
  */
 struct skiplist {
 	struct snapset_chain chain;
@@ -37,8 +45,8 @@ struct skiplist {
 
 /**
  * struct skip_path - where a bound belongs on each level
- * @before: the last link below it
- * @after: and what that held
+ * @before: the last link that comes before the bound
+ * @after: the value that was read from that link
  */
 struct skip_path {
 	unsigned long *before[SKIP_LEVELS];
@@ -50,11 +58,18 @@ static struct skiplist *skip_of(struct snapset_chain *chain)
 	return container_of(chain, struct skiplist, chain);
 }
 
+/*
+ * Draw a tower's height: 1 for half of the cells, 2 for a quarter, and so on.
+ */
 static unsigned int skip_height(void)
 {
 	return 1 + __ffs(get_random_u32() | BIT(SKIP_LEVELS - 1));
 }
 
+/*
+ * Return the last live cell whose bound is not above @probe, or NULL. Lookups
+ * use this, so it passes over dead cells without unlinking them.
+ */
 static struct snapset_cell *skip_seek(struct snapset_chain *chain,
 				      const struct snapset_probe *probe)
 {
@@ -79,7 +94,11 @@ static struct snapset_cell *skip_seek(struct snapset_chain *chain,
 	return before;
 }
 
-/* Move *@tower along one level to the probe, unlinking dead cells there. */
+/*
+ * Move *@tower along one level to the last cell below @probe, and unlink the
+ * dead cells on the way. *@after gets that cell's link. Returns false if the
+ * cell has died itself, and the search must start again.
+ */
 static bool skip_find_level(const struct snapset_layout *layout,
 			    const struct snapset_probe *probe,
 			    unsigned int level, unsigned long **tower,
@@ -105,7 +124,10 @@ static bool skip_find_level(const struct snapset_layout *layout,
 	}
 }
 
-/* When this returns, no cell of @cell's bound that was dead before is linked. */
+/*
+ * Find where @cell's bound belongs on each level. This also unlinks every cell
+ * with that bound that was dead when the call began.
+ */
 static void skip_find(struct skiplist *list, const struct snapset_cell *cell,
 		      struct skip_path *path)
 {
@@ -124,6 +146,7 @@ again:
 	}
 }
 
+/* Link a new cell's tower from the bottom up, and stop if the cell dies. */
 static int skip_link(struct snapset_chain *chain,
 		     struct snapset_request *request, struct snapset_cell *cell)
 {
@@ -149,6 +172,7 @@ static int skip_link(struct snapset_chain *chain,
 	return 0;
 }
 
+/* Unlink a dead cell on all levels, which a search for its bound does. */
 static int skip_unlink(struct snapset_chain *chain,
 		       struct snapset_request *request,
 		       struct snapset_cell *cell)

@@ -1,6 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The trie's lookups, updates and walks. trie.h has the design.
+ * The trie's lookups, updates and walks.
+ *
+ * Each operation follows the bytes of its key down a radix tree (trie.h). It
+ * ends at a sorted block, or in a gap: a range of absent keys that a compressed
+ * path skips. An update swaps in a changed copy of the block, or adds a node to
+ * the gap, and starts again if another writer came first.
+ *
+ * A walk keeps a key as its position, and searches from the root for each
+ * block. So it needs no stack, and no node that is replaced meanwhile can
+ * mislead it.
+ *
+ * The functions in snapset_trie_type are described in &struct snapset_type_ops.
+ * All but init and destroy run in an RCU read section.
  */
 #include <linux/errno.h>
 #include <linux/minmax.h>
@@ -9,6 +21,7 @@
 #include "trie.h"
 #include "types.h"
 
+/* Finish a request that changes nothing. A key in a gap is absent. */
 static __always_inline int trie_answer(struct trie *trie,
 				       struct snapset_request *request,
 				       const struct snapset_place *place)
@@ -78,6 +91,7 @@ static int trie_insert(struct trie *trie, struct snapset_request *request,
 	return SNAPSET_ABSENT;
 }
 
+/* Carry out one request, and retry for as long as other writers interfere. */
 static int trie_apply(struct snapset_store *store,
 		      struct snapset_request *request)
 {
@@ -99,19 +113,18 @@ static int trie_apply(struct snapset_store *store,
 			ret = snapset_update(store, request, &place);
 		else if (place.block &&
 			 snapset_block_is_full(store, place.block))
-			ret = snapset_trie_make_room(trie, request, &path,
-						     &place);
+			ret = snapset_trie_grow(trie, request, &path, &place);
 		else
 			ret = trie_insert(trie, request, &path, &place);
 	} while (unlikely(ret == -EAGAIN));
 
 	if (ret == SNAPSET_PRESENT && snapset_op_removes(request->op) &&
 	    snapset_block_is_sparse(store, place.block))
-		snapset_trie_tidy(trie, request);
+		snapset_trie_shrink(trie, request);
 	return ret;
 }
 
-/* Set all of a key's bytes from @depth on. */
+/* Set every byte of @key from @depth on to @digit. */
 static void trie_fill_key(const struct trie *trie, u8 *key, unsigned int depth,
 			  u8 digit)
 {
@@ -119,7 +132,10 @@ static void trie_fill_key(const struct trie *trie, u8 *key, unsigned int depth,
 	       trie->store.layout.shape.key_size - depth);
 }
 
-/* Make a key that is at a probe, or next to it. */
+/*
+ * Turn a walk's bound into a whole key. A bound that has only a sort key gives
+ * the lowest key with that sort key, or the highest if it lies after them.
+ */
 static void trie_key_at(const struct trie *trie,
 			const struct snapset_probe *probe, u8 *key)
 {
@@ -136,7 +152,10 @@ static void trie_key_at(const struct trie *trie,
 		key[depth ^ trie->flip] = sort_key;
 }
 
-/* Move a key out of the gap that it is in, if the gap's node lies ahead. */
+/*
+ * @key is in a gap beside @node. If the node lies ahead of the walk, which goes
+ * downwards if @back, move @key to the node's nearest key and return true.
+ */
 static bool trie_enter(const struct trie *trie, const struct trie_path *path,
 		       const struct trie_node *node, bool back, u8 *key)
 {
@@ -152,7 +171,11 @@ static bool trie_enter(const struct trie *trie, const struct trie_path *path,
 	return true;
 }
 
-/* Move a key to the nearest beyond its slot. Returns false if there is none. */
+/*
+ * Move @key to the nearest key beyond the range of @slot, which is in @node.
+ * Past the node's last digit, this carries into the earlier bytes as an
+ * addition does. Returns false if no key is left in that direction.
+ */
 static bool trie_leave(const struct trie *trie, const struct trie_node *node,
 		       const unsigned long *slot, bool back, u8 *key)
 {
@@ -169,7 +192,7 @@ static bool trie_leave(const struct trie *trie, const struct trie_node *node,
 	return true;
 }
 
-/* Move a key on to the next block or gap. Returns false at the end. */
+/* Move @key on to the next block or gap. Returns false at the trie's end. */
 static bool trie_step(const struct trie *trie, const struct trie_path *path,
 		      const struct snapset_place *place, bool back, u8 *key)
 {
@@ -181,7 +204,7 @@ static bool trie_step(const struct trie *trie, const struct trie_path *path,
 	       trie_leave(trie, path->node, place->slot, back, key);
 }
 
-/* Each step is a search, so that a walk needs no stack. */
+/* Collect the blocks from @near to @far for a walk, downwards if @back. */
 static void trie_walk(struct trie *trie, const struct snapset_probe *near,
 		      const struct snapset_probe *far, bool back,
 		      struct snapset_chunk *chunk)
@@ -236,6 +259,7 @@ static void trie_gather_back(struct snapset_store *store,
 	trie_walk(trie_of(store), high, low, true, chunk);
 }
 
+/* An empty trie is one empty block in the root slot. */
 static int trie_init(struct snapset_store *store,
 		     struct snapset_request *request)
 {
@@ -243,7 +267,10 @@ static int trie_init(struct snapset_store *store,
 	struct snapset_block *block;
 	const u64 last = sizeof(u64) - 1;
 
-	/* A number's first byte in memory is its last, or else this gives 0. */
+	/*
+	 * A u64 key is in the CPU's byte order. This reads 7 on a little-endian
+	 * CPU, and 0 on a big-endian one.
+	 */
 	if (store->layout.shape.key_format == SNAPSET_FORMAT_U64)
 		trie->flip = *(const u8 *)&last;
 
@@ -254,12 +281,12 @@ static int trie_init(struct snapset_store *store,
 	return 0;
 }
 
-/* Free a slot's block, or put its node on a stack. */
+/* Free a slot's block, or push its node on @stack to be freed later. */
 static void trie_free_slot(unsigned long word, struct snapset_garbage **stack)
 {
 	struct trie_node *node = snapset_slot_pointer(word);
 
-	if (word & TRIE_NODE) {
+	if (word & SNAPSET_SLOT_NODE) {
 		node->garbage.next = *stack;
 		*stack = &node->garbage;
 	} else {
@@ -267,6 +294,7 @@ static void trie_free_slot(unsigned long word, struct snapset_garbage **stack)
 	}
 }
 
+/* A trie can be as deep as its keys are long, so this must not recurse. */
 static void trie_destroy(struct snapset_store *store)
 {
 	struct snapset_garbage *stack = NULL;

@@ -1,38 +1,46 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The trie: sorted blocks under a multi-level array that is indexed by the bytes of
- * the key. After Feldman, LaBorde and Dechev, "Concurrent Multi-level Arrays:
+ * The trie: sorted blocks under a radix tree that branches on the bytes of the
+ * key. After Feldman, LaBorde and Dechev, "Concurrent Multi-level Arrays:
  * Wait-free Extensible Hash Maps".
  *
- * A node divides the values of one byte, its digit, into runs with a slot for each.
- * A slot holds a block or, if its run is one value, a node for a later byte. That
- * node's prefix gives the bytes in between. The slot's other keys lie in the node's
- * gaps, before and after it: they have no block, and are absent.
+ * A node branches on one byte of the key, its digit. It divides the digit's 256
+ * values into runs with one slot each. A slot points to a block or, if its run
+ * is a single value, to a node for a later byte.
  *
- * A block's key range never changes, or a walk could meet the block twice. And none
- * gives way to a gap before it is settled, so a gap has nothing left to commit.
+ * Paths are compressed: a child may skip bytes that all keys below it share,
+ * and stores them as its prefix. A key that reaches the child's slot but
+ * differs from that prefix is in a gap. A gap has no block, and its keys are
+ * absent. For example:
  *
- * trie.c carries out requests, trie_reshape.c makes and replaces nodes, and
- * trie_match.c finds the longest prefix.
+ *     node for byte 0:    [00-09]   [0a]   [0b-ff]
+ *                          block     |      block
+ *     node for byte 2, prefix 0a 01: [00-7f]   [80-ff]
+ *                                     block     block
+ *
+ * Key 0a 01 90 belongs in the last block, and key 0a 02 00 is in a gap.
+ *
+ * Two rules keep snapshots and counts right. A block's key range never changes,
+ * or a walk could meet the block twice. And a block is settled (update.h)
+ * before a gap takes its place, so a reader in a gap has no update to commit.
+ *
+ * trie.c carries out requests. It calls trie_reshape.c to make and replace
+ * nodes, and trie_match.c to find the longest prefix that covers an address.
  */
 #ifndef SNAPSET_TRIE_H
 #define SNAPSET_TRIE_H
 
 #include <linux/bitops.h>
 
-#include "../core/updates/update.h"
+#include "radix.h"
 
 #define TRIE_DIGITS 256U
 #define TRIE_WORDS (TRIE_DIGITS / 64)
+/* The size of a full block; see &struct snapset_type_ops. */
 #define TRIE_BLOCK_ENTRIES 32
 #define TRIE_SMALL_BLOCK_ENTRIES 16
 #define TRIE_BLOCK_BYTES 576
 #define TRIE_FILTER_BITS 12
-
-/* A slot holds a node, not a block. */
-#define TRIE_NODE 2UL
-/* A frozen slot's block is to be split if it is full, and else tidied away. */
-#define TRIE_WISH 4UL
 
 /**
  * struct trie_block - a block of this type
@@ -46,14 +54,15 @@ struct trie_block {
 };
 
 /**
- * struct trie_node - the slots for one byte of the key
- * @garbage: frees it
- * @version: that of the keys in its gaps
- * @starts: a bit for each digit at which a run begins
- * @before: how many runs begin before each word of @starts
- * @count: how many runs there are; at least two
- * @depth: which byte it is
- * @slots: one for each run; then the prefix, which is a key cut short at @depth
+ * struct trie_node - a node of the radix tree, of which only the slots change
+ * @garbage: links the node into a deferred-free list once it is replaced
+ * @version: the version of the keys in the node's gaps
+ * @starts: one bit for each digit at which a run starts
+ * @before: for each word of @starts, the number of bits in the earlier words
+ * @count: the number of runs, which is at least two
+ * @depth: the index of the byte on which the node branches
+ * @slots: one slot for each run. The prefix follows them: the first @depth
+ *	bytes of every key below the node.
  */
 struct trie_node {
 	struct snapset_garbage garbage;
@@ -83,11 +92,12 @@ struct trie {
 };
 
 /**
- * struct trie_path - the way to a key's block or gap
- * @node: the node that has the last slot, or NULL for the root
- * @link: the last slot that led on to a node and was not frozen
- * @word: and what that held
- * @differs: in a gap, the first byte in which the key and the prefix differ
+ * struct trie_path - what a search passed on its way to a block or a gap
+ * @node: the node that holds the last slot, or NULL if that is the root slot
+ * @link: the last slot that pointed to a node and was not frozen. If the search
+ *	ended at a frozen slot, that node is the one to replace first.
+ * @word: the value that was read from @link
+ * @differs: in a gap, the first byte in which the key differs from the prefix
  */
 struct trie_path {
 	struct trie_node *node;
@@ -106,18 +116,20 @@ static __always_inline u64 *trie_version(struct snapset_block *block)
 	return &container_of(block, struct trie_block, block)->version;
 }
 
+/* Return the byte of @key at @depth, counted from the most significant. */
 static __always_inline unsigned int
 trie_digit(const struct trie *trie, const u8 *key, unsigned int depth)
 {
 	return key[depth ^ trie->flip];
 }
 
+/* The bytes that all keys below @node share, at their offsets in a key. */
 static __always_inline u8 *trie_prefix(const struct trie_node *node)
 {
 	return (u8 *)&node->slots[node->count];
 }
 
-/* The index of the run that has @digit. */
+/* Return the index of the run that contains @digit. */
 static __always_inline unsigned int trie_run(const struct trie_node *node,
 					     unsigned int digit)
 {
@@ -125,6 +137,7 @@ static __always_inline unsigned int trie_run(const struct trie_node *node,
 	       hweight64(node->starts[digit / 64] << (63 - digit % 64)) - 1;
 }
 
+/* Tell whether a run starts at @digit. %TRIE_DIGITS counts as a start. */
 static __always_inline bool trie_run_starts_at(const struct trie_node *node,
 					       unsigned int digit)
 {
@@ -132,14 +145,17 @@ static __always_inline bool trie_run_starts_at(const struct trie_node *node,
 	       node->starts[digit / 64] & BIT_ULL(digit % 64);
 }
 
-/* The first digit of a run; for the one after the last, %TRIE_DIGITS. */
+/* Return a run's first digit, or %TRIE_DIGITS for the run after the last. */
 unsigned int snapset_trie_run_start(const struct trie_node *node,
 				    unsigned int run);
 
 /*
- * Find the block whose key range has @key. In a gap there is none, and @place has the
- * slot of the gap's node. A frozen slot on the way still holds what it did at some
- * time during the search, when its node was in the trie.
+ * Find the block whose key range contains @key. In a gap, @place has no block,
+ * and its slot is the one that points to the node whose prefix differs.
+ *
+ * The search passes through frozen slots: such a slot keeps the value that it
+ * had while its node was in the trie, which was so at some time during the
+ * search.
  */
 static __always_inline void trie_find(struct trie *trie, const u8 *key,
 				      struct trie_path *path,
@@ -149,7 +165,8 @@ static __always_inline void trie_find(struct trie *trie, const u8 *key,
 
 	*path = (struct trie_path){};
 	*place = (struct snapset_place){ .slot = &trie->root };
-	while ((place->word = snapset_slot_load(place->slot)) & TRIE_NODE) {
+	while ((place->word = snapset_slot_load(place->slot)) &
+	       SNAPSET_SLOT_NODE) {
 		struct trie_node *node = snapset_slot_pointer(place->word);
 
 		for (; depth < node->depth; depth++) {
@@ -175,7 +192,7 @@ static __always_inline void trie_prefetch(const struct snapset_block *block)
 	snapset_block_prefetch(block, TRIE_BLOCK_BYTES * 3 / 4);
 }
 
-/* Find a key's block or gap, and its place in a block. */
+/* As trie_find(), and also find the key's index in the block. */
 static __always_inline void trie_search(struct trie *trie,
 					const struct snapset_probe *probe,
 					struct trie_path *path,
@@ -202,27 +219,31 @@ struct snapset_block *snapset_trie_empty_block(struct trie *trie,
 					       u64 version);
 
 /*
- * Carry out @change, an insert into a gap, with a new node that parts the key from
- * the gap's node. Fills in @change->new, and returns as snapset_install().
+ * Carry out @change, an insert into a gap. A new node, which branches on the
+ * first byte that differs, gets the new block and the gap's node as children.
+ * Sets @change->new, and returns as snapset_install().
  */
 int snapset_trie_branch(struct trie *trie, struct snapset_request *request,
 			const struct trie_path *path,
 			struct snapset_change *change);
 
 /*
- * Try once to replace the node at @path's link, in which a slot is frozen. Returns
- * an error, if only -EAGAIN.
+ * Try once to replace the node at @path's link, which has a frozen slot.
+ * Returns an allocation error, or -EAGAIN for the caller to search again.
  */
 int snapset_trie_rebuild(struct trie *trie, struct snapset_request *request,
 			 const struct trie_path *path);
 
 /* Take one step towards splitting a full block. Returns as a rebuild does. */
-int snapset_trie_make_room(struct trie *trie, struct snapset_request *request,
-			   const struct trie_path *path,
-			   const struct snapset_place *place);
+int snapset_trie_grow(struct trie *trie, struct snapset_request *request,
+		      const struct trie_path *path,
+		      const struct snapset_place *place);
 
-/* After a delete: merge a sparse block, and on up the trie, if memory allows. */
-void snapset_trie_tidy(struct trie *trie, struct snapset_request *request);
+/*
+ * After a delete, merge the key's sparse block with its neighbours, and remove
+ * the nodes that this empties. Gives up silently if memory is short.
+ */
+void snapset_trie_shrink(struct trie *trie, struct snapset_request *request);
 
 /* Among net keys, call this before a new block with @key is installed in @node. */
 void snapset_trie_note_reach(struct trie *trie, const struct trie_node *node,

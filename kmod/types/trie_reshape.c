@@ -2,37 +2,28 @@
 /*
  * How the trie grows and shrinks.
  *
- * A new node goes into a slot with one cmpxchg(): in place of a full block, whose
- * halves it holds, or above a node in whose gap a key is inserted.
+ * A full block whose run has several digits is split in two, and a sparse block
+ * is merged with a neighbour. Both replace the block's node, by the protocol
+ * that radix.h describes. This file supplies the trie's part: where to split,
+ * and how to build a node.
  *
- * A node gains or loses a slot by being replaced, as in the hash set. A writer
- * freezes one slot with a wish, and then all the others. Whoever needs to change a
- * frozen slot builds the successor, and grants the first wish. A node that is down
- * to one block, or to one node and no entries, makes way for that.
+ * A new node takes only one cmpxchg() on a slot. It either replaces a full
+ * block whose run is a single digit, and holds the block's halves; or it goes
+ * above a node in whose gap a key is inserted.
+ *
+ * A node disappears when it is down to one block, or to one child node and
+ * empty blocks. That block or child takes its place.
  */
 #include <linux/errno.h>
 #include <linux/minmax.h>
 
 #include "trie.h"
 
-/* What one delete does at most. The entries that stop it will be deleted too. */
-#define TRIE_TIDY_STEPS 32
-
-/**
- * struct trie_plan - how a node's successor differs from it
- * @starts: its runs
- * @at: the first slot that is not carried over
- * @gone: how many are not
- * @made: how many new blocks take their place
- * @blocks: those
+/*
+ * The most rebuilds that one delete attempts, so that other writers cannot hold
+ * it up. Later deletes go on where it stopped.
  */
-struct trie_plan {
-	u64 starts[TRIE_WORDS];
-	unsigned int at;
-	unsigned int gone;
-	unsigned int made;
-	struct snapset_block *blocks[2];
-};
+#define TRIE_SHRINK_STEPS 32
 
 unsigned int snapset_trie_run_start(const struct trie_node *node,
 				    unsigned int run)
@@ -50,11 +41,19 @@ unsigned int snapset_trie_run_start(const struct trie_node *node,
 	return word * 64 + __ffs(starts);
 }
 
+/*
+ * Start a new run at @digit, or join the run that starts there to the previous
+ * run.
+ */
 static void trie_toggle(u64 *starts, unsigned int digit)
 {
 	starts[digit / 64] ^= BIT_ULL(digit % 64);
 }
 
+/*
+ * The bytes that a prefix takes. A little-endian number has its prefix at its
+ * end, so all of it is stored.
+ */
 static unsigned int trie_prefix_size(const struct trie *trie,
 				     unsigned int depth)
 {
@@ -68,7 +67,7 @@ static unsigned int trie_node_size(const struct trie *trie, unsigned int count,
 	       trie_prefix_size(trie, depth);
 }
 
-/* Make a node, but for its slots. Returns as snapset_alloc(). */
+/* Make a node whose slots the caller fills. Returns as snapset_alloc(). */
 static struct trie_node *trie_node_alloc(struct trie *trie,
 					 struct snapset_request *request,
 					 const u64 *starts, const u8 *prefix,
@@ -94,6 +93,7 @@ static struct trie_node *trie_node_alloc(struct trie *trie,
 	return node;
 }
 
+/* Free a node that was never installed. NULL and ERR_PTR() are ignored. */
 static void trie_node_unalloc(struct trie *trie,
 			      struct snapset_request *request,
 			      struct trie_node *node)
@@ -103,6 +103,7 @@ static void trie_node_unalloc(struct trie *trie,
 				trie_node_size(trie, node->count, node->depth));
 }
 
+/* Free a node that has been replaced, after a grace period. */
 static void trie_node_discard(struct trie *trie,
 			      struct snapset_request *request,
 			      struct trie_node *node)
@@ -138,6 +139,10 @@ int snapset_trie_branch(struct trie *trie, struct snapset_request *request,
 	unsigned int run;
 	int err;
 
+	/*
+	 * The child gets a run of its own, with a run on each side if there is
+	 * room.
+	 */
 	if (digit > 0)
 		trie_toggle(starts, digit);
 	if (digit < TRIE_DIGITS - 1)
@@ -152,6 +157,7 @@ int snapset_trie_branch(struct trie *trie, struct snapset_request *request,
 	if (err)
 		goto err_node;
 
+	/* The one slot that is not overwritten below, if any, keeps @empty. */
 	for (run = 0; run < node->count; run++)
 		node->slots[run] = (unsigned long)empty;
 	node->slots[trie_run(node, digit)] = change->old;
@@ -160,7 +166,7 @@ int snapset_trie_branch(struct trie *trie, struct snapset_request *request,
 	if (trie_has_nets(trie))
 		snapset_trie_note_reach(trie, node, key);
 
-	change->new = (unsigned long)node | TRIE_NODE;
+	change->new = (unsigned long)node | SNAPSET_SLOT_NODE;
 	err = snapset_install(&trie->store, request, change);
 	if (!err)
 		return 0;
@@ -170,6 +176,7 @@ err_node:
 	return err;
 }
 
+/* Return the byte at @depth of the key of a block's entry. */
 static unsigned int trie_entry_digit(const struct trie *trie,
 				     const struct snapset_block *block,
 				     unsigned int index, unsigned int depth)
@@ -181,71 +188,63 @@ static unsigned int trie_entry_digit(const struct trie *trie,
 }
 
 /*
- * Plan to split a block whose run begins at @start: nearest to the middle, or next
- * to a lone digit. The cut always borders on an entry's digit, so that only a
- * prefix which covers that entry can reach across it.
+ * Plan to split @old by the byte at @depth, as near to its middle as the digits
+ * allow. If all entries have the same digit, split next to it, so that after at
+ * most two splits that digit has a run of its own. The run begins at @start.
+ *
+ * The boundary always touches the digit of some entry. So a network prefix can
+ * straddle it only by covering that entry, and prefixes that do not nest each
+ * stay within one block, where a match finds them at once.
  */
-static int trie_plan_split(struct trie *trie, struct snapset_request *request,
-			   struct snapset_block *old, unsigned int depth,
-			   unsigned int start, struct trie_plan *plan)
+static int trie_split_block(struct snapset_rebuild *rebuild,
+			    struct snapset_block *old, unsigned int depth,
+			    unsigned int start)
 {
-	const struct snapset_layout *layout = &trie->store.layout;
+	const struct snapset_layout *layout = &rebuild->store->layout;
+	struct snapset_request *request = rebuild->request;
+	const struct trie *trie = trie_of(rebuild->store);
 	unsigned int count = old->count, low = count / 2, high = low + 1;
-	unsigned int cut = trie_entry_digit(trie, old, low, depth), at;
+	unsigned int boundary = trie_entry_digit(trie, old, low, depth), at;
 
 	/* The entries from @low up to @high have the middle one's digit. */
-	while (low && trie_entry_digit(trie, old, low - 1, depth) == cut)
+	while (low && trie_entry_digit(trie, old, low - 1, depth) == boundary)
 		low--;
-	while (high < count && trie_entry_digit(trie, old, high, depth) == cut)
+	while (high < count &&
+	       trie_entry_digit(trie, old, high, depth) == boundary)
 		high++;
 
 	at = low;
 	if (low < count - high) {
 		at = high;
-		cut = trie_entry_digit(trie, old, high, depth);
-	} else if (cut == start) {
+		boundary = trie_entry_digit(trie, old, high, depth);
+	} else if (boundary == start) {
 		at = high;
-		cut++;
+		boundary++;
 	}
-	trie_toggle(plan->starts, cut);
-	plan->gone = 1;
-	plan->made = 2;
+	rebuild->boundary = boundary;
+	rebuild->removed = 1;
+	rebuild->added = 2;
 
-	plan->blocks[0] = snapset_block_slice(layout, request, old, 0, at);
-	if (IS_ERR(plan->blocks[0]))
-		return PTR_ERR(plan->blocks[0]);
-	plan->blocks[1] = snapset_block_slice(layout, request, old, at,
-					      count - at);
-	return PTR_ERR_OR_ZERO(plan->blocks[1]);
+	rebuild->blocks[0] = snapset_block_slice(layout, request, old, 0, at);
+	if (IS_ERR(rebuild->blocks[0]))
+		return PTR_ERR(rebuild->blocks[0]);
+	rebuild->blocks[1] = snapset_block_slice(layout, request, old, at,
+						 count - at);
+	return PTR_ERR_OR_ZERO(rebuild->blocks[1]);
 }
 
-static void trie_plan_undo(struct snapset_request *request,
-			   const struct trie_plan *plan)
+/*
+ * Install the planned blocks, and keep the filter of trie_match.c up to date.
+ */
+static int trie_install(const struct snapset_rebuild *rebuild,
+			unsigned long *slot, unsigned long old,
+			unsigned long new)
 {
-	snapset_block_unalloc(request, plan->blocks[1]);
-	snapset_block_unalloc(request, plan->blocks[0]);
-}
+	struct trie *trie = trie_of(rebuild->store);
 
-/* Put @new, which leads to a plan's blocks, in a slot that holds @old. */
-static int trie_install(struct trie *trie, struct snapset_request *request,
-			const struct trie_plan *plan, unsigned long *slot,
-			unsigned long old, unsigned long new)
-{
-	const struct snapset_change change = {
-		.kind = SNAPSET_RESHAPED,
-		.word = slot,
-		.old = old,
-		.new = new,
-		.blocks = plan->blocks,
-		.count = plan->made,
-	};
-
-	if (!plan->made)
-		return cmpxchg(slot, old, new) == old ? 0 : -EAGAIN;
-
-	if (plan->made == 2 && trie_has_nets(trie)) {
+	if (rebuild->added == 2 && trie_has_nets(trie)) {
 		const struct snapset_layout *layout = &trie->store.layout;
-		const struct snapset_block *split = plan->blocks[0]->prev;
+		const struct snapset_block *split = rebuild->blocks[0]->prev;
 		unsigned int i;
 
 		for (i = 0; i < split->count; i++)
@@ -253,16 +252,21 @@ static int trie_install(struct trie *trie, struct snapset_request *request,
 						snapset_block_entry(layout,
 								    split, i));
 	}
-	return snapset_install(&trie->store, request, &change);
+	return snapset_radix_install(rebuild, slot, old, new);
 }
 
-/* Replace a full block with a node for the first byte in which its keys differ. */
-static int trie_deepen(struct trie *trie, struct snapset_request *request,
-		       const struct snapset_place *place)
+/*
+ * Replace a full block with a node that holds its two halves, and branches on
+ * the first byte in which the block's keys differ.
+ */
+static int trie_push_down(struct trie *trie, struct snapset_request *request,
+			  const struct snapset_place *place)
 {
 	struct snapset_block *old = place->block;
 	const u8 *first = snapset_block_entry(&trie->store.layout, old, 0);
-	struct trie_plan plan = { .starts = { 1 } };
+	struct snapset_rebuild split = { .store = &trie->store,
+					 .request = request };
+	u64 starts[TRIE_WORDS] = { 1 };
 	struct trie_node *node = NULL;
 	unsigned int depth = 0;
 	int err;
@@ -270,53 +274,30 @@ static int trie_deepen(struct trie *trie, struct snapset_request *request,
 	while (trie_digit(trie, first, depth) ==
 	       trie_entry_digit(trie, old, old->count - 1, depth))
 		depth++;
-	err = trie_plan_split(trie, request, old, depth, 0, &plan);
+	err = trie_split_block(&split, old, depth, 0);
 	if (!err) {
-		node = trie_node_alloc(trie, request, plan.starts, first, depth,
+		trie_toggle(starts, split.boundary);
+		node = trie_node_alloc(trie, request, starts, first, depth,
 				       *trie_version(old));
 		err = PTR_ERR_OR_ZERO(node);
 	}
 	if (!err) {
-		node->slots[0] = (unsigned long)plan.blocks[0];
-		node->slots[1] = (unsigned long)plan.blocks[1];
-		err = trie_install(trie, request, &plan, place->slot,
-				   place->word,
-				   (unsigned long)node | TRIE_NODE);
+		node->slots[0] = (unsigned long)split.blocks[0];
+		node->slots[1] = (unsigned long)split.blocks[1];
+		err = trie_install(&split, place->slot, place->word,
+				   (unsigned long)node | SNAPSET_SLOT_NODE);
 	}
 	if (!err)
 		return -EAGAIN;
 	trie_node_unalloc(trie, request, node);
-	trie_plan_undo(request, &plan);
+	snapset_radix_undo(&split);
 	return err;
 }
 
-/* The block in a node's slot; or NULL if it has a node, or there is no such slot. */
-static struct snapset_block *trie_block_at(const struct trie_node *node,
-					   unsigned int run)
-{
-	unsigned long word;
-
-	if (run >= node->count)
-		return NULL;
-	word = snapset_slot_load(&node->slots[run]);
-	return word & TRIE_NODE ? NULL : snapset_slot_pointer(word);
-}
-
-/* The first of two slots, one of them @run, whose blocks should merge; or -1. */
-static int trie_find_pair(const struct trie *trie, const struct trie_node *node,
-			  unsigned int run, const struct snapset_block *block)
-{
-	const struct snapset_block *other = trie_block_at(node, run + 1);
-
-	if (other && snapset_blocks_fit(&trie->store, block, other))
-		return run;
-	other = trie_block_at(node, run - 1);
-	if (other && snapset_blocks_fit(&trie->store, block, other))
-		return run - 1;
-	return -1;
-}
-
-/* The one node below this, if there is nothing else but empty blocks; or NULL. */
+/*
+ * If @node has one child node and otherwise only empty blocks, return the
+ * child.
+ */
 static struct trie_node *trie_only_child(const struct trie_node *node)
 {
 	struct trie_node *child = NULL;
@@ -326,99 +307,58 @@ static struct trie_node *trie_only_child(const struct trie_node *node)
 		unsigned long word = snapset_slot_load(&node->slots[run]);
 		const struct snapset_block *block = snapset_slot_pointer(word);
 
-		if (word & TRIE_NODE ? !!child : block->count)
+		if (word & SNAPSET_SLOT_NODE ? !!child : block->count)
 			return NULL;
-		if (word & TRIE_NODE)
+		if (word & SNAPSET_SLOT_NODE)
 			child = snapset_slot_pointer(word);
 	}
 	return child;
 }
 
-static int trie_plan_merge(struct trie *trie, struct snapset_request *request,
-			   const struct trie_node *node, unsigned int run,
-			   struct trie_plan *plan)
+/* Plan to split a full block within its node, if its run has several digits. */
+static int trie_plan_split(struct snapset_rebuild *rebuild,
+			   struct snapset_block *block)
 {
-	struct snapset_block *left = trie_block_at(node, run);
-	struct snapset_block *right = trie_block_at(node, run + 1);
-	struct snapset_block *block;
-	u64 version = max(*trie_version(left), *trie_version(right));
+	const struct trie_path *path = rebuild->path;
+	const struct trie_node *node = snapset_slot_pointer(path->word);
+	unsigned int start = snapset_trie_run_start(node, rebuild->at);
 
-	block = snapset_block_join(&trie->store.layout, request, left, right);
-	if (IS_ERR(block))
-		return PTR_ERR(block);
-
-	/* The last block takes the node's place, and so its gaps. */
-	if (node->count == 2)
-		version = max(version, node->version);
-	*trie_version(block) = version;
-
-	trie_toggle(plan->starts, snapset_trie_run_start(node, run + 1));
-	plan->at = run;
-	plan->gone = 2;
-	plan->made = 1;
-	plan->blocks[0] = block;
-	return 0;
-}
-
-/* Plan to grant the wish of slot @run, in a frozen node, if it still makes sense. */
-static int trie_plan(struct trie *trie, struct snapset_request *request,
-		     const struct trie_node *node, unsigned int run,
-		     struct trie_plan *plan)
-{
-	struct snapset_block *block = trie_block_at(node, run);
-	unsigned int start;
-	int pair;
-
-	*plan = (struct trie_plan){ .at = run };
-	memcpy(plan->starts, node->starts, sizeof(plan->starts));
-	if (!block)
+	if (trie_run_starts_at(node, start + 1))
 		return 0;
-
-	if (snapset_block_is_full(&trie->store, block)) {
-		start = snapset_trie_run_start(node, run);
-		if (trie_run_starts_at(node, start + 1))
-			return 0;
-		return trie_plan_split(trie, request, block, node->depth, start,
-				       plan);
-	}
-	pair = trie_find_pair(trie, node, run, block);
-	return pair < 0 ? 0 : trie_plan_merge(trie, request, node, pair, plan);
+	return trie_split_block(rebuild, block, node->depth, start);
 }
 
-static void trie_fill(struct trie_node *node, const struct trie_node *old,
-		      const struct trie_plan *plan)
+/* Put the successor of @old, whose gaps get @version, at the path's link. */
+static int trie_replace_node(struct snapset_rebuild *rebuild,
+			     struct trie_node *old, u64 version)
 {
-	const unsigned long thawed = ~(SNAPSET_SLOT_FROZEN | TRIE_WISH);
-	unsigned long *slot = node->slots;
-	unsigned int i;
-
-	for (i = 0; i < plan->at; i++)
-		*slot++ = old->slots[i] & thawed;
-	for (i = 0; i < plan->made; i++)
-		*slot++ = (unsigned long)plan->blocks[i];
-	for (i = plan->at + plan->gone; i < old->count; i++)
-		*slot++ = old->slots[i] & thawed;
-}
-
-/* Put the successor of @old, which is frozen, at @path's link. */
-static int trie_replace(struct trie *trie, struct snapset_request *request,
-			const struct trie_path *path, struct trie_node *old,
-			u64 version, const struct trie_plan *plan)
-{
-	unsigned long new = (unsigned long)plan->blocks[0];
+	unsigned int count = old->count + rebuild->added - rebuild->removed;
+	unsigned long new = (unsigned long)rebuild->blocks[0];
+	struct snapset_request *request = rebuild->request;
+	const struct trie_path *path = rebuild->path;
+	struct trie *trie = trie_of(rebuild->store);
 	struct trie_node *node = NULL;
+	u64 starts[TRIE_WORDS];
 	int err;
 
-	if (old->count + plan->made - plan->gone > 1) {
-		node = trie_node_alloc(trie, request, plan->starts,
-				       trie_prefix(old), old->depth, version);
+	memcpy(starts, old->starts, sizeof(starts));
+	if (rebuild->added == 2)
+		trie_toggle(starts, rebuild->boundary);
+	else if (rebuild->added == 1)
+		trie_toggle(starts,
+			    snapset_trie_run_start(old, rebuild->at + 1));
+
+	/* A single remaining block takes the node's place. */
+	if (count > 1) {
+		node = trie_node_alloc(trie, request, starts, trie_prefix(old),
+				       old->depth, version);
 		if (IS_ERR(node))
 			return PTR_ERR(node);
-		trie_fill(node, old, plan);
-		new = (unsigned long)node | TRIE_NODE;
+		snapset_radix_fill(rebuild, node->slots);
+		new = (unsigned long)node | SNAPSET_SLOT_NODE;
 	}
 
-	err = trie_install(trie, request, plan, path->link, path->word, new);
+	err = trie_install(rebuild, path->link, path->word, new);
 	if (err)
 		trie_node_unalloc(trie, request, node);
 	else
@@ -426,16 +366,31 @@ static int trie_replace(struct trie *trie, struct snapset_request *request,
 	return err;
 }
 
-/* Freeze a node. Returns the first slot with a wish, or the number of slots. */
-static unsigned int trie_freeze(struct trie_node *node)
+/* Build the node that @rebuild plans, and swap it for the old node. */
+static int trie_replace(struct snapset_rebuild *rebuild)
 {
-	unsigned int run, wish = node->count;
+	const struct trie_path *path = rebuild->path;
+	struct trie_node *node = snapset_slot_pointer(path->word);
 
-	for (run = node->count; run--;)
-		if (snapset_slot_freeze(&node->slots[run]) & TRIE_WISH)
-			wish = run;
-	return wish;
+	/* A merged block has the right block's version so far. */
+	if (rebuild->added == 1) {
+		struct snapset_block *left =
+			*snapset_block_more(rebuild->blocks[0]);
+		u64 *version = trie_version(rebuild->blocks[0]);
+
+		*version = max(*version, *trie_version(left));
+		/* The last block also takes over the node's gaps. */
+		if (node->count == 2)
+			*version = max(*version, node->version);
+	}
+	return trie_replace_node(rebuild, node, node->version);
 }
+
+static const struct snapset_radix_ops trie_radix_ops = {
+	.fit = snapset_blocks_fit,
+	.split = trie_plan_split,
+	.replace = trie_replace,
+};
 
 /*
  * Replace a frozen node with its only child, whose gaps take over the empty blocks.
@@ -446,26 +401,31 @@ static int trie_bypass(struct trie *trie, struct snapset_request *request,
 {
 	struct trie_node *node = snapset_slot_pointer(path->word);
 	u64 version = max(node->version, child->version);
+	struct snapset_rebuild copy = {
+		.store = &trie->store,
+		.request = request,
+		.path = path,
+		.slots = child->slots,
+		.count = child->count,
+	};
 	struct snapset_block *block;
-	struct trie_plan plan = {};
 	unsigned int run;
 	int err;
 
 	for (run = 0; run < node->count; run++) {
-		block = trie_block_at(node, run);
+		block = snapset_radix_block(node->slots, node->count, run);
 		if (block) {
 			snapset_block_settle(&trie->store, block);
 			version = max(version, *trie_version(block));
 		}
 	}
-	trie_freeze(child);
-	memcpy(plan.starts, child->starts, sizeof(plan.starts));
-	err = trie_replace(trie, request, path, child, version, &plan);
+	snapset_radix_freeze(&copy);
+	err = trie_replace_node(&copy, child, version);
 	if (err)
 		return err;
 
 	for (run = 0; run < node->count; run++) {
-		block = trie_block_at(node, run);
+		block = snapset_radix_block(node->slots, node->count, run);
 		if (block)
 			snapset_discard(request, &block->garbage, block->size);
 	}
@@ -477,38 +437,34 @@ int snapset_trie_rebuild(struct trie *trie, struct snapset_request *request,
 			 const struct trie_path *path)
 {
 	struct trie_node *child, *node = snapset_slot_pointer(path->word);
-	unsigned int wish = trie_freeze(node);
-	struct trie_plan plan;
-	int err;
+	struct snapset_rebuild rebuild = {
+		.store = &trie->store,
+		.request = request,
+		.path = path,
+		.slots = node->slots,
+		.count = node->count,
+	};
 
+	snapset_radix_freeze(&rebuild);
 	child = trie_only_child(node);
 	if (child)
 		return trie_bypass(trie, request, path, child);
-
-	err = trie_plan(trie, request, node, wish, &plan);
-	if (!err)
-		err = trie_replace(trie, request, path, node, node->version,
-				   &plan);
-	if (!err)
-		return -EAGAIN;
-	trie_plan_undo(request, &plan);
-	return err;
+	return snapset_radix_rebuild(&trie_radix_ops, &rebuild);
 }
 
-static int trie_wish(struct trie *trie, struct snapset_request *request,
-		     const struct trie_path *path,
-		     const struct snapset_place *place)
+/* Ask for the block at @place to be split or merged, and rebuild its node. */
+static int trie_resize(struct trie *trie, struct snapset_request *request,
+		       const struct trie_path *path,
+		       const struct snapset_place *place)
 {
-	if (cmpxchg(place->slot, place->word,
-		    place->word | SNAPSET_SLOT_FROZEN | TRIE_WISH) !=
-	    place->word)
+	if (!snapset_radix_request(place))
 		return -EAGAIN;
 	return snapset_trie_rebuild(trie, request, path);
 }
 
-int snapset_trie_make_room(struct trie *trie, struct snapset_request *request,
-			   const struct trie_path *path,
-			   const struct snapset_place *place)
+int snapset_trie_grow(struct trie *trie, struct snapset_request *request,
+		      const struct trie_path *path,
+		      const struct snapset_place *place)
 {
 	const struct trie_node *node = path->node;
 	unsigned int digit;
@@ -517,14 +473,14 @@ int snapset_trie_make_room(struct trie *trie, struct snapset_request *request,
 		digit = trie_digit(trie, request->probe.key, node->depth);
 		if (!trie_run_starts_at(node, digit) ||
 		    !trie_run_starts_at(node, digit + 1))
-			return trie_wish(trie, request, path, place);
+			return trie_resize(trie, request, path, place);
 	}
-	return trie_deepen(trie, request, place);
+	return trie_push_down(trie, request, place);
 }
 
-void snapset_trie_tidy(struct trie *trie, struct snapset_request *request)
+void snapset_trie_shrink(struct trie *trie, struct snapset_request *request)
 {
-	unsigned int steps = TRIE_TIDY_STEPS;
+	unsigned int steps = TRIE_SHRINK_STEPS;
 	struct snapset_place place;
 	struct trie_path path;
 	int err;
@@ -537,11 +493,13 @@ void snapset_trie_tidy(struct trie *trie, struct snapset_request *request)
 
 		if (snapset_slot_is_frozen(place.word))
 			err = snapset_trie_rebuild(trie, request, &path);
-		else if (trie_find_pair(trie, path.node,
-					place.slot - path.node->slots,
-					place.block) >= 0 ||
+		else if (snapset_radix_find_pair(&trie_radix_ops, &trie->store,
+						 path.node->slots,
+						 path.node->count,
+						 place.slot - path.node->slots,
+						 place.block) >= 0 ||
 			 trie_only_child(path.node))
-			err = trie_wish(trie, request, &path, &place);
+			err = trie_resize(trie, request, &path, &place);
 		else
 			return;
 	} while (err == -EAGAIN && --steps);

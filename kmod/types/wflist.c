@@ -1,20 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The wait-free list, for study: the chain with no index, in which updates are
- * helped. After Timnat, Braginsky, Kogan and Petrank, "Wait-Free Linked-Lists".
+ * The wflist type, for study: the chain of blocks (chain.h) without an index,
+ * with wait-free updates. After Timnat, Braginsky, Kogan and Petrank,
+ * "Wait-Free Linked-Lists".
  *
  * A writer takes a phase number, and announces its update in a record. It then
- * carries out every unfinished update of an earlier phase, and last its own. So
- * once a record is out, each other writer gets at most one update past it.
+ * carries out every unfinished record of an earlier phase, and last its own. So
+ * once a record is announced, each other writer completes at most one update
+ * before it.
  *
- * A record takes effect at most once. The block that applies it is tagged with it,
- * settling that block finishes the record, and a helper looks at the record only
- * after it has settled the block that it means to replace.
+ * Several helpers may work on one record, which must take effect at most once.
+ * A record finishes in one of two ways.
  *
- * A record that needs no change, or cannot have it, gets a verdict instead. A slow
- * helper may still be about to apply it, so the key's slot is then fenced: that
- * makes the helper's cmpxchg() fail, and allocates nothing. Only after that is the
- * record sealed, and its verdict true. No record is applied to a fenced slot.
+ * It is applied. The block that makes the change is tagged with the record, and
+ * settling that block (update.h) marks the record as applied. A helper settles
+ * the block that it means to replace before it looks at the record, so it
+ * cannot apply the record again.
+ *
+ * Or it is closed, because it needs no change or cannot be carried out. For
+ * example, two helpers work on "insert 5":
+ *
+ *  1. Helper A finds 5 absent, prepares a new block, and stalls.
+ *  2. Helper B runs into the set's limit, and stores that as the outcome.
+ *  3. B marks the key's slot, so that A's cmpxchg() will fail. This allocates
+ *     nothing, so it also works when the outcome is a lack of memory.
+ *  4. B closes the record. Only now is the outcome final: had A been faster
+ *     than step 3, the record would count as applied.
+ *
+ * No record is applied to a marked slot, since a second mark could not stop its
+ * helpers. A writer first replaces the block with a copy, which clears the
+ * mark.
  */
 #include <linux/cpumask.h>
 #include <linux/errno.h>
@@ -23,10 +38,15 @@
 #include "chain.h"
 #include "types.h"
 
-#define WF_FENCED 2UL
+/* A flag in a slot, which makes the cmpxchg() of a stalled helper fail. */
+#define WF_MARKED 2UL
 
-/* Any other verdict is the address of the entry that was found. */
-enum wf_verdict {
+/*
+ * The outcome of a record that changes nothing: none yet, the key is absent,
+ * the set is at its limit, or the writer met an error. Any other value is the
+ * address of the entry that was found.
+ */
+enum wf_outcome {
 	WF_PENDING,
 	WF_ABSENT,
 	WF_FULL,
@@ -35,19 +55,19 @@ enum wf_verdict {
 
 /**
  * struct wf_record - an announced update
- * @garbage: frees it
+ * @garbage: links the record into a deferred-free list
  * @next: an older record of the same CPU
- * @phase: its place in the order of helping
- * @op: as in its request
- * @keeps_deadline: likewise
- * @deadline: likewise
- * @max_entries: likewise
- * @made: the block that applied it, or NULL
- * @replaced: the block that @made replaced
- * @verdict: an &enum wf_verdict
- * @sealed: it will never be applied
- * @released: its writer has the result, and it is only waiting to be freed
- * @entry: its key and value
+ * @phase: the record's place in the order of helping
+ * @op: copied from the writer's request
+ * @keeps_deadline: copied from the writer's request
+ * @deadline: copied from the writer's request
+ * @max_entries: copied from the writer's request
+ * @applied: the block that applied the update, or NULL
+ * @replaced: the block that @applied replaced
+ * @outcome: an &enum wf_outcome, which changes once
+ * @closed: no helper can apply the update any more
+ * @released: the writer has read the result, so the record may be freed
+ * @entry: the update's key and value, laid out as an entry
  */
 struct wf_record {
 	struct snapset_garbage garbage;
@@ -57,19 +77,20 @@ struct wf_record {
 	bool keeps_deadline;
 	u64 deadline;
 	u64 max_entries;
-	struct snapset_block *made;
+	struct snapset_block *applied;
 	const struct snapset_block *replaced;
-	unsigned long verdict;
-	bool sealed;
+	unsigned long outcome;
+	bool closed;
 	bool released;
 	u8 entry[] __aligned(8);
 };
 
 /**
- * struct wf_list - a store of this type
- * @chain: the common part
- * @records: the newest of each CPU. Only that CPU changes the list behind it.
- * @phase: the last that was taken
+ * struct wf_list - the store of a wait-free list
+ * @chain: the chain of blocks
+ * @records: for each CPU, a list of records, newest first. Only that CPU
+ *	changes it.
+ * @phase: the last phase number that was taken
  */
 struct wf_list {
 	struct snapset_chain chain;
@@ -87,18 +108,24 @@ static unsigned int wf_record_size(const struct wf_list *list)
 	return sizeof(struct wf_record) + list->chain.store.layout.entry_size;
 }
 
-static struct snapset_block *wf_made(const struct wf_record *record)
+/* Return the block that applied a record, or NULL. */
+static struct snapset_block *wf_applied(const struct wf_record *record)
 {
-	/* Acquire: pairs with the release in wf_settle(). */
-	return smp_load_acquire(&record->made);
+	/* Acquire: pairs with wf_settle(), so that @replaced is visible. */
+	return smp_load_acquire(&record->applied);
 }
 
+/* Tell whether a record has been applied or closed. */
 static bool wf_is_finished(const struct wf_record *record)
 {
-	/* Acquire: pairs with the release in wf_seal(). */
-	return wf_made(record) || smp_load_acquire(&record->sealed);
+	/*
+	 * Acquire: pairs with wf_close(), so that whoever sees the record
+	 * closed also sees whether it was applied after all.
+	 */
+	return wf_applied(record) || smp_load_acquire(&record->closed);
 }
 
+/* Called as each new block is settled: mark the block's record as applied. */
 static void wf_settle(struct snapset_block *block,
 		      const struct snapset_block *prev)
 {
@@ -106,12 +133,16 @@ static void wf_settle(struct snapset_block *block,
 
 	if (record) {
 		WRITE_ONCE(record->replaced, prev);
-		/* Release: pairs with wf_made(). */
-		smp_store_release(&record->made, block);
+		/* Release: publishes @replaced to wf_applied(). */
+		smp_store_release(&record->applied, block);
 	}
 }
 
-/* Put a record on this CPU's list, and take the released ones off. */
+/*
+ * Give a record its phase and put it on this CPU's list, from which the
+ * released records are removed. Interrupts are off, because a packet's update
+ * on this CPU would change the same list.
+ */
 static void wf_announce(struct wf_list *list, struct snapset_request *request,
 			struct wf_record *record)
 {
@@ -144,21 +175,21 @@ static void wf_announce(struct wf_list *list, struct snapset_request *request,
 }
 
 /*
- * Find the block for a request's key, and with @tidy merge away the frozen cells on
- * the way there. Returns -EAGAIN if the record has been finished, or the search
- * has lost its footing.
+ * Find and settle the block for a request's key. With @merge, also merge the
+ * frozen cells on the way. Returns 0, an allocation error, or -EAGAIN if the
+ * record has been finished or, with @merge, the current cell has been frozen.
  */
 static int wf_find(struct wf_list *list, struct snapset_request *request,
-		   const struct wf_record *record, bool tidy,
+		   const struct wf_record *record, bool merge,
 		   struct snapset_place *place)
 {
 	const struct snapset_layout *layout = &list->chain.store.layout;
 	struct snapset_cell *next, *cell = list->chain.head;
 
-	/* Or inserts could keep the end of the search ahead of it. */
+	/* Without this check, inserts could extend the search for ever. */
 	while (!wf_is_finished(record)) {
 		snapset_cell_load(cell, place);
-		if (tidy && snapset_slot_is_frozen(place->word))
+		if (merge && snapset_slot_is_frozen(place->word))
 			break;
 		next = snapset_chain_block(place->block)->next;
 		if (!next ||
@@ -167,7 +198,7 @@ static int wf_find(struct wf_list *list, struct snapset_request *request,
 			return 0;
 		}
 
-		if (tidy && snapset_cell_is_frozen(next)) {
+		if (merge && snapset_cell_is_frozen(next)) {
 			int err = snapset_chain_absorb(&list->chain, request,
 						       place, next);
 
@@ -180,30 +211,43 @@ static int wf_find(struct wf_list *list, struct snapset_request *request,
 	return -EAGAIN;
 }
 
-/* Try once to seal a record that has its verdict. */
-static void wf_seal(struct wf_list *list, struct snapset_request *request,
-		    struct wf_record *record)
+/* Try once to close a record that has its outcome: steps 3 and 4 above. */
+static void wf_close(struct wf_list *list, struct snapset_request *request,
+		     struct wf_record *record)
 {
 	struct snapset_place place;
 
-	/* Pairs with wf_try(): it sees the verdict, or we see a later slot. */
+	/*
+	 * Order the read of the outcome before the read of the slot. Pairs with
+	 * wf_try(): a helper that has read a newer block than we mark is sure
+	 * to see the outcome, and applies nothing.
+	 */
 	smp_mb();
 	if (wf_find(list, request, record, false, &place))
 		return;
-	if (!(place.word & (SNAPSET_SLOT_FROZEN | WF_FENCED)) &&
-	    cmpxchg(place.slot, place.word, place.word | WF_FENCED) !=
+	if (!(place.word & (SNAPSET_SLOT_FROZEN | WF_MARKED)) &&
+	    cmpxchg(place.slot, place.word, place.word | WF_MARKED) !=
 		    place.word)
 		return;
-	/* Release: pairs with wf_is_finished(); any @made is visible. */
-	smp_store_release(&record->sealed, true);
+	/*
+	 * Release: pairs with wf_is_finished(). If a helper has applied the
+	 * record, wf_find() has set @applied, and that must be visible first.
+	 */
+	smp_store_release(&record->closed, true);
 }
 
-static int wf_decide(struct wf_record *record, unsigned long verdict)
+/* Store a record's outcome, unless another helper has stored one. Returns 0. */
+static int wf_decide(struct wf_record *record, unsigned long outcome)
 {
-	cmpxchg(&record->verdict, WF_PENDING, verdict);
+	cmpxchg(&record->outcome, WF_PENDING, outcome);
 	return 0;
 }
 
+/*
+ * Replace the block at @place with @block, which may be an ERR_PTR(). @block
+ * applies @record, or is a plain copy if that is NULL. Returns as
+ * snapset_install().
+ */
 static int wf_install(struct snapset_store *store,
 		      struct snapset_request *request,
 		      const struct snapset_place *place,
@@ -229,14 +273,17 @@ static int wf_install(struct snapset_store *store,
 		return err;
 	}
 
-	/* Whoever comes by next merges an empty cell away. */
+	/* Freeze an empty cell. The next search that passes merges it away. */
 	if (!block->count && place->slot != &wf_of(store)->chain.head->slot)
 		cmpxchg(place->slot, change.new,
 			change.new | SNAPSET_SLOT_FROZEN);
 	return 0;
 }
 
-/* Take one step for a pending record, which @request stands for. */
+/*
+ * Take one step for a pending record, whose arguments are in @request: store an
+ * outcome, clear a mark, split a full block, or apply the record.
+ */
 static int wf_try(struct wf_list *list, struct snapset_request *request,
 		  struct wf_record *record)
 {
@@ -247,9 +294,13 @@ static int wf_try(struct wf_list *list, struct snapset_request *request,
 
 	if (err)
 		return err;
-	/* Pairs with wf_seal(), and with whoever settled the block. */
+	/*
+	 * Order the read of the slot before the reads of the record. Pairs with
+	 * wf_close(), and with whoever settled the block: if the record has an
+	 * outcome or was applied before this block, we see that.
+	 */
 	smp_mb();
-	if (wf_made(record) || READ_ONCE(record->verdict))
+	if (wf_applied(record) || READ_ONCE(record->outcome))
 		return 0;
 
 	snapset_block_search(layout, &request->probe, &place);
@@ -260,7 +311,7 @@ static int wf_try(struct wf_list *list, struct snapset_request *request,
 						 layout, place.block,
 						 place.index) :
 					 WF_ABSENT);
-	if (place.word & WF_FENCED)
+	if (place.word & WF_MARKED)
 		return wf_install(store, request, &place,
 				  snapset_block_slice(layout, request,
 						      place.block, 0,
@@ -281,7 +332,10 @@ static int wf_try(struct wf_list *list, struct snapset_request *request,
 			  snapset_block_edit(layout, request, &place), record);
 }
 
-/* Finish a record, at the expense of @mine. Returns 0, or why that cannot. */
+/*
+ * Work on a record until it is finished. The helper's own request, @mine, pays
+ * for the memory. Returns 0 or the error that stopped it.
+ */
 static int wf_help(struct wf_list *list, struct snapset_request *mine,
 		   struct wf_record *record)
 {
@@ -298,8 +352,8 @@ static int wf_help(struct wf_list *list, struct snapset_request *mine,
 	request.max_entries = record->max_entries;
 
 	while ((!err || err == -EAGAIN) && !wf_is_finished(record)) {
-		if (READ_ONCE(record->verdict))
-			wf_seal(list, &request, record);
+		if (READ_ONCE(record->outcome))
+			wf_close(list, &request, record);
 		else
 			err = wf_try(list, &request, record);
 	}
@@ -311,7 +365,10 @@ static int wf_help(struct wf_list *list, struct snapset_request *mine,
 	return err == -EAGAIN ? 0 : err;
 }
 
-/* Finish the records of earlier phases, and then @mine; but not for a finished one. */
+/*
+ * Finish the records of earlier phases, and then @mine. Stops as soon as
+ * somebody else has finished @mine, which bounds the steps of this writer.
+ */
 static int wf_help_all(struct wf_list *list, struct snapset_request *request,
 		       struct wf_record *mine)
 {
@@ -335,26 +392,32 @@ static int wf_help_all(struct wf_list *list, struct snapset_request *request,
 	return wf_help(list, request, mine);
 }
 
-/* The result of a finished record, whose writer met @err. */
+/*
+ * Turn a finished record into its request's result. @err is the error that the
+ * writer met, if any; it counts only if no helper finished the record
+ * otherwise.
+ */
 static int wf_result(struct snapset_store *store,
 		     struct snapset_request *request, struct wf_record *record,
 		     int err)
 {
 	const struct snapset_layout *layout = &store->layout;
-	struct snapset_place place = { .block = wf_made(record) };
-	unsigned long verdict = READ_ONCE(record->verdict);
+	struct snapset_place place = { .block = wf_applied(record) };
+	unsigned long outcome = READ_ONCE(record->outcome);
 	bool inserted;
 
 	if (!place.block) {
-		if (verdict == WF_FAILED || verdict == WF_FULL)
-			return verdict == WF_FULL ? -ENOSPC : err;
-		if (verdict == WF_ABSENT)
+		if (outcome == WF_FAILED || outcome == WF_FULL)
+			return outcome == WF_FULL ? -ENOSPC : err;
+		if (outcome == WF_ABSENT)
 			return SNAPSET_ABSENT;
-		snapset_give(layout, request, (const u8 *)verdict);
+		snapset_give(layout, request, (const u8 *)outcome);
 		return SNAPSET_PRESENT;
 	}
 
-	/* From here on no block leads to the record. */
+	/*
+	 * Once its block is settled, no helper follows the tag to the record.
+	 */
 	snapset_block_settle(store, place.block);
 	inserted = place.block->count > READ_ONCE(record->replaced)->count;
 	if (snapset_op_removes(request->op))
@@ -367,6 +430,7 @@ static int wf_result(struct snapset_store *store,
 	return inserted ? SNAPSET_ABSENT : SNAPSET_PRESENT;
 }
 
+/* Announce an update, help the earlier ones, and return the update's result. */
 static int wf_update(struct wf_list *list, struct snapset_request *request)
 {
 	const struct snapset_layout *layout = &list->chain.store.layout;
@@ -398,11 +462,15 @@ static int wf_update(struct wf_list *list, struct snapset_request *request)
 		wf_help(list, request, record);
 	}
 	ret = wf_result(&list->chain.store, request, record, ret);
-	/* Release: whoever discards it has seen its block settled. */
+	/*
+	 * Release: the block must be seen as settled before wf_announce() frees
+	 * the record, or a new reader could still follow the tag to it.
+	 */
 	smp_store_release(&record->released, true);
 	return ret;
 }
 
+/* A lookup changes nothing, so it needs no record and no help. */
 static int wf_apply(struct snapset_store *store,
 		    struct snapset_request *request)
 {

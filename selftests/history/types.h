@@ -19,8 +19,8 @@
 #define TYPE_QUEUE (1U << 2)
 /* It gets the long runs. */
 #define TYPE_MAIN (1U << 3)
-/* Its index is a tree of forks. */
-#define TYPE_FORKS (1U << 4)
+/* Its index is a binary tree. */
+#define TYPE_BINTREE (1U << 4)
 /* That is a red-black tree whenever it is at rest. */
 #define TYPE_BALANCED (1U << 5)
 /* No schedule keeps one of its updates from ending. */
@@ -46,15 +46,16 @@ struct set_type {
 static const struct set_type set_types[] = {
 	/* clang-format off */
 	{ "skiplist", SNAPSET_TYPE_SKIPLIST, TYPE_ORDERED | TYPE_MAIN, 0, "skip_link" },
-	{ "hash", SNAPSET_TYPE_HASH, TYPE_MAIN, 0, "hash_wish snapset_hash_make_room hash_replace" },
+	{ "hash", SNAPSET_TYPE_HASH, TYPE_MAIN, 0,
+	  "snapset_radix_request snapset_radix_install snapset_hash_grow" },
 	{ "trie", SNAPSET_TYPE_TRIE, TYPE_ORDERED | TYPE_PREFIXES | TYPE_MAIN, 0,
-	  "trie_wish trie_install match_note match_shorten" },
-	{ "tree", SNAPSET_TYPE_TREE, TYPE_ORDERED | TYPE_FORKS | TYPE_BALANCED, 0,
+	  "snapset_radix_request snapset_radix_install match_note match_shorten" },
+	{ "tree", SNAPSET_TYPE_TREE, TYPE_ORDERED | TYPE_BINTREE | TYPE_BALANCED, 0,
 	  "tree_help tree_blacken tree_rotate tree_rotate_twice tree_push tree_borrow_far tree_borrow_near tree_lighten_below" },
-	{ "bst", SNAPSET_TYPE_BST, TYPE_ORDERED | TYPE_FORKS, 16384, "bst_tag bst_prune" },
-	{ "list", SNAPSET_TYPE_LIST, TYPE_ORDERED, 1024, "chain_tidy" },
+	{ "bst", SNAPSET_TYPE_BST, TYPE_ORDERED | TYPE_BINTREE, 16384, "bst_tag bst_prune" },
+	{ "list", SNAPSET_TYPE_LIST, TYPE_ORDERED, 1024, "chain_shrink" },
 	{ "wflist", SNAPSET_TYPE_WFLIST, TYPE_ORDERED | TYPE_WAIT_FREE, 1024,
-	  "wf_seal wf_install" },
+	  "wf_close wf_install" },
 	{ "queue", SNAPSET_TYPE_QUEUE, TYPE_QUEUE, 0, "queue_add_hints queue_advance" },
 	/* clang-format on */
 };

@@ -6,7 +6,7 @@
 #ifndef USER_OUTLINE_H
 #define USER_OUTLINE_H
 
-#include "types/fork.h"
+#include "types/bintree.h"
 #include "core/sets/set.h"
 
 /**
@@ -14,7 +14,7 @@
  * @cells: its leaves that are not NULL
  * @frozen: how many of those are
  * @lost: and how many a search for their bounds does not reach
- * @shortest: the forks on its shortest path
+ * @shortest: the inner nodes on its shortest path
  * @height: and on its longest
  * @lopsided: it has a subtree for which no red-black colouring exists
  */
@@ -27,9 +27,9 @@ struct outline {
 	bool lopsided;
 };
 
-static inline struct snapset_forks *outline_forks(struct snapset_set *set)
+static inline struct snapset_bintree *outline_bintree(struct snapset_set *set)
 {
-	return container_of(set->store, struct snapset_forks, chain.store);
+	return container_of(set->store, struct snapset_bintree, chain.store);
 }
 
 static inline struct outline outline_leaf(struct snapset_chain *chain,
@@ -43,20 +43,20 @@ static inline struct outline outline_leaf(struct snapset_chain *chain,
 	return (struct outline){
 		.cells = 1,
 		.frozen = snapset_cell_is_frozen(cell),
-		.lost = snapset_forks_seek(chain, &bound) != cell,
+		.lost = snapset_bintree_seek(chain, &bound) != cell,
 	};
 }
 
 static inline struct outline outline_below(struct snapset_chain *chain,
 					   unsigned long edge)
 {
-	const struct snapset_fork *fork = snapset_slot_pointer(edge);
+	const struct snapset_inner *inner = snapset_slot_pointer(edge);
 	struct outline left, right, both;
 
 	if (snapset_edge_is_leaf(edge))
 		return outline_leaf(chain, snapset_slot_pointer(edge));
-	left = outline_below(chain, fork->child[0]);
-	right = outline_below(chain, fork->child[1]);
+	left = outline_below(chain, inner->child[0]);
+	right = outline_below(chain, inner->child[1]);
 	both.cells = left.cells + right.cells;
 	both.frozen = left.frozen + right.frozen;
 	both.lost = left.lost + right.lost;
@@ -69,15 +69,15 @@ static inline struct outline outline_below(struct snapset_chain *chain,
 
 static inline struct outline outline_of(struct snapset_set *set)
 {
-	struct snapset_forks *forks = outline_forks(set);
+	struct snapset_bintree *tree = outline_bintree(set);
 
-	return outline_below(&forks->chain, forks->entry->child[1]);
+	return outline_below(&tree->chain, tree->sentinel->child[1]);
 }
 
 /* How many cells of the chain belong in the tree: neither its head, nor frozen. */
 static inline unsigned int outline_chain(struct snapset_set *set)
 {
-	struct snapset_cell *cell = outline_forks(set)->chain.head;
+	struct snapset_cell *cell = outline_bintree(set)->chain.head;
 	struct snapset_place place;
 	unsigned int count = 0;
 

@@ -5,8 +5,8 @@
 
 waves="$sim --mix waves hash"
 
-mutant "a node is copied without being frozen" "$waves" hash_reshape.c \
-	'snapset_slot_freeze(&node->slots[i])' 'snapset_slot_load(&node->slots[i])'
+mutant "a node is copied without being frozen" "$waves" radix.c \
+	'snapset_slot_freeze(&slots[run])' 'snapset_slot_load(&slots[run])'
 mutant "a frozen slot is updated" "$waves" hash.c \
 	'if (unlikely(snapset_slot_is_frozen(place.word)))' 'if (false)'
 mutant "a writer waits for a rebuild" "$frozen --mix waves hash" hash.c \
@@ -14,20 +14,20 @@ mutant "a writer waits for a rebuild" "$frozen --mix waves hash" hash.c \
 mutant "a node is replaced under a frozen parent" "$waves" hash_reshape.c \
 	'while (path->level && snapset_slot_is_frozen(path->words[path->level]))' \
 	'while (false)'
-mutant "a wish overwrites an update" "$waves" hash_reshape.c \
-	'if (cmpxchg(place->slot, place->word, place->word | SNAPSET_SLOT_FROZEN | HASH_WISH) != place->word) return -EAGAIN;' \
-	'WRITE_ONCE(*place->slot, place->word | SNAPSET_SLOT_FROZEN | HASH_WISH);'
+mutant "a resize request overwrites an update" "$waves" radix.h \
+	'return cmpxchg(place->slot, place->word, ...) == place->word;' \
+	'WRITE_ONCE(*place->slot, ...); return true;'
 mutant "a block moves down over an update" "$waves" hash_reshape.c \
-	'if (cmpxchg(place->slot, place->word, (unsigned long)node | HASH_NODE) != place->word) ...;' \
-	'WRITE_ONCE(*place->slot, (unsigned long)node | HASH_NODE);'
+	'if (cmpxchg(place->slot, place->word, (unsigned long)node | SNAPSET_SLOT_NODE) != place->word) ...;' \
+	'WRITE_ONCE(*place->slot, (unsigned long)node | SNAPSET_SLOT_NODE);'
 mutant "a split forgets the block that it replaces" "$sim --mix blocks hash" hash_reshape.c \
-	'plan->blocks[i]->prev = old;' ''
+	'rebuild->blocks[i]->prev = old;' ''
 mutant "a scan takes a block's entries as sorted" "$sim --mix walks hash" scan.c \
 	'at && snapset_order(' 'false && snapset_order('
 mutant "a report's first key is taken for its least" "$sim --mix walks hash" image.c \
 	'if (snapset_type_is_ordered(store->type)) return;' 'return;'
 mutant "sparse blocks are never merged" "threads hash shapes" hash.c \
-	'snapset_hash_tidy(table, request, &path, &place);' ';'
+	'snapset_hash_shrink(table, request, &path, &place);' ';'
 mutant "a retry keeps the sort key of another order" "threads hash follows" hash.c \
 	'request->order = store->seed.order;' ''
 mutant "a lookup does not commit" "$sim hash" hash.c \

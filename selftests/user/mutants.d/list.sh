@@ -29,6 +29,6 @@ mutant "a bound without a key is above some keys of its sort key" "$waves" chain
 	'snapset_least_key[SNAPSET_KEY_MAX] __aligned(8)' \
 	'snapset_least_key[SNAPSET_KEY_MAX] = { 0xff }'
 mutant "sparse blocks are never merged" "threads list shapes" chain.c \
-	'chain_tidy(chain, request, &place);' ';'
+	'chain_shrink(chain, request, &place);' ';'
 mutant "the set's limit lifts the type's" "threads list capacity" call.c \
 	'min(limit - 1, set->type->max_entries - 1) + 1' 'limit ?: set->type->max_entries'

@@ -16,5 +16,5 @@ mutant "a frozen link is changed" "$sim --mix index --focus skip_ skiplist" skip
 mutant "a dead cell stays in the index" "$index" skiplist.c \
 	'skip_find(skip_of(chain), cell, &path);' ''
 mutant "a cell is freed while its tower is being built" "$index" chain.c \
-	'atomic_set(&cell->holds, 2);' 'atomic_set(&cell->holds, 1);' \
+	'atomic_set(&cell->refs, 2);' 'atomic_set(&cell->refs, 1);' \
 	'return cell_release(chain, request, cell);' 'return 0;'

@@ -7,19 +7,19 @@ waves="$sim --mix waves trie"
 matches="$sim --mix matches trie"
 versions="threads trie version"
 
-mutant "a node is copied without being frozen" "$waves" trie_reshape.c \
-	'snapset_slot_freeze(&node->slots[run])' 'snapset_slot_load(&node->slots[run])'
+mutant "a node is copied without being frozen" "$waves" radix.c \
+	'snapset_slot_freeze(&slots[run])' 'snapset_slot_load(&slots[run])'
 mutant "an only child is copied without being frozen" "$waves" trie_reshape.c \
-	'trie_freeze(child);' ''
+	'snapset_radix_freeze(&copy);' ''
 mutant "a frozen slot is updated" "$waves" trie.c \
 	'if (unlikely(snapset_slot_is_frozen(place.word)))' 'if (false)'
 mutant "a writer waits for a rebuild" "$frozen --mix waves trie" trie.c \
 	'ret = snapset_trie_rebuild(trie, request, &path);' 'ret = -EAGAIN;'
 mutant "a node is replaced under a frozen parent" "$waves" trie.h \
 	'if (!snapset_slot_is_frozen(place->word))' 'if (true)'
-mutant "a wish overwrites an update" "$waves" trie_reshape.c \
-	'if (cmpxchg(place->slot, place->word, ...) != place->word) return -EAGAIN;' \
-	'WRITE_ONCE(*place->slot, ...);'
+mutant "a resize request overwrites an update" "$waves" radix.h \
+	'return cmpxchg(place->slot, place->word, ...) == place->word;' \
+	'WRITE_ONCE(*place->slot, ...); return true;'
 mutant "a block gives way to a gap before it is settled" "$sim --mix blocks trie" trie_reshape.c \
 	'snapset_block_settle(&trie->store, block);' ''
 mutant "the limit is checked on a block that has not taken effect" "$sim --mix keys trie" trie.c \
@@ -27,12 +27,12 @@ mutant "the limit is checked on a block that has not taken effect" "$sim --mix k
 mutant "a walk passes the node behind a gap" "$sim --mix walks trie" trie.c \
 	'!place->block && trie_enter(' 'false && trie_enter('
 mutant "sparse blocks are never merged" "threads trie deep" trie.c \
-	'snapset_trie_tidy(trie, request);' ';'
+	'snapset_trie_shrink(trie, request);' ';'
 mutant "a node stays for its only child" "threads trie deep" trie_reshape.c \
 	'|| trie_only_child(path.node)' ''
-mutant "a cut borders on no entry" "threads trie within" trie_reshape.c \
-	'cut = trie_entry_digit(trie, old, high, depth);' \
-	'cut = (cut + trie_entry_digit(trie, old, high, depth) + 1) / 2;'
+mutant "a boundary borders on no entry" "threads trie within" trie_reshape.c \
+	'boundary = trie_entry_digit(trie, old, high, depth);' \
+	'boundary = (boundary + trie_entry_digit(trie, old, high, depth) + 1) / 2;'
 
 mutant "a match does not commit" "$matches" trie_match.c \
 	'snapset_block_commit(&trie->store, block);' ''
@@ -53,11 +53,11 @@ mutant "an insert notes its reach afterwards" "$matches" trie.c \
 mutant "an insert into a gap notes no reach" "$matches" trie_reshape.c \
 	'snapset_trie_note_reach(trie, node, key);' ';'
 mutant "a split notes no reach" "$matches" trie_reshape.c \
-	'plan->made == 2 && trie_has_nets(trie)' 'false'
+	'rebuild->added == 2 && trie_has_nets(trie)' 'false'
 mutant "an insert keeps the version" "$matches" trie.c \
 	'trie_place_version(place) + 1' 'trie_place_version(place)'
 mutant "a merge forgets a block's version" "$versions" trie_reshape.c \
-	'max(*trie_version(left), *trie_version(right))' '*trie_version(right)'
+	'max(*version, *trie_version(left))' '*version'
 mutant "the last merge forgets the gaps' version" "$versions" trie_reshape.c \
 	'if (node->count == 2)' 'if (false)'
 mutant "a bypass forgets the blocks' versions" "$versions" trie_reshape.c \

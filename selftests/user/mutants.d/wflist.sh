@@ -1,22 +1,23 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash disable=SC2154
 #
-# Announcing, helping, verdicts and fences.
+# Announcing, helping, outcomes and marks.
 
 keys="$sim --mix keys wflist"
 
 mutant "a helper does not settle the block first" "$keys" wflist.c \
 	'snapset_block_settle(&list->chain.store, place->block);' ''
 mutant "a helper does not look at the record again" "$keys" wflist.c \
-	'if (wf_made(record) || READ_ONCE(record->verdict))' 'if (READ_ONCE(record->verdict))'
-mutant "a record is applied after its verdict" "$keys" wflist.c \
-	'if (wf_made(record) || READ_ONCE(record->verdict))' 'if (wf_made(record))'
-mutant "a record is sealed without a fence" "$keys" wflist.c \
-	'if (!(place.word & (SNAPSET_SLOT_FROZEN | WF_FENCED)) &&' 'if (false &&'
-mutant "a record is sealed although its fence failed" "$keys" wflist.c \
-	'place.word) return; /* Release' 'place.word) ; /* Release'
-mutant "a record is applied to a fenced slot" "$keys" wflist.c \
-	'if (place.word & WF_FENCED)' 'if (false)'
+	'if (wf_applied(record) || READ_ONCE(record->outcome))' 'if (READ_ONCE(record->outcome))'
+mutant "a record is applied after its outcome" "$keys" wflist.c \
+	'if (wf_applied(record) || READ_ONCE(record->outcome))' 'if (wf_applied(record))'
+mutant "a record is closed without a mark" "$keys" wflist.c \
+	'if (!(place.word & (SNAPSET_SLOT_FROZEN | WF_MARKED)) &&' 'if (false &&'
+mutant "a record is closed although its mark failed" "$keys" wflist.c \
+	'place.word | WF_MARKED) != place.word) return;' \
+	'place.word | WF_MARKED) != place.word) ;'
+mutant "a record is applied to a marked slot" "$keys" wflist.c \
+	'if (place.word & WF_MARKED)' 'if (false)'
 mutant "a record is freed before its writer is done" "$keys" wflist.c \
 	'READ_ONCE(old->released)' 'true'
 mutant "a record is released before its block is settled" "$keys" wflist.c \

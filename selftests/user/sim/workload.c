@@ -202,7 +202,7 @@ static void check_tree(const struct run_options *options,
 	struct outline tree = outline_of(set);
 
 	shim_check(!tree.lost, "a leaf is out of order");
-	if (outline_forks(set)->chain.backlog)
+	if (outline_bintree(set)->chain.backlog)
 		return;
 	shim_check(tree.cells - tree.frozen == outline_chain(set),
 		   "a cell is not in the tree");
@@ -340,7 +340,7 @@ void run_workload(const struct run_options *options, u64 seed)
 	}
 	check_charges();
 	for (unsigned int set = 0; set < run.plan.sets; set++) {
-		if (options->type->traits & TYPE_FORKS)
+		if (options->type->traits & TYPE_BINTREE)
 			check_tree(options, &run_sets[set]);
 		snapset_set_destroy(&run_sets[set]);
 	}

@@ -28,7 +28,7 @@ static const struct test {
 	{ "no key's version falls, and an insert raises it", test_trie_versions, TYPE_PREFIXES },
 	{ "memory follows the keys, however deep they lie", test_trie_memory, TYPE_PREFIXES },
 	{ "prefixes that do not nest stay within their blocks", test_trie_reach, TYPE_PREFIXES },
-	{ "the index keeps up when memory takes a sleep", test_tree_starved, TYPE_FORKS },
+	{ "the index keeps up when memory takes a sleep", test_tree_starved, TYPE_BINTREE },
 	{ "appends keep their numbers, which only rise", test_queue_numbers, TYPE_QUEUE },
 	{ "batches stop at their first error", test_batches, 0 },
 	{ "windows slide past several scanners", test_windows, 0 },

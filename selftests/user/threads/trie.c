@@ -109,7 +109,7 @@ void test_trie_memory(void)
 			       empty + (teeth - i) * most);
 			change_tooth(i * step % teeth, false);
 		}
-		expect(!(the_trie()->root & TRIE_NODE));
+		expect(!(the_trie()->root & SNAPSET_SLOT_NODE));
 	}
 	snapset_set_destroy(&set);
 }
