@@ -22,7 +22,7 @@
 	 SNAPSET_FEATURE_WATCH | SNAPSET_FEATURE_DRAIN |          \
 	 SNAPSET_FEATURE_PAYER | SNAPSET_FEATURE_AUDIT |          \
 	 SNAPSET_FEATURE_FIGURES | SNAPSET_FEATURE_LINK_REPLACE | \
-	 SNAPSET_FEATURE_BATCH_RESUME)
+	 SNAPSET_FEATURE_BATCH_RESUME | SNAPSET_FEATURE_FIELDS)
 
 static long control_version(struct snapset_version_args __user *user)
 {
@@ -45,24 +45,46 @@ static long control_version(struct snapset_version_args __user *user)
 	return snapset_args_write(user, &args, sizeof(args));
 }
 
-/*
- * Check the arguments of an open. Only a create may give a new set's settings.
- */
-static bool control_open_is_valid(const struct snapset_open_args *args)
+#define OPEN_FLAGS                                                       \
+	(SNAPSET_OPEN_CREATE | SNAPSET_OPEN_EXCL | SNAPSET_OPEN_RDONLY | \
+	 SNAPSET_OPEN_MANAGE)
+
+/* Check @args and complete its shape. Returns NULL, or why it is not valid. */
+static const char *control_check_open(struct snapset_open_args *args)
 {
 	u32 flags = args->flags;
 
-	if (!snapset_name_is_valid(args->name) ||
-	    (flags & SNAPSET_OPEN_RDONLY && flags & SNAPSET_OPEN_MANAGE))
-		return false;
-	if (flags & SNAPSET_OPEN_CREATE)
-		return !(args->mode & ~0777U) &&
-		       (!args->timeout ||
-			args->shape.flags & SNAPSET_SHAPE_DEADLINES) &&
-		       snapset_set_shape_is_valid(&args->shape);
-	return args->name[0] && !(flags & SNAPSET_OPEN_EXCL) && !args->mode &&
-	       !args->max_entries && !args->timeout &&
-	       !memchr_inv(&args->shape, 0, sizeof(args->shape));
+	if (flags & ~OPEN_FLAGS)
+		return "a flag is unknown";
+	if (flags & SNAPSET_OPEN_RDONLY && flags & SNAPSET_OPEN_MANAGE)
+		return "SNAPSET_OPEN_RDONLY and SNAPSET_OPEN_MANAGE exclude each other";
+	if (!snapset_name_is_valid(args->name))
+		return "a name has letters, digits and _ . : @ -, does not begin with -, and is padded with zeros";
+	if (!(flags & SNAPSET_OPEN_CREATE)) {
+		if (!args->name[0] || flags & SNAPSET_OPEN_EXCL || args->mode ||
+		    args->max_entries || args->timeout ||
+		    memchr_inv(&args->shape, 0, sizeof(args->shape)) ||
+		    memchr_inv(&args->fields, 0, sizeof(args->fields)))
+			return "without SNAPSET_OPEN_CREATE, give a name and nothing that describes a new set";
+		return NULL;
+	}
+	if (args->mode & ~0777U)
+		return "the mode has bits beyond 0777";
+	if (args->timeout && !(args->shape.flags & SNAPSET_SHAPE_DEADLINES))
+		return "a time-out needs SNAPSET_SHAPE_DEADLINES";
+	return snapset_set_complete_shape(&args->shape, &args->fields);
+}
+
+/* Fail with EINVAL, and give the reason if the caller's struct has room for it. */
+static int control_refuse_open(struct snapset_open_args *args, const char *why,
+			       struct snapset_open_args __user *user)
+{
+	strscpy_pad(args->out_reason, why, sizeof(args->out_reason));
+	if (args->size >= offsetofend(struct snapset_open_args, out_reason) &&
+	    copy_to_user(user->out_reason, args->out_reason,
+			 sizeof(args->out_reason)))
+		return -EFAULT;
+	return -EINVAL;
 }
 
 /* Check that the caller may open an existing set in the way that @args asks. */
@@ -81,7 +103,7 @@ static int control_may_open(struct snapset_object *object,
 		return -EACCES;
 	}
 	if (flags & SNAPSET_OPEN_CREATE &&
-	    !snapset_shape_equal(&args->shape, &object->set.layout.shape))
+	    !snapset_set_has_shape(&object->set, &args->shape, &args->fields))
 		return -EPROTOTYPE;
 	return 0;
 }
@@ -147,20 +169,20 @@ static int control_try_open(const struct snapset_open_args *args,
 	return ret;
 }
 
-static long control_open(struct snapset_open_args __user *user, bool writable)
+static noinline_for_stack long
+control_open(struct snapset_open_args __user *user, bool writable)
 {
 	struct snapset_open_args args;
+	const char *why;
 	int ret;
 
 	ret = snapset_args_read_grown(&args, sizeof(args),
-				      SNAPSET_OPEN_SIZE_VER0, user,
-				      SNAPSET_OPEN_CREATE | SNAPSET_OPEN_EXCL |
-					      SNAPSET_OPEN_RDONLY |
-					      SNAPSET_OPEN_MANAGE);
+				      SNAPSET_OPEN_SIZE_VER0, user, ~0U);
 	if (ret)
 		return ret;
-	if (!control_open_is_valid(&args))
-		return -EINVAL;
+	why = control_check_open(&args);
+	if (why)
+		return control_refuse_open(&args, why, user);
 	if (!writable && args.flags != SNAPSET_OPEN_RDONLY)
 		return -EBADF;
 
@@ -236,7 +258,7 @@ static long control_remove(struct snapset_remove_args __user *user)
 }
 
 /* Describe the set whose name follows the one that the caller passes in. */
-static long control_list(struct snapset_info __user *user)
+static noinline_for_stack long control_list(struct snapset_info __user *user)
 {
 	struct snapset_object *object;
 	struct snapset_info info;

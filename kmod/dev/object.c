@@ -55,6 +55,7 @@ object_create(const struct snapset_open_args *args, struct snapset_object *like)
 				like ? OBJECT_SPARE_SETS : 0);
 	if (err)
 		goto err_account;
+	object->set.fields = args->fields;
 	err = snapset_set_init(&object->set, &args->shape,
 			       like ? &like->set : NULL,
 			       &object->account->bytes);
@@ -316,6 +317,7 @@ int snapset_object_describe(struct snapset_object *object, bool readable,
 	spin_unlock(&object->lock);
 
 	info->out_shape = set->layout.shape;
+	info->out_fields = set->fields;
 	info->out_value_offset = set->layout.value_offset;
 	info->out_entry_size = set->layout.entry_size;
 	info->out_state = state;

@@ -178,8 +178,7 @@ int snapset_parcel_park(struct snapset_object *host,
 
 	if (!snapset_object_may_manage(object))
 		return -EPERM;
-	if (!snapset_shape_equal(&host->set.layout.shape,
-				 &object->set.layout.shape))
+	if (!snapset_sets_are_alike(&host->set, &object->set))
 		return -EPROTOTYPE;
 
 	/* A link takes this lock too. */

@@ -420,7 +420,8 @@ TEST_F(sets, formats_and_sizes)
 		int min, max;
 	} valid[] = { { 0, 0 },	  { 8, 8 },   { 4, 4 },	  { 16, 16 },
 		      { 1, 256 }, { 1, 256 }, { 17, 17 }, { 18, 18 },
-		      { 6, 6 },	  { -1, -1 } };
+		      { 6, 6 },	  { 4, 4 },   { 4, 4 },	  { 16, 16 },
+		      { -1, -1 }, { -1, -1 }, { -1, -1 } };
 	int device = open(SNAPSET_DEVICE, O_RDWR);
 
 	for (size_t format = 0; format < ARRAY_SIZE(valid); format++) {

@@ -101,6 +101,25 @@ static void build_name(char *name)
 		       SNAPSET_NAME_SIZE - length - 1);
 }
 
+/* A table of two or three key fields, in place of the shape's formats. */
+static void build_fields(struct snapset_open_args *args)
+{
+	static const int formats[] = { SNAPSET_FORMAT_IPV4, SNAPSET_FORMAT_MARK,
+				       SNAPSET_FORMAT_PORT };
+	unsigned int count = 2 + random_below(2);
+
+	args->shape = (struct snapset_shape){ .type = args->shape.type,
+					      .flags = args->shape.flags };
+	args->fields.count = number(count);
+	for (unsigned int i = 0; i < count; i++)
+		args->fields.field[i] = (struct snapset_field){
+			.role = number(SNAPSET_ROLE_KEY),
+			.format = number(formats[i]),
+			.size = number(0),
+			.offset = number(0),
+		};
+}
+
 /* There are few shapes, so that those of two sets are often equal. */
 static void build_open(struct snapset_open_args *args)
 {
@@ -135,6 +154,8 @@ static void build_open(struct snapset_open_args *args)
 	ONE_OF(args->shape.reserved) = number(0);
 	if (!random_below(3))
 		args->shape.flags |= SNAPSET_SHAPE_DEADLINES;
+	if (!random_below(8))
+		build_fields(args);
 	args->timeout = timeout(args->shape.flags);
 	args->max_entries = number(0);
 	args->mode = number(0666);

@@ -38,6 +38,18 @@ TEST(device_structs)
 	SIZE(net, 18);
 	FIELD(net, ip, 0, 17);
 	FIELD(net, length, 17, 1);
+	SIZE(port, 4);
+	FIELD(port, protocol, 0, 1);
+	FIELD(port, number, 2, 2);
+
+	SIZE(field, 32);
+	FIELD(field, role, 0, 2);
+	FIELD(field, format, 2, 2);
+	FIELD(field, size, 4, 2);
+	FIELD(field, offset, 6, 2);
+	SIZE(fields, 520);
+	FIELD(fields, count, 0, 4);
+	FIELD(fields, field, 8, 512);
 
 	ARGS(version_args, 56);
 	FIELD(version_args, out_abi, 8, 4);
@@ -50,7 +62,7 @@ TEST(device_structs)
 	FIELD(version_args, out_value_max, 48, 4);
 	FIELD(version_args, out_snapshot_version, 52, 4);
 
-	ARGS(open_args, 176);
+	ARGS(open_args, 824);
 	CHECK_EQ(168, SNAPSET_OPEN_SIZE_VER0);
 	FIELD(open_args, shape, 8, 16);
 	FIELD(open_args, max_entries, 24, 8);
@@ -58,6 +70,8 @@ TEST(device_structs)
 	FIELD(open_args, out_created, 36, 4);
 	FIELD(open_args, name, 40, 128);
 	FIELD(open_args, timeout, 168, 8);
+	FIELD(open_args, fields, 176, 520);
+	FIELD(open_args, out_reason, 696, 128);
 
 	ARGS(link_args, 144);
 	FIELD(link_args, fd, 8, 4);
@@ -67,7 +81,7 @@ TEST(device_structs)
 	ARGS(remove_args, 136);
 	FIELD(remove_args, name, 8, 128);
 
-	ARGS(info, 280);
+	ARGS(info, 800);
 	CHECK_EQ(224, SNAPSET_INFO_SIZE_VER0);
 	FIELD(info, out_shape, 8, 16);
 	FIELD(info, out_value_offset, 24, 4);
@@ -92,6 +106,7 @@ TEST(device_structs)
 	FIELD(info, out_leftovers, 268, 4);
 	FIELD(info, out_rules, 272, 4);
 	FIELD(info, out_payer, 276, 4);
+	FIELD(info, out_fields, 280, 520);
 
 	ARGS(clock_args, 16);
 	FIELD(clock_args, out_now, 8, 8);
@@ -194,12 +209,14 @@ TEST(snapshot_header)
 
 TEST(library_structs)
 {
-	SIZE(options, 40);
+	SIZE(options, 40 + 2 * sizeof(void *));
 	FIELD(options, size, 0, 4);
 	FIELD(options, mode, 4, 4);
 	FIELD(options, max_entries, 8, 8);
 	FIELD(options, shape, 16, 16);
 	FIELD(options, timeout, 32, 8);
+	FIELD(options, fields, 40, sizeof(void *));
+	FIELD(options, reason, 40 + sizeof(void *), sizeof(void *));
 
 	ARGS(times, 16 + 2 * sizeof(void *));
 	FIELD(times, timeout, 8, 8);
@@ -266,6 +283,15 @@ TEST(constants)
 	EXPECT_EQ(6, SNAPSET_FORMAT_IP);
 	EXPECT_EQ(7, SNAPSET_FORMAT_NET);
 	EXPECT_EQ(8, SNAPSET_FORMAT_MAC);
+	EXPECT_EQ(9, SNAPSET_FORMAT_PORT);
+	EXPECT_EQ(10, SNAPSET_FORMAT_MARK);
+	EXPECT_EQ(11, SNAPSET_FORMAT_IFACE);
+	EXPECT_EQ(12, SNAPSET_FORMAT_BE64);
+	EXPECT_EQ(13, SNAPSET_FORMAT_FIELDS);
+	EXPECT_EQ(1, SNAPSET_ROLE_KEY);
+	EXPECT_EQ(2, SNAPSET_ROLE_PREFIX);
+	EXPECT_EQ(3, SNAPSET_ROLE_VALUE);
+	EXPECT_EQ(4, SNAPSET_HEADER_FIELDS);
 	EXPECT_EQ(4, SNAPSET_FAMILY_IPV4);
 	EXPECT_EQ(6, SNAPSET_FAMILY_IPV6);
 	EXPECT_EQ(1, SNAPSET_SHAPE_DEADLINES);
@@ -320,6 +346,7 @@ TEST(constants)
 	EXPECT_EQ(512, SNAPSET_FEATURE_KFUNCS);
 	EXPECT_EQ(1024, SNAPSET_FEATURE_LINK_REPLACE);
 	EXPECT_EQ(2048, SNAPSET_FEATURE_BATCH_RESUME);
+	EXPECT_EQ(4096, SNAPSET_FEATURE_FIELDS);
 }
 
 TEST_HARNESS_MAIN

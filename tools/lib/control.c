@@ -43,26 +43,24 @@ static int copy_name(char *field, const char *name)
 	return 0;
 }
 
+/* A shape, unlike a table of fields, must reach the kernel with its sizes. */
 static uint16_t default_size(uint16_t format, uint16_t size)
 {
-	if (size)
+	static const uint16_t sizes[] = {
+		[SNAPSET_FORMAT_U64] = 8,
+		[SNAPSET_FORMAT_IPV4] = 4,
+		[SNAPSET_FORMAT_IPV6] = 16,
+		[SNAPSET_FORMAT_IP] = sizeof(struct snapset_ip),
+		[SNAPSET_FORMAT_NET] = sizeof(struct snapset_net),
+		[SNAPSET_FORMAT_MAC] = 6,
+		[SNAPSET_FORMAT_PORT] = sizeof(struct snapset_port),
+		[SNAPSET_FORMAT_MARK] = 4,
+		[SNAPSET_FORMAT_IFACE] = SNAPSET_IFACE_SIZE,
+	};
+
+	if (size || format >= sizeof(sizes) / sizeof(*sizes))
 		return size;
-	switch (format) {
-	case SNAPSET_FORMAT_U64:
-		return 8;
-	case SNAPSET_FORMAT_IPV4:
-		return 4;
-	case SNAPSET_FORMAT_IPV6:
-		return 16;
-	case SNAPSET_FORMAT_IP:
-		return sizeof(struct snapset_ip);
-	case SNAPSET_FORMAT_NET:
-		return sizeof(struct snapset_net);
-	case SNAPSET_FORMAT_MAC:
-		return 6;
-	default:
-		return 0;
-	}
+	return sizes[format];
 }
 
 static int open_set(struct snapset_open_args *args, struct snapset **set)
@@ -86,9 +84,9 @@ int snapset_create(const char *name, const struct snapset_options *options,
 	};
 	struct snapset_shape *shape = &args.shape;
 	struct snapset_options known = {};
-	int err = name ? copy_name(args.name, name) : 0;
+	int err = 0;
 
-	if (!err && options)
+	if (options)
 		err = copy_struct(&known, sizeof(known), OPTIONS_SIZE_VER0,
 				  options);
 	if (err)
@@ -102,12 +100,22 @@ int snapset_create(const char *name, const struct snapset_options *options,
 		shape->flags |= SNAPSET_SHAPE_DEADLINES;
 	if (!args.mode)
 		args.mode = 0600;
-	if (shape->key_format == SNAPSET_FORMAT_NONE)
+	if (known.fields)
+		args.fields = *known.fields;
+	if (!args.fields.count && shape->key_format == SNAPSET_FORMAT_NONE)
 		shape->key_format = SNAPSET_FORMAT_U64;
 	shape->key_size = default_size(shape->key_format, shape->key_size);
 	shape->value_size = default_size(shape->value_format,
 					 shape->value_size);
-	return open_set(&args, set);
+
+	err = name ? copy_name(args.name, name) : 0;
+	if (err)
+		strcpy(args.out_reason, "a name has 1 to 127 characters");
+	else
+		err = open_set(&args, set);
+	if (known.reason)
+		memcpy(known.reason, args.out_reason, SNAPSET_REASON_SIZE);
+	return err;
 }
 
 int snapset_open(const char *name, unsigned int flags, struct snapset **set)

@@ -20,6 +20,7 @@ struct snapset {
 	struct snapset_shape shape;
 	size_t value_offset;
 	size_t entry_size;
+	struct snapset_fields fields;
 };
 
 static inline uint64_t to_u64(const void *pointer)

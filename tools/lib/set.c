@@ -25,6 +25,7 @@ int snapset_from_fd(int fd, struct snapset **set)
 		.shape = info.out_shape,
 		.value_offset = info.out_value_offset,
 		.entry_size = info.out_entry_size,
+		.fields = info.out_fields,
 	};
 	*set = new;
 	return 0;
@@ -63,6 +64,11 @@ int snapset_created(const struct snapset *set)
 const struct snapset_shape *snapset_get_shape(const struct snapset *set)
 {
 	return &set->shape;
+}
+
+const struct snapset_fields *snapset_get_fields(const struct snapset *set)
+{
+	return &set->fields;
 }
 
 int snapset_compare(const struct snapset_shape *shape, const void *a,

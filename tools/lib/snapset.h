@@ -67,6 +67,11 @@ int snapset_version(struct snapset_version_args *version);
  *	left zero where the format fixes it. Net keys need %SNAPSET_TYPE_TRIE.
  * @timeout: the nanoseconds that entries last by default, or %SNAPSET_NEVER. If it
  *	is not 0, the set has %SNAPSET_SHAPE_DEADLINES.
+ * @fields: the entries' fields, for a key that has several; or NULL. With it,
+ *	leave the formats and sizes in @shape zero.
+ * @reason: NULL, or room for %SNAPSET_REASON_SIZE bytes. If snapset_create() fails
+ *	with -EINVAL, it gets a sentence that says why. It is left empty
+ *	otherwise, and by a module without %SNAPSET_FEATURE_FIELDS.
  */
 struct snapset_options {
 	uint32_t size;
@@ -74,6 +79,8 @@ struct snapset_options {
 	uint64_t max_entries;
 	struct snapset_shape shape;
 	uint64_t timeout;
+	const struct snapset_fields *fields;
+	char *reason;
 };
 
 /**
@@ -176,6 +183,15 @@ int snapset_created(const struct snapset *set);
  * Return: the shape, which is valid until @set is closed.
  */
 const struct snapset_shape *snapset_get_shape(const struct snapset *set);
+
+/**
+ * snapset_get_fields() - get the table of fields that describes a set's entries
+ * @set: the set
+ *
+ * Return: the table, which is valid until @set is closed. It has no rows if the
+ * module lacks %SNAPSET_FEATURE_FIELDS.
+ */
+const struct snapset_fields *snapset_get_fields(const struct snapset *set);
 
 /**
  * snapset_compare() - compare two keys as an ordered set does
@@ -570,6 +586,16 @@ int snapset_snapshot_shared(const struct snapset_snapshot *snapshot);
  */
 const struct snapset_header *
 snapset_snapshot_header(const struct snapset_snapshot *snapshot);
+
+/**
+ * snapset_snapshot_fields() - get the table of fields that a snapshot carries
+ * @snapshot: the snapshot
+ *
+ * Return: the table; or NULL if the header's shape describes the entries alone,
+ * as it does unless it has %SNAPSET_FORMAT_FIELDS.
+ */
+const struct snapset_fields *
+snapset_snapshot_fields(const struct snapset_snapshot *snapshot);
 
 /**
  * snapset_snapshot_count() - get the number of entries in a snapshot

@@ -103,6 +103,16 @@ snapset_snapshot_header(const struct snapset_snapshot *snapshot)
 	return snapshot->header;
 }
 
+const struct snapset_fields *
+snapset_snapshot_fields(const struct snapset_snapshot *snapshot)
+{
+	const struct snapset_header *header = snapshot->header;
+
+	if (!(header->flags & SNAPSET_HEADER_FIELDS))
+		return NULL;
+	return (const struct snapset_fields *)(header + 1);
+}
+
 size_t snapset_snapshot_count(const struct snapset_snapshot *snapshot)
 {
 	return snapshot->header->count;

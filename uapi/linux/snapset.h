@@ -50,7 +50,7 @@
  * - EOPNOTSUPP: the request needs something that the set or the module lacks,
  *   such as a key order, deadlines or u64 values. Or it is a queue's operation
  *   on another type, or the reverse.
- * - EPROTOTYPE: two shapes that must be equal differ.
+ * - EPROTOTYPE: two shapes, or their tables of fields, must be equal and differ.
  * - ENOENT: the name, key or parcel is not there, or the queue is empty.
  * - EEXIST: the name or key is already there.
  * - EACCES: the set's mode forbids this open, or a snapshot's mapping was
@@ -133,10 +133,20 @@ enum snapset_type {
  * @SNAPSET_FORMAT_IP: a &struct snapset_ip; size 17
  * @SNAPSET_FORMAT_NET: a &struct snapset_net; size 18. As a key, it needs a trie.
  * @SNAPSET_FORMAT_MAC: an Ethernet address; size 6
+ * @SNAPSET_FORMAT_PORT: a &struct snapset_port; size 4
+ * @SNAPSET_FORMAT_MARK: a packet's mark, in network byte order; size 4
+ * @SNAPSET_FORMAT_IFACE: an interface's name of 1 to 15 bytes, padded with zeros;
+ *	size 16
+ * @SNAPSET_FORMAT_BE64: a number in network byte order; size 8. It takes the place
+ *	of %SNAPSET_FORMAT_U64 in a key of several fields, so that memcmp() orders
+ *	such keys, and is valid nowhere else.
+ * @SNAPSET_FORMAT_FIELDS: several fields, which a &struct snapset_fields describes.
+ *	It appears only in a shape, never in a field.
  *
  * %SNAPSET_FORMAT_U64 keys are ordered as numbers, all others as by memcmp().
- * The kernel takes any bytes in any format, but an ip or net key only if it keeps
- * the rules that are given with its struct.
+ * The kernel takes any bytes in any format, but an ip, net, port or iface field of
+ * a key only if it keeps the rules that are given for it. A program that meets a
+ * format that it does not know can treat it as %SNAPSET_FORMAT_HEX.
  */
 enum snapset_format {
 	SNAPSET_FORMAT_NONE = 0,
@@ -148,6 +158,11 @@ enum snapset_format {
 	SNAPSET_FORMAT_IP = 6,
 	SNAPSET_FORMAT_NET = 7,
 	SNAPSET_FORMAT_MAC = 8,
+	SNAPSET_FORMAT_PORT = 9,
+	SNAPSET_FORMAT_MARK = 10,
+	SNAPSET_FORMAT_IFACE = 11,
+	SNAPSET_FORMAT_BE64 = 12,
+	SNAPSET_FORMAT_FIELDS = 13,
 };
 
 #define SNAPSET_FAMILY_IPV4 4
@@ -172,6 +187,72 @@ struct snapset_ip {
 struct snapset_net {
 	struct snapset_ip ip;
 	__u8 length;
+};
+
+/**
+ * struct snapset_port - a transport protocol, and a port of it
+ * @protocol: an IPPROTO_* number
+ * @reserved: zero
+ * @number: the port of TCP, UDP, UDP-Lite or SCTP; for ICMP and ICMPv6, the type
+ *	and then the code. A packet of any other protocol has the number 0.
+ */
+struct snapset_port {
+	__u8 protocol;
+	__u8 reserved;
+	__be16 number;
+};
+
+#define SNAPSET_IFACE_SIZE 16
+
+/**
+ * enum snapset_role - what a field does in an entry
+ * @SNAPSET_ROLE_KEY: a part of the key that must be equal in a match
+ * @SNAPSET_ROLE_PREFIX: a part of the key that matches all that it covers. The net
+ *	fields of a key have this role, and no others do.
+ * @SNAPSET_ROLE_VALUE: the value, which the kernel only stores
+ */
+enum snapset_role {
+	SNAPSET_ROLE_KEY = 1,
+	SNAPSET_ROLE_PREFIX = 2,
+	SNAPSET_ROLE_VALUE = 3,
+};
+
+/**
+ * struct snapset_field - one field of an entry
+ * @role: an &enum snapset_role
+ * @format: an &enum snapset_format
+ * @size: its bytes; may be given as zero where the format fixes it
+ * @offset: where it lies in the key, or in the value. The kernel sets it, and
+ *	ignores it on input.
+ * @reserved: zero
+ */
+struct snapset_field {
+	__u16 role;
+	__u16 format;
+	__u16 size;
+	__u16 offset;
+	__u8 reserved[24];
+};
+
+#define SNAPSET_KEY_FIELDS_MAX 6
+#define SNAPSET_FIELDS_MAX 16
+
+/**
+ * struct snapset_fields - the table of fields that describes a set's entries
+ * @count: how many rows are used; the others are zero
+ * @reserved: zero
+ * @field: the key's fields, in the order in which tools write them, and then the
+ *	value's field if there is one
+ *
+ * A key has up to %SNAPSET_KEY_FIELDS_MAX fields, with no padding between them, so
+ * a C struct for it must be packed. If it has several, none is a string, a net or
+ * a u64, and the shape's key format is %SNAPSET_FORMAT_FIELDS. A table with one key
+ * field says the same as a shape does alone, and makes the same set.
+ */
+struct snapset_fields {
+	__u32 count;
+	__u32 reserved;
+	struct snapset_field field[SNAPSET_FIELDS_MAX];
 };
 
 /* Each entry ends with a deadline: a __u64, aligned to 8 bytes. */
@@ -229,6 +310,8 @@ struct snapset_shape {
 #define SNAPSET_FEATURE_KFUNCS (1ULL << 9)
 #define SNAPSET_FEATURE_LINK_REPLACE (1ULL << 10)
 #define SNAPSET_FEATURE_BATCH_RESUME (1ULL << 11)
+/* Tables of fields, the port, mark and iface formats, and out_reason. */
+#define SNAPSET_FEATURE_FIELDS (1ULL << 12)
 
 /**
  * struct snapset_version_args - ioctl(SNAPSET_IOC_VERSION)
@@ -272,6 +355,8 @@ struct snapset_version_args {
  */
 #define SNAPSET_OPEN_MANAGE (1U << 3)
 
+#define SNAPSET_REASON_SIZE 128
+
 /**
  * struct snapset_open_args - ioctl(SNAPSET_IOC_OPEN)
  * @size: sizeof(struct snapset_open_args)
@@ -283,10 +368,14 @@ struct snapset_version_args {
  * @name: the set's name; empty, with %SNAPSET_OPEN_CREATE, for an unnamed set
  * @timeout: how long the new set's entries last by default, or 0 for ever. It
  *	needs %SNAPSET_SHAPE_DEADLINES.
+ * @fields: the new set's fields, or all zero if @shape describes them. With a
+ *	table, the formats and sizes in @shape may be left zero.
+ * @out_reason: if the call fails with EINVAL for any cause but the struct's size,
+ *	a sentence for people that says why. Its wording may change.
  *
  * Returns a set descriptor. Without %SNAPSET_OPEN_CREATE, @shape, @max_entries,
- * @mode and @timeout must be zero. A new set belongs to the caller's file system
- * user and group. Its creator is its payer, and gets the access asked for
+ * @mode, @timeout and @fields must be zero. A new set belongs to the caller's file
+ * system user and group. Its creator is its payer, and gets the access asked for
  * whatever @mode is.
  */
 struct snapset_open_args {
@@ -298,6 +387,8 @@ struct snapset_open_args {
 	__u32 out_created;
 	char name[SNAPSET_NAME_SIZE];
 	__aligned_u64 timeout;
+	struct snapset_fields fields;
+	char out_reason[SNAPSET_REASON_SIZE];
 };
 
 #define SNAPSET_OPEN_SIZE_VER0 168
@@ -356,6 +447,7 @@ struct snapset_remove_args {
  * @out_leftovers: how many of those parcels are leftovers
  * @out_rules: the firewall rules that use it
  * @out_payer: with %SNAPSET_STATE_CAPPED, the user whose quota is charged
+ * @out_fields: the fields of its entries
  *
  * %SNAPSET_IOC_LIST describes the set whose name follows @name in strcmp()
  * order, and fails with ENOENT if there is none. Start with an empty @name, and
@@ -388,6 +480,7 @@ struct snapset_info {
 	__u32 out_leftovers;
 	__u32 out_rules;
 	__u32 out_payer;
+	struct snapset_fields out_fields;
 };
 
 #define SNAPSET_INFO_SIZE_VER0 224
@@ -882,6 +975,11 @@ struct snapset_handle_args {
 #define SNAPSET_HEADER_SORTED (1U << 0)
 /* The snapshot was taken with a bound. */
 #define SNAPSET_HEADER_RANGE (1U << 1)
+/*
+ * A struct snapset_fields follows the header directly. It is there only if the
+ * shape has SNAPSET_FORMAT_FIELDS, and so cannot describe the entries alone.
+ */
+#define SNAPSET_HEADER_FIELDS (1U << 2)
 
 /**
  * struct snapset_header - the start of a snapshot, in native byte order

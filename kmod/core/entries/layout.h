@@ -2,6 +2,11 @@
 /*
  * How a set's entries lie in memory, and how their keys compare. Blocks, reports,
  * scans and snapshots all use this one layout.
+ *
+ * A table of fields describes the entries. Every set has one: a caller who gives
+ * only a shape gets a table of one key field and at most one value field. The types
+ * never read the table, since to them a key is only bytes. What the fast paths need
+ * of it is summed up in &struct snapset_layout.
  */
 #ifndef SNAPSET_LAYOUT_H
 #define SNAPSET_LAYOUT_H
@@ -13,24 +18,31 @@
 #include "../../compat.h"
 
 /**
- * struct snapset_layout - a shape, and what follows from it
+ * struct snapset_layout - what the fast paths need to know of a set's fields
  * @shape: the type, formats and sizes
  * @value_offset: where the value lies in an entry; the key lies at 0
  * @deadline_offset: where the deadline lies, or 0 if there is none
  * @entry_size: the size of an entry, with its padding
+ * @prefix_offset: where the key's first prefix lies. The bytes before it match
+ *	exactly, and only prefixes follow it.
+ * @prefixes: how many fields of the key are prefixes
+ * @checks_keys: some byte strings are not valid keys
  */
 struct snapset_layout {
 	struct snapset_shape shape;
 	unsigned int value_offset;
 	unsigned int deadline_offset;
 	unsigned int entry_size;
+	u16 prefix_offset;
+	u8 prefixes;
+	bool checks_keys;
 };
 
 /**
  * struct snapset_probe - a place in a set's order: a key, or a gap between keys
- * @sort_key: the key's sort key. Entries are ordered by sort key first, then by key; the
- *	set's type says what the sort key of a key is.
- * @key: the key, or NULL to stand for every key of this sort key
+ * @sort_key: a number that the set's type derives from a key, such as its hash or
+ *	its first bytes. Entries are ordered by this number first, and then by key.
+ * @key: the key, or NULL to stand for every key that has @sort_key
  * @tie: how an entry with this key compares to the probe: 0 for the key itself,
  *	%SNAPSET_BEFORE or %SNAPSET_AFTER for the gap on that side of it
  */
@@ -43,24 +55,49 @@ struct snapset_probe {
 #define SNAPSET_BEFORE 1
 #define SNAPSET_AFTER (-1)
 
-/* A probe that holds its own key, if it has one. */
+/* A probe with room for a copy of its key, so that it can outlast the original. */
 struct snapset_bound {
 	struct snapset_probe probe;
 	u8 key[SNAPSET_KEY_MAX] __aligned(8);
 };
 
-/* Check all of a shape but its type. */
-bool snapset_formats_are_valid(const struct snapset_shape *shape);
+/**
+ * snapset_fields_complete() - check a shape and its table, and fill in the rest
+ * @shape: from userspace; its type is not checked. If @fields has rows, the formats
+ *	and sizes may be zero, and are filled in.
+ * @fields: from userspace; all zero to have it made from @shape. It gets its
+ *	offsets, and the sizes that were left zero.
+ *
+ * Two descriptions of the same entries are equal, byte for byte, once they have
+ * been completed. Completing one again changes nothing.
+ *
+ * Return: NULL, or a static sentence that says what is wrong.
+ */
+const char *snapset_fields_complete(struct snapset_shape *shape,
+				    struct snapset_fields *fields);
 
-/* Lay out the entries of a valid shape. */
+/* Lay out the entries of a shape and a table that have been completed. */
 void snapset_layout_init(struct snapset_layout *layout,
-			 const struct snapset_shape *shape);
+			 const struct snapset_shape *shape,
+			 const struct snapset_fields *fields);
 
-/* Whether an ip or net key is spelt in the one way that the ABI allows. */
-static __always_inline bool
-snapset_address_is_valid(const struct snapset_layout *layout, const void *key)
+/* Whether each field of @key has the one encoding that the ABI allows. */
+bool snapset_key_is_valid(const struct snapset_fields *fields, const u8 *key);
+
+static inline bool snapset_field_is_key(const struct snapset_field *field)
 {
-	const struct snapset_ip *ip = key;
+	return field->role == SNAPSET_ROLE_KEY ||
+	       field->role == SNAPSET_ROLE_PREFIX;
+}
+
+/*
+ * Whether a &struct snapset_ip, or with @is_net a &struct snapset_net, is valid.
+ * It is inline because every match of an address checks its key.
+ */
+static __always_inline bool snapset_address_is_valid(const void *address,
+						     bool is_net)
+{
+	const struct snapset_ip *ip = address;
 	u64 high = get_unaligned_be64(ip->address);
 	u64 low = get_unaligned_be64(ip->address + 8);
 	unsigned int length;
@@ -73,8 +110,8 @@ snapset_address_is_valid(const struct snapset_layout *layout, const void *key)
 	else
 		return false;
 
-	if (layout->shape.key_format == SNAPSET_FORMAT_NET) {
-		const struct snapset_net *net = key;
+	if (is_net) {
+		const struct snapset_net *net = address;
 
 		if (net->length > length)
 			return false;
@@ -90,13 +127,7 @@ void snapset_bound_copy(struct snapset_bound *bound,
 			const struct snapset_layout *layout,
 			const struct snapset_probe *probe);
 
-static inline bool snapset_shape_equal(const struct snapset_shape *a,
-				       const struct snapset_shape *b)
-{
-	return !memcmp(a, b, sizeof(*a));
-}
-
-/* memcpy(), without the call for the commonest sizes. */
+/* As memcpy(), but inline for the commonest sizes of keys and values. */
 static __always_inline void snapset_copy(void *to, const void *from,
 					 unsigned int size)
 {
@@ -118,26 +149,30 @@ snapset_entry_deadline(const struct snapset_layout *layout, const u8 *entry)
 	return *(const u64 *)(entry + layout->deadline_offset);
 }
 
-/* Whether an ordered set's sort keys leave some of a key out. */
+/* Whether keys are longer than a sort key, so that two keys can share one. */
 static __always_inline bool
 snapset_keys_are_long(const struct snapset_layout *layout)
 {
 	return layout->shape.key_size > sizeof(u64);
 }
 
+/* Whether keys of this size can be passed by value, as one u32 or u64. */
 static __always_inline bool snapset_key_is_word(unsigned int size)
 {
 	return size == sizeof(u32) || size == sizeof(u64);
 }
 
-/* Such a key, by value. */
+/* Load a key of four or eight bytes. */
 static __always_inline u64 snapset_key_word(const void *key, unsigned int size)
 {
 	return size == sizeof(u32) ? get_unaligned((const u32 *)key) :
 				     get_unaligned((const u64 *)key);
 }
 
-/* A key's sort key in an ordered set: it, or its first eight bytes, as a number. */
+/*
+ * The sort key of a key in an ordered set. A u64 key is its own sort key. For any
+ * other, it is the first eight bytes at most, read as a big-endian number.
+ */
 static __always_inline u64 snapset_sort_key(const struct snapset_layout *layout,
 					    const void *key)
 {
@@ -179,7 +214,7 @@ snapset_key_compare(const struct snapset_layout *layout, const u8 *a,
 	return (x > y) - (x < y);
 }
 
-/* Compare the entry of @sort_key and @key with @probe, as memcmp() would. */
+/* Compare the entry that has @sort_key and @key with @probe, as memcmp() would. */
 static __always_inline int snapset_order(const struct snapset_layout *layout,
 					 u64 sort_key, const void *key,
 					 const struct snapset_probe *probe)

@@ -74,12 +74,16 @@ int snapset_set_batch(struct snapset_set *set, struct snapset_batch *batch);
 
 /* Whether a key is valid in its format. Only addresses have invalid forms. */
 static __always_inline bool
-snapset_call_key_is_valid(const struct snapset_layout *layout, const void *key)
+snapset_call_key_is_valid(const struct snapset_set *set, const void *key)
 {
-	unsigned int format = layout->shape.key_format;
+	unsigned int format = set->layout.shape.key_format;
 
-	return (format != SNAPSET_FORMAT_IP && format != SNAPSET_FORMAT_NET) ||
-	       snapset_address_is_valid(layout, key);
+	if (!set->layout.checks_keys)
+		return true;
+	if (format == SNAPSET_FORMAT_NET || format == SNAPSET_FORMAT_IP)
+		return snapset_address_is_valid(key,
+						format == SNAPSET_FORMAT_NET);
+	return snapset_key_is_valid(&set->fields, key);
 }
 
 /*
@@ -90,8 +94,7 @@ static __always_inline bool snapset_call_is_match(const struct snapset_set *set,
 						  unsigned int op)
 {
 	return (op == SNAPSET_OP_MATCH ||
-		(op == SNAPSET_OP_LOOKUP &&
-		 set->layout.shape.key_format != SNAPSET_FORMAT_NET)) &&
+		(op == SNAPSET_OP_LOOKUP && !set->layout.prefixes)) &&
 	       set->type->match;
 }
 
@@ -107,13 +110,15 @@ static __always_inline int snapset_call_match(const struct snapset_set *set,
 	const struct snapset_layout *layout = &set->layout;
 	const u8 *entry;
 
-	if (unlikely(!snapset_call_key_is_valid(layout, key)))
+	if (unlikely(!snapset_call_key_is_valid(set, key)))
 		return -EINVAL;
 	entry = set->type->match(store, key);
 	if (!entry)
 		return SNAPSET_ABSENT;
 	if (layout->shape.key_format == SNAPSET_FORMAT_NET)
 		memcpy(key, entry, sizeof(struct snapset_net));
+	else if (unlikely(layout->prefixes))
+		memcpy(key, entry, layout->shape.key_size);
 	if (value)
 		snapset_copy(value, entry + layout->value_offset,
 			     layout->shape.value_size);
@@ -158,7 +163,7 @@ static __always_inline int snapset_call_begin(struct snapset_set *set,
 
 	if (unlikely(!(READ_ONCE(set->ops) & BIT(op))))
 		return -EOPNOTSUPP;
-	if (unlikely(!snapset_call_key_is_valid(layout, key)))
+	if (unlikely(!snapset_call_key_is_valid(set, key)))
 		return -EINVAL;
 	if (op == SNAPSET_OP_MATCH)
 		op = SNAPSET_OP_LOOKUP;

@@ -38,16 +38,28 @@ u32 snapset_set_types(void)
 	return types;
 }
 
-bool snapset_set_shape_is_valid(const struct snapset_shape *shape)
+const char *snapset_set_complete_shape(struct snapset_shape *shape,
+				       struct snapset_fields *fields)
 {
 	const struct snapset_type_ops *type = set_type(shape->type);
+	const char *why = snapset_fields_complete(shape, fields);
+	unsigned int i;
 
-	if (!type || !snapset_formats_are_valid(shape))
-		return false;
-	if (type->queue)
-		return shape->key_format == SNAPSET_FORMAT_U64 &&
-		       shape->value_size && !shape->flags;
-	return shape->key_format != SNAPSET_FORMAT_NET || type->prefixes;
+	if (!type)
+		return "the set's type is unknown";
+	if (why)
+		return why;
+	if (type->queue && shape->key_format != SNAPSET_FORMAT_U64)
+		return "a queue's keys are its items' numbers, and must be u64";
+	if (type->queue && !shape->value_size)
+		return "a queue needs values, which are its items";
+	if (type->queue && shape->flags)
+		return "a queue's items cannot have deadlines";
+	for (i = 0; i < fields->count; i++)
+		if (fields->field[i].role == SNAPSET_ROLE_PREFIX &&
+		    !type->prefixes)
+			return "only a trie can hold net keys";
+	return NULL;
 }
 
 /* Return a bit for each operation that a set's type and shape allow. */
@@ -67,12 +79,15 @@ static u32 set_ops(const struct snapset_set *set)
 int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 		     struct snapset_set *like, struct snapset_quota *quota)
 {
+	struct snapset_shape complete = *shape;
 	struct snapset_store *store;
 	struct snapset_seed seed;
 
-	if (!snapset_set_shape_is_valid(shape))
+	if (like)
+		set->fields = like->fields;
+	if (snapset_set_complete_shape(&complete, &set->fields))
 		return -EINVAL;
-	snapset_layout_init(&set->layout, shape);
+	snapset_layout_init(&set->layout, &complete, &set->fields);
 
 	if (like) {
 		store = snapset_set_enter(like);

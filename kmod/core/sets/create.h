@@ -11,12 +11,13 @@
 /* Return a bit for each &enum snapset_type that the module has. */
 u32 snapset_set_types(void);
 
-/* Whether a set can have this shape, which may come from userspace. */
-bool snapset_set_shape_is_valid(const struct snapset_shape *shape);
+/* As snapset_fields_complete(), and also check that the shape suits its type. */
+const char *snapset_set_complete_shape(struct snapset_shape *shape,
+				       struct snapset_fields *fields);
 
 /**
  * snapset_set_init() - make an empty set
- * @set: zeroed memory for the set
+ * @set: zeroed, except that the caller may have put a table in its @fields
  * @shape: its shape, which may come from userspace
  * @like: NULL; or a set of the same shape, with which this one is to be exchanged.
  *	It gets the same order of keys, so that scans survive the exchange. It may

@@ -108,7 +108,7 @@ int snapset_set_exchange(struct snapset_set *set, struct snapset_set *other)
 
 	if (set == other)
 		return -EINVAL;
-	if (!snapset_shape_equal(&set->layout.shape, &other->layout.shape))
+	if (!snapset_sets_are_alike(set, other))
 		return -EPROTOTYPE;
 
 	if ((unsigned long)first > (unsigned long)second)

@@ -46,6 +46,7 @@ struct snapset_snapshots;
  *	use
  * @changed: a wait queue for changes; see snapset_set_watch()
  * @deadlines: says when the expiry worker has to run
+ * @fields: the table of fields from which @layout was made
  */
 struct snapset_set {
 	struct snapset_store __rcu *store;
@@ -62,6 +63,7 @@ struct snapset_set {
 	struct mutex exchange_lock;
 	wait_queue_head_t changed;
 	struct snapset_deadlines deadlines;
+	struct snapset_fields fields;
 };
 
 /*
@@ -93,6 +95,21 @@ struct snapset_stats {
 	u64 bytes;
 	u64 snapshots;
 };
+
+/* Whether a set has this shape and these fields, which have been completed. */
+static inline bool snapset_set_has_shape(const struct snapset_set *set,
+					 const struct snapset_shape *shape,
+					 const struct snapset_fields *fields)
+{
+	return !memcmp(&set->layout.shape, shape, sizeof(*shape)) &&
+	       !memcmp(&set->fields, fields, sizeof(*fields));
+}
+
+static inline bool snapset_sets_are_alike(const struct snapset_set *a,
+					  const struct snapset_set *b)
+{
+	return snapset_set_has_shape(a, &b->layout.shape, &b->fields);
+}
 
 /*
  * Whether a caller that cannot sleep may allocate here, as every update must. The

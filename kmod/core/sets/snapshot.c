@@ -403,10 +403,15 @@ static int walk_merge(struct walk *walk, struct list_head *reports)
 
 	if (snapset_type_is_ordered(walk->set->type))
 		flags |= SNAPSET_HEADER_SORTED;
+	if (image->header_size > sizeof(*image->header)) {
+		flags |= SNAPSET_HEADER_FIELDS;
+		memcpy(image->header + 1, &walk->set->fields,
+		       sizeof(walk->set->fields));
+	}
 	*image->header = (struct snapset_header){
 		.magic = SNAPSET_HEADER_MAGIC,
 		.version = SNAPSET_HEADER_VERSION,
-		.header_size = sizeof(struct snapset_header),
+		.header_size = image->header_size,
 		.flags = flags,
 		.count = image->count,
 		.generation = walk->generation,
@@ -462,6 +467,16 @@ static int walk_collect(struct walk *walk, struct semaphore *admission)
 	return err;
 }
 
+/* The header has the table of fields only where the shape does not say it all. */
+static size_t snapshot_header_size(const struct snapset_set *set)
+{
+	size_t size = sizeof(struct snapset_header);
+
+	if (set->layout.shape.key_format == SNAPSET_FORMAT_FIELDS)
+		size = ALIGN(size + sizeof(set->fields), 64);
+	return size;
+}
+
 /* Free and refund the image, and leave an empty one. */
 static void walk_drop_image(struct walk *walk)
 {
@@ -469,6 +484,7 @@ static void walk_drop_image(struct walk *walk)
 	snapset_image_free(&walk->image);
 	walk->image = (struct snapset_image){
 		.entry_size = walk->set->layout.entry_size,
+		.header_size = snapshot_header_size(walk->set),
 	};
 }
 
@@ -529,6 +545,7 @@ struct snapset_snapshot *snapset_snapshot_take(struct snapset_set *set,
 	walk->to = to;
 	walk->quota = quota;
 	walk->image.entry_size = set->layout.entry_size;
+	walk->image.header_size = snapshot_header_size(set);
 
 	trace_snapset_snapshot_start(snapset_set_label(set),
 				     walk_is_range(walk));

@@ -46,8 +46,9 @@ int snapset_image_reserve(struct snapset_image *image, size_t capacity,
 	if (image->header && capacity <= image->capacity)
 		return 0;
 
-	new.bytes = PAGE_ALIGN(sizeof(*new.header) + capacity * new.entry_size);
-	new.capacity = (new.bytes - sizeof(*new.header)) / new.entry_size;
+	new.bytes =
+		PAGE_ALIGN(image->header_size + capacity * image->entry_size);
+	new.capacity = (new.bytes - new.header_size) / new.entry_size;
 	err = snapset_quota_charge(quota, new.bytes);
 	if (err)
 		return err;

@@ -15,6 +15,7 @@
  * @capacity: how many entries it has room for
  * @count: how many entries it holds
  * @entry_size: the size of an entry
+ * @header_size: the bytes before the first entry
  */
 struct snapset_image {
 	struct snapset_header *header;
@@ -22,23 +23,25 @@ struct snapset_image {
 	size_t capacity;
 	size_t count;
 	size_t entry_size;
+	size_t header_size;
 };
 
 static inline u8 *snapset_image_entry(const struct snapset_image *image,
 				      size_t index)
 {
-	return (u8 *)(image->header + 1) + index * image->entry_size;
+	return (u8 *)image->header + image->header_size +
+	       index * image->entry_size;
 }
 
 /* Return the length of the header and the entries, without the spare room. */
 static inline size_t snapset_image_size(const struct snapset_image *image)
 {
-	return sizeof(*image->header) + image->count * image->entry_size;
+	return image->header_size + image->count * image->entry_size;
 }
 
 /**
  * snapset_image_reserve() - make room in an image
- * @image: the image, with its @entry_size set
+ * @image: the image, with its @entry_size and @header_size set
  * @capacity: how many entries must fit
  * @quota: stays charged with the image's @bytes, for the caller to refund
  *

@@ -234,7 +234,8 @@ void test_refusals(void)
 	expect(test_apply(&set, SNAPSET_OP_POP, 0, 0) == -EOPNOTSUPP);
 	shape = test_shape(sizeof(struct snapset_net), 0);
 	shape.key_format = SNAPSET_FORMAT_NET;
-	expect(snapset_set_shape_is_valid(&shape) ==
+	expect(!snapset_set_complete_shape(&shape,
+					   &(struct snapset_fields){}) ==
 	       !!(test_type->traits & TYPE_PREFIXES));
 
 	shape = test_shape(sizeof(u64), 0);
