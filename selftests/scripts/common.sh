@@ -46,6 +46,7 @@ fresh_make() {
 make_for() {
 	local root
 
+	[ "$1" != uml ] || set -- "$@" ARCH=um
 	if [ "$1" != arm64 ]; then
 		fresh_make "${@:2}"
 		return
