@@ -38,6 +38,8 @@ static __always_inline bool op_takes_sizes(enum snapset_op op,
 	case SNAPSET_OP_PUT:
 	case SNAPSET_OP_PUSH:
 		return value_size == shape->value_size;
+	case SNAPSET_OP_INCREMENT:
+		return value_size == sizeof(u64);
 	case SNAPSET_OP_LOOKUP:
 	case SNAPSET_OP_MATCH:
 		return value_size == shape->value_size || !value_size;
@@ -66,6 +68,18 @@ static noinline int kfunc_apply_copy(struct snapset_object *object,
 }
 
 /*
+ * Refuse a call with @err. A program often ignores the result, so a refused update is
+ * counted in the set's statistics like any other that fails.
+ */
+static noinline int kfunc_refuse(const struct snapset_handle *handle,
+				 enum snapset_op op, int err)
+{
+	if (!op_only_reads(op))
+		atomic64_inc(&handle->object->failed_updates);
+	return err;
+}
+
+/*
  * Find the set of a handle, check the call, and carry it out. Returns as
  * snapset_set_apply_atomic(); or -ESTALE for an unknown handle, or -EBADF for
  * an update through a read-only one.
@@ -78,20 +92,19 @@ static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
 	const struct snapset_handle *handle;
 	int ret;
 
-	if (!key || (value_size && !value))
-		return -EINVAL;
 	rcu_read_lock();
 	handle = snapset_handle_find(number);
 	if (!handle) {
 		ret = -ESTALE;
 	} else if (!op_only_reads(op) && !handle->holder.write) {
 		ret = -EBADF;
-	} else if (!op_takes_sizes(op, &handle->object->set.layout.shape,
+	} else if (!key || (value_size && !value) ||
+		   !op_takes_sizes(op, &handle->object->set.layout.shape,
 				   key_size, value_size)) {
-		ret = -EINVAL;
+		ret = kfunc_refuse(handle, op, -EINVAL);
 	} else if (deadline && *deadline && *deadline != SNAPSET_NEVER &&
 		   !handle->object->set.layout.deadline_offset) {
-		ret = -EOPNOTSUPP;
+		ret = kfunc_refuse(handle, op, -EOPNOTSUPP);
 	} else if (op == SNAPSET_OP_LOOKUP && snapset_key_is_word(key_size) &&
 		   handle->object->set.type->match_word) {
 		ret = snapset_call_word(&handle->object->set,
@@ -146,22 +159,54 @@ __bpf_kfunc int bpf_snapset_put(u64 handle, const void *key, u32 key__sz,
 	return min(ret, 0);
 }
 
+/* Convert a time-out to a deadline. Zero, for the set's default, stays zero. */
+static u64 kfunc_deadline(u64 timeout)
+{
+	u64 deadline = 0;
+
+	/* Only the fast clock can be read in every context. */
+	if (timeout &&
+	    check_add_overflow(ktime_get_boot_fast_ns(), timeout, &deadline))
+		return SNAPSET_NEVER;
+	return deadline;
+}
+
 __bpf_kfunc int bpf_snapset_renew(u64 handle, const void *key, u32 key__sz,
 				  u64 timeout)
 {
 	static const u8 zeros[SNAPSET_VALUE_MAX];
-	u64 deadline = timeout;
+	u64 deadline = kfunc_deadline(timeout);
 	int ret;
 
-	/*
-	 * Only the _fast_ variant of the clock is safe in every context, NMIs
-	 * included.
-	 */
-	if (timeout &&
-	    check_add_overflow(ktime_get_boot_fast_ns(), timeout, &deadline))
-		deadline = SNAPSET_NEVER;
 	ret = kfunc_apply(handle, SNAPSET_OP_RENEW, key, key__sz, (void *)zeros,
 			  sizeof(zeros), &deadline);
+	return min(ret, 0);
+}
+
+__bpf_kfunc int bpf_snapset_update(const struct bpf_snapset_update_args *args,
+				   const void *key, u32 key__sz, void *value,
+				   u32 value__sz)
+{
+	u64 deadline;
+	u32 op;
+	int ret;
+
+	if (!args)
+		return -EINVAL;
+	/* Another CPU may be changing @args, so each member is read only once. */
+	op = READ_ONCE(args->op);
+	if (READ_ONCE(args->flags) ||
+	    (op != SNAPSET_OP_INSERT && op != SNAPSET_OP_PUT &&
+	     op != SNAPSET_OP_INCREMENT)) {
+		/* Have it refused, and counted, like an update without a key. */
+		op = SNAPSET_OP_PUT;
+		key = NULL;
+	}
+	deadline = kfunc_deadline(READ_ONCE(args->timeout));
+	ret = kfunc_apply(READ_ONCE(args->handle), op, key, key__sz, value,
+			  value__sz, &deadline);
+	if (op == SNAPSET_OP_INSERT && ret == SNAPSET_PRESENT)
+		return -EEXIST;
 	return min(ret, 0);
 }
 
@@ -215,6 +260,7 @@ BTF_ID_FLAGS(func, bpf_snapset_match)
 BTF_ID_FLAGS(func, bpf_snapset_insert)
 BTF_ID_FLAGS(func, bpf_snapset_put)
 BTF_ID_FLAGS(func, bpf_snapset_renew)
+BTF_ID_FLAGS(func, bpf_snapset_update)
 BTF_ID_FLAGS(func, bpf_snapset_delete)
 BTF_ID_FLAGS(func, bpf_snapset_increment)
 BTF_ID_FLAGS(func, bpf_snapset_push)

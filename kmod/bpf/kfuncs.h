@@ -9,6 +9,23 @@
 
 #include <linux/types.h>
 
+/**
+ * struct bpf_snapset_update_args - the first argument of bpf_snapset_update()
+ * @handle: the set
+ * @timeout: as for bpf_snapset_renew()
+ * @op: an &enum snapset_op
+ * @flags: zero
+ *
+ * A kfunc can have only five arguments. The verifier checks a program's buffer against
+ * the size of this struct, so it can never grow.
+ */
+struct bpf_snapset_update_args {
+	u64 handle;
+	u64 timeout;
+	u32 op;
+	u32 flags;
+};
+
 int bpf_snapset_lookup(u64 handle, const void *key, u32 key__sz, void *value,
 		       u32 value__sz);
 int bpf_snapset_match(u64 handle, void *key, u32 key__sz, void *value,
@@ -18,6 +35,9 @@ int bpf_snapset_insert(u64 handle, const void *key, u32 key__sz,
 int bpf_snapset_put(u64 handle, const void *key, u32 key__sz, const void *value,
 		    u32 value__sz);
 int bpf_snapset_renew(u64 handle, const void *key, u32 key__sz, u64 timeout);
+int bpf_snapset_update(const struct bpf_snapset_update_args *args,
+		       const void *key, u32 key__sz, void *value,
+		       u32 value__sz);
 int bpf_snapset_delete(u64 handle, const void *key, u32 key__sz);
 int bpf_snapset_increment(u64 handle, const void *key, u32 key__sz, s64 amount,
 			  u64 *sum);

@@ -61,6 +61,7 @@ enum wf_outcome {
  * @op: copied from the writer's request
  * @keeps_deadline: copied from the writer's request
  * @deadline: copied from the writer's request
+ * @now: copied from the writer's request
  * @max_entries: copied from the writer's request
  * @applied: the block that applied the update, or NULL
  * @replaced: the block that @applied replaced
@@ -76,6 +77,7 @@ struct wf_record {
 	unsigned int op;
 	bool keeps_deadline;
 	u64 deadline;
+	u64 now;
 	u64 max_entries;
 	struct snapset_block *applied;
 	const struct snapset_block *replaced;
@@ -349,6 +351,7 @@ static int wf_help(struct wf_list *list, struct snapset_request *mine,
 	request.value = record->entry + layout->value_offset;
 	request.deadline = record->deadline;
 	request.keeps_deadline = record->keeps_deadline;
+	request.now = record->now;
 	request.max_entries = record->max_entries;
 
 	while ((!err || err == -EAGAIN) && !wf_is_finished(record)) {
@@ -358,10 +361,7 @@ static int wf_help(struct wf_list *list, struct snapset_request *mine,
 			err = wf_try(list, &request, record);
 	}
 
-	mine->spares = request.spares;
-	mine->bytes = request.bytes;
-	mine->wanted = request.wanted;
-	mine->throttle = request.throttle;
+	snapset_request_take_back(mine, &request);
 	return err == -EAGAIN ? 0 : err;
 }
 
@@ -411,8 +411,8 @@ static int wf_result(struct snapset_store *store,
 			return outcome == WF_FULL ? -ENOSPC : err;
 		if (outcome == WF_ABSENT)
 			return SNAPSET_ABSENT;
-		snapset_give(layout, request, (const u8 *)outcome);
-		return SNAPSET_PRESENT;
+		return snapset_answer_entry(layout, request,
+					    (const u8 *)outcome);
 	}
 
 	/*
@@ -447,6 +447,7 @@ static int wf_update(struct wf_list *list, struct snapset_request *request)
 		.op = request->op,
 		.keeps_deadline = request->keeps_deadline,
 		.deadline = request->deadline,
+		.now = request->now,
 		.max_entries = request->max_entries,
 	};
 	memcpy(record->entry, request->probe.key, layout->shape.key_size);

@@ -142,6 +142,13 @@ static __u16 entry_after(const struct history_op *op, __u16 old)
 	}
 }
 
+/* Whether a call would have had to expire @entry, had it met it. */
+static bool must_expire(const struct history_op *op, __u16 entry)
+{
+	return op->kind != HISTORY_LOOKUP && op->kind != HISTORY_MATCH &&
+	       HISTORY_DEADLINE(entry) && HISTORY_DEADLINE(entry) <= op->began;
+}
+
 static bool keyed_agrees(const struct history *history,
 			 const struct state *state, const struct history_op *op)
 {
@@ -154,7 +161,7 @@ static bool keyed_agrees(const struct history *history,
 		       !met;
 	if (op->kind == HISTORY_PUSH)
 		return op->given_key >= state->next[op->set];
-	if (op->present != (met != 0))
+	if (op->present != (met != 0) || must_expire(op, met))
 		return false;
 
 	switch (op->kind) {

@@ -77,7 +77,8 @@ enum history_level {
  * @joined: it is in one batch with the call before it in the array
  * @called: when it was called; 0 if it never was
  * @returned: when it returned
- * @clock: what the deadlines' clock read after that
+ * @began: what the deadlines' clock read before the call
+ * @clock: what it read after the return
  * @failed: it gave an error, and so must have changed nothing
  * @full: it was refused for the limit
  * @present: it met its key; or a match or a pop found one
@@ -100,6 +101,7 @@ struct history_op {
 
 	__u64 called;
 	__u64 returned;
+	__u8 began;
 	__u8 clock;
 	bool failed;
 	bool full;
@@ -153,7 +155,7 @@ void history_print(const struct history *history);
 /*
  * Whether the scans reach the level @scans, and all other calls are jointly
  * linearizable, given that an entry may be deleted at any time from its deadline
- * on. For one thread at a time.
+ * on, and must be before an update of its key that begins after that. For one thread at a time.
  */
 bool history_check(const struct history *history, enum history_level scans);
 

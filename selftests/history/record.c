@@ -162,6 +162,7 @@ static void run_op(struct history_op *op, __u64 *random)
 	uint64_t count, generation;
 	unsigned int calls = 1;
 
+	op->began = read_clock();
 	op->called = ++now;
 	switch (op->kind) {
 	case HISTORY_COUNT:
@@ -191,6 +192,7 @@ static void run_op(struct history_op *op, __u64 *random)
 	for (unsigned int i = 1; i < calls; i++) {
 		op[i].called = op->called;
 		op[i].returned = op->returned;
+		op[i].began = op->began;
 		op[i].clock = op->clock;
 	}
 }

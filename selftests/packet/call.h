@@ -9,6 +9,8 @@
 
 /* Beyond those of &enum snapset_op. */
 #define OP_COUNT 100
+/* Added to an &enum snapset_op, passes it to bpf_snapset_update(). */
+#define OP_TIMED 200
 
 /*
  * The programs' one variable.

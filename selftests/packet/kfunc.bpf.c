@@ -16,6 +16,15 @@ static __always_inline __s64 dispatch(void)
 
 	if (keys > sizeof(call.key) || values > sizeof(call.value))
 		return -E2BIG;
+	if (call.op >= OP_TIMED) {
+		struct bpf_snapset_update_args args = {
+			.handle = handle,
+			.timeout = call.number,
+			.op = call.op - OP_TIMED,
+		};
+
+		return bpf_snapset_update(&args, key, keys, value, values);
+	}
 	switch (call.op) {
 	case SNAPSET_OP_LOOKUP:
 		return bpf_snapset_lookup(handle, key, keys, value, values);

@@ -232,6 +232,8 @@ static void test_shapes(void)
 	call->value_size = 8;
 	expect(run(SNAPSET_OP_PUSH), -EOPNOTSUPP);
 	expect(apply(SNAPSET_OP_RENEW, 1, SECOND), -EOPNOTSUPP);
+	/* Each update above is counted: five with each key size, and four more. */
+	expect(stat_of(set).out_failed_updates, 14);
 	expect(run(OP_COUNT), 0);
 	snapset_close(set);
 
@@ -323,6 +325,42 @@ static void test_expiry(void)
 	expect(run(OP_COUNT), 3);
 	snapset_close(set);
 	verdict("renew sets the deadline, and keeps the value");
+}
+
+static int64_t apply_timed(unsigned int op, uint64_t value, uint64_t timeout)
+{
+	call->key[0] = 1;
+	call->value[0] = value;
+	call->number = timeout;
+	return run(OP_TIMED + op);
+}
+
+/* A time-out of one nanosecond has passed by the next call. */
+static void test_timeouts(void)
+{
+	struct snapset_options options = counters;
+	struct snapset *set;
+
+	options.timeout = 3600 * SECOND;
+	set = use(NULL, &options);
+	for (int i = 0; i < 10; i++) {
+		expect(apply_timed(SNAPSET_OP_INSERT, 10, 1), 0);
+		expect(apply_timed(SNAPSET_OP_INCREMENT, 3, 1), 0);
+		expect(call->value[0], 3);
+		expect(apply_timed(SNAPSET_OP_PUT, 20, 1), 0);
+	}
+	expect(apply_timed(SNAPSET_OP_INSERT, 30, SNAPSET_NEVER), 0);
+	expect(apply_timed(SNAPSET_OP_INSERT, 40, 0), -EEXIST);
+	expect(apply_timed(SNAPSET_OP_INCREMENT, 5, 0), 0);
+	expect(call->value[0], 35);
+
+	expect(apply_timed(SNAPSET_OP_DELETE, 0, 0), -EINVAL);
+	call->value_size = 4;
+	expect(apply_timed(SNAPSET_OP_INCREMENT, 1, 0), -EINVAL);
+	expect(stat_of(set).out_failed_updates, 2);
+	expect(value_of(set, 1), 35);
+	snapset_close(set);
+	verdict("updates take a time-out, and expire an overdue entry first");
 }
 
 static void test_prefixes(void)
@@ -546,6 +584,7 @@ int main(int argc, char **argv)
 	test_access();
 	test_limit();
 	test_expiry();
+	test_timeouts();
 	test_queue();
 	test_destruction();
 	test_null();

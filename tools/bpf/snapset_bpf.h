@@ -56,6 +56,29 @@ int bpf_snapset_put(__u64 handle, const void *key, __u32 key__sz,
 int bpf_snapset_renew(__u64 handle, const void *key, __u32 key__sz,
 		      __u64 timeout) __ksym;
 
+/**
+ * struct bpf_snapset_update_args - what bpf_snapset_update() is to do
+ * @handle: the set
+ * @timeout: as for bpf_snapset_renew()
+ * @op: SNAPSET_OP_INSERT, SNAPSET_OP_PUT or SNAPSET_OP_INCREMENT
+ * @flags: zero
+ */
+struct bpf_snapset_update_args {
+	__u64 handle;
+	__u64 timeout;
+	__u32 op;
+	__u32 flags;
+};
+
+/*
+ * An insert, put or increment with a time-out of its own, and the result of that
+ * function. An increment has its amount in @value, and leaves the sum there; unless its
+ * time-out is 0, it also renews a key that is present. Older modules lack this function.
+ */
+int bpf_snapset_update(const struct bpf_snapset_update_args *args,
+		       const void *key, __u32 key__sz, void *value,
+		       __u32 value__sz) __ksym;
+
 /* Remove a key. Returns -ENOENT if the key is absent. */
 int bpf_snapset_delete(__u64 handle, const void *key, __u32 key__sz) __ksym;
 

@@ -35,6 +35,8 @@ struct snapset_spare;
  * @key: the caller's key again, writable; a push or a pop returns its key here
  * @value: the value to store, or room for the one that is found; or NULL
  * @deadline: in: the deadline to store; out: that of the entry found or stored
+ * @now: if not 0, an entry whose deadline is not after this time is overdue. The
+ *	request ends with -ETIME when it meets one, and changes nothing.
  * @max_entries: the set's limit on entries, or 0
  * @label: points to the set's name, for tracepoints
  * @quota: the quota that is charged for its objects
@@ -59,6 +61,7 @@ struct snapset_request {
 	void *key;
 	void *value;
 	u64 deadline;
+	u64 now;
 	u64 max_entries;
 	const char *const *label;
 	struct snapset_quota *quota;
@@ -84,13 +87,14 @@ static inline const char *snapset_label(const char *const *label)
 	return smp_load_acquire(label);
 }
 
-/* Initialize the members of a request that concern memory, for a process. */
+/* Give the members of a request that few callers set their defaults, for a process. */
 static __always_inline void
 snapset_request_init(struct snapset_request *request,
 		     struct snapset_quota *quota)
 {
 	request->gfp = SNAPSET_GFP_TRY;
 	request->quota = quota;
+	request->now = 0;
 	request->reserve = NULL;
 	request->spares = NULL;
 	request->bytes = 0;
@@ -99,6 +103,16 @@ snapset_request_init(struct snapset_request *request,
 	request->overdraw = false;
 	request->changed = false;
 	request->throttle = false;
+}
+
+/* Take back the memory of a copy of @request that has done some work for it. */
+static inline void snapset_request_take_back(struct snapset_request *request,
+					     const struct snapset_request *copy)
+{
+	request->spares = copy->spares;
+	request->bytes = copy->bytes;
+	request->wanted = copy->wanted;
+	request->throttle = copy->throttle;
 }
 
 /* Let a request that adds no entry exceed its quota and its cgroup's limit. */

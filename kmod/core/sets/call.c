@@ -5,25 +5,55 @@
 #include "call.h"
 
 /*
- * Give a request that stores an entry the set's default deadline, unless its caller
- * has named one. An increment then leaves an existing entry's deadline as it is.
+ * Prepare an update of a set with deadlines: note the time, by which it recognizes an
+ * overdue entry, and choose the deadline that it stores if its caller gave none.
  */
 static noinline void call_choose_deadline(struct snapset_set *set,
 					  struct snapset_request *request)
 {
-	u64 timeout = READ_ONCE(set->timeout);
+	u64 now, timeout = READ_ONCE(set->timeout);
 
-	if (request->deadline ||
-	    !(BIT(request->op) &
-	      (SNAPSET_OPS_STORE | BIT(SNAPSET_OP_INCREMENT))))
+	if (request->op == SNAPSET_OP_LOOKUP ||
+	    request->op == SNAPSET_OP_EXPIRE)
+		return;
+	now = ktime_get_boottime_ns();
+	/* Nothing expires in a sealed set. */
+	if (READ_ONCE(set->ops) & BIT(SNAPSET_OP_EXPIRE))
+		request->now = now;
+
+	if (request->deadline || snapset_op_removes(request->op))
 		return;
 	request->keeps_deadline = request->op == SNAPSET_OP_INCREMENT;
-	request->deadline = SNAPSET_NEVER;
-	if (timeout) {
-		u64 now = ktime_get_boottime_ns();
+	request->deadline = timeout ? now + min(timeout, SNAPSET_NEVER - now) :
+				      SNAPSET_NEVER;
+}
 
-		request->deadline = now + min(timeout, SNAPSET_NEVER - now);
-	}
+/*
+ * A request has met an overdue entry. Delete that entry, as the expiry worker would
+ * have done, and run the request again. Otherwise an increment would add to a window
+ * of time that is over, and a put would keep a value alive that should have gone.
+ */
+static noinline int call_expire_and_retry(struct snapset_set *set,
+					  struct snapset_store *store,
+					  struct snapset_request *request)
+{
+	int ret;
+
+	do {
+		struct snapset_request expiry = *request;
+
+		expiry.op = SNAPSET_OP_EXPIRE;
+		expiry.value = NULL;
+		expiry.deadline = request->now;
+		expiry.now = 0;
+		ret = set->type->apply(store, &expiry);
+		snapset_request_take_back(request, &expiry);
+		if (expiry.changed)
+			snapset_set_notify(set);
+		if (ret >= 0)
+			ret = set->type->apply(store, request);
+	} while (ret == -ETIME);
+	return ret;
 }
 
 /*
@@ -44,6 +74,8 @@ static __always_inline int call_try(struct snapset_set *set,
 	request->max_entries = min(limit - 1, set->type->max_entries - 1) + 1;
 	request->quota = READ_ONCE(set->quota);
 	ret = set->type->apply(store, request);
+	if (unlikely(ret == -ETIME))
+		ret = call_expire_and_retry(set, store, request);
 	snapset_store_account(store, request);
 	if (request->changed) {
 		if (set->layout.deadline_offset &&

@@ -18,6 +18,8 @@
 #ifndef SNAPSET_UPDATE_H
 #define SNAPSET_UPDATE_H
 
+#include <linux/errno.h>
+
 #include "settle.h"
 
 /**
@@ -85,10 +87,30 @@ static __always_inline void snapset_give(const struct snapset_layout *layout,
 		request->deadline = snapset_entry_deadline(layout, entry);
 }
 
+/* Whether @entry has to be expired before @request may act on its key. */
+static __always_inline bool
+snapset_entry_is_overdue(const struct snapset_layout *layout,
+			 const struct snapset_request *request, const u8 *entry)
+{
+	return request->now &&
+	       snapset_entry_deadline(layout, entry) <= request->now;
+}
+
+/* Finish a request that has found @entry and leaves it as it is. */
+static __always_inline int
+snapset_answer_entry(const struct snapset_layout *layout,
+		     struct snapset_request *request, const u8 *entry)
+{
+	if (unlikely(snapset_entry_is_overdue(layout, request, entry)))
+		return -ETIME;
+	snapset_give(layout, request, entry);
+	return SNAPSET_PRESENT;
+}
+
 /*
- * Finish a request that changes nothing, and return its &enum snapset_result.
- * The answer is true only once the block has taken effect, so this commits its
- * ticket. The slot may be frozen.
+ * Finish a request that changes nothing. Returns its &enum snapset_result, or
+ * -ETIME for an overdue entry. The answer is true only once the block has taken
+ * effect, so this commits its ticket. The slot may be frozen.
  */
 static __always_inline int snapset_answer(struct snapset_store *store,
 					  struct snapset_request *request,
@@ -99,9 +121,21 @@ static __always_inline int snapset_answer(struct snapset_store *store,
 	snapset_block_commit(store, place->block);
 	if (!place->found)
 		return SNAPSET_ABSENT;
-	snapset_give(layout, request,
-		     snapset_block_entry(layout, place->block, place->index));
-	return SNAPSET_PRESENT;
+	return snapset_answer_entry(layout, request,
+				    snapset_block_entry(layout, place->block,
+							place->index));
+}
+
+/* Whether a request that has found @entry goes on to overwrite or remove it. */
+static __always_inline bool
+snapset_entry_must_change(const struct snapset_layout *layout,
+			  const struct snapset_request *request,
+			  const u8 *entry)
+{
+	if (request->op == SNAPSET_OP_EXPIRE)
+		return snapset_entry_deadline(layout, entry) <=
+		       request->deadline;
+	return !snapset_entry_is_overdue(layout, request, entry);
 }
 
 /*
@@ -122,11 +156,9 @@ snapset_must_change(const struct snapset_store *store,
 		return !snapset_op_removes(op);
 	if (op == SNAPSET_OP_INSERT)
 		return false;
-	if (op == SNAPSET_OP_EXPIRE &&
-	    snapset_entry_deadline(layout,
-				   snapset_block_entry(layout, place->block,
-						       place->index)) >
-		    request->deadline)
+	if (!snapset_entry_must_change(layout, request,
+				       snapset_block_entry(layout, place->block,
+							   place->index)))
 		return false;
 
 	/*

@@ -122,9 +122,11 @@ works_beside_full_cgroup() {
 
 outlives_its_cgroup() {
 	create_in_cgroup
+	in_cgroup dd if=/dev/zero of=ballast bs=64k count=16
 	echo 4096 >$cgroup/memory.max
 	rmdir $cgroup
 	bans_succeed
+	rm ballast
 }
 
 test_churn() {

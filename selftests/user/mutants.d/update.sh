@@ -48,8 +48,14 @@ mutant "an increment drops the deadline" "$sim --mix expiry hash" block.c \
 mutant "the padding is left as it was" "threads hash shapes" block.c \
 	'memset(entry, 0, layout->entry_size);' ';'
 mutant "an update wakes nobody" "$sim hash" call.c \
-	'snapset_set_notify(set);' ''
+	'request->deadline); snapset_set_notify(set);' 'request->deadline);'
 mutant "a watcher is told before the change" "$sim hash" call.c \
-	'snapset_set_notify(set);' '' \
-	'ret = set->type->apply(store, request);' \
-	'snapset_set_notify(set); ret = set->type->apply(store, request);'
+	'request->deadline); snapset_set_notify(set);' 'request->deadline);' \
+	'request->quota = READ_ONCE(set->quota);' \
+	'request->quota = READ_ONCE(set->quota); snapset_set_notify(set);'
+mutant "an update acts on an overdue entry" "$sim --mix expiry hash" call.c \
+	'request->now = now;' ';'
+mutant "an update takes an entry for overdue a nanosecond early" "$sim --mix expiry hash" call.c \
+	'request->now = now;' 'request->now = now + 1;'
+mutant "an update expires an entry that has been renewed" "$sim --mix expiry hash" call.c \
+	'expiry.op = SNAPSET_OP_EXPIRE;' 'expiry.op = SNAPSET_OP_DELETE;'

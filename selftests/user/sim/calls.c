@@ -183,6 +183,7 @@ void run_call(struct history_op *op, struct snapset_snapshot **held)
 {
 	unsigned int count = 1;
 
+	op->began = coding_clock(&run.coding, sim.clock);
 	op->called = ++now;
 	if (sim.trace)
 		printf("# thread %u calls at %llu\n", sim.current->id, now);
@@ -198,6 +199,7 @@ void run_call(struct history_op *op, struct snapset_snapshot **held)
 	now++;
 	while (count--) {
 		op[count].called = op->called;
+		op[count].began = op->began;
 		op[count].returned = now;
 		op[count].clock = coding_clock(&run.coding, sim.clock);
 	}
