@@ -72,10 +72,32 @@ bans_and_forgets() {
 
 	example fail2ban client >commands
 	sh -ex commands
+
+	# After a reload of the firewall, the next ban brings back the rule for all.
+	fail2ban-client set sshd banip 10.0.0.3
+	printf '%s\n' '*filter' '-A INPUT -p udp -j DROP' COMMIT | iptables-restore
+	fail2ban-client set sshd banip 10.0.0.4
+	send 10.0.0.3 10.0.0.4 10.0.0.5
+	soon reached 3
+	is '2 1' "$fates"
+	fails grep ERROR /var/log/fail2ban.log
+
+	# The next ban also makes the set again, if that is gone too.
+	iptables -F INPUT
+	ip6tables -F INPUT
+	snapctl destroy f2b-sshd
+	fail2ban-client set sshd banip 10.0.0.6 2001:db8::6
+	is '2 2' "$(snapctl count f2b-sshd; figure f2b-sshd rules)"
+
+	# Rules that were saved while fail2ban ran must load after it has stopped.
+	: >/var/log/fail2ban.log
+	iptables-save >saved
 	fail2ban-client stop
-	is 0 "$({ iptables -S && ip6tables -S && snapctl list; } | grep -c f2b)"
+	is 0 "$({ iptables -S && ip6tables -S; } | grep -c f2b)"
+	is 0 "$(snapctl count f2b-sshd)"
+	iptables-restore <saved
 	fails grep ERROR /var/log/fail2ban.log
 	trap - EXIT
 }
 
-try 'a log line leads to a ban, which drops packets and expires' bans_and_forgets
+try 'bans drop packets, expire, and survive a reload; the set outlives the jail' bans_and_forgets
