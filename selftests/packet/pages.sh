@@ -9,3 +9,9 @@ example() {
 		inside && /^[^ ]/ { exit }
 		END { exit !inside }' "$top/Documentation/$1.rst"
 }
+
+# follow PAGE NAME: run that block, and fail at its first error.
+follow() {
+	example "$1" "$2" >commands
+	sh -ex commands
+}

@@ -10,12 +10,13 @@ MANDIR ?= $(PREFIX)/share/man
 LIBEXECDIR ?= $(PREFIX)/libexec
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 UNITDIR ?= $(PREFIX)/lib/systemd/system
-# iptables and fail2ban look only in their own directories, so a system-wide
-# installation puts their files there.
+# iptables, fail2ban and netfilter-persistent look only in their own directories, so
+# a system-wide installation puts their files there.
 SYSTEM_WIDE = $(filter /usr /usr/local,$(PREFIX))
 XTABLES = $(if $(SYSTEM_WIDE),$(realpath $(shell $(CC) -print-file-name=libxtables.so.12)))
 XTLIBDIR ?= $(or $(dir $(XTABLES)),$(LIBDIR)/)xtables
 FAIL2BANDIR ?= $(if $(SYSTEM_WIDE),,$(PREFIX))/etc/fail2ban
+PERSISTENTDIR ?= $(if $(SYSTEM_WIDE),/usr,$(PREFIX))/share/netfilter-persistent/plugins.d
 MODULEDIR = /lib/modules/$(RELEASE)/updates
 DKMSDIR := /usr/src/snapset-$(VERSION)
 
@@ -46,6 +47,7 @@ define for_each_tool_file
 	$(Q)$(call $(1),data,$(PACKAGING)/snapset.sysusers,$(PREFIX)/lib/sysusers.d/snapset.conf)
 	$(Q)$(call $(1),template,$(PACKAGING)/snapset.service.in,$(UNITDIR)/snapset.service)
 	$(Q)$(call $(1),program,$(PACKAGING)/snapset-state,$(LIBEXECDIR)/snapset/snapset-state)
+	$(Q)$(call $(1),script,$(PACKAGING)/netfilter-persistent.in,$(PERSISTENTDIR)/10-snapset)
 	$(Q)for page in $(notdir $(wildcard Documentation/*.rst Documentation/*.svg)); do \
 		$(call $(1),data,Documentation/$$page,$(PREFIX)/share/doc/snapset/$$page) || exit; \
 	done
@@ -60,6 +62,7 @@ put_program = install -D -m 755 $(1) $(2)
 put_data = install -D -m 644 $(1) $(2)
 put_link = ln -sf $(1) $(2)
 put_template = $(SUBSTITUTE) $(1) | $(call put_data,/dev/stdin,$(2))
+put_script = $(SUBSTITUTE) $(1) | $(call put_program,/dev/stdin,$(2))
 put = echo "  INSTALL $(DESTDIR)$(3)" && $(call put_$(1),$(2),"$(DESTDIR)$(3)")
 remove = rm -fv "$(DESTDIR)$(3)"
 
@@ -83,10 +86,11 @@ install-tools: snapctl plugin ## all but the modules
 		systemd-sysusers $(abspath $(PACKAGING)/snapset.sysusers))
 
 install-dkms: ## the module's source, for DKMS
-	$(Q)for file in Kbuild $(KMOD_SOURCES) $(wildcard uapi/*/*.h uapi/*/*/*.h) tools/VERSION; do \
+	$(Q)for file in Kbuild $(KMOD_SOURCES) $(wildcard uapi/*/*.h uapi/*/*/*.h) tools/VERSION \
+			$(PACKAGING)/dkms.mk; do \
 		$(call put,data,$$file,$(DKMSDIR)/$$file) || exit; \
 	done
-	$(Q)for file in $(PACKAGING)/add-btf $(PACKAGING)/resolve-btf-ids; do \
+	$(Q)for file in $(addprefix $(PACKAGING)/,add-btf extract-btf resolve-btf-ids); do \
 		$(call put,program,$$file,$(DKMSDIR)/$$file) || exit; \
 	done
 	$(Q)$(call put,template,$(PACKAGING)/dkms.conf.in,$(DKMSDIR)/dkms.conf)

@@ -6,10 +6,10 @@
 # shellcheck source=selftests/packet/pages.sh
 . "$here/pages.sh"
 
-# follow PAGE NAME
-follow() {
+# paste PAGE NAME: run an example as a user's shell would, which goes on after an error.
+paste() {
 	example "$1" "$2" >commands
-	sh -ex commands
+	sh -x commands
 }
 
 # passes SOURCES PACKET...: just these sources get past PREROUTING; the last one does.
@@ -34,7 +34,11 @@ blocklist_page() {
 	echo 203.0.113.0/24 | gzip >blocklist.gz
 	fails follow firewall update
 	passes 203.0.113.9 10.0.0.1 203.0.113.9
-	{ zcat blocklist.gz && seq -w 1000 | sed 's|.*|2001:db8:&::/48|'; } >longer
+	{ echo 203.0.113.0/24 && seq -w 1000 | sed 's|.*|2001:db8:&::/48|'; } >longer
+	# This download has every line, but a wrong checksum.
+	{ gzip <longer | head -c -8 && echo damaged; } >blocklist.gz
+	fails paste firewall update
+	passes 203.0.113.9 10.0.0.1 203.0.113.9
 	gzip <longer >blocklist.gz
 	follow firewall update
 	passes 10.0.0.1 203.0.113.9 10.0.0.1
@@ -70,6 +74,12 @@ target_page() {
 }
 
 ipset_page() {
+	# import refuses this type, and no rule keeps ipset from destroying the set.
+	ipset create lists list:set
+	fails paste ipset move
+	is lists "$(ipset list -n)"
+	ipset destroy lists
+
 	printf '%s\n' 'create bad hash:net' 'add bad 10.0.0.0/8' 'create known hash:net' \
 		'add known 0.0.0.0/1' | ipset restore
 	iptables -t raw -A PREROUTING -m set --match-set bad src -j DROP
