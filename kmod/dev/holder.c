@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The list of those who have access to a set, and SNAPSET_IOC_AUDIT, which
- * counts the ones that a given owner, group and mode would refuse.
+ * The list of those who have access to a set, and the two ioctls that read it.
+ * SNAPSET_IOC_AUDIT counts the holders that a given owner, group and mode would
+ * refuse. SNAPSET_IOC_RULES tells in which network namespaces the rules are.
  */
 #include <linux/bsearch.h>
 #include <linux/capability.h>
@@ -13,14 +14,22 @@
 #include "args.h"
 #include "holder.h"
 
-void snapset_holder_add(struct snapset_object *object,
-			struct snapset_holder *holder, bool write)
+void snapset_holder_add_rule(struct snapset_object *object,
+			     struct snapset_holder *holder, bool write,
+			     unsigned int netns)
 {
 	holder->cred = get_current_cred();
 	holder->write = write;
+	holder->netns = netns;
 	mutex_lock(&object->holders_lock);
 	list_add(&holder->node, &object->holders);
 	mutex_unlock(&object->holders_lock);
+}
+
+void snapset_holder_add(struct snapset_object *object,
+			struct snapset_holder *holder, bool write)
+{
+	snapset_holder_add_rule(object, holder, write, 0);
 }
 
 void snapset_holder_del(struct snapset_object *object,
@@ -100,6 +109,37 @@ long snapset_ioctl_audit(struct file *file, void __user *user)
 	list_for_each_entry(holder, &object->holders, node) {
 		args.out_strangers += !holder_is_admitted(holder, &owner);
 		cond_resched();
+	}
+	mutex_unlock(&object->holders_lock);
+	return snapset_args_write(user, &args, sizeof(args));
+}
+
+long snapset_ioctl_rules(struct file *file, void __user *user)
+{
+	struct snapset_object *object = file->private_data;
+	const struct snapset_holder *holder;
+	struct snapset_rules_args args;
+	int err = snapset_args_read(&args, sizeof(args), user, 0);
+
+	if (err)
+		return err;
+	if (!snapset_object_may_manage(object))
+		return -EPERM;
+
+	args.out_netns = 0;
+	args.out_rules = 0;
+	if (mutex_lock_killable(&object->holders_lock))
+		return -EINTR;
+	list_for_each_entry(holder, &object->holders, node) {
+		cond_resched();
+		/* This also skips files and handles, whose @netns is 0. */
+		if (holder->netns <= args.after)
+			continue;
+		if (!args.out_netns || holder->netns < args.out_netns) {
+			args.out_netns = holder->netns;
+			args.out_rules = 0;
+		}
+		args.out_rules += holder->netns == args.out_netns;
 	}
 	mutex_unlock(&object->holders_lock);
 	return snapset_args_write(user, &args, sizeof(args));

@@ -16,11 +16,13 @@
  * @node: links it into the object's holders, under the object's holders_lock
  * @cred: the credentials of the task that obtained the access
  * @write: the access includes updates
+ * @netns: for a rule, the inode number of its network namespace; else 0
  */
 struct snapset_holder {
 	struct list_head node;
 	const struct cred *cred;
 	bool write;
+	unsigned int netns;
 };
 
 /*
@@ -35,6 +37,14 @@ void snapset_holder_add(struct snapset_object *object,
 			struct snapset_holder *holder, bool write);
 void snapset_holder_del(struct snapset_object *object,
 			struct snapset_holder *holder);
+
+/* snapset_holder_add() for a firewall rule in the network namespace @netns. */
+void snapset_holder_add_rule(struct snapset_object *object,
+			     struct snapset_holder *holder, bool write,
+			     unsigned int netns);
+
+/* Carry out SNAPSET_IOC_RULES. */
+long snapset_ioctl_rules(struct file *file, void __user *user);
 
 /* Carry out SNAPSET_IOC_AUDIT. */
 long snapset_ioctl_audit(struct file *file, void __user *user);

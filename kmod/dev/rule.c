@@ -5,13 +5,14 @@
 #include <linux/export.h>
 #include <linux/file.h>
 #include <linux/user_namespace.h>
+#include <net/net_namespace.h>
 
 #include "registry.h"
 #include "rule.h"
 #include "setfile.h"
 
 static int rule_bind_file(struct snapset_rule *rule, struct file *file,
-			  const char *name, bool write)
+			  const char *name, bool write, const struct net *net)
 {
 	struct snapset_object *object = snapset_setfile_object(file);
 	int err;
@@ -22,20 +23,20 @@ static int rule_bind_file(struct snapset_rule *rule, struct file *file,
 	if (err)
 		return err;
 	rule->object = snapset_object_get(object);
-	snapset_holder_add(object, &rule->holder, write);
+	snapset_holder_add_rule(object, &rule->holder, write, net->ns.inum);
 	return 0;
 }
 
 int snapset_rule_bind(struct snapset_rule *rule, int fd, const char *name,
-		      bool write, const struct user_namespace *user_ns)
+		      bool write, const struct net *net)
 {
 	struct file *file = fget(fd);
 	int err;
 
 	if (!file)
 		return -EBADF;
-	rule->init_ns = user_ns == &init_user_ns;
-	err = rule_bind_file(rule, file, name, write);
+	rule->init_ns = net->user_ns == &init_user_ns;
+	err = rule_bind_file(rule, file, name, write, net);
 	fput(file);
 	return err;
 }

@@ -9,10 +9,12 @@
 
 #include "holder.h"
 
+struct net;
+
 /**
  * struct snapset_rule - a firewall rule's reference to a set
  * @object: the set
- * @holder: who created the rule, and whether the rule updates the set
+ * @holder: who created the rule, where, and whether the rule updates the set
  * @init_ns: the rule's network namespace is owned by the initial user
  *	namespace, so only an administrator can have created the rule
  */
@@ -28,13 +30,13 @@ struct snapset_rule {
  * @fd: the calling task's descriptor of the set, which proves its access
  * @name: the name that the set must have
  * @write: whether the rule will update the set
- * @user_ns: the owner of the rule's network namespace
+ * @net: the rule's network namespace
  *
  * Return: 0; -EBADF if @fd is not a set's or lacks the access; or -ENOENT if
  * the set does not have @name.
  */
 int snapset_rule_bind(struct snapset_rule *rule, int fd, const char *name,
-		      bool write, const struct user_namespace *user_ns);
+		      bool write, const struct net *net);
 
 /*
  * Drop a rule's reference, once no packet can still be in the rule. May sleep.

@@ -192,6 +192,7 @@ static const struct setfile_ioctl setfile_ioctls[] = {
 	[SLOT(SNAPSET_IOC_PARK)] = { setfile_park, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_AUDIT)] = { snapset_ioctl_audit },
 	[SLOT(SNAPSET_IOC_HANDLE)] = { snapset_ioctl_handle, FMODE_READ },
+	[SLOT(SNAPSET_IOC_RULES)] = { snapset_ioctl_rules },
 };
 
 static long setfile_ioctl(struct file *file, unsigned int cmd,

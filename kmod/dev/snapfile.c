@@ -177,6 +177,17 @@ static int snapfile_prepare(struct snapset_fd *new, const char *name)
 	return err;
 }
 
+/*
+ * Have fstat() show a regular file of @size bytes. Some programs believe the size
+ * of no other kind of file, and take one without blocks to be all holes.
+ */
+static void snapfile_set_size(struct inode *inode, loff_t size)
+{
+	inode->i_mode |= S_IFREG;
+	i_size_write(inode, size);
+	inode_set_bytes(inode, PAGE_ALIGN(size));
+}
+
 /* Take the snapshot that @args asks for, and attach it to a prepared file. */
 static int snapfile_fill(struct file *file, struct snapset_set *set,
 			 struct snapset_snapshot_args *args)
@@ -199,7 +210,8 @@ static int snapfile_fill(struct file *file, struct snapset_set *set,
 	if (IS_ERR(snapshot))
 		return PTR_ERR(snapshot);
 	snapfile->snapshot = snapshot;
-	i_size_write(file_inode(file), snapset_image_size(&snapshot->image));
+	snapfile_set_size(file_inode(file),
+			  snapset_image_size(&snapshot->image));
 	args->out_shared = shared;
 	return 0;
 }

@@ -17,12 +17,14 @@
  * @holder: who created the watch
  * @waiter: its wait queue
  * @generation: the last generation of the set that the watch's user has seen
+ * @flags: the SNAPSET_WATCH_* flags that it was created with
  */
 struct watch {
 	struct snapset_object *object;
 	struct snapset_holder holder;
 	struct snapset_waiter *waiter;
 	u64 generation;
+	u32 flags;
 };
 
 /*
@@ -69,8 +71,11 @@ static __poll_t watch_poll(struct file *file, struct poll_table_struct *table)
 	poll_wait(file, &watch->waiter->queue, table);
 	if (watch_is_behind(watch))
 		events |= EPOLLIN | EPOLLRDNORM;
-	if (READ_ONCE(watch->object->removed))
+	if (READ_ONCE(watch->object->removed)) {
 		events |= EPOLLRDHUP;
+		if (watch->flags & SNAPSET_WATCH_HANGUP)
+			events |= EPOLLIN | EPOLLRDNORM | EPOLLHUP;
+	}
 	return events;
 }
 
@@ -83,7 +88,8 @@ static long watch_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 
 	if (cmd != SNAPSET_IOC_WATCH)
 		return -ENOTTY;
-	err = snapset_args_read(&args, sizeof(args), (void __user *)arg, 0);
+	err = snapset_args_read(&args, sizeof(args), (void __user *)arg,
+				watch->flags);
 	if (err)
 		return err;
 	WRITE_ONCE(watch->generation, args.generation);
@@ -130,7 +136,8 @@ long snapset_ioctl_watch(struct file *file, void __user *user)
 	struct snapset_watch_args args;
 	struct snapset_fd new;
 	struct watch *watch;
-	int err = snapset_args_read(&args, sizeof(args), user, 0);
+	int err = snapset_args_read(&args, sizeof(args), user,
+				    SNAPSET_WATCH_HANGUP);
 
 	if (err)
 		return err;
@@ -151,5 +158,6 @@ long snapset_ioctl_watch(struct file *file, void __user *user)
 	watch->object = snapset_object_get(file->private_data);
 	snapset_holder_add(watch->object, &watch->holder, false);
 	watch->generation = args.generation;
+	watch->flags = args.flags;
 	return snapset_fd_finish(&new, 0);
 }

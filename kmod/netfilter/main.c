@@ -99,7 +99,7 @@ static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family)
 	if (!rule)
 		return -ENOMEM;
 	err = snapset_rule_bind(&rule->hold, info->fd, info->name,
-				info->action != XT_SNAPSET_MATCH, net->user_ns);
+				info->action != XT_SNAPSET_MATCH, net);
 	if (err)
 		goto err_free;
 

@@ -241,7 +241,7 @@ TEST_F(kinds, wrong_descriptors)
 		unsigned int command = _IO(SNAPSET_IOC_MAGIC, number);
 		bool on_set = command == SNAPSET_IOC_CLOCK ||
 			      (command >= SNAPSET_IOC_INSERT &&
-			       command <= SNAPSET_IOC_HANDLE);
+			       command <= SNAPSET_IOC_RULES);
 
 		doing("number %u", number);
 		CHECK_EQ(command <= SNAPSET_IOC_CLOCK ? -EFAULT : -ENOTTY,

@@ -81,7 +81,7 @@ static void version_verify(struct scene *scene, union args *args, int result)
 		types |= 1U << type->id;
 	CHECK_EQ(1, args->version.out_abi);
 	CHECK_EQ(types, args->version.out_types);
-	CHECK_EQ(0x1fff, args->version.out_features | SNAPSET_FEATURE_KFUNCS);
+	CHECK_EQ(0xffff, args->version.out_features | SNAPSET_FEATURE_KFUNCS);
 	CHECK_EQ(127, args->version.out_name_max);
 	CHECK_EQ(256, args->version.out_key_max);
 	CHECK_EQ(256, args->version.out_value_max);
@@ -442,6 +442,19 @@ static void audit_verify(struct scene *scene, union args *args, int result)
 	CHECK_EQ(0, args->audit.out_strangers);
 }
 
+static void rules_prepare(struct scene *scene, union args *args)
+{
+	args->rules.out_netns = 7;
+	args->rules.out_rules = 7;
+}
+
+/* The packet tests check the answers for a set that has rules. */
+static void rules_verify(struct scene *scene, union args *args, int result)
+{
+	CHECK_EQ(0, args->rules.out_netns);
+	CHECK_EQ(0, args->rules.out_rules);
+}
+
 static void handle_verify(struct scene *scene, union args *args, int result)
 {
 	CHECK(args->handle.out_handle);
@@ -526,7 +539,7 @@ const struct call calls[] = {
 	{ CALL("exchange", EXCHANGE, exchange_args), .traits = WRITES,
 	  STEPS(exchange), .reserved = AT(exchange.reserved) },
 	{ CALL("watch", WATCH, watch_args), .traits = GIVES_FD | ALLOCATES,
-	  .verify = watch_verify },
+	  .flags = SNAPSET_WATCH_HANGUP, .verify = watch_verify },
 	{ CALL("drain", DRAIN, parcel_args), .traits = WRITES | OPENS,
 	  .verify = drain_verify, .reserved = AT(parcel.after),
 	  .flags = SNAPSET_DRAIN_LEFTOVER },
@@ -540,6 +553,8 @@ const struct call calls[] = {
 	  .reserved = AT(park.reserved) },
 	{ CALL("audit", AUDIT, audit_args), .traits = ANSWERS | MANAGES,
 	  STEPS(audit) },
+	{ CALL("rules", RULES, rules_args), .traits = ANSWERS | MANAGES,
+	  STEPS(rules) },
 	{ CALL("handle", HANDLE, handle_args), .traits = ANSWERS | KFUNCS,
 	  .verify = handle_verify },
 	{}

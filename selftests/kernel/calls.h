@@ -31,6 +31,7 @@ union args {
 	struct snapset_park_args park;
 	struct snapset_audit_args audit;
 	struct snapset_handle_args handle;
+	struct snapset_rules_args rules;
 };
 
 enum call_traits {

@@ -37,7 +37,7 @@ static char *names[NAMES];
 /* All that a pointer can reach. Each ends at a guard page. */
 static uint8_t *keys, *ops, *scratch;
 /* How often each ioctl has failed and succeeded. */
-static atomic_uint tally[(SNAPSET_IOC_HANDLE & 0xff) + 1][2];
+static atomic_uint tally[256][2];
 /* Whether a set of each type has been seen with entries. */
 static atomic_bool updated[SNAPSET_TYPE_QUEUE + 1];
 
@@ -282,6 +282,7 @@ static void build(unsigned int command, union args *args,
 		build_scan(&args->scan);
 		break;
 	case SNAPSET_IOC_WATCH:
+		args->flags = random_below(2) * SNAPSET_WATCH_HANGUP;
 		args->watch.generation = number(0);
 		break;
 	case SNAPSET_IOC_DRAIN:

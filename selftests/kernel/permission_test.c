@@ -241,6 +241,18 @@ static pid_t hold_open(const char *name, uid_t uid, gid_t gid,
 	return child;
 }
 
+TEST_F(sets, only_the_owner_learns_where_rules_are)
+{
+	uint64_t netns = 0, rules;
+
+	EXPECT_EQ(-ENOENT, snapset_rules_next(self->set, &netns, &rules));
+	if (in_child()) {
+		become(STRANGER, STRANGER);
+		CHECK_EQ(-EPERM, snapset_rules_next(self->set, &netns, &rules));
+		_exit(0);
+	}
+}
+
 TEST_F(sets, audit_finds_access_that_outlasted_its_mode)
 {
 	pid_t writer, reader;

@@ -47,7 +47,9 @@ static void check_intact(const struct specimen *it)
 	struct stat status;
 
 	CHECK(!fstat(it->fd, &status));
+	CHECK(S_ISREG(status.st_mode));
 	CHECK_EQ(it->size, status.st_size);
+	CHECK_LE(it->size, status.st_blocks * 512);
 	CHECK_EQ(it->size, pread(it->fd, bytes, it->size + 1, 0));
 	CHECK(!memcmp(it->copy, bytes, it->size));
 	CHECK(!memcmp(it->copy, it->map, it->size));

@@ -85,6 +85,28 @@ TEST_F(types, readable_while_the_generation_differs)
 	EXPECT_EQ(POLLRDHUP, events_of(fd, 0));
 }
 
+TEST_F(sets, hangup_tells_a_reader_that_the_set_is_destroyed)
+{
+	struct snapset_watch_args args = { .size = sizeof(args),
+					   .flags = SNAPSET_WATCH_HANGUP };
+	int fd = raw_call(snapset_fd(self->set), SNAPSET_IOC_WATCH, &args);
+	int plain = poll_open(self->set), epoll;
+
+	ASSERT_LE(0, fd);
+	/* Rearming may repeat the flag or leave it out, but cannot add it. */
+	EXPECT_EQ(-EINVAL, raw_call(plain, SNAPSET_IOC_WATCH, &args));
+	EXPECT_EQ(0, raw_call(fd, SNAPSET_IOC_WATCH, &args));
+	EXPECT_EQ(0, snapset_poll_rearm(fd, 0));
+	epoll = epoll_of(fd, EPOLLIN);
+	EXPECT_EQ(0, events_of(fd, 0));
+
+	ASSERT_EQ(0, snapset_remove(self->name));
+	EXPECT_TRUE(is_woken(epoll, PATIENCE_MS));
+	EXPECT_EQ(POLLIN | POLLHUP | POLLRDHUP, events_of(fd, 0));
+	/* A program that knows nothing of the flag must not begin to spin. */
+	EXPECT_FALSE(is_woken(epoll_of(plain, EPOLLIN), 0));
+}
+
 TEST_F(sets, expiry_and_both_sides_of_an_exchange_wake)
 {
 	struct snapset *staged, *set = create_timed(variant->type, 20 * MS);

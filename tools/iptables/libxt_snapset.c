@@ -96,6 +96,9 @@ static void parse_timeout(struct xt_snapset_info *info)
 		refuse("--timeout is given twice");
 	if (!duration_parse(optarg, &seconds, &fault))
 		refuse("--timeout: %s", fault.why);
+	if (duration_is_rounded(optarg))
+		fprintf(stderr, "snapset: " DURATION_ROUNDED_NOTE "\n", optarg,
+			(uintmax_t)seconds);
 	info->flags |= XT_SNAPSET_TIMEOUT;
 	info->timeout = seconds;
 }

@@ -124,6 +124,23 @@ int snapset_audit(struct snapset *set, uint32_t uid, uint32_t gid,
 	return err;
 }
 
+int snapset_rules_next(struct snapset *set, uint64_t *netns, uint64_t *rules)
+{
+	struct snapset_rules_args args = {
+		.size = sizeof(args),
+		.after = *netns,
+	};
+	int err = call(set->fd, SNAPSET_IOC_RULES, &args);
+
+	if (err)
+		return err;
+	if (!args.out_netns)
+		return -ENOENT;
+	*netns = args.out_netns;
+	*rules = args.out_rules;
+	return 0;
+}
+
 int snapset_bpf_handle(struct snapset *set, uint64_t *handle)
 {
 	struct snapset_handle_args args = { .size = sizeof(args) };

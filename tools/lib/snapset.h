@@ -444,6 +444,17 @@ int snapset_audit(struct snapset *set, uint32_t uid, uint32_t gid,
 		  uint32_t mode, uint32_t *strangers);
 
 /**
+ * snapset_rules_next() - find the next network namespace whose rules use a set
+ * @set: the set, which the caller must own or administer
+ * @netns: 0 to begin, and afterwards what the last call left here. It receives
+ *	the namespace's inode number, as stat() shows it for /proc/PID/ns/net.
+ * @rules: receives the number of the set's firewall rules in that namespace
+ *
+ * Return: 0, -ENOENT after the last namespace, -EPERM or another negative errno.
+ */
+int snapset_rules_next(struct snapset *set, uint64_t *netns, uint64_t *rules);
+
+/**
  * snapset_bpf_handle() - get the number by which BPF programs reach a set
  * @set: the set; if it is read-only, so is the handle
  * @handle: receives the number

@@ -312,6 +312,11 @@ struct snapset_shape {
 #define SNAPSET_FEATURE_BATCH_RESUME (1ULL << 11)
 /* Tables of fields, the port, mark and iface formats, and out_reason. */
 #define SNAPSET_FEATURE_FIELDS (1ULL << 12)
+/* fstat() shows a snapshot descriptor as a regular file. */
+#define SNAPSET_FEATURE_REGULAR_FILE (1ULL << 13)
+#define SNAPSET_FEATURE_WATCH_HANGUP (1ULL << 14)
+/* SNAPSET_IOC_RULES. */
+#define SNAPSET_FEATURE_RULES (1ULL << 15)
 
 /**
  * struct snapset_version_args - ioctl(SNAPSET_IOC_VERSION)
@@ -748,7 +753,8 @@ struct snapset_configure_args {
  * @reserved: zero
  *
  * Returns a snapshot descriptor, which offers read-only mmap(), read(), lseek()
- * and fstat(). Its bytes are a &struct snapset_header and then the entries.
+ * and fstat(), which shows a regular file. Its bytes are a &struct snapset_header
+ * and then the entries.
  * Bounds need an ordered set; if @from is above @to, the snapshot is empty.
  */
 struct snapset_snapshot_args {
@@ -832,15 +838,24 @@ struct snapset_exchange_args {
 
 #define SNAPSET_IOC_EXCHANGE _IO(SNAPSET_IOC_MAGIC, 0x1b)
 
+/*
+ * Once the set's name has been removed, also give POLLIN and POLLHUP, for ever.
+ * This is for event loops that cannot ask for POLLRDHUP. Bit 0 is left unused,
+ * because libsnapset's SNAPSET_WATCH_INITIAL has it.
+ */
+#define SNAPSET_WATCH_HANGUP (1U << 1)
+
 /**
  * struct snapset_watch_args - ioctl(SNAPSET_IOC_WATCH)
  * @size: sizeof(struct snapset_watch_args)
- * @flags: zero
+ * @flags: %SNAPSET_WATCH_HANGUP
  * @generation: the last generation that the caller has seen
  *
  * Returns a watch descriptor for poll() or epoll. It gives POLLIN while the set's
  * generation differs from @generation, and POLLRDHUP once the set's name has been
  * removed. On a watch descriptor, this ioctl replaces @generation and returns 0.
+ * The descriptor keeps the flags that it was created with; @flags may repeat them,
+ * but cannot add to them (else EINVAL).
  */
 struct snapset_watch_args {
 	__u32 size;
@@ -965,6 +980,29 @@ struct snapset_handle_args {
 };
 
 #define SNAPSET_IOC_HANDLE _IO(SNAPSET_IOC_MAGIC, 0x27)
+
+/**
+ * struct snapset_rules_args - ioctl(SNAPSET_IOC_RULES)
+ * @size: sizeof(struct snapset_rules_args)
+ * @flags: zero
+ * @after: zero to begin; afterwards the @out_netns of the last call
+ * @out_netns: the lowest network namespace above @after in which firewall rules
+ *	use the set, or zero if there is none. A namespace is given as the inode
+ *	number that stat() shows for /proc/PID/ns/net.
+ * @out_rules: the number of those rules in that namespace
+ *
+ * Tells where the rules are that make %SNAPSET_IOC_REMOVE fail with EBUSY. For the
+ * owner or an administrator.
+ */
+struct snapset_rules_args {
+	__u32 size;
+	__u32 flags;
+	__aligned_u64 after;
+	__aligned_u64 out_netns;
+	__aligned_u64 out_rules;
+};
+
+#define SNAPSET_IOC_RULES _IO(SNAPSET_IOC_MAGIC, 0x28)
 
 /* The contents of a snapshot descriptor. */
 

@@ -172,6 +172,40 @@ holds_its_set() {
 	snapctl destroy a
 }
 
+names_namespaces() {
+	local rule="iptables -t raw -A PREROUTING $match a src" process
+
+	snapctl create a --key ip
+	$rule
+	mkdir -p /run/netns
+	: >/run/netns/blue
+	unshare --net=/run/netns/blue sh -ec "$rule; $rule"
+	rm -f ready
+	unshare -n sh -ec "$rule; $rule; $rule; : >ready; exec sleep 600" &
+	process=$!
+	soon test -e ready
+	is 'snapset_rules{set="a"} 6' "$(snapctl metrics | grep ^snapset_rules)"
+	refused '1 rule is in this network namespace' snapctl destroy a
+	grep "2 rules are in network namespace 'blue'" said
+	grep -F "3 rules are in network namespace $(readlink /proc/$process/ns/net), which 'nsenter -n -t $process'" said
+
+	# Now only a descriptor keeps the named namespace.
+	exec 3</run/netns/blue
+	umount -l /run/netns/blue
+	refused '2 rules are in network namespace net:.*no name or process' snapctl destroy a
+	exec 3<&-
+	kill $process
+	iptables -t raw -F
+	soon snapctl destroy a
+}
+
+notes_rounding() {
+	snapctl create a --key ip --timeout 5
+	iptables -t raw -A PREROUTING -j SNAPSET --add-to a src --timeout 100ms 2>said
+	grep '100ms is rounded up to 1s' said
+	is '' "$(iptables -t raw -A PREROUTING -j SNAPSET --add-to a src --timeout 2000ms 2>&1)"
+}
+
 saves_and_restores() {
 	local long
 
@@ -287,6 +321,7 @@ test_rules() {
 	try 'the target gives deadlines' gives_deadlines
 	try 'a rule follows replace, clear and restore' follows_its_set
 	try 'a set cannot be destroyed under a rule' holds_its_set
+	try 'the refusal says in which namespaces the rules are' names_namespaces
 	try 'rules are saved, restored, checked and deleted' saves_and_restores
 	try 'a ruleset has more sets than descriptors' outnumbers_descriptors
 	try 'a rule takes the permission to open its set' takes_permission
@@ -294,3 +329,4 @@ test_rules() {
 
 with_each test_rules
 try 'the plugin explains its refusals' explains_refusals
+try 'the plugin says when it rounds a time-out' notes_rounding

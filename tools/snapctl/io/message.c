@@ -16,9 +16,11 @@
 #include "formats/text.h"
 #include "io/input.h"
 #include "io/message.h"
+#include "io/netns.h"
 #include "io/output.h"
 
 #define MESSAGE_MAX (2 * PATH_MAX)
+#define NAMESPACES_SHOWN 10
 #define PROGRESS_DELAY_MS 500
 #define PROGRESS_PERIOD_MS 200
 
@@ -125,18 +127,41 @@ static enum status report_full(const char *set)
 		set ?: "NAME");
 }
 
+/* Say where a set's rules are. An older module cannot tell, and nothing is said. */
+static void report_rule_namespaces(const char *name)
+{
+	char place[NETNS_TEXT_SIZE];
+	uint64_t netns = 0, rules;
+	struct snapset *set;
+
+	if (!name || snapset_open(name, SNAPSET_OPEN_MANAGE, &set))
+		return;
+	for (int shown = 0; !snapset_rules_next(set, &netns, &rules); shown++) {
+		if (shown == NAMESPACES_SHOWN) {
+			report(name,
+			       "more rules are in other network namespaces");
+			break;
+		}
+		report(name, "%" PRIu64 " %s in %s", rules,
+		       rules == 1 ? "rule is" : "rules are",
+		       netns_describe(place, netns));
+	}
+	snapset_close(set);
+}
+
 static enum status report_busy(const char *set)
 {
 	uint32_t rules = look_at(set).out_rules;
 
 	if (rules > 1)
-		return report(
-			set,
-			"in use by %u firewall rules; delete them first (iptables-save and ip6tables-save list them)",
-			rules);
-	return report(
-		set,
-		"in use by a firewall rule; delete it first (iptables-save and ip6tables-save list the rules)");
+		report(set,
+		       "in use by %u firewall rules; delete them first (iptables-save and ip6tables-save list them)",
+		       rules);
+	else
+		report(set,
+		       "in use by a firewall rule; delete it first (iptables-save and ip6tables-save list the rules)");
+	report_rule_namespaces(set);
+	return STATUS_ERROR;
 }
 
 static enum status report_unsupported(const char *set)
