@@ -57,6 +57,7 @@ static void account_free_work(struct work_struct *work)
 	struct snapset_account *account =
 		container_of(work, struct snapset_account, free_work);
 
+	snapset_user_waiters_destroy(&account->waiters);
 	snapset_quota_destroy(&account->bytes);
 	kfree(account);
 }
@@ -156,12 +157,6 @@ struct snapset_account *snapset_account_get(void)
 	return snapset_account_get_user(account_uid());
 }
 
-void snapset_account_hold(struct snapset_account *account)
-{
-	if (account != &account_privileged)
-		kref_get(&account->refs);
-}
-
 /* kref_put_mutex() calls this with account_lock held, and we must unlock it. */
 static void account_free(struct kref *refs)
 {
@@ -177,4 +172,29 @@ void snapset_account_put(struct snapset_account *account)
 {
 	if (account != &account_privileged)
 		kref_put_mutex(&account->refs, account_free, &account_lock);
+}
+
+struct snapset_waiter *
+snapset_account_waiter_create(struct snapset_set_waiters *waiters)
+{
+	struct snapset_account *account = snapset_account_get();
+	struct snapset_waiter *waiter;
+
+	if (!account)
+		return NULL;
+	waiter = snapset_waiter_create(waiters, &account->waiters);
+	if (!waiter)
+		snapset_account_put(account);
+	return waiter;
+}
+
+void snapset_account_waiter_destroy(struct snapset_waiter *waiter)
+{
+	struct snapset_account *account;
+
+	if (!waiter)
+		return;
+	account = container_of(waiter->user, struct snapset_account, waiters);
+	snapset_waiter_destroy(waiter);
+	snapset_account_put(account);
 }

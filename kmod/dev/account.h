@@ -21,7 +21,7 @@ extern unsigned long snapset_user_max_bytes;
  * @bytes: the memory of the sets that the user created and the snapshots that
  *	the user took
  * @sets: the number of those sets
- * @refs: one reference for each such set and snapshot, and those of waiter.c
+ * @refs: one reference for each such set and snapshot, and for each waiter
  * @uid: the user's real ID
  * @waiters: the files of this user that are due to be woken
  * @node: links the account into account.c's hash table
@@ -56,8 +56,15 @@ struct snapset_account *snapset_account_get(void);
  */
 struct snapset_account *snapset_account_get_user(kuid_t uid);
 
-/* Take another reference to an account. */
-void snapset_account_hold(struct snapset_account *account);
+/*
+ * Create a waiter on a set for the calling user, whose account it keeps alive.
+ * Returns NULL if there is no memory.
+ */
+struct snapset_waiter *
+snapset_account_waiter_create(struct snapset_set_waiters *waiters);
+
+/* Free such a waiter, or do nothing for NULL. May sleep. */
+void snapset_account_waiter_destroy(struct snapset_waiter *waiter);
 
 /* Drop a reference to an account. May sleep. */
 void snapset_account_put(struct snapset_account *account);

@@ -11,7 +11,7 @@
 #include <linux/fs.h>
 #include <linux/sizes.h>
 
-#include "object.h"
+#include "holder.h"
 
 /* The largest buffer that a batch or a scan allocates. */
 #define SNAPSET_BUFFER_BYTES SZ_16K
@@ -22,6 +22,24 @@ static inline struct snapset_set *snapset_file_set(const struct file *file)
 	struct snapset_object *object = file->private_data;
 
 	return &object->set;
+}
+
+/**
+ * struct snapset_setfile - what each set descriptor has of its own
+ * @holder: who opened it, and with what access
+ * @waiter: for poll() and for pops that sleep; NULL unless the set is a queue
+ */
+struct snapset_setfile {
+	struct snapset_holder holder;
+	struct snapset_waiter *waiter;
+};
+
+static inline struct snapset_waiter *
+snapset_setfile_waiter(const struct file *file)
+{
+	const struct snapset_setfile *setfile = file_inode(file)->i_private;
+
+	return setfile->waiter;
 }
 
 long snapset_ioctl_insert(struct file *file, void __user *user);

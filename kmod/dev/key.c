@@ -15,7 +15,6 @@
 #include "entries.h"
 #include "memory.h"
 #include "op.h"
-#include "setfile.h"
 
 /*
  * Checking that the caller's cgroup has memory to spare is too slow to do for

@@ -72,7 +72,7 @@ object_create(const struct snapset_open_args *args, struct snapset_object *like)
 	spin_lock_init(&object->lock);
 	mutex_init(&object->holders_lock);
 	INIT_LIST_HEAD(&object->holders);
-	snapset_set_waiters_init(object);
+	snapset_set_waiters_init(&object->waiters, &object->set);
 	INIT_LIST_HEAD(&object->parcels.list);
 	INIT_LIST_HEAD(&object->parcel.node);
 	return object;
@@ -113,7 +113,7 @@ static void object_free(struct kref *refs)
 	snapset_parcels_destroy(object);
 	mutex_destroy(&object->holders_lock);
 	snapset_set_destroy(&object->set);
-	snapset_set_waiters_destroy(object);
+	snapset_set_waiters_destroy(&object->waiters);
 	snapset_usage_sub(&object->account->sets, 1);
 	snapset_account_put(object->account);
 	if (object->creator)

@@ -225,7 +225,7 @@ static int setfile_release(struct inode *inode, struct file *file)
 	struct snapset_setfile *setfile = inode->i_private;
 
 	snapset_parcel_release(file);
-	snapset_waiter_destroy(setfile->waiter);
+	snapset_account_waiter_destroy(setfile->waiter);
 	snapset_holder_del(file->private_data, &setfile->holder);
 	kfree(setfile);
 	snapset_object_put(file->private_data);
@@ -265,7 +265,8 @@ int snapset_setfile_prepare(struct snapset_fd *new,
 	if (!setfile)
 		return err;
 	if (queue) {
-		setfile->waiter = snapset_waiter_create(object);
+		setfile->waiter =
+			snapset_account_waiter_create(&object->waiters);
 		if (!setfile->waiter)
 			goto err_free;
 	}
@@ -280,7 +281,7 @@ int snapset_setfile_prepare(struct snapset_fd *new,
 	return 0;
 
 err_waiter:
-	snapset_waiter_destroy(setfile->waiter);
+	snapset_account_waiter_destroy(setfile->waiter);
 err_free:
 	kfree(setfile);
 	return err;

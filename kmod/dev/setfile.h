@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Set descriptors. The file's private_data is the set's object, and the inode's
- * i_private is the file's &struct snapset_setfile. The access that was granted
+ * i_private is the file's &struct snapset_setfile (entries.h). The access that was granted
  * is stored as the file's mode, so it stays with a descriptor that is passed
  * on.
  */
@@ -9,25 +9,7 @@
 #define SNAPSET_SETFILE_H
 
 #include "file.h"
-#include "holder.h"
-
-/**
- * struct snapset_setfile - what each set descriptor has of its own
- * @holder: who opened it, and with what access
- * @waiter: for poll() and for pops that sleep; NULL unless the set is a queue
- */
-struct snapset_setfile {
-	struct snapset_holder holder;
-	struct snapset_waiter *waiter;
-};
-
-static inline struct snapset_waiter *
-snapset_setfile_waiter(const struct file *file)
-{
-	const struct snapset_setfile *setfile = file_inode(file)->i_private;
-
-	return setfile->waiter;
-}
+#include "object.h"
 
 /**
  * snapset_setfile_prepare() - prepare a descriptor for a set

@@ -5,7 +5,7 @@
 #include <linux/sched.h>
 #include <linux/slab.h>
 
-#include "object.h"
+#include "../core/sets/set.h"
 #include "waiter.h"
 
 /*
@@ -17,15 +17,15 @@
 /**
  * struct snapset_waiter_group - the waiters that one user has on one set
  * @node: in &snapset_set_waiters.groups
- * @object: the set
- * @account: the user, to whose account the group holds a reference
+ * @waiters: the set
+ * @user: the user
  * @count: the number of waiters; the group is freed with the last one
  * @armed: the waiters that the set's next change must wake
  */
 struct snapset_waiter_group {
 	struct list_head node;
-	struct snapset_object *object;
-	struct snapset_account *account;
+	struct snapset_set_waiters *waiters;
+	struct snapset_user_waiters *user;
 	unsigned long count;
 	struct list_head armed;
 };
@@ -42,14 +42,6 @@ int __init snapset_waiters_init(void)
 void snapset_waiters_exit(void)
 {
 	destroy_workqueue(waiter_workqueue);
-}
-
-/* Queue a user's work item, and give it a reference to the account. */
-static void waiter_queue_user(struct snapset_account *account)
-{
-	snapset_account_hold(account);
-	if (!queue_work(waiter_workqueue, &account->waiters.work))
-		snapset_account_put(account);
 }
 
 /* Wake the first of a user's due waiters. Returns false if there was none. */
@@ -75,18 +67,17 @@ static bool waiter_wake_next(struct snapset_user_waiters *waiters)
 /* Step 3: wake one user's due waiters. */
 static void waiter_user_work(struct work_struct *work)
 {
-	struct snapset_account *account =
-		container_of(work, struct snapset_account, waiters.work);
+	struct snapset_user_waiters *user =
+		container_of(work, struct snapset_user_waiters, work);
 	unsigned int woken = 0;
 
-	while (waiter_wake_next(&account->waiters)) {
+	while (waiter_wake_next(user)) {
 		cond_resched();
 		if (++woken == WAITER_BATCH) {
-			waiter_queue_user(account);
+			queue_work(waiter_workqueue, work);
 			break;
 		}
 	}
-	snapset_account_put(account);
 }
 
 /* Step 2: make the armed waiters of a set that has changed due. */
@@ -98,7 +89,7 @@ static void waiter_set_work(struct work_struct *work)
 
 	mutex_lock(&waiters->lock);
 	list_for_each_entry(group, &waiters->groups, node) {
-		struct snapset_user_waiters *user = &group->account->waiters;
+		struct snapset_user_waiters *user = group->user;
 		bool armed;
 
 		spin_lock(&user->lock);
@@ -106,7 +97,7 @@ static void waiter_set_work(struct work_struct *work)
 		list_splice_tail_init(&group->armed, &user->due);
 		spin_unlock(&user->lock);
 		if (armed)
-			waiter_queue_user(group->account);
+			queue_work(waiter_workqueue, &user->work);
 		cond_resched();
 	}
 	mutex_unlock(&waiters->lock);
@@ -130,76 +121,80 @@ void snapset_user_waiters_init(struct snapset_user_waiters *waiters)
 	INIT_WORK(&waiters->work, waiter_user_work);
 }
 
-void snapset_set_waiters_init(struct snapset_object *object)
+void snapset_user_waiters_destroy(struct snapset_user_waiters *waiters)
 {
-	struct snapset_set_waiters *waiters = &object->waiters;
+	cancel_work_sync(&waiters->work);
+}
 
+void snapset_set_waiters_init(struct snapset_set_waiters *waiters,
+			      struct snapset_set *set)
+{
+	waiters->set = set;
 	INIT_WORK(&waiters->work, waiter_set_work);
 	mutex_init(&waiters->lock);
 	INIT_LIST_HEAD(&waiters->groups);
 	init_waitqueue_func_entry(&waiters->entry, waiter_set_changed);
-	add_wait_queue(&object->set.changed, &waiters->entry);
+	add_wait_queue(&set->changed, &waiters->entry);
 }
 
-void snapset_set_waiters_destroy(struct snapset_object *object)
+void snapset_set_waiters_destroy(struct snapset_set_waiters *waiters)
 {
-	remove_wait_queue(&object->set.changed, &object->waiters.entry);
-	cancel_work_sync(&object->waiters.work);
-	mutex_destroy(&object->waiters.lock);
+	remove_wait_queue(&waiters->set->changed, &waiters->entry);
+	cancel_work_sync(&waiters->work);
+	mutex_destroy(&waiters->lock);
 }
 
 /* Count one more waiter in the user's group, which is @new if there is none yet. */
 static struct snapset_waiter_group *
-waiter_group_join(struct snapset_object *object,
-		  struct snapset_account *account,
+waiter_group_join(struct snapset_set_waiters *waiters,
+		  struct snapset_user_waiters *user,
 		  struct snapset_waiter_group *new)
 {
 	struct snapset_waiter_group *group;
 
-	lockdep_assert_held(&object->waiters.lock);
-	list_for_each_entry(group, &object->waiters.groups, node) {
-		if (group->account == account) {
+	lockdep_assert_held(&waiters->lock);
+	list_for_each_entry(group, &waiters->groups, node) {
+		if (group->user == user) {
 			group->count++;
 			return group;
 		}
 	}
-	snapset_account_hold(account);
-	new->object = object;
-	new->account = account;
+	new->waiters = waiters;
+	new->user = user;
 	new->count = 1;
 	INIT_LIST_HEAD(&new->armed);
-	list_add_tail(&new->node, &object->waiters.groups);
+	list_add_tail(&new->node, &waiters->groups);
 	return new;
 }
 
-struct snapset_waiter *snapset_waiter_create(struct snapset_object *object)
+struct snapset_waiter *
+snapset_waiter_create(struct snapset_set_waiters *waiters,
+		      struct snapset_user_waiters *user)
 {
 	struct snapset_waiter *waiter = kmalloc(sizeof(*waiter), SNAPSET_GFP);
 	struct snapset_waiter_group *new = kmalloc(sizeof(*new), SNAPSET_GFP);
-	struct snapset_account *account;
 
-	account = waiter && new ? snapset_account_get() : NULL;
-	if (!account) {
+	if (!waiter || !new) {
 		kfree(new);
 		kfree(waiter);
 		return NULL;
 	}
 	init_waitqueue_head(&waiter->queue);
 	INIT_LIST_HEAD(&waiter->node);
+	waiter->user = user;
 
-	mutex_lock(&object->waiters.lock);
-	waiter->group = waiter_group_join(object, account, new);
-	mutex_unlock(&object->waiters.lock);
+	mutex_lock(&waiters->lock);
+	waiter->group = waiter_group_join(waiters, user, new);
+	mutex_unlock(&waiters->lock);
 	if (waiter->group != new)
 		kfree(new);
-	snapset_account_put(account);
 	return waiter;
 }
 
 /* Count one waiter less in a group, and free the group after its last one. */
 static void waiter_group_leave(struct snapset_waiter_group *group)
 {
-	struct snapset_set_waiters *waiters = &group->object->waiters;
+	struct snapset_set_waiters *waiters = group->waiters;
 	bool last;
 
 	mutex_lock(&waiters->lock);
@@ -207,19 +202,14 @@ static void waiter_group_leave(struct snapset_waiter_group *group)
 	if (last)
 		list_del(&group->node);
 	mutex_unlock(&waiters->lock);
-	if (last) {
-		snapset_account_put(group->account);
+	if (last)
 		kfree(group);
-	}
 }
 
 void snapset_waiter_destroy(struct snapset_waiter *waiter)
 {
-	struct snapset_user_waiters *user;
+	struct snapset_user_waiters *user = waiter->user;
 
-	if (!waiter)
-		return;
-	user = &waiter->group->account->waiters;
 	spin_lock(&user->lock);
 	list_del(&waiter->node);
 	spin_unlock(&user->lock);
@@ -230,7 +220,7 @@ void snapset_waiter_destroy(struct snapset_waiter *waiter)
 void snapset_waiter_arm(struct snapset_waiter *waiter)
 {
 	struct snapset_waiter_group *group = waiter->group;
-	struct snapset_user_waiters *user = &group->account->waiters;
+	struct snapset_user_waiters *user = group->user;
 
 	/* A waiter that is already due stays so: its wake-up is still to come. */
 	spin_lock(&user->lock);
@@ -242,5 +232,5 @@ void snapset_waiter_arm(struct snapset_waiter *waiter)
 	 * This must come second. A writer that sees the request queues step 2,
 	 * which then takes the user's lock after us, and finds the waiter armed.
 	 */
-	snapset_set_watch(&group->object->set);
+	snapset_set_watch(group->waiters->set);
 }

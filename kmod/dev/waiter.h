@@ -25,19 +25,22 @@
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
-struct snapset_object;
+struct snapset_set;
+struct snapset_user_waiters;
 struct snapset_waiter_group;
 
 /**
  * struct snapset_waiter - the wait queue of one file
  * @queue: the tasks and epoll instances that wait on the file
- * @group: the waiters that the file's creator has on the set
+ * @user: the user who created the file
+ * @group: the waiters that this user has on the set
  * @node: in the group's armed list or the user's due list, or else empty;
  *	protected by the user's &snapset_user_waiters.lock
  * @rcu: delays freeing the waiter while the user's work item may be waking it
  */
 struct snapset_waiter {
 	wait_queue_head_t queue;
+	struct snapset_user_waiters *user;
 	struct snapset_waiter_group *group;
 	struct list_head node;
 	struct rcu_head rcu;
@@ -45,12 +48,14 @@ struct snapset_waiter {
 
 /**
  * struct snapset_set_waiters - the part of an object that tracks its waiters
+ * @set: the set
  * @entry: the only entry of the core's wait queue
  * @work: passes a change on to each of @groups
  * @lock: protects @groups and their counts; never held across an allocation
  * @groups: a group for each user who has waiters on the set
  */
 struct snapset_set_waiters {
+	struct snapset_set *set;
 	wait_queue_entry_t entry;
 	struct work_struct work;
 	struct mutex lock; /* Never taken by a writer. */
@@ -61,7 +66,7 @@ struct snapset_set_waiters {
  * struct snapset_user_waiters - the part of an account that tracks its waiters
  * @lock: protects @due, and the armed lists of all the user's groups
  * @due: the waiters whose sets have changed, and that have yet to be woken
- * @work: wakes them; holds a reference to the account while queued or running
+ * @work: wakes them
  */
 struct snapset_user_waiters {
 	spinlock_t lock; /* Nests inside &snapset_set_waiters.lock. */
@@ -76,18 +81,25 @@ int snapset_waiters_init(void);
 void snapset_waiters_exit(void);
 
 void snapset_user_waiters_init(struct snapset_user_waiters *waiters);
-void snapset_set_waiters_init(struct snapset_object *object);
+
+/* Call this once the user has no waiters. May sleep. */
+void snapset_user_waiters_destroy(struct snapset_user_waiters *waiters);
+
+void snapset_set_waiters_init(struct snapset_set_waiters *waiters,
+			      struct snapset_set *set);
 
 /* Call this once the set has no waiters and can no longer change. May sleep. */
-void snapset_set_waiters_destroy(struct snapset_object *object);
+void snapset_set_waiters_destroy(struct snapset_set_waiters *waiters);
 
 /*
- * Create a waiter on a set for the calling user. The object must outlive it.
+ * Create a waiter on a set for a user, both of which must outlive it.
  * Returns NULL if there is no memory.
  */
-struct snapset_waiter *snapset_waiter_create(struct snapset_object *object);
+struct snapset_waiter *
+snapset_waiter_create(struct snapset_set_waiters *waiters,
+		      struct snapset_user_waiters *user);
 
-/* Free a waiter that nobody waits on, or do nothing for NULL. May sleep. */
+/* Free a waiter that nobody waits on. May sleep. */
 void snapset_waiter_destroy(struct snapset_waiter *waiter);
 
 /*

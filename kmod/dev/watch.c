@@ -8,7 +8,7 @@
 #include "args.h"
 #include "entries.h"
 #include "file.h"
-#include "setfile.h"
+#include "holder.h"
 #include "watch.h"
 
 /**
@@ -115,7 +115,7 @@ static int watch_release(struct inode *inode, struct file *file)
 {
 	struct watch *watch = file->private_data;
 
-	snapset_waiter_destroy(watch->waiter);
+	snapset_account_waiter_destroy(watch->waiter);
 	snapset_holder_del(watch->object, &watch->holder);
 	snapset_object_put(watch->object);
 	kfree(watch);
@@ -133,6 +133,7 @@ static const struct file_operations watch_fops = {
 
 long snapset_ioctl_watch(struct file *file, void __user *user)
 {
+	struct snapset_object *object = file->private_data;
 	struct snapset_watch_args args;
 	struct snapset_fd new;
 	struct watch *watch;
@@ -144,18 +145,18 @@ long snapset_ioctl_watch(struct file *file, void __user *user)
 	watch = kmalloc(sizeof(*watch), SNAPSET_GFP);
 	if (!watch)
 		return -ENOMEM;
-	watch->waiter = snapset_waiter_create(file->private_data);
+	watch->waiter = snapset_account_waiter_create(&object->waiters);
 	if (watch->waiter)
 		err = snapset_fd_prepare(&new, "[snapset-watch]", &watch_fops,
 					 watch, O_RDONLY);
 	else
 		err = -ENOMEM;
 	if (err) {
-		snapset_waiter_destroy(watch->waiter);
+		snapset_account_waiter_destroy(watch->waiter);
 		kfree(watch);
 		return err;
 	}
-	watch->object = snapset_object_get(file->private_data);
+	watch->object = snapset_object_get(object);
 	snapset_holder_add(watch->object, &watch->holder, false);
 	watch->generation = args.generation;
 	watch->flags = args.flags;
