@@ -55,7 +55,10 @@ static bool covers(__uint128_t first, __uint128_t last, int bits)
 	size_t count;
 
 	end = ip_spell(stpcpy(ip_spell(text, &from), "-"), &to);
-	if (nets_parse(text, end, nets, &count, &notes) || notes)
+	if (nets_parse(text, end, nets, &count, &notes) ||
+	    notes != (last - first != ones(bits) ? 0 :
+		      bits == 32		 ? NETS_ZERO_IPV4 :
+						   NETS_ZERO_IPV6))
 		return false;
 	for (size_t i = 0; i < count; i++) {
 		struct snapset_ip expected = to_ip(at, bits);

@@ -93,17 +93,40 @@ static void check_keys(const struct entries *entries)
 	}
 }
 
+/* After "192.0.2.1;", what an entry calls a comment may be refused as a cell. */
+static bool has_tight_semicolon(const uint8_t *data, size_t size)
+{
+	for (size_t i = 1; i < size; i++)
+		if (data[i] == ';' && data[i - 1] != ' ' && data[i - 1] != '\n')
+			return true;
+	return false;
+}
+
 static void fuzz_list(const uint8_t *data, size_t size, size_t piece,
 		      struct snapset_shape shape, unsigned int choice)
 {
-	static const char *const options[][3] = {
-		{ NULL, NULL, NULL },	  { NULL, NULL, NULL },
-		{ "raw", NULL, NULL },	  { "domains", NULL, NULL },
-		{ "json", NULL, NULL },	  { NULL, ",", NULL },
-		{ NULL, NULL, "2" },	  { NULL, NULL, "ip" },
-		{ "raw", ";", "256,ip" }, { NULL, NULL, "1-2" },
+	static const struct syntax_options options[] = {
+		{},
+		{},
+		{ .format = "raw" },
+		{ .format = "domains" },
+		{ .format = "json" },
+		{ .format = "json", .members = "net,key" },
+		{ .separator = "," },
+		{ .separator = ":" },
+		{ .separator = "=" },
+		{ .columns = "2" },
+		{ .columns = "ip" },
+		{ .format = "raw", .separator = ";", .columns = "256,ip" },
+		{ .columns = "1-2" },
+		{ .columns = "1/2" },
+		{ .columns = "4+5", .where = { "3=ipv4", "3=ipv6" } },
+		{ .columns = "3-" },
+		{ .where = { "2=0-127" } },
+		{ .where = { "note=deny" } },
 	};
-	const char *const *option = options[choice / 4 % ARRAY_SIZE(options)];
+	const struct syntax_options *option =
+		&options[choice / 4 % ARRAY_SIZE(options)];
 	struct syntax syntax = { .skip_invalid = choice & 1,
 				 .timeouts = choice & 2 };
 	struct entries whole = { .shape = shape, .timed = syntax.timeouts };
@@ -111,16 +134,17 @@ static void fuzz_list(const uint8_t *data, size_t size, size_t piece,
 	struct fault fault;
 	int bad;
 
-	if (!syntax_parse(&syntax, option[0], option[1], option[2], &shape,
-			  &fault))
+	if (!syntax_parse(&syntax, option, &shape, &fault))
 		return;
 	bad = read_list(feed(data, size, SIZE_MAX), &syntax, &whole);
 	assert(read_list(feed(data, size, piece), &syntax, &split) == bad);
 	assert(entries_equal(&whole, &split));
 	check_keys(&whole);
-	if (!option[0] && !syntax_has_columns(&syntax) && !syntax.timeouts &&
+	if (!option->format && !syntax_has_columns(&syntax) &&
+	    !syntax.timeouts &&
 	    feed_entries(feed(data, size, SIZE_MAX), &plain, &fault))
-		assert(!bad && entries_equal(&whole, &plain));
+		assert(bad ? has_tight_semicolon(data, size) :
+			     entries_equal(&whole, &plain));
 	entries_free(&whole);
 	entries_free(&split);
 	entries_free(&plain);

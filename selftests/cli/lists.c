@@ -3,28 +3,16 @@
  * Lists and tables as people have them. Each is read in every encoding and with
  * every line end, in pieces of several sizes.
  */
-#include <fnmatch.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "feed.h"
-#include "formats/list.h"
+#include "listcase.h"
 #include "macros.h"
 #include "../tap.h"
 
-/*
- * A file, and what it gives.
- * @formats: "KEY" or "KEY VALUE"
- * @options: -fFORMAT, -sSEPARATOR, -cCOLUMNS, -t for time-outs, -i to skip bad
- *	lines, -k for the keys of a dump
- * @text: the file
- * @dump: its entries, with spaces for newlines and = for tabs; NULL for a refusal
- * @messages: a pattern found in its messages, each "LINE: TEXT"; "" for none
- */
-static const struct list_case {
-	const char *formats, *options, *text, *dump, *messages;
-} cases[] = {
+static const struct list_case cases[] = {
 	/* Plain lists */
 	{ "ipv4", "", "192.0.2.1\n192.0.2.2 # c\n", "192.0.2.1 192.0.2.2", "" },
 	{ "net", "", "; drop\n10.0.0.0/8 ; R1\n192.0.2.1\n2001:db8::/32\n",
@@ -238,96 +226,6 @@ static const struct list_case {
 	{ "string", "-fjson", "[\"\\ud83d\"]", NULL, "escape" },
 };
 
-static char messages[8192];
-
-static void note(const void *reader, const char *text)
-{
-	size_t used = strlen(messages);
-
-	snprintf(messages + used, sizeof(messages) - used, "%" PRIu64 ": %s\n",
-		 ((const struct reader *)reader)->number, text);
-}
-
-/* @words is overwritten, and must outlast @syntax. */
-static bool parse_options(struct syntax *syntax, char *words,
-			  struct entries *entries, struct fault *fault)
-{
-	const char *options['z'] = {};
-
-	for (char *word = strtok(words, " "); word; word = strtok(NULL, " "))
-		options[(int)word[1]] = word + 2;
-	syntax->timeouts = options['t'];
-	syntax->skip_invalid = options['i'];
-	syntax->key_first = options['k'];
-	entries->timed = syntax->timeouts;
-	return syntax_parse(syntax, options['f'], options['s'], options['c'],
-			    &entries->shape, fault);
-}
-
-static bool read_list(struct reader *reader, const char *options,
-		      struct entries *entries)
-{
-	struct syntax syntax = {};
-	struct list list = { .syntax = &syntax,
-			     .reader = reader,
-			     .entries = entries,
-			     .notify = note,
-			     .context = reader };
-	enum reader_result result = READER_BAD_FILE;
-	struct fault fault;
-	char words[64];
-
-	*messages = '\0';
-	snprintf(words, sizeof(words), "%s", options);
-	if (parse_options(&syntax, words, entries, &fault)) {
-		while ((result = list_next(&list, &fault)) != READER_END) {
-			if (result == READER_LINE)
-				continue;
-			if (result == READER_BAD_FILE || !syntax.skip_invalid)
-				break;
-			note(reader, fault.why);
-		}
-	}
-	if (result != READER_END)
-		note(reader, fault.why);
-	return result == READER_END;
-}
-
-static bool gives_expected(const struct list_case *test, enum saving saving)
-{
-	char key[16], value[16] = "none", pattern[128], *dump;
-	struct entries entries = {};
-	bool ok;
-
-	if (sscanf(test->formats, "%15s %15s", key, value) < 1)
-		return false;
-	entries.shape = shape_of(key, value);
-	ok = read_list(feed_saved(test->text, saving), test->options, &entries);
-	dump = spell_flat(&entries);
-	sprintf(pattern, *test->messages ? "*%s*" : "%s", test->messages);
-	ok = (test->dump ? ok && !strcmp(dump, test->dump) : !ok) &&
-	     !fnmatch(pattern, messages, 0);
-	if (!ok)
-		printf("# saving %d gives [%s]\n# %s\n", saving, dump,
-		       messages);
-	entries_free(&entries);
-	free(dump);
-	return ok;
-}
-
-static void check_case(const struct list_case *test)
-{
-	const char *end = strchr(test->text, 0);
-	int savings = text_is_utf8(test->text, end) ? SAVINGS : SAVED_UTF16LE;
-	char shown[1024];
-	bool ok = true;
-
-	for (int saving = 0; ok && saving < savings; saving++)
-		ok = gives_expected(test, saving);
-	*text_sanitize(shown, test->text, end) = '\0';
-	tap_result(ok, "%s %s: [%s]", test->formats, test->options, shown);
-}
-
 /* Far more than the reader holds at once: number N comes between two texts. */
 static void check_long(const char *options, const char *start,
 		       const char *before, const char *after, const char *end)
@@ -358,7 +256,7 @@ static void check_long(const char *options, const char *start,
 int main(void)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
-		check_case(&cases[i]);
+		tap_result(case_holds(&cases[i]), "%s", case_name(&cases[i]));
 	check_long("", "note,id\n", "\"a\nb\",", "\n", "");
 	check_long("-fjson", "[", "{\"key\":", "},", "}]");
 	return tap_finish();

@@ -28,7 +28,9 @@
 
 #define BIT(n) (1ULL << (n))
 #define COMMON_OPTIONS (BIT(OPT_JSON) | BIT(OPT_HELP) | BIT(OPT_VERSION))
-#define LIST_OPTIONS (BIT(OPT_FORMAT) | BIT(OPT_SEPARATOR) | BIT(OPT_COLUMN))
+#define LIST_OPTIONS                                              \
+	(BIT(OPT_FORMAT) | BIT(OPT_SEPARATOR) | BIT(OPT_COLUMN) | \
+	 BIT(OPT_WHERE) | BIT(OPT_MEMBER))
 #define FILE_OPTIONS (BIT(OPT_FILE) | LIST_OPTIONS)
 
 /* getopt_long() returns this for an operand, and the next plus an id. */
@@ -80,7 +82,11 @@ static const struct option_spec {
 	[OPT_SEPARATOR] = { "separator", "C",
 			    "the character between columns, tab or space" },
 	[OPT_COLUMN] = { "column", "KEY[,VALUE]",
-			 "columns by number or title; A-B for a range" },
+			 "by number or title; KEY may be A-B, A/B, A+B or A-" },
+	[OPT_WHERE] = { "where", "COLUMN=TEXT",
+			"take only the rows with this text; may be repeated" },
+	[OPT_MEMBER] = { "member", "NAME[,NAME]",
+			 "the members that hold the keys, in any JSON" },
 	[OPT_KEEP_GOING] = { "keep-going", NULL,
 			     "go on after a command or a set that fails" },
 	[OPT_CHECK] = { "check", NULL,
@@ -267,6 +273,7 @@ static const struct option *long_options(void)
 		{ "f", required_argument, NULL, GETOPT_FIRST + OPT_FROM },
 		{ "k", required_argument, NULL, GETOPT_FIRST + OPT_KEY },
 		{ "ke", required_argument, NULL, GETOPT_FIRST + OPT_KEY },
+		{ "w", no_argument, NULL, GETOPT_FIRST + OPT_WAIT },
 	};
 	static struct option
 		options[OPTION_COUNT + ARRAY_SIZE(abbreviations) + 1];
@@ -303,13 +310,21 @@ static enum status bad_option(int code, const char *word)
 static enum status parse_options(int argc, char **argv, struct request *request)
 {
 	const struct option *options = long_options();
-	int code, at = 1;
+	int code, at = 1, conditions = 0;
 
 	request->args = argv;
 	optind = 0;
 	while ((code = getopt_long(argc, argv, "-:h", options, NULL)) != -1) {
 		if (code == 'h')
 			code = GETOPT_FIRST + OPT_HELP;
+		if (code == GETOPT_FIRST + OPT_WHERE) {
+			if (conditions == WHERE_MAX)
+				return report(
+					NULL,
+					"--where may be given at most %d times",
+					WHERE_MAX);
+			request->where[conditions++] = optarg;
+		}
 		if (code == GETOPT_OPERAND)
 			argv[request->count++] = optarg;
 		else if (code >= GETOPT_FIRST)

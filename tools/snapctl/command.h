@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 
+#include "formats/syntax.h"
 #include "status.h"
 
 enum option_id {
@@ -30,6 +31,8 @@ enum option_id {
 	OPT_FORMAT,
 	OPT_SEPARATOR,
 	OPT_COLUMN,
+	OPT_WHERE,
+	OPT_MEMBER,
 	OPT_KEEP_GOING,
 	OPT_CHECK,
 	OPT_QUIET,
@@ -45,12 +48,14 @@ enum option_id {
 /**
  * struct request - a command line, checked against its command's syntax
  * @options: each option's argument; "" if it takes none, NULL if not given
+ * @where: the argument of each --where, which alone may come several times
  * @name: the set's name, which is valid; NULL if the command has none
  * @args: the remaining operands, and a NULL
  * @count: how many
  */
 struct request {
 	const char *options[OPTION_COUNT];
+	const char *where[WHERE_MAX];
 	const char *name;
 	char **args;
 	int count;

@@ -36,7 +36,7 @@ _snapctl() {
 			option=
 		elif $ended || [[ $word != -?* ]]; then
 			operands+=("$word")
-		elif [[ $word =~ ^--(type|key|value|max|mode|owner|from|to|limit|by|timeout|file|min|format|separator|column|consistency)$ ]]; then
+		elif [[ $word =~ ^--(type|key|value|max|mode|owner|from|to|limit|by|timeout|file|min|format|separator|column|where|member|consistency)$ ]]; then
 			option=$word
 		elif [[ $word == -- ]]; then
 			ended=true

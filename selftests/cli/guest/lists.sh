@@ -44,6 +44,9 @@ says '(standard input):2: *nothing was done' 'printf "192.0.2.1\nx\n" | snapctl 
 gives 2 'snapctl count a'
 gives 0 'snapctl dump v | snapctl delete v --file - && snapctl count v'
 gives '192.0.2.3=now' 'snapctl insert v --file table --column address,seen && snapctl dump v'
+says "warning: '192.0.2.9' is taken for the value of '192.0.2.8'" 'snapctl insert v 192.0.2.8 192.0.2.9' 0
+works 'snapctl put v 192.0.2.8 192.0.2.9 && snapctl insert v 192.0.2.7 scanner'
+says 'need --file' 'snapctl delete a 192.0.2.1 --where 1=a'
 says 'need --file' 'snapctl lookup a 192.0.2.1 --column 1'
 
 works 'batch "create i --key ip" "create m --key mac --type hash"'

@@ -30,6 +30,26 @@ struct job {
 	uint8_t *asked; /* the keys of a match, which overwrites them */
 };
 
+/* Any word is a valid string, so a second key would pass for the first's value. */
+static void warn_of_address_value(const struct job *job)
+{
+	const struct request *request = job->request;
+	const struct snapset_shape *shape = &job->entries.shape;
+
+	if (!field_is_string(value_field(shape)) ||
+	    field_is_string(key_field(shape)))
+		return;
+	for (char **word = request->args; *word; word += 2) {
+		if (!field_address_format(word[0], strchr(word[0], 0)) ||
+		    !field_address_format(word[1], strchr(word[1], 0)))
+			continue;
+		report(request->name,
+		       "warning: '%s' is taken for the value of '%s', and not for a key; in this set each key is followed by its value",
+		       word[1], word[0]);
+		return;
+	}
+}
+
 static enum status parse_words(struct job *job)
 {
 	const struct request *request = job->request;
@@ -58,10 +78,14 @@ static enum status parse_words(struct job *job)
 	}
 	if (entries->count * step == (size_t)request->count)
 		job->words_per_entry = step;
-	if (entries->notes & NETS_HOST_BITS)
-		report(request->name, "%s", nets_warning(NETS_HOST_BITS));
-	if (entries->notes & NETS_ALL_IPV4)
-		report(request->name, "%s", nets_warning(NETS_ALL_IPV4));
+	/* Whoever types 0.0.0.0/0 means it, unlike 192.0.2.1/0. */
+	if (!(entries->notes & NETS_HOST_BITS))
+		entries->notes &= ~NETS_ZERO;
+	for (unsigned int notes = entries->notes; notes; notes &= notes - 1)
+		report(request->name, "%s", nets_warning(notes));
+	entries->notes &= ~NETS_ZERO;
+	if (job->op == SNAPSET_OP_INSERT)
+		warn_of_address_value(job);
 	return STATUS_OK;
 }
 
@@ -78,9 +102,10 @@ static enum status parse_file(struct job *job, bool key_first)
 
 	if (!options[OPT_FILE] &&
 	    (options[OPT_FORMAT] || options[OPT_SEPARATOR] ||
-	     options[OPT_COLUMN]))
-		return report(job->request->name,
-			      "--format, --separator and --column need --file");
+	     options[OPT_COLUMN] || options[OPT_WHERE] || options[OPT_MEMBER]))
+		return report(
+			job->request->name,
+			"--format, --separator, --column, --where and --member need --file");
 	if (!options[OPT_FILE])
 		return STATUS_OK;
 	job->words_per_entry = 0;
@@ -242,18 +267,64 @@ static bool only_reads(enum snapset_op op)
 	return op == SNAPSET_OP_LOOKUP || op == SNAPSET_OP_MATCH;
 }
 
+/* Writes the longest prefix in the set that covers a key, if there is one. */
+static bool find_cover(const struct job *job, size_t index, char *text)
+{
+	struct entries query = { .shape = job->entries.shape, .count = 1 };
+	uint8_t key[SNAPSET_KEY_MAX], value[SNAPSET_VALUE_MAX], result;
+	size_t done;
+
+	if (query.shape.key_format != SNAPSET_FORMAT_NET)
+		return false;
+	query.keys = memcpy(key, entries_key(&job->entries, index),
+			    query.shape.key_size);
+	query.values = query.shape.value_size ? value : NULL;
+	if (set_apply(job->set, SNAPSET_OP_MATCH, &query, &result, &done) ||
+	    result != SNAPSET_PRESENT)
+		return false;
+	*field_spell(text, key_field(&query.shape), key) = '\0';
+	return true;
+}
+
+/*
+ * Whoever deletes an address expects it to match no longer, so say if it does.
+ * Deleting a prefix from within a wider one is routine. Returns whether it spoke.
+ */
+static bool report_cover(const struct job *job, size_t index)
+{
+	struct field asked = asked_field(&job->entries.shape,
+					 entries_key(&job->entries, index));
+	bool deleted = job->results[index] == SNAPSET_PRESENT;
+	char cover[TEXT_GROWTH * SNAPSET_KEY_MAX + 1];
+
+	if ((deleted && asked.format != SNAPSET_FORMAT_IP) ||
+	    !find_cover(job, index, cover))
+		return false;
+	report(job->request->name,
+	       "%s'%s' is %s, but %s covers it, so it still matches",
+	       deleted || job->request->options[OPT_EXIST] ? "warning: " : "",
+	       key_word(job, index), deleted ? "deleted" : "not there", cover);
+	return true;
+}
+
 static enum status report_misses(const struct job *job, size_t done)
 {
 	bool inserting = job->op == SNAPSET_OP_INSERT;
 	enum status status = STATUS_OK;
 
-	if (job->op == SNAPSET_OP_PUT || job->request->options[OPT_EXIST])
+	if (job->op == SNAPSET_OP_PUT)
 		return STATUS_OK;
 	for (size_t i = 0; i < done; i++) {
-		if ((job->results[i] == SNAPSET_PRESENT) != inserting)
+		bool told = job->op == SNAPSET_OP_DELETE &&
+			    report_cover(job, i);
+
+		if (job->request->options[OPT_EXIST] ||
+		    (job->results[i] == SNAPSET_PRESENT) != inserting)
 			continue;
-		report(job->request->name, "'%s' is %s", key_word(job, i),
-		       inserting ? "already there" : "not there");
+		if (!told)
+			report(job->request->name, "'%s' is %s",
+			       key_word(job, i),
+			       inserting ? "already there" : "not there");
 		status = STATUS_MISS;
 	}
 	return status;

@@ -3,6 +3,7 @@
  * Reads the files of entries that a command names, and reports on them.
  */
 #include <stdlib.h>
+#include <string.h>
 
 #include "commands/source.h"
 #include "formats/list.h"
@@ -15,36 +16,35 @@
 #define PROGRESS_ENTRIES 1024
 
 /* From this entry on, entries stand on consecutive lines. */
-struct stretch {
+struct line_run {
 	size_t entry;
 	struct place place;
 };
 
-static bool begin_stretch(struct source *source, size_t entry,
-			  struct place place)
+static bool begin_run(struct source *source, size_t entry, struct place place)
 {
-	size_t count = source->stretch_count;
-	struct stretch *all = source->stretches;
+	size_t count = source->run_count;
+	struct line_run *all = source->runs;
 
 	/* The array is full whenever its length is a power of two. */
 	if (!(count & (count - 1)))
 		all = reallocarray(all, 2 * count + 1, sizeof(*all));
 	if (!all)
 		return false;
-	all[count] = (struct stretch){ entry, place };
-	source->stretches = all;
-	source->stretch_count++;
+	all[count] = (struct line_run){ entry, place };
+	source->runs = all;
+	source->run_count++;
 	return true;
 }
 
 struct place source_place(const struct source *source, size_t entry)
 {
-	for (size_t i = source->stretch_count; i--;) {
-		const struct stretch *stretch = &source->stretches[i];
-		struct place place = stretch->place;
+	for (size_t i = source->run_count; i--;) {
+		const struct line_run *run = &source->runs[i];
+		struct place place = run->place;
 
-		place.line += entry - stretch->entry;
-		if (stretch->entry <= entry)
+		place.line += entry - run->entry;
+		if (run->entry <= entry)
 			return place;
 	}
 	return (struct place){};
@@ -58,7 +58,7 @@ static enum status record(struct source *source, size_t entry,
 		struct place next = source_place(source, entry);
 
 		if ((next.line != place.line || next.path != place.path) &&
-		    !begin_stretch(source, entry, place))
+		    !begin_run(source, entry, place))
 			return report(source->request->name,
 				      "out of memory; %s", source->outcome);
 		if ((entry + 1) % PROGRESS_ENTRIES == 0)
@@ -90,14 +90,20 @@ static void notify(const void *name, const char *text)
 enum status source_begin(struct source *source)
 {
 	const char *const *options = source->request->options;
+	struct syntax_options given = {
+		.format = options[OPT_FORMAT],
+		.separator = options[OPT_SEPARATOR],
+		.columns = options[OPT_COLUMN],
+		.members = options[OPT_MEMBER],
+	};
 	struct fault fault;
 
+	memcpy(given.where, source->request->where, sizeof(given.where));
 	source->syntax.timeouts = options[OPT_TIMEOUTS];
 	source->syntax.skip_invalid = options[OPT_SKIP_INVALID];
 	source->entries->timed = source->syntax.timeouts;
-	if (syntax_parse(&source->syntax, options[OPT_FORMAT],
-			 options[OPT_SEPARATOR], options[OPT_COLUMN],
-			 &source->entries->shape, &fault))
+	if (syntax_parse(&source->syntax, &given, &source->entries->shape,
+			 &fault))
 		return STATUS_OK;
 	return report(source->request->name, "%s", fault.why);
 }
@@ -140,5 +146,5 @@ enum status source_read(struct source *source, const char *path)
 
 void source_free(struct source *source)
 {
-	free(source->stretches);
+	free(source->runs);
 }

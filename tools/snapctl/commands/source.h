@@ -35,8 +35,8 @@ struct source {
 	struct syntax syntax;
 	uint64_t skipped;
 	/* private: */
-	struct stretch *stretches;
-	size_t stretch_count;
+	struct line_run *runs;
+	size_t run_count;
 };
 
 enum status source_begin(struct source *source);

@@ -352,6 +352,48 @@ static size_t cover(struct snapset_ip at, const struct snapset_ip *last,
 }
 
 /**
+ * range_netmask_length() - tell a netmask from the last address of a range
+ * @first: the range's first address
+ * @last: its last address, or a netmask that was taken for one
+ *
+ * A real range that ends in 255.0.0.0/8 begins among the multicast and reserved
+ * addresses, unless it runs to the very end.
+ *
+ * Return: the length of the netmask, from 8 to 32, or 0 if @last is none.
+ */
+unsigned int range_netmask_length(const struct snapset_ip *first,
+				  const struct snapset_ip *last)
+{
+	uint32_t hosts;
+
+	if (first->family != SNAPSET_FAMILY_IPV4 ||
+	    last->family != SNAPSET_FAMILY_IPV4 || first->address[0] >= 224 ||
+	    last->address[0] != 255)
+		return 0;
+	memcpy(&hosts, last->address, sizeof(hosts));
+	hosts = ~ntohl(hosts);
+	return hosts & (hosts + 1) ? 0 : 32 - __builtin_popcount(hosts);
+}
+
+static const char *cover_range(struct extent *extent, struct snapset_net *nets,
+			       size_t *count)
+{
+	struct snapset_ip *first = &extent->first.ip, *last = &extent->last.ip;
+	unsigned int mask;
+
+	unmap(&extent->last);
+	if (first->family != last->family)
+		return "is not a range: its ends are of different families";
+	if (compare(first, last) > 0)
+		return "is not a range: it ends before it begins";
+	mask = range_netmask_length(first, last);
+	if (mask && mask < 31)
+		return "is not a range: it ends in a netmask, which belongs after a /";
+	*count = cover(*first, last, nets);
+	return NULL;
+}
+
+/**
  * nets_parse() - read an address, a prefix or a range, as the fewest prefixes
  * @p: the text
  * @end: its end
@@ -365,7 +407,7 @@ const char *nets_parse(const char *p, const char *end, struct snapset_net *nets,
 		       size_t *count, unsigned int *notes)
 {
 	struct extent extent;
-	struct snapset_net *first = &extent.first, *last = &extent.last;
+	struct snapset_net *first = &extent.first;
 	const char *why = parse_extent(p, end, &extent, not_ip);
 
 	if (why)
@@ -374,18 +416,14 @@ const char *nets_parse(const char *p, const char *end, struct snapset_net *nets,
 	if (first->length == 96 && is_mapped(&first->ip))
 		*notes |= NETS_ALL_IPV4;
 	unmap(first);
-	if (!extent.ranged) {
-		*nets = *first;
-		*count = 1;
-		return NULL;
-	}
-	unmap(last);
-	if (first->ip.family != last->ip.family)
-		return "is not a range: its ends are of different families";
-	if (compare(&first->ip, &last->ip) > 0)
-		return "is not a range: it ends before it begins";
-	*count = cover(first->ip, &last->ip, nets);
-	return NULL;
+	*nets = *first;
+	*count = 1;
+	why = extent.ranged ? cover_range(&extent, nets, count) : NULL;
+	if (!nets->length && !(*notes & NETS_ALL_IPV4))
+		*notes |= nets->ip.family == SNAPSET_FAMILY_IPV4 ?
+				  NETS_ZERO_IPV4 :
+				  NETS_ZERO_IPV6;
+	return why;
 }
 
 /* Returns what to say about the first of a mask of &enum nets_note. */
@@ -393,7 +431,11 @@ const char *nets_warning(unsigned int notes)
 {
 	if (notes & NETS_HOST_BITS)
 		return "note: a prefix has host bits set; they are cleared in it and in any others";
-	return "warning: ::ffff:0:0/96 is 0.0.0.0/0, and so covers every IPv4 address";
+	if (notes & NETS_ALL_IPV4)
+		return "warning: ::ffff:0:0/96 is 0.0.0.0/0, and so covers every IPv4 address";
+	if (notes & NETS_ZERO_IPV4)
+		return "warning: a key comes to 0.0.0.0/0, which covers every IPv4 address";
+	return "warning: a key comes to ::/0, which covers every IPv6 address";
 }
 
 /* Reads @groups of at least @least hex digits each, with @mark between them. */

@@ -8,7 +8,9 @@
 #include "formats/advice.h"
 #include "formats/domains.h"
 #include "formats/field.h"
+#include "formats/row.h"
 #include "formats/text.h"
+#include "formats/zone.h"
 #include "macros.h"
 
 static const char *next_word(const char *p, const char *end)
@@ -65,7 +67,7 @@ const char *advice_on_document(const char *p, const char *end)
 	if (is_markup(p, end))
 		return "this looks like HTML, as from a failed download, and not like a list";
 	if (is_json(p, end))
-		return "this looks like JSON, which --format json reads";
+		return "this looks like JSON; --format json reads it, or lists the members to choose from";
 	if (text_begins(p, end, "snapset-save "))
 		return "this looks like a save file, which 'snapctl restore' reads";
 	return advice_on_import(p, end);
@@ -85,14 +87,82 @@ const char *advice_on_domains(const char *p, const char *end)
 	if (text_begins(p, end, "address=/") ||
 	    text_begins(p, end, "local=/") || text_begins(p, end, "server=/"))
 		return "this looks like a dnsmasq list; --format domains reads its names";
+	if (text_begins(p, end, "local-zone:") ||
+	    text_begins(p, end, "local-data:"))
+		return "this looks like a list for Unbound; --format domains reads its names";
 	if (rest == end)
 		return NULL;
+	if (text_is_one_of(p, stop, "$TTL $ORIGIN") ||
+	    (memmem(p, end - p, "CNAME", 5) && is_dotted_name(p, stop) &&
+	     zone_is_record(p, end)))
+		return "this looks like a DNS zone; --format domains reads its names";
 	if (*rest == '#' && is_dotted_name(p, stop))
 		return "the comment is part of the key; --format domains reads the name alone";
 	if (field_address_format(p, stop) &&
 	    !domain_check(rest, text_word_end(rest, end)))
 		return "this looks like a hosts file; --format domains reads its names";
 	return NULL;
+}
+
+/* Whether a column's title can be put into a command without quotes. */
+static bool is_plain_word(const struct cell *cell)
+{
+	for (const char *p = cell->p; p < cell->end; p++)
+		if (!text_is_letter(*p) && !text_is_digit(*p) && *p != '_' &&
+		    *p != '-')
+			return false;
+	return true;
+}
+
+static void advise_column(const struct cell *above, struct row *row, int column,
+			  struct fault *advice)
+{
+	const struct cell *title = &row->cells[column];
+	int count = row->count;
+	bool has_header = row_split(row, above->p, above->end, advice) &&
+			  row->count == count && !cell_is_empty(title) &&
+			  !is_dotted_name(title->p, title->end);
+	const char *quote = has_header && !is_plain_word(title) ? "'" : "";
+
+	fault_set(
+		advice,
+		"this line has columns, which are not split in a set of strings; --column ");
+	/* With a number, the header row would become a key. */
+	if (has_header)
+		fault_add(advice, "%s%.*s%s", quote,
+			  (int)(title->end - title->p), title->p, quote);
+	else
+		fault_add(advice, "%d", column + 1);
+	fault_add(advice, " takes the names alone");
+}
+
+/**
+ * advice_on_column() - recognize a row of a table that has a domain name in it
+ * @above: the line before, which may be the header row
+ * @line: the line
+ * @advice: receives the --column that takes the names
+ *
+ * Return: whether the line is such a row.
+ */
+bool advice_on_column(const struct cell *above, const struct cell *line,
+		      struct fault *advice)
+{
+	struct row row;
+
+	row.raw = false;
+	for (const char *mark = ";,|"; *mark; mark++) {
+		row.separator = *mark;
+		if (!memchr(line->p, *mark, line->end - line->p) ||
+		    !row_split(&row, line->p, line->end, advice))
+			continue;
+		for (int i = 0; row.count > 1 && i < row.used; i++) {
+			if (!is_dotted_name(row.cells[i].p, row.cells[i].end))
+				continue;
+			advise_column(above, &row, i, advice);
+			return true;
+		}
+	}
+	return false;
 }
 
 /* Whether a comment begins with what a spreadsheet shows for a failed formula. */

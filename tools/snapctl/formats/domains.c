@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
  * --format domains: plain lists of names, hosts files, and the lines of Adblock
- * and dnsmasq lists that block a whole domain.
+ * and dnsmasq lists that block a whole domain. zone.c adds DNS zones.
  */
 #include <ctype.h>
 #include <string.h>
@@ -147,11 +147,34 @@ static bool is_host_address(const char *p, const char *end)
 	return format == SNAPSET_FORMAT_IPV4 || format == SNAPSET_FORMAT_IPV6;
 }
 
-static bool parse_line(struct entries *entries, const char *p, const char *end,
-		       bool *convincing, struct fault *fault)
+static bool parse_zone(struct domains *domains, struct entries *entries,
+		       const char *p, const char *end, struct fault *fault)
+{
+	struct cell name;
+	enum zone_result result = zone_parse(&domains->zone, p, end, &name,
+					     fault);
+
+	if (result == ZONE_OTHER)
+		return add_name(entries, p, end, fault);
+	domains->lost = result == ZONE_BAD_FILE;
+	if (result != ZONE_NAME)
+		return result == ZONE_NOTHING;
+	if (text_begins(name.p, name.end, "*.")) {
+		domains->wildcards = true;
+		return true;
+	}
+	return is_own_name(name.p, name.end) ||
+	       add_name(entries, name.p, name.end, fault);
+}
+
+static bool parse_line(struct domains *domains, struct entries *entries,
+		       const char *p, const char *end, bool *convincing,
+		       struct fault *fault)
 {
 	const char *stop, *rest;
 
+	if (domains->zone.in_parentheses)
+		return parse_zone(domains, entries, p, end, fault);
 	end = comment_in(p, end);
 	stop = text_word_end(p, end);
 	rest = text_skip(stop, end);
@@ -170,31 +193,33 @@ static bool parse_line(struct entries *entries, const char *p, const char *end,
 		return parse_dnsmasq(entries, p, end, fault);
 	if (rest < end && is_host_address(p, stop))
 		return parse_hosts(entries, rest, end, fault);
+	if (rest < end || text_equals(p, end, "server:"))
+		return parse_zone(domains, entries, p, end, fault);
 	return add_name(entries, p, end, fault);
 }
 
 /**
  * domains_parse() - append the names on a line, all or none
+ * @domains: what the lines before have shown
  * @entries: an array of strings without values
  * @p: the line, as reader_next() gave it
  * @end: its end
- * @convincing: is set by any name that is not just a word, as "Forbidden" is
  * @fault: receives the cause of a refusal
  *
  * Return: whether the line is valid.
  */
-bool domains_parse(struct entries *entries, const char *p, const char *end,
-		   bool *convincing, struct fault *fault)
+bool domains_parse(struct domains *domains, struct entries *entries,
+		   const char *p, const char *end, struct fault *fault)
 {
 	size_t count = entries->count;
 	bool more_than_word = false;
 
 	if (*p == '!' || text_is_comment(*p) || text_begins(p, end, "[Adblock"))
 		return true;
-	if (!parse_line(entries, p, end, &more_than_word, fault)) {
+	if (!parse_line(domains, entries, p, end, &more_than_word, fault)) {
 		entries->count = count;
 		return false;
 	}
-	*convincing |= more_than_word;
+	domains->convincing |= more_than_word;
 	return true;
 }

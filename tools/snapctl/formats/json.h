@@ -8,13 +8,14 @@
 #include "formats/reader.h"
 #include "formats/text.h"
 
-/* What came last. */
+/* What came last. After JSON_FOREIGN, the reader is at an object that is no entry. */
 enum json_state {
 	JSON_NOTHING,
 	JSON_DOCUMENT,
 	JSON_OPENING,
 	JSON_ELEMENT,
-	JSON_COMMA
+	JSON_COMMA,
+	JSON_FOREIGN
 };
 
 enum reader_result json_next(enum json_state *state, struct reader *reader,

@@ -6,51 +6,40 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "formats/field.h"
 #include "formats/row.h"
 #include "formats/syntax.h"
 #include "formats/text.h"
 
+/* The most rows that layout_find() looks at. */
+#define LAYOUT_ROWS 32
+
 /**
  * struct layout - where a table has its entries; columns count from 0
  * @separator: what stands between its columns
- * @key: the column of the keys
- * @value: that of the values, if the set has them
+ * @better_separator: if no row has a key, a separator that would give keys, or 0
+ * @number_range: if no row has a key, a column that may end ranges written as
+ *	numbers, or 0
+ * @columns: the columns by &enum column_role, or -1 for a role that is not used
+ * @key_like: for each column, whether it could hold the keys
  * @width: the columns of the header row, or of the first entry if that has more
  * @headings: how many lines come before the first entry's
- * @has_header: the last of those has a title for each of several columns
- * @has_keys: some row has a key
+ * @has_header: the last of those lines has a title for each of several columns
+ * @has_keys: some row has a key, or at least an address
  */
 struct layout {
 	char separator;
-	int key;
-	int value;
+	char better_separator;
+	int number_range;
+	int columns[COLUMN_ROLES];
+	bool key_like[ROW_CELLS_MAX];
 	int width;
 	uint64_t headings;
 	bool has_header;
 	bool has_keys;
 };
 
-/**
- * enum layout_result - what layout_find() made of a table
- * @LAYOUT_FOUND: the layout is complete
- * @LAYOUT_AMBIGUOUS: several columns could hold the keys; the rest is complete
- * @LAYOUT_NO_TITLE: no column has the title that was asked for
- */
-enum layout_result {
-	LAYOUT_FOUND,
-	LAYOUT_AMBIGUOUS,
-	LAYOUT_NO_TITLE
-};
-
-/* The most rows that layout_find() looks at. */
-#define LAYOUT_ROWS 32
-
-bool cell_is_key(const struct cell *cell, struct field field);
-bool line_is_comment(const char *p, const char *end, char separator);
-enum layout_result layout_find(struct layout *layout, const char *p,
-			       const char *end, const struct syntax *syntax,
-			       const struct snapset_shape *shape,
-			       struct fault *fault);
+bool layout_find(struct layout *layout, const char *p, const char *end,
+		 const struct syntax *syntax, const struct snapset_shape *shape,
+		 struct fault *fault);
 
 #endif /* SNAPCTL_FORMATS_LAYOUT_H */

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
  * A file of entries, in whatever form it comes. If its first line is an entry, it
- * is a plain list and costs nothing more. Otherwise layout.c looks for a table.
+ * is a plain list and costs nothing more. Otherwise layout.c looks for a table,
+ * whose rows table.c reads.
  */
 #include <inttypes.h>
 #include <stdarg.h>
@@ -10,7 +11,6 @@
 
 #include "formats/address.h"
 #include "formats/advice.h"
-#include "formats/domains.h"
 #include "formats/list.h"
 #include "macros.h"
 
@@ -22,6 +22,7 @@ enum topic {
 	TOPIC_COMMENT = 1 << 2,
 	TOPIC_THOUSANDS = 1 << 3,
 	TOPIC_COLUMNS = 1 << 4,
+	TOPIC_WILDCARD = 1 << 5,
 };
 
 static __printf(3, 4) void tell(struct list *list, enum topic topic,
@@ -111,247 +112,87 @@ static int draft_plain(struct list *list, struct fault *fault)
 	return taken;
 }
 
-static bool has_column(const struct list *list, int column, const char *what,
-		       struct fault *fault)
-{
-	return column < list->row.count ||
-	       fault_quote(fault, list->reader->line, list->reader->line_end,
-			   "has no %s: there is no column %d", what,
-			   column + 1);
-}
-
-static bool draft_key(struct list *list, struct fault *fault)
-{
-	const struct cell *cell = &list->row.cells[list->layout.key], *last;
-	int range_end = list->syntax->range_end;
-	char range[128];
-
-	if (!has_column(list, list->layout.key, "key", fault))
-		return false;
-	if (cell_is_empty(cell))
-		return fault_quote(fault, list->reader->line,
-				   list->reader->line_end,
-				   "has no key: column %d is empty",
-				   list->layout.key + 1);
-	if (!range_end)
-		return entries_draft_key(list->entries, cell->p, cell->end,
-					 cell->origin, fault);
-	if (!has_column(list, range_end - 1, "end of a range", fault))
-		return false;
-	last = &list->row.cells[range_end - 1];
-	if (snprintf(range, sizeof(range), "%.*s-%.*s",
-		     (int)(cell->end - cell->p), cell->p,
-		     (int)(last->end - last->p), last->p) >= (int)sizeof(range))
-		return fault_quote(fault, range, strchr(range, 0),
-				   "is not a range");
-	return entries_draft_key(list->entries, range, strchr(range, 0),
-				 FIELD_BARE, fault);
-}
-
-static bool draft_value(struct list *list, struct fault *fault)
-{
-	const struct layout *layout = &list->layout;
-
-	if (!has_column(list, layout->value, "value", fault))
-		return false;
-	/* The value may have been cut in two by a separator within it. */
-	if (layout->value == layout->width - 1 &&
-	    list->row.used > layout->width)
-		return fault_quote(
-			fault, list->reader->line, list->reader->line_end,
-			"has more columns than the first row: put a value with a separator in double quotes");
-	return entries_draft_value(list->entries,
-				   &list->row.cells[layout->value], fault);
-}
-
-/* A quoted cell may go on in the lines that follow. */
-static bool split_row(struct list *list, struct fault *fault)
-{
-	struct reader *reader = list->reader;
-	struct row *row = &list->row;
-	const char *p, *end;
-
-	row->separator = list->layout.separator;
-	row->raw = list->syntax->format == LIST_RAW;
-	if (row_split(row, reader->whole, reader->whole_end, fault))
-		return true;
-	if (!row->unclosed)
-		return false;
-	p = reader_look_ahead(reader, &end, fault);
-	if (!p || !row_split(row, p, end, fault))
-		return false;
-	if (row->end - p > READER_LINE_MAX)
-		return fault_set(fault, "the row is too long: over %d bytes",
-				 READER_LINE_MAX);
-	list->row_end = reader->number + row->more_lines + 1;
-	return true;
-}
-
-/* Returns as entry_draft(). */
-static int draft_row(struct list *list, struct fault *fault)
-{
-	struct entries *entries = list->entries;
-	struct cell timeout;
-
-	if (!split_row(list, fault))
-		return -1;
-	if (!list->row.used)
-		return 0;
-	if (entries->timed && !row_take_last(&list->row, &timeout)) {
-		fault_quote(fault, list->reader->line, list->reader->line_end,
-			    "has no time-out in a last column");
-		return -1;
-	}
-	if (!draft_key(list, fault) ||
-	    (entries->shape.value_size && !draft_value(list, fault)) ||
-	    (entries->timed &&
-	     !entries_draft_timeout(entries, &timeout, fault)))
-		return -1;
-	return 1;
-}
-
 /* Says which columns are taken, once a row has others that nobody chose. */
 static void tell_columns(struct list *list)
 {
-	const struct layout *layout = &list->layout;
+	const int *columns = list->table.layout.columns;
 	const struct syntax *syntax = list->syntax;
 	bool values = list->entries->shape.value_size;
 
-	if (column_is_given(values ? &syntax->value : &syntax->key) ||
-	    (!layout->key &&
-	     (syntax->key_first || list->row.used <= 1 + values)))
+	list->has_rows = true;
+	if (syntax_names(syntax, values ? COLUMN_VALUE : COLUMN_KEY) ||
+	    (!columns[COLUMN_KEY] &&
+	     (syntax->key_first || list->table.row.used <= 1 + values)))
 		return;
 	if (values)
 		tell(list, TOPIC_COLUMNS,
 		     "note: taking keys from column %d and values from column %d; --column KEY,VALUE chooses",
-		     layout->key + 1, layout->value + 1);
+		     columns[COLUMN_KEY] + 1, columns[COLUMN_VALUE] + 1);
 	else
 		tell(list, TOPIC_COLUMNS,
 		     "note: taking keys from column %d; --column chooses",
-		     layout->key + 1);
+		     columns[COLUMN_KEY] + 1);
 }
 
-/* A first entry such as "KEY,," or "KEY,VALUE" may begin a table after all. */
-static void settle_plain(struct list *list)
+/* Reads a line of a plain list again, as a row. @taken is its first result. */
+static int retry_as_row(struct list *list, int taken, struct fault *fault)
 {
-	const struct reader *reader = list->reader;
-	struct row *row = &list->row;
-	struct fault ignored;
+	struct table *table = &list->table;
+	struct fault cause;
+	int result = table_draft(table, &cause);
 
-	list->mode = LIST_PLAIN;
-	list->layout = (struct layout){ .value = 1 };
-	row->raw = list->syntax->format == LIST_RAW;
-	for (const char *choice = has_string_keys(list) ? "\t" : "\t;,";
-	     *choice; choice++) {
-		row->separator = *choice;
-		if (row_split(row, reader->whole, reader->whole_end,
-			      &ignored) &&
-		    row->count > 1 &&
-		    cell_is_key(row->cells, key_field(&list->entries->shape))) {
-			list->layout.separator = *choice;
-			list->layout.width = row->count - list->entries->timed;
-			return;
-		}
-	}
-}
-
-/* Whether a line that is no entry is a row of that table, with only one key. */
-static bool draft_later_row(struct list *list)
-{
-	const struct snapset_shape *shape = &list->entries->shape;
-	const struct row *row = &list->row;
-	struct fault ignored;
-
-	if (!list->layout.separator || draft_row(list, &ignored) <= 0 ||
-	    row->used > list->layout.width)
-		return false;
-	for (int i = 1 + !!shape->value_size; i < row->used; i++)
-		if (cell_is_key(&row->cells[i], key_field(shape)))
-			return false;
-	tell_columns(list);
-	return true;
-}
-
-static int draft_table(struct list *list, struct fault *fault)
-{
-	struct fault ignored;
-	int taken = draft_row(list, fault);
-
-	if (taken > 0)
+	if (result > 0 && taken < 0 && table->row.used <= table->layout.width) {
 		tell_columns(list);
-	if (taken >= 0 || syntax_has_columns(list->syntax))
-		return taken;
-	/* What looked like a table may be some bad lines above a plain list. */
-	if (list->syntax->skip_invalid && draft_plain(list, &ignored) > 0)
 		return 1;
-	if (!list->taken && list->row.used > 1 && !fault_is_no_memory(fault))
-		fault_add(fault, "; --column chooses another column");
+	}
+	table->row_end = 0;
+	if (result == TABLE_AMBIGUOUS) {
+		*fault = cause;
+		return -1;
+	}
+	if (taken >= 0)
+		return draft_plain(list, fault);
+	if (result > 0)
+		unused_find_sizes(&table->unused, fault);
 	return -1;
 }
 
-static inline int draft_settled(struct list *list, struct fault *fault)
+static int draft_row(struct list *list, struct fault *fault)
+{
+	int taken = table_draft(&list->table, fault);
+	struct fault ignored;
+
+	if (taken > 0)
+		tell_columns(list);
+	if (taken >= 0 || fault_is_no_memory(fault) ||
+	    (taken == TABLE_AMBIGUOUS && field_is_ip(list->table.unused.key)))
+		return taken;
+	/* What looked like a table may be some bad lines above a plain list. */
+	if ((list->syntax->skip_invalid || taken == TABLE_AMBIGUOUS) &&
+	    !syntax_has_columns(list->syntax) &&
+	    draft_plain(list, &ignored) > 0)
+		return 1;
+	if (!list->taken && taken != TABLE_AMBIGUOUS)
+		table_explain(&list->table, fault);
+	return -1;
+}
+
+/* Returns a negative number if the line is refused, and else as entry_draft(). */
+static inline int draft_line(struct list *list, struct fault *fault)
 {
 	const struct reader *reader = list->reader;
 	int taken;
 
-	if (list->mode != LIST_PLAIN)
-		return draft_table(list, fault);
+	if (list->mode == LIST_TABLE)
+		return draft_row(list, fault);
 	if (list->syntax->format == LIST_ENTRIES && !list->syntax->timeouts)
 		taken = entry_draft(list->entries, reader->line,
 				    reader->line_end, fault);
 	else
 		taken = draft_plain(list, fault);
-	if (taken >= 0)
-		return taken;
-	if (draft_later_row(list))
-		return 1;
-	list->row_end = 0;
-	return -1;
-}
-
-/* Looks for a table from the current line on. @fault is why that is no entry. */
-static enum reader_result survey(struct list *list, struct fault *fault)
-{
-	const struct syntax *syntax = list->syntax;
-	bool asked = syntax_has_columns(syntax);
-	struct reader *reader = list->reader;
-	struct layout *layout = &list->layout;
-	enum layout_result result;
-	const char *p, *end;
-
-	p = reader_look_ahead(reader, &end, fault);
-	if (!p)
-		return READER_BAD_FILE;
-	result = layout_find(layout, p, end, syntax, &list->entries->shape,
-			     fault);
-	if (result != LAYOUT_FOUND && asked)
-		return READER_BAD_FILE;
-	list->headings_end = reader->number + layout->headings;
-	/* The first entry may yet be a plain one; if not, this is done again. */
-	if (layout->headings && !asked &&
-	    (!layout->has_header || result != LAYOUT_FOUND))
-		return READER_LINE;
-	if (result != LAYOUT_FOUND || !layout->has_keys)
-		list->unsurveyed = reader->number + LAYOUT_ROWS;
-	if (result != LAYOUT_FOUND || (!asked && layout->width < 2))
-		return READER_BAD_LINE;
-	list->mode = LIST_TABLE;
-	return READER_LINE;
-}
-
-/* Returns whether it is a bad line: --skip-invalid counts what it skips. */
-static bool pass_heading(struct list *list, struct fault *fault)
-{
-	const struct reader *reader = list->reader;
-
-	if (list->syntax->key.title || list->syntax->value.title)
-		return false;
-	if (list->syntax->skip_invalid && list->mode != LIST_TABLE)
-		return draft_plain(list, fault) < 0;
-	fault_quote(fault, reader->line, reader->line_end,
-		    "is taken for a heading");
-	tell(list, TOPIC_ANY, "note: %s", fault->why);
-	return false;
+	if (taken >= 0 ? list->checks_comments : list->table.layout.separator)
+		return retry_as_row(list, taken, fault);
+	return taken;
 }
 
 static void tell_thousands(struct list *list)
@@ -360,15 +201,50 @@ static void tell_thousands(struct list *list)
 	     "warning: a line such as 1,000 is read as a key and a value, not as one number; --separator , says that this is meant");
 }
 
-/* Warns of an entry that its writer is unlikely to have meant. */
-static void review_entry(struct list *list)
+/* In a list of strings, the entry before entry @index may be a header row. */
+static const char *advise_column(const struct list *list, size_t index,
+				 struct fault *text)
+{
+	const struct entries *entries = list->entries;
+	struct cell line = { list->reader->line, list->reader->line_end,
+			     FIELD_BARE };
+	struct cell above = { line.p, line.p, FIELD_BARE };
+
+	if (list->taken) {
+		above.p = (const char *)entries_key(entries, index - 1);
+		above.end = above.p + strnlen(above.p, entries->shape.key_size);
+	}
+	return advice_on_column(&above, &line, text) ? text->why : NULL;
+}
+
+/* Warns of a line that was probably written for another reader. */
+static void review_format(struct list *list)
 {
 	const char *p = list->reader->line, *end = list->reader->line_end;
 	const struct entries *entries = list->entries;
 	const char *advice = NULL;
+	struct fault text;
 
-	if (entries->shape.value_size && list->mode == LIST_PLAIN &&
-	    is_thousands(p, end)) {
+	if (!has_string_keys(list) || list->syntax->format != LIST_ENTRIES ||
+	    list->mode != LIST_PLAIN || list->told & TOPIC_FORMAT)
+		return;
+	if (!list->taken)
+		advice = advice_on_document(p, end);
+	if (!advice && !entries->shape.value_size)
+		advice = advice_on_domains(p, end);
+	if (!advice && !entries->shape.value_size && list->taken < LAYOUT_ROWS)
+		advice = advise_column(list, entries->count - 1, &text);
+	if (advice)
+		tell(list, TOPIC_FORMAT, "warning: %s", advice);
+}
+
+/* Warns of an entry that its writer is unlikely to have meant. */
+static inline void review_entry(struct list *list)
+{
+	const char *p = list->reader->line, *end = list->reader->line_end;
+	bool values = list->entries->shape.value_size;
+
+	if (values && list->mode == LIST_PLAIN && is_thousands(p, end)) {
 		list->thousands++;
 		if (end[-3] == '0')
 			tell_thousands(list);
@@ -378,16 +254,9 @@ static void review_entry(struct list *list)
 	if (!(list->told & TOPIC_ENCODING) && !text_is_utf8(p, end))
 		tell(list, TOPIC_ENCODING,
 		     "warning: this line is not UTF-8, and its bytes are kept as they are; iconv converts from a code page");
-	if (!has_string_keys(list) || list->syntax->format != LIST_ENTRIES ||
-	    list->mode != LIST_PLAIN || list->told & TOPIC_FORMAT)
-		return;
-	if (!list->taken)
-		advice = advice_on_document(p, end);
-	if (!advice && !entries->shape.value_size &&
-	    (list->taken < LAYOUT_ROWS || *p == '|' || memchr(p, ' ', end - p)))
-		advice = advice_on_domains(p, end);
-	if (advice)
-		tell(list, TOPIC_FORMAT, "warning: %s", advice);
+	if (list->taken < LAYOUT_ROWS ||
+	    (!values && (*p == '|' || memchr(p, ' ', end - p))))
+		review_format(list);
 }
 
 /* Says what is behind the refusal of a line, where that is more than the line. */
@@ -395,6 +264,7 @@ static void explain(const struct list *list, struct fault *fault)
 {
 	const char *p = list->reader->line, *end = list->reader->line_end;
 	const char *advice = NULL, *mark;
+	struct fault text;
 
 	if (!text_is_utf8(p, end))
 		advice = "the file is not UTF-8: convert it with iconv";
@@ -403,6 +273,10 @@ static void explain(const struct list *list, struct fault *fault)
 	if (!advice && list->syntax->format == LIST_ENTRIES &&
 	    !list->entries->shape.value_size && has_string_keys(list))
 		advice = advice_on_domains(p, end);
+	if (!advice && list->syntax->format == LIST_ENTRIES &&
+	    !list->entries->shape.value_size && has_string_keys(list) &&
+	    list->mode != LIST_TABLE)
+		advice = advise_column(list, list->entries->count, &text);
 	if (advice) {
 		fault_quote(fault, p, end, "is refused: %s", advice);
 		return;
@@ -412,7 +286,10 @@ static void explain(const struct list *list, struct fault *fault)
 		return;
 	for (mark = ",;|"; *mark && !memchr(p, *mark, end - p); mark++)
 		;
-	if (*mark)
+	if (*mark && !list->entries->shape.value_size)
+		fault_add(fault,
+			  "; if these are columns, --column chooses one");
+	else if (*mark)
 		fault_add(fault,
 			  *mark == ',' ?
 				  "; add --separator %c if these are columns" :
@@ -420,7 +297,7 @@ static void explain(const struct list *list, struct fault *fault)
 			  *mark);
 }
 
-static enum reader_result conclude(struct list *list, int taken)
+static inline enum reader_result conclude(struct list *list, int taken)
 {
 	if (taken < 0)
 		return READER_BAD_LINE;
@@ -432,37 +309,77 @@ static enum reader_result conclude(struct list *list, int taken)
 	return READER_LINE;
 }
 
-static bool is_heading(const struct list *list)
+static enum reader_result pass_heading(struct list *list, struct fault *fault)
 {
-	return list->reader->number < list->headings_end;
+	const struct reader *reader = list->reader;
+
+	if (syntax_has_titles(list->syntax))
+		return READER_LINE;
+	/* Above a plain list, --skip-invalid counts these among what it skips. */
+	if (list->syntax->skip_invalid && list->mode != LIST_TABLE &&
+	    draft_plain(list, fault) < 0)
+		return READER_BAD_LINE;
+	fault_quote(fault, reader->line, reader->line_end,
+		    "is taken for a heading");
+	tell(list, TOPIC_ANY, "note: %s", fault->why);
+	return READER_LINE;
 }
 
+/* Looks for a table from the current line on. @fault says why that is no entry. */
+static enum reader_result find_table(struct list *list, struct fault *fault)
+{
+	const struct layout *layout = &list->table.layout;
+	struct reader *reader = list->reader;
+	const char *p, *end;
+
+	p = reader_look_ahead(reader, &end, fault);
+	if (!p || !layout_find(&list->table.layout, p, end, list->syntax,
+			       &list->entries->shape, fault))
+		return READER_BAD_FILE;
+	list->headings_end = reader->number + layout->headings;
+	/* Without a header row, a plain list may yet follow the headings. */
+	if (syntax_has_columns(list->syntax) ||
+	    (layout->has_keys && layout->width > 1 &&
+	     (layout->has_header || !layout->headings)))
+		list->mode = LIST_TABLE;
+	if (layout->headings)
+		return pass_heading(list, fault);
+	if (list->mode == LIST_TABLE)
+		return conclude(list, draft_row(list, fault));
+	if (!layout->has_keys)
+		list->next_sample = reader->number + LAYOUT_ROWS;
+	table_explain(&list->table, fault);
+	return READER_BAD_LINE;
+}
+
+/* Reads a line when no entry has yet shown how the list is written. */
 static enum reader_result take_first(struct list *list, struct fault *fault)
 {
 	const struct reader *reader = list->reader;
-	enum reader_result result;
+	struct table *table = &list->table;
+	int taken;
 
-	if (!syntax_has_columns(list->syntax)) {
-		int taken = draft_plain(list, fault);
-
-		if (taken > 0)
-			settle_plain(list);
-		if (taken >= 0)
-			return conclude(list, taken);
-		/* A page or another program's output may have keys in it. */
-		if (advice_on_document(reader->line, reader->line_end))
-			list->unsurveyed = UINT64_MAX;
-		if (reader->number < list->unsurveyed ||
-		    fault_is_no_memory(fault))
-			return READER_BAD_LINE;
+	table_begin(table, list->syntax, list->reader, list->entries);
+	if (syntax_has_columns(list->syntax))
+		return find_table(list, fault);
+	taken = draft_plain(list, fault);
+	if (taken > 0) {
+		list->mode = LIST_PLAIN;
+		table_adopt_entry(table);
+		list->checks_comments = table->layout.separator == ';' &&
+					field_is_ip(table->unused.key) &&
+					*table->row.cells->end == ';';
+		list->has_rows = list->checks_comments;
+		taken = draft_line(list, fault);
 	}
-	result = survey(list, fault);
-	if (result != READER_LINE)
-		return result;
-	if (is_heading(list))
-		return pass_heading(list, fault) ? READER_BAD_LINE :
-						   READER_LINE;
-	return conclude(list, draft_settled(list, fault));
+	if (list->mode == LIST_PLAIN || !taken)
+		return conclude(list, taken);
+	/* A page or another program's output may have keys in it. */
+	if (advice_on_document(reader->line, reader->line_end))
+		list->next_sample = UINT64_MAX;
+	if (reader->number < list->next_sample || fault_is_no_memory(fault))
+		return READER_BAD_LINE;
+	return find_table(list, fault);
 }
 
 /* Returns whether the line is a comment, and warns if it may not be meant so. */
@@ -481,12 +398,11 @@ static bool pass_comment(struct list *list)
 			     "warning: --format raw has no comments, so this line is a key");
 		return false;
 	}
-	if (list->mode == LIST_TABLE && list->layout.key)
-		separator = list->layout.separator;
+	if (list->mode == LIST_TABLE && list->table.layout.columns[COLUMN_KEY])
+		separator = list->table.layout.separator;
 	if (!line_is_comment(p, end, separator))
 		return false;
-	if (list->mode == LIST_UNSETTLED &&
-	    (syntax->key.title || syntax->value.title))
+	if (list->mode == LIST_UNSETTLED && syntax_has_titles(syntax))
 		return false;
 	if (is_error_cell(p, end))
 		tell(list, TOPIC_COMMENT,
@@ -494,7 +410,7 @@ static bool pass_comment(struct list *list)
 		     " begins with a spreadsheet's error cell, and is taken for a comment",
 		     list->reader->number);
 	else if (*p == ';' && !list->taken && !has_string_keys(list) &&
-		 cell_is_key(&cell, key_field(&list->entries->shape)))
+		 cell_holds(&cell, key_field(&list->entries->shape)))
 		tell(list, TOPIC_COMMENT,
 		     "warning: this line is taken for a comment; if its first cell is empty, add --separator ';'");
 	return true;
@@ -504,30 +420,63 @@ static enum reader_result take_line(struct list *list, struct fault *fault)
 {
 	const struct reader *reader = list->reader;
 
+	/* Nearly every line of a plain list comes this way. */
+	if (list->mode == LIST_PLAIN && !text_is_comment(*reader->line) &&
+	    reader->number >= list->table.row_end)
+		return conclude(list, draft_line(list, fault));
 	if (list->syntax->format == LIST_DOMAINS) {
 		size_t count = list->entries->count;
 
-		if (!domains_parse(list->entries, reader->line,
-				   reader->line_end, &list->convincing, fault))
-			return READER_BAD_LINE;
+		if (!domains_parse(&list->domains, list->entries, reader->line,
+				   reader->line_end, fault))
+			return list->domains.lost ? READER_BAD_FILE :
+						    READER_BAD_LINE;
 		list->taken += list->entries->count - count;
+		if (list->domains.wildcards)
+			tell(list, TOPIC_WILDCARD,
+			     "note: this wildcard and any others are left out, since a set holds exact names");
 		return READER_LINE;
 	}
-	if (reader->number < list->row_end ||
+	if (reader->number < list->table.row_end ||
 	    (text_is_comment(*reader->line) && pass_comment(list)))
 		return READER_LINE;
-	if (is_heading(list))
-		return pass_heading(list, fault) ? READER_BAD_LINE :
-						   READER_LINE;
+	if (list->mode == LIST_PLAIN)
+		return conclude(list, draft_plain(list, fault));
+	if (reader->number < list->headings_end)
+		return pass_heading(list, fault);
 	if (list->mode == LIST_UNSETTLED)
 		return take_first(list, fault);
-	return conclude(list, draft_settled(list, fault));
+	return conclude(list, draft_row(list, fault));
+}
+
+/* Only all of the rows together show whether some columns may be ignored. */
+static enum reader_result finish_table(struct list *list, struct fault *fault)
+{
+	const struct unused *unused = &list->table.unused;
+	uint64_t line = unused_find_sizes(unused, fault);
+
+	/* Messages name the reader's line, which is no longer needed. */
+	if (line) {
+		list->reader->number = line;
+		if (!syntax_names(list->syntax, COLUMN_KEY)) {
+			fault_add(
+				fault,
+				"; if the keys are single hosts, give --column their column alone");
+			return READER_BAD_FILE;
+		}
+		tell(list, TOPIC_ANY, "warning: %s", fault->why);
+	}
+	line = unused_find_permits(unused, fault);
+	if (!line)
+		return READER_END;
+	list->reader->number = line;
+	return READER_BAD_FILE;
 }
 
 static enum reader_result finish(struct list *list, struct fault *fault)
 {
 	if (list->syntax->format == LIST_DOMAINS && list->taken &&
-	    !list->convincing) {
+	    !list->domains.convincing) {
 		fault_set(
 			fault,
 			"no name has a dot, so this looks like a message and not like a list of domains");
@@ -535,7 +484,18 @@ static enum reader_result finish(struct list *list, struct fault *fault)
 	}
 	if (list->taken && list->thousands == list->taken)
 		tell_thousands(list);
-	return READER_END;
+	if (!list->taken && syntax_names(list->syntax, COLUMN_WHERE))
+		tell(list, TOPIC_ANY, "warning: no valid row matches --where");
+	return list->has_rows ? finish_table(list, fault) : READER_END;
+}
+
+static void explain_long_line(const struct reader *reader, struct fault *fault)
+{
+	const char *p = text_skip(reader->line, reader->line_end - 1);
+	const char *advice = advice_on_document(p, reader->line_end);
+
+	if (advice)
+		fault_add(fault, "; %s", advice);
 }
 
 static enum reader_result next_line(struct list *list, struct fault *fault)
@@ -546,11 +506,33 @@ static enum reader_result next_line(struct list *list, struct fault *fault)
 	result = reader_next(list->reader, fault);
 	if (result == READER_END)
 		return finish(list, fault);
-	if (result != READER_LINE)
+	if (result != READER_LINE) {
+		if (result == READER_BAD_LINE && !list->taken)
+			explain_long_line(list->reader, fault);
 		return result;
+	}
 	result = take_line(list, fault);
 	if (result == READER_BAD_LINE && !fault_is_no_memory(fault))
 		explain(list, fault);
+	return result;
+}
+
+static enum reader_result next_in_json(struct list *list, struct fault *fault)
+{
+	enum reader_result result;
+
+	if (!list->syntax->members) {
+		result = json_next(&list->json, list->reader, list->entries,
+				   fault);
+		if (list->json == JSON_FOREIGN)
+			members_suggest(list->reader, list->entries, fault);
+		return result;
+	}
+	list->members.names = list->syntax->members;
+	result = members_next(&list->members, list->reader, list->entries,
+			      fault);
+	if (result == READER_END && members_missing(&list->members, fault))
+		tell(list, TOPIC_ANY, "warning: %s", fault->why);
 	return result;
 }
 
@@ -567,13 +549,16 @@ enum reader_result list_next(struct list *list, struct fault *fault)
 	enum reader_result result;
 
 	if (list->syntax->format == LIST_JSON)
-		result = json_next(&list->json, list->reader, entries, fault);
+		result = next_in_json(list, fault);
 	else
 		result = next_line(list, fault);
 	if (result == READER_BAD_LINE && fault_is_no_memory(fault))
 		return READER_BAD_FILE;
 	for (unsigned int notes = entries->notes & ~old_notes; notes;
-	     notes &= notes - 1)
+	     notes &= notes - 1) {
 		tell(list, TOPIC_ANY, "%s", nets_warning(notes));
+		/* Every line that covers all addresses gets its own warning. */
+		entries->notes &= ~NETS_ZERO;
+	}
 	return result;
 }

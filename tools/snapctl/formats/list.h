@@ -6,12 +6,13 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "formats/domains.h"
 #include "formats/entry.h"
 #include "formats/json.h"
-#include "formats/layout.h"
+#include "formats/members.h"
 #include "formats/reader.h"
-#include "formats/row.h"
 #include "formats/syntax.h"
+#include "formats/table.h"
 #include "formats/text.h"
 
 /**
@@ -42,16 +43,18 @@ struct list {
 	const void *context;
 	/* private: */
 	enum list_mode mode;
-	struct layout layout;
 	enum json_state json;
-	/* The first line after the headings, and after the current row. */
-	uint64_t headings_end, row_end;
-	/* The first line that no search for a layout has seen. */
-	uint64_t unsurveyed;
+	struct members members;
+	struct domains domains;
+	/* The first line after the headings, and the first that may be sampled. */
+	uint64_t headings_end, next_sample;
 	uint64_t taken, thousands;
 	unsigned int told;
-	bool convincing;
-	struct row row;
+	/* What the first entry has after a semicolon may be a cell, not a comment. */
+	bool checks_comments;
+	/* Some entry was read as a row. */
+	bool has_rows;
+	struct table table;
 };
 
 enum reader_result list_next(struct list *list, struct fault *fault);

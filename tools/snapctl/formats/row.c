@@ -7,6 +7,66 @@
 #include "formats/entry.h"
 #include "formats/row.h"
 
+/* No address, prefix or range takes more bytes. */
+#define ADDRESS_TEXT_MAX 100
+
+bool cell_is_address(const struct cell *cell)
+{
+	return field_address_format(cell->p, cell->end);
+}
+
+/* Whether a cell is in the right column for a key or value of some format. */
+bool cell_holds(const struct cell *cell, struct field field)
+{
+	const char *p = text_skip(cell->p, cell->end);
+	uint8_t bytes[SNAPSET_KEY_MAX];
+	struct fault ignored;
+	unsigned int format;
+
+	if (cell_is_empty(cell) || !field.size)
+		return false;
+	if (field.format != SNAPSET_FORMAT_NET)
+		return field_is_string(field) ||
+		       field_parse(field, cell->p, cell->end, cell->origin,
+				   bytes, &ignored);
+	format = field_address_format(p, text_trim(p, cell->end));
+	return format && format != SNAPSET_FORMAT_MAC;
+}
+
+/* Compares without regard to case. */
+bool cell_equals(const struct cell *cell, const char *text, size_t length)
+{
+	return (size_t)(cell->end - cell->p) == length &&
+	       !strncasecmp(cell->p, text, length);
+}
+
+/* Between semicolons, a line such as ";192.0.2.1" is a row with an empty cell. */
+bool line_is_comment(const char *p, const char *end, char separator)
+{
+	if (*p == ';' && separator == ';')
+		return p + 1 == end || text_padding(p + 1, end);
+	return text_is_comment(*p);
+}
+
+/* Returns the cell in a column, which is empty if the row has no such column. */
+const struct cell *row_cell(const struct row *row, int column)
+{
+	static const char nothing[] = "";
+	static const struct cell empty = { nothing, nothing, FIELD_BARE };
+
+	return column >= 0 && column < row->count ? &row->cells[column] :
+						    &empty;
+}
+
+/* Returns the first column that has some text, or -1. */
+int row_find(const struct row *row, const char *text, size_t length)
+{
+	for (int i = 0; i < row->used; i++)
+		if (cell_equals(&row->cells[i], text, length))
+			return i;
+	return -1;
+}
+
 /* Skips padding, but never a tab that separates cells. */
 static const char *skip(const struct row *row, const char *p)
 {
@@ -69,18 +129,39 @@ static const char *take_quoted(struct row *row, struct cell *cell,
 	return skip(row, cell->end + 1);
 }
 
+/* In "label:2001:db8::1" and "address=192.0.2.1 list=x", the address is a cell. */
+static const char *labelled_address_end(const struct row *row, const char *p)
+{
+	const char *end = row->end - p > ADDRESS_TEXT_MAX ?
+				  p + ADDRESS_TEXT_MAX :
+				  row->end;
+
+	if (!row->count || (row->separator != ':' && row->separator != '='))
+		return NULL;
+	end = entry_range_end(p, text_word_end(p, end), row->end);
+	if (end < row->end &&
+	    (*end != ' ' || *text_skip(end, row->end - 1) == row->separator))
+		return NULL;
+	return field_address_format(p, end) ? end : NULL;
+}
+
+/* Returns what follows the cell. */
 static const char *take_bare(const struct row *row, struct cell *cell)
 {
-	const char *p = cell->p;
+	const char *p = cell->p, *end;
 
 	cell->origin = row->raw ? FIELD_RAW : FIELD_BARE;
 	if (row->separator != ' ') {
-		p = memchr(p, row->separator, row->end - p) ?: row->end;
-		cell->end = text_trim(cell->p, p);
-		return p;
+		end = labelled_address_end(row, p)		      ?:
+			      memchr(p, row->separator, row->end - p) ?:
+									row->end;
+		cell->end = text_trim(p, end);
+		return end;
 	}
-	cell->end = entry_range_end(p, text_word_end(p, row->end), row->end);
-	return cell->end;
+	end = entry_range_end(p, text_word_end(p, row->end), row->end);
+	/* A statement such as "deny 192.0.2.1;" ends right after its address. */
+	cell->end = end - (end[-1] == ';' && field_address_format(p, end - 1));
+	return end;
 }
 
 /**
@@ -90,7 +171,7 @@ static const char *take_bare(const struct row *row, struct cell *cell)
  * @end: its end, which may be that of a later line
  * @fault: receives the cause of a refusal
  *
- * Return: whether its quotes are right.
+ * Return: whether its quotes are right. If not, the row has no cells.
  */
 bool row_split(struct row *row, const char *p, const char *end,
 	       struct fault *fault)
@@ -112,10 +193,13 @@ bool row_split(struct row *row, const char *p, const char *end,
 			p = take_quoted(row, &cell, end);
 		else
 			p = take_bare(row, &cell);
-		if (!p)
+		if (!p) {
+			row->count = 0;
+			row->used = 0;
 			return fault_quote(
 				fault, start, line_end,
 				"has no closing quote at the end of a cell");
+		}
 		if (row->count < ROW_CELLS_MAX) {
 			row->cells[row->count++] = cell;
 			if (!cell_is_empty(&cell))

@@ -37,6 +37,20 @@ static inline bool cell_is_empty(const struct cell *cell)
 	return cell->p == cell->end;
 }
 
+static inline bool field_is_ip(struct field field)
+{
+	return field.format == SNAPSET_FORMAT_IPV4 ||
+	       field.format == SNAPSET_FORMAT_IPV6 ||
+	       field.format == SNAPSET_FORMAT_IP ||
+	       field.format == SNAPSET_FORMAT_NET;
+}
+
+bool cell_is_address(const struct cell *cell);
+bool cell_holds(const struct cell *cell, struct field field);
+bool cell_equals(const struct cell *cell, const char *text, size_t length);
+bool line_is_comment(const char *p, const char *end, char separator);
+const struct cell *row_cell(const struct row *row, int column);
+int row_find(const struct row *row, const char *text, size_t length);
 bool row_split(struct row *row, const char *p, const char *end,
 	       struct fault *fault);
 bool row_take_last(struct row *row, struct cell *last);

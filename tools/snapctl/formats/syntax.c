@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /*
- * The arguments of --format, --separator and --column.
+ * The arguments of --format, --separator, --column, --where and --member.
  */
 #include <string.h>
 
@@ -44,74 +44,126 @@ static bool parse_separator(struct syntax *syntax, const char *text,
 	return true;
 }
 
-static bool is_digits(const char *p, const char *end)
-{
-	return p < end && strspn(p, "0123456789") >= (size_t)(end - p);
-}
-
-static bool parse_column(struct column *column, const char *p, const char *end,
-			 struct fault *fault)
+static bool parse_column(struct named_column *column, const char *option,
+			 const char *p, const char *end, struct fault *fault)
 {
 	uint64_t number;
 
-	if (p < end && !is_digits(p, end)) {
-		*column = (struct column){ 0, p, end - p };
+	if (p < end && !text_is_digits(p, end)) {
+		column->title = p;
+		column->title_length = end - p;
 		return true;
 	}
 	if (number_parse(p, end, &number) || !number || number > ROW_CELLS_MAX)
 		return fault_set(
 			fault,
-			"--column: '%.*s' is neither a title nor a number from 1 to %d",
-			(int)(end - p), p, ROW_CELLS_MAX);
-	*column = (struct column){ .number = number };
+			"%s: '%.*s' is neither a title nor a number from 1 to %d",
+			option, (int)(end - p), p, ROW_CELLS_MAX);
+	column->number = number;
 	return true;
 }
 
-/* KEY, or FIRST-LAST; and in a set with values perhaps ",VALUE". */
+/* KEY, A-B, A/B, A+B or A-; and in a set with values perhaps ",VALUE". */
 static bool parse_columns(struct syntax *syntax, const char *text,
 			  const struct snapset_shape *shape,
 			  struct fault *fault)
 {
-	const char *end = shape->value_size ? strchrnul(text, ',') :
-					      strchr(text, 0);
-	const char *dash = memchr(text, '-', end - text);
-	struct column last = {};
+	const char *end = strchrnul(text, shape->value_size ? ',' : 0);
+	const char *mark = text + strspn(text, "0123456789");
+	struct named_column *columns = syntax->columns;
 
-	if (*end &&
-	    !parse_column(&syntax->value, end + 1, strchr(end, 0), fault))
+	if (*end && !parse_column(&columns[COLUMN_VALUE], "--column", end + 1,
+				  strchr(end, 0), fault))
 		return false;
-	if (!dash || !is_digits(text, dash) || !is_digits(dash + 1, end))
-		return parse_column(&syntax->key, text, end, fault);
-	if (shape->key_format != SNAPSET_FORMAT_NET)
+	if (mark > text && *mark == '-' && mark + 1 == end) {
+		if (shape->value_size || syntax->timeouts)
+			return fault_set(
+				fault,
+				"--column: with keys in all later columns, none is left for a value or a time-out");
+		syntax->keys_to_end = true;
+		end = mark;
+	} else if (mark > text && mark < end && strchr("-/+", *mark) &&
+		   text_is_digits(mark + 1, end)) {
+		if (shape->key_format != SNAPSET_FORMAT_NET)
+			return fault_set(
+				fault,
+				"--column: two columns make a range or a prefix, which needs a set created with --key net");
+		if (!parse_column(&columns[COLUMN_SECOND], "--column", mark + 1,
+				  end, fault))
+			return false;
+		syntax->join = *mark;
+		end = mark;
+	}
+	return parse_column(&columns[COLUMN_KEY], "--column", text, end, fault);
+}
+
+static bool parse_where(struct named_column *column, const char *text,
+			struct fault *fault)
+{
+	const char *equals = strchr(text, '=');
+
+	if (!equals)
+		return fault_set(fault, "--where: '%s' is not COLUMN=TEXT",
+				 text);
+	column->text = equals + 1;
+	return parse_column(column, "--where", text, equals, fault);
+}
+
+static bool parse_members(struct syntax *syntax, const char *text,
+			  const struct snapset_shape *shape,
+			  struct fault *fault)
+{
+	int count = 1;
+
+	for (const char *p = text; (p = strchr(p, ',')); p++)
+		count++;
+	if (count > MEMBERS_MAX)
+		return fault_set(fault, "--member takes at most %d names",
+				 MEMBERS_MAX);
+	if (syntax->format != LIST_JSON)
+		return fault_set(fault, "--member needs --format json");
+	if (shape->value_size || syntax->timeouts)
 		return fault_set(
 			fault,
-			"--column: two columns make a range, which needs a set created with --key net");
-	if (!parse_column(&syntax->key, text, dash, fault) ||
-	    !parse_column(&last, dash + 1, end, fault))
-		return false;
-	syntax->range_end = last.number;
+			"--member gives keys alone, without values or time-outs");
+	syntax->members = text;
 	return true;
+}
+
+/* Whether some column is named by its title. */
+bool syntax_has_titles(const struct syntax *syntax)
+{
+	for (int role = 0; role < COLUMN_ROLES; role++)
+		if (syntax->columns[role].title)
+			return true;
+	return false;
 }
 
 /**
  * syntax_parse() - read the options that describe a list
- * @syntax: receives them; its flags must be set, and the rest zero
- * @format: the argument of --format, or NULL
- * @separator: that of --separator, or NULL
- * @columns: that of --column, which must outlast @syntax, or NULL
+ * @syntax: receives them; its last three flags must be set, and the rest zero
+ * @options: their arguments, which must outlast @syntax
  * @shape: the shape of the list's entries
  * @fault: receives the cause of a refusal
  *
  * Return: whether they are valid, and suit each other and the shape.
  */
-bool syntax_parse(struct syntax *syntax, const char *format,
-		  const char *separator, const char *columns,
+bool syntax_parse(struct syntax *syntax, const struct syntax_options *options,
 		  const struct snapset_shape *shape, struct fault *fault)
 {
-	if ((format && !parse_format(syntax, format, fault)) ||
-	    (separator && !parse_separator(syntax, separator, fault)) ||
-	    (columns && !parse_columns(syntax, columns, shape, fault)))
+	if ((options->format &&
+	     !parse_format(syntax, options->format, fault)) ||
+	    (options->separator &&
+	     !parse_separator(syntax, options->separator, fault)) ||
+	    (options->columns &&
+	     !parse_columns(syntax, options->columns, shape, fault)) ||
+	    (options->members &&
+	     !parse_members(syntax, options->members, shape, fault)))
 		return false;
+	for (int i = 0; i < WHERE_MAX && options->where[i]; i++)
+		if (!parse_where(&syntax->columns[COLUMN_WHERE + i],
+				 options->where[i], fault))
+			return false;
 	if (syntax->format == LIST_JSON && syntax_has_columns(syntax))
 		return fault_set(fault, "--format json has no columns");
 	if (syntax->format != LIST_DOMAINS)

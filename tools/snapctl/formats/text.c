@@ -76,6 +76,15 @@ bool text_equals(const char *p, const char *end, const char *word)
 	return (size_t)(end - p) == strlen(word) && text_begins(p, end, word);
 }
 
+bool text_is_digits(const char *p, const char *end)
+{
+	const char *start = p;
+
+	while (p < end && text_is_digit(*p))
+		p++;
+	return p == end && p > start;
+}
+
 /* Whether the text is, in any case, one of some words with spaces between them. */
 bool text_is_one_of(const char *p, const char *end, const char *words)
 {

@@ -32,6 +32,7 @@ bool fault_no_memory(struct fault *fault);
 bool fault_is_no_memory(const struct fault *fault);
 bool text_begins(const char *p, const char *end, const char *start);
 bool text_equals(const char *p, const char *end, const char *word);
+bool text_is_digits(const char *p, const char *end);
 bool text_is_one_of(const char *p, const char *end, const char *words);
 const char *text_line_end(const char *p, const char *end);
 const char *text_word_end(const char *p, const char *end);
