@@ -76,6 +76,9 @@ test-analysis: ## W=1, sparse and the static analyser
 test-debug: ## the slow VM tests: KASAN and lockdep, PREEMPT_RT, big sets
 	@$(SCRIPTS)/test debug
 
+test-kcsan: ## look for data races in the module, on a kernel built with KCSAN
+	@$(SCRIPTS)/test kcsan
+
 test-mutants: ## check that the tests catch each rule's removal
 	@$(SCRIPTS)/test mutants
 
@@ -102,4 +105,4 @@ help:
 
 .PHONY: all module lib snapctl plugin clean demo shell bench test lint test-debug \
 	test-analysis test-mutants test-litmus test-compat test-install test-platforms \
-	torture help
+	test-kcsan torture help
