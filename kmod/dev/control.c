@@ -13,6 +13,7 @@
 #include "args.h"
 #include "clock.h"
 #include "control.h"
+#include "parcel.h"
 #include "registry.h"
 #include "setfile.h"
 
@@ -277,6 +278,8 @@ static noinline_for_stack long control_list(struct snapset_info __user *user)
 	err = snapset_object_describe(object,
 				      snapset_object_may_open(object, false),
 				      &info);
+	if (!err && !(info.out_state & SNAPSET_STATE_UNREADABLE))
+		err = snapset_parcels_describe(object, &info);
 	snapset_object_put(object);
 	return err ?: snapset_args_write(user, &info, sizeof(info));
 }

@@ -20,12 +20,7 @@
  */
 #define OBJECT_SPARE_SETS 8
 
-/*
- * Serializes changes of payer, the user whose quotas a set is charged to. They
- * sleep, so the object's spinlock cannot do it. The set's exchange lock nests
- * inside this one.
- */
-static DEFINE_MUTEX(object_payer_lock);
+DEFINE_MUTEX(snapset_parcel_lock);
 
 /*
  * Convert a default time-out for the core, where 0 means that entries never
@@ -73,6 +68,7 @@ object_create(const struct snapset_open_args *args, struct snapset_object *like)
 	mutex_init(&object->holders_lock);
 	INIT_LIST_HEAD(&object->holders);
 	snapset_set_waiters_init(&object->waiters, &object->set);
+	mutex_init(&object->exchange_turn);
 	INIT_LIST_HEAD(&object->parcels.list);
 	INIT_LIST_HEAD(&object->parcel.node);
 	return object;
@@ -104,13 +100,35 @@ struct snapset_object *snapset_object_stage(struct snapset_object *like)
 	return object_create(&args, like);
 }
 
+/* Drop the parcels of a set that is being freed. */
+static void object_drop_parcels(struct snapset_object *source)
+{
+	struct snapset_object *object;
+
+	while (source->parcels.last) {
+		mutex_lock(&snapset_parcel_lock);
+		object = list_first_entry_or_null(&source->parcels.list,
+						  struct snapset_object,
+						  parcel.node);
+		if (object)
+			list_del_init(&object->parcel.node);
+		mutex_unlock(&snapset_parcel_lock);
+
+		if (!object)
+			break;
+		snapset_object_put(object);
+		cond_resched();
+	}
+}
+
 static void object_free(struct kref *refs)
 {
 	struct snapset_object *object =
 		container_of(refs, struct snapset_object, refs);
 
 	snapset_handles_revoke(object);
-	snapset_parcels_destroy(object);
+	object_drop_parcels(object);
+	mutex_destroy(&object->exchange_turn);
 	mutex_destroy(&object->holders_lock);
 	snapset_set_destroy(&object->set);
 	snapset_set_waiters_destroy(&object->waiters);
@@ -214,7 +232,7 @@ static int object_move(struct snapset_object *object, kuid_t payer)
 
 	if (!account)
 		return -ENOMEM;
-	err = mutex_lock_killable(&object_payer_lock);
+	err = mutex_lock_killable(&object->exchange_turn);
 	if (err)
 		goto err_account;
 	err = object->creator ? -EINVAL :
@@ -227,7 +245,7 @@ static int object_move(struct snapset_object *object, kuid_t payer)
 		object->account = account;
 		spin_unlock(&object->lock);
 	}
-	mutex_unlock(&object_payer_lock);
+	mutex_unlock(&object->exchange_turn);
 	if (!err)
 		return 0;
 err_account:
@@ -294,8 +312,7 @@ int snapset_object_describe(struct snapset_object *object, bool readable,
 
 	memset_after(info, 0, flags);
 	if (readable) {
-		int err = snapset_set_stats(set, &stats) ?:
-				  snapset_parcels_describe(object, info);
+		int err = snapset_set_stats(set, &stats);
 
 		if (err)
 			return err;

@@ -16,8 +16,8 @@
 
 #include "../core/sets/call.h"
 #include "account.h"
-#include "parcel.h"
 
+struct file;
 struct snapset_handle;
 
 /**
@@ -31,6 +31,45 @@ struct snapset_owner {
 	kgid_t gid;
 	umode_t mode;
 };
+
+/**
+ * struct snapset_parcels - the parcels of a set (see parcel.h), under snapset_parcel_lock
+ * @list: the parcels, oldest first
+ * @last: the number of the newest that it ever had; can be read without the lock
+ */
+struct snapset_parcels {
+	struct list_head list;
+	u64 last;
+};
+
+/**
+ * struct snapset_parcel - what makes a set a parcel, under snapset_parcel_lock
+ * @node: in the drained set's list; empty once it is confirmed or that set is freed
+ * @number: 0 if the set is no parcel. It is written once, under the set's exchange
+ *	lock as well, and can be read without either lock.
+ * @taker: the file that has taken it, or NULL
+ * @sealed: nothing can be stored in it any more. Until then nobody can find it.
+ * @sealed_at: the state of RCU at that time, from get_state_synchronize_rcu()
+ * @returns: how many exchanges have tried to put its entries back into a set; this
+ *	is under its exchange lock
+ * @moving: it is the second set of an exchange, so to count it would wait
+ * @moving_entries: how many entries that exchange is moving
+ * @moving_bytes: the memory that they take
+ */
+struct snapset_parcel {
+	struct list_head node;
+	u64 number;
+	struct file *taker;
+	bool sealed;
+	unsigned long sealed_at;
+	unsigned int returns;
+	bool moving;
+	u64 moving_entries;
+	u64 moving_bytes;
+};
+
+/* All sets share this lock, so it is never held over an allocation or a wait. */
+extern struct mutex snapset_parcel_lock;
 
 /**
  * struct snapset_object - a set, and what the device adds to it
@@ -60,6 +99,8 @@ struct snapset_owner {
  * @holders_lock: protects @holders
  * @holders: a &struct snapset_holder for each file, rule and handle
  * @waiters: the files that wait for the set to change
+ * @exchange_turn: callers without CAP_SYS_ADMIN queue here before they take the set's
+ *	exchange lock. It also serializes changes of payer.
  * @parcels: the parcels that have been drained from this set
  * @parcel: this object's own state as a parcel, if it is one
  */
@@ -81,6 +122,7 @@ struct snapset_object {
 	struct mutex holders_lock; /* No other lock nests inside it. */
 	struct list_head holders;
 	struct snapset_set_waiters waiters;
+	struct mutex exchange_turn; /* Exchange locks nest inside it. */
 	struct snapset_parcels parcels;
 	struct snapset_parcel parcel;
 };

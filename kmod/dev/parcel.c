@@ -1,48 +1,97 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <linux/err.h>
+/*
+ * Drains and their parcels, and the rules for exchanges that userspace asks for.
+ *
+ * An exchange holds its locks for two grace periods, and a user can queue hundreds
+ * of them. Three rules keep an administrator from waiting behind such a queue:
+ *
+ * - Other users enter a set's exchange lock one at a time, through the object's
+ *   exchange_turn.
+ * - To describe a set never waits for an exchange of one of its parcels.
+ * - To read a parcel does wait for one, but a parcel takes part in only a few.
+ *
+ * The order of the locks is exchange_turn, the exchange locks, snapset_parcel_lock.
+ */
+#include <linux/capability.h>
+#include <linux/errno.h>
 #include <linux/mutex.h>
 #include <linux/sched.h>
+#include <linux/user_namespace.h>
 
-#include "args.h"
-#include "setfile.h"
+#include "parcel.h"
 
-/* Inside an exchange lock, and never held over an allocation or work on a set. */
-static DEFINE_MUTEX(parcel_lock);
+/* How often an exchange may try to put one parcel's entries back into a set. */
+#define PARCEL_MAX_RETURNS 3
 
-static int parcel_attach(struct snapset_object *host,
+/* Make @object the newest parcel of @source, unless that could form a cycle. */
+static int parcel_attach(struct snapset_object *source,
 			 struct snapset_object *object, struct file *taker)
 {
 	int err = 0;
 
-	mutex_lock(&parcel_lock);
-	if (host->parcel.number || object->parcel.number ||
+	lockdep_assert_held(&object->set.exchange_lock);
+
+	mutex_lock(&snapset_parcel_lock);
+	if (source->parcel.number || object->parcel.number ||
 	    object->parcels.last) {
 		err = -EINVAL;
 	} else {
-		WRITE_ONCE(host->parcels.last, host->parcels.last + 1);
-		WRITE_ONCE(object->parcel.number, host->parcels.last);
+		WRITE_ONCE(source->parcels.last, source->parcels.last + 1);
+		WRITE_ONCE(object->parcel.number, source->parcels.last);
 		object->parcel.taker = taker;
-		list_add_tail(&object->parcel.node, &host->parcels.list);
+		list_add_tail(&object->parcel.node, &source->parcels.list);
 		snapset_object_get(object);
 	}
-	mutex_unlock(&parcel_lock);
+	mutex_unlock(&snapset_parcel_lock);
 	return err;
 }
 
-/* End @file's taking of its parcel, which stays with its host unless it is @done. */
-static int parcel_give_up(struct file *file, bool done)
+void snapset_parcel_seal(struct snapset_object *object)
+{
+	snapset_set_seal(&object->set);
+
+	mutex_lock(&snapset_parcel_lock);
+	object->parcel.sealed_at = get_state_synchronize_rcu();
+	object->parcel.sealed = true;
+	mutex_unlock(&snapset_parcel_lock);
+}
+
+/* Record the figures of the entries that an exchange is to move; NULL ends that. */
+static void parcel_set_moving(struct snapset_object *object,
+			      const struct snapset_stats *stats)
+{
+	mutex_lock(&snapset_parcel_lock);
+	object->parcel.moving = stats;
+	if (stats) {
+		object->parcel.moving_entries = stats->count;
+		object->parcel.moving_bytes = stats->bytes;
+	}
+	mutex_unlock(&snapset_parcel_lock);
+}
+
+static bool parcel_is_taken_by(struct snapset_object *object, struct file *file)
+{
+	bool taken;
+
+	mutex_lock(&snapset_parcel_lock);
+	taken = object->parcel.taker == file;
+	mutex_unlock(&snapset_parcel_lock);
+	return taken;
+}
+
+int snapset_parcel_give_up(struct file *file, bool done)
 {
 	struct snapset_object *object = file->private_data;
 	bool taken, leaves;
 
-	mutex_lock(&parcel_lock);
+	mutex_lock(&snapset_parcel_lock);
 	taken = object->parcel.taker == file;
 	leaves = taken && done && !list_empty(&object->parcel.node);
 	if (taken)
 		object->parcel.taker = NULL;
 	if (leaves)
 		list_del_init(&object->parcel.node);
-	mutex_unlock(&parcel_lock);
+	mutex_unlock(&snapset_parcel_lock);
 
 	if (leaves)
 		snapset_object_put(object);
@@ -53,181 +102,219 @@ void snapset_parcel_release(struct file *file)
 {
 	struct snapset_object *object = file->private_data;
 	u64 count, generation;
+	bool empty;
 
-	if (READ_ONCE(object->parcel.number))
-		parcel_give_up(file, !snapset_set_count(&object->set, &count,
-							&generation) &&
-					     !count);
+	if (!READ_ONCE(object->parcel.number) ||
+	    !parcel_is_taken_by(object, file))
+		return;
+	empty = !snapset_set_count(&object->set, &count, &generation) && !count;
+	snapset_parcel_give_up(file, empty);
 }
 
-/* A reference to the first parcel above @after, or to the first leftover. */
-static struct snapset_object *parcel_find(struct snapset_object *host,
-					  u64 after, bool leftover)
+struct snapset_object *snapset_parcel_find(struct snapset_object *source,
+					   u64 after, bool leftover)
 {
 	struct snapset_object *object, *found = NULL;
 
-	mutex_lock(&parcel_lock);
-	list_for_each_entry(object, &host->parcels.list, parcel.node) {
-		if (object->parcel.number > after &&
+	mutex_lock(&snapset_parcel_lock);
+	list_for_each_entry(object, &source->parcels.list, parcel.node) {
+		if (object->parcel.sealed && object->parcel.number > after &&
 		    !(leftover && object->parcel.taker)) {
 			found = snapset_object_get(object);
 			break;
 		}
 	}
-	mutex_unlock(&parcel_lock);
+	mutex_unlock(&snapset_parcel_lock);
 	return found;
 }
 
-/* Returns 0, or -EAGAIN if another file has taken the leftover meanwhile. */
-static int parcel_take(struct snapset_object *object, struct file *taker)
+int snapset_parcel_take(struct snapset_object *object, struct file *taker)
 {
 	int err = 0;
 
-	mutex_lock(&parcel_lock);
+	/* An insert that began before the parcel was sealed must end first. */
+	cond_synchronize_rcu(object->parcel.sealed_at);
+
+	mutex_lock(&snapset_parcel_lock);
 	if (object->parcel.taker || list_empty(&object->parcel.node))
 		err = -EAGAIN;
 	else
 		object->parcel.taker = taker;
-	mutex_unlock(&parcel_lock);
+	mutex_unlock(&snapset_parcel_lock);
 	return err;
 }
 
-static int parcel_open(struct snapset_object *host, u64 after, bool take,
-		       struct snapset_parcel_args __user *user)
+/* Take both exchange locks, after waiting for @object's turn if @in_turn. */
+static int exchange_begin(struct snapset_object *object,
+			  struct snapset_object *other, bool in_turn)
 {
-	struct snapset_object *object = parcel_find(host, after, take);
-	struct snapset_fd new;
 	int err;
 
-	if (!object)
-		return -ENOENT;
-	err = snapset_setfile_prepare(&new, object, take ? O_RDWR : O_RDONLY);
-	snapset_object_put(object);
-	if (err)
-		return err;
-	err = put_user(object->parcel.number, &user->out_number);
-	if (!err && take)
-		err = parcel_take(object, new.file);
-	return snapset_fd_finish(&new, err);
+	if (in_turn && mutex_lock_killable(&object->exchange_turn))
+		return -EINTR;
+	err = snapset_exchange_lock(&object->set, &other->set);
+	if (err && in_turn)
+		mutex_unlock(&object->exchange_turn);
+	return err;
 }
 
-static int parcel_drain(struct snapset_object *host,
-			struct snapset_parcel_args __user *user)
+static void exchange_end(struct snapset_object *object,
+			 struct snapset_object *other, bool in_turn)
 {
-	struct snapset_object *object = snapset_object_stage(host);
-	struct snapset_fd new;
+	snapset_exchange_unlock(&object->set, &other->set);
+	if (in_turn)
+		mutex_unlock(&object->exchange_turn);
+}
+
+/* A caller without the capability is not refused, so that is not audited. */
+static bool exchange_needs_turn(void)
+{
+	return !ns_capable_noaudit(&init_user_ns, CAP_SYS_ADMIN);
+}
+
+/*
+ * Exchange the entries of @parcel into @object, if that is empty. A parcel must never
+ * gain an entry: it would vanish from its set, and be charged to whoever made the
+ * parcel, who need not be the caller.
+ */
+static int parcel_return(struct snapset_object *object,
+			 struct snapset_object *parcel)
+{
+	struct snapset_stats stats;
+	u64 count, empty_at;
 	int err;
 
-	if (IS_ERR(object))
-		return PTR_ERR(object);
-	snapset_set_seal(&object->set);
-	err = snapset_setfile_prepare(&new, object, O_RDWR);
-	snapset_object_put(object);
+	err = snapset_set_count(&object->set, &count, &empty_at) ?:
+		      snapset_set_stats(&parcel->set, &stats);
 	if (err)
 		return err;
-
-	/* First, so that the entries can be found from the host at all times. */
-	err = parcel_attach(host, object, new.file);
-	if (err)
-		return snapset_fd_finish(&new, err);
-	err = put_user(object->parcel.number, &user->out_number) ?:
-		      snapset_set_exchange(&host->set, &object->set);
-	if (err)
-		parcel_give_up(new.file, true);
-	return snapset_fd_finish(&new, err);
-}
-
-long snapset_ioctl_drain(struct file *file, void __user *user)
-{
-	struct snapset_parcel_args args;
-	int ret = snapset_args_read(&args, sizeof(args), user,
-				    SNAPSET_DRAIN_LEFTOVER);
-
-	if (ret)
-		return ret;
-	if (args.after)
+	if (count)
 		return -EINVAL;
-	if (!(args.flags & SNAPSET_DRAIN_LEFTOVER))
-		return parcel_drain(file->private_data, user);
-	do
-		ret = parcel_open(file->private_data, 0, true, user);
-	while (ret == -EAGAIN);
-	return ret;
+	if (!stats.count)
+		return 0;
+	if (parcel->parcel.returns == PARCEL_MAX_RETURNS)
+		return -EINVAL;
+
+	parcel->parcel.returns++;
+	parcel_set_moving(parcel, &stats);
+	err = snapset_exchange_locked(&object->set, &parcel->set, &empty_at);
+	parcel_set_moving(parcel, NULL);
+	return err == -EAGAIN ? -EINVAL : err;
 }
 
-long snapset_ioctl_parcel(struct file *file, void __user *user)
+int snapset_object_exchange(struct snapset_object *object,
+			    struct snapset_object *other)
 {
-	struct snapset_parcel_args args;
+	bool in_turn = exchange_needs_turn();
+	int err = exchange_begin(object, other, in_turn);
 
-	return snapset_args_read(&args, sizeof(args), user, 0) ?:
-		       parcel_open(file->private_data, args.after, false, user);
+	if (err)
+		return err;
+	if (object->parcel.number)
+		err = -EINVAL;
+	else if (other->parcel.number)
+		err = parcel_return(object, other);
+	else
+		err = snapset_exchange_locked(&object->set, &other->set, NULL);
+	exchange_end(object, other, in_turn);
+	return err;
 }
 
-long snapset_ioctl_confirm(struct file *file, void __user *user)
+int snapset_parcel_fill(struct snapset_object *source, struct file *taker)
 {
-	struct snapset_confirm_args args;
+	struct snapset_object *object = taker->private_data;
+	bool in_turn = exchange_needs_turn();
+	struct snapset_stats stats;
+	int err = exchange_begin(source, object, in_turn);
 
-	return snapset_args_read(&args, sizeof(args), user, 0) ?:
-		       parcel_give_up(file, true);
+	if (err)
+		return err;
+	err = snapset_set_stats(&source->set, &stats);
+	if (!err) {
+		/* Attach it first, so that the source always leads to the entries. */
+		parcel_set_moving(object, &stats);
+		err = parcel_attach(source, object, taker) ?:
+			      snapset_exchange_locked(&source->set,
+						      &object->set, NULL);
+		parcel_set_moving(object, NULL);
+	}
+	exchange_end(source, object, in_turn);
+	if (err)
+		snapset_parcel_give_up(taker, true);
+	return err;
 }
 
-int snapset_parcel_park(struct snapset_object *host,
+int snapset_parcel_park(struct snapset_object *source,
 			struct snapset_object *object)
 {
 	int err = -EINVAL;
 
 	if (!snapset_object_may_manage(object))
 		return -EPERM;
-	if (!snapset_sets_are_alike(&host->set, &object->set))
+	if (!snapset_sets_are_alike(&source->set, &object->set))
 		return -EPROTOTYPE;
 
-	/* A link takes this lock too. */
+	/* The lock keeps the set from being named or exchanged meanwhile. */
 	if (mutex_lock_killable(&object->set.exchange_lock))
 		return -EINTR;
-	if (object != host && !*snapset_set_label(&object->set))
-		err = parcel_attach(host, object, NULL);
+	if (object != source && !*snapset_set_label(&object->set))
+		err = parcel_attach(source, object, NULL);
 	mutex_unlock(&object->set.exchange_lock);
 	if (!err)
-		snapset_set_seal(&object->set);
+		snapset_parcel_seal(object);
 	return err;
 }
 
-/* Trade a reference to a parcel, or NULL, for one to the next, and count that. */
-static struct snapset_object *parcel_count_next(struct snapset_object *host,
-						struct snapset_object *last,
-						struct snapset_info *info)
+/*
+ * Add the parcels after @last to @info, up to the one whose number is @newest. Stop
+ * at the first whose entries the caller must count, and return a reference to it.
+ * @last is NULL to begin; otherwise this drops the reference to it.
+ */
+static struct snapset_object *
+parcel_describe_next(struct snapset_object *source, struct snapset_object *last,
+		     u64 newest, struct snapset_info *info)
 {
+	struct list_head *head = &source->parcels.list, *node;
 	struct snapset_object *object, *found = NULL;
-	struct list_head *node;
+	u64 after = last ? last->parcel.number : 0;
 
-	mutex_lock(&parcel_lock);
+	mutex_lock(&snapset_parcel_lock);
+	/* If @last has left the list, find the place again by its number. */
 	node = last && !list_empty(&last->parcel.node) ? &last->parcel.node :
-							 &host->parcels.list;
-	for (node = node->next; node != &host->parcels.list;
-	     node = node->next) {
+							 head;
+	for (node = node->next; node != head && !found; node = node->next) {
 		object = list_entry(node, struct snapset_object, parcel.node);
-		if (last && object->parcel.number <= last->parcel.number)
+		if (object->parcel.number > newest)
+			break;
+		if (object->parcel.number <= after || !object->parcel.sealed)
 			continue;
 		info->out_parcels++;
 		info->out_leftovers += !object->parcel.taker;
-		found = snapset_object_get(object);
-		break;
+		if (object->parcel.moving) {
+			info->out_parcel_entries +=
+				object->parcel.moving_entries;
+			info->out_parcel_bytes += object->parcel.moving_bytes;
+		} else {
+			found = snapset_object_get(object);
+		}
 	}
-	mutex_unlock(&parcel_lock);
+	mutex_unlock(&snapset_parcel_lock);
 
 	if (last)
 		snapset_object_put(last);
 	return found;
 }
 
-int snapset_parcels_describe(struct snapset_object *host,
+int snapset_parcels_describe(struct snapset_object *source,
 			     struct snapset_info *info)
 {
+	/* Leave out later parcels, or a user could keep this loop going. */
+	u64 newest = READ_ONCE(source->parcels.last);
 	struct snapset_object *object = NULL;
 
-	if (!READ_ONCE(host->parcels.last))
+	if (!newest)
 		return 0;
-	while ((object = parcel_count_next(host, object, info))) {
+	while ((object = parcel_describe_next(source, object, newest, info))) {
 		struct snapset_stats stats;
 		int err = snapset_set_stats(&object->set, &stats);
 
@@ -240,24 +327,4 @@ int snapset_parcels_describe(struct snapset_object *host,
 		cond_resched();
 	}
 	return 0;
-}
-
-void snapset_parcels_destroy(struct snapset_object *host)
-{
-	struct snapset_object *object;
-
-	while (host->parcels.last) {
-		mutex_lock(&parcel_lock);
-		object = list_first_entry_or_null(&host->parcels.list,
-						  struct snapset_object,
-						  parcel.node);
-		if (object)
-			list_del_init(&object->parcel.node);
-		mutex_unlock(&parcel_lock);
-
-		if (!object)
-			break;
-		snapset_object_put(object);
-		cond_resched();
-	}
 }

@@ -1,59 +1,61 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Parcels: what was drained from a set, and has not been confirmed as delivered.
+ * A parcel holds the entries that a drain has taken out of a set, until the process
+ * that took them confirms that they were delivered. It is an unnamed set, and the
+ * drained set is its source. A parcel that is closed unconfirmed is a leftover, and
+ * waits for the next taker.
  *
- * A parcel is an unnamed set. Its host holds a reference to it until it is
- * confirmed, so the death of its taker loses nothing. No parcel has parcels of its
- * own, so the references form no cycle.
+ * The source holds a reference to each of its parcels, so the death of a taker loses
+ * nothing. A parcel is never a source, so these references form no cycle.
  */
 #ifndef SNAPSET_PARCEL_H
 #define SNAPSET_PARCEL_H
 
 #include <linux/fs.h>
-#include <linux/list.h>
-#include <linux/snapset.h>
 
-struct snapset_object;
+#include "object.h"
 
-/**
- * struct snapset_parcels - an object as a host; under parcel.c's lock
- * @list: its parcels, oldest first
- * @last: the number of the last that it got; it can be read without the lock
+/* Stop all stores and expiry in a set, and only then let it be found as a parcel. */
+void snapset_parcel_seal(struct snapset_object *object);
+
+/*
+ * Move the entries of @source into the new, sealed set that @taker has open, which
+ * becomes its parcel. Returns 0 or a negative errno.
  */
-struct snapset_parcels {
-	struct list_head list;
-	u64 last;
-};
+int snapset_parcel_fill(struct snapset_object *source, struct file *taker);
 
-/**
- * struct snapset_parcel - an object as a parcel; under parcel.c's lock
- * @node: in its host's list; empty once it has left
- * @number: 0 if it never was one. It is set once, before the object has a
- *	descriptor or under its exchange lock, and can be read without either.
- * @taker: the file that has taken it, or NULL
+/*
+ * Return a reference to the first parcel whose number is above @after, or NULL. With
+ * @leftover, only parcels that have no taker count.
  */
-struct snapset_parcel {
-	struct list_head node;
-	u64 number;
-	struct file *taker;
-};
+struct snapset_object *snapset_parcel_find(struct snapset_object *source,
+					   u64 after, bool leftover);
 
-long snapset_ioctl_drain(struct file *file, void __user *user);
-long snapset_ioctl_parcel(struct file *file, void __user *user);
-long snapset_ioctl_confirm(struct file *file, void __user *user);
+/* Take a leftover. Returns 0, or -EAGAIN if another file has taken it meanwhile. */
+int snapset_parcel_take(struct snapset_object *object, struct file *taker);
 
-/* Carry out SNAPSET_IOC_PARK, for a caller who may write to both. */
-int snapset_parcel_park(struct snapset_object *host,
+/*
+ * @file stops being the taker of its parcel. The parcel leaves its source if it is
+ * @done, and otherwise becomes a leftover. Returns 0, or -EBADF if @file was no taker.
+ */
+int snapset_parcel_give_up(struct file *file, bool done);
+
+/*
+ * Carry out %SNAPSET_IOC_EXCHANGE for a caller who may write to both sets, either of
+ * which may be a parcel. Returns 0 or a negative errno.
+ */
+int snapset_object_exchange(struct snapset_object *object,
+			    struct snapset_object *other);
+
+/* Carry out %SNAPSET_IOC_PARK for a caller who may write to both sets. */
+int snapset_parcel_park(struct snapset_object *source,
 			struct snapset_object *object);
 
-/* A set's file is closing: if it has taken a parcel, leave that for the next. */
+/* A set's file is being closed. If it has taken a parcel, that becomes a leftover. */
 void snapset_parcel_release(struct file *file);
 
-/* Add up a set's parcels in @info. Returns 0, -ENOMEM or -EINTR. */
-int snapset_parcels_describe(struct snapset_object *host,
+/* Add the figures of a set's parcels to @info. Returns 0, -ENOMEM or -EINTR. */
+int snapset_parcels_describe(struct snapset_object *source,
 			     struct snapset_info *info);
-
-/* Let go of the parcels of a set that is being freed. */
-void snapset_parcels_destroy(struct snapset_object *host);
 
 #endif /* SNAPSET_PARCEL_H */

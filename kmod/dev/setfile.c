@@ -14,6 +14,7 @@
 #include "clock.h"
 #include "entries.h"
 #include "holder.h"
+#include "parcel.h"
 #include "setfile.h"
 #include "snapfile.h"
 #include "watch.h"
@@ -40,7 +41,9 @@ static long setfile_stat(struct file *file, void __user *user)
 					  SNAPSET_INFO_SIZE_VER0, user, 0);
 
 	if (!err)
-		err = snapset_object_describe(file->private_data, true, &info);
+		err = snapset_object_describe(file->private_data, true, &info) ?:
+			      snapset_parcels_describe(file->private_data,
+						       &info);
 	return err ?: snapset_args_write(user, &info, sizeof(info));
 }
 
@@ -105,28 +108,6 @@ static int setfile_with_other(struct file *file, int fd,
 	return err;
 }
 
-/* Exchange the contents of two sets, either of which may be a parcel. */
-static int setfile_swap(struct snapset_object *object,
-			struct snapset_object *other)
-{
-	u64 count, generation;
-
-	/*
-	 * A parcel of drained entries may be charged to another user than the
-	 * one who has it open. So an exchange may empty a parcel, but never put
-	 * entries into it.
-	 */
-	if (READ_ONCE(object->parcel.number))
-		return -EINVAL;
-	if (READ_ONCE(other->parcel.number)) {
-		int err = snapset_set_count(&object->set, &count, &generation);
-
-		if (err || count)
-			return err ?: -EINVAL;
-	}
-	return snapset_set_exchange(&object->set, &other->set);
-}
-
 static long setfile_exchange(struct file *file, void __user *user)
 {
 	struct snapset_exchange_args args;
@@ -136,7 +117,89 @@ static long setfile_exchange(struct file *file, void __user *user)
 		return err;
 	if (args.reserved)
 		return -EINVAL;
-	return setfile_with_other(file, args.fd, setfile_swap);
+	return setfile_with_other(file, args.fd, snapset_object_exchange);
+}
+
+/* Return a descriptor that can read a parcel, or one that has taken a leftover. */
+static int setfile_open_parcel(struct snapset_object *source, u64 after,
+			       bool take,
+			       struct snapset_parcel_args __user *user)
+{
+	struct snapset_object *object = snapset_parcel_find(source, after,
+							    take);
+	struct snapset_fd new;
+	int err;
+
+	if (!object)
+		return -ENOENT;
+	err = snapset_setfile_prepare(&new, object, take ? O_RDWR : O_RDONLY);
+	snapset_object_put(object);
+	if (err)
+		return err;
+	err = put_user(object->parcel.number, &user->out_number);
+	if (!err && take)
+		err = snapset_parcel_take(object, new.file);
+	return snapset_fd_finish(&new, err);
+}
+
+static int setfile_new_parcel(struct snapset_object *source,
+			      struct snapset_parcel_args __user *user)
+{
+	struct snapset_object *object = snapset_object_stage(source);
+	struct snapset_fd new;
+	int err;
+
+	if (IS_ERR(object))
+		return PTR_ERR(object);
+	snapset_parcel_seal(object);
+	err = snapset_setfile_prepare(&new, object, O_RDWR);
+	snapset_object_put(object);
+	if (err)
+		return err;
+
+	/*
+	 * A page fault can take any time, so the number is written outside the locks.
+	 * The first write finds a bad address before anything has changed.
+	 */
+	err = put_user(0, &user->out_number);
+	err = err ?: snapset_parcel_fill(source, new.file);
+	err = err ?: put_user(object->parcel.number, &user->out_number);
+	return snapset_fd_finish(&new, err);
+}
+
+static long setfile_drain(struct file *file, void __user *user)
+{
+	struct snapset_parcel_args args;
+	int ret = snapset_args_read(&args, sizeof(args), user,
+				    SNAPSET_DRAIN_LEFTOVER);
+
+	if (ret)
+		return ret;
+	if (args.after)
+		return -EINVAL;
+	if (!(args.flags & SNAPSET_DRAIN_LEFTOVER))
+		return setfile_new_parcel(file->private_data, user);
+	do
+		ret = setfile_open_parcel(file->private_data, 0, true, user);
+	while (ret == -EAGAIN);
+	return ret;
+}
+
+static long setfile_parcel(struct file *file, void __user *user)
+{
+	struct snapset_parcel_args args;
+
+	return snapset_args_read(&args, sizeof(args), user, 0) ?:
+		       setfile_open_parcel(file->private_data, args.after,
+					   false, user);
+}
+
+static long setfile_confirm(struct file *file, void __user *user)
+{
+	struct snapset_confirm_args args;
+
+	return snapset_args_read(&args, sizeof(args), user, 0) ?:
+		       snapset_parcel_give_up(file, true);
 }
 
 static long setfile_park(struct file *file, void __user *user)
@@ -186,9 +249,9 @@ static const struct setfile_ioctl setfile_ioctls[] = {
 	[SLOT(SNAPSET_IOC_PUSH)] = { snapset_ioctl_push, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_POP)] = { snapset_ioctl_pop, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_WATCH)] = { snapset_ioctl_watch, FMODE_READ },
-	[SLOT(SNAPSET_IOC_DRAIN)] = { snapset_ioctl_drain, FMODE_WRITE },
-	[SLOT(SNAPSET_IOC_PARCEL)] = { snapset_ioctl_parcel, FMODE_READ },
-	[SLOT(SNAPSET_IOC_CONFIRM)] = { snapset_ioctl_confirm, FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_DRAIN)] = { setfile_drain, FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_PARCEL)] = { setfile_parcel, FMODE_READ },
+	[SLOT(SNAPSET_IOC_CONFIRM)] = { setfile_confirm, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_PARK)] = { setfile_park, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_AUDIT)] = { snapset_ioctl_audit },
 	[SLOT(SNAPSET_IOC_HANDLE)] = { snapset_ioctl_handle, FMODE_READ },

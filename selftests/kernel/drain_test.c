@@ -64,6 +64,127 @@ TEST_F(keyed, parcel_cannot_grow)
 	check_set(self->set, 1, 2);
 }
 
+static void give_back(void *arg, int id)
+{
+	struct snapset **pair = arg;
+	int err = snapset_exchange(pair[0], pair[1]);
+
+	doing("exchanger %d", id);
+	CHECK(!err || err == -EINVAL);
+}
+
+/* The delays put the insert before, during and after the exchange. */
+TEST_F(sets, no_insert_vanishes_into_a_parcel)
+{
+	for (int delay = 0; delay < 50000; delay = 2 * delay + 500) {
+		struct snapset *pair[] = { create_set(NULL, variant->type),
+					   NULL };
+
+		fill(pair[0], 0, 3);
+		pair[1] = drain_of(pair[0], 0);
+		threads_start(1, give_back, pair);
+		usleep(delay);
+		CHECK_EQ(0, insert_key(pair[0], 9));
+		threads_stop();
+		CHECK_EQ(0, lookup_key(pair[0], 9));
+		CHECK_EQ(4, count_of(pair[0]) + count_of(pair[1]));
+	}
+}
+
+/* Each attempt makes the parcel's readers wait. */
+TEST_F(sets, parcel_is_offered_back_only_a_few_times)
+{
+	struct snapset *parcel;
+
+	fill(self->set, 0, 3);
+	parcel = drain_of(self->set, 0);
+	ASSERT_EQ(0, configure(self->set, SNAPSET_CONFIGURE_MAX, 2));
+	for (int i = 0; i < 3; i++)
+		EXPECT_EQ(-ENOSPC, snapset_exchange(self->set, parcel));
+	EXPECT_EQ(-EINVAL, snapset_exchange(self->set, parcel));
+	check_set(parcel, 0, 3);
+}
+
+#define CROWD 64
+
+enum pastime {
+	CLEARING,
+	DRAINING,
+	RETURNING,
+	PASTIMES
+};
+
+static enum pastime pastime;
+static struct snapset *shared_parcel;
+static atomic_int *crowd_started;
+static atomic_int ticks;
+
+static void keep_exchanging(void *set, int id)
+{
+	struct snapset *empty = NULL, *parcel;
+
+	doing("member %d of the crowd", id);
+	CHECK_EQ(0, snapset_stage(set, &empty));
+	++*crowd_started;
+	for (;; usleep(1000)) {
+		if (pastime == CLEARING) {
+			CHECK_EQ(0, snapset_exchange(set, empty));
+		} else if (pastime == DRAINING) {
+			parcel = drain_of(set, 0);
+			snapset_close(parcel);
+		} else {
+			CHECK_EQ(0, snapset_exchange(empty, shared_parcel));
+			usleep(20000);
+		}
+	}
+}
+
+/* A clock that ticks once for each exchange, however fast the machine is. */
+static void tick(void *set, int id)
+{
+	doing("clock %d", id);
+	for (; running(); ticks++)
+		CHECK_EQ(0, snapset_clear(set));
+}
+
+/* What list, save and restore do to one set. Return: the ticks that it took. */
+static int administer(struct snapset *set)
+{
+	uint64_t number = 0, parcels = stat_of(set).out_parcels;
+	int start = ticks;
+	struct snapset *parcel;
+
+	while (parcels-- && !snapset_parcel_next(set, &number, &parcel)) {
+		snapset_snapshot_close(take(parcel));
+		snapset_close(parcel);
+	}
+	stat_of(set);
+	CHECK_EQ(0, snapset_clear(set));
+	return ticks - start;
+}
+
+TEST_F(sets, root_does_not_queue_behind_a_user)
+{
+	crowd_started = shared_memory(sizeof(*crowd_started));
+	for (pastime = 0; pastime < PASTIMES; pastime++) {
+		pid_t crowd;
+
+		*crowd_started = 0;
+		crowd = spawn();
+		if (!crowd) {
+			become(OWNER, OWNER);
+			shared_parcel = drain_of(self->set, 0);
+			threads_start(CROWD, keep_exchanging, self->set);
+			pause();
+		}
+		AWAIT(*crowd_started == CROWD);
+		threads_start(1, tick, create_set(NULL, variant->type));
+		CHECK_LE(administer(self->set), CROWD / 2);
+		threads_stop();
+		slay(crowd);
+	}
+}
+
 TEST(increments_need_numbers_and_a_way_to_answer)
 {
 	struct snapset_options options = options_for(SNAPSET_TYPE_HASH);

@@ -29,7 +29,7 @@ struct mutex {
 #define mutex_destroy(mutex) ((void)(mutex))
 #define might_lock(mutex) ((void)(mutex))
 #define mutex_lock_killable(mutex) down_killable(&(mutex)->free)
-#define mutex_lock_killable_nested(mutex, depth) mutex_lock_killable(mutex)
+#define mutex_trylock(mutex) (!down_trylock(&(mutex)->free))
 #define mutex_unlock(mutex) up(&(mutex)->free)
 
 #define raw_spinlock_t spinlock_t

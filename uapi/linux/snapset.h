@@ -878,7 +878,8 @@ struct snapset_watch_args {
  * Both return a set descriptor of a parcel: an unnamed set that stays with this
  * one until it is confirmed, and is charged to the user who made it. Its entries
  * keep their deadlines, but do not expire. Nothing can be stored in it, and it can
- * be exchanged only into an empty set (else EINVAL).
+ * be exchanged only into a set that is empty at the instant of the swap (else
+ * EINVAL). If it has entries, that can be tried three times.
  *
  * %SNAPSET_IOC_DRAIN needs write access. It atomically moves all entries into a
  * new parcel, which the descriptor has taken. If the descriptor is closed before

@@ -67,6 +67,11 @@ static __always_inline int call_try(struct snapset_set *set,
 	u64 limit = READ_ONCE(set->max_entries);
 	int ret;
 
+	if (unlikely(READ_ONCE(set->gate))) {
+		store = snapset_set_pass_gate(set, store, request->op);
+		if (!store)
+			return -EOPNOTSUPP;
+	}
 	/*
 	 * Take the lower of two limits. Zero means none, and wraps round to the
 	 * highest.

@@ -110,6 +110,7 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 	}
 
 	get_random_bytes(&set->id, sizeof(set->id));
+	set->gate = 0;
 	set->max_entries = 0;
 	set->timeout = 0;
 	set->watched = 0;

@@ -1,9 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Swapping the contents of two sets. Calls on the first set never wait: those
- * that found the old contents finish on them, and count as having come before the
- * swap. So a store changes sets only after a grace period in which no new call
- * could find it, or two calls could see one store from both sides of the swap.
+ * Exchanging the contents of two sets, called the first and the second.
+ *
+ * A store changes sets only after a grace period in which no new call could find it.
+ * Otherwise two calls could use one store at once through different sets. So an
+ * exchange has these steps:
+ *
+ * 1. It hides the second set's store, and waits for a grace period. Calls on the
+ *    second set sleep from here until the end.
+ * 2. It publishes that store in the first set. Calls on the first set never wait:
+ *    those that found the old store finish on it, and count as coming before.
+ * 3. It waits for another grace period, and gives the old store to the second set.
+ *
+ * A conditional exchange happens only if the first set is at a given generation. To
+ * compare the generation is not enough, since an update could still land in the old
+ * store afterwards. So step 1 also sets the first set's gate to SNAPSET_GATE_OFFERED.
+ * After the grace period every update sees the gate, and a compare-and-swap on the
+ * gate decides who came first. An update that wins clears it, which makes the
+ * exchange fail. An exchange that wins leaves the new store's address there, and
+ * updates then go to that store. Neither waits for the other.
  */
 #include <linux/errno.h>
 #include <linux/minmax.h>
@@ -16,16 +31,18 @@ static struct snapset_store *exchange_store(struct snapset_set *set)
 					 lockdep_is_held(&set->exchange_lock));
 }
 
+/* The generation of a store; it is exact only while no update is under way there. */
 static u64 exchange_generation(struct snapset_store *store)
 {
-	return snapset_store_generation(store,
-					snapset_counters_read(&store->counters)
-						.updates);
+	u64 updates = snapset_counters_read(&store->counters).updates;
+
+	return snapset_store_generation(store, updates);
 }
 
 /*
- * If the replaced set grows, its quota must have room. If it shrinks, the other
- * only has to be within its quota now, so that any writer can clear a big set.
+ * If the first set grows, its quota must have room for the growth. If it shrinks, the
+ * second set only has to be within its quota beforehand. That lets any writer clear a
+ * set that is bigger than the writer's own quota.
  */
 static bool exchange_fits(struct snapset_set *set, struct snapset_set *other,
 			  long growth)
@@ -36,7 +53,7 @@ static bool exchange_fits(struct snapset_set *set, struct snapset_set *other,
 	       snapset_quota_has_room(quota, max(growth, 0L));
 }
 
-/* Make @to pay for @bytes, which may be negative, instead of @from. */
+/* Charge @bytes, which may be negative, to @to instead of @from. */
 static void exchange_transfer(struct snapset_quota *to,
 			      struct snapset_quota *from, long bytes)
 {
@@ -46,15 +63,53 @@ static void exchange_transfer(struct snapset_quota *to,
 	snapset_quota_refund(from, bytes);
 }
 
+/* Tell a set's watchers and its expiry worker that it has other contents. */
 static void exchange_announce(struct snapset_set *set)
 {
-	/* Pairs with snapset_set_watch(), as a commit's barrier does. */
+	/*
+	 * Pairs with the barrier in snapset_set_watch(): either the watcher sees
+	 * the new store, or this sees the watcher.
+	 */
 	smp_mb();
 	snapset_set_notify(set);
 	snapset_deadlines_restart(&set->deadlines);
 }
 
-static int exchange_locked(struct snapset_set *set, struct snapset_set *other)
+struct snapset_store *snapset_set_pass_gate(struct snapset_set *set,
+					    struct snapset_store *store,
+					    unsigned int op)
+{
+	unsigned long gate = READ_ONCE(set->gate);
+
+	if (op == SNAPSET_OP_LOOKUP)
+		return store;
+	if (gate == SNAPSET_GATE_OFFERED)
+		gate = cmpxchg(&set->gate, SNAPSET_GATE_OFFERED, 0);
+	if (gate == SNAPSET_GATE_SEALED)
+		return READ_ONCE(set->ops) & BIT(op) ? store : NULL;
+	if (!gate || gate == SNAPSET_GATE_OFFERED)
+		return store;
+
+	/*
+	 * The exchange has won, but may not have published its store yet. Do that
+	 * for it, so that every reader after this update finds the same store.
+	 */
+	cmpxchg((unsigned long __force *)&set->store, (unsigned long)store,
+		gate);
+	return (struct snapset_store *)gate;
+}
+
+/* Whether a conditional exchange has come before every update since @generation. */
+static bool exchange_wins(struct snapset_set *set, struct snapset_store *old,
+			  struct snapset_store *new, u64 generation)
+{
+	return exchange_generation(old) == generation &&
+	       cmpxchg(&set->gate, SNAPSET_GATE_OFFERED, (unsigned long)new) ==
+		       SNAPSET_GATE_OFFERED;
+}
+
+int snapset_exchange_locked(struct snapset_set *set, struct snapset_set *other,
+			    const u64 *generation)
 {
 	struct snapset_store *old = exchange_store(set);
 	struct snapset_store *new = exchange_store(other);
@@ -62,13 +117,17 @@ static int exchange_locked(struct snapset_set *set, struct snapset_set *other)
 	long before, growth;
 	int err = 0;
 
-	/* Calls on it will wait, which no user of a named set shall have to. */
+	/* Calls on the second set will sleep, and those on a named set never may. */
 	if (*snapset_set_label(other))
 		return -EINVAL;
 
+	if (generation)
+		WRITE_ONCE(set->gate, SNAPSET_GATE_OFFERED);
 	RCU_INIT_POINTER(other->store, NULL);
 	synchronize_rcu();
 
+	other_generation = exchange_generation(new);
+	snapset_store_start_after(new, old);
 	limit = READ_ONCE(set->max_entries);
 	before = snapset_store_bytes(old);
 	growth = snapset_store_bytes(new) - before;
@@ -76,51 +135,62 @@ static int exchange_locked(struct snapset_set *set, struct snapset_set *other)
 		err = -ENOSPC;
 	else if (!exchange_fits(set, other, growth))
 		err = -EDQUOT;
+	else if (generation && !exchange_wins(set, old, new, *generation))
+		err = -EAGAIN;
 	if (err) {
+		snapset_store_start_at(new, other_generation);
 		rcu_assign_pointer(other->store, new);
-		return err;
+		goto out;
 	}
 
-	other_generation = exchange_generation(new);
-	/* Only the difference, so that neither quota ever carries both. */
+	/* Move only the difference, so that neither quota ever carries both stores. */
 	exchange_transfer(set->quota, other->quota, growth);
-	snapset_store_start_after(new, old);
 	rcu_assign_pointer(set->store, new);
 
-	/* Settle the new generation, so that later calls do not look at @old. */
+	/* Fix the new store's first generation, so that later calls need not read @old. */
 	exchange_generation(new);
 	exchange_announce(set);
 	synchronize_rcu();
 
+	/* The last updates of @old were charged to the first set. */
 	exchange_transfer(other->quota, set->quota,
 			  snapset_store_bytes(old) - before);
 	snapset_store_start_at(old, other_generation + 1);
 	rcu_assign_pointer(other->store, old);
 	exchange_announce(other);
-	return 0;
+out:
+	if (generation)
+		WRITE_ONCE(set->gate, 0);
+	return err;
 }
 
-int snapset_set_exchange(struct snapset_set *set, struct snapset_set *other)
+/*
+ * This never waits for one lock while it holds the other. If it did, whoever wants
+ * the first set would also wait for all who are queued on the second.
+ */
+int snapset_exchange_lock(struct snapset_set *set, struct snapset_set *other)
 {
 	struct mutex *first = &set->exchange_lock;
 	struct mutex *second = &other->exchange_lock;
-	int err = -EINTR;
 
 	if (set == other)
 		return -EINVAL;
 	if (!snapset_sets_are_alike(set, other))
 		return -EPROTOTYPE;
 
-	if ((unsigned long)first > (unsigned long)second)
+	while (!mutex_lock_killable(first)) {
+		if (mutex_trylock(second))
+			return 0;
+		mutex_unlock(first);
 		swap(first, second);
-	if (mutex_lock_killable(first))
-		return err;
-	if (!mutex_lock_killable_nested(second, SINGLE_DEPTH_NESTING)) {
-		err = exchange_locked(set, other);
-		mutex_unlock(second);
 	}
-	mutex_unlock(first);
-	return err;
+	return -EINTR;
+}
+
+void snapset_exchange_unlock(struct snapset_set *set, struct snapset_set *other)
+{
+	mutex_unlock(&other->exchange_lock);
+	mutex_unlock(&set->exchange_lock);
 }
 
 int snapset_set_move(struct snapset_set *set, struct snapset_quota *quota)
@@ -131,6 +201,7 @@ int snapset_set_move(struct snapset_set *set, struct snapset_quota *quota)
 	if (mutex_lock_killable(&set->exchange_lock))
 		return -EINTR;
 	if (!*snapset_set_label(set)) {
+		/* Hide the store, so that no update is charged to the old quota. */
 		store = exchange_store(set);
 		RCU_INIT_POINTER(set->store, NULL);
 		synchronize_rcu();

@@ -26,10 +26,17 @@ struct snapset_snapshots;
 #define SNAPSET_OPS_STORE \
 	(BIT(SNAPSET_OP_INSERT) | BIT(SNAPSET_OP_PUT) | BIT(SNAPSET_OP_RENEW))
 
+/* The set takes no more entries. Operations that began before must check again. */
+#define SNAPSET_GATE_SEALED 1UL
+/* A conditional exchange is under way, and the next update makes it fail. */
+#define SNAPSET_GATE_OFFERED 2UL
+
 /**
  * struct snapset_set - a set
  * @store: the contents. They are NULL while this is the second set of an exchange,
  *	or is being moved to another quota; see snapset_set_enter().
+ * @gate: 0, unless updates must call snapset_set_pass_gate(). Then it is a
+ *	SNAPSET_GATE_*, or the store that a conditional exchange is publishing.
  * @max_entries: the limit on entries, or 0 for none; use READ_ONCE() and
  *	WRITE_ONCE()
  * @timeout: the nanoseconds that an entry lasts by default, or 0 for ever; use
@@ -50,6 +57,7 @@ struct snapset_snapshots;
  */
 struct snapset_set {
 	struct snapset_store __rcu *store;
+	unsigned long gate;
 	u64 max_entries;
 	u64 timeout;
 	u32 ops;
@@ -164,18 +172,48 @@ static __always_inline void snapset_set_notify(struct snapset_set *set)
 		wake_up_all(&set->changed);
 }
 
-/**
- * snapset_set_exchange() - atomically swap the contents of two sets
- * @set: the first set, on which calls go on meanwhile
- * @other: the second set, on which calls wait meanwhile. It must have no name.
- *
- * Sleeps for two RCU grace periods.
- *
- * Return: 0; -EINVAL if @other is @set or has a name; -EPROTOTYPE if the shapes
- * differ; -ENOSPC or -EDQUOT if the new contents exceed the limit or a quota; or
- * -EINTR.
+/*
+ * Take the exchange locks of two sets. Returns 0, -EINTR, -EINVAL if the sets are the
+ * same, or -EPROTOTYPE if their shapes differ.
  */
-int snapset_set_exchange(struct snapset_set *set, struct snapset_set *other);
+int snapset_exchange_lock(struct snapset_set *set, struct snapset_set *other);
+void snapset_exchange_unlock(struct snapset_set *set,
+			     struct snapset_set *other);
+
+/**
+ * snapset_exchange_locked() - atomically swap the contents of two locked sets
+ * @set: the first set, on which calls go on meanwhile; it must not be sealed
+ * @other: the second set, on which they wait; it must have no label
+ * @generation: NULL, or the generation that @set must have at the swap. Then any
+ *	update that is tried on @set first, even in vain, may make this fail.
+ *
+ * Waits for two RCU grace periods.
+ *
+ * Return: 0, -EINVAL, -ENOSPC, -EDQUOT, or -EAGAIN if @generation did not hold.
+ */
+int snapset_exchange_locked(struct snapset_set *set, struct snapset_set *other,
+			    const u64 *generation);
+
+/* Lock two sets, exchange them unconditionally, and unlock them. */
+static inline int snapset_set_exchange(struct snapset_set *set,
+				       struct snapset_set *other)
+{
+	int err = snapset_exchange_lock(set, other);
+
+	if (!err) {
+		err = snapset_exchange_locked(set, other, NULL);
+		snapset_exchange_unlock(set, other);
+	}
+	return err;
+}
+
+/*
+ * For an operation that has found @store, and then the set's gate not 0, in one RCU
+ * read section. Returns the store to use, or NULL if the set is sealed against @op.
+ */
+struct snapset_store *snapset_set_pass_gate(struct snapset_set *set,
+					    struct snapset_store *store,
+					    unsigned int op);
 
 /*
  * Charge a set without a name to another quota, even if that exceeds the quota's

@@ -55,11 +55,24 @@ says 'the last 1 will come' 'overfull_list | snapctl restore' 0
 gives '1024 2050' 'snapctl count l; snapctl dump l --clear | wc -l; destroy_all'
 
 # More sets than descriptors, first new and then existing.
-works 'seq 100 199 | sed "s/.*/create s&\ninsert s& &/" | snapctl batch; snapctl save >saved; destroy_all'
-works '(ulimit -n 100; snapctl restore saved) && snapctl save | cmp - saved'
-works 'batch "insert s100 1" "insert s199 1"; (ulimit -n 100; snapctl restore saved) && snapctl save | cmp - saved'
-works 'batch "insert s100 1" "destroy s199" "create s199 --key ipv4"'
-says "'s199': exists with*nothing was restored" '(ulimit -n 100; snapctl restore saved)'
+works 'seq 100 149 | sed "s/.*/create s&\ninsert s& &/" | snapctl batch; snapctl save >saved; destroy_all'
+works '(ulimit -n 50; snapctl restore saved) && snapctl save | cmp - saved'
+works 'batch "insert s100 1" "insert s149 1"; (ulimit -n 50; snapctl restore saved) && snapctl save | cmp - saved'
+
+# Print how many exchanges another process makes, one after the other, during a restore.
+exchanges_during_restore() {
+	batch 'restore saved' 'create tick' 'create ticks --value u64'
+	yes 'clear tick
+increment ticks 1' | snapctl batch >/dev/null 2>&1 &
+	await 'snapctl lookup ticks 1 --quiet'
+	batch 'put ticks 1 0' 'restore saved' 'lookup ticks 1' | cut -f 2
+	batch 'destroy tick' 'destroy ticks'
+	wait $!
+}
+works 'exchanges_during_restore >f; [ "$(cat f)" -lt 40 ]'
+
+works 'batch "insert s100 1" "destroy s149" "create s149 --key ipv4"'
+says "'s149': exists with*nothing was restored" '(ulimit -n 50; snapctl restore saved)'
 gives '1 100' 'snapctl dump s100; destroy_all'
 
 # stall NAME COMMAND...: start it with its output in the pipe NAME, and read one
@@ -95,18 +108,18 @@ end_save() {
 	wait "$saver" && destroy_all && snapctl restore saved && snapctl dump z --clear | wc -l
 }
 
-seq 100000 114999 | sed 's/^/1000000000000/' >keys
+seq 100000 106999 | sed 's/^/1000000000000/' >keys
 works 'batch "create a" "load a keys" "create z" "load z keys"'
-gives 15000 'stall saving snapctl save; stall draining snapctl dump z --clear; end_drain KILL; end_save'
+gives 7000 'stall saving snapctl save; stall draining snapctl dump z --clear; end_drain KILL; end_save'
 works 'snapctl load z keys; stall draining snapctl dump z --clear; sed s/^1/2/ keys | snapctl load z'
-gives 30000 'stall saving snapctl save z; end_drain TERM; end_save'
+gives 14000 'stall saving snapctl save z; end_drain TERM; end_save'
 
 # A restore replaces the leftovers together with the contents, and an import does not.
 works 'snapctl load z keys; stall draining snapctl dump z --clear; end_drain KILL; snapctl save >saved'
 works 'snapctl restore saved && snapctl restore saved && snapctl save | cmp - saved'
-gives 15000 'snapctl dump z --clear | wc -l'
-works 'echo "create i hash:ip" >ipsets; snapctl import ipsets; seq 0 14999 | awk "{ print \"10.100.\" int(\$1 / 150) + 100 \".\" \$1 % 150 + 100 }" | snapctl load i'
-gives 15000 'stall draining snapctl dump i --clear; end_drain KILL; snapctl import ipsets --replace; snapctl dump i --clear | wc -l'
+gives 7000 'snapctl dump z --clear | wc -l'
+works 'echo "create i hash:ip" >ipsets; snapctl import ipsets; seq 0 6999 | awk "{ print \"10.100.\" int(\$1 / 150) + 100 \".\" \$1 % 150 + 100 }" | snapctl load i'
+gives 7000 'stall draining snapctl dump i --clear; end_drain KILL; snapctl import ipsets --replace; snapctl dump i --clear | wc -l'
 
 # restore_in_1970 COMMAND: run this line of shell with the clock set back, and print
 # the hours that the entry in "t" then has left, rounded up.

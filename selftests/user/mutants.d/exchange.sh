@@ -24,3 +24,9 @@ mutant "a snapshot is cut after its read section" "$swaps" snapshot.c \
 mutant "one quota carries both sides" "threads hash carries" exchange.c \
 	'exchange_transfer(set->quota, other->quota, growth);' \
 	'exchange_transfer(set->quota, other->quota, growth + before); before = 0;'
+mutant "a conditional exchange ignores the generation" "threads hash refused" exchange.c \
+	'exchange_generation(old) == generation &&' 'old && generation + 1 &&'
+mutant "an update does not stop a conditional exchange" "threads hash refused" exchange.c \
+	'gate = cmpxchg(&set->gate, SNAPSET_GATE_OFFERED, 0);' 'return store;'
+mutant "a seal misses the inserts under way" "threads hash refused" set.c \
+	'WRITE_ONCE(set->gate, SNAPSET_GATE_SEALED);' ''

@@ -219,12 +219,75 @@ void test_capacity(void)
 	snapset_set_destroy(&set);
 }
 
+static unsigned int sleeps_before_insert;
+
+static void insert_in_time(void)
+{
+	if (!sleeps_before_insert--)
+		expect(!test_apply(&set, SNAPSET_OP_INSERT, 7, 0));
+}
+
+static int exchange_at(u64 generation, unsigned int sleeps)
+{
+	int err;
+
+	expect(!snapset_exchange_lock(&set, &other));
+	sleeps_before_insert = sleeps;
+	shim_task.on_sleep = insert_in_time;
+	err = snapset_exchange_locked(&set, &other, &generation);
+	shim_task.on_sleep = NULL;
+	snapset_exchange_unlock(&set, &other);
+	return err;
+}
+
+/* An insert during the first grace period wins, and one during the second loses. */
+static void check_conditional_exchange(void)
+{
+	test_set_init(&set);
+	test_set_init(&other);
+	expect(!test_apply(&other, SNAPSET_OP_INSERT, 1, 0));
+	expect(exchange_at(5, 9) == -EAGAIN);
+	expect(exchange_at(0, 0) == -EAGAIN);
+	expect(test_stats(&set).count == 1 &&
+	       test_stats(&other).generation == 1);
+
+	expect(test_apply(&set, SNAPSET_OP_DELETE, 7, 0) == SNAPSET_PRESENT);
+	/* The generation is right when it is compared, but the update came first. */
+	expect(exchange_at(3, 0) == -EAGAIN);
+	expect(test_apply(&set, SNAPSET_OP_DELETE, 7, 0) == SNAPSET_PRESENT);
+	expect(!exchange_at(4, 1));
+	expect(test_stats(&set).count == 2 && !test_stats(&other).count);
+	snapset_set_destroy(&other);
+	snapset_set_destroy(&set);
+}
+
+static void seal(void)
+{
+	if (!set.gate)
+		snapset_set_seal(&set);
+}
+
+/* The insert has passed the first check when it sleeps for memory. */
+static void check_seal_during_insert(void)
+{
+	test_set_init(&set);
+	shim_task.no_reserves = true;
+	shim_task.on_sleep = seal;
+	expect(test_apply(&set, SNAPSET_OP_INSERT, 1, 0) == -EOPNOTSUPP);
+	shim_task.on_sleep = NULL;
+	shim_task.no_reserves = false;
+	expect(!test_stats(&set).count);
+	snapset_set_destroy(&set);
+}
+
 void test_refusals(void)
 {
 	struct snapset_shape shape = test_shape(0, 0);
 	struct snapset_scan scan;
 	u64 key = 0, entry[2];
 
+	check_conditional_exchange();
+	check_seal_during_insert();
 	begin();
 	model_fill(&model, 2);
 	expect(test_make(&other, &shape, NULL, &test_quota) == -EINVAL);

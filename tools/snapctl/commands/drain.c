@@ -198,8 +198,8 @@ static int give_back_each(struct snapset *set, struct snapset *parcel)
 }
 
 /*
- * Bare keys go back into an empty set by an exchange, which needs no memory. Any
- * that a writer added in that instant follow them one by one.
+ * Bare keys go back into an empty set by an exchange, which needs no memory. If a
+ * writer comes first, the exchange fails, and they go back one by one.
  */
 static int give_back(struct snapset *set, struct snapset *parcel)
 {
