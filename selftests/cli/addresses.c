@@ -15,8 +15,8 @@
 
 #define ROUNDS 4000
 
-static const struct field net_field = { SNAPSET_FORMAT_NET,
-					sizeof(struct snapset_net) };
+static const struct field net_field = { .format = SNAPSET_FORMAT_NET,
+					.size = sizeof(struct snapset_net) };
 
 static __uint128_t ones(int bits)
 {
@@ -195,10 +195,12 @@ int main(void)
 	tap_result(covers_ranges(128), "an IPv6 range is its fewest prefixes");
 	tap_result(skips_mapped(), "an IPv6 range holds no IPv4 address");
 	tap_result(survives(net_field), "any net survives printing");
-	tap_result(survives((struct field){ SNAPSET_FORMAT_IP,
-					    sizeof(struct snapset_ip) }),
+	tap_result(survives(
+			   (struct field){ .format = SNAPSET_FORMAT_IP,
+					   .size = sizeof(struct snapset_ip) }),
 		   "any ip survives printing");
-	tap_result(survives((struct field){ SNAPSET_FORMAT_MAC, MAC_SIZE }),
+	tap_result(survives((struct field){ .format = SNAPSET_FORMAT_MAC,
+					    .size = MAC_SIZE }),
 		   "any mac survives printing");
 	tap_result(sorts(), "nets sort by family, address and length");
 	tap_result(lasts("0", 0, "0") && lasts("90", 90, "1m30s") &&

@@ -45,7 +45,8 @@ struct snapset_shape shape_of(const char *key, const char *value)
 	struct snapset_shape shape;
 	struct fault fault;
 
-	if (!shape_parse(NULL, key, value, &shape, &fault))
+	if (!shape_parse(NULL, key, value, &shape, &(struct snapset_fields){},
+			 &fault))
 		abort();
 	return shape;
 }
@@ -165,7 +166,8 @@ char *spell_entries(const struct entries *entries)
 					entries->times[i] :
 					0;
 
-		to = entry_spell(to, shape, entries_key(entries, i),
+		to = entry_spell(to, shape, &entries->fields,
+				 entries_key(entries, i),
 				 entries_value(entries, i));
 		if (!time)
 			continue;
@@ -201,7 +203,8 @@ char *spell_flat(const struct entries *entries)
  */
 bool survives_dump(const struct entries *entries, size_t piece)
 {
-	struct entries again = { .shape = entries->shape };
+	struct entries again = { .shape = entries->shape,
+				 .fields = entries->fields };
 	char *text = spell_entries(entries);
 	struct fault fault;
 	bool same;

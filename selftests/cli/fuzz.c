@@ -36,7 +36,7 @@ static uint64_t read_all(struct reader *reader, struct entries *entries)
 		assert(room);
 		if (entry_parse(entries, reader->line, reader->line_end,
 				&fault) > 0)
-			entry_json(json, &entries->shape,
+			entry_json(json, &entries->shape, NULL,
 				   entries_key(entries, at),
 				   entries_value(entries, at));
 	}
@@ -204,7 +204,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	fuzz_load(data, size, piece, shape);
 	fuzz_list(data, size, piece, shape, data[size + 3]);
 	fuzz_import(feed(data, size + 4, SIZE_MAX));
-	fuzz_batch(feed(data, size, SIZE_MAX), key_field(&shape));
+	fuzz_batch(feed(data, size, SIZE_MAX), key_field(&shape, NULL));
 	savefile_read(&file, feed(data, size + 4, SIZE_MAX), &fault);
 	savefile_free(&file);
 	savefile_salvage(&file, feed(data, size + 4, SIZE_MAX), ignore_damage);

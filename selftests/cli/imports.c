@@ -116,7 +116,8 @@ static char *describe(char *to, const struct saved_set *set)
 
 	to += sprintf(to, "%s %s %s %" PRIu64, settings->name,
 		      type_name(settings->shape.type),
-		      field_name(key_field(&settings->shape), key),
+		      field_name(key_field(&settings->shape, &settings->fields),
+				 key),
 		      settings->max);
 	if (has_deadlines(&settings->shape))
 		to = duration_spell(stpcpy(to, " "),

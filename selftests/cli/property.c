@@ -49,6 +49,7 @@ static bool survives_load(const struct entries *entries)
 	/* The start of a file is special, so let each entry stand there. */
 	for (size_t i = 0; i < entries->count && same; i++) {
 		struct entries one = { .shape = entries->shape,
+				       .fields = entries->fields,
 				       .keys = entries_key(entries, i),
 				       .values = entries_value(entries, i),
 				       .count = 1 };
@@ -62,6 +63,7 @@ static bool survives_restore(const struct entries *entries)
 {
 	struct settings settings = { "a:b",
 				     entries->shape,
+				     entries->fields,
 				     random(),
 				     1,
 				     2,
@@ -86,7 +88,7 @@ static bool survives_restore(const struct entries *entries)
 	to = savefile_spell_start(&writer, text);
 	to = savefile_spell_set(&writer, to, &settings, entries->count);
 	for (size_t i = 0; i < entries->count; i++)
-		to = savefile_spell_entry(&writer, to, &settings.shape,
+		to = savefile_spell_entry(&writer, to, &settings,
 					  entries_key(entries, i),
 					  entries_value(entries, i), first + i);
 	to = savefile_spell_end(&writer, to, first);
@@ -106,7 +108,7 @@ static bool survives_restore(const struct entries *entries)
 
 static bool survives_command(const struct entries *entries)
 {
-	struct field field = key_field(&entries->shape);
+	struct field field = entries_key_field(entries);
 	char text[ENTRY_TEXT_MAX];
 	uint8_t key[SNAPSET_KEY_MAX];
 	struct fault fault;
@@ -184,7 +186,8 @@ static const char *json_field(const char *p, const char *label,
 		rest = json_member(p + 1, hex, text, &size);
 		if (!rest)
 			return memcmp(text, bytes, field.size) ? NULL : p;
-		spelled = (struct field){ SNAPSET_FORMAT_HEX, size / 2 };
+		spelled = (struct field){ .format = SNAPSET_FORMAT_HEX,
+					  .size = size / 2 };
 		p = rest;
 	}
 	if (!field_parse(spelled, text, text + size, FIELD_BARE, again, &fault))
@@ -202,8 +205,8 @@ static bool survives_json(const struct entries *entries)
 		const void *value = entries_value(entries, i);
 		const char *p;
 
-		*entry_json(text, shape, key, value) = '\0';
-		p = json_field(text + 1, "key", key_field(shape), key);
+		*entry_json(text, shape, NULL, key, value) = '\0';
+		p = json_field(text + 1, "key", key_field(shape, NULL), key);
 		if (p && value)
 			p = *p != ',' ? NULL :
 					json_field(p + 1, "value",
@@ -254,7 +257,8 @@ static bool spells_as_libc(void)
 	bool same = true;
 
 	for (int i = 0; i < 20000; i++) {
-		random_field((struct field){ SNAPSET_FORMAT_IPV6, 16 },
+		random_field((struct field){ .format = SNAPSET_FORMAT_IPV6,
+					     .size = 16 },
 			     address);
 		*ipv4_spell(ours, address) = '\0';
 		same &= !strcmp(ours, inet_ntop(AF_INET, address, theirs, 64));
@@ -278,7 +282,7 @@ static bool holds(bool (*property)(const struct entries *), const char *key,
 	bool ok = entries_reserve(&entries, ENTRIES);
 
 	for (; ok && entries.count < ENTRIES; entries.count++) {
-		random_field(key_field(&entries.shape),
+		random_field(entries_key_field(&entries),
 			     entries_key(&entries, entries.count));
 		if (entries.values)
 			random_field(value_field(&entries.shape),

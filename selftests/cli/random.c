@@ -11,15 +11,15 @@
 #include "random.h"
 
 const struct sample_field sample_fields[SAMPLE_FIELDS] = {
-	{ "none", { SNAPSET_FORMAT_NONE, 0 } },
-	{ "u64", { SNAPSET_FORMAT_U64, 8 } },
-	{ "ipv4", { SNAPSET_FORMAT_IPV4, 4 } },
-	{ "ipv6", { SNAPSET_FORMAT_IPV6, 16 } },
-	{ "string:1", { SNAPSET_FORMAT_STRING, 1 } },
-	{ "string:11", { SNAPSET_FORMAT_STRING, 11 } },
-	{ "string:256", { SNAPSET_FORMAT_STRING, 256 } },
-	{ "hex:3", { SNAPSET_FORMAT_HEX, 3 } },
-	{ "hex:256", { SNAPSET_FORMAT_HEX, 256 } },
+	{ "none", { SNAPSET_FORMAT_NONE, 0, NULL } },
+	{ "u64", { SNAPSET_FORMAT_U64, 8, NULL } },
+	{ "ipv4", { SNAPSET_FORMAT_IPV4, 4, NULL } },
+	{ "ipv6", { SNAPSET_FORMAT_IPV6, 16, NULL } },
+	{ "string:1", { SNAPSET_FORMAT_STRING, 1, NULL } },
+	{ "string:11", { SNAPSET_FORMAT_STRING, 11, NULL } },
+	{ "string:256", { SNAPSET_FORMAT_STRING, 256, NULL } },
+	{ "hex:3", { SNAPSET_FORMAT_HEX, 3, NULL } },
+	{ "hex:256", { SNAPSET_FORMAT_HEX, 256, NULL } },
 };
 
 /* The empty one stands for a NUL. */

@@ -44,8 +44,8 @@ static const struct option_spec {
 } option_specs[OPTION_COUNT] = {
 	[OPT_TYPE] = { "type", "TYPE",
 		       "skiplist (default), hash, tree, trie, bst, list, wflist, queue" },
-	[OPT_KEY] = { "key", "FORMAT",
-		      "u64 (default), ipv4, ipv6, ip, net, mac, string[:N], hex:N" },
+	[OPT_KEY] = { "key", "FORMAT,...",
+		      "u64 (default), ipv4, ipv6, ip, net, mac, port, mark, iface, string[:N], hex:N" },
 	[OPT_VALUE] = { "value", "FORMAT",
 			"give each key a value, in one of those formats" },
 	[OPT_MAX] = { "max", "N",

@@ -87,7 +87,8 @@ static void fill_row(struct row *row, const struct snapset_info *info)
 	};
 	memcpy(row->cells[NAME], info->name, sizeof(info->name));
 	stpcpy(row->cells[TYPE], type_name(info->out_shape.type));
-	field_name(key_field(&info->out_shape), row->cells[KEY]);
+	field_name(key_field(&info->out_shape, &info->out_fields),
+		   row->cells[KEY]);
 	field_name(value_field(&info->out_shape), row->cells[VALUE]);
 	if (info->out_max_entries)
 		*number_spell(row->cells[MAX], info->out_max_entries) = '\0';
@@ -137,7 +138,8 @@ void print_settings_json(const struct settings *settings)
 	char format[FIELD_NAME_SIZE], seconds[DURATION_TEXT_SIZE];
 
 	print("{\"name\":\"%s\",\"type\":\"%s\",\"key\":\"%s\"", settings->name,
-	      type_name(shape->type), field_name(key_field(shape), format));
+	      type_name(shape->type),
+	      field_name(key_field(shape, &settings->fields), format));
 	if (shape->value_size)
 		print(",\"value\":\"%s\"",
 		      field_name(value_field(shape), format));

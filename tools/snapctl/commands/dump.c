@@ -50,7 +50,8 @@ static enum status print_range(const struct request *request,
 {
 	const char *from = request->options[OPT_FROM];
 	const char *to = request->options[OPT_TO];
-	struct field field = key_field(snapset_get_shape(set));
+	struct field field = key_field(snapset_get_shape(set),
+				       snapset_get_fields(set));
 	uint8_t low[SNAPSET_KEY_MAX], high[SNAPSET_KEY_MAX];
 	struct listing listing;
 	struct fault fault;

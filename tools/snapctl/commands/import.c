@@ -48,7 +48,7 @@ static enum status choose_owner(struct settings *settings, bool replace,
 			"already exists; add --replace to replace its contents, or run 'snapctl destroy %s'",
 			settings->name);
 	found = set_settings(&info);
-	if (memcmp(&found.shape, &settings->shape, sizeof(found.shape)))
+	if (!same_shape(&found, settings))
 		return report(
 			settings->name,
 			"exists with another type, format or use of time-outs; run 'snapctl destroy %s' first",

@@ -37,7 +37,7 @@ static void warn_of_address_value(const struct job *job)
 	const struct snapset_shape *shape = &job->entries.shape;
 
 	if (!field_is_string(value_field(shape)) ||
-	    field_is_string(key_field(shape)))
+	    field_is_string(key_field(shape, NULL)))
 		return;
 	for (char **word = request->args; *word; word += 2) {
 		if (!field_address_format(word[0], strchr(word[0], 0)) ||
@@ -198,21 +198,21 @@ static const char *key_word(const struct job *job, size_t index)
 
 	if (job->words_per_entry)
 		return job->request->args[index * job->words_per_entry];
-	*field_spell(word, key_field(&job->entries.shape),
+	*field_spell(word, entries_key_field(&job->entries),
 		     entries_key(&job->entries, index)) = '\0';
 	return word;
 }
 
 /* An address is asked for as a prefix of full length, but printed without it. */
-static struct field asked_field(const struct snapset_shape *shape,
-				const void *key)
+static struct field asked_field(const struct entries *entries, const void *key)
 {
 	const struct snapset_net *net = key;
 
-	if (shape->key_format == SNAPSET_FORMAT_NET &&
+	if (entries->shape.key_format == SNAPSET_FORMAT_NET &&
 	    net->length == (net->ip.family == SNAPSET_FAMILY_IPV4 ? 32 : 128))
-		return (struct field){ SNAPSET_FORMAT_IP, sizeof(net->ip) };
-	return key_field(shape);
+		return (struct field){ .format = SNAPSET_FORMAT_IP,
+				       .size = sizeof(net->ip) };
+	return entries_key_field(entries);
 }
 
 static void print_match(const struct job *job, struct printer *printer,
@@ -220,7 +220,7 @@ static void print_match(const struct job *job, struct printer *printer,
 {
 	const struct entries *entries = &job->entries;
 	const uint8_t *asked = job->asked + index * entries->shape.key_size;
-	struct field field = asked_field(&entries->shape, asked);
+	struct field field = asked_field(entries, asked);
 	struct output *output = printer->output;
 
 	if (!printer->json)
@@ -241,6 +241,7 @@ static enum status print_found(const struct job *job, size_t done)
 	struct printer printer = {
 		.output = &standard_output,
 		.shape = &entries->shape,
+		.fields = &entries->fields,
 		.json = job->request->options[OPT_JSON],
 	};
 
@@ -282,7 +283,7 @@ static bool find_cover(const struct job *job, size_t index, char *text)
 	if (set_apply(job->set, SNAPSET_OP_MATCH, &query, &result, &done) ||
 	    result != SNAPSET_PRESENT)
 		return false;
-	*field_spell(text, key_field(&query.shape), key) = '\0';
+	*field_spell(text, entries_key_field(&query), key) = '\0';
 	return true;
 }
 
@@ -292,7 +293,7 @@ static bool find_cover(const struct job *job, size_t index, char *text)
  */
 static bool report_cover(const struct job *job, size_t index)
 {
-	struct field asked = asked_field(&job->entries.shape,
+	struct field asked = asked_field(&job->entries,
 					 entries_key(&job->entries, index));
 	bool deleted = job->results[index] == SNAPSET_PRESENT;
 	char cover[TEXT_GROWTH * SNAPSET_KEY_MAX + 1];
@@ -360,6 +361,7 @@ static enum status run(const struct request *request, enum snapset_op op)
 	if (set_open(request->name, flags, &job.set))
 		return STATUS_ERROR;
 	job.entries.shape = *snapset_get_shape(job.set);
+	job.entries.fields = *snapset_get_fields(job.set);
 	if (is_queue(&job.entries.shape) && !only_reads(op))
 		status = report_error(request->name, -EOPNOTSUPP);
 	else

@@ -128,7 +128,7 @@ static size_t find_conflict(const struct entries *entries,
 static void warn_of_conflict(const struct load *load, uint64_t added)
 {
 	const struct entries *entries = &load->entries;
-	struct field field = key_field(&entries->shape);
+	struct field field = entries_key_field(entries);
 	char key[TEXT_GROWTH * SNAPSET_KEY_MAX + 1];
 	size_t conflict = SIZE_MAX;
 	struct ranked *order;
@@ -238,6 +238,7 @@ enum status cmd_load(const struct request *request)
 	if (set_open(request->name, 0, &load.set))
 		return STATUS_ERROR;
 	load.entries.shape = *snapset_get_shape(load.set);
+	load.entries.fields = *snapset_get_fields(load.set);
 	progress_begin();
 	status = parse_options(&load) ?: read_files(&load);
 	if (!status)

@@ -76,8 +76,9 @@ static enum status parse_changes(const struct request *request,
 }
 
 static enum status parse_shape(const struct request *request,
-			       struct snapset_shape *shape)
+			       struct settings *settings)
 {
+	struct snapset_shape *shape = &settings->shape;
 	const char *type = request->options[OPT_TYPE];
 	bool queue = type && !strcmp(type, "queue");
 	struct fault fault;
@@ -86,7 +87,7 @@ static enum status parse_shape(const struct request *request,
 			 request->options[OPT_VALUE] ?:
 				 queue		     ? "u64" :
 						       "none",
-			 shape, &fault))
+			 shape, &settings->fields, &fault))
 		return report(request->name, "%s", fault.why);
 	if (request->options[OPT_TIMEOUT])
 		shape->flags = SNAPSET_SHAPE_DEADLINES;
@@ -166,13 +167,15 @@ enum status cmd_create(const struct request *request)
 	struct snapset_options options = { .size = sizeof(options) };
 	struct snapset_configure_args changes;
 	const char *name = request->name;
+	struct settings wanted = {};
 	char shape[SHAPE_TEXT_SIZE];
 	struct snapset *set;
 	int err;
 
-	if (parse_shape(request, &options.shape) ||
-	    parse_changes(request, &changes))
+	if (parse_shape(request, &wanted) || parse_changes(request, &changes))
 		return STATUS_ERROR;
+	options.shape = wanted.shape;
+	options.fields = fields_to_create(&wanted);
 	options.timeout = changes.timeout;
 	options.max_entries = changes.max_entries;
 	options.mode = changes.mode;
@@ -191,10 +194,10 @@ enum status cmd_create(const struct request *request)
 		return report(
 			name,
 			"already exists, but differs from %s%s; see 'snapctl stat %s'",
-			shape_spell(&options.shape, shape),
+			shape_spell(&wanted.shape, &wanted.fields, shape),
 			shape_remark(&options.shape), name);
 	/* The shape is valid, so the module does not know all of it. */
-	if (err == -EINVAL)
+	if (err == -EINVAL || err == -E2BIG)
 		err = -ENOTTY;
 	if (err)
 		return report_error(name, err);

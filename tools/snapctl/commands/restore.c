@@ -50,9 +50,11 @@ static void report_failure(const struct plan *plan, int err)
 	if (err == -EPROTOTYPE)
 		report(name,
 		       "exists with %s%s, but was saved with %s%s; run 'snapctl destroy %s' first",
-		       shape_spell(&plan->found.shape, found),
+		       shape_spell(&plan->found.shape, &plan->found.fields,
+				   found),
 		       shape_remark(&plan->found.shape),
-		       shape_spell(&plan->wanted->shape, wanted),
+		       shape_spell(&plan->wanted->shape, &plan->wanted->fields,
+				   wanted),
 		       shape_remark(&plan->wanted->shape), name);
 	else
 		report_error(name, err);

@@ -63,7 +63,7 @@ static void print_json(struct save *save, const struct settings *settings,
 	print(contents->parcel_count ? "]}" : "}");
 }
 
-static void print_entries(struct save *save, const struct snapset_shape *shape,
+static void print_entries(struct save *save, const struct settings *settings,
 			  struct listing *listing)
 {
 	while (!output->error && listing_next(listing)) {
@@ -71,7 +71,7 @@ static void print_entries(struct save *save, const struct snapset_shape *shape,
 						   listing->deadline);
 		char *to = output_reserve(output);
 
-		to = savefile_spell_entry(&save->writer, to, shape,
+		to = savefile_spell_entry(&save->writer, to, settings,
 					  listing->key, listing->value,
 					  deadline);
 		output_commit(output, to);
@@ -88,13 +88,13 @@ static void print_text(struct save *save, const struct settings *settings,
 
 	output_commit(output,
 		      savefile_spell_set(&save->writer, to, settings, count));
-	print_entries(save, &settings->shape, &contents->entries);
+	print_entries(save, settings, &contents->entries);
 	for (size_t i = 0; i < contents->parcel_count; i++) {
 		count = snapset_snapshot_count(contents->parcels[i].snapshot);
 		to = output_reserve(output);
 		output_commit(output,
 			      savefile_spell_parcel(&save->writer, to, count));
-		print_entries(save, &settings->shape, &contents->parcels[i]);
+		print_entries(save, settings, &contents->parcels[i]);
 	}
 }
 

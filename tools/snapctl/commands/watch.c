@@ -16,6 +16,7 @@
 #include "sets/access.h"
 
 static char *spell_change(char *to, struct snapset_shape shape,
+			  const struct snapset_fields *fields,
 			  const struct snapset_change *change, bool json)
 {
 	bool removed = change->kind == SNAPSET_CHANGE_REMOVED;
@@ -24,8 +25,8 @@ static char *spell_change(char *to, struct snapset_shape shape,
 		shape.value_size = 0;
 	if (!json)
 		return entry_spell(stpcpy(to, removed ? "-\t" : "+\t"), &shape,
-				   change->key, change->value);
-	to = entry_json(to, &shape, change->key, change->value);
+				   fields, change->key, change->value);
+	to = entry_json(to, &shape, fields, change->key, change->value);
 	return stpcpy(to - 1,
 		      removed ? ",\"change\":\"-\"}" : ",\"change\":\"+\"}");
 }
@@ -36,6 +37,8 @@ static void print_step(struct snapset_watch *watch,
 {
 	const struct snapset_header *state =
 		snapset_snapshot_header(snapset_watch_snapshot(watch));
+	const struct snapset_fields *fields =
+		snapset_snapshot_fields(snapset_watch_snapshot(watch));
 	struct output *output = &standard_output;
 	size_t shown = 0, first = 0;
 
@@ -54,7 +57,7 @@ static void print_step(struct snapset_watch *watch,
 			continue;
 		if (json && shown++)
 			*to++ = ',';
-		output_commit(output, spell_change(to, state->shape,
+		output_commit(output, spell_change(to, state->shape, fields,
 						   &changes[i], json));
 	}
 	if (json)

@@ -2,6 +2,7 @@
 /*
  * One entry as one line, and arrays of entries.
  */
+#include <endian.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,7 +11,11 @@
 #include "formats/entry.h"
 #include "formats/field.h"
 #include "formats/number.h"
+#include "formats/port.h"
 #include "formats/text.h"
+
+/* The most keys that the ranges in the fields of one key may stand for. */
+#define DRAFT_MAX (1 << 20)
 
 static bool resize(uint8_t **array, size_t count, size_t size)
 {
@@ -48,13 +53,78 @@ void entries_free(struct entries *entries)
 	free(entries->keys);
 	free(entries->values);
 	free(entries->times);
-	*entries = (struct entries){ .shape = entries->shape };
+	*entries = (struct entries){ .shape = entries->shape,
+				     .fields = entries->fields };
+}
+
+/* Repeats the drafted keys, so that there are @times as many. */
+static bool draft_repeat(struct entries *entries, size_t times,
+			 const struct cell *cell, struct fault *fault)
+{
+	size_t drafted = entries->drafted;
+
+	if (times > DRAFT_MAX / drafted)
+		return fault_quote(
+			fault, cell->p, cell->end,
+			"makes the key stand for over %d single keys",
+			DRAFT_MAX);
+	if (!entries_reserve(entries, times * drafted))
+		return fault_no_memory(fault);
+	for (size_t i = 1; i < times; i++)
+		memcpy(entries_key(entries, entries->count + i * drafted),
+		       entries_key(entries, entries->count),
+		       drafted * entries->shape.key_size);
+	entries->drafted *= times;
+	return true;
+}
+
+/* Fills in one field of the drafted keys. A range of ports multiplies them. */
+static bool draft_part(struct entries *entries, unsigned int index,
+		       const struct cell *cell, struct fault *fault)
+{
+	struct field key = entries_key_field(entries);
+	struct field part = field_part(key, index);
+	size_t drafted = entries->drafted, choices = 1;
+	unsigned int offset = field_offset(key, index);
+	uint8_t bytes[SNAPSET_KEY_MAX];
+	struct snapset_port port;
+
+	if (part.format != SNAPSET_FORMAT_PORT ||
+	    ports_parse(cell->p, cell->end, &port, &choices))
+		choices = 1;
+	if (choices > 1 ? !draft_repeat(entries, choices, cell, fault) :
+			  !field_parse_part(part, cell, bytes, fault))
+		return false;
+	for (size_t i = 0; i < entries->drafted; i++) {
+		if (choices > 1 && i % drafted == 0) {
+			memcpy(bytes, &port, sizeof(port));
+			port.number = htobe16(be16toh(port.number) + 1);
+		}
+		memcpy(entries_key(entries, entries->count + i) + offset, bytes,
+		       part.size);
+	}
+	return true;
+}
+
+static bool draft_parts(struct entries *entries, const char *p, const char *end,
+			struct fault *fault)
+{
+	struct field key = entries_key_field(entries);
+	struct cell cells[SNAPSET_KEY_FIELDS_MAX];
+	unsigned int count = field_parts(key);
+
+	if (!field_split(key, p, end, cells, fault))
+		return false;
+	for (unsigned int i = 0; i < count; i++)
+		if (!draft_part(entries, i, &cells[i], fault))
+			return false;
+	return true;
 }
 
 /**
  * entries_draft_key() - read the key of the next entry, and make room for it
  * @entries: the array
- * @p: the key's text; among net keys it may be a range, or have host bits set
+ * @p: the key's text. A net or a port may be a range, and a net may have host bits.
  * @end: the text's end
  * @origin: where the text stood
  * @fault: receives the cause of a refusal
@@ -67,7 +137,7 @@ void entries_free(struct entries *entries)
 bool entries_draft_key(struct entries *entries, const char *p, const char *end,
 		       enum field_origin origin, struct fault *fault)
 {
-	struct field field = key_field(&entries->shape);
+	struct field field = entries_key_field(entries);
 	bool nets = field.format == SNAPSET_FORMAT_NET;
 	const char *why;
 	void *key;
@@ -77,6 +147,9 @@ bool entries_draft_key(struct entries *entries, const char *p, const char *end,
 		return fault_no_memory(fault);
 	key = entries_key(entries, entries->count);
 	entries->drafted = 1;
+	if (field.table || field.format == SNAPSET_FORMAT_PORT ||
+	    field.format == SNAPSET_FORMAT_IFACE)
+		return draft_parts(entries, p, end, fault);
 	if (!nets && field.format != SNAPSET_FORMAT_IP)
 		return field_parse(field, p, end, origin, key, fault) ||
 		       field_suggest(field, p, end, origin, fault);
@@ -108,7 +181,7 @@ bool entries_draft_timeout(struct entries *entries, const struct cell *cell,
 	return true;
 }
 
-/* Appends the drafted entry: one for each prefix, if its key is a range. */
+/* Appends the drafted entry: one for each key that a range stands for. */
 void entries_commit(struct entries *entries)
 {
 	size_t first = entries->count;
@@ -184,6 +257,9 @@ static inline bool cut_field(struct cursor *at, struct cell *cell,
 	if (field_is_string(field))
 		return cut_string(at, cell);
 	at->p = number_end(start + 1, at->end);
+	for (unsigned int more = field_parts(field) - 1;
+	     more && at->p < at->end && *at->p == ','; more--)
+		at->p = number_end(text_skip(at->p + 1, at->end), at->end);
 	*cell = (struct cell){ start, at->p, FIELD_BARE };
 	return true;
 }
@@ -239,7 +315,7 @@ static bool only_comment_left(const struct cursor *at, struct field last)
 
 static bool take_entry(struct cursor *at, struct entries *entries)
 {
-	struct field key = key_field(&entries->shape);
+	struct field key = entries_key_field(entries);
 	struct field value = value_field(&entries->shape);
 	const char *line = at->p;
 	struct cell cell;
@@ -248,7 +324,7 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 		return false;
 	/* In a set of addresses, "A - B" may be a key and its value. */
 	if (at->p != at->end && cell.origin == FIELD_BARE &&
-	    !field_is_string(key) &&
+	    !field_is_string(key) && !key.table &&
 	    (key.format == SNAPSET_FORMAT_NET || !field_is_string(value))) {
 		cell.end = entry_range_end(cell.p, cell.end, at->end);
 		at->p = cell.end;
@@ -308,7 +384,7 @@ int entry_draft(struct entries *entries, const char *p, const char *end,
 
 	if (draft_lone_key(entries, p, end))
 		return 1;
-	if (!field_is_string(key_field(&entries->shape)) &&
+	if (!field_is_string(entries_key_field(entries)) &&
 	    skip_empty_cells(p, end) == end)
 		return 0;
 	return take_entry(&at, entries) ? 1 : -1;
@@ -326,10 +402,11 @@ int entry_parse(struct entries *entries, const char *p, const char *end,
 }
 
 /* Writes a line of up to %ENTRY_TEXT_MAX bytes with its newline; returns the end. */
-char *entry_spell(char *to, const struct snapset_shape *shape, const void *key,
+char *entry_spell(char *to, const struct snapset_shape *shape,
+		  const struct snapset_fields *fields, const void *key,
 		  const void *value)
 {
-	to = field_spell(to, key_field(shape), key);
+	to = field_spell(to, key_field(shape, fields), key);
 	if (shape->value_size) {
 		*to++ = '\t';
 		to = field_spell(to, value_field(shape), value);
@@ -339,11 +416,12 @@ char *entry_spell(char *to, const struct snapset_shape *shape, const void *key,
 }
 
 /* Likewise, a JSON object. */
-char *entry_json(char *to, const struct snapset_shape *shape, const void *key,
+char *entry_json(char *to, const struct snapset_shape *shape,
+		 const struct snapset_fields *fields, const void *key,
 		 const void *value)
 {
 	*to++ = '{';
-	to = field_json(to, "key", key_field(shape), key);
+	to = field_json(to, "key", key_field(shape, fields), key);
 	if (shape->value_size) {
 		*to++ = ',';
 		to = field_json(to, "value", value_field(shape), value);

@@ -15,7 +15,8 @@
 
 /*
  * A growing array of entries, laid out for snapset_batch().
- * @shape: their set's shape; zero the other members to begin
+ * @shape: their set's shape; zero the members after @fields to begin
+ * @fields: its table of fields, which may be zero unless the shape needs it
  * @values: the values, or NULL if the shape has none
  * @timed: each entry has a time-out of its own
  * @absolute: those are deadlines
@@ -29,6 +30,7 @@
  */
 struct entries {
 	struct snapset_shape shape;
+	struct snapset_fields fields;
 	uint8_t *keys;
 	uint8_t *values;
 	bool timed;
@@ -41,6 +43,11 @@ struct entries {
 	size_t drafted;
 	unsigned int drafted_notes;
 };
+
+static inline struct field entries_key_field(const struct entries *entries)
+{
+	return key_field(&entries->shape, &entries->fields);
+}
 
 static inline uint8_t *entries_key(const struct entries *entries, size_t index)
 {
@@ -70,9 +77,11 @@ int entry_draft(struct entries *entries, const char *p, const char *end,
 		struct fault *fault);
 int entry_parse(struct entries *entries, const char *p, const char *end,
 		struct fault *fault);
-char *entry_spell(char *to, const struct snapset_shape *shape, const void *key,
+char *entry_spell(char *to, const struct snapset_shape *shape,
+		  const struct snapset_fields *fields, const void *key,
 		  const void *value);
-char *entry_json(char *to, const struct snapset_shape *shape, const void *key,
+char *entry_json(char *to, const struct snapset_shape *shape,
+		 const struct snapset_fields *fields, const void *key,
 		 const void *value);
 
 #endif /* SNAPCTL_FORMATS_ENTRY_H */

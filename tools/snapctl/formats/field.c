@@ -1,63 +1,102 @@
 // SPDX-License-Identifier: MIT
 /*
- * One key or value, in any format, to and from text.
+ * One key or value, in any format, to and from text. A key of several fields is
+ * written as those fields with commas between them.
  */
 #include <stdio.h>
 #include <string.h>
 
 #include "formats/address.h"
 #include "formats/field.h"
+#include "formats/format.h"
 #include "formats/number.h"
 #include "formats/text.h"
 #include "macros.h"
 
-static const struct format {
-	const char *name;
-	uint16_t default_size;
-	bool takes_size;
-} formats[] = {
-	[SNAPSET_FORMAT_NONE] = { "none", 0, false },
-	[SNAPSET_FORMAT_U64] = { "u64", 8, false },
-	[SNAPSET_FORMAT_IPV4] = { "ipv4", 4, false },
-	[SNAPSET_FORMAT_IPV6] = { "ipv6", 16, false },
-	[SNAPSET_FORMAT_STRING] = { "string", 64, true },
-	[SNAPSET_FORMAT_HEX] = { "hex", 0, true },
-	[SNAPSET_FORMAT_IP] = { "ip", sizeof(struct snapset_ip), false },
-	[SNAPSET_FORMAT_NET] = { "net", sizeof(struct snapset_net), false },
-	[SNAPSET_FORMAT_MAC] = { "mac", MAC_SIZE, false },
-};
-
-/* Reads a FORMAT, such as "ipv4" or "string:32", and returns whether it is one. */
-bool field_from_name(const char *name, struct field *field)
+/* Reads the name of one format, which must have the FORMAT_* flag @use. */
+static bool find_format(const char *p, const char *end, unsigned int use,
+			struct field *field)
 {
-	const char *colon = strchrnul(name, ':');
-	size_t length = colon - name;
+	const char *colon = memchr(p, ':', end - p) ?: end;
 
 	for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
 		const struct format *format = &formats[i];
-		uint64_t size = format->default_size;
+		uint64_t size = format->size;
 
-		if (strncmp(name, format->name, length) || format->name[length])
+		if (!(format->flags & use) ||
+		    !text_equals(p, colon, format->name))
 			continue;
-		if (*colon && number_parse(colon + 1, strchr(colon, 0), &size))
+		if (colon < end && number_parse(colon + 1, end, &size))
 			return false;
-		*field = (struct field){ i, size };
-		if (format->takes_size)
+		*field = (struct field){ .format = i, .size = size };
+		if (format->flags & FORMAT_SIZED)
 			return size >= 1 && size <= SNAPSET_KEY_MAX;
-		return !*colon;
+		return colon == end;
 	}
 	return false;
 }
 
-/* Spells a FORMAT into @name; one that only a newer module knows is hex. */
+/* Reads a FORMAT, such as "ipv4" or "string:32", and returns whether it is one. */
+bool field_from_name(const char *name, struct field *field)
+{
+	return find_format(name, strchr(name, 0), FORMAT_ALONE, field);
+}
+
+/**
+ * field_from_names() - read the formats of a key of several fields
+ * @names: their names, as in "ipv4,port"
+ * @table: receives a row for each, with the offset that the kernel will give it
+ * @key: receives the key as a whole, which points to @table
+ * @fault: receives the cause of a refusal
+ *
+ * Return: whether a key can have these fields.
+ */
+bool field_from_names(const char *names, struct snapset_fields *table,
+		      struct field *key, struct fault *fault)
+{
+	const char *p = names, *end;
+	struct field part;
+
+	*table = (struct snapset_fields){};
+	*key = (struct field){ SNAPSET_FORMAT_FIELDS, 0, table };
+	do {
+		end = strchrnul(p, ',');
+		if (!find_format(p, end, FORMAT_JOINED, &part))
+			return fault_quote(
+				fault, p, end,
+				"cannot be one of several fields: use ipv4, ipv6, ip, mac, port, mark, iface, u64 or hex:N");
+		if (table->count == SNAPSET_KEY_FIELDS_MAX ||
+		    key->size + part.size > SNAPSET_KEY_MAX)
+			return fault_quote(
+				fault, names, strchr(names, 0),
+				"is too much for a key, which has up to %d fields and %d bytes",
+				SNAPSET_KEY_FIELDS_MAX, SNAPSET_KEY_MAX);
+		table->field[table->count++] = (struct snapset_field){
+			.role = SNAPSET_ROLE_KEY,
+			.format = part.format,
+			.size = part.size,
+			.offset = key->size,
+		};
+		key->size += part.size;
+		p = end + 1;
+	} while (*end);
+	return true;
+}
+
+/* Writes the FORMAT of a key or value into @name, and returns @name. */
 const char *field_name(struct field field, char name[FIELD_NAME_SIZE])
 {
-	bool known = field.format < ARRAY_SIZE(formats);
-	const struct format *format =
-		&formats[known ? field.format : SNAPSET_FORMAT_HEX];
+	char *to = name;
 
-	snprintf(name, FIELD_NAME_SIZE, format->takes_size ? "%s:%u" : "%s",
-		 format->name, field.size);
+	for (unsigned int i = 0; i < field_parts(field); i++) {
+		struct field part = field_part(field, i);
+		const struct format *format = format_of(part.format);
+
+		to = stpcpy(stpcpy(to, i ? "," : ""), format->name);
+		if (format->flags & FORMAT_SIZED)
+			to = number_spell(stpcpy(to, ":"), part.size);
+	}
+	*to = '\0';
 	return name;
 }
 
@@ -160,11 +199,81 @@ static bool parse_string(size_t size, const char *text, const char *end,
 	return true;
 }
 
-/* Not all bytes are an ip or a net. A value that is none is spelled in hex. */
-static bool is_checked(struct field field)
+/* Reads a field that is neither a string nor several fields, without padding. */
+static bool parse_plain(struct field field, const char *p, const char *end,
+			void *bytes, struct fault *fault)
 {
-	return field.format == SNAPSET_FORMAT_IP ||
-	       field.format == SNAPSET_FORMAT_NET;
+	const struct format *format = format_of(field.format);
+	const char *why;
+
+	if (!format->parse ||
+	    (format->is_valid && end - p == 2 + 2 * field.size &&
+	     text_begins(p, end, "0x")))
+		return parse_hex(field.size, p, end, bytes, fault);
+	why = format->parse(p, end, bytes);
+	return !why || fault_quote(fault, p, end, "%s", why);
+}
+
+/* As field_parse() for one field of a key, which the kernel would also check. */
+bool field_parse_part(struct field part, const struct cell *cell, void *bytes,
+		      struct fault *fault)
+{
+	const struct format *format = format_of(part.format);
+
+	if (!parse_plain(part, cell->p, cell->end, bytes, fault))
+		return false;
+	return !format->is_valid || format->is_valid(bytes) ||
+	       fault_quote(fault, cell->p, cell->end, "is not a valid %s",
+			   format->name);
+}
+
+/**
+ * field_split() - cut the text of a key at its commas
+ * @key: the key's format
+ * @p: its text
+ * @end: the text's end
+ * @cells: receives the text of each field, without the padding around it
+ * @fault: receives the cause of a refusal
+ *
+ * Return: whether the text has as many fields as the key.
+ */
+bool field_split(struct field key, const char *p, const char *end,
+		 struct cell cells[SNAPSET_KEY_FIELDS_MAX], struct fault *fault)
+{
+	unsigned int count = field_parts(key);
+	char name[FIELD_NAME_SIZE];
+	const char *at = p;
+
+	for (unsigned int i = 0; i < count; i++) {
+		const char *comma = memchr(at, ',', end - at);
+
+		if (!comma != (i == count - 1))
+			return fault_quote(
+				fault, p, end,
+				"has too %s fields for a key of the form %s",
+				comma ? "many" : "few", field_name(key, name));
+		at = text_skip(at, comma ?: end);
+		cells[i] = (struct cell){ at, text_trim(at, comma ?: end),
+					  FIELD_BARE };
+		if (comma)
+			at = comma + 1;
+	}
+	return true;
+}
+
+static bool parse_parts(struct field key, const char *p, const char *end,
+			uint8_t *bytes, struct fault *fault)
+{
+	struct cell cells[SNAPSET_KEY_FIELDS_MAX];
+	unsigned int count = field_parts(key);
+
+	if (!field_split(key, p, end, cells, fault))
+		return false;
+	for (unsigned int i = 0; i < count; i++)
+		if (!field_parse_part(field_part(key, i), &cells[i],
+				      bytes + field_offset(key, i), fault))
+			return false;
+	return true;
 }
 
 /**
@@ -181,42 +290,15 @@ static bool is_checked(struct field field)
 bool field_parse(struct field field, const char *p, const char *end,
 		 enum field_origin origin, void *bytes, struct fault *fault)
 {
-	uint64_t number = 0;
-	const char *why;
-
-	if (field.format == SNAPSET_FORMAT_STRING)
+	if (field_is_string(field))
 		return parse_string(field.size, p, end, origin, bytes, fault);
+	if (field.table)
+		return parse_parts(field, p, end, bytes, fault);
 	if (origin != FIELD_BARE) {
 		p = text_skip(p, end);
 		end = text_trim(p, end);
 	}
-	if (is_checked(field) && end - p == 2 + 2 * field.size &&
-	    text_begins(p, end, "0x"))
-		return parse_hex(field.size, p, end, bytes, fault);
-	switch (field.format) {
-	case SNAPSET_FORMAT_U64:
-		why = number_parse(p, end, &number);
-		memcpy(bytes, &number, sizeof(number));
-		break;
-	case SNAPSET_FORMAT_IPV4:
-		why = ipv4_parse(p, end, bytes);
-		break;
-	case SNAPSET_FORMAT_IPV6:
-		why = ipv6_parse(p, end, bytes);
-		break;
-	case SNAPSET_FORMAT_IP:
-		why = ip_parse(p, end, bytes);
-		break;
-	case SNAPSET_FORMAT_NET:
-		why = net_parse(p, end, bytes);
-		break;
-	case SNAPSET_FORMAT_MAC:
-		why = mac_parse(p, end, bytes);
-		break;
-	default:
-		return parse_hex(field.size, p, end, bytes, fault);
-	}
-	return !why || fault_quote(fault, p, end, "%s", why);
+	return parse_plain(field, p, end, bytes, fault);
 }
 
 /* As field_parse(), for a word of a command, which field_spell() may have written. */
@@ -253,7 +335,8 @@ enum snapset_format field_address_format(const char *p, const char *end)
 static struct field better_field(struct field field, const char *p,
 				 const char *end, enum field_origin origin)
 {
-	struct field wide = { SNAPSET_FORMAT_STRING, SNAPSET_KEY_MAX };
+	struct field wide = { .format = SNAPSET_FORMAT_STRING,
+			      .size = SNAPSET_KEY_MAX };
 	unsigned int format = field_address_format(p, end);
 	uint8_t bytes[SNAPSET_KEY_MAX] = {};
 	struct fault ignored;
@@ -273,11 +356,12 @@ static struct field better_field(struct field field, const char *p,
 		format = SNAPSET_FORMAT_STRING;
 	}
 	if (format != SNAPSET_FORMAT_STRING)
-		return (struct field){ format, formats[format].default_size };
+		return (struct field){ .format = format,
+				       .size = formats[format].size };
 	if (!field_parse(wide, p, end, origin, bytes, &ignored))
 		return (struct field){};
-	if (!bytes[formats[format].default_size])
-		wide.size = formats[format].default_size;
+	if (!bytes[formats[format].size])
+		wide.size = formats[format].size;
 	else if (!bytes[DOMAIN_MAX])
 		wide.size = DOMAIN_MAX;
 	return wide;
@@ -309,35 +393,35 @@ static const char *string_end(const char *p, size_t size)
 	return end;
 }
 
+static char *spell_plain(char *to, struct field field, const void *bytes)
+{
+	const struct format *format = format_of(field.format);
+
+	if (format->is_valid && !format->is_valid(bytes))
+		to = stpcpy(to, "0x");
+	else if (format->print)
+		return format->print(to, bytes);
+	return text_put_hex(to, bytes, field.size);
+}
+
+static char *spell_parts(char *to, struct field key, const uint8_t *bytes)
+{
+	for (unsigned int i = 0, count = field_parts(key); i < count; i++) {
+		if (i)
+			*to++ = ',';
+		to = spell_plain(to, field_part(key, i),
+				 bytes + field_offset(key, i));
+	}
+	return to;
+}
+
 /* Writes up to %TEXT_GROWTH times the field's size, and returns the end. */
 char *field_spell(char *to, struct field field, const void *bytes)
 {
-	uint64_t number;
-
-	switch (field.format) {
-	case SNAPSET_FORMAT_U64:
-		memcpy(&number, bytes, sizeof(number));
-		return number_spell(to, number);
-	case SNAPSET_FORMAT_IPV4:
-		return ipv4_spell(to, bytes);
-	case SNAPSET_FORMAT_IPV6:
-		return ipv6_spell(to, bytes);
-	case SNAPSET_FORMAT_STRING:
+	if (field_is_string(field))
 		return text_escape(to, bytes, string_end(bytes, field.size));
-	case SNAPSET_FORMAT_IP:
-		if (ip_is_valid(bytes))
-			return ip_spell(to, bytes);
-		break;
-	case SNAPSET_FORMAT_NET:
-		if (net_is_valid(bytes))
-			return net_spell(to, bytes);
-		break;
-	case SNAPSET_FORMAT_MAC:
-		return mac_spell(to, bytes);
-	}
-	if (is_checked(field))
-		to = stpcpy(to, "0x");
-	return text_put_hex(to, bytes, field.size);
+	return field.table ? spell_parts(to, field, bytes) :
+			     spell_plain(to, field, bytes);
 }
 
 static char *open_member(char *to, const char *label, const char *suffix)

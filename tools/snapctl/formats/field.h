@@ -9,13 +9,15 @@
 #include "formats/text.h"
 
 /**
- * struct field - how a key or a value is stored and spelled
+ * struct field - how a key, a value or a part of a key is stored and written
  * @format: an &enum snapset_format
  * @size: its bytes
+ * @table: for a key of several fields, the table that begins with them; else NULL
  */
 struct field {
 	uint16_t format;
 	uint16_t size;
+	const struct snapset_fields *table;
 };
 
 /**
@@ -49,16 +51,53 @@ struct cell {
 /* The bytes of the longest domain name. */
 #define DOMAIN_MAX 253
 
-#define FIELD_NAME_SIZE sizeof("string:65535")
+#define FIELD_NAME_SIZE (SNAPSET_KEY_FIELDS_MAX * sizeof("string:256"))
 
-static inline struct field key_field(const struct snapset_shape *shape)
+/* Whether a set's entries cannot be read without its table of fields. */
+static inline bool shape_needs_fields(const struct snapset_shape *shape)
 {
-	return (struct field){ shape->key_format, shape->key_size };
+	return shape->key_format == SNAPSET_FORMAT_FIELDS;
+}
+
+/* A set's keys. Without @fields, a key of several fields is plain bytes. */
+static inline struct field key_field(const struct snapset_shape *shape,
+				     const struct snapset_fields *fields)
+{
+	bool several = shape->key_format == SNAPSET_FORMAT_FIELDS && fields &&
+		       fields->count;
+
+	return (struct field){ shape->key_format, shape->key_size,
+			       several ? fields : NULL };
 }
 
 static inline struct field value_field(const struct snapset_shape *shape)
 {
-	return (struct field){ shape->value_format, shape->value_size };
+	return (struct field){ shape->value_format, shape->value_size, NULL };
+}
+
+/* How many fields a key has. All but a key of several fields is its own one part. */
+static inline unsigned int field_parts(struct field key)
+{
+	unsigned int count = 1;
+
+	while (key.table && count < SNAPSET_KEY_FIELDS_MAX &&
+	       (key.table->field[count].role == SNAPSET_ROLE_KEY ||
+		key.table->field[count].role == SNAPSET_ROLE_PREFIX))
+		count++;
+	return count;
+}
+
+static inline struct field field_part(struct field key, unsigned int index)
+{
+	if (!key.table)
+		return key;
+	return (struct field){ key.table->field[index].format,
+			       key.table->field[index].size, NULL };
+}
+
+static inline unsigned int field_offset(struct field key, unsigned int index)
+{
+	return key.table ? key.table->field[index].offset : 0;
 }
 
 static inline bool field_is_string(struct field field)
@@ -67,9 +106,16 @@ static inline bool field_is_string(struct field field)
 }
 
 bool field_from_name(const char *name, struct field *field);
+bool field_from_names(const char *names, struct snapset_fields *table,
+		      struct field *key, struct fault *fault);
 const char *field_name(struct field field, char name[FIELD_NAME_SIZE]);
 bool field_parse(struct field field, const char *p, const char *end,
 		 enum field_origin origin, void *bytes, struct fault *fault);
+bool field_split(struct field key, const char *p, const char *end,
+		 struct cell cells[SNAPSET_KEY_FIELDS_MAX],
+		 struct fault *fault);
+bool field_parse_part(struct field part, const struct cell *cell, void *bytes,
+		      struct fault *fault);
 bool field_parse_argument(struct field field, const char *text, void *bytes,
 			  struct fault *fault);
 enum snapset_format field_address_format(const char *p, const char *end);

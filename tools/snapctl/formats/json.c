@@ -74,7 +74,8 @@ static bool member_cell(struct parser *parser, enum member member,
 	struct scalar *plain = &parser->members[member], *hex = plain + 1;
 
 	if (member != TIMEOUT && hex->given) {
-		struct field bytes = { SNAPSET_FORMAT_HEX, hex->length / 2 };
+		struct field bytes = { .format = SNAPSET_FORMAT_HEX,
+				       .size = hex->length / 2 };
 
 		if (!field_parse(bytes, hex->text, hex->text + hex->length,
 				 FIELD_BARE, plain->text, parser->tokens.fault))

@@ -5,6 +5,7 @@
  */
 #include <string.h>
 
+#include "formats/entry.h"
 #include "formats/layout.h"
 #include "formats/pair.h"
 
@@ -315,21 +316,21 @@ static int find_number_range(struct sample *sample, char separator)
  * @p: the table's first lines
  * @end: their end
  * @syntax: what the user said about the table
- * @shape: the shape of the entries
+ * @entries: the array that the entries are read into
  * @fault: receives the cause of a refusal
  *
  * Return: false if no row has the titles that @syntax asks for.
  */
 bool layout_find(struct layout *layout, const char *p, const char *end,
-		 const struct syntax *syntax, const struct snapset_shape *shape,
+		 const struct syntax *syntax, const struct entries *entries,
 		 struct fault *fault)
 {
 	struct sample sample = {
 		.text = p,
 		.end = end,
 		.syntax = syntax,
-		.key = key_field(shape),
-		.value = value_field(shape),
+		.key = entries_key_field(entries),
+		.value = value_field(&entries->shape),
 		.row.raw = syntax->format == LIST_RAW,
 	};
 	char given[] = { syntax->separator, 0 };

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "formats/entry.h"
 #include "formats/row.h"
 #include "formats/syntax.h"
 #include "formats/text.h"
@@ -39,7 +40,7 @@ struct layout {
 };
 
 bool layout_find(struct layout *layout, const char *p, const char *end,
-		 const struct syntax *syntax, const struct snapset_shape *shape,
+		 const struct syntax *syntax, const struct entries *entries,
 		 struct fault *fault);
 
 #endif /* SNAPCTL_FORMATS_LAYOUT_H */

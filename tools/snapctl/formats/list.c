@@ -334,7 +334,7 @@ static enum reader_result find_table(struct list *list, struct fault *fault)
 
 	p = reader_look_ahead(reader, &end, fault);
 	if (!p || !layout_find(&list->table.layout, p, end, list->syntax,
-			       &list->entries->shape, fault))
+			       list->entries, fault))
 		return READER_BAD_FILE;
 	list->headings_end = reader->number + layout->headings;
 	/* Without a header row, a plain list may yet follow the headings. */
@@ -410,7 +410,7 @@ static bool pass_comment(struct list *list)
 		     " begins with a spreadsheet's error cell, and is taken for a comment",
 		     list->reader->number);
 	else if (*p == ';' && !list->taken && !has_string_keys(list) &&
-		 cell_holds(&cell, key_field(&list->entries->shape)))
+		 cell_holds(&cell, entries_key_field(list->entries)))
 		tell(list, TOPIC_COMMENT,
 		     "warning: this line is taken for a comment; if its first cell is empty, add --separator ';'");
 	return true;

@@ -87,7 +87,7 @@ static void sum_field(struct field field, const void *bytes, uint32_t *crc)
 static void sum_entry(const struct snapset_shape *shape, const void *key,
 		      const void *value, uint64_t deadline, uint32_t *crc)
 {
-	sum_field(key_field(shape), key, crc);
+	sum_field(key_field(shape, NULL), key, crc);
 	sum_field(value_field(shape), value, crc);
 	if (has_deadlines(shape))
 		sum_number(deadline, crc);
@@ -96,6 +96,9 @@ static void sum_entry(const struct snapset_shape *shape, const void *key,
 /* The oldest version that can hold a set of this shape. */
 unsigned int savefile_version_for(const struct snapset_shape *shape)
 {
+	if (shape->key_format > SNAPSET_FORMAT_MAC ||
+	    shape->value_format > SNAPSET_FORMAT_MAC)
+		return 3;
 	if (shape->type > SNAPSET_TYPE_HASH || shape->flags ||
 	    shape->key_format > SNAPSET_FORMAT_HEX ||
 	    shape->value_format > SNAPSET_FORMAT_HEX)
@@ -120,7 +123,8 @@ char *savefile_spell_set(struct savefile_writer *writer, char *to,
 	char shape[SHAPE_TEXT_SIZE], *line = to;
 
 	to += sprintf(to, "set %s %s max=%" PRIu64 " uid=%u gid=%u mode=%04o",
-		      settings->name, shape_spell(&settings->shape, shape),
+		      settings->name,
+		      shape_spell(&settings->shape, &settings->fields, shape),
 		      settings->max, settings->uid, settings->gid,
 		      settings->mode);
 	if (writer->version > 1) {
@@ -151,11 +155,13 @@ char *savefile_spell_parcel(struct savefile_writer *writer, char *to,
 }
 
 char *savefile_spell_entry(struct savefile_writer *writer, char *to,
-			   const struct snapset_shape *shape, const void *key,
+			   const struct settings *settings, const void *key,
 			   const void *value, uint64_t deadline)
 {
+	const struct snapset_shape *shape = &settings->shape;
+
 	sum_entry(shape, key, value, deadline, &writer->crc);
-	to = entry_spell(to, shape, key, value);
+	to = entry_spell(to, shape, &settings->fields, key, value);
 	if (has_deadlines(shape)) {
 		to[-1] = '\t';
 		to = seconds_spell(to,
@@ -316,7 +322,7 @@ static bool read_settings(struct parser *parser, struct settings *settings)
 		if (!strip_label(&words[i], labels[i], fault))
 			return false;
 	if (!shape_parse(words[TYPE], words[KEY], words[VALUE],
-			 &settings->shape, fault) ||
+			 &settings->shape, &settings->fields, fault) ||
 	    !limit_parse(words[MAX], &settings->max, fault) ||
 	    !id_parse(words[UID], &settings->uid, fault) ||
 	    !id_parse(words[GID], &settings->gid, fault) ||
@@ -389,8 +395,11 @@ static bool blame_count(struct parser *parser, size_t found, uint64_t count)
 }
 
 static bool read_entries(struct parser *parser, struct entries *entries,
-			 const struct snapset_shape *shape, uint64_t count)
+			 const struct settings *settings, uint64_t count)
 {
+	const struct snapset_shape *shape = &settings->shape;
+
+	entries->fields = settings->fields;
 	entries->shape = *shape;
 	entries->timed = has_deadlines(shape);
 	entries->absolute = entries->timed;
@@ -445,7 +454,7 @@ static bool read_set(struct parser *parser)
 	if (!read_count(parser, &count))
 		return false;
 	savefile_spell_set(&parser->echo, line, &settings, count);
-	return read_entries(parser, &set->entries, &settings.shape, count);
+	return read_entries(parser, &set->entries, &settings, count);
 }
 
 static bool read_parcel(struct parser *parser, struct saved_set *set)
@@ -464,7 +473,7 @@ static bool read_parcel(struct parser *parser, struct saved_set *set)
 	parcel += set->parcel_count++;
 	*parcel = (struct entries){};
 	savefile_spell_parcel(&parser->echo, line, count);
-	return read_entries(parser, parcel, &set->settings.shape, count);
+	return read_entries(parser, parcel, &set->settings, count);
 }
 
 static bool read_end(struct parser *parser)

@@ -12,7 +12,7 @@
 #include "formats/settings.h"
 #include "formats/text.h"
 
-#define SAVEFILE_NEWEST 2
+#define SAVEFILE_NEWEST 3
 #define SAVEFILE_LINE_SIZE 512
 
 /**
@@ -68,7 +68,7 @@ char *savefile_spell_set(struct savefile_writer *writer, char *to,
 char *savefile_spell_parcel(struct savefile_writer *writer, char *to,
 			    uint64_t count);
 char *savefile_spell_entry(struct savefile_writer *writer, char *to,
-			   const struct snapset_shape *shape, const void *key,
+			   const struct settings *settings, const void *key,
 			   const void *value, uint64_t deadline);
 char *savefile_spell_end(const struct savefile_writer *writer, char *to,
 			 uint64_t time);

@@ -47,23 +47,30 @@ const char *type_name(unsigned int type)
 /**
  * shape_parse() - read a type and two formats
  * @type: the type's name, or NULL for the one that suits the keys
- * @key: the keys' FORMAT
+ * @key: the keys' FORMAT, or several with commas between them
  * @value: the values' FORMAT, or "none"
  * @shape: receives the shape
+ * @fields: receives the table of fields if the shape needs one, and else zeros
  * @fault: receives the cause of a refusal
  *
  * Return: whether all are valid.
  */
 bool shape_parse(const char *type, const char *key, const char *value,
-		 struct snapset_shape *shape, struct fault *fault)
+		 struct snapset_shape *shape, struct snapset_fields *fields,
+		 struct fault *fault)
 {
 	static const char not_format[] =
-		"is not a format: use u64, ipv4, ipv6, ip, net, mac, string[:N] or hex:N, with N from 1 to 256";
+		"is not a format: use u64, ipv4, ipv6, ip, net, mac, port, mark, iface, string[:N] or hex:N, with N from 1 to 256";
 	struct field keys, values;
 	size_t index = 0;
 
-	if (!field_from_name(key, &keys) || !keys.size)
+	*fields = (struct snapset_fields){};
+	if (strchr(key, ',')) {
+		if (!field_from_names(key, fields, &keys, fault))
+			return false;
+	} else if (!field_from_name(key, &keys) || !keys.size) {
 		return refuse(fault, key, not_format);
+	}
 	if (!field_from_name(value, &values))
 		return refuse(fault, value, not_format);
 	if (!type)
@@ -86,17 +93,39 @@ bool shape_parse(const char *type, const char *key, const char *value,
 		.value_format = values.format,
 		.value_size = values.size,
 	};
+	if (keys.table && values.size)
+		fields->field[fields->count++] = (struct snapset_field){
+			.role = SNAPSET_ROLE_VALUE,
+			.format = values.format,
+			.size = values.size,
+		};
 	return true;
+}
+
+/* Whether two sets have the same type, the same fields and the same flags. */
+bool same_shape(const struct settings *a, const struct settings *b)
+{
+	return !memcmp(&a->shape, &b->shape, sizeof(a->shape)) &&
+	       (!shape_needs_fields(&a->shape) ||
+		!memcmp(&a->fields, &b->fields, sizeof(a->fields)));
+}
+
+/* The table for snapset_create(). It is left out where it can be, for older modules. */
+const struct snapset_fields *fields_to_create(const struct settings *settings)
+{
+	return shape_needs_fields(&settings->shape) ? &settings->fields : NULL;
 }
 
 /* Spells a shape into @text, as in "type=hash key=ipv4 value=none". */
 const char *shape_spell(const struct snapset_shape *shape,
+			const struct snapset_fields *fields,
 			char text[SHAPE_TEXT_SIZE])
 {
 	char key[FIELD_NAME_SIZE], value[FIELD_NAME_SIZE];
 
 	snprintf(text, SHAPE_TEXT_SIZE, "type=%s key=%s value=%s",
-		 type_name(shape->type), field_name(key_field(shape), key),
+		 type_name(shape->type),
+		 field_name(key_field(shape, fields), key),
 		 field_name(value_field(shape), value));
 	return text;
 }

@@ -12,6 +12,7 @@
  * struct settings - all that there is to a set besides its entries
  * @name: its name
  * @shape: its shape
+ * @fields: its table of fields, which may be zero unless the shape needs it
  * @max: its limit, or 0
  * @uid: its owner
  * @gid: its group
@@ -22,6 +23,7 @@
 struct settings {
 	char name[SNAPSET_NAME_SIZE];
 	struct snapset_shape shape;
+	struct snapset_fields fields;
 	uint64_t max;
 	uint32_t uid;
 	uint32_t gid;
@@ -54,13 +56,17 @@ static inline bool is_queue(const struct snapset_shape *shape)
 	return shape->type == SNAPSET_TYPE_QUEUE;
 }
 
-#define SHAPE_TEXT_SIZE 96
+#define SHAPE_TEXT_SIZE 160
 
 bool name_check(const char *name, struct fault *fault);
 const char *type_name(unsigned int type);
 bool shape_parse(const char *type, const char *key, const char *value,
-		 struct snapset_shape *shape, struct fault *fault);
+		 struct snapset_shape *shape, struct snapset_fields *fields,
+		 struct fault *fault);
+bool same_shape(const struct settings *a, const struct settings *b);
+const struct snapset_fields *fields_to_create(const struct settings *settings);
 const char *shape_spell(const struct snapset_shape *shape,
+			const struct snapset_fields *fields,
 			char text[SHAPE_TEXT_SIZE]);
 bool amount_parse(const char *text, uint64_t *amount, struct fault *fault);
 bool limit_parse(const char *text, uint64_t *max, struct fault *fault);

@@ -18,7 +18,7 @@ void table_begin(struct table *table, const struct syntax *syntax,
 	table->row.raw = syntax->format == LIST_RAW;
 	table->unused.syntax = syntax;
 	table->unused.layout = &table->layout;
-	table->unused.key = key_field(&entries->shape);
+	table->unused.key = entries_key_field(entries);
 }
 
 /*

@@ -74,8 +74,8 @@ static bool is_chosen(const struct unused *unused, int column)
 /* Whether a cell has nothing but IP addresses, prefixes and ranges. */
 static bool holds_addresses(const struct cell *cell)
 {
-	const struct field net = { SNAPSET_FORMAT_NET,
-				   sizeof(struct snapset_net) };
+	const struct field net = { .format = SNAPSET_FORMAT_NET,
+				   .size = sizeof(struct snapset_net) };
 	struct cell word = *cell;
 
 	if (cell_holds(cell, net))

@@ -148,9 +148,10 @@ void printer_add_timed(struct printer *printer, const void *key,
 
 	if (printer->json)
 		to = entry_json(stpcpy(to, printer->started ? ",\n" : "[\n"),
-				printer->shape, key, value);
+				printer->shape, printer->fields, key, value);
 	else
-		to = entry_spell(to, printer->shape, key, value);
+		to = entry_spell(to, printer->shape, printer->fields, key,
+				 value);
 	if (printer->timeouts) {
 		char last = *--to;
 

@@ -29,6 +29,7 @@ struct output {
  * struct printer - a list of entries that is being printed
  * @output: where
  * @shape: their set's shape
+ * @fields: its table of fields; may be NULL unless the shape needs it
  * @json: as a JSON array, not as lines
  * @timeouts: with the seconds that each entry has left
  * @now: the time to count those from
@@ -37,6 +38,7 @@ struct output {
 struct printer {
 	struct output *output;
 	const struct snapset_shape *shape;
+	const struct snapset_fields *fields;
 	bool json;
 	bool timeouts;
 	uint64_t now;

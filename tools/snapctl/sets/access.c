@@ -184,6 +184,7 @@ struct settings set_settings(const struct snapset_info *info)
 {
 	struct settings settings = {
 		.shape = info->out_shape,
+		.fields = info->out_fields,
 		.max = info->out_max_entries,
 		.uid = info->out_uid,
 		.gid = info->out_gid,

@@ -108,6 +108,7 @@ int listing_open(struct listing *listing, struct snapset *set,
 
 	*listing = (struct listing){
 		.scanned.shape = info.out_shape,
+		.scanned.fields = info.out_fields,
 		.scanned.timed = has_deadlines(&info.out_shape),
 		.deadline = SNAPSET_NEVER,
 		.left = query->limit,
@@ -122,9 +123,10 @@ int listing_open(struct listing *listing, struct snapset *set,
 	if (!err && query->timeouts && listing->scanned.timed)
 		err = snapset_now(set, &listing->now);
 	if (!err && needs_sort) {
-		listing->order = sort_keys(key_field(&info.out_shape),
-					   listing->keys, listing->key_step,
-					   listing->count);
+		listing->order =
+			sort_keys(key_field(&info.out_shape, &info.out_fields),
+				  listing->keys, listing->key_step,
+				  listing->count);
 		err = listing->order ? 0 : -ENOMEM;
 	}
 	if (err)
@@ -190,6 +192,7 @@ struct printer listing_printer(const struct listing *listing,
 	return (struct printer){
 		.output = output,
 		.shape = &listing->scanned.shape,
+		.fields = &listing->scanned.fields,
 		.json = json,
 		.timeouts = listing->timeouts,
 		.now = listing->now,

@@ -45,6 +45,7 @@ static int create(const struct settings *settings, struct snapset **set)
 	struct snapset_options options = {
 		.size = sizeof(options),
 		.shape = settings->shape,
+		.fields = fields_to_create(settings),
 		.timeout = settings->timeout,
 	};
 
@@ -113,11 +114,6 @@ static int change(struct snapset *set, const struct settings *old,
 	struct snapset_configure_args changes = changes_between(old, new);
 
 	return changes.flags ? snapset_configure(set, &changes) : 0;
-}
-
-static bool same_shape(const struct settings *a, const struct settings *b)
-{
-	return !memcmp(&a->shape, &b->shape, sizeof(a->shape));
 }
 
 /* Only the payer tells who made a set, and only if that user is unprivileged. */
