@@ -1,66 +1,126 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Reading a set's key out of a packet.
+ * Reading a set's key out of a packet, field by field, as the set's table of fields
+ * and the rule's flags say. This is in a header so that the match, which is the
+ * fast path, can have it inline.
  */
 #ifndef XT_SNAPSET_KEY_H
 #define XT_SNAPSET_KEY_H
 
 #include <linux/etherdevice.h>
 #include <linux/if_arp.h>
+#include <linux/inetdevice.h>
 #include <linux/ip.h>
 #include <linux/ipv6.h>
 #include <linux/netfilter/x_tables.h>
-#include <linux/snapset.h>
+#include <linux/netfilter/xt_snapset.h>
+#include <net/ip.h>
 #include <net/ipv6.h>
 
-/*
- * Room for a key in any format that a rule can use. An ip key has no member of its
- * own, because a &struct snapset_net begins with one.
+#include "../core/entries/layout.h"
+
+/* Room for any key that a rule can read. No field that it can read is larger than a net. */
+struct xt_snapset_key {
+	u8 bytes[SNAPSET_KEY_FIELDS_MAX * sizeof(struct snapset_net)];
+} __aligned(8);
+
+/**
+ * struct xt_snapset_source - where one field of a key comes from
+ * @format: an &enum snapset_format
+ * @offset: where the field lies in the key
+ * @dst: it is the packet's destination address, port or interface, not its source
  */
-union xt_snapset_key {
-	__be32 ipv4;
-	struct in6_addr ipv6;
-	struct snapset_net net;
-	u8 mac[ETH_ALEN];
+struct xt_snapset_source {
+	u8 format;
+	u8 offset;
+	bool dst;
 };
 
-/* Whether a key in @format can be read from the packets of @family, an NFPROTO_*. */
-static inline bool xt_snapset_key_suits(enum snapset_format format, u8 family)
+/**
+ * struct xt_snapset_reader - how one rule makes a key of a packet
+ * @family: the rule's family, NFPROTO_IPV4 or NFPROTO_IPV6
+ * @netmask: the length to which a target cuts addresses, or 0 to leave them whole
+ * @count: the number of @sources
+ * @sources: one for each field of the key
+ */
+struct xt_snapset_reader {
+	u8 family;
+	u8 netmask;
+	u8 count;
+	struct xt_snapset_source sources[SNAPSET_KEY_FIELDS_MAX];
+};
+
+/* Whether this rule can read @source from its packets. */
+static bool key_source_suits(const struct xt_snapset_source *source,
+			     const struct xt_snapset_info *info, u8 family)
 {
-	switch (format) {
+	switch (source->format) {
 	case SNAPSET_FORMAT_IPV4:
 		return family == NFPROTO_IPV4;
 	case SNAPSET_FORMAT_IPV6:
 		return family == NFPROTO_IPV6;
+	case SNAPSET_FORMAT_MAC:
+		return info->action == XT_SNAPSET_MATCH && !source->dst;
 	case SNAPSET_FORMAT_IP:
 	case SNAPSET_FORMAT_NET:
-	case SNAPSET_FORMAT_MAC:
+	case SNAPSET_FORMAT_PORT:
+	case SNAPSET_FORMAT_MARK:
+	case SNAPSET_FORMAT_IFACE:
 		return true;
 	default:
 		return false;
 	}
 }
 
-static inline void xt_snapset_net_ipv4(struct snapset_net *net, __be32 address)
+static bool key_format_is_address(enum snapset_format format)
 {
-	*net = (struct snapset_net){
-		.ip.family = SNAPSET_FAMILY_IPV4,
-		.length = 32,
-	};
-	memcpy(net->ip.address, &address, sizeof(address));
+	return format == SNAPSET_FORMAT_IPV4 || format == SNAPSET_FORMAT_IPV6 ||
+	       format == SNAPSET_FORMAT_IP || format == SNAPSET_FORMAT_NET;
 }
 
-/*
- * An address in ::ffff:0:0/96 stays IPv6 here, although sets of ip and net keys
- * refuse such a key. To use the IPv4 address inside it would let any IPv6 sender
- * pose as an IPv4 host.
- */
-static inline void xt_snapset_net_ipv6(struct snapset_net *net,
-				       const struct in6_addr *address)
+/* Set up the reader of a valid rule. Returns false if the set's key does not suit it. */
+static bool xt_snapset_reader_init(struct xt_snapset_reader *reader,
+				   const struct xt_snapset_info *info,
+				   u8 family,
+				   const struct snapset_fields *fields)
 {
-	net->ip.family = SNAPSET_FAMILY_IPV6;
-	memcpy(net->ip.address, address, sizeof(*address));
-	net->length = 128;
+	bool has_address = false;
+	unsigned int i;
+
+	reader->family = family;
+	reader->netmask = info->flags & XT_SNAPSET_NETMASK ? info->netmask : 0;
+	reader->count = xt_snapset_fields(info);
+	for (i = 0; i < reader->count; i++) {
+		const struct snapset_field *field = &fields->field[i];
+		struct xt_snapset_source *source = &reader->sources[i];
+
+		source->format = field->format;
+		source->offset = field->offset;
+		source->dst = info->flags & XT_SNAPSET_DST_OF(i);
+		if (!snapset_field_is_key(field) ||
+		    !key_source_suits(source, info, family))
+			return false;
+		has_address |= key_format_is_address(field->format);
+	}
+	return !snapset_field_is_key(&fields->field[i]) &&
+	       (has_address || !reader->netmask);
+}
+
+static __always_inline void key_read_ipv4(u8 *to, enum snapset_format format,
+					  __be32 address, unsigned int netmask)
+{
+	struct snapset_net *net = (struct snapset_net *)to;
+
+	if (netmask)
+		address &= inet_make_mask(netmask);
+	if (format == SNAPSET_FORMAT_IPV4) {
+		memcpy(to, &address, sizeof(address));
+		return;
+	}
+	net->ip = (struct snapset_ip){ .family = SNAPSET_FAMILY_IPV4 };
+	memcpy(net->ip.address, &address, sizeof(address));
+	if (format == SNAPSET_FORMAT_NET)
+		net->length = netmask ?: 32;
 }
 
 /*
@@ -68,7 +128,7 @@ static inline void xt_snapset_net_ipv6(struct snapset_net *net,
  * wider network such as ::/8 covers the addresses there. So replace such an address
  * with ::fffe:0:0/95, which is a valid key and is covered by the same networks.
  */
-static inline void xt_snapset_net_widen_mapped(struct snapset_net *net)
+static void key_widen_mapped(struct snapset_net *net)
 {
 	static const struct snapset_net around_mapped = {
 		.ip.family = SNAPSET_FAMILY_IPV6,
@@ -82,10 +142,38 @@ static inline void xt_snapset_net_widen_mapped(struct snapset_net *net)
 		*net = around_mapped;
 }
 
+/*
+ * An address in ::ffff:0:0/96 stays IPv6 here, although sets of ip and net keys
+ * refuse such a key. To use the IPv4 address inside it would let any IPv6 sender
+ * pose as an IPv4 host.
+ */
+static __always_inline void key_read_ipv6(u8 *to, enum snapset_format format,
+					  const struct in6_addr *address,
+					  unsigned int netmask, bool is_match)
+{
+	struct snapset_net *net = (struct snapset_net *)to;
+	struct in6_addr masked;
+
+	if (netmask) {
+		ipv6_addr_prefix(&masked, address, netmask);
+		address = &masked;
+	}
+	if (format == SNAPSET_FORMAT_IPV6) {
+		memcpy(to, address, sizeof(*address));
+		return;
+	}
+	net->ip.family = SNAPSET_FAMILY_IPV6;
+	memcpy(net->ip.address, address, sizeof(*address));
+	if (format != SNAPSET_FORMAT_NET)
+		return;
+	net->length = netmask ?: 128;
+	if (is_match)
+		key_widen_mapped(net);
+}
+
 /* Read the source MAC address, or return false unless the packet came by Ethernet. */
-static inline bool xt_snapset_key_mac(union xt_snapset_key *key,
-				      const struct sk_buff *skb,
-				      const struct xt_action_param *par)
+static bool key_read_mac(u8 *to, const struct sk_buff *skb,
+			 const struct xt_action_param *par)
 {
 	/*
 	 * In POSTROUTING, skb->dev is already the output device. Use it only if the
@@ -98,46 +186,132 @@ static inline bool xt_snapset_key_mac(union xt_snapset_key *key,
 	/* Once a tunnel has wrapped a packet, its MAC header is the inner one. */
 	if (skb_mac_header(skb) + ETH_HLEN > skb_network_header(skb))
 		return false;
-	memcpy(key->mac, eth_hdr(skb)->h_source, ETH_ALEN);
+	memcpy(to, eth_hdr(skb)->h_source, ETH_ALEN);
 	return true;
 }
 
-/**
- * xt_snapset_key_read() - read one of a packet's addresses as a key
- * @key: filled in
- * @format: the set's key format, which xt_snapset_key_suits() has accepted
- * @skb: the packet
- * @par: what xtables passed to the match or target
- * @family: the rule's family, NFPROTO_IPV4 or NFPROTO_IPV6
- * @dst: whether to read the destination address rather than the source
- *
- * Return: false if the packet has no such address.
+/*
+ * Find a packet's transport protocol. Returns the offset of its header, or -1 if
+ * the packet does not hold the start of one. xtables works this out only for some
+ * rules, so its own answer cannot be used.
  */
-static __always_inline bool
-xt_snapset_key_read(union xt_snapset_key *key, enum snapset_format format,
-		    const struct sk_buff *skb,
-		    const struct xt_action_param *par, u8 family, bool dst)
+static int key_find_transport(const struct sk_buff *skb, u8 family,
+			      u8 *protocol)
 {
-	if (format == SNAPSET_FORMAT_MAC)
-		return xt_snapset_key_mac(key, skb, par);
+	int offset = skb_network_offset(skb);
+	__be16 fragment;
 
 	if (family == NFPROTO_IPV4) {
-		const struct iphdr *ip = ip_hdr(skb);
-		__be32 address = dst ? ip->daddr : ip->saddr;
-
-		if (format == SNAPSET_FORMAT_IPV4)
-			key->ipv4 = address;
-		else
-			xt_snapset_net_ipv4(&key->net, address);
-	} else {
-		const struct ipv6hdr *ip = ipv6_hdr(skb);
-		const struct in6_addr *address = dst ? &ip->daddr : &ip->saddr;
-
-		if (format == SNAPSET_FORMAT_IPV6)
-			key->ipv6 = *address;
-		else
-			xt_snapset_net_ipv6(&key->net, address);
+		*protocol = ip_hdr(skb)->protocol;
+		if (ip_hdr(skb)->frag_off & htons(IP_OFFSET))
+			return -1;
+		return offset + ip_hdrlen(skb);
 	}
+	*protocol = ipv6_hdr(skb)->nexthdr;
+	offset = ipv6_skip_exthdr(skb, offset + sizeof(struct ipv6hdr),
+				  protocol, &fragment);
+	return offset < 0 || fragment & htons(IP6_OFFSET) ? -1 : offset;
+}
+
+/* Read a packet's protocol and port, or return false if it has no port to read. */
+static bool key_read_port(u8 *to, const struct sk_buff *skb, u8 family,
+			  bool dst)
+{
+	struct snapset_port port = {};
+	int offset = key_find_transport(skb, family, &port.protocol);
+	const __be16 *words;
+	__be16 copy[2];
+
+	switch (port.protocol) {
+	case IPPROTO_ICMP:
+	case IPPROTO_ICMPV6:
+		/* The type and the code stand where a source port would. */
+		dst = false;
+		fallthrough;
+	case IPPROTO_TCP:
+	case IPPROTO_UDP:
+	case IPPROTO_UDPLITE:
+	case IPPROTO_SCTP:
+		words = offset < 0 ? NULL :
+				     skb_header_pointer(skb, offset,
+							sizeof(copy), copy);
+		if (!words)
+			return false;
+		port.number = words[dst];
+		break;
+	default:
+		/* Every IPv4 fragment names its protocol, and that is all we need. */
+		if (offset < 0 && family != NFPROTO_IPV4)
+			return false;
+	}
+	memcpy(to, &port, sizeof(port));
+	return true;
+}
+
+/* Read a field that is not an IP address. Returns false if the packet lacks it. */
+static noinline bool key_read_other(u8 *to,
+				    const struct xt_snapset_source *source,
+				    const struct sk_buff *skb,
+				    const struct xt_action_param *par,
+				    u8 family)
+{
+	const struct net_device *dev;
+
+	switch (source->format) {
+	case SNAPSET_FORMAT_PORT:
+		return key_read_port(to, skb, family, source->dst);
+	case SNAPSET_FORMAT_MARK:
+		put_unaligned_be32(skb->mark, to);
+		return true;
+	case SNAPSET_FORMAT_IFACE:
+		dev = source->dst ? xt_out(par) : xt_in(par);
+		return dev && strscpy_pad((char *)to, dev->name,
+					  SNAPSET_IFACE_SIZE) > 0;
+	default:
+		return key_read_mac(to, skb, par);
+	}
+}
+
+/**
+ * xt_snapset_key_read() - make a key of a packet
+ * @key: filled in
+ * @reader: the rule's reader
+ * @skb: the packet
+ * @par: what xtables passed to the match or target
+ * @is_match: the key is for a match, and will not be stored
+ *
+ * Return: false if the packet lacks one of the fields.
+ */
+static __always_inline bool
+xt_snapset_key_read(struct xt_snapset_key *key,
+		    const struct xt_snapset_reader *reader,
+		    const struct sk_buff *skb,
+		    const struct xt_action_param *par, bool is_match)
+{
+	const struct xt_snapset_source *source = reader->sources;
+	unsigned int netmask = is_match ? 0 : reader->netmask;
+
+	do {
+		u8 *to = key->bytes + source->offset;
+
+		if (!key_format_is_address(source->format)) {
+			if (!key_read_other(to, source, skb, par,
+					    reader->family))
+				return false;
+		} else if (reader->family == NFPROTO_IPV4) {
+			const struct iphdr *ip = ip_hdr(skb);
+
+			key_read_ipv4(to, source->format,
+				      source->dst ? ip->daddr : ip->saddr,
+				      netmask);
+		} else {
+			const struct ipv6hdr *ip = ipv6_hdr(skb);
+
+			key_read_ipv6(to, source->format,
+				      source->dst ? &ip->daddr : &ip->saddr,
+				      netmask, is_match);
+		}
+	} while (++source < reader->sources + reader->count);
 	return true;
 }
 

@@ -25,9 +25,8 @@
 /**
  * struct xt_snapset_rule - the state that all copies of a rule share
  * @hold: the reference to the set, which also keeps the set from being destroyed
- * @shape: the set's type and formats
+ * @reader: makes a key of each packet
  * @copies: the number of copies of the rule in xtables
- * @family: the rule's family, an NFPROTO_*
  * @net: the rule's network namespace. This holds no reference, so it is only ever
  *	compared.
  * @text: the first %RULE_TEXT_SIZE bytes of the rule's &struct xt_snapset_info. A
@@ -35,9 +34,8 @@
  */
 struct xt_snapset_rule {
 	struct snapset_rule hold;
-	struct snapset_shape shape;
+	struct xt_snapset_reader reader;
 	refcount_t copies;
-	u8 family;
 	const struct net *net;
 	u8 text[RULE_TEXT_SIZE];
 };
@@ -49,9 +47,18 @@ struct xt_snapset_rule {
 static DEFINE_XARRAY_ALLOC1(rules);
 
 /* Check the fields of a rule from userspace that do not depend on its set. */
-static bool rule_is_valid(const struct xt_snapset_info *info)
+static bool rule_is_valid(const struct xt_snapset_info *info, u8 family)
 {
-	u16 allowed = XT_SNAPSET_DST;
+	unsigned int i, fields = xt_snapset_fields(info);
+	u16 allowed = XT_SNAPSET_MORE_FIELDS;
+
+	if (fields > SNAPSET_KEY_FIELDS_MAX)
+		return false;
+	for (i = 0; i < fields; i++)
+		allowed |= XT_SNAPSET_DST_OF(i);
+	if (info->action != XT_SNAPSET_MATCH && info->netmask &&
+	    info->netmask <= (family == NFPROTO_IPV4 ? 32 : 128))
+		allowed |= XT_SNAPSET_NETMASK;
 
 	switch (info->action) {
 	case XT_SNAPSET_MATCH:
@@ -73,25 +80,21 @@ static bool rule_is_valid(const struct xt_snapset_info *info)
 	       strnlen(info->name, sizeof(info->name)) < sizeof(info->name);
 }
 
-/* Whether a set of this shape can do what the rule asks. */
-static bool rule_suits(const struct xt_snapset_info *info, u8 family,
+/* Whether the values and deadlines of a set can do what the rule asks. */
+static bool rule_suits(const struct xt_snapset_info *info,
 		       const struct snapset_shape *shape)
 {
-	if (shape->key_format == SNAPSET_FORMAT_MAC &&
-	    (info->action != XT_SNAPSET_MATCH || info->flags & XT_SNAPSET_DST))
-		return false;
 	if (info->action == XT_SNAPSET_COUNT &&
 	    shape->value_format != SNAPSET_FORMAT_U64)
 		return false;
-	if (info->flags & XT_SNAPSET_TIMEOUT &&
-	    !(shape->flags & SNAPSET_SHAPE_DEADLINES))
-		return false;
-	return xt_snapset_key_suits(shape->key_format, family);
+	return !(info->flags & XT_SNAPSET_TIMEOUT) ||
+	       shape->flags & SNAPSET_SHAPE_DEADLINES;
 }
 
 /* Bind a new rule to the set of its descriptor, and give the rule an ID. */
 static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family)
 {
+	const struct snapset_set *set;
 	struct xt_snapset_rule *rule;
 	int err;
 
@@ -103,12 +106,12 @@ static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family)
 	if (err)
 		goto err_free;
 
-	rule->shape = rule->hold.object->set.layout.shape;
+	set = &rule->hold.object->set;
 	refcount_set(&rule->copies, 1);
-	rule->family = family;
 	rule->net = net;
 	memcpy(rule->text, info, RULE_TEXT_SIZE);
-	if (rule_suits(info, family, &rule->shape))
+	if (rule_suits(info, &set->layout.shape) &&
+	    xt_snapset_reader_init(&rule->reader, info, family, &set->fields))
 		err = xa_alloc(&rules, &info->id, rule, xa_limit_31b,
 			       GFP_KERNEL);
 	else
@@ -134,7 +137,7 @@ static int rule_share(struct xt_snapset_info *info, struct net *net, u8 family)
 
 	xa_lock(&rules);
 	rule = xa_load(&rules, info->id);
-	if (rule && rule->net == net && rule->family == family &&
+	if (rule && rule->net == net && rule->reader.family == family &&
 	    !memcmp(rule->text, info, RULE_TEXT_SIZE)) {
 		refcount_inc(&rule->copies);
 		info->rule = rule;
@@ -146,7 +149,7 @@ static int rule_share(struct xt_snapset_info *info, struct net *net, u8 family)
 
 static int rule_get(struct xt_snapset_info *info, struct net *net, u8 family)
 {
-	if (!rule_is_valid(info))
+	if (!rule_is_valid(info, family))
 		return -EINVAL;
 	return info->id ? rule_share(info, net, family) :
 			  rule_create(info, net, family);
@@ -168,30 +171,16 @@ static void rule_put(const struct xt_snapset_info *info)
 	kfree(rule);
 }
 
-static __always_inline bool rule_key(union xt_snapset_key *key,
-				     const struct xt_snapset_info *info,
-				     const struct sk_buff *skb,
-				     const struct xt_action_param *par)
-{
-	return xt_snapset_key_read(key, info->rule->shape.key_format, skb, par,
-				   info->rule->family,
-				   info->flags & XT_SNAPSET_DST);
-}
-
 static bool snapset_mt(const struct sk_buff *skb, struct xt_action_param *par)
 {
 	const struct xt_snapset_info *info = par->matchinfo;
 	const struct xt_snapset_rule *rule = info->rule;
 	bool invert = info->flags & XT_SNAPSET_INVERT;
-	union xt_snapset_key key;
+	struct xt_snapset_key key __uninitialized;
 	int ret;
 
-	if (!rule_key(&key, info, skb, par))
+	if (!xt_snapset_key_read(&key, &rule->reader, skb, par, true))
 		return invert;
-	if (rule->family == NFPROTO_IPV6 &&
-	    rule->shape.key_format == SNAPSET_FORMAT_NET)
-		xt_snapset_net_widen_mapped(&key.net);
-
 	ret = snapset_rule_apply(&rule->hold, SNAPSET_OP_MATCH, &key, NULL,
 				 NULL);
 	return (ret == SNAPSET_PRESENT) != invert;
@@ -229,9 +218,9 @@ static unsigned int snapset_tg(struct sk_buff *skb,
 	const struct xt_snapset_info *info = par->targinfo;
 	const struct snapset_rule *hold = &info->rule->hold;
 	u64 amount, deadline = rule_deadline(info);
-	union xt_snapset_key key;
+	struct xt_snapset_key key __uninitialized;
 
-	if (!rule_key(&key, info, skb, par))
+	if (!xt_snapset_key_read(&key, &info->rule->reader, skb, par, false))
 		return XT_CONTINUE;
 
 	switch (info->action) {

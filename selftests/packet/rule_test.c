@@ -120,6 +120,9 @@ static int open_set(const char *name, unsigned int flags,
 
 static void test_form(int fd)
 {
+	struct xt_snapset_info widening = RULE(.fd = fd,
+					       .action = XT_SNAPSET_ADD,
+					       .flags = XT_SNAPSET_NETMASK);
 	struct xt_snapset_info endless = { .fd = fd };
 
 	memset(endless.name, 'x', sizeof(endless.name));
@@ -136,6 +139,16 @@ static void test_form(int fd)
 	      RULE(.fd = fd, .action = XT_SNAPSET_ADD,
 		   .flags = XT_SNAPSET_BYTES),
 	      "another action's flag");
+	gives(EINVAL, MATCH, RULE(.fd = fd, .flags = XT_SNAPSET_MORE_FIELDS),
+	      "eight fields");
+	gives(EINVAL, MATCH, RULE(.fd = fd, .flags = XT_SNAPSET_DST_OF(1)),
+	      "a side without a field");
+	gives(EPROTOTYPE, MATCH,
+	      RULE(.fd = fd, .flags = 1 << XT_SNAPSET_MORE_FIELDS_SHIFT),
+	      "more fields than the key has");
+	gives(EINVAL, TARGET, widening, "a netmask of 0");
+	widening.netmask = 33;
+	gives(EINVAL, TARGET, widening, "a netmask beyond the address");
 	gives(EPROTOTYPE, TARGET, RULE(.fd = fd, .action = XT_SNAPSET_COUNT),
 	      "no counters");
 	gives(EPROTOTYPE, TARGET,

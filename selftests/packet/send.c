@@ -1,23 +1,42 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Usage: send [MAC,]SOURCE[,DESTINATION]...
+ * Usage: send [MAC,]SOURCE[,DESTINATION][+PROTOCOL:HEX[+FRAGMENT]]...
  *
  * Send one frame of 100 bytes for each argument, down the wire of wire.sh. The
- * family is that of SOURCE.
+ * family is that of SOURCE, and the packet is UDP to port 9. With a "+", the IP
+ * header names PROTOCOL instead, and the packet ends with the bytes of HEX. FRAGMENT
+ * is the IPv4 header's word of that name, in hex.
+ *
+ * With PAGED in the environment, only the IP header is in the skb's linear part.
  */
 #include <arpa/inet.h>
 #include <err.h>
 #include <linux/if_packet.h>
+#include <linux/virtio_net.h>
 #include <net/if.h>
 #include <netinet/ether.h>
 #include <netinet/ip.h>
 #include <netinet/ip6.h>
 #include <netinet/udp.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/uio.h>
 
 #define FRAME_SIZE 100
 #define PACKET_SIZE (FRAME_SIZE - ETH_HLEN)
 #define DISCARD_PORT 9
+
+/* The kernel copies a frame of less than a page into one piece, whatever it is told. */
+#define PAGED_SIZE 5000
+
+/* What follows the IP header. */
+struct payload {
+	unsigned int protocol;
+	unsigned int fragment;
+	size_t size;
+	uint8_t bytes[PAGED_SIZE];
+};
 
 static void parse(int family, const char *text, void *address)
 {
@@ -38,14 +57,16 @@ static uint16_t checksum(const void *header, size_t size)
 }
 
 /* These return the size of the header. */
-static size_t put_ipv4(uint8_t *to, const char *source, const char *destination)
+static size_t put_ipv4(uint8_t *to, const char *source, const char *destination,
+		       const struct payload *payload)
 {
 	struct iphdr ip = {
 		.version = 4,
 		.ihl = sizeof(ip) / 4,
-		.tot_len = htons(PACKET_SIZE),
+		.tot_len = htons(sizeof(ip) + payload->size),
+		.frag_off = htons(payload->fragment),
 		.ttl = IPDEFTTL,
-		.protocol = IPPROTO_UDP,
+		.protocol = payload->protocol,
 	};
 
 	parse(AF_INET, source, &ip.saddr);
@@ -55,12 +76,13 @@ static size_t put_ipv4(uint8_t *to, const char *source, const char *destination)
 	return sizeof(ip);
 }
 
-static size_t put_ipv6(uint8_t *to, const char *source, const char *destination)
+static size_t put_ipv6(uint8_t *to, const char *source, const char *destination,
+		       const struct payload *payload)
 {
 	struct ip6_hdr ip = {
 		.ip6_flow = htonl(6 << 28),
-		.ip6_plen = htons(PACKET_SIZE - sizeof(ip)),
-		.ip6_nxt = IPPROTO_UDP,
+		.ip6_plen = htons(payload->size),
+		.ip6_nxt = payload->protocol,
 		.ip6_hlim = 1,
 	};
 
@@ -70,27 +92,52 @@ static size_t put_ipv6(uint8_t *to, const char *source, const char *destination)
 	return sizeof(ip);
 }
 
-static void build(uint8_t *frame, char *words)
+static void parse_payload(struct payload *payload, char *text)
+{
+	const char *hex;
+
+	payload->protocol = atoi(strsep(&text, ":"));
+	hex = strsep(&text, "+") ?: "";
+	for (; *hex; hex += 2)
+		if (!hex[1] || payload->size == sizeof(payload->bytes) ||
+		    sscanf(hex, "%2hhx", &payload->bytes[payload->size++]) != 1)
+			errx(2, "bad hex digits '%s'", hex);
+	payload->fragment = text ? strtoul(text, NULL, 16) : 0;
+}
+
+static void make_udp(struct payload *payload, size_t size)
+{
+	struct udphdr udp = { .dest = htons(DISCARD_PORT), .len = htons(size) };
+
+	payload->protocol = IPPROTO_UDP;
+	payload->size = size;
+	memcpy(payload->bytes, &udp, sizeof(udp));
+}
+
+/* Returns the size of the Ethernet and IP headers, which it writes to @head. */
+static size_t build(uint8_t *head, struct payload *payload, char *text)
 {
 	struct ether_header ether = { { 2, 0, 0, 0, 0, 1 }, { 2 }, 0 };
-	struct udphdr udp = { .dest = htons(DISCARD_PORT) };
+	char *words = strsep(&text, "+");
 	const char *source = strsep(&words, ",");
-	size_t size = ETH_HLEN;
+	int ipv6;
 
 	if (words && strlen(source) == 17 && ether_aton(source)) {
 		memcpy(ether.ether_shost, ether_aton(source), ETH_ALEN);
 		source = strsep(&words, ",");
 	}
-	if (strchr(source, ':')) {
-		ether.ether_type = htons(ETHERTYPE_IPV6);
-		size += put_ipv6(frame + size, source, words);
-	} else {
-		ether.ether_type = htons(ETHERTYPE_IP);
-		size += put_ipv4(frame + size, source, words);
-	}
-	udp.len = htons(FRAME_SIZE - size);
-	memcpy(frame, &ether, ETH_HLEN);
-	memcpy(frame + size, &udp, sizeof(udp));
+	ipv6 = !!strchr(source, ':');
+	if (text)
+		parse_payload(payload, text);
+	else
+		make_udp(payload, PACKET_SIZE - (ipv6 ? sizeof(struct ip6_hdr) :
+							sizeof(struct iphdr)));
+	if (getenv("PAGED"))
+		payload->size = PAGED_SIZE;
+	ether.ether_type = htons(ipv6 ? ETHERTYPE_IPV6 : ETHERTYPE_IP);
+	memcpy(head, &ether, ETH_HLEN);
+	return ETH_HLEN + (ipv6 ? put_ipv6 : put_ipv4)(head + ETH_HLEN, source,
+						       words, payload);
 }
 
 int main(int argc, char **argv)
@@ -99,16 +146,26 @@ int main(int argc, char **argv)
 		.sll_family = AF_PACKET,
 		.sll_ifindex = if_nametoindex("veth0"),
 	};
-	int fd = socket(AF_PACKET, SOCK_RAW, 0);
+	int on = 1, fd = socket(AF_PACKET, SOCK_RAW, 0);
 
-	if (fd < 0 || !link.sll_ifindex)
+	/* A virtio header before each frame says how much of it is to be linear. */
+	if (fd < 0 || !link.sll_ifindex ||
+	    setsockopt(fd, SOL_PACKET, PACKET_VNET_HDR, &on, sizeof(on)))
 		err(1, "veth0");
 	for (int i = 1; i < argc; i++) {
-		uint8_t frame[FRAME_SIZE] = {};
+		uint8_t head[ETH_HLEN + sizeof(struct ip6_hdr)];
+		struct payload payload = {};
+		size_t size = build(head, &payload, argv[i]);
+		struct virtio_net_hdr virtio = { .hdr_len = size };
+		struct iovec parts[] = { { &virtio, sizeof(virtio) },
+					 { head, size },
+					 { payload.bytes, payload.size } };
+		struct msghdr message = { .msg_name = &link,
+					  .msg_namelen = sizeof(link),
+					  .msg_iov = parts,
+					  .msg_iovlen = 3 };
 
-		build(frame, argv[i]);
-		if (sendto(fd, frame, sizeof(frame), 0, (void *)&link,
-			   sizeof(link)) < 0)
+		if (sendmsg(fd, &message, 0) < 0)
 			err(1, "cannot send");
 	}
 	return 0;

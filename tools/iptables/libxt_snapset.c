@@ -20,6 +20,7 @@ enum {
 	OPTION_ACTION = '1',
 	OPTION_TIMEOUT = 't',
 	OPTION_BYTES = 'b',
+	OPTION_NETMASK = 'n',
 };
 
 static const struct option match_options[] = {
@@ -36,6 +37,7 @@ static const struct option target_options[] = {
 	  OPTION_ACTION + XT_SNAPSET_COUNT },
 	{ "timeout", required_argument, NULL, OPTION_TIMEOUT },
 	{ "bytes", no_argument, NULL, OPTION_BYTES },
+	{ "netmask", required_argument, NULL, OPTION_NETMASK },
 	{},
 };
 
@@ -46,10 +48,13 @@ static const char *action_name(enum xt_snapset_action action)
 	return target_options[action - XT_SNAPSET_ADD].name;
 }
 
+#define SEVERAL_FIELDS \
+	"For a key of several fields, give src or dst for each, as in src,dst"
+
 static void match_help(void)
 {
 	puts("snapset match options:\n"
-	     "[!] --snapset NAME src|dst     The address is in the set, or in one of its networks");
+	     "[!] --snapset NAME src|dst     The address is in the set, or in one of its networks\n" SEVERAL_FIELDS);
 }
 
 static void target_help(void)
@@ -59,7 +64,24 @@ static void target_help(void)
 	     "--delete-from NAME src|dst     Delete the address\n"
 	     "--count-in NAME src|dst        Add 1 to the address's value\n"
 	     "--bytes                        With --count-in: add the packet's length\n"
-	     "--timeout DURATION             Such as 90, 1h30m or 7d; 0 is never");
+	     "--timeout DURATION             Such as 90, 1h30m or 7d; 0 is never\n"
+	     "--netmask LENGTH               Use the address's network, such as its /64\n" SEVERAL_FIELDS);
+}
+
+/* Parse "src", "dst" or a list such as "src,dst" into the rule's flags. */
+static bool parse_sides(struct xt_snapset_info *info, const char *sides)
+{
+	for (unsigned int i = 0; i < SNAPSET_KEY_FIELDS_MAX; i++, sides += 4) {
+		if (!strncmp(sides, "dst", 3))
+			info->flags |= XT_SNAPSET_DST_OF(i);
+		else if (strncmp(sides, "src", 3))
+			return false;
+		if (sides[3] != ',') {
+			info->flags |= i << XT_SNAPSET_MORE_FIELDS_SHIFT;
+			return !sides[3];
+		}
+	}
+	return false;
 }
 
 /*
@@ -76,15 +98,13 @@ static void parse_action(struct xt_snapset_info *info,
 	if (!optarg[0] || strlen(optarg) >= sizeof(info->name))
 		refuse("a set's name has 1 to %zu characters",
 		       sizeof(info->name) - 1);
-	if (!side || (strcmp(side, "src") && strcmp(side, "dst")))
-		refuse("--%s takes a set's name, and then src or dst",
+	if (!side || !parse_sides(info, side))
+		refuse("--%s takes a set's name, and then src or dst for each field of its key",
 		       action_name(action));
 	optind++;
 
 	memcpy(info->name, optarg, strlen(optarg));
 	info->action = action;
-	if (!strcmp(side, "dst"))
-		info->flags |= XT_SNAPSET_DST;
 }
 
 static void parse_timeout(struct xt_snapset_info *info)
@@ -101,6 +121,19 @@ static void parse_timeout(struct xt_snapset_info *info)
 			(uintmax_t)seconds);
 	info->flags |= XT_SNAPSET_TIMEOUT;
 	info->timeout = seconds;
+}
+
+static void parse_netmask(struct xt_snapset_info *info)
+{
+	unsigned int length;
+
+	if (info->flags & XT_SNAPSET_NETMASK)
+		refuse("--netmask is given twice");
+	if (!xtables_strtoui(optarg, NULL, &length, 1, 128))
+		refuse("--netmask: '%s' is not a prefix length from 1 to 128",
+		       optarg);
+	info->flags |= XT_SNAPSET_NETMASK;
+	info->netmask = length;
 }
 
 static int match_parse(int code, char **argv, int invert, unsigned int *flags,
@@ -130,6 +163,9 @@ static int target_parse(int code, char **argv, int invert, unsigned int *flags,
 	case OPTION_TIMEOUT:
 		parse_timeout(info);
 		break;
+	case OPTION_NETMASK:
+		parse_netmask(info);
+		break;
 	case OPTION_BYTES:
 		info->flags |= XT_SNAPSET_BYTES;
 		break;
@@ -151,6 +187,12 @@ static void finish(struct xt_snapset_info *info, int family)
 	if (info->flags & XT_SNAPSET_TIMEOUT &&
 	    info->action == XT_SNAPSET_DELETE)
 		refuse("--timeout does not go with --delete-from");
+	if (info->netmask &&
+	    !memchr(info->short_name, 0, sizeof(info->short_name)))
+		refuse("with --netmask, a set's name has at most %zu characters",
+		       sizeof(info->short_name) - 1);
+	if (family == NFPROTO_IPV4 && info->netmask > 32)
+		refuse("--netmask: an IPv4 address has only 32 bits");
 	info->fd = set_open_for(info, family);
 }
 
@@ -167,9 +209,13 @@ static void finish_ipv6(struct xt_fcheck_call *call)
 /* Print a rule's options, with @dashes for iptables-save and without for "-L". */
 static void show(const struct xt_snapset_info *info, const char *dashes)
 {
-	printf("%s %s%s %s %s", info->flags & XT_SNAPSET_INVERT ? " !" : "",
-	       dashes, action_name(info->action), info->name,
-	       info->flags & XT_SNAPSET_DST ? "dst" : "src");
+	printf("%s %s%s %s", info->flags & XT_SNAPSET_INVERT ? " !" : "",
+	       dashes, action_name(info->action), info->name);
+	for (unsigned int i = 0; i < xt_snapset_fields(info); i++)
+		printf("%c%s", i ? ',' : ' ',
+		       info->flags & XT_SNAPSET_DST_OF(i) ? "dst" : "src");
+	if (info->flags & XT_SNAPSET_NETMASK)
+		printf(" %snetmask %u", dashes, info->netmask);
 	if (info->flags & XT_SNAPSET_BYTES)
 		printf(" %sbytes", dashes);
 	if (info->flags & XT_SNAPSET_TIMEOUT)

@@ -80,33 +80,62 @@ static const struct open_set *open_set(const char *name, unsigned int flags)
 	return open;
 }
 
-static void check_keys(const struct xt_snapset_info *rule, int family,
-		       enum snapset_format format)
+/* Check one field of the key. Returns whether it is an IP address. */
+static bool check_field(const struct xt_snapset_info *rule, int family,
+			enum snapset_format format, bool dst)
 {
 	switch (format) {
 	case SNAPSET_FORMAT_IP:
 	case SNAPSET_FORMAT_NET:
-		return;
+		return true;
 	case SNAPSET_FORMAT_IPV4:
 		if (family != NFPROTO_IPV4)
 			refuse("set '%s' has only IPv4 addresses; for both families, create it with --key ip or net",
 			       rule->name);
-		return;
+		return true;
 	case SNAPSET_FORMAT_IPV6:
 		if (family != NFPROTO_IPV6)
 			refuse("set '%s' has only IPv6 addresses; for both families, create it with --key ip or net",
 			       rule->name);
-		return;
+		return true;
 	case SNAPSET_FORMAT_MAC:
-		if (rule->action != XT_SNAPSET_MATCH ||
-		    rule->flags & XT_SNAPSET_DST)
+		if (rule->action != XT_SNAPSET_MATCH || dst)
 			refuse("set '%s' has MAC addresses, which can only be matched, and only as src",
 			       rule->name);
-		return;
+		return false;
+	case SNAPSET_FORMAT_PORT:
+	case SNAPSET_FORMAT_MARK:
+	case SNAPSET_FORMAT_IFACE:
+		return false;
 	default:
-		refuse("the keys of set '%s' are not addresses; create it with --key ipv4, ipv6, ip, net or mac",
+		refuse("the keys of set '%s' are not addresses; create it with --key ipv4, ipv6, ip, net or mac, or with port, mark or iface",
 		       rule->name);
 	}
+}
+
+static void check_key(const struct xt_snapset_info *rule, int family,
+		      const struct snapset_info *set)
+{
+	const struct snapset_field *fields = set->out_fields.field;
+	bool has_address = false;
+	unsigned int count = 1;
+
+	/* An older module gives no table, but then every key has one field. */
+	while (fields[count].role == SNAPSET_ROLE_KEY ||
+	       fields[count].role == SNAPSET_ROLE_PREFIX)
+		count++;
+	if (count != xt_snapset_fields(rule))
+		refuse("the key of set '%s' has %u field%s; give src or dst for each, with commas between them",
+		       rule->name, count, count > 1 ? "s" : "");
+	for (unsigned int i = 0; i < count; i++)
+		has_address |= check_field(rule, family,
+					   count > 1 ?
+						   fields[i].format :
+						   set->out_shape.key_format,
+					   rule->flags & XT_SNAPSET_DST_OF(i));
+	if (rule->flags & XT_SNAPSET_NETMASK && !has_address)
+		refuse("--netmask needs an IP address, and the key of set '%s' has none",
+		       rule->name);
 }
 
 int set_open_for(const struct xt_snapset_info *rule, int family)
@@ -116,7 +145,7 @@ int set_open_for(const struct xt_snapset_info *rule, int family)
 					       reads ? SNAPSET_OPEN_RDONLY : 0);
 	const struct snapset_shape *shape = &open->info.out_shape;
 
-	check_keys(rule, family, shape->key_format);
+	check_key(rule, family, &open->info);
 	if (rule->action == XT_SNAPSET_COUNT &&
 	    shape->value_format != SNAPSET_FORMAT_U64)
 		refuse("set '%s' has no counters; create it with --value u64",

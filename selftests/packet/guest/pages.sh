@@ -102,8 +102,19 @@ bpf_page() {
 	wait
 }
 
+fields_page() {
+	follow firewall fields
+	follow firewall netmask
+	iptables -A INPUT -j SNAPSET --add-to offenders src
+	# The first packet goes to port 53, and is accepted before that rule.
+	send 198.51.100.7+17:03e8003500080000 198.51.100.8
+	soon snapctl match offenders 198.51.100.8
+	is 198.51.100.8/32 "$(snapctl dump offenders)"
+}
+
 try 'a blocklist with iptables' blocklist_page
 try 'nft reaches a set by the mark' nft_page
 try 'counting, and banning by rule' target_page
+try 'addresses with ports' fields_page
 try 'moving from ipset' ipset_page
 try 'the BPF examples' bpf_page

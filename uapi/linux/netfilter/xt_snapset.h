@@ -30,12 +30,21 @@ enum xt_snapset_action {
 #define XT_SNAPSET_BYTES (1U << 2)
 /* For an add or a count: use the rule's time-out, not the set's. */
 #define XT_SNAPSET_TIMEOUT (1U << 3)
+/* For a key of several fields: XT_SNAPSET_DST for its field @i, counted from 0. */
+#define XT_SNAPSET_DST_OF(i) ((i) ? 1U << (3 + (i)) : XT_SNAPSET_DST)
+/* These bits hold the number of the key's fields, less one. */
+#define XT_SNAPSET_MORE_FIELDS_SHIFT 9
+#define XT_SNAPSET_MORE_FIELDS (7U << XT_SNAPSET_MORE_FIELDS_SHIFT)
+/* For a target: cut each address down to the rule's @netmask. */
+#define XT_SNAPSET_NETMASK (1U << 12)
 
 struct xt_snapset_rule;
 
 /**
  * struct xt_snapset_info - the data of a match or a target, revision 0
  * @name: the set's name, padded with zeros
+ * @short_name: the same, with %XT_SNAPSET_NETMASK. It must still end with a zero.
+ * @netmask: with %XT_SNAPSET_NETMASK, a prefix length from 1 to 32, or to 128
  * @timeout: with %XT_SNAPSET_TIMEOUT, seconds, or 0 for never; else zero
  * @action: an &enum xt_snapset_action
  * @flags: XT_SNAPSET_DST and so on
@@ -54,7 +63,13 @@ struct xt_snapset_rule;
  * suit the rule, and ESTALE if @id is not this rule's in this network namespace.
  */
 struct xt_snapset_info {
-	char name[SNAPSET_NAME_SIZE];
+	union {
+		char name[SNAPSET_NAME_SIZE];
+		struct {
+			char short_name[SNAPSET_NAME_SIZE - 1];
+			__u8 netmask;
+		};
+	};
 	__u32 timeout;
 	__u16 action;
 	__u16 flags;
@@ -65,5 +80,12 @@ struct xt_snapset_info {
 		__aligned_u64 reserved;
 	};
 };
+
+/* How many fields the key of a rule's set must have. */
+static inline unsigned int xt_snapset_fields(const struct xt_snapset_info *info)
+{
+	return 1 + ((info->flags & XT_SNAPSET_MORE_FIELDS) >>
+		    XT_SNAPSET_MORE_FIELDS_SHIFT);
+}
 
 #endif /* _UAPI_XT_SNAPSET_H */
