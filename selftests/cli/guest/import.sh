@@ -48,7 +48,24 @@ says 'promises 3000 entries' 'ipset list many | head -n 99 | snapctl import'
 says '-terse' 'ipset list -terse | snapctl import'
 says 'XML' 'ipset list -output xml | snapctl import'
 says "set 'nets': 'nomatch'" 'ipset add nets 10.1.0.0/16 nomatch && ipset save | snapctl import'
-says "set 'nets': 'hash:ip,port'" 'ipset destroy nets && ipset create nets hash:ip,port && ipset list | snapctl import'
+works 'ipset create services hash:ip,port && ipset add services 192.0.2.1,udp:53'
+works 'ipset create zones hash:net && ipset add zones 10.0.0.0/8 nomatch'
+for verb in save list; do
+	says "set 'nets': 'nomatch'*set 'zones': *2 sets are in the way" "ipset $verb | snapctl import"
+done
+
+# ipset prints some ICMP messages by name, and each must come back as its numbers.
+for icmp in inet,192.0.2.1,icmp,0 inet6,2001:db8::1,icmpv6,120; do
+	echo "$icmp" | awk -F , '{
+		print "create", $1, "hash:ip,port family", $1 >"header"
+		for (type = 0; type < 20; type++)
+			for (code = 0; code < 16; code++)
+				print $2 "," $3 ":" (type < 5 ? type : type + $4) "/" code
+	}' >messages
+	works "sed 's/^/add ${icmp%%,*} /' messages | cat header - | ipset restore"
+	works "ipset save ${icmp%%,*} | snapctl import && snapctl dump ${icmp%%,*} --sort | cmp - messages"
+done
+gives 192.0.2.1,udp:53 'ipset list services | snapctl import && snapctl dump services && destroy_all'
 works 'snapctl list && ipset destroy'
 
 printf '%s\n' 'create new -exist nethash' 'create old -exist nethash' 'add new 10.0.0.0/8' \
@@ -87,5 +104,11 @@ gives '256 256' 'nft list set inet t zone | snapctl import && batch "count zone"
 works destroy_all
 says 'cut off' 'nft list set inet t many | head -n 99 | snapctl import'
 says 'JSON' 'nft -j list set inet t macs | snapctl import'
-says "set 'pairs': *concatenation" 'nft add set inet t pairs "{ type ipv4_addr . inet_service; }" && nft list ruleset | snapctl import'
+works 'nft add set inet t pairs "{ type ipv4_addr . inet_proto . inet_service; elements = { 192.0.2.1 . udp . 53, 192.0.2.1 . tcp . 22 }; }"'
+for option in '' -n; do
+	gives '192.0.2.1,tcp:22 192.0.2.1,udp:53' "nft $option list set inet t pairs | snapctl import && snapctl dump pairs --sort && destroy_all"
+done
+works 'nft add map inet t jumps "{ type ipv4_addr : verdict; elements = { 192.0.2.1 : drop }; }"'
+works 'nft add set inet t states "{ type ipv4_addr . ct_state; }"'
+says "set 'jumps': 'verdict'*set 'states': 'ct_state'*2 sets are in the way" 'nft list ruleset | snapctl import'
 works 'snapctl list && nft flush ruleset'

@@ -100,6 +100,15 @@ static inline unsigned int field_offset(struct field key, unsigned int index)
 	return key.table ? key.table->field[index].offset : 0;
 }
 
+/* Whether a key is matched by prefix, which only a trie can do. */
+static inline bool field_has_net(struct field key)
+{
+	for (unsigned int i = 0; i < field_parts(key); i++)
+		if (field_part(key, i).format == SNAPSET_FORMAT_NET)
+			return true;
+	return false;
+}
+
 static inline bool field_is_string(struct field field)
 {
 	return field.format == SNAPSET_FORMAT_STRING;

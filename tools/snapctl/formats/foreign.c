@@ -58,6 +58,12 @@ bool foreign_read(struct import *import)
 		valid = ipset_read(import);
 	else
 		return refuse_file(import);
+	if (valid && import->refused) {
+		import->current = NULL;
+		return fault_set(import->fault, "%u %s in the way",
+				 import->refused,
+				 import->refused == 1 ? "set is" : "sets are");
+	}
 	return valid &&
 	       (import->file.count ||
 		fault_set(import->fault, "the input has no named set"));

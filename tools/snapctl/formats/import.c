@@ -48,6 +48,8 @@ static bool next_token(struct import *import)
 	       !text_padding(stop, end) && !strchr(import->marks, *stop))
 		stop++;
 	import->token = (struct cell){ p, stop, FIELD_RAW };
+	if (strchr(import->marks, *p))
+		import->depth += (*p == '{') - (*p == '}');
 	import->rest = stop;
 	return true;
 }
@@ -152,17 +154,58 @@ bool import_begin_set(struct import *import)
 	return true;
 }
 
+/*
+ * After a refusal, tells of it and lets the reader go on to the next set, so that
+ * one run names every set that is in the way. Returns false if reading must stop.
+ */
+bool import_pass_over(struct import *import)
+{
+	if (!import->notify || !import->current || !import->rest ||
+	    import->failed || fault_is_no_memory(import->fault))
+		return false;
+	import->notify(import->current->settings.name, import->fault->why);
+	/* The readers skip the entries of a set that has no key. */
+	import->current->settings.shape.key_size = 0;
+	import->refused++;
+	return true;
+}
+
+/* Makes a key of the current set from names such as "ipv4" or "ipv4,port". */
+bool import_formats(struct import *import, const char *names, struct field *key)
+{
+	if (!strchr(names, ','))
+		return field_from_name(names, key);
+	return field_from_names(names, &import->current->settings.fields, key,
+				import->fault);
+}
+
+/* Gives each ipv4 or ipv6 field of the current set's key another format. */
+bool import_readdress(struct import *import, struct field *key,
+		      enum snapset_format format)
+{
+	char names[FIELD_NAME_SIZE], name[FIELD_NAME_SIZE], *to = names;
+
+	for (unsigned int i = 0; i < field_parts(*key); i++) {
+		struct field part = field_part(*key, i);
+
+		if (part.format == SNAPSET_FORMAT_IPV4 ||
+		    part.format == SNAPSET_FORMAT_IPV6)
+			part.format = format;
+		to = stpcpy(stpcpy(to, i ? "," : ""), field_name(part, name));
+	}
+	return import_formats(import, names, key);
+}
+
 /* Completes the current set's shape, of which only the flags are set. */
 void import_shape(struct import *import, struct field key, struct field value)
 {
-	struct snapset_shape *shape = &import->current->settings.shape;
+	struct settings *settings = &import->current->settings;
+	struct snapset_shape *shape = &settings->shape;
 
-	shape->type = key.format == SNAPSET_FORMAT_NET ? SNAPSET_TYPE_TRIE :
-							 SNAPSET_TYPE_HASH;
-	shape->key_format = key.format;
-	shape->key_size = key.size;
-	shape->value_format = value.format;
-	shape->value_size = value.size;
+	shape->type = field_has_net(key) ? SNAPSET_TYPE_TRIE :
+					   SNAPSET_TYPE_HASH;
+	shape_set_formats(shape, &settings->fields, key, value);
+	import->current->entries.fields = settings->fields;
 	import->current->entries.shape = *shape;
 	import->current->entries.timed = has_deadlines(shape);
 }

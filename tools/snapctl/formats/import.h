@@ -32,9 +32,11 @@ enum import_loss {
  * @file: the sets, without owner or mode, and with time-outs counted from now
  * @current: the one that is being read, or NULL
  * @losses: a mask of &enum import_loss
+ * @refused: how many sets were refused and passed over; see import_pass_over()
  * @token: the current token
  * @failed: a line could not be read
  * @marks: the characters that are tokens by themselves
+ * @depth: how many braces among those marks are open
  * @skips_exist: ipset's option -exist, which may stand anywhere, is no token
  */
 struct import {
@@ -44,9 +46,11 @@ struct import {
 	struct savefile file;
 	struct saved_set *current;
 	unsigned int losses;
+	unsigned int refused;
 	struct cell token;
 	bool failed;
 	const char *marks;
+	int64_t depth;
 	bool skips_exist;
 	/* private: */
 	const char *rest;
@@ -63,6 +67,11 @@ bool import_duration(struct import *import, uint64_t *seconds);
 bool import_refuse(struct import *import, const char *why);
 bool import_find(struct import *import);
 bool import_begin_set(struct import *import);
+bool import_pass_over(struct import *import);
+bool import_formats(struct import *import, const char *names,
+		    struct field *key);
+bool import_readdress(struct import *import, struct field *key,
+		      enum snapset_format format);
 void import_shape(struct import *import, struct field key, struct field value);
 bool import_key(struct import *import, const char *p, const char *end);
 

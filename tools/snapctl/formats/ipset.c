@@ -22,6 +22,16 @@ static const struct type {
 	{ "hash:mac", "mac" },
 	{ "bitmap:ip", "ipv4" },
 	{ "bitmap:port", "u64" },
+	{ "hash:ip,port", "ipv4,port" },
+	{ "hash:ip,port,ip", "ipv4,port,ipv4" },
+	{ "hash:ip,port,net", "ipv4,port,net" },
+	{ "hash:ip,mac", "ipv4,mac" },
+	{ "hash:ip,mark", "ipv4,mark" },
+	{ "hash:net,net", "net,net" },
+	{ "hash:net,port", "net,port" },
+	{ "hash:net,port,net", "net,port,net" },
+	{ "hash:net,iface", "net,iface" },
+	{ "bitmap:ip,mac", "ipv4,mac" },
 	/* ipset still accepts these older names. */
 	{ "iphash", "ipv4" },
 	{ "nethash", "net" },
@@ -99,15 +109,11 @@ static bool read_type(struct import *import, struct field *key)
 		return false;
 	for (size_t i = 0; i < ARRAY_SIZE(types); i++)
 		if (import_token_is(import, types[i].name))
-			return field_from_name(types[i].format, key);
+			return import_formats(import, types[i].format, key);
 	if (import_token_in(import, "list:set setlist"))
 		return import_refuse(
 			import,
 			"is a list of sets, which a snapset cannot hold");
-	if (memchr(import->token.p, ',', import->token.end - import->token.p))
-		return import_refuse(
-			import,
-			"is a concatenation, which a snapset cannot hold");
 	return import_refuse(import, "is not a type that import knows");
 }
 
@@ -119,8 +125,7 @@ static bool read_family(struct import *import, struct field *key)
 		return true;
 	if (!import_token_is(import, "inet6"))
 		return import_refuse(import, "is neither inet nor inet6");
-	return key->format != SNAPSET_FORMAT_IPV4 ||
-	       field_from_name("ipv6", key);
+	return import_readdress(import, key, SNAPSET_FORMAT_IPV6);
 }
 
 static bool read_netmask(struct parser *parser)
@@ -143,6 +148,17 @@ static bool read_netmask(struct parser *parser)
 	return true;
 }
 
+/* ipset prints this option even if it masks nothing, and only then can we do without. */
+static bool read_markmask(struct import *import)
+{
+	uint64_t mask;
+
+	return import_number(import, &mask) &&
+	       (mask == UINT32_MAX ||
+		import_refuse(import,
+			      "is a markmask, which a snapset cannot hold"));
+}
+
 static bool read_settings(struct parser *parser, struct field key)
 {
 	struct import *import = parser->import;
@@ -155,8 +171,10 @@ static bool read_settings(struct parser *parser, struct field key)
 			valid = read_family(import, &key);
 		} else if (import_token_is(import, "maxelem")) {
 			valid = import_number(import, &settings->max);
-		} else if (import_token_is(import, "netmask")) {
+		} else if (import_token_is(import, "netmask") && !key.table) {
 			valid = read_netmask(parser);
+		} else if (import_token_is(import, "markmask")) {
+			valid = read_markmask(import);
 		} else if (import_token_is(import, "timeout")) {
 			valid = import_duration(import, &seconds);
 			settings->shape.flags = SNAPSET_SHAPE_DEADLINES;
@@ -249,6 +267,8 @@ static bool read_command(struct parser *parser)
 		return false;
 	if (!import_find(import))
 		return refuse_script(import, "has no create line before it");
+	if (!import->current->settings.shape.key_size)
+		return true;
 	return import_operand(import) && read_entry(parser);
 }
 
@@ -263,7 +283,7 @@ static bool next_line(struct import *import)
 static bool read_save(struct parser *parser)
 {
 	do {
-		if (!read_command(parser))
+		if (!read_command(parser) && !import_pass_over(parser->import))
 			return false;
 	} while (next_line(parser->import));
 	return true;
@@ -297,29 +317,37 @@ static bool read_header(struct parser *parser, uint64_t *promised)
 	return false;
 }
 
+/* Reads one set of a listing, up to the next "Name:" or the end. */
+static bool read_listed_set(struct parser *parser)
+{
+	struct import *import = parser->import;
+	const struct entries *entries;
+	uint64_t promised = 0;
+
+	if (!begin_set(parser) || !read_header(parser, &promised))
+		return false;
+	while (next_line(import) && !import_token_is(import, "Name:"))
+		if (!read_entry(parser))
+			return false;
+	/* ipset counts entries that have expired, but does not list them. */
+	entries = &import->current->entries;
+	if (!import->failed && !entries->timed && entries->count < promised)
+		return fault_set(import->fault,
+				 "the listing promises %" PRIu64
+				 " entries, but has %zu",
+				 promised, entries->count);
+	return true;
+}
+
 static bool read_list(struct parser *parser)
 {
 	struct import *import = parser->import;
-	bool more = true;
 
-	while (more) {
-		const struct entries *entries;
-		uint64_t promised = 0;
-
-		if (!begin_set(parser) || !read_header(parser, &promised))
+	while (import_token_is(import, "Name:")) {
+		if (!read_listed_set(parser) && !import_pass_over(import))
 			return false;
-		while ((more = next_line(import)) &&
-		       !import_token_is(import, "Name:"))
-			if (!read_entry(parser))
-				return false;
-		/* ipset counts entries that have expired, but does not list them. */
-		entries = &import->current->entries;
-		if (!import->failed && !entries->timed &&
-		    entries->count < promised)
-			return fault_set(import->fault,
-					 "the listing promises %" PRIu64
-					 " entries, but has %zu",
-					 promised, entries->count);
+		while (!import_token_is(import, "Name:") && next_line(import))
+			;
 	}
 	return true;
 }

@@ -5,6 +5,7 @@
  */
 #include <string.h>
 
+#include "formats/concatenation.h"
 #include "formats/duration.h"
 #include "formats/entry.h"
 #include "formats/nft.h"
@@ -25,12 +26,14 @@ static const struct type {
 	{ "udp sport", "u64" },	  { "udp dport", "u64" },
 	{ "th sport", "u64" },	  { "th dport", "u64" },
 	{ "mark", "u64" },	  { "meta mark", "u64" },
-	{ "ct mark", "u64" },
+	{ "ct mark", "u64" },	  { "ifname", "iface" },
+	{ "iifname", "iface" },	  { "oifname", "iface" },
 };
 
 /* What is known of a set before its elements. */
 struct declaration {
 	struct field key, value;
+	struct concatenation parts;
 	bool interval;
 	bool complete;
 	uint64_t elements;
@@ -94,10 +97,17 @@ static bool read_type(struct import *import, struct declaration *set)
 		end = import->token.end;
 	} while (in_statement(import));
 	colon = memchr(p, ':', end - p);
-	if (!colon)
-		return find_type(import, p, end, &set->key);
-	return find_type(import, p, text_trim(p, colon), &set->key) &&
-	       find_type(import, text_skip(colon + 1, end), end, &set->value);
+	if (colon) {
+		if (!find_type(import, text_skip(colon + 1, end), end,
+			       &set->value))
+			return false;
+		end = text_trim(p, colon);
+	}
+	set->parts.count = 0;
+	if (memchr(p, '.', end - p))
+		return concatenation_read_type(import, p, end, &set->parts,
+					       &set->key);
+	return find_type(import, p, end, &set->key);
 }
 
 static bool read_flags(struct import *import, struct declaration *set)
@@ -121,9 +131,11 @@ static bool complete(struct import *import, struct declaration *set)
 {
 	if (!set->key.size)
 		return fault_set(import->fault, "it has no type");
-	if (set->interval && (set->key.format == SNAPSET_FORMAT_IPV4 ||
-			      set->key.format == SNAPSET_FORMAT_IPV6))
-		field_from_name("net", &set->key);
+	if (set->complete)
+		return import_refuse(import, "comes twice");
+	if (set->interval &&
+	    !import_readdress(import, &set->key, SNAPSET_FORMAT_NET))
+		return false;
 	import_shape(import, set->key, set->value);
 	set->complete = true;
 	return true;
@@ -165,14 +177,16 @@ static bool read_attribute(struct import *import)
 }
 
 /* Reads from the key to the comma or brace after the element. */
-static bool read_element(struct import *import)
+static bool read_element(struct import *import, const struct declaration *set)
 {
 	struct entries *entries = &import->current->entries;
 	bool needs_value = entries->shape.value_size;
 
 	if (*import->token.p == '$' || import_token_is(import, "include"))
 		return refuse_script(import);
-	if (!import_key(import, import->token.p, import->token.end))
+	if (set->parts.count ?
+		    !concatenation_read_key(import, &set->parts) :
+		    !import_key(import, import->token.p, import->token.end))
 		return false;
 	while (advance(import)) {
 		if (import_token_is(import, ",") ||
@@ -201,7 +215,7 @@ static bool read_elements(struct import *import, struct declaration *set)
 			return false;
 		if (import_token_is(import, "}"))
 			break;
-		if (!read_element(import))
+		if (!read_element(import, set))
 			return false;
 		set->elements++;
 	} while (import_token_is(import, ","));
@@ -270,6 +284,21 @@ static bool read_set(struct import *import)
 	return true;
 }
 
+static bool read_or_pass_set(struct import *import)
+{
+	int64_t depth = import->depth;
+
+	if (read_set(import))
+		return true;
+	if (!import_pass_over(import))
+		return false;
+	import->current = NULL;
+	while (import->depth > depth)
+		if (!advance(import))
+			return false;
+	return true;
+}
+
 /* Reads from "table" to its closing brace. */
 static bool read_table(struct import *import)
 {
@@ -290,7 +319,7 @@ static bool read_table(struct import *import)
 		} else if (depth == 1 && first &&
 			   (import_token_is(import, "set") ||
 			    import_token_is(import, "map"))) {
-			if (!read_set(import))
+			if (!read_or_pass_set(import))
 				return false;
 		} else if (depth == 1 && import_token_is(import, "include")) {
 			return refuse_script(import);

@@ -44,6 +44,23 @@ const char *type_name(unsigned int type)
 	return type < ARRAY_SIZE(types) ? types[type] : "unknown";
 }
 
+/* Puts a key and a value into a shape. A key of several fields is in @fields already. */
+void shape_set_formats(struct snapset_shape *shape,
+		       struct snapset_fields *fields, struct field key,
+		       struct field value)
+{
+	shape->key_format = key.format;
+	shape->key_size = key.size;
+	shape->value_format = value.format;
+	shape->value_size = value.size;
+	if (key.table && value.size)
+		fields->field[fields->count++] = (struct snapset_field){
+			.role = SNAPSET_ROLE_VALUE,
+			.format = value.format,
+			.size = value.size,
+		};
+}
+
 /**
  * shape_parse() - read a type and two formats
  * @type: the type's name, or NULL for the one that suits the keys
@@ -74,31 +91,20 @@ bool shape_parse(const char *type, const char *key, const char *value,
 	if (!field_from_name(value, &values))
 		return refuse(fault, value, not_format);
 	if (!type)
-		type = keys.format == SNAPSET_FORMAT_NET ? "trie" : "skiplist";
+		type = field_has_net(keys) ? "trie" : "skiplist";
 	while (strcmp(type, types[index]))
 		if (++index == ARRAY_SIZE(types))
 			return refuse(
 				fault, type,
 				"is not a type: use skiplist, hash, tree, trie, bst, list, wflist or queue");
-	if (keys.format == SNAPSET_FORMAT_NET && index != SNAPSET_TYPE_TRIE)
+	if (field_has_net(keys) && index != SNAPSET_TYPE_TRIE)
 		return refuse(fault, type, "cannot hold net keys: use trie");
 	if (index == SNAPSET_TYPE_QUEUE && keys.format != SNAPSET_FORMAT_U64)
 		return refuse(
 			fault, key,
 			"cannot be a queue's key, which is its item's number: give the items' format with --value");
-	*shape = (struct snapset_shape){
-		.type = index,
-		.key_format = keys.format,
-		.key_size = keys.size,
-		.value_format = values.format,
-		.value_size = values.size,
-	};
-	if (keys.table && values.size)
-		fields->field[fields->count++] = (struct snapset_field){
-			.role = SNAPSET_ROLE_VALUE,
-			.format = values.format,
-			.size = values.size,
-		};
+	*shape = (struct snapset_shape){ .type = index };
+	shape_set_formats(shape, fields, keys, values);
 	return true;
 }
 

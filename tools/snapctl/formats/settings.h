@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "formats/field.h"
 #include "formats/text.h"
 
 /**
@@ -60,6 +61,9 @@ static inline bool is_queue(const struct snapset_shape *shape)
 
 bool name_check(const char *name, struct fault *fault);
 const char *type_name(unsigned int type);
+void shape_set_formats(struct snapset_shape *shape,
+		       struct snapset_fields *fields, struct field key,
+		       struct field value);
 bool shape_parse(const char *type, const char *key, const char *value,
 		 struct snapset_shape *shape, struct snapset_fields *fields,
 		 struct fault *fault);
