@@ -18,7 +18,9 @@
 #include <linux/minmax.h>
 #include <linux/sched.h>
 
-#include "trie.h"
+#include "trie_filter.h"
+#include "trie_match.h"
+#include "trie_reshape.h"
 #include "types.h"
 
 /* Finish a request that changes nothing. A key in a gap is absent. */
@@ -30,29 +32,17 @@ static __always_inline int trie_answer(struct trie *trie,
 			      SNAPSET_ABSENT;
 }
 
-/* Make the block for an insert. In a gap, it replaces none. */
-static struct snapset_block *trie_add_entry(struct trie *trie,
-					    struct snapset_request *request,
-					    const struct snapset_place *place)
+/*
+ * As snapset_update(), for a new key in a gap. The key gets a block of its own,
+ * which replaces no other.
+ */
+static int trie_insert_in_gap(struct trie *trie,
+			      struct snapset_request *request,
+			      const struct trie_path *path,
+			      const struct snapset_place *place)
 {
-	struct trie_block none = { .block.offset = sizeof(none) };
-	const struct snapset_place gap = { .block = &none.block };
-	struct snapset_block *block;
-
-	block = snapset_block_edit(&trie->store.layout, request,
-				   place->block ? place : &gap);
-	if (!IS_ERR(block)) {
-		block->prev = place->block;
-		*trie_version(block) = trie_place_version(place) + 1;
-	}
-	return block;
-}
-
-/* As snapset_update() for an absent key, which knows no gaps and no versions. */
-static int trie_insert(struct trie *trie, struct snapset_request *request,
-		       const struct trie_path *path,
-		       const struct snapset_place *place)
-{
+	struct snapset_block none = { .offset = sizeof(none) };
+	const struct snapset_place empty = { .block = &none };
 	struct snapset_store *store = &trie->store;
 	struct snapset_block *block;
 	struct snapset_change change = {
@@ -64,31 +54,80 @@ static int trie_insert(struct trie *trie, struct snapset_request *request,
 	};
 	int err;
 
-	if (place->block)
-		snapset_block_commit(store, place->block);
 	err = snapset_check_limit(store, request, place->slot, place->word);
 	if (err)
 		return err;
-
-	block = trie_add_entry(trie, request, place);
+	block = snapset_block_edit(&store->layout, request, &empty);
 	if (IS_ERR(block))
 		return PTR_ERR(block);
-	if (place->block) {
-		if (path->node && trie_has_nets(trie))
-			snapset_trie_note_reach(trie, path->node,
-						request->probe.key);
-		change.new = (unsigned long)block;
-		err = snapset_install(store, request, &change);
-	} else {
-		err = snapset_trie_branch(trie, request, path, &change);
-	}
-	if (unlikely(err)) {
+	block->prev = NULL;
+
+	err = snapset_trie_branch(trie, request, path, &change);
+	if (err) {
 		snapset_block_unalloc(request, block);
 		return err;
 	}
 	snapset_give(&store->layout, request,
-		     snapset_block_entry(&store->layout, block, place->index));
+		     snapset_block_entry(&store->layout, block, 0));
 	return SNAPSET_ABSENT;
+}
+
+/*
+ * As snapset_update(), for a new key. A prefix that covers keys outside its
+ * block has to be counted in the filter before anybody can find it.
+ */
+static int trie_insert(struct trie *trie, struct snapset_request *request,
+		       const struct trie_path *path,
+		       struct snapset_place *place)
+{
+	const u8 *key = request->probe.key;
+	int ret;
+
+	if (!trie_has_nets(trie) || !snapset_trie_spans(trie, path->node, key))
+		return snapset_update(&trie->store, request, place);
+	ret = snapset_trie_filter_add(trie, request, key);
+	if (ret)
+		return ret;
+	ret = snapset_update(&trie->store, request, place);
+	if (ret < 0)
+		snapset_trie_filter_undo(trie, key);
+	return ret;
+}
+
+/*
+ * As snapset_update(), for a delete from a trie that has a filter, whose
+ * matches have to learn of every prefix that goes.
+ */
+static int trie_delete_logged(struct trie *trie,
+			      struct snapset_request *request,
+			      const struct trie_path *path,
+			      struct snapset_place *place)
+{
+	const struct snapset_layout *layout = &trie->store.layout;
+	struct snapset_block *block = snapset_block_edit(layout, request,
+							 place);
+	const struct snapset_change change = {
+		.kind = SNAPSET_DELETED,
+		.word = place->slot,
+		.old = place->word,
+		.new = (unsigned long)block,
+		.blocks = &block,
+		.count = 1,
+	};
+	int err;
+
+	if (IS_ERR(block))
+		return PTR_ERR(block);
+	err = snapset_trie_filter_delete(trie, request, path->node, &change);
+	if (err) {
+		snapset_block_unalloc(request, block);
+		return err;
+	}
+	snapset_give(layout, request,
+		     snapset_block_entry(layout, place->block, place->index));
+	place->word = change.new;
+	place->block = block;
+	return SNAPSET_PRESENT;
 }
 
 /* Carry out one request, and retry for as long as other writers interfere. */
@@ -109,10 +148,14 @@ static int trie_apply(struct snapset_store *store,
 
 		if (unlikely(snapset_slot_is_frozen(place.word)))
 			ret = snapset_trie_rebuild(trie, request, &path);
+		else if (!place.block)
+			ret = trie_insert_in_gap(trie, request, &path, &place);
+		else if (place.found && snapset_op_removes(request->op) &&
+			 trie_filter(trie))
+			ret = trie_delete_logged(trie, request, &path, &place);
 		else if (place.found)
 			ret = snapset_update(store, request, &place);
-		else if (place.block &&
-			 snapset_block_is_full(store, place.block))
+		else if (snapset_block_is_full(store, place.block))
 			ret = snapset_trie_grow(trie, request, &path, &place);
 		else
 			ret = trie_insert(trie, request, &path, &place);
@@ -129,7 +172,7 @@ static void trie_fill_key(const struct trie *trie, u8 *key, unsigned int depth,
 			  u8 digit)
 {
 	memset(trie->flip ? key : key + depth, digit,
-	       trie->store.layout.shape.key_size - depth);
+	       trie_key_size(trie) - depth);
 }
 
 /*
@@ -139,7 +182,7 @@ static void trie_fill_key(const struct trie *trie, u8 *key, unsigned int depth,
 static void trie_key_at(const struct trie *trie,
 			const struct snapset_probe *probe, u8 *key)
 {
-	unsigned int size = trie->store.layout.shape.key_size;
+	unsigned int size = trie_key_size(trie);
 	unsigned int depth = min_t(unsigned int, size, sizeof(u64));
 	u64 sort_key = min(probe->sort_key, U64_MAX >> (64 - 8 * depth));
 
@@ -274,7 +317,8 @@ static int trie_init(struct snapset_store *store,
 	if (store->layout.shape.key_format == SNAPSET_FORMAT_U64)
 		trie->flip = *(const u8 *)&last;
 
-	block = snapset_trie_empty_block(trie, request, 0);
+	block = snapset_block_alloc(&store->layout, request, sizeof(*block), 0,
+				    0);
 	if (IS_ERR(block))
 		return PTR_ERR(block);
 	trie->root = (unsigned long)block;
@@ -299,6 +343,7 @@ static void trie_destroy(struct snapset_store *store)
 {
 	struct snapset_garbage *stack = NULL;
 
+	snapset_trie_filter_destroy(trie_of(store));
 	trie_free_slot(trie_of(store)->root, &stack);
 	while (stack) {
 		struct trie_node *node = container_of(stack, struct trie_node,

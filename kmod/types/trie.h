@@ -26,6 +26,7 @@
  *
  * trie.c carries out requests. It calls trie_reshape.c to make and replace
  * nodes, and trie_match.c to find the longest prefix that covers an address.
+ * trie_filter.c keeps the records that such a match needs.
  */
 #ifndef SNAPSET_TRIE_H
 #define SNAPSET_TRIE_H
@@ -40,23 +41,10 @@
 #define TRIE_BLOCK_ENTRIES 32
 #define TRIE_SMALL_BLOCK_ENTRIES 16
 #define TRIE_BLOCK_BYTES 576
-#define TRIE_FILTER_BITS 12
-
-/**
- * struct trie_block - a block of this type
- * @block: the common part
- * @version: that of every key in its key range. A key's version never falls,
- *	whichever block or gap takes it over, and rises with each insert there.
- */
-struct trie_block {
-	struct snapset_block block;
-	u64 version;
-};
 
 /**
  * struct trie_node - a node of the radix tree, of which only the slots change
  * @garbage: links the node into a deferred-free list once it is replaced
- * @version: the version of the keys in the node's gaps
  * @starts: one bit for each digit at which a run starts
  * @before: for each word of @starts, the number of bits in the earlier words
  * @count: the number of runs, which is at least two
@@ -66,7 +54,6 @@ struct trie_block {
  */
 struct trie_node {
 	struct snapset_garbage garbage;
-	u64 version;
 	u64 starts[TRIE_WORDS];
 	u8 before[TRIE_WORDS];
 	u16 count;
@@ -75,25 +62,24 @@ struct trie_node {
 };
 
 /**
- * struct trie - a store of this type
- * @store: the common part
- * @root: a slot for all keys, which is never frozen
- * @flip: turns the number of a key's byte, by significance, into its offset
- * @lengths: for each family, a bit for the length of each prefix that has ever
- *	reached, which is to cover keys beyond its own block
- * @filter: and a bit for its hash
+ * struct trie - the store of a trie
+ * @store: the part that all types share
+ * @root: the slot for all keys, which is never frozen
+ * @flip: XORed with the index of a key's byte, most significant first, to give
+ *	its offset: 7 for u64 keys on a little-endian CPU, and otherwise 0
+ * @filter: the address of its &struct trie_filter, or 0; set at most once
  */
 struct trie {
 	struct snapset_store store;
 	unsigned long root ____cacheline_aligned;
 	unsigned int flip;
-	u64 lengths[2][2];
-	u64 filter[BIT(TRIE_FILTER_BITS) / 64];
+	unsigned long filter;
 };
 
 /**
  * struct trie_path - what a search passed on its way to a block or a gap
  * @node: the node that holds the last slot, or NULL if that is the root slot
+ * @parent: the node that holds @link, or NULL if that is the root slot
  * @link: the last slot that pointed to a node and was not frozen. If the search
  *	ended at a frozen slot, that node is the one to replace first.
  * @word: the value that was read from @link
@@ -101,6 +87,7 @@ struct trie {
  */
 struct trie_path {
 	struct trie_node *node;
+	struct trie_node *parent;
 	unsigned long *link;
 	unsigned long word;
 	unsigned int differs;
@@ -109,11 +96,6 @@ struct trie_path {
 static __always_inline struct trie *trie_of(struct snapset_store *store)
 {
 	return container_of(store, struct trie, store);
-}
-
-static __always_inline u64 *trie_version(struct snapset_block *block)
-{
-	return &container_of(block, struct trie_block, block)->version;
 }
 
 /* Return the byte of @key at @depth, counted from the most significant. */
@@ -145,10 +127,6 @@ static __always_inline bool trie_run_starts_at(const struct trie_node *node,
 	       node->starts[digit / 64] & BIT_ULL(digit % 64);
 }
 
-/* Return a run's first digit, or %TRIE_DIGITS for the run after the last. */
-unsigned int snapset_trie_run_start(const struct trie_node *node,
-				    unsigned int run);
-
 /*
  * Find the block whose key range contains @key. In a gap, @place has no block,
  * and its slot is the one that points to the node whose prefix differs.
@@ -177,6 +155,7 @@ static __always_inline void trie_find(struct trie *trie, const u8 *key,
 			}
 		}
 		if (!snapset_slot_is_frozen(place->word)) {
+			path->parent = path->node;
 			path->link = place->slot;
 			path->word = place->word;
 		}
@@ -205,56 +184,24 @@ static __always_inline void trie_search(struct trie *trie,
 	}
 }
 
-/* The version of the block or gap that was found. */
-static __always_inline u64 trie_place_version(const struct snapset_place *place)
+static __always_inline unsigned int trie_key_size(const struct trie *trie)
 {
-	const struct trie_node *node = snapset_slot_pointer(place->word);
-
-	return place->block ? *trie_version(place->block) : node->version;
+	return trie->store.layout.shape.key_size;
 }
 
-/* Make a block without entries, which replaces none. Returns as snapset_alloc(). */
-struct snapset_block *snapset_trie_empty_block(struct trie *trie,
-					       struct snapset_request *request,
-					       u64 version);
-
 /*
- * Carry out @change, an insert into a gap. A new node, which branches on the
- * first byte that differs, gets the new block and the gap's node as children.
- * Sets @change->new, and returns as snapset_install().
+ * Tell whether the keys end in network prefixes, and so can cover other keys.
  */
-int snapset_trie_branch(struct trie *trie, struct snapset_request *request,
-			const struct trie_path *path,
-			struct snapset_change *change);
-
-/*
- * Try once to replace the node at @path's link, which has a frozen slot.
- * Returns an allocation error, or -EAGAIN for the caller to search again.
- */
-int snapset_trie_rebuild(struct trie *trie, struct snapset_request *request,
-			 const struct trie_path *path);
-
-/* Take one step towards splitting a full block. Returns as a rebuild does. */
-int snapset_trie_grow(struct trie *trie, struct snapset_request *request,
-		      const struct trie_path *path,
-		      const struct snapset_place *place);
-
-/*
- * After a delete, merge the key's sparse block with its neighbours, and remove
- * the nodes that this empties. Gives up silently if memory is short.
- */
-void snapset_trie_shrink(struct trie *trie, struct snapset_request *request);
-
-/* Among net keys, call this before a new block with @key is installed in @node. */
-void snapset_trie_note_reach(struct trie *trie, const struct trie_node *node,
-			     const void *key);
-
 static __always_inline bool trie_has_nets(const struct trie *trie)
 {
-	return trie->store.layout.shape.key_format == SNAPSET_FORMAT_NET;
+	return trie->store.layout.prefixes;
 }
 
-/* The type's match(). */
-const u8 *snapset_trie_match(struct snapset_store *store, const void *key);
+/* Return the first prefix of a key. A second one, if any, follows it directly. */
+static __always_inline const struct snapset_net *
+trie_nets(const struct trie *trie, const u8 *key)
+{
+	return (const void *)(key + trie->store.layout.prefix_offset);
+}
 
 #endif /* SNAPSET_TRIE_H */

@@ -15,9 +15,9 @@
  * empty blocks. That block or child takes its place.
  */
 #include <linux/errno.h>
-#include <linux/minmax.h>
 
-#include "trie.h"
+#include "trie_filter.h"
+#include "trie_reshape.h"
 
 /*
  * The most rebuilds that one delete attempts, so that other writers cannot hold
@@ -71,7 +71,7 @@ static unsigned int trie_node_size(const struct trie *trie, unsigned int count,
 static struct trie_node *trie_node_alloc(struct trie *trie,
 					 struct snapset_request *request,
 					 const u64 *starts, const u8 *prefix,
-					 unsigned int depth, u64 version)
+					 unsigned int depth)
 {
 	unsigned int word, count = 0;
 	struct trie_node *node;
@@ -84,7 +84,6 @@ static struct trie_node *trie_node_alloc(struct trie *trie,
 	node = snapset_alloc(request, trie_node_size(trie, count, depth));
 	if (IS_ERR(node))
 		return node;
-	node->version = version;
 	memcpy(node->starts, starts, sizeof(node->starts));
 	memcpy(node->before, before, sizeof(before));
 	node->count = count;
@@ -112,19 +111,6 @@ static void trie_node_discard(struct trie *trie,
 			trie_node_size(trie, node->count, node->depth));
 }
 
-struct snapset_block *snapset_trie_empty_block(struct trie *trie,
-					       struct snapset_request *request,
-					       u64 version)
-{
-	struct snapset_block *block;
-
-	block = snapset_block_alloc(&trie->store.layout, request,
-				    sizeof(struct trie_block), 0, 0);
-	if (!IS_ERR(block))
-		*trie_version(block) = version;
-	return block;
-}
-
 int snapset_trie_branch(struct trie *trie, struct snapset_request *request,
 			const struct trie_path *path,
 			struct snapset_change *change)
@@ -137,22 +123,22 @@ int snapset_trie_branch(struct trie *trie, struct snapset_request *request,
 	u64 starts[TRIE_WORDS] = { 1 };
 	struct trie_node *node;
 	unsigned int run;
+	bool spans;
 	int err;
 
-	/*
-	 * The child gets a run of its own, with a run on each side if there is
+	/* The child gets a run of its own, with a run on each side if there is
 	 * room.
 	 */
 	if (digit > 0)
 		trie_toggle(starts, digit);
 	if (digit < TRIE_DIGITS - 1)
 		trie_toggle(starts, digit + 1);
-	node = trie_node_alloc(trie, request, starts, key, path->differs,
-			       child->version);
+	node = trie_node_alloc(trie, request, starts, key, path->differs);
 	if (IS_ERR(node))
 		return PTR_ERR(node);
 	if (node->count > 2)
-		empty = snapset_trie_empty_block(trie, request, child->version);
+		empty = snapset_block_alloc(&trie->store.layout, request,
+					    sizeof(*empty), 0, 0);
 	err = PTR_ERR_OR_ZERO(empty);
 	if (err)
 		goto err_node;
@@ -163,13 +149,19 @@ int snapset_trie_branch(struct trie *trie, struct snapset_request *request,
 	node->slots[trie_run(node, digit)] = change->old;
 	node->slots[trie_run(node, trie_digit(trie, key, node->depth))] =
 		(unsigned long)change->blocks[0];
-	if (trie_has_nets(trie))
-		snapset_trie_note_reach(trie, node, key);
+
+	spans = snapset_trie_spans(trie, node, key);
+	err = spans ? snapset_trie_filter_add(trie, request, key) : 0;
+	if (err)
+		goto err_empty;
 
 	change->new = (unsigned long)node | SNAPSET_SLOT_NODE;
 	err = snapset_install(&trie->store, request, change);
 	if (!err)
 		return 0;
+	if (spans)
+		snapset_trie_filter_undo(trie, key);
+err_empty:
 	snapset_block_unalloc(request, empty);
 err_node:
 	trie_node_unalloc(trie, request, node);
@@ -234,32 +226,11 @@ static int trie_split_block(struct snapset_rebuild *rebuild,
 }
 
 /*
- * Install the planned blocks, and keep the filter of trie_match.c up to date.
- */
-static int trie_install(const struct snapset_rebuild *rebuild,
-			unsigned long *slot, unsigned long old,
-			unsigned long new)
-{
-	struct trie *trie = trie_of(rebuild->store);
-
-	if (rebuild->added == 2 && trie_has_nets(trie)) {
-		const struct snapset_layout *layout = &trie->store.layout;
-		const struct snapset_block *split = rebuild->blocks[0]->prev;
-		unsigned int i;
-
-		for (i = 0; i < split->count; i++)
-			snapset_trie_note_reach(trie, snapset_slot_pointer(new),
-						snapset_block_entry(layout,
-								    split, i));
-	}
-	return snapset_radix_install(rebuild, slot, old, new);
-}
-
-/*
  * Replace a full block with a node that holds its two halves, and branches on
  * the first byte in which the block's keys differ.
  */
 static int trie_push_down(struct trie *trie, struct snapset_request *request,
+			  const struct trie_path *path,
 			  const struct snapset_place *place)
 {
 	struct snapset_block *old = place->block;
@@ -277,15 +248,16 @@ static int trie_push_down(struct trie *trie, struct snapset_request *request,
 	err = trie_split_block(&split, old, depth, 0);
 	if (!err) {
 		trie_toggle(starts, split.boundary);
-		node = trie_node_alloc(trie, request, starts, first, depth,
-				       *trie_version(old));
+		node = trie_node_alloc(trie, request, starts, first, depth);
 		err = PTR_ERR_OR_ZERO(node);
 	}
 	if (!err) {
 		node->slots[0] = (unsigned long)split.blocks[0];
 		node->slots[1] = (unsigned long)split.blocks[1];
-		err = trie_install(&split, place->slot, place->word,
-				   (unsigned long)node | SNAPSET_SLOT_NODE);
+		err = snapset_trie_filter_reshape(&split, path->node, node,
+						  place->slot, place->word,
+						  (unsigned long)node |
+							  SNAPSET_SLOT_NODE);
 	}
 	if (!err)
 		return -EAGAIN;
@@ -328,14 +300,14 @@ static int trie_plan_split(struct snapset_rebuild *rebuild,
 	return trie_split_block(rebuild, block, node->depth, start);
 }
 
-/* Put the successor of @old, whose gaps get @version, at the path's link. */
-static int trie_replace_node(struct snapset_rebuild *rebuild,
-			     struct trie_node *old, u64 version)
+/* Build the node that @rebuild plans, and swap it for the old node. */
+static int trie_replace(struct snapset_rebuild *rebuild)
 {
+	const struct trie_path *path = rebuild->path;
+	struct trie_node *old = snapset_slot_pointer(path->word);
 	unsigned int count = old->count + rebuild->added - rebuild->removed;
 	unsigned long new = (unsigned long)rebuild->blocks[0];
 	struct snapset_request *request = rebuild->request;
-	const struct trie_path *path = rebuild->path;
 	struct trie *trie = trie_of(rebuild->store);
 	struct trie_node *node = NULL;
 	u64 starts[TRIE_WORDS];
@@ -351,39 +323,20 @@ static int trie_replace_node(struct snapset_rebuild *rebuild,
 	/* A single remaining block takes the node's place. */
 	if (count > 1) {
 		node = trie_node_alloc(trie, request, starts, trie_prefix(old),
-				       old->depth, version);
+				       old->depth);
 		if (IS_ERR(node))
 			return PTR_ERR(node);
 		snapset_radix_fill(rebuild, node->slots);
 		new = (unsigned long)node | SNAPSET_SLOT_NODE;
 	}
 
-	err = trie_install(rebuild, path->link, path->word, new);
+	err = snapset_trie_filter_reshape(rebuild, old, node ?: path->parent,
+					  path->link, path->word, new);
 	if (err)
 		trie_node_unalloc(trie, request, node);
 	else
 		trie_node_discard(trie, request, old);
 	return err;
-}
-
-/* Build the node that @rebuild plans, and swap it for the old node. */
-static int trie_replace(struct snapset_rebuild *rebuild)
-{
-	const struct trie_path *path = rebuild->path;
-	struct trie_node *node = snapset_slot_pointer(path->word);
-
-	/* A merged block has the right block's version so far. */
-	if (rebuild->added == 1) {
-		struct snapset_block *left =
-			*snapset_block_more(rebuild->blocks[0]);
-		u64 *version = trie_version(rebuild->blocks[0]);
-
-		*version = max(*version, *trie_version(left));
-		/* The last block also takes over the node's gaps. */
-		if (node->count == 2)
-			*version = max(*version, node->version);
-	}
-	return trie_replace_node(rebuild, node, node->version);
 }
 
 static const struct snapset_radix_ops trie_radix_ops = {
@@ -393,36 +346,25 @@ static const struct snapset_radix_ops trie_radix_ops = {
 };
 
 /*
- * Replace a frozen node with its only child, whose gaps take over the empty blocks.
- * It takes a copy of the child to give them their version.
+ * Replace a frozen node with its only child. The node's empty blocks become
+ * gaps of the child. They are settled first, since nobody can finish the
+ * deletes that made them once they are unreachable.
  */
 static int trie_bypass(struct trie *trie, struct snapset_request *request,
 		       const struct trie_path *path, struct trie_node *child)
 {
 	struct trie_node *node = snapset_slot_pointer(path->word);
-	u64 version = max(node->version, child->version);
-	struct snapset_rebuild copy = {
-		.store = &trie->store,
-		.request = request,
-		.path = path,
-		.slots = child->slots,
-		.count = child->count,
-	};
 	struct snapset_block *block;
 	unsigned int run;
-	int err;
 
 	for (run = 0; run < node->count; run++) {
 		block = snapset_radix_block(node->slots, node->count, run);
-		if (block) {
+		if (block)
 			snapset_block_settle(&trie->store, block);
-			version = max(version, *trie_version(block));
-		}
 	}
-	snapset_radix_freeze(&copy);
-	err = trie_replace_node(&copy, child, version);
-	if (err)
-		return err;
+	if (cmpxchg(path->link, path->word,
+		    (unsigned long)child | SNAPSET_SLOT_NODE) != path->word)
+		return -EAGAIN;
 
 	for (run = 0; run < node->count; run++) {
 		block = snapset_radix_block(node->slots, node->count, run);
@@ -475,7 +417,7 @@ int snapset_trie_grow(struct trie *trie, struct snapset_request *request,
 		    !trie_run_starts_at(node, digit + 1))
 			return trie_resize(trie, request, path, place);
 	}
-	return trie_push_down(trie, request, place);
+	return trie_push_down(trie, request, path, place);
 }
 
 void snapset_trie_shrink(struct trie *trie, struct snapset_request *request)

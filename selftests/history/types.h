@@ -49,7 +49,7 @@ static const struct set_type set_types[] = {
 	{ "hash", SNAPSET_TYPE_HASH, TYPE_MAIN, 0,
 	  "snapset_radix_request snapset_radix_install snapset_hash_grow" },
 	{ "trie", SNAPSET_TYPE_TRIE, TYPE_ORDERED | TYPE_PREFIXES | TYPE_MAIN, 0,
-	  "snapset_radix_request snapset_radix_install match_note match_shorten" },
+	  "snapset_radix_request snapset_radix_install filter_step filter_create record_push trie_bypass" },
 	{ "tree", SNAPSET_TYPE_TREE, TYPE_ORDERED | TYPE_BINTREE | TYPE_BALANCED, 0,
 	  "tree_help tree_blacken tree_rotate tree_rotate_twice tree_push tree_borrow_far tree_borrow_near tree_lighten_below" },
 	{ "bst", SNAPSET_TYPE_BST, TYPE_ORDERED | TYPE_BINTREE, 16384, "bst_tag bst_prune" },

@@ -28,6 +28,8 @@ typedef long long s64;
 typedef unsigned int gfp_t;
 
 #define IS_ENABLED(option) 0
+#define U8_MAX 0xffU
+#define U32_MAX (~0U)
 #define U64_MAX (~0ULL)
 #define PID_MAX_LIMIT (4 * 1024 * 1024)
 #define SMP_CACHE_BYTES 64

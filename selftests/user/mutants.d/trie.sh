@@ -5,12 +5,10 @@
 
 waves="$sim --mix waves trie"
 matches="$sim --mix matches trie"
-versions="threads trie version"
+steps="sim --count 2000 --matches trie"
 
 mutant "a node is copied without being frozen" "$waves" radix.c \
 	'snapset_slot_freeze(&slots[run])' 'snapset_slot_load(&slots[run])'
-mutant "an only child is copied without being frozen" "$waves" trie_reshape.c \
-	'snapset_radix_freeze(&copy);' ''
 mutant "a frozen slot is updated" "$waves" trie.c \
 	'if (unlikely(snapset_slot_is_frozen(place.word)))' 'if (false)'
 mutant "a writer waits for a rebuild" "$frozen --mix waves trie" trie.c \
@@ -21,9 +19,7 @@ mutant "a resize request overwrites an update" "$waves" radix.h \
 	'return cmpxchg(place->slot, place->word, ...) == place->word;' \
 	'WRITE_ONCE(*place->slot, ...); return true;'
 mutant "a block gives way to a gap before it is settled" "$sim --mix blocks trie" trie_reshape.c \
-	'snapset_block_settle(&trie->store, block);' ''
-mutant "the limit is checked on a block that has not taken effect" "$sim --mix keys trie" trie.c \
-	'snapset_block_commit(store, place->block);' ';'
+	'snapset_block_settle(&trie->store, block);' ';'
 mutant "a walk passes the node behind a gap" "$sim --mix walks trie" trie.c \
 	'!place->block && trie_enter(' 'false && trie_enter('
 mutant "sparse blocks are never merged" "threads trie deep" trie.c \
@@ -34,33 +30,52 @@ mutant "a boundary borders on no entry" "threads trie within" trie_reshape.c \
 	'boundary = trie_entry_digit(trie, old, high, depth);' \
 	'boundary = (boundary + trie_entry_digit(trie, old, high, depth) + 1) / 2;'
 
-mutant "a match does not commit" "$matches" trie_match.c \
+mutant "a match does not commit its own block" "$matches" trie_match.c \
 	'snapset_block_commit(&trie->store, block);' ''
+mutant "a match does not commit another block" "$matches" trie_match.c \
+	'snapset_block_commit(&trie->store, place.block); if (!place.block->count)' \
+	'if (!place.block->count)'
 mutant "a lookup does not commit" "$sim trie" trie_match.c \
-	'snapset_block_commit(&trie->store, place.block);' ''
-mutant "a match reads its blocks once" "$matches" trie_match.c \
-	'match_round(trie, key, &first).sum != first.sum' 'false'
+	'snapset_block_commit(&trie->store, place.block); return' 'return'
 mutant "a match does not read its own block again" "$matches" trie_match.c \
-	'round.sum +=' 'if (net.length < key->length) round.sum +='
-mutant "a match reads only its own block again" "$matches" trie_match.c \
-	'round.sum +=' 'if (net.length == key->length) round.sum +='
-mutant "an insert notes no reach" "$matches" trie.c \
-	'path->node && trie_has_nets(trie)' 'false'
-mutant "an insert notes its reach afterwards" "$matches" trie.c \
-	'if (path->node && trie_has_nets(trie)) ... err = snapset_install(store, request, &change);' \
-	'change.new = (unsigned long)block; err = snapset_install(store, request, &change);
-	if (path->node && trie_has_nets(trie)) ...'
-mutant "an insert into a gap notes no reach" "$matches" trie_reshape.c \
-	'snapset_trie_note_reach(trie, node, key);' ';'
-mutant "a split notes no reach" "$matches" trie_reshape.c \
+	'if (match.searched) { entry = ...;' 'if (match.searched) {'
+mutant "a match reads only its own block again" "$steps" trie_match.c \
+	'if (match_other_blocks(&match, best))' 'if (false)'
+mutant "a match ignores the log" "$matches" trie_match.c \
+	'if (!match_is_stale(&match, since))' 'if (true)'
+mutant "a match does not read its own block after the log" "$matches" trie_match.c \
+	'entry = match_own_block(&match); if (entry) return entry; match.searched' 'match.searched'
+mutant "a match trusts a frozen slot" "$matches" trie_match.c \
+	'!snapset_slot_is_frozen(own->word) &&' ''
+mutant "any delete makes a match read again" "$steps" trie_match.c \
+	'if (match_covers(match->trie, ...match->key))' 'if (true)'
+mutant "merges make a match read again for ever" "$steps" trie_match.c \
+	'match->merges += record->merged;' ''
+mutant "a match ignores merges but trusts the filter" "$steps" trie_match.c \
+	'filtered = match->merges < MATCH_MERGES' 'filtered = true'
+
+mutant "an insert counts no prefix" "$matches" trie.c \
+	'!snapset_trie_spans(trie, path->node, key)' 'true'
+mutant "an insert counts its prefix afterwards" "$matches" trie.c \
+	'ret = snapset_trie_filter_add(...); if (ret) return ret; ...snapset_trie_filter_undo(trie, key);' \
+	'ret = snapset_update(&trie->store, request, place);
+	while (ret >= 0 && snapset_trie_filter_add(trie, request, key));'
+mutant "a failed insert stays counted" "$matches" trie.c \
+	'snapset_trie_filter_undo(trie, key);' ';'
+mutant "an insert into a gap counts no prefix" "$matches" trie_reshape.c \
+	'spans = snapset_trie_spans(trie, node, key);' 'spans = false;'
+mutant "a split counts no prefix" "$matches" trie_filter.c \
 	'rebuild->added == 2 && trie_has_nets(trie)' 'false'
-mutant "an insert keeps the version" "$matches" trie.c \
-	'trie_place_version(place) + 1' 'trie_place_version(place)'
-mutant "a merge forgets a block's version" "$versions" trie_reshape.c \
-	'max(*version, *trie_version(left))' '*version'
-mutant "the last merge forgets the gaps' version" "$versions" trie_reshape.c \
-	'if (node->count == 2)' 'if (false)'
-mutant "a bypass forgets the blocks' versions" "$versions" trie_reshape.c \
-	'version = max(version, *trie_version(block));' ''
-mutant "a bypass forgets the gaps' version" "$versions" trie_reshape.c \
-	'max(node->version, child->version)' 'child->version'
+mutant "a failed split stays counted" "$sim --mix waves trie" trie_filter.c \
+	'err && split &&' 'false &&'
+mutant "a merge uncounts no prefix" "threads trie forgets" trie_filter.c \
+	'rebuild->added == 1 && trie_filter(trie)' 'false'
+mutant "a delete uncounts no prefix" "$steps" trie_filter.c \
+	'if (snapset_trie_spans(trie, node, request->probe.key))' 'if (false)'
+mutant "a slow writer clears the bit of a length that is counted again" "$sim --mix matches --focus filter_update trie" trie_filter.c \
+	'new + BIT(FILTER_WORD_BITS)' 'new'
+mutant "a prefix is uncounted without a record" "$matches" trie_filter.c \
+	'record_push(trie, request, record);' \
+	'snapset_discard(request, &record->garbage, record_size(trie, record->count));'
+mutant "a delete is logged only afterwards" "$steps" trie_filter.c \
+	'record_push(trie, request, before); ...;' '...; record_push(trie, request, before);'

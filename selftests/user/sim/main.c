@@ -22,6 +22,7 @@ static const char usage[] =
 	"  --freeze       for each seed, freeze a thread at each of its steps in turn\n"
 	"  --nest         for each seed, nest an update at each of those steps in turn\n"
 	"  --starve       for each seed, have rivals run between the steps of one update\n"
+	"  --matches      for each seed, count the steps of a match beside a writer\n"
 	"  --ballast      add keys that no call changes, for the real constants\n"
 	"  --coverage     fail unless the runs reached what they are meant to\n"
 	"  --trace        print every step, and the history\n"
@@ -29,7 +30,7 @@ static const char usage[] =
 
 static const char *program, *type_name;
 static struct run_options options;
-static bool nest, starve;
+static bool nest, starve, matches;
 static u64 seed;
 
 void shim_fail(const char *format, ...)
@@ -41,15 +42,16 @@ void shim_fail(const char *format, ...)
 	vsnprintf(reason, sizeof(reason), format, args);
 	va_end(args);
 
-	if (!starve)
+	if (!starve && !matches)
 		history_print(&run.plan.history);
 	if (options.freeze || nest)
 		printf("# thread 0 was to be %s at its step %u\n",
 		       nest ? "interrupted" : "frozen",
 		       sim.freeze_at + sim.interrupt_at);
-	printf("# replay: %s --trace --seed %llu%s%s%s%s%s%s %s\n", program,
+	printf("# replay: %s --trace --seed %llu%s%s%s%s%s%s%s %s\n", program,
 	       seed, options.freeze ? " --freeze" : "", nest ? " --nest" : "",
-	       starve ? " --starve" : "", options.ballast ? " --ballast" : "",
+	       starve ? " --starve" : "", matches ? " --matches" : "",
+	       options.ballast ? " --ballast" : "",
 	       sim.focus ? " --focus " : "", sim.focus ?: "", type_name);
 	tap_result(false, "%s: seed %llu: %s", type_name, seed, reason);
 	tap_finish();
@@ -134,6 +136,29 @@ static void test_starving(u64 count)
 			type_name, most);
 }
 
+/* Only a change to a covering prefix may delay a match. These runs are long. */
+static void test_matches(u64 count)
+{
+	unsigned int contended = 0, missed = 0;
+
+	for (u64 i = 0; i < count; i++, seed++) {
+		if (!(seed % 64) || !i)
+			missed = max(missed,
+				     run_forgotten_nesting(options.type, seed));
+		for (unsigned int draw = 0; draw < 32; draw++)
+			run_scripted_match(options.type, seed * 32 + draw);
+		contended = max(contended,
+				run_contended_match(options.type, seed));
+	}
+	tap_result(missed,
+		   "%s: a miss took at most %u steps once the nesting had gone",
+		   type_name, missed);
+	tap_result(
+		contended,
+		"%s: %llu matches took at most %u steps beside other prefixes' updates",
+		type_name, count, contended);
+}
+
 static void test_schedules(u64 count, unsigned int stride, bool coverage)
 {
 	bool caught = false;
@@ -195,6 +220,7 @@ int main(int argc, char **argv)
 		{ "freeze", no_argument, NULL, 'f' },
 		{ "nest", no_argument, NULL, 'i' },
 		{ "starve", no_argument, NULL, 'v' },
+		{ "matches", no_argument, NULL, 'p' },
 		{ "list", no_argument, NULL, 'l' },
 		{ "ballast", no_argument, NULL, 'b' },
 		{ "coverage", no_argument, NULL, 'c' },
@@ -230,6 +256,9 @@ int main(int argc, char **argv)
 		case 'v':
 			starve = true;
 			break;
+		case 'p':
+			matches = true;
+			break;
 		case 'l':
 			return list_types();
 		case 'b':
@@ -247,12 +276,13 @@ int main(int argc, char **argv)
 			misuse();
 		}
 	}
-	if (optind != argc - 1 || nest + starve + options.freeze > 1)
+	if (optind != argc - 1 || nest + starve + matches + options.freeze > 1)
 		misuse();
 	program = argv[0];
 	type_name = argv[optind];
 	options.type = set_type_named(type_name);
-	if (!options.type)
+	if (!options.type ||
+	    (matches && !(options.type->traits & TYPE_PREFIXES)))
 		misuse();
 	if (mix >= 0) {
 		stride = PLAN_MIXES;
@@ -270,6 +300,8 @@ int main(int argc, char **argv)
 			       count, stride);
 	else if (starve)
 		test_starving(count);
+	else if (matches)
+		test_matches(count);
 	else if (nest)
 		test_each_step(
 			&sim.interrupt_at,

@@ -81,6 +81,20 @@ u64 run_ballast_hash(const u8 *key);
 /* Returns the steps of an update that rivals try to starve, up to %RUN_STARVED. */
 unsigned int run_starved(const struct set_type *type, u64 seed);
 
+/* matches.c */
+
+/*
+ * Match an address while a rival changes other prefixes between any two steps. Fails
+ * if that starves the match, and otherwise returns its steps.
+ */
+unsigned int run_contended_match(const struct set_type *type, u64 seed);
+
+/* Match an address while covering prefixes come and go at steps that @seed picks. */
+void run_scripted_match(const struct set_type *type, u64 seed);
+
+/* Returns the steps of a miss after nested prefixes have gone. Fails if it is slow. */
+unsigned int run_forgotten_nesting(const struct set_type *type, u64 seed);
+
 /* coverage.c */
 
 /* What the runs have come across, besides the functions that they reached. */

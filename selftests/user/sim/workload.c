@@ -4,6 +4,7 @@
  * take it all down again.
  */
 #include "../outline.h"
+#include "../spanning.h"
 #include "run.h"
 
 #define STEPS_PER_CALL 30
@@ -342,6 +343,8 @@ void run_workload(const struct run_options *options, u64 seed)
 	for (unsigned int set = 0; set < run.plan.sets; set++) {
 		if (options->type->traits & TYPE_BINTREE)
 			check_tree(options, &run_sets[set]);
+		if (history->prefixes)
+			spanning_check(&run_sets[set]);
 		snapset_set_destroy(&run_sets[set]);
 	}
 	snapset_quota_destroy(&run.quota);

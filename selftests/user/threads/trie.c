@@ -1,24 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * What the trie keeps to itself: the versions that a match relies on, the nodes
- * that it must not keep, and the prefixes that it need not note.
+ * What no result of a trie shows: the nodes that it must not keep, and the
+ * prefixes that its filter must and must not count.
  */
-#include "types/trie.h"
-
+#include "../spanning.h"
 #include "test.h"
 
-#define SYMBOLS 3
-#define PLACES 4
-#define KEYS (SYMBOLS * SYMBOLS * SYMBOLS * SYMBOLS)
 #define NETS 20000
+#define OUTER_NETS 64
+#define INNER_NETS 64
+#define THREADS 4
 
 static struct snapset_set set;
-
-static struct trie *the_trie(void)
-{
-	return container_of(rcu_dereference_protected(set.store, true),
-			    struct trie, store);
-}
 
 /* Keys this long go two to a block, so that nearly every update reshapes. */
 static void make_long_set(void)
@@ -34,46 +27,6 @@ static void change(u8 *key, bool insert)
 				 insert ? SNAPSET_OP_INSERT : SNAPSET_OP_DELETE,
 				 key, NULL, NULL) ==
 	       (insert ? SNAPSET_ABSENT : SNAPSET_PRESENT));
-}
-
-static u64 version_of(const u8 *key)
-{
-	struct snapset_place place;
-	struct trie_path path;
-
-	trie_find(the_trie(), key, &path, &place);
-	return trie_place_version(&place);
-}
-
-void test_trie_versions(void)
-{
-	static const u8 symbols[SYMBOLS] = { 0, 100, 255 };
-	static u8 keys[KEYS][SNAPSET_KEY_MAX];
-	bool present[KEYS] = {};
-	u64 versions[KEYS] = {};
-
-	for (unsigned int i = 0; i < KEYS; i++)
-		for (unsigned int at = 0, n = i; at < PLACES;
-		     at++, n /= SYMBOLS)
-			keys[i][at * 85] = symbols[n % SYMBOLS];
-
-	make_long_set();
-	for (unsigned int step = 0; step < 40000; step++) {
-		unsigned int percent = step / 400 % 2 ? 3 : 15;
-		unsigned int key = test_draw(KEYS);
-		bool wanted = test_draw(100) < percent;
-
-		if (wanted == present[key])
-			continue;
-		change(keys[key], wanted);
-		present[key] = wanted;
-		versions[key] += wanted;
-		for (unsigned int i = 0; i < KEYS; i++) {
-			expect(version_of(keys[i]) >= versions[i]);
-			versions[i] = version_of(keys[i]);
-		}
-	}
-	snapset_set_destroy(&set);
 }
 
 /* Each tooth parts from the others one byte later, so each has a node of its own. */
@@ -109,12 +62,12 @@ void test_trie_memory(void)
 			       empty + (teeth - i) * most);
 			change_tooth(i * step % teeth, false);
 		}
-		expect(!(the_trie()->root & SNAPSET_SLOT_NODE));
+		expect(!(spanning_trie(&set)->root & SNAPSET_SLOT_NODE));
 	}
 	snapset_set_destroy(&set);
 }
 
-void test_trie_reach(void)
+void test_trie_disjoint(void)
 {
 	struct snapset_shape shape = test_shape(sizeof(struct snapset_net), 0);
 	struct snapset_net all = { .ip.family = SNAPSET_FAMILY_IPV4 };
@@ -138,8 +91,65 @@ void test_trie_reach(void)
 	expect(!test_make(&set, &shape, NULL, &test_quota));
 	for (unsigned int i = 0; i < NETS; i++)
 		change((u8 *)&nets[i], true);
-	expect(!the_trie()->lengths[0][0]);
+	expect(!spanning_trie(&set)->filter);
 	change((u8 *)&all, true);
-	expect(the_trie()->lengths[0][0] == BIT_ULL(0));
+	expect(spanning_check(&set) == 1);
+	snapset_set_destroy(&set);
+}
+
+/* 10.@outer.0.0/16; or for an @inner from 1 on, a /24 inside it. */
+static struct snapset_net nested_net(unsigned int outer, unsigned int inner)
+{
+	return (struct snapset_net){
+		.ip = { SNAPSET_FAMILY_IPV4, { 10, outer, inner } },
+		.length = inner ? 24 : 16,
+	};
+}
+
+static void change_inner(unsigned int outer, bool insert)
+{
+	for (unsigned int inner = 1; inner <= INNER_NETS; inner++) {
+		struct snapset_net net = nested_net(outer, inner);
+
+		change((u8 *)&net, insert);
+	}
+}
+
+/* Fill and empty this thread's /16s. All /16s must match throughout. */
+static void churn_inner(unsigned int thread)
+{
+	for (unsigned int i = 0; i < 4 * OUTER_NETS; i += THREADS) {
+		change_inner((i + thread) % OUTER_NETS, i / OUTER_NETS % 2);
+		for (unsigned int outer = 0; outer < OUTER_NETS; outer++) {
+			struct snapset_net net = nested_net(outer, 255);
+
+			expect(snapset_set_apply(&set, SNAPSET_OP_MATCH, &net,
+						 NULL,
+						 NULL) == SNAPSET_PRESENT);
+			expect(net.length == 16);
+		}
+	}
+}
+
+void test_trie_filter(void)
+{
+	struct snapset_shape shape = test_shape(sizeof(struct snapset_net), 0);
+
+	shape.key_format = SNAPSET_FORMAT_NET;
+	expect(!test_make(&set, &shape, NULL, &test_quota));
+	for (unsigned int outer = 0; outer < OUTER_NETS; outer++) {
+		struct snapset_net net = nested_net(outer, 0);
+
+		change((u8 *)&net, true);
+		change_inner(outer, true);
+	}
+	expect(spanning_check(&set) == OUTER_NETS);
+	test_on_threads(THREADS, churn_inner);
+	expect(spanning_check(&set) == OUTER_NETS);
+
+	/* The /16s stay, but each fits into one block again. */
+	for (unsigned int outer = 0; outer < OUTER_NETS; outer++)
+		change_inner(outer, false);
+	expect(!spanning_check(&set));
 	snapset_set_destroy(&set);
 }
