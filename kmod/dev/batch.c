@@ -206,7 +206,7 @@ static int batch_write(struct batch *batch, unsigned int count)
 	unsigned int op;
 
 	for_each_set_bit(op, &batch->kinds, SNAPSET_OP_LAST + 1) {
-		if (snapset_op_gives_key(op, batch->shape))
+		if (snapset_op_gives_key(op, batch->shape, batch->args.flags))
 			keys = args->keys;
 		if (snapset_op_gives_value(op))
 			values = args->values;
@@ -368,7 +368,7 @@ long snapset_ioctl_batch(struct file *file, void __user *user)
 
 	err = snapset_args_read_grown(args, sizeof(*args),
 				      SNAPSET_BATCH_SIZE_VER0, user,
-				      SNAPSET_TIME_ABSOLUTE |
+				      SNAPSET_TIME_ABSOLUTE | SNAPSET_GIVE_KEY |
 					      SNAPSET_BATCH_RESUME);
 	if (err)
 		return err;

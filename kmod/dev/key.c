@@ -93,7 +93,7 @@ static __always_inline int key_give(const struct snapset_shape *shape,
 				    const struct snapset_key_args *args,
 				    const u64 *key, const u64 *value)
 {
-	if (snapset_op_gives_key(op, shape) &&
+	if (snapset_op_gives_key(op, shape, args->flags) &&
 	    key_write(args->key, key, shape->key_size))
 		return -EFAULT;
 	if (value && snapset_op_gives_value(op))
@@ -227,8 +227,9 @@ static noinline int key_run_general(struct file *file, enum snapset_op op,
 static noinline int key_ioctl_general(struct file *file, enum snapset_op op,
 				      void __user *user)
 {
-	u32 flags = op == SNAPSET_OP_POP ? SNAPSET_POP_WAIT :
-					   SNAPSET_TIME_ABSOLUTE;
+	u32 flags = op == SNAPSET_OP_POP ?
+			    SNAPSET_POP_WAIT :
+			    SNAPSET_TIME_ABSOLUTE | SNAPSET_GIVE_KEY;
 	struct snapset_key_args args;
 
 	return snapset_args_read_grown(&args, sizeof(args), SNAPSET_KEY_SIZE_VER0, user, flags) ?:

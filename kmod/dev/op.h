@@ -40,11 +40,13 @@ static inline bool snapset_op_gives_value(enum snapset_op op)
  * Whether @op writes a key back: an item's number, or the prefix that matched.
  */
 static inline bool snapset_op_gives_key(enum snapset_op op,
-					const struct snapset_shape *shape)
+					const struct snapset_shape *shape,
+					u32 flags)
 {
 	return snapset_op_needs_queue(op) ||
 	       (op == SNAPSET_OP_MATCH &&
-		shape->key_format == SNAPSET_FORMAT_NET);
+		(shape->key_format == SNAPSET_FORMAT_NET ||
+		 flags & SNAPSET_GIVE_KEY));
 }
 
 static inline bool snapset_shape_is_timed(const struct snapset_shape *shape)

@@ -465,11 +465,13 @@ static void handle_verify(struct scene *scene, union args *args, int result)
 	.size = sizeof(struct snapset_##type)
 
 #define OPEN_CALL(label) CALL(label, OPEN, open_args), .flags = 0xf
-#define KEY_CALL(label, ioctl) \
-	CALL(label, ioctl, key_args), .flags = SNAPSET_TIME_ABSOLUTE
-#define BATCH_CALL(label)               \
-	CALL(label, BATCH, batch_args), \
-		.flags = SNAPSET_TIME_ABSOLUTE | SNAPSET_BATCH_RESUME
+#define KEY_CALL(label, ioctl)        \
+	CALL(label, ioctl, key_args), \
+		.flags = SNAPSET_GIVE_KEY | SNAPSET_TIME_ABSOLUTE
+#define BATCH_CALL(label)                                                \
+	CALL(label, BATCH, batch_args), .flags = SNAPSET_GIVE_KEY |      \
+						 SNAPSET_TIME_ABSOLUTE | \
+						 SNAPSET_BATCH_RESUME
 #define STEPS(name) .prepare = name##_prepare, .verify = name##_verify
 #define ENTRY .pointers = { AT(key.key), AT(key.value) }
 #define STORES (KEYED | WRITES | ALLOCATES)

@@ -7,6 +7,7 @@
 #include <fcntl.h>
 
 #include "harness.h"
+#include "nets.h"
 
 #define KEY(id, bytes)                                                   \
 	{                                                                \
@@ -16,6 +17,11 @@
 #define VALUE(id)                                                         \
 	{                                                                 \
 		.role = SNAPSET_ROLE_VALUE, .format = SNAPSET_FORMAT_##id \
+	}
+
+#define PREFIX                                                            \
+	{                                                                 \
+		.role = SNAPSET_ROLE_PREFIX, .format = SNAPSET_FORMAT_NET \
 	}
 
 struct service {
@@ -161,6 +167,120 @@ TEST_F(sets, each_field_of_a_key_is_checked)
 	EXPECT_EQ(1, count_of(set));
 }
 
+/* The key of a table "net,port,net". The table "net,port" lacks the last member. */
+struct flow {
+	struct snapset_port port;
+	struct snapset_net nets[2];
+};
+
+/* Prefixes of both families that often nest. The bits lie around a byte's edge. */
+static struct snapset_net random_net(bool is_address)
+{
+	bool ipv6 = random() % 4 == 0;
+	unsigned int length = is_address ? 12 : random() % 13;
+	unsigned int bits = random() & 0xc3b0 & ~(0xffff >> length);
+
+	return (struct snapset_net){
+		{ ipv6 ? 6 : 4, { bits >> 8, bits } },
+		is_address ? (ipv6 ? 128 : 32) : length,
+	};
+}
+
+static struct flow random_flow(bool is_address)
+{
+	return (struct flow){ { IPPROTO_TCP, 0, htons(random() % 3) },
+			      { random_net(is_address),
+				random_net(is_address) } };
+}
+
+/* How well an entry matches a key: the higher the better, and -1 for not at all. */
+static int match_score(const struct flow *entry, const struct flow *key,
+		       unsigned int nets)
+{
+	int score = 0;
+
+	for (unsigned int i = 0; i < nets; i++) {
+		const struct snapset_net *a = &entry->nets[i],
+					 *b = &key->nets[i];
+		unsigned int differing = (a->ip.address[0] ^ b->ip.address[0])
+						 << 8 |
+					 (a->ip.address[1] ^ b->ip.address[1]);
+
+		if (a->ip.family != b->ip.family || a->length > b->length ||
+		    differing >> (16 - a->length))
+			return -1;
+		score = score * 256 + a->length;
+	}
+	return entry->port.number == key->port.number ? score : -1;
+}
+
+static void check_matches(struct snapset *set, unsigned int nets)
+{
+	struct snapset_snapshot *snapshot = take(set);
+	size_t size = snapset_get_shape(set)->key_size, index;
+
+	for (int round = 0; round < 200; round++) {
+		struct flow key = random_flow(round % 4), found;
+		const struct flow *entry, *best = NULL;
+
+		for (size_t i = 0; (entry = snapset_snapshot_key(snapshot, i));
+		     i++)
+			if (match_score(entry, &key, nets) >
+			    (best ? match_score(best, &key, nets) : -1))
+				best = entry;
+		CHECK_EQ(best ? 0 : -ENOENT,
+			 snapset_match(set, &key, &found, NULL));
+		CHECK_EQ(best ? 0 : -ENOENT,
+			 snapset_snapshot_match(snapshot, &key, &index));
+		CHECK(!best || !memcmp(best, &found, size));
+		CHECK(!best || best == snapset_snapshot_key(snapshot, index));
+	}
+	snapset_snapshot_close(snapshot);
+}
+
+TEST(prefixes_beside_other_fields_agree_with_a_model)
+{
+	struct snapset_fields table = { 2, 0, { PREFIX, KEY(PORT, 0) } };
+
+	for (unsigned int nets = 1; nets <= 2; nets++) {
+		struct snapset *set;
+
+		table.field[nets == 1 ? 0 : table.count++] = table.field[0];
+		CHECK_EQ(0, create_with(NULL, SNAPSET_TYPE_TRIE, &table, &set));
+		CHECK_EQ(4, snapset_get_fields(set)->field[0].offset);
+		for (int step = 1; step <= 2048; step++) {
+			struct flow key = random_flow(false);
+
+			if (snapset_insert(set, &key, NULL))
+				CHECK_EQ(0, snapset_delete(set, &key));
+			if (!(step & (step - 1)))
+				check_matches(set, nets);
+		}
+	}
+}
+
+/* A program that knows no fields may pass a key that cannot be written to. */
+TEST(a_match_gives_the_key_only_when_asked)
+{
+	const struct snapset_fields table = { 2, 0, { PREFIX, KEY(PORT, 0) } };
+	struct flow entry = { .nets = { net_of("10.0.0.0/8") } };
+	struct flow key = { .nets = { net_of("10.1.2.3") } };
+	struct snapset_key_args args = { .size = sizeof(args),
+					 .key = PTR(&key) };
+	struct snapset *set;
+
+	ASSERT_EQ(0, create_with(NULL, SNAPSET_TYPE_TRIE, &table, &set));
+	ASSERT_EQ(0, snapset_insert(set, &entry, NULL));
+	EXPECT_EQ(-ENOENT, snapset_lookup(set, &key, NULL));
+	EXPECT_EQ(0, raw_call(snapset_fd(set), SNAPSET_IOC_MATCH, &args));
+	EXPECT_EQ(32, key.nets[0].length);
+	EXPECT_EQ(-EINVAL, snapset_batch(set, SNAPSET_OP_MATCH, 1, &key, NULL,
+					 NULL, NULL));
+	EXPECT_EQ(0, snapset_batch_apply(set, SNAPSET_OP_MATCH, NULL, 1, &key,
+					 NULL, NULL, NULL, NULL));
+	EXPECT_EQ(8, key.nets[0].length);
+}
+
 static void check_reason(const char *name, struct snapset_options options,
 			 const char *words)
 {
@@ -238,6 +358,8 @@ TEST(a_refused_table_has_a_reason)
 		{ { 2, 0, { KEY(HEX, 65535), KEY(HEX, 2) } }, "256 bytes" },
 		{ { 2, 0, { KEY(MAC, 0), KEY(HEX, 250) } }, "" },
 		{ { 1, 0, { KEY(NET, 0) } }, "role of a prefix" },
+		{ { 2, 0, { PREFIX, KEY(PORT, 0) } }, "only a trie" },
+		{ { 3, 0, { PREFIX, PREFIX, PREFIX } }, "at most two" },
 	};
 	struct snapset_open_args args = { .size = sizeof(args),
 					  .name = "any",

@@ -52,12 +52,28 @@ int snapset_lookup(struct snapset *set, const void *key, void *value)
 	return call_key(set, SNAPSET_IOC_LOOKUP, key, value);
 }
 
+/* A match among keys that have a prefix beside other fields. */
+static int match_fields(struct snapset *set, const void *key, void *found,
+			void *value)
+{
+	unsigned char copy[SNAPSET_KEY_MAX];
+	int err = snapset_apply(set, SNAPSET_OP_MATCH,
+				memcpy(copy, key, set->shape.key_size), value,
+				NULL);
+
+	if (!err && found)
+		memcpy(found, copy, set->shape.key_size);
+	return err;
+}
+
 int snapset_match(struct snapset *set, const void *key, void *found,
 		  void *value)
 {
 	struct snapset_net net;
 	int err;
 
+	if (set->give_key)
+		return match_fields(set, key, found, value);
 	if (set->shape.key_format == SNAPSET_FORMAT_NET)
 		key = memcpy(&net, key, sizeof(net));
 	err = call_key(set, SNAPSET_IOC_MATCH, key, value);
@@ -135,6 +151,8 @@ int snapset_apply(struct snapset *set, enum snapset_op op, void *key,
 		args.timeout = known.timeouts ? *known.timeouts : known.timeout;
 		args.deadline = to_u64(known.deadlines);
 	}
+	if (op == SNAPSET_OP_MATCH)
+		args.flags |= set->give_key;
 	return call(set->fd, requests[op], &args);
 }
 
@@ -174,6 +192,7 @@ int snapset_batch_apply(struct snapset *set, unsigned int op,
 		args.timeouts = to_u64(known.timeouts);
 		args.deadlines = to_u64(known.deadlines);
 	}
+	args.flags |= set->give_key;
 
 	while ((err = call(set->fd, SNAPSET_IOC_BATCH, &args)) == -EINTR &&
 	       !done) {
@@ -195,7 +214,7 @@ static bool writes_key(const struct snapset *set, unsigned int op)
 {
 	if (set->shape.type == SNAPSET_TYPE_QUEUE)
 		return op >= SNAPSET_OP_PUSH && op <= SNAPSET_OP_APPEND;
-	return set->shape.key_format == SNAPSET_FORMAT_NET &&
+	return (set->shape.key_format == SNAPSET_FORMAT_NET || set->give_key) &&
 	       op == SNAPSET_OP_MATCH;
 }
 

@@ -60,29 +60,70 @@ static unsigned int common_bits(const struct snapset_ip *a,
 }
 
 /*
- * Find the longest prefix that covers @net. Such prefixes sort before @net, the
- * longest last. If the entry just before @net does not cover it, every prefix that
- * does also covers that entry. So the search goes on with the leading bits that
- * the entry and @net have in common.
+ * Find the last entry that has the first @offset bytes of @key and then the longest
+ * prefix that covers the net there. This shortens that net, and overwrites the rest.
+ *
+ * Such prefixes sort before the net, the longest last. If the entry just before the
+ * net does not cover it, every prefix that does also covers that entry. So the
+ * search goes on with the leading bits that the entry and the net have in common.
  */
-static int match_net(const struct snapset_snapshot *snapshot,
-		     struct snapset_net net, size_t *index)
+static int match_net(const struct snapset_snapshot *snapshot, uint8_t *key,
+		     size_t offset, size_t *index)
 {
-	while (snapset_snapshot_search(snapshot, &net, index)) {
+	size_t size = snapset_snapshot_header(snapshot)->shape.key_size;
+	struct snapset_net *net = (struct snapset_net *)(key + offset);
+
+	/* No second net is all ones, so this sorts after each that there is. */
+	memset(net + 1, 0xff, size - offset - sizeof(*net));
+	while (snapset_snapshot_search(snapshot, key, index)) {
 		const struct snapset_net *before;
+		const uint8_t *entry;
 		unsigned int common;
 
 		if (!*index)
 			return -ENOENT;
-		before = snapset_snapshot_key(snapshot, --*index);
-		if (before->ip.family != net.ip.family)
+		entry = snapset_snapshot_key(snapshot, --*index);
+		before = (const struct snapset_net *)(entry + offset);
+		if (before->ip.family != net->ip.family ||
+		    memcmp(entry, key, offset))
 			return -ENOENT;
-		common = common_bits(&before->ip, &net.ip);
-		if (common >= before->length)
+		common = common_bits(&before->ip, &net->ip);
+		if (common >= before->length) {
+			*net = *before;
 			break;
-		net_shorten(&net, common);
+		}
+		net_shorten(net, common);
 	}
 	return 0;
+}
+
+/*
+ * Match a key that ends with one or two nets, from @offset on. With two, try each
+ * prefix that covers the first, from the longest down, until the second matches too.
+ */
+static int match_nets(const struct snapset_snapshot *snapshot,
+		      const uint8_t *key, size_t offset, size_t *index)
+{
+	size_t size = snapset_snapshot_header(snapshot)->shape.key_size;
+	size_t second = offset + sizeof(struct snapset_net);
+	uint8_t probe[SNAPSET_KEY_MAX];
+	struct snapset_net *first = (struct snapset_net *)(probe + offset);
+
+	for (size_t at = offset; at < size; at += sizeof(*first))
+		if (!key_is_valid(SNAPSET_FORMAT_NET, key + at))
+			return -EINVAL;
+	memcpy(probe, key, size);
+	while (!match_net(snapshot, probe, offset, index)) {
+		if (second == size)
+			return 0;
+		memcpy(probe + second, key + second, sizeof(*first));
+		if (!match_net(snapshot, probe, second, index))
+			return 0;
+		if (!first->length)
+			break;
+		net_shorten(first, first->length - 1);
+	}
+	return -ENOENT;
 }
 
 static int find_unsorted(const struct snapset_header *header, const void *key,
@@ -99,18 +140,20 @@ int snapset_snapshot_match(const struct snapset_snapshot *snapshot,
 			   const void *key, size_t *index)
 {
 	const struct snapset_header *header = snapset_snapshot_header(snapshot);
+	const struct snapset_fields *fields = snapset_snapshot_fields(snapshot);
+	int err, prefix = fields ? first_prefix(fields) : -1;
 	size_t found = 0;
-	int err;
 
-	if (!key_is_valid(header->shape.key_format, key))
-		return -EINVAL;
-	if (!(header->flags & SNAPSET_HEADER_SORTED))
-		err = find_unsorted(header, key, &found);
-	else if (header->shape.key_format == SNAPSET_FORMAT_NET)
-		err = match_net(snapshot, *(const struct snapset_net *)key,
-				&found);
-	else
+	if (header->shape.key_format == SNAPSET_FORMAT_NET)
+		prefix = 0;
+	if (prefix >= 0)
+		err = match_nets(snapshot, key, prefix, &found);
+	else if (!key_is_valid(header->shape.key_format, key))
+		err = -EINVAL;
+	else if (header->flags & SNAPSET_HEADER_SORTED)
 		err = snapset_snapshot_search(snapshot, key, &found);
+	else
+		err = find_unsorted(header, key, &found);
 	if (!err && index)
 		*index = found;
 	return err;

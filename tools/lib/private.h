@@ -17,6 +17,8 @@ struct snapset {
 	int fd;
 	bool created;
 	bool ordered;
+	/* %SNAPSET_GIVE_KEY if the key has a prefix beside other fields, else 0. */
+	uint32_t give_key;
 	struct snapset_shape shape;
 	size_t value_offset;
 	size_t entry_size;
@@ -54,6 +56,15 @@ static inline int copy_struct(void *to, size_t size, size_t first_size,
 	memset(to, 0, size);
 	memcpy(to, from, given < size ? given : size);
 	return 0;
+}
+
+/* Where the first prefix lies in a key of several fields, or -1 if it has none. */
+static inline int first_prefix(const struct snapset_fields *fields)
+{
+	for (unsigned int i = 0; i < fields->count; i++)
+		if (fields->field[i].role == SNAPSET_ROLE_PREFIX)
+			return fields->field[i].offset;
+	return -1;
 }
 
 static inline uint64_t entry_deadline(const struct snapset_shape *shape,

@@ -27,6 +27,9 @@ int snapset_from_fd(int fd, struct snapset **set)
 		.entry_size = info.out_entry_size,
 		.fields = info.out_fields,
 	};
+	if (new->shape.key_format == SNAPSET_FORMAT_FIELDS &&
+	    first_prefix(&new->fields) >= 0)
+		new->give_key = SNAPSET_GIVE_KEY;
 	*set = new;
 	return 0;
 }

@@ -245,7 +245,7 @@ int snapset_lookup(struct snapset *set, const void *key, void *value);
 
 /**
  * snapset_match() - find the longest prefix that covers a key
- * @set: the set. Unless its keys are net keys, this is a lookup.
+ * @set: the set. Unless its keys are nets or have net fields, this is a lookup.
  * @key: the key; an address is a &struct snapset_net of full length
  * @found: receives the key that matched; may be NULL, or @key itself
  * @value: receives its value; may be NULL

@@ -235,6 +235,7 @@ struct snapset_field {
 };
 
 #define SNAPSET_KEY_FIELDS_MAX 6
+#define SNAPSET_PREFIXES_MAX 2
 #define SNAPSET_FIELDS_MAX 16
 
 /**
@@ -245,9 +246,13 @@ struct snapset_field {
  *	value's field if there is one
  *
  * A key has up to %SNAPSET_KEY_FIELDS_MAX fields, with no padding between them, so
- * a C struct for it must be packed. If it has several, none is a string, a net or
- * a u64, and the shape's key format is %SNAPSET_FORMAT_FIELDS. A table with one key
- * field says the same as a shape does alone, and makes the same set.
+ * a C struct for it must be packed. If it has several, none is a string or a u64,
+ * and the shape's key format is %SNAPSET_FORMAT_FIELDS. A table with one key field
+ * says the same as a shape does alone, and makes the same set.
+ *
+ * Up to %SNAPSET_PREFIXES_MAX fields can be prefixes, and then the set must be a
+ * trie. Wherever they stand in the table, they lie at the end of the key, after all
+ * other fields. In a match the longer first prefix wins, and then the longer second.
  */
 struct snapset_fields {
 	__u32 count;
@@ -545,11 +550,17 @@ struct snapset_clock_args {
 #define SNAPSET_TIME_ABSOLUTE (1U << 0)
 /* For SNAPSET_IOC_POP: sleep while the queue is empty. */
 #define SNAPSET_POP_WAIT (1U << 1)
+/*
+ * Have a match write the key that it found in the place of the one that it was
+ * given. Without this it does so only if the key format is SNAPSET_FORMAT_NET,
+ * because a program that knows no fields takes any other key to be read-only.
+ */
+#define SNAPSET_GIVE_KEY (1U << 3)
 
 /**
  * struct snapset_key_args - the ioctls that carry out one &enum snapset_op
  * @size: sizeof(struct snapset_key_args)
- * @flags: %SNAPSET_TIME_ABSOLUTE, or for a pop %SNAPSET_POP_WAIT
+ * @flags: %SNAPSET_TIME_ABSOLUTE and %SNAPSET_GIVE_KEY, or for a pop %SNAPSET_POP_WAIT
  * @key: points to the key. A match among net keys, a push and a pop write there.
  * @value: points to the value to store, or to room for the value found. It must
  *	be zero for a delete and for a set without values, and may be zero for a
@@ -591,7 +602,8 @@ struct snapset_key_args {
  * @SNAPSET_OP_LOOKUP: find the key
  * @SNAPSET_OP_MATCH: among net keys, find the longest prefix that covers the key,
  *	and give it in the key's place; an address is a prefix of full length.
- *	Among other keys, the same as a lookup.
+ *	Among keys that have net fields, likewise, with the other fields equal;
+ *	see %SNAPSET_GIVE_KEY. Among other keys, the same as a lookup.
  * @SNAPSET_OP_INCREMENT: add to a u64 value, which wraps and starts from zero if
  *	the key is not there; give the sum in the amount's place
  * @SNAPSET_OP_RENEW: add the key, or keep its value and give it a new deadline
@@ -635,7 +647,7 @@ enum snapset_result {
 /**
  * struct snapset_batch_args - ioctl(SNAPSET_IOC_BATCH)
  * @size: sizeof(struct snapset_batch_args)
- * @flags: %SNAPSET_TIME_ABSOLUTE, %SNAPSET_BATCH_RESUME
+ * @flags: %SNAPSET_TIME_ABSOLUTE, %SNAPSET_BATCH_RESUME, %SNAPSET_GIVE_KEY
  * @op: the &enum snapset_op to apply to every key, or zero to use @ops
  * @reserved: zero
  * @count: the number of operations

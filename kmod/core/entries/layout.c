@@ -67,7 +67,8 @@ static const struct format formats[] = {
 	[SNAPSET_FORMAT_IP] = { sizeof(struct snapset_ip), FORMAT_ANYWHERE,
 				ip_is_valid },
 	[SNAPSET_FORMAT_NET] = { sizeof(struct snapset_net),
-				 FORMAT_ALONE | FORMAT_PREFIX, net_is_valid },
+				 FORMAT_ANYWHERE | FORMAT_PREFIX,
+				 net_is_valid },
 	[SNAPSET_FORMAT_MAC] = { 6, FORMAT_ANYWHERE, NULL },
 	[SNAPSET_FORMAT_PORT] = { sizeof(struct snapset_port), FORMAT_ANYWHERE,
 				  port_is_valid },
@@ -129,7 +130,7 @@ static const char *field_complete(struct snapset_field *field, bool joined)
 	if (!fields_are_zero(field->reserved, sizeof(field->reserved)))
 		return "a field's reserved bytes are not zero";
 	if (joined && !(format->flags & FORMAT_JOINED))
-		return "a key of several fields cannot have a string, a net or a native u64; for a number, use be64";
+		return "a key of several fields cannot have a string or a native u64; for a number, use be64";
 	if (!joined && !(format->flags & FORMAT_ALONE))
 		return "be64 is only for a key of several fields; use u64";
 	if (snapset_field_is_key(field) &&
@@ -163,14 +164,17 @@ static unsigned int fields_place(struct snapset_field *rows, unsigned int count,
 static const char *fields_pack(struct snapset_field *rows, unsigned int count,
 			       unsigned int *size)
 {
-	unsigned int i;
+	unsigned int i, prefixes = 0;
 
 	for (i = 0; i < count; i++) {
 		const char *why = field_complete(&rows[i], count > 1);
 
 		if (why)
 			return why;
+		prefixes += rows[i].role == SNAPSET_ROLE_PREFIX;
 	}
+	if (prefixes > SNAPSET_PREFIXES_MAX)
+		return "a key can have at most two net fields";
 	/* A trie can match prefixes only at the end of a key. */
 	*size = fields_place(rows, count, true,
 			     fields_place(rows, count, false, 0));

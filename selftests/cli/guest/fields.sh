@@ -49,6 +49,14 @@ says 'not a mark' 'snapctl lookup w 1,lo,0x100000000,::1,00005e005301,beef'
 gives 'tcp:1=lo tcp:2=lo' 'snapctl create p --key port --value iface && snapctl insert p 1-2 lo && snapctl dump p'
 says 'over 1048576' 'snapctl create pp --key port,port && snapctl insert pp 1-2000,1-2000'
 
+shows '*"type":"trie","key":"net,port,net"*' 'snapctl create n --key net,port,net && snapctl stat n --json'
+says 'more than two net fields' 'snapctl create x --key net,net,net'
+says 'cannot hold net keys' 'snapctl create x --key port,net --type hash'
+says 'host bits' 'snapctl insert n 10.1.2.3/8,80,192.0.2.0/24 10.1.0.0/16,79-80,192.0.2.1-192.0.2.2' 0
+gives '5' 'snapctl count n'
+gives '10.1.0.0/16,tcp:80,192.0.2.2/32 10.0.0.0/8,tcp:80,192.0.2.0/24' 'snapctl match n 10.1.1.1,80,192.0.2.2 10.1.1.1,80,192.0.2.3 | cut -f 2'
+gives '' 'snapctl match n 10.1.1.1,79,192.0.2.3' 1
+
 shows 'snapset-save 3 *set s type=skiplist key=ipv4,port value=u64 *192.0.2.1,tcp:443=1*' 'snapctl save | tee saved'
 works 'batch "destroy s" "destroy w" "clear h" && snapctl restore saved'
 gives "$all" 'snapctl dump s --sort'

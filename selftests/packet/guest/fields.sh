@@ -28,6 +28,17 @@ reads_each_field() {
 		"$(snapctl dump all)"
 }
 
+matches_networks_with_ports() {
+	batch 'create n --key net,port' 'insert n 10.0.0.0/8,udp:53 ::/8,udp:53 2001:db8::/32,tcp:53' \
+		'create pair --key net,net' 'insert pair 10.0.0.0/8,192.0.2.0/24 10.1.0.0/16,11.0.0.0/8'
+	rules iptables "$match n src,dst" "$match pair src,dst" "$match pair dst,src"
+	deliver iptables 10.1.1.1+17:$ports 10.1.1.1,12.0.0.1+6:$ports 11.0.0.1,10.1.1.1+17:$ports
+	is '1 1 1 3' "$hits"
+	rules ip6tables "$match n src,dst"
+	deliver ip6tables 2001:db8::2+6:$ports 2001:db8::2+17:$ports ::ffff:10.1.1.1+17:$ports
+	is '2 3' "$hits"
+}
+
 # ports_of TOOL PACKET...: print the destination ports that a rule finds in them.
 ports_of() {
 	batch 'create p --key port --value u64 --exist' 'clear p'
@@ -102,6 +113,7 @@ saves_and_refuses_fields() {
 
 field_tests() {
 	try 'each field is read from its side of the packet' reads_each_field
+	try 'networks match beside ports and in pairs' matches_networks_with_ports
 	try 'ports are found behind extension headers, and not in later fragments' finds_ports
 	try 'ports are found outside the linear part' finds_ports_in_pages
 	try '--netmask widens addresses' widens_addresses

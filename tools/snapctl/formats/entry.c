@@ -78,30 +78,59 @@ static bool draft_repeat(struct entries *entries, size_t times,
 	return true;
 }
 
-/* Fills in one field of the drafted keys. A range of ports multiplies them. */
+/* Writes one field into the @nth group of @size drafted keys. */
+static void draft_fill(struct entries *entries, unsigned int index, size_t nth,
+		       size_t size, const void *bytes)
+{
+	struct field key = entries_key_field(entries);
+
+	for (size_t i = nth * size; i < (nth + 1) * size; i++)
+		memcpy(entries_key(entries, entries->count + i) +
+			       field_offset(key, index),
+		       bytes, field_part(key, index).size);
+}
+
+static bool draft_nets(struct entries *entries, unsigned int index,
+		       const struct cell *cell, struct fault *fault)
+{
+	size_t count, drafted = entries->drafted;
+	struct snapset_net nets[NETS_MAX];
+	unsigned int notes;
+	const char *why = nets_parse(cell->p, cell->end, nets, &count, &notes);
+
+	if (why)
+		return fault_quote(fault, cell->p, cell->end, "%s", why);
+	if (!draft_repeat(entries, count, cell, fault))
+		return false;
+	entries->drafted_notes |= notes;
+	for (size_t i = 0; i < count; i++)
+		draft_fill(entries, index, i, drafted, &nets[i]);
+	return true;
+}
+
+/* Fills in one field of the drafted keys. A range of nets or ports multiplies them. */
 static bool draft_part(struct entries *entries, unsigned int index,
 		       const struct cell *cell, struct fault *fault)
 {
-	struct field key = entries_key_field(entries);
-	struct field part = field_part(key, index);
-	size_t drafted = entries->drafted, choices = 1;
-	unsigned int offset = field_offset(key, index);
+	struct field part = field_part(entries_key_field(entries), index);
+	size_t count, drafted = entries->drafted;
 	uint8_t bytes[SNAPSET_KEY_MAX];
 	struct snapset_port port;
 
+	if (part.format == SNAPSET_FORMAT_NET)
+		return draft_nets(entries, index, cell, fault);
 	if (part.format != SNAPSET_FORMAT_PORT ||
-	    ports_parse(cell->p, cell->end, &port, &choices))
-		choices = 1;
-	if (choices > 1 ? !draft_repeat(entries, choices, cell, fault) :
-			  !field_parse_part(part, cell, bytes, fault))
+	    ports_parse(cell->p, cell->end, &port, &count) || count == 1) {
+		if (!field_parse_part(part, cell, bytes, fault))
+			return false;
+		draft_fill(entries, index, 0, drafted, bytes);
+		return true;
+	}
+	if (!draft_repeat(entries, count, cell, fault))
 		return false;
-	for (size_t i = 0; i < entries->drafted; i++) {
-		if (choices > 1 && i % drafted == 0) {
-			memcpy(bytes, &port, sizeof(port));
-			port.number = htobe16(be16toh(port.number) + 1);
-		}
-		memcpy(entries_key(entries, entries->count + i) + offset, bytes,
-		       part.size);
+	for (size_t i = 0; i < count; i++) {
+		draft_fill(entries, index, i, drafted, &port);
+		port.number = htobe16(be16toh(port.number) + 1);
 	}
 	return true;
 }
@@ -113,6 +142,7 @@ static bool draft_parts(struct entries *entries, const char *p, const char *end,
 	struct cell cells[SNAPSET_KEY_FIELDS_MAX];
 	unsigned int count = field_parts(key);
 
+	entries->drafted_notes = 0;
 	if (!field_split(key, p, end, cells, fault))
 		return false;
 	for (unsigned int i = 0; i < count; i++)

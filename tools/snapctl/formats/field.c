@@ -42,6 +42,19 @@ bool field_from_name(const char *name, struct field *field)
 	return find_format(name, strchr(name, 0), FORMAT_ALONE, field);
 }
 
+/* Puts the fields that have @role side by side, from @offset on. Returns the end. */
+static unsigned int place_fields(struct snapset_fields *table,
+				 enum snapset_role role, unsigned int offset)
+{
+	for (unsigned int i = 0; i < table->count; i++) {
+		if (table->field[i].role != role)
+			continue;
+		table->field[i].offset = offset;
+		offset += table->field[i].size;
+	}
+	return offset;
+}
+
 /**
  * field_from_names() - read the formats of a key of several fields
  * @names: their names, as in "ipv4,port"
@@ -55,6 +68,7 @@ bool field_from_names(const char *names, struct snapset_fields *table,
 		      struct field *key, struct fault *fault)
 {
 	const char *p = names, *end;
+	unsigned int exact;
 	struct field part;
 
 	*table = (struct snapset_fields){};
@@ -64,7 +78,7 @@ bool field_from_names(const char *names, struct snapset_fields *table,
 		if (!find_format(p, end, FORMAT_JOINED, &part))
 			return fault_quote(
 				fault, p, end,
-				"cannot be one of several fields: use ipv4, ipv6, ip, mac, port, mark, iface, u64 or hex:N");
+				"cannot be one of several fields: use ipv4, ipv6, ip, net, mac, port, mark, iface, u64 or hex:N");
 		if (table->count == SNAPSET_KEY_FIELDS_MAX ||
 		    key->size + part.size > SNAPSET_KEY_MAX)
 			return fault_quote(
@@ -72,15 +86,21 @@ bool field_from_names(const char *names, struct snapset_fields *table,
 				"is too much for a key, which has up to %d fields and %d bytes",
 				SNAPSET_KEY_FIELDS_MAX, SNAPSET_KEY_MAX);
 		table->field[table->count++] = (struct snapset_field){
-			.role = SNAPSET_ROLE_KEY,
+			.role = part.format == SNAPSET_FORMAT_NET ?
+					SNAPSET_ROLE_PREFIX :
+					SNAPSET_ROLE_KEY,
 			.format = part.format,
 			.size = part.size,
-			.offset = key->size,
 		};
 		key->size += part.size;
 		p = end + 1;
 	} while (*end);
-	return true;
+
+	exact = place_fields(table, SNAPSET_ROLE_KEY, 0);
+	place_fields(table, SNAPSET_ROLE_PREFIX, exact);
+	return key->size - exact <=
+		       SNAPSET_PREFIXES_MAX * sizeof(struct snapset_net) ||
+	       fault_quote(fault, names, end, "has more than two net fields");
 }
 
 /* Writes the FORMAT of a key or value into @name, and returns @name. */

@@ -203,7 +203,7 @@ const struct format formats[FORMAT_COUNT] = {
 	[SNAPSET_FORMAT_IP] = { "ip", sizeof(struct snapset_ip),
 				FORMAT_ANYWHERE, parse_ip, print_ip, check_ip },
 	[SNAPSET_FORMAT_NET] = { "net", sizeof(struct snapset_net),
-				 FORMAT_ALONE, parse_net, print_net,
+				 FORMAT_ANYWHERE, parse_net, print_net,
 				 check_net },
 	[SNAPSET_FORMAT_MAC] = { "mac", MAC_SIZE, FORMAT_ANYWHERE, parse_mac,
 				 print_mac, NULL },
