@@ -20,19 +20,14 @@ def rows:
   | . + { what: "\(.ours.kind | ltrimstr("snapset ")): \(.figure | title + circumstances)",
           peer: (.peer.kind | sub(", .*"; "")) };
 
-def heading:
-  if .program == "native" then "The algorithms in userspace"
-  elif .emulated then "The module, in an emulated machine"
-  else "The module" end;
-
 def text($x; $y; $attributes):
   @html "<text x=\"\($x)\" y=\"\($y)\"" + " \($attributes)>" + @html "\(.)</text>";
 
 def line($x1; $y1; $x2; $y2; $attributes):
   "<path d=\"M\($x1) \($y1)L\($x2) \($y2)\" stroke=\"\(grey)\" \($attributes)/>";
 
-[("native", "kernel") as $program | map(select(.program == $program))
- | [.[] | rows] as $rows | select($rows != []) | { heading: (.[0] | heading) }, $rows[]]
+[group_by([.emulated, .program == "kernel"])[]
+ | [.[] | rows] as $rows | select($rows != []) | { heading: (.[0] | place) }, $rows[]]
 | if . == [] then [{ heading: "Nothing has been measured beside a peer" }] else . end
 | ([.[].ratio // 1 | log2 | floor] + [-1] | min) as $least
 | ([.[].ratio // 1 | log2 | ceil] + [1] | max) as $most

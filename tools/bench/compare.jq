@@ -5,12 +5,13 @@
 
 def median: sort | (.[(length - 1) / 2 | floor] + .[length / 2 | floor]) / 2;
 
+# Whatever has no higher target may be a twentieth slower at most.
 def target($figure):
-  if $figure.name | IN("strings", "wide", "zipf") then 0.8
-  elif $figure.name != "mix" or $figure.threads != 2 then null
-  elif $figure.keys == 1024 then 0.8
-  elif $figure.keys == 1e6 then { "snapset hash": 1.4, "snapset skiplist": 2.2 }[.kind]
-  else null end;
+  (if $figure.keys != 1e6 then null
+   elif $figure.name | startswith("batch") then { "snapset skiplist": 2, "snapset trie": 2 }
+   else { mix: { "snapset skiplist": 1.3 }, strings: { "snapset hash": 1.3 },
+          snapshot: { "snapset skiplist": 1.5 }, range: { "snapset skiplist": 1.5 } }[$figure.name]
+   end)[.kind] // 0.95;
 
 def pooled:
   [.[] | .side as $side | .results[] | select(.samples != [])
@@ -26,7 +27,7 @@ def ratios:
      | ($today.median / $released.median | if $figure.better == "more" then . else 1 / . end) as $ratio
      | ($today | target($figure)) as $target
      | { subject: $today.name, baseline: $released.name, ratio: $ratio, target: $target,
-         met: (if $target then $ratio >= $target else null end) }];
+         met: ($ratio >= $target) }];
 
 (map(select(.side == "today"))[0] | del(.side))
 + { figures: [[.[] | .side as $side | .figures[] | .side = $side]

@@ -57,7 +57,7 @@ enum entry_form {
  * struct kind - one implementation of a set of u64 keys
  * @name: what reports call it
  * @group: of the peers with the same one, only the best counts; may be NULL
- * @ours: it is snapset, and has @stage and @count, and @range if @ordered
+ * @ours: it is snapset, and has @range if @ordered; in userspace, also @stage and @count
  * @ordered: it keeps its keys in order
  * @bulk_load: filling it is faster in huge batches, which @batch accepts
  * @idle: it does no work, to show what the method costs; it is nobody's rival

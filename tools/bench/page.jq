@@ -7,6 +7,9 @@
 #   .. ratios: SECTION FIGURE...    a table of ratios among snapset's own results
 #   .. machine:                     where the reports were made
 #   .. losses:                      where a peer wins
+#
+# In Markdown, "<!-- summary: SECTION... -->" and "<!-- end -->" enclose a table of
+# the ratios to peers that have a target.
 
 include "results";
 
@@ -68,12 +71,10 @@ def tabulate($words; cells):
   | if . == [] then "Not measured: run ``make bench SECTIONS=\($words[0])``." else table end;
 
 def machine:
-  group_by([.program == "kernel", .emulated, .version, .cpus, .cpu, .linux, .seconds])
+  group_by([.emulated, .program == "kernel", .version, .cpus, .cpu, .linux, .seconds])
   | map((map(.repeats) | max) as $repeats | .[0]
-        | "- \(if .program == "native" then "Native"
-               elif .emulated then "The module, **emulated**" else "The module" end): "
-          + "snapset \(.version), \(.cpus) CPUs"
-          + (if .emulated then "" else " (\(.cpu))" end)
+        | "- \(place): snapset \(.version), \(.cpus) CPUs"
+          + (if .emulated then "" else " (\(.cpu | sub(" +$"; "")))" end)
           + (if .program == "native" then "" else ", Linux \(.linux)" end)
           + ", \($repeats) samples of \(.seconds) s.")
   | if . == [] then "Nothing has been measured." else .[] end;
@@ -93,21 +94,30 @@ def losses:
            + "\(map(.figure | title + circumstances) | firsts | join("; "))." | wrap
     end;
 
+def summary($sections):
+  "| Measure, entries | Set | Times as fast as |", "|---|---|---|",
+  ($sections[] as $section | .[] | select(.section == $section)
+   | [contests | select(.target)] | group_by([.figure.name, .figure.keys, .ours.kind])[]
+   | "| \(.[0].figure | row_title) | `\(.[0].ours.kind[8:])` | "
+     + "\(map("\(.peer.kind): \(.ratio | fixed(2))") | join("; ")) |");
+
 def generated($what; $words):
   if $what == "figures" then tabulate($words; figure_cells)
   elif $what == "ratios" then tabulate($words; ratio_cells)
   elif $what == "machine" then machine
+  elif $what == "summary" then summary($words)
   else losses end;
 
 . as $reports
 | foreach ($page | rtrimstr("\n") | split("\n")[], null) as $line ({};
-    ($line // "" | capture("^\\.\\. (?<what>figures|ratios|machine|losses): *(?<words>.*)") // null)
+    ($line // "" | rtrimstr(" -->")
+     | capture("^(\\.\\.|<!--) (?<what>figures|ratios|machine|losses|summary): *(?<words>.*)") // null)
       as $marker
-    | if .inside and ($marker or $line == null) then error("no '.. end' after '\(.inside)'")
+    | if .inside and ($marker or $line == null) then error("no end after '\(.inside)'")
       elif $line == null then { lines: [] }
       elif $marker then
         { inside: $line,
           lines: [$line, "", ($reports | generated($marker.what; $marker.words | split(" "))), ""] }
-      elif .inside and $line != ".. end" then .lines = []
+      elif .inside and ($line | IN(".. end", "<!-- end -->") | not) then .lines = []
       else { lines: [$line] } end;
     .lines[])

@@ -12,15 +12,15 @@
 #include "program.h"
 #include "report.h"
 
-void race_enter(struct race *race, const struct kind *kind, size_t keys,
+bool race_enter(struct race *race, const struct kind *kind, size_t keys,
 		const char *label, unsigned int variant)
 {
 	if (regexec(&options.only, kind->name, 0, NULL, 0))
-		return;
+		return false;
 	if (kind->on_request && !race->all_types && !options.only_given)
-		return;
+		return false;
 	if (kind->limit && 2 * keys > kind->limit)
-		return;
+		return false;
 	assert(race->count < ENTRANTS_MAX);
 	race->entrants[race->count++] = (struct entrant){
 		.kind = kind,
@@ -28,6 +28,7 @@ void race_enter(struct race *race, const struct kind *kind, size_t keys,
 		.label = label,
 		.variant = variant,
 	};
+	return true;
 }
 
 void race_enter_all(struct race *race, size_t keys)

@@ -71,8 +71,8 @@ struct race {
 	unsigned int count;
 };
 
-/* Add an entrant, unless its kind is not wanted or cannot hold twice @keys. */
-void race_enter(struct race *race, const struct kind *kind, size_t keys,
+/* Add an entrant, or return false if its kind is unwanted or cannot hold twice @keys. */
+bool race_enter(struct race *race, const struct kind *kind, size_t keys,
 		const char *label, unsigned int variant);
 
 /* Enter each of the program's kinds once. */

@@ -31,17 +31,16 @@ static bool is_emulated(void)
 	return !memcmp(id + 1, "TCGTCGTCGTCG", 12);
 }
 
+/* From the CPU itself, since User-Mode Linux does not pass it on. */
 static void read_cpu_model(char model[TEXT_SIZE])
 {
-	FILE *file = fopen("/proc/cpuinfo", "re");
-	char line[256];
+#ifdef __x86_64__
+	unsigned int id[13] = { 0 };
 
-	if (!file)
-		return;
-	while (fgets(line, sizeof(line), file))
-		if (sscanf(line, "model name : %127[^\n]", model) == 1)
-			break;
-	fclose(file);
+	for (unsigned int i = 0, *at = id; i < 3; i++, at += 4)
+		__cpuid(0x80000002 + i, at[0], at[1], at[2], at[3]);
+	snprintf(model, TEXT_SIZE, "%s", (char *)id);
+#endif
 }
 
 static void json_string(const char *name, const char *text)

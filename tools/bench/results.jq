@@ -46,20 +46,19 @@ def title:
     "tools-load": "load",
     "tools-dump": "dump",
     "tools-torn": "torn dumps",
-    "tools-growth-load": "load",
-    "tools-growth-dump": "dump",
-    "match-members": "match by a call, members",
-    "match-random": "match by a call, random",
-    "match-batch": "match in a batch, members",
     "prefixes-load": "load prefixes",
     "prefixes-memory": "memory, IPv4 prefixes",
     "prefixes-both": "memory, both families",
     "packets": "packets",
-    "bpf-lookup-members": "lookup from BPF, members",
-    "bpf-lookup-random": "lookup from BPF, random",
-    "bpf-match-members": "match from BPF, members",
-    "bpf-match-random": "match from BPF, random",
-    "bpf-increment": "increment from BPF"
+    "packets-ports": "packets, with ports",
+    "packets-count": "counting packets",
+    "packets-lost": "packets not counted",
+    "bpf-lookup-hit": "BPF lookup, hit",
+    "bpf-lookup-miss": "BPF lookup, miss",
+    "bpf-match-hit": "BPF match, hit",
+    "bpf-match-miss": "BPF match, miss",
+    "bpf-increment": "BPF increment",
+    "bpf-failed": "failed increments"
   }[.name] // .name;
 
 def commas: tostring | if length > 3 then "\(.[:-3] | commas),\(.[-3:])" else . end;
@@ -68,8 +67,13 @@ def amount: if . % 1e6 == 0 then "\(. / 1e6)M" else commas end;
 
 def threads: if .threads > 1 then ", \(.threads) threads" else "" end;
 
+def place:
+  if .program == "native" then "The algorithms in userspace"
+  elif .emulated then "The module, emulated"
+  else "The module, at native speed" end;
+
 # What tells a figure from the others of its name, where space is short.
-def circumstances: threads + if .keys < 1e5 then ", \(.keys | commas) keys" else "" end;
+def circumstances: threads + if .keys < 1e5 then ", \(.keys | commas) key\(if .keys > 1 then "s" else "" end)" else "" end;
 
 # A result's least and greatest sample, without the lowest and the highest quarter.
 def middle: .samples | sort | ((length - 1) / 4 | floor) as $q | [.[$q], .[-1 - $q]];

@@ -39,12 +39,14 @@ const char *unique_name(void);
 /* The measures that only this program has; its table describes them. */
 void measure_memory(size_t keys);
 void measure_tools(size_t keys);
-void measure_tools_growth(size_t keys);
 void measure_tools_torn(size_t keys);
-void measure_match(size_t keys);
 void measure_prefixes(size_t keys);
 void measure_prefixes_both(size_t keys);
 void measure_packets(size_t keys);
-void measure_bpf(size_t keys);
+void measure_packets_ports(size_t keys);
+void measure_packets_count(size_t keys);
+void measure_bpf_lookup(size_t keys);
+void measure_bpf_match(size_t keys);
+void measure_bpf_increment(size_t keys);
 
 #endif /* BENCH_KERNEL_H */

@@ -28,14 +28,6 @@ static void *module_create(const struct kind *kind, size_t expected,
 	return set;
 }
 
-static void *module_stage(void *set)
-{
-	struct snapset *staged;
-
-	module_check(snapset_stage(set, &staged));
-	return staged;
-}
-
 static void module_destroy(void *set)
 {
 	snapset_close(set);
@@ -77,23 +69,6 @@ static size_t module_batch(void *set, enum snapset_op op, const uint64_t *keys,
 			check_value("snapset", keys[i], values[i]);
 	}
 	return good;
-}
-
-static void module_insert_until(void *set, const uint64_t *keys,
-				const uint64_t *deadlines, size_t count)
-{
-	struct snapset_times times = {
-		.size = sizeof(times),
-		.flags = SNAPSET_TIME_ABSOLUTE,
-		.timeouts = deadlines,
-	};
-	uint64_t values[BATCH_KEYS];
-
-	for (size_t i = 0; i < count; i++)
-		values[i] = value_of(keys[i]);
-	module_check(snapset_batch_apply(set, SNAPSET_OP_INSERT, NULL, count,
-					 (void *)keys, values, &times, NULL,
-					 NULL));
 }
 
 static size_t module_batch_addresses(void *set, enum snapset_op op,
@@ -145,25 +120,14 @@ static struct digest module_range(void *set, uint64_t from, uint64_t to)
 	return read_snapshot(set, &from, &to, (struct digest){ 0 });
 }
 
-static uint64_t module_count(void *set)
-{
-	uint64_t count;
-
-	module_check(snapset_count(set, &count, NULL));
-	return count;
-}
-
 const struct kind module_operations = {
 	.entry = ENTRY_PAIR,
 	.create = module_create,
-	.stage = module_stage,
 	.destroy = module_destroy,
 	.apply = module_apply,
 	.batch = module_batch,
-	.insert_until = module_insert_until,
 	.dump = module_dump,
 	.range = module_range,
-	.count = module_count,
 };
 
 const struct kind module_address_operations = {

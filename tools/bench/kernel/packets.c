@@ -2,11 +2,13 @@
 /*
  * Packets through a firewall rule. Each contender has a network namespace of its
  * own, with nothing in it but both ends of a veth pair, so no packet can leave.
+ * To measure another set, add a row to one of the tables.
  */
 #include <arpa/inet.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <sched.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <sys/param.h>
 #include <unistd.h>
@@ -19,99 +21,118 @@
 
 #define PKTGEN "/proc/self/net/pktgen/"
 #define SENDER PKTGEN "veth0"
+#define dotted(address) inet_ntoa((struct in_addr){ htonl(address) })
 #define RECEIVER_MAC "02:00:00:00:00:02"
 
-/* For each second of --seconds: about what an emulated CPU can send. */
-#define PACKETS_A_SECOND 200000
-
 /* From a member, and half as many from a stranger, to check a rule. */
-#define TRIAL_PACKETS 100
+#define TRIAL_PACKETS (20 * TOOL_PORTS)
 
 #define IPTABLES "iptables-legacy -t raw "
+#define APPEND IPTABLES "-A PREROUTING "
+#define POLICY IPTABLES "-P PREROUTING DROP"
 
 /**
- * struct firewall - a contender
+ * struct firewall - a contender; a table of them ends in zeros
  * @tool: its set, unless it is idle
- * @policy: the command that makes a chain drop all
- * @rule: the one that adds a rule to drop members, and count them
- * @uncount: the one that takes the counter out again, or NULL
- * @list: the one that prints that count
- * @marker: what it prints before it
- * @flush: the one that removes the rule
+ * @rules: the command that adds its rules, and drops all that passes them
+ * @list: the one that prints how many packets they have matched or counted
+ * @marker: what it prints before each such number
+ * @uncount: the one that takes out a counter that is only there for @list, or NULL
  * @namespace: a descriptor of its namespace, or 0 before it has one
+ * @rate: the packets a microsecond of its last flood, which sizes the next
+ * @sent: the packets of all its floods, less those already reported as lost
  */
 struct firewall {
 	struct tool tool;
-	const char *policy;
-	const char *rule;
-	const char *uncount;
+	const char *rules;
 	const char *list;
 	const char *marker;
-	const char *flush;
+	const char *uncount;
 	int namespace;
+	double rate;
+	uint64_t sent;
 };
 
-#define IPTABLES_COMMANDS(match)                                      \
-	.policy = IPTABLES "-P PREROUTING DROP",                      \
-	.rule = IPTABLES "-A PREROUTING " match " -j DROP",           \
-	.list = IPTABLES "-nvxL PREROUTING", .marker = "destination", \
-	.flush = IPTABLES "-F"
+#define SNAPSET(options, line)                            \
+	.tool.create = "snapctl create & " options,       \
+	.tool.destroy = IPTABLES "-F\nsnapctl destroy &", \
+	.tool.load = "snapctl load &", .tool.entry = line "\n"
 
-static struct firewall firewalls[] = {
-	{
-		.tool.kind = { TRIE_NAME, .ours = true, .ordered = true },
-		.tool.create = "snapctl create & --key net",
-		.tool.destroy = "snapctl destroy &",
-		.tool.load = "snapctl load &",
-		.tool.entry = "%\n",
-		IPTABLES_COMMANDS("-m snapset --snapset & src"),
-	},
-	{
-		.tool.kind = { HASH_NAME, .ours = true },
-		.tool.create = "snapctl create & --type hash --key ipv4",
-		.tool.destroy = "snapctl destroy &",
-		.tool.load = "snapctl load &",
-		.tool.entry = "!\n",
-		IPTABLES_COMMANDS("-m snapset --snapset & src"),
-	},
-	{
-		.tool.kind = { HASH_NET_NAME, .ordered = true },
-		.tool.create = "ipset create & hash:net hashsize # maxelem #",
-		.tool.destroy = "ipset destroy &",
-		.tool.load = "ipset restore",
-		.tool.entry = "add & %\n",
-		IPTABLES_COMMANDS("-m set --match-set & src"),
-	},
-	{
-		.tool.kind = { HASH_IP_NAME },
-		.tool.create = "ipset create & hash:ip hashsize # maxelem #",
-		.tool.destroy = "ipset destroy &",
-		.tool.load = "ipset restore",
-		.tool.entry = "add & !\n",
-		IPTABLES_COMMANDS("-m set --match-set & src"),
-	},
-	{
-		.tool.kind = { INTERVAL_NAME, .ordered = true },
-		.tool.create =
-			"nft create table ip & ; add set ip & s { type ipv4_addr ; flags interval ; }",
-		.tool.destroy = "nft delete table ip &",
-		.tool.load = "nft -f -",
-		.tool.head = "add element ip & s {\n",
-		.tool.entry = "%,\n",
-		.tool.tail = "}\n",
-		.policy =
-			"nft add chain ip & c { type filter hook prerouting priority raw ; policy drop ; }",
-		.rule = "nft add rule ip & c ip saddr @s counter drop",
-		.uncount =
-			"nft flush chain ip & c ; add rule ip & c ip saddr @s drop",
-		.list = "nft -t list chain ip & c",
-		.marker = "counter packets",
-	},
-	{
-		.tool.kind = { "bare drop", .idle = true },
-		.policy = IPTABLES "-P PREROUTING DROP",
-	},
+#define IPSET(options, line)                                              \
+	.tool.create = "ipset create & " options " hashsize # maxelem #", \
+	.tool.destroy = IPTABLES "-F\nipset destroy &",                   \
+	.tool.load = "ipset restore", .tool.entry = "add & " line "\n"
+
+#define DROP(match)                                   \
+	.rules = POLICY "\n" APPEND match " -j DROP", \
+	.list = IPTABLES "-nvxL PREROUTING", .marker = "destination"
+
+#define NFT_TABLE "nft create table ip & ; add set ip & s { flags interval ; "
+#define NFT_CHAIN "nft add chain ip & c { type filter hook prerouting "
+#define NFT(type, line, match)                                              \
+	.tool.create = NFT_TABLE "type " type " ; }",                       \
+	.tool.destroy = "nft delete table ip &", .tool.load = "nft -f -",   \
+	.tool.head = "add element ip & s {\n", .tool.entry = line ",\n",    \
+	.tool.tail = "}\n",                                                 \
+	.rules = NFT_CHAIN "priority raw ; policy drop ; }\n"               \
+			   "nft add rule ip & c " match " @s counter drop", \
+	.uncount = "nft flush chain ip & c ; add rule ip & c " match        \
+		   " @s drop",                                              \
+	.list = "nft -t list chain ip & c", .marker = "counter packets"
+
+static struct firewall addresses[] = {
+	{ .tool.kind = { TRIE_NAME, .ours = true, .ordered = true },
+	  SNAPSET("--key net", "%"),
+	  DROP("-m snapset --snapset & src") },
+	{ .tool.kind = { HASH_NAME, .ours = true },
+	  SNAPSET("--type hash --key ipv4", "!"),
+	  DROP("-m snapset --snapset & src") },
+	{ .tool.kind = { HASH_NET_NAME, .ordered = true },
+	  IPSET("hash:net", "%"),
+	  DROP("-m set --match-set & src") },
+	{ .tool.kind.name = HASH_IP_NAME,
+	  IPSET("hash:ip", "!"),
+	  DROP("-m set --match-set & src") },
+	{ .tool.kind = { INTERVAL_NAME, .ordered = true },
+	  NFT("ipv4_addr", "%", "ip saddr") },
+	{ .tool.kind = { "bare drop", .idle = true }, .rules = POLICY },
+	{}
 };
+
+static struct firewall ports[] = {
+	{ .tool.kind = { "ipset hash:net,port", .ordered = true },
+	  IPSET("hash:net,port", "%,udp:^"),
+	  DROP("-m set --match-set & src,dst") },
+	{ .tool.kind.name = "ipset hash:ip,port",
+	  IPSET("hash:ip,port", "!,udp:^"),
+	  DROP("-m set --match-set & src,dst") },
+	{ .tool.kind = { INTERVAL_NAME, .ordered = true },
+	  NFT("ipv4_addr . inet_service", "% . ^", "ip saddr . udp dport") },
+	{}
+};
+
+/* Each counts the packets and the bytes of every source. */
+static struct firewall counters[] = {
+	{ .tool.kind = { HASH_NAME, .ours = true },
+	  .tool.create = "snapctl create & --type hash --key ipv4 --value u64\n"
+			 "snapctl create &b --type hash --key ipv4 --value u64",
+	  .tool.destroy = IPTABLES "-F\nsnapctl destroy &\nsnapctl destroy &b",
+	  .tool.load = "snapctl load &\nsnapctl load &b",
+	  .tool.entry = "? 0\n",
+	  .rules = POLICY "\n" APPEND "-j SNAPSET --count-in & src\n" APPEND
+			  "-j SNAPSET --count-in &b src --bytes",
+	  .list = "snapctl dump &",
+	  .marker = "\t" },
+	{ .tool.kind.name = HASH_IP_NAME,
+	  IPSET("hash:ip counters", "?"),
+	  .rules = POLICY "\n" APPEND "-m set --match-set & src",
+	  .list = "ipset save &",
+	  .marker = " packets" },
+	{}
+};
+
+/* The table that is being measured. */
+static struct firewall *firewalls;
 
 static int open_namespace(void)
 {
@@ -128,22 +149,16 @@ static void enter_namespace(int namespace)
 		die("cannot enter a network namespace: %m");
 }
 
-static void tell_pktgen(const char *path, const char *command)
+static void tell_pktgen(const char *path, const char *format, ...)
 {
 	int fd = open(path, O_WRONLY | O_CLOEXEC);
+	va_list arguments;
 
-	if (fd < 0 || dprintf(fd, "%s\n", command) < 0)
-		die("%s: '%s': %m; is pktgen loaded?", path, command);
+	va_start(arguments, format);
+	if (fd < 0 || vdprintf(fd, format, arguments) < 0)
+		die("%s: %m; is pktgen loaded?", path);
+	va_end(arguments);
 	close(fd);
-}
-
-static void pktgen_address(const char *setting, uint32_t address)
-{
-	struct in_addr in = { htonl(address) };
-	char command[64];
-
-	snprintf(command, sizeof(command), "%s %s", setting, inet_ntoa(in));
-	tell_pktgen(SENDER, command);
 }
 
 /* The number in the first line of a file that fits @format. */
@@ -167,20 +182,21 @@ static uint64_t received(void)
 	return read_number("/proc/self/net/snmp", "Ip: %*d %*d %" SCNu64);
 }
 
-/* Send from random sources between two, and return the microseconds taken. */
-static uint64_t flood(uint32_t first, uint32_t last, uint64_t count)
+/* Send from random sources from @first up to @end, and note the rate. */
+static void flood(struct firewall *firewall, uint32_t first, uint32_t end,
+		  uint64_t count)
 {
 	uint64_t before = received();
-	char command[64];
 
-	pktgen_address("src_min", first);
-	pktgen_address("src_max", last);
-	snprintf(command, sizeof(command), "count %" PRIu64, count);
-	tell_pktgen(SENDER, command);
-	tell_pktgen(PKTGEN "pgctrl", "start");
+	tell_pktgen(SENDER, "src_min %s\n", dotted(first));
+	tell_pktgen(SENDER, "src_max %s\n", dotted(end));
+	tell_pktgen(SENDER, "count %" PRIu64 "\n", count);
+	tell_pktgen(PKTGEN "pgctrl", "start\n");
 	if (received() - before != count)
 		die("not every packet reached the firewall");
-	return read_number(SENDER, "Result: OK: %" SCNu64);
+	firewall->rate = (double)count /
+			 read_number(SENDER, "Result: OK: %" SCNu64);
+	firewall->sent += count;
 }
 
 static void make_namespace(struct firewall *firewall)
@@ -190,18 +206,19 @@ static void make_namespace(struct firewall *firewall)
 	if (unshare(CLONE_NEWNET))
 		die("cannot make a network namespace: %m");
 	firewall->namespace = open_namespace();
-	tool_run(tool, "ip link add type veth");
-	tool_run(tool, "ip link set veth1 address " RECEIVER_MAC);
-	tool_run(tool, "ip link set veth0 up");
-	tool_run(tool, "ip link set veth1 up");
-	tell_pktgen(PKTGEN "kpktgend_0", "add_device veth0");
-	tell_pktgen(SENDER, "dst 192.0.2.1");
-	tell_pktgen(SENDER, "dst_mac " RECEIVER_MAC);
-	tell_pktgen(SENDER, "pkt_size 60");
-	tell_pktgen(SENDER, "flag IPSRC_RND");
-	tell_pktgen(SENDER, "flag NO_TIMESTAMP");
+	tool_run(tool, "ip link add type veth\nip link set veth0 up\n"
+		       "ip link set veth1 up address " RECEIVER_MAC);
+	tell_pktgen(PKTGEN "kpktgend_0", "add_device veth0\n");
+	tell_pktgen(SENDER, "dst 192.0.2.1\n");
+	tell_pktgen(SENDER, "dst_mac " RECEIVER_MAC "\n");
+	tell_pktgen(SENDER, "pkt_size 60\n");
+	tell_pktgen(SENDER, "udp_dst_min 1\n");
+	tell_pktgen(SENDER, "udp_dst_max %d\n", TOOL_PORTS + 1);
+	tell_pktgen(SENDER, "flag IPSRC_RND\n");
+	tell_pktgen(SENDER, "flag NO_TIMESTAMP\n");
 }
 
+/* The packets go to each port in turn, and an entry with a port matches one. */
 static void check_rule(struct firewall *firewall,
 		       const struct prefixes *prefixes)
 {
@@ -209,10 +226,10 @@ static void check_rule(struct firewall *firewall,
 
 	while (prefixes_cover(prefixes, stranger))
 		stranger++;
-	flood(member, member, TRIAL_PACKETS);
-	flood(stranger, stranger, TRIAL_PACKETS / 2);
+	flood(firewall, member, member, TRIAL_PACKETS);
+	flood(firewall, stranger, stranger, TRIAL_PACKETS / 2);
 	if (tool_ask(&firewall->tool, firewall->list, firewall->marker) !=
-	    TRIAL_PACKETS)
+	    TRIAL_PACKETS / (firewalls == ports ? TOOL_PORTS : 1))
 		die("%s: the rule matched the wrong packets",
 		    firewall->tool.kind.name);
 }
@@ -220,18 +237,22 @@ static void check_rule(struct firewall *firewall,
 static void set_up(struct firewall *firewall, size_t keys)
 {
 	const struct prefixes *prefixes = geoip_choose(keys);
+	uint64_t *numbers = allocate(keys, sizeof(*numbers));
 	struct tool *tool = &firewall->tool;
 
+	for (size_t i = 0; i < keys; i++)
+		numbers[i] = shuffled(i, keys);
 	make_namespace(firewall);
-	if (tool->kind.idle) {
-		tool_run(tool, firewall->policy);
-		return;
+	if (!tool->kind.idle) {
+		tool_create(&tool->kind, keys, keys);
+		tool_load(tool,
+			  firewalls == counters ? numbers : prefixes->shuffled,
+			  keys);
 	}
-	tool_create(&tool->kind, keys, keys);
-	tool_load(tool, prefixes->shuffled, keys);
-	tool_run(tool, firewall->policy);
-	tool_run(tool, firewall->rule);
-	check_rule(firewall, prefixes);
+	free(numbers);
+	tool_run(tool, firewall->rules);
+	if (firewalls != counters && !tool->kind.idle)
+		check_rule(firewall, prefixes);
 	if (firewall->uncount)
 		tool_run(tool, firewall->uncount);
 }
@@ -239,49 +260,79 @@ static void set_up(struct firewall *firewall, size_t keys)
 /* Also runs on the way out of die(), so it must not call that. */
 static void tear_down(void)
 {
-	for (size_t i = 0; i < LENGTH(firewalls); i++) {
-		struct firewall *firewall = &firewalls[i];
-		struct tool *tool = &firewall->tool;
-
-		if (!firewall->namespace)
+	for (struct firewall *each = firewalls; each->rules; each++) {
+		if (!each->namespace)
 			continue;
-		if (tool->exists && !setns(firewall->namespace, CLONE_NEWNET)) {
-			if (firewall->flush)
-				tool_try(tool, firewall->flush);
-			tool_try(tool, tool->destroy);
-			tool->exists = false;
+		if (each->tool.exists &&
+		    !setns(each->namespace, CLONE_NEWNET)) {
+			tool_try(&each->tool, each->tool.destroy);
+			each->tool.exists = false;
 		}
-		close(firewall->namespace);
-		firewall->namespace = 0;
+		close(each->namespace);
+		each->namespace = 0;
+		each->sent = 0;
 	}
 }
 
+/* A packet that a counter misses is reported, and does not add to the rate. */
 static void sample_packets(const struct race *race,
 			   const struct entrant *entrant, double *values)
 {
 	struct firewall *firewall = (struct firewall *)entrant->kind;
-	uint64_t count = MAX(options.seconds * PACKETS_A_SECOND, TRIAL_PACKETS);
+	bool counts = firewalls == counters;
+	uint32_t first = (counts ? 10 : 1) << 24;
+	uint32_t end = counts ? first + entrant->keys : 224U << 24;
+	uint64_t count, lost = 0;
 
-	if (!firewall->namespace)
+	if (!firewall->namespace) {
 		set_up(firewall, entrant->keys);
+		flood(firewall, first, end, 10 * TRIAL_PACKETS);
+	}
 	enter_namespace(firewall->namespace);
-	*values = 1e3 * count / flood(1 << 24, (224U << 24) - 1, count);
+	count = MAX(options.seconds * MILLION * firewall->rate, TRIAL_PACKETS);
+	flood(firewall, first, end, count);
+	if (counts)
+		lost = firewall->sent - tool_ask(&firewall->tool,
+						 firewall->list,
+						 firewall->marker);
+	if (lost > count)
+		die("%s: the counters are wrong", firewall->tool.kind.name);
+	firewall->sent -= lost;
+	values[0] = firewall->rate * (count - lost) / count;
+	values[1] = 100.0 * lost / count;
 }
 
-void measure_packets(size_t keys)
+static void compare(struct firewall *table, size_t keys, const char *figure,
+		    const char *losses)
 {
 	struct race race = {
-		.figures = { { "packets", "thousands a second",
-			       .more_is_better = true } },
+		.figures = { { figure, "M packets/s", .more_is_better = true },
+			     { losses, "% of packets", .no_ratio = true } },
 		.sample = sample_packets,
 	};
 	int home = open_namespace();
 
+	firewalls = table;
 	tools_before_exit = tear_down;
-	for (size_t i = 0; i < LENGTH(firewalls); i++)
-		race_enter(&race, &firewalls[i].tool.kind, keys, NULL, 0);
+	for (; table->rules; table++)
+		race_enter(&race, &table->tool.kind, keys, NULL, 0);
 	race_run(&race);
 	tear_down();
 	enter_namespace(home);
 	close(home);
+}
+
+void measure_packets(size_t keys)
+{
+	compare(addresses, keys, "packets", NULL);
+}
+
+void measure_packets_ports(size_t keys)
+{
+	compare(ports, keys, "packets-ports", NULL);
+}
+
+void measure_packets_count(size_t keys)
+{
+	compare(counters, keys, "packets-count", "packets-lost");
 }

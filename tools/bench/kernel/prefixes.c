@@ -1,16 +1,12 @@
 // SPDX-License-Identifier: MIT
 /*
- * Real prefixes: matching by system call, loading, and memory.
+ * Real prefixes: the time to load them, and their memory.
  */
 #include <arpa/inet.h>
 #include <bpf/bpf.h>
-#include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/param.h>
-#include <unistd.h>
 
-#include "../options.h"
 #include "cgroup.h"
 #include "kernel.h"
 #include "prefixes.h"
@@ -40,8 +36,6 @@ static struct tool ipset = {
 };
 
 /* What the samples of a measure share. */
-static struct snapset *trie;
-static int lpm;
 static struct snapset_net *both_families;
 
 static struct snapset *new_trie(void)
@@ -110,100 +104,6 @@ int prefixes_as_lpm(const struct prefixes *prefixes)
 	return map;
 }
 
-static bool match_one(const struct kind *kind, uint32_t address)
-{
-	int err;
-
-	if (kind->ours) {
-		struct snapset_net net = ipv4_net(address, 32);
-
-		err = snapset_match(trie, &net, NULL, NULL);
-	} else {
-		struct lpm_key key = { 32, htonl(address) };
-		uint8_t value;
-
-		err = bpf_map_lookup_elem(lpm, &key, &value);
-	}
-	if (err && err != -ENOENT)
-		die("%s: cannot match: %s", kind->name, strerror(-err));
-	return !err;
-}
-
-static void match_batch(const uint32_t *addresses, bool *found)
-{
-	struct snapset_net nets[BATCH_KEYS];
-	uint8_t results[BATCH_KEYS];
-
-	for (size_t i = 0; i < BATCH_KEYS; i++)
-		nets[i] = ipv4_net(addresses[i], 32);
-	module_check(snapset_batch_apply(trie, SNAPSET_OP_MATCH, NULL,
-					 BATCH_KEYS, nets, NULL, NULL, results,
-					 NULL));
-	for (size_t i = 0; i < BATCH_KEYS; i++)
-		found[i] = results[i] == SNAPSET_PRESENT;
-}
-
-/* Return nanoseconds a match. Choosing addresses and checking are not timed. */
-static double time_matches(const struct entrant *entrant, bool members,
-			   bool batch)
-{
-	const struct prefixes *prefixes = geoip_choose(entrant->keys);
-	uint64_t state = entrant->seed + batch, ns = 0, count = 0, start;
-	uint32_t addresses[BATCH_KEYS];
-	bool found[BATCH_KEYS];
-
-	do {
-		for (size_t i = 0; i < BATCH_KEYS; i++) {
-			uint64_t random = random_next(&state);
-
-			addresses[i] = members ? prefixes_member(prefixes,
-								 random) :
-						 random;
-		}
-		start = now();
-		if (batch)
-			match_batch(addresses, found);
-		else
-			for (size_t i = 0; i < BATCH_KEYS; i++)
-				found[i] = match_one(entrant->kind,
-						     addresses[i]);
-		ns += now() - start;
-		for (size_t i = 0; i < BATCH_KEYS; i++, count++)
-			if (found[i] == !prefixes_cover(prefixes, addresses[i]))
-				die("%s: wrong match", entrant->kind->name);
-	} while (ns < options.seconds * BILLION);
-	return (double)ns / count;
-}
-
-static void sample_match(const struct race *race, const struct entrant *entrant,
-			 double *values)
-{
-	values[0] = time_matches(entrant, true, false);
-	values[1] = time_matches(entrant, false, false);
-	if (entrant->kind->ours)
-		values[2] = time_matches(entrant, true, true);
-}
-
-void measure_match(size_t keys)
-{
-	struct race race = {
-		.figures = { { "match-members", "ns" },
-			     { "match-random", "ns" },
-			     { "match-batch", "ns" } },
-		.sample = sample_match,
-	};
-
-	race_enter(&race, &snapctl.kind, keys, NULL, 0);
-	race_enter(&race, &lpm_kind, keys, NULL, 0);
-	if (!race.count)
-		return;
-	trie = prefixes_as_trie(geoip_choose(keys));
-	lpm = prefixes_as_lpm(geoip_choose(keys));
-	race_run(&race);
-	snapset_close(trie);
-	close(lpm);
-}
-
 /* The last load into ipset, which is too slow to repeat for its memory. */
 static double ipset_bytes_each;
 
@@ -231,9 +131,9 @@ static void sample_load(const struct race *race, const struct entrant *entrant,
 static void fill(const struct entrant *entrant, double *values)
 {
 	if (entrant->kind->ours)
-		trie = prefixes_as_trie(geoip_choose(entrant->keys));
+		prefixes_as_trie(geoip_choose(entrant->keys));
 	else
-		lpm = prefixes_as_lpm(geoip_choose(entrant->keys));
+		prefixes_as_lpm(geoip_choose(entrant->keys));
 	*values = cgroup_charged() / entrant->keys;
 }
 
@@ -273,7 +173,8 @@ void measure_prefixes(size_t keys)
 
 static void fill_both(const struct entrant *entrant, double *values)
 {
-	trie = new_trie();
+	struct snapset *trie = new_trie();
+
 	insert_nets(trie, both_families, entrant->keys);
 	check_count(trie, entrant->keys);
 	*values = cgroup_charged() / entrant->keys;

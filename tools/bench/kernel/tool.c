@@ -4,7 +4,6 @@
  */
 #include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,7 +28,7 @@ void tool_spell(FILE *out, const struct tool *tool, const char *text,
 		uint64_t key)
 {
 	for (;;) {
-		size_t plain = strcspn(text, "&#?!%");
+		size_t plain = strcspn(text, "&#?!%^");
 
 		fwrite(text, 1, plain, out);
 		text += plain;
@@ -48,6 +47,10 @@ void tool_spell(FILE *out, const struct tool *tool, const char *text,
 		case '!':
 			spell_address(out, key);
 			break;
+		case '^':
+			fprintf(out, "%d",
+				(int)(scramble(key) % TOOL_PORTS) + 1);
+			break;
 		default:
 			spell_address(out, key);
 			fprintf(out, "/%d", (int)(key >> 32));
@@ -56,7 +59,7 @@ void tool_spell(FILE *out, const struct tool *tool, const char *text,
 	}
 }
 
-/* Start a command, without a shell. Return its process, or -1 and set errno. */
+/* Start a command's first line, without a shell. Return its process, or -1 and set errno. */
 static pid_t start(const struct tool *tool, const char *command, int in,
 		   int out)
 {
@@ -69,6 +72,7 @@ static pid_t start(const struct tool *tool, const char *command, int in,
 		return -1;
 	tool_spell(text, tool, command, 0);
 	fclose(text);
+	*strchrnul(line, '\n') = '\0';
 	for (char **word = words; (*word = strsep(&rest, " ")); word++)
 		;
 	posix_spawn_file_actions_init(&actions);
@@ -86,6 +90,22 @@ static bool finish(pid_t child)
 	return child > 0 && waitpid(child, &status, 0) == child && !status;
 }
 
+/* Run each line of a command, on all of @in if it is a file, until one fails. */
+static bool run_lines(const struct tool *tool, const char *command, FILE *in,
+		      int out)
+{
+	for (;; command++) {
+		if (in && (fflush(in) || lseek(fileno(in), 0, SEEK_SET)))
+			return false;
+		if (!finish(start(tool, command, in ? fileno(in) : STDIN_FILENO,
+				  out)))
+			return false;
+		command = strchr(command, '\n');
+		if (!command)
+			return true;
+	}
+}
+
 FILE *scratch_file(void)
 {
 	FILE *file = fdopen(memfd_create("bench", MFD_CLOEXEC), "w+");
@@ -100,13 +120,9 @@ static FILE *run(struct tool *tool, const char *command, FILE *in)
 {
 	FILE *out = scratch_file();
 	uint64_t began = now();
-	pid_t child = start(tool, command, in ? fileno(in) : STDIN_FILENO,
-			    fileno(out));
 
-	if (child < 0)
-		die("cannot start '%s': %m", command);
-	if (!finish(child))
-		die("'%s' failed", command);
+	if (!run_lines(tool, command, in, fileno(out)))
+		die("'%s' failed, or is not installed", command);
 	tool->took = now() - began;
 	rewind(out);
 	return out;
@@ -119,8 +135,6 @@ void tool_run(struct tool *tool, const char *command)
 
 void tool_feed(struct tool *tool, const char *command, FILE *file)
 {
-	if (fseek(file, 0, SEEK_SET))
-		die("cannot write a file in memory: %m");
 	fclose(run(tool, command, file));
 	fclose(file);
 }
@@ -141,17 +155,24 @@ static char *output_of(struct tool *tool, const char *command)
 uint64_t tool_ask(struct tool *tool, const char *command, const char *marker)
 {
 	char *text = output_of(tool, command), *at = strstr(text, marker);
-	uint64_t number;
+	uint64_t sum = 0;
 
-	if (!at || sscanf(at + strlen(marker), "%" SCNu64, &number) != 1)
-		die("'%s' printed no number after '%s'", command, marker);
+	do {
+		char *number = at ? at + strlen(marker) : NULL;
+
+		if (number)
+			sum += strtoull(number, &at, 10);
+		if (at == number)
+			die("'%s' printed no number after '%s'", command,
+			    marker);
+	} while (*marker && (at = strstr(at, marker)));
 	free(text);
-	return number;
+	return sum;
 }
 
 void tool_try(struct tool *tool, const char *command)
 {
-	if (!finish(start(tool, command, STDIN_FILENO, STDERR_FILENO)))
+	if (!run_lines(tool, command, NULL, STDERR_FILENO))
 		warnx("'%s' failed for %s", command, tool->name);
 }
 

@@ -11,12 +11,15 @@
 
 #include "../kind.h"
 
+#define TOOL_PORTS 10
+
 /**
  * struct tool - a command-line tool, and the one set that it has at a time
  * @kind: its operations
- * @create: the command that creates the set. In commands and lines, & stands
- *	for the set's name and # for its capacity. For a key, ? is an address in
- *	10.0.0.0/8, ! any address, and % a prefix as in geoip.h.
+ * @create: the command that creates the set. A command may be several, one on
+ *	each line. In commands and lines, & stands for the set's name and # for its
+ *	capacity. For a key, ? is an address in 10.0.0.0/8, ! any address, % a
+ *	prefix as in geoip.h, and ^ a port from 1 to TOOL_PORTS.
  * @destroy: the command that removes it
  * @dump: the command that prints it
  * @load: the command that reads addresses, a whole file of them
@@ -90,7 +93,7 @@ void tool_run(struct tool *tool, const char *command);
 /* Likewise, with all of a file from scratch_file() as its input, which is closed. */
 void tool_feed(struct tool *tool, const char *command, FILE *file);
 
-/* Likewise, without input, and return the number that follows @marker in its output. */
+/* Likewise, without input, and add up the numbers that follow @marker in its output. */
 uint64_t tool_ask(struct tool *tool, const char *command, const char *marker);
 
 /* Run a command on the way out of the program: warn if it fails. */

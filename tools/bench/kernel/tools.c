@@ -113,24 +113,6 @@ void measure_tools(size_t keys)
 			tool_destroy(&tools[i]);
 }
 
-void measure_tools_growth(size_t keys)
-{
-	struct race race = {
-		.figures = { { "tools-growth-load", "us a key" },
-			     { "tools-growth-dump", "us a key" } },
-		.sample = sample_tool,
-		.most_repeats = 3,
-		/* Ten times the keys may take twelve times as long. */
-		.target = 10 / 12.0,
-	};
-
-	for (size_t i = 0; tools[i].kind.ours; i++) {
-		race_enter(&race, &tools[i].kind, keys / 10, "a tenth", 0);
-		race_enter(&race, &tools[i].kind, keys, "all", 0);
-	}
-	race_run(&race);
-}
-
 void measure_tools_torn(size_t keys)
 {
 	const struct kind *rivals[LENGTH(tools) + 1] = { 0 };

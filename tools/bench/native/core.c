@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: MIT
 /*
- * kmod/core, called as the device layer calls it. With RELEASED_CORE, this is compiled
- * against the released commit, for the measures that its own benchmark lacks.
+ * kmod/core, called as the device layer calls it.
  */
 #include "core/core.h"
+#include "core/sets/call.h"
+#include "core/sets/create.h"
 #include "core/sets/snapshot.h"
 
 #include "../snapset_kind.h"
@@ -14,14 +15,6 @@
 #define CHUNK 256
 
 static struct snapset_quota quota;
-
-#ifdef RELEASED_CORE
-#define snapset_set_apply(set, op, key, value, deadline) \
-	snapset_set_apply(set, op, key, value)
-#define snapset_quota_init(quota, limit) 0
-#define snapset_quota_destroy(quota) ((void)0)
-#define snapset_garbage_wait(quota) ((void)0)
-#endif
 
 static int check(long result)
 {
@@ -217,7 +210,6 @@ static uint64_t core_bytes(void *set)
 	return stats.bytes;
 }
 
-#ifndef RELEASED_CORE
 static void core_push(void *set, uint64_t item)
 {
 	uint64_t number = 0;
@@ -254,7 +246,6 @@ static void core_insert_until(void *set, const uint64_t *keys,
 		leave(snapset_set_batch(set, &batch));
 	}
 }
-#endif
 
 const struct kind core_operations = {
 	.entry = ENTRY_NUMBER,
@@ -268,11 +259,9 @@ const struct kind core_operations = {
 	.count = core_count,
 	.bytes = core_bytes,
 	.settle = core_settle,
-#ifndef RELEASED_CORE
 	.insert_until = core_insert_until,
 	.push = core_push,
 	.pop = core_pop,
-#endif
 };
 
 const struct kind core_long_operations = {

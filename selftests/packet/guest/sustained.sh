@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=dash disable=SC2154 # ../run sources this
+#
+# What must hold under floods of millions of packets. Only User-Mode Linux sends
+# them fast enough for garbage to pile up, which can make an update fail.
+
+# all_accounted_for TYPE: each packet is either counted or reported as failed.
+all_accounted_for() {
+	local sent failed
+
+	snapctl create packets --key ipv4 --value u64 --type "$1"
+	rules iptables '-j SNAPSET --count-in packets src'
+	flood_from 10.0.0.0 10.0.4.0 0 1
+	flood_start
+	: >packets.log
+	for _ in 1 2 3 4 5 6; do
+		soon flood_passed $(($(flood_sent) + 1000000))
+		snapctl dump packets >/dev/null
+		snapctl dump packets --clear >>packets.log
+	done
+	flood_stop
+	sent=$(flood_sent)
+	soon arrived "$sent"
+	snapctl dump packets --clear >>packets.log
+	failed=$(figure packets failed_updates)
+	echo "$sent packets, $failed failed"
+	is $((sent - failed)) "$(total packets.log)"
+}
+
+# A failed update leaves one address behind the others for good, so the flood then
+# starts again. Each snapshot before that must show a single step.
+snapshots_are_of_one_instant() {
+	local checked=0
+
+	for _ in $(seq 50); do
+		snapctl create packets --key ipv4 --value u64 --type hash
+		rules iptables '-j SNAPSET --count-in packets src'
+		flood_in_turn 10.0.0.0 10.0.3.255
+		flood_start
+		soon arrived 1024
+		while [ $checked -lt 50 ]; do
+			snapctl dump packets --sort >counts
+			[ "$(figure packets failed_updates)" = 0 ] || break
+			is 1024 "$(wc -l <counts)"
+			find_step <counts >/dev/null
+			checked=$((checked + 1))
+		done
+		flood_stop
+		[ $checked -lt 50 ] || return 0
+		tidy
+	done
+	echo "only $checked snapshots came before an update failed"
+	return 1
+}
+
+use legacy
+try 'a hash set counts each packet, or reports it as failed' all_accounted_for hash
+try 'so does a skiplist' all_accounted_for skiplist
+try 'snapshots under a flood are of one instant' snapshots_are_of_one_instant
