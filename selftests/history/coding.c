@@ -24,6 +24,79 @@ static void set_bit(struct snapset_net *net, unsigned int bit)
 	net->ip.address[bit / 8] |= 0x80 >> bit % 8;
 }
 
+static void add_field(struct coding *coding, __u16 role, __u16 format,
+		      __u16 size)
+{
+	coding->fields.field[coding->fields.count++] =
+		(struct snapset_field){ .role = role,
+					.format = format,
+					.size = size };
+	if (role != SNAPSET_ROLE_VALUE)
+		coding->shape.key_size += size;
+}
+
+/* Give keys one or two prefixes, after @exact bytes that must be equal. */
+static void describe_prefixes(struct coding *coding, unsigned int exact)
+{
+	struct snapset_shape *shape = &coding->shape;
+
+	if (!exact && coding->prefixes == 1) {
+		shape->key_format = SNAPSET_FORMAT_NET;
+		shape->key_size = sizeof(struct snapset_net);
+		return;
+	}
+	shape->key_format = SNAPSET_FORMAT_FIELDS;
+	shape->key_size = 0;
+	for (unsigned int i = 0; i < coding->prefixes; i++)
+		add_field(coding, SNAPSET_ROLE_PREFIX, SNAPSET_FORMAT_NET,
+			  sizeof(struct snapset_net));
+	if (exact)
+		add_field(coding, SNAPSET_ROLE_KEY, SNAPSET_FORMAT_HEX, exact);
+	add_field(coding, SNAPSET_ROLE_VALUE, shape->value_format,
+		  shape->value_size);
+}
+
+/*
+ * Make the keys from a tree of @nets, whose levels are in @depths. In half of the
+ * plans a key is just its net. In the others it has exact bytes, which only the last
+ * key does not share, or two prefixes, or both. The first prefix then tells the
+ * upper levels of the tree apart, and the second the lower.
+ */
+static void spell_prefixes(struct coding *coding,
+			   const struct snapset_net *nets,
+			   const unsigned int *depths, __u64 *random)
+{
+	static const struct {
+		__u8 exact;
+		__u8 prefixes;
+	} forms[] = { { 4, 1 }, { 11, 1 }, { 0, 2 }, { 4, 2 },
+		      { 0, 1 }, { 0, 1 },  { 0, 1 }, { 0, 1 } };
+	unsigned int form = random_below(random,
+					 sizeof(forms) / sizeof(*forms));
+	unsigned int exact = forms[form].exact, upper = TREE_DEPTH;
+
+	coding->prefixes = forms[form].prefixes;
+	describe_prefixes(coding, exact);
+	if (coding->prefixes == 2)
+		upper = random_below(random, TREE_DEPTH);
+
+	for (int key = 0; key < HISTORY_KEYS; key++) {
+		__u8 *bytes = memset(coding->keys[key], 6, exact);
+		int first = key;
+		struct snapset_net pair[2];
+
+		while (depths[first] > upper)
+			first = history_parent(first);
+		pair[0] = nets[first];
+		pair[1] = nets[first == key ? 0 : key];
+		if (exact && key == HISTORY_KEYS - 1) {
+			bytes[exact - 1]++;
+			pair[0] = nets[0];
+		}
+		memcpy(bytes + exact, pair, coding->prefixes * sizeof(*pair));
+	}
+}
+
 /*
  * A child is at least two bits longer than its parent, and sets at most one of
  * them. So no child covers its parent's last address.
@@ -67,7 +140,7 @@ static void draw_prefixes(struct coding *coding, __u64 *random)
 	nets[HISTORY_KEYS - 1] =
 		(struct snapset_net){ { SNAPSET_FAMILY_IPV6, { v6 << 7 } },
 				      v6 };
-	memcpy(coding->keys, nets, sizeof(nets));
+	spell_prefixes(coding, nets, depths, random);
 }
 
 static void last_address(struct snapset_net *net)
@@ -112,9 +185,9 @@ void coding_draw(struct coding *coding, const struct plan *plan,
 		shape->value_format = SNAPSET_FORMAT_HEX;
 		shape->value_size = 1;
 	}
+	coding->fields = (struct snapset_fields){};
+	coding->prefixes = 0;
 	if (plan->history.prefixes) {
-		shape->key_format = SNAPSET_FORMAT_NET;
-		shape->key_size = sizeof(struct snapset_net);
 		draw_prefixes(coding, random);
 		return;
 	}
@@ -188,10 +261,12 @@ static void ask(const struct coding *coding, const struct history_op *op,
 
 	batch->ops[i] = op_codes[op->kind];
 	memcpy(key, coding->keys[op->key], coding->shape.key_size);
-	if (op->kind == HISTORY_MATCH &&
-	    coding->shape.key_format == SNAPSET_FORMAT_NET &&
-	    random_below(random, 4))
-		last_address((struct snapset_net *)key);
+	for (unsigned int net = 1; net <= coding->prefixes; net++)
+		if (op->kind == HISTORY_MATCH && random_below(random, 4))
+			last_address(
+				(struct snapset_net *)(key +
+						       coding->shape.key_size) -
+				net);
 
 	if (coding->shape.value_size == sizeof(number))
 		memcpy(value, &number, sizeof(number));

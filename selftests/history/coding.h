@@ -8,8 +8,10 @@
 
 #include "plan.h"
 
-#define CODING_KEY_MAX sizeof(struct snapset_net)
-#define CODING_ENTRY_MAX 48
+/* The longest key is a port and two prefixes. */
+#define CODING_KEY_MAX \
+	(sizeof(struct snapset_port) + 2 * sizeof(struct snapset_net))
+#define CODING_ENTRY_MAX 64
 
 /* A plan's key k has the number k * CODING_SPACING. Others may lie between. */
 #define CODING_SPACING 1000
@@ -17,6 +19,8 @@
 /**
  * struct coding - one plan's spelling
  * @shape: of its sets
+ * @fields: their table of fields, if keys have several; otherwise zero
+ * @prefixes: how many prefixes a key ends in
  * @shift: how far up in a key its number lies
  * @start: the boot-time nanosecond at which the clock reads 0
  * @tick: the nanoseconds in a tick
@@ -24,6 +28,8 @@
  */
 struct coding {
 	struct snapset_shape shape;
+	struct snapset_fields fields;
+	unsigned int prefixes;
 	unsigned int shift;
 	__u64 start;
 	__u64 tick;

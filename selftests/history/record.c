@@ -282,6 +282,7 @@ static void run_round(const struct set_type *type, __u64 *random)
 
 	coding_draw(&coding, &plan, type, random);
 	options.shape = coding.shape;
+	options.fields = coding.fields.count ? &coding.fields : NULL;
 	options.timeout = plan.mortal ? SNAPSET_NEVER : 0;
 	must(snapset_create(NULL, &options, 0, &sets[0]), "create");
 	if (plan.sets > 1)

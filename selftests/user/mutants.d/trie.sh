@@ -79,3 +79,14 @@ mutant "a prefix is uncounted without a record" "$matches" trie_filter.c \
 	'snapset_discard(request, &record->garbage, record_size(trie, record->count));'
 mutant "a delete is logged only afterwards" "$steps" trie_filter.c \
 	'record_push(trie, request, before); ...;' '...; record_push(trie, request, before);'
+
+# Keys of several fields.
+
+model="threads trie prefixes"
+
+mutant "a match ignores the end of a long exact field" "$model" trie_match.c \
+	'!memcmp(stored, key, layout->prefix_offset)' 'true'
+mutant "a match ignores the second prefix" "$model" trie_match.c \
+	'match_net_covers(a + 1, b + 1)' 'true'
+mutant "the second prefix of a single address never spans blocks" "$model" trie_filter.c \
+	'if (!left || !node)' 'if (left < trie->store.layout.prefixes || !left || !node)'

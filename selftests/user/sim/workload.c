@@ -133,6 +133,7 @@ static void make_sets(const struct run_options *options)
 		   "no quota");
 	for (unsigned int set = 0; set < run.plan.sets; set++) {
 		memset(&run_sets[set], 0, sizeof(run_sets[set]));
+		run_sets[set].fields = run.coding.fields;
 		shim_check(!snapset_set_init(&run_sets[set], &run.coding.shape,
 					     set && run.same_order ? run_sets :
 								     NULL,
