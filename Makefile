@@ -82,7 +82,7 @@ test-kcsan: ## look for data races in the module, on a kernel built with KCSAN
 test-mutants: ## check that the tests catch each rule's removal
 	@$(SCRIPTS)/test mutants
 
-test-litmus: ## check each barrier against the kernel's memory model
+test-litmus: ## check each barrier against the kernel's memory model, and the model of updates in place
 	@$(SCRIPTS)/test litmus
 
 test-compat: ## the released programs, on today's module and library

@@ -37,6 +37,7 @@ static __always_inline bool op_takes_sizes(enum snapset_op op,
 	case SNAPSET_OP_INSERT:
 	case SNAPSET_OP_PUT:
 	case SNAPSET_OP_PUSH:
+	case SNAPSET_OP_MERGE:
 		return value_size == shape->value_size;
 	case SNAPSET_OP_INCREMENT:
 		return value_size == sizeof(u64);
@@ -197,7 +198,7 @@ __bpf_kfunc int bpf_snapset_update(const struct bpf_snapset_update_args *args,
 	op = READ_ONCE(args->op);
 	if (READ_ONCE(args->flags) ||
 	    (op != SNAPSET_OP_INSERT && op != SNAPSET_OP_PUT &&
-	     op != SNAPSET_OP_INCREMENT)) {
+	     op != SNAPSET_OP_INCREMENT && op != SNAPSET_OP_MERGE)) {
 		/* Have it refused, and counted, like an update without a key. */
 		op = SNAPSET_OP_PUT;
 		key = NULL;

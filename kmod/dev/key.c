@@ -305,6 +305,11 @@ long snapset_ioctl_increment(struct file *file, void __user *user)
 	return key_ioctl(file, SNAPSET_OP_INCREMENT, user);
 }
 
+long snapset_ioctl_merge(struct file *file, void __user *user)
+{
+	return key_ioctl(file, SNAPSET_OP_MERGE, user);
+}
+
 long snapset_ioctl_renew(struct file *file, void __user *user)
 {
 	return key_ioctl(file, SNAPSET_OP_RENEW, user);

@@ -9,7 +9,7 @@
 #include "../core/sets/call.h"
 #include "memory.h"
 
-#define SNAPSET_OP_LAST SNAPSET_OP_APPEND
+#define SNAPSET_OP_LAST SNAPSET_OP_MERGE
 
 static inline bool snapset_op_needs_queue(enum snapset_op op)
 {
@@ -33,7 +33,7 @@ static inline bool snapset_op_stores(enum snapset_op op)
 static inline bool snapset_op_gives_value(enum snapset_op op)
 {
 	return !snapset_op_updates(op) || op == SNAPSET_OP_INCREMENT ||
-	       op == SNAPSET_OP_POP;
+	       op == SNAPSET_OP_MERGE || op == SNAPSET_OP_POP;
 }
 
 /*
@@ -65,6 +65,9 @@ static __always_inline int snapset_op_check(enum snapset_op op,
 {
 	if (op == SNAPSET_OP_INCREMENT &&
 	    shape->value_format != SNAPSET_FORMAT_U64)
+		return -EOPNOTSUPP;
+	if (op == SNAPSET_OP_MERGE &&
+	    shape->value_format != SNAPSET_FORMAT_FIELDS)
 		return -EOPNOTSUPP;
 	if (snapset_op_needs_queue(op) && shape->type != SNAPSET_TYPE_QUEUE)
 		return -EOPNOTSUPP;

@@ -26,6 +26,8 @@
  * struct xt_snapset_rule - the state that all copies of a rule share
  * @hold: the reference to the set, which also keeps the set from being destroyed
  * @reader: makes a key of each packet
+ * @packets: for a value of several numbers, the index of the one that counts packets
+ * @bytes: and of the one that counts their bytes; either is -1 if there is none
  * @copies: the number of copies of the rule in xtables
  * @net: the rule's network namespace. This holds no reference, so it is only ever
  *	compared.
@@ -35,6 +37,8 @@
 struct xt_snapset_rule {
 	struct snapset_rule hold;
 	struct xt_snapset_reader reader;
+	s8 packets;
+	s8 bytes;
 	refcount_t copies;
 	const struct net *net;
 	u8 text[RULE_TEXT_SIZE];
@@ -80,12 +84,44 @@ static bool rule_is_valid(const struct xt_snapset_info *info, u8 family)
 	       strnlen(info->name, sizeof(info->name)) < sizeof(info->name);
 }
 
-/* Whether the values and deadlines of a set can do what the rule asks. */
-static bool rule_suits(const struct xt_snapset_info *info,
-		       const struct snapset_shape *shape)
+/*
+ * Find the sums "packets" and "bytes" in a value of several numbers. Returns whether it
+ * has either, and whether merging zero into each other number leaves that as it is.
+ */
+static bool rule_find_counters(struct xt_snapset_rule *rule,
+			       const struct snapset_fields *fields)
 {
+	unsigned int i;
+
+	rule->packets = -1;
+	rule->bytes = -1;
+	for (i = 0; i < fields->count; i++) {
+		const struct snapset_field *field = &fields->field[i];
+
+		if (field->role == SNAPSET_ROLE_MIN ||
+		    field->role == SNAPSET_ROLE_LAST)
+			return false;
+		if (field->role != SNAPSET_ROLE_SUM)
+			continue;
+		if (!strcmp(field->name, "packets"))
+			rule->packets = field->offset / sizeof(u64);
+		else if (!strcmp(field->name, "bytes"))
+			rule->bytes = field->offset / sizeof(u64);
+	}
+	return rule->packets >= 0 || rule->bytes >= 0;
+}
+
+/* Whether the values and deadlines of a set can do what the rule asks. */
+static bool rule_suits(struct xt_snapset_rule *rule,
+		       const struct xt_snapset_info *info,
+		       const struct snapset_set *set)
+{
+	const struct snapset_shape *shape = &set->layout.shape;
+
 	if (info->action == XT_SNAPSET_COUNT &&
-	    shape->value_format != SNAPSET_FORMAT_U64)
+	    shape->value_format != SNAPSET_FORMAT_U64 &&
+	    (info->flags & XT_SNAPSET_BYTES ||
+	     !rule_find_counters(rule, &set->fields)))
 		return false;
 	return !(info->flags & XT_SNAPSET_TIMEOUT) ||
 	       shape->flags & SNAPSET_SHAPE_DEADLINES;
@@ -110,7 +146,7 @@ static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family)
 	refcount_set(&rule->copies, 1);
 	rule->net = net;
 	memcpy(rule->text, info, RULE_TEXT_SIZE);
-	if (rule_suits(info, &set->layout.shape) &&
+	if (rule_suits(rule, info, set) &&
 	    xt_snapset_reader_init(&rule->reader, info, family, &set->fields))
 		err = xa_alloc(&rules, &info->id, rule, xa_limit_31b,
 			       GFP_KERNEL);
@@ -210,6 +246,27 @@ static u64 rule_deadline(const struct xt_snapset_info *info)
 	return ktime_get_boottime_ns() + (u64)info->timeout * NSEC_PER_SEC;
 }
 
+/* Count a packet of @length bytes in the entry of @key, by one increment or merge. */
+static void rule_count(const struct xt_snapset_info *info, void *key,
+		       u64 length, u64 *deadline)
+{
+	const struct xt_snapset_rule *rule = info->rule;
+	u64 numbers[SNAPSET_VALUE_FIELDS_MAX] = {};
+	enum snapset_op op = SNAPSET_OP_MERGE;
+
+	if (rule->hold.object->set.layout.shape.value_format ==
+	    SNAPSET_FORMAT_U64) {
+		op = SNAPSET_OP_INCREMENT;
+		numbers[0] = info->flags & XT_SNAPSET_BYTES ? length : 1;
+	} else {
+		if (rule->packets >= 0)
+			numbers[rule->packets] = 1;
+		if (rule->bytes >= 0)
+			numbers[rule->bytes] = length;
+	}
+	snapset_rule_apply(&rule->hold, op, key, numbers, deadline);
+}
+
 /* An update that fails is counted in the set's statistics, and the packet goes on. */
 static unsigned int snapset_tg(struct sk_buff *skb,
 			       const struct xt_action_param *par)
@@ -217,7 +274,7 @@ static unsigned int snapset_tg(struct sk_buff *skb,
 	static const u8 zeros[SNAPSET_VALUE_MAX];
 	const struct xt_snapset_info *info = par->targinfo;
 	const struct snapset_rule *hold = &info->rule->hold;
-	u64 amount, deadline = rule_deadline(info);
+	u64 deadline = rule_deadline(info);
 	struct xt_snapset_key key __uninitialized;
 
 	if (!xt_snapset_key_read(&key, &info->rule->reader, skb, par, false))
@@ -232,9 +289,7 @@ static unsigned int snapset_tg(struct sk_buff *skb,
 		snapset_rule_apply(hold, SNAPSET_OP_DELETE, &key, NULL, NULL);
 		break;
 	case XT_SNAPSET_COUNT:
-		amount = info->flags & XT_SNAPSET_BYTES ? skb->len : 1;
-		snapset_rule_apply(hold, SNAPSET_OP_INCREMENT, &key, &amount,
-				   &deadline);
+		rule_count(info, &key, skb->len, &deadline);
 		break;
 	}
 	return XT_CONTINUE;

@@ -91,6 +91,7 @@ static int hash_plan_split(struct snapset_rebuild *rebuild,
 			return PTR_ERR(rebuild->blocks[i]);
 		rebuild->blocks[i]->prev = old;
 	}
+	snapset_block_seal(layout, old);
 	for (i = 0; i < count; i++) {
 		bool side = digits[i] >= boundary;
 

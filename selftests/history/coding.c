@@ -203,6 +203,31 @@ void coding_draw(struct coding *coding, const struct plan *plan,
 		coding_spell(coding, key * CODING_SPACING, coding->keys[key]);
 }
 
+void coding_use_fields(struct coding *coding)
+{
+	struct snapset_fields *table = &coding->fields;
+	struct snapset_shape *shape = &coding->shape;
+	bool net = shape->key_format == SNAPSET_FORMAT_NET;
+
+	/* A table that is there already ends with the value that we replace. */
+	if (table->count)
+		table->count--;
+	else
+		table->field[table->count++] = (struct snapset_field){
+			.role = net ? SNAPSET_ROLE_PREFIX : SNAPSET_ROLE_KEY,
+			.format = shape->key_format,
+			.size = shape->key_size,
+		};
+	for (int i = 0; i < 2; i++)
+		table->field[table->count++] = (struct snapset_field){
+			.role = SNAPSET_ROLE_SUM,
+			.format = SNAPSET_FORMAT_U64,
+			.name = { 'a' + i },
+		};
+	shape->value_format = SNAPSET_FORMAT_FIELDS;
+	shape->value_size = CODING_VALUE_MAX;
+}
+
 void coding_number_from(struct coding *coding, __u64 first)
 {
 	for (unsigned int key = 0; key < HISTORY_KEYS; key++, first++)
@@ -225,8 +250,12 @@ __u16 coding_entry(const struct coding *coding, const void *value,
 	__u64 number = *(const __u8 *)value;
 	unsigned int ticks = 0;
 
-	if (coding->shape.value_size == sizeof(number))
+	if (coding->shape.value_size >= sizeof(number))
 		memcpy(&number, value, sizeof(number));
+	if (coding->shape.value_format == SNAPSET_FORMAT_FIELDS &&
+	    memcmp(&number, (const __u8 *)value + sizeof(number),
+		   sizeof(number)))
+		return 0;
 	if (coding->shape.flags && deadline != SNAPSET_NEVER) {
 		ticks = coding_clock(coding, deadline);
 		if (!ticks || deadline != coding->start + ticks * coding->tick)
@@ -268,10 +297,15 @@ static void ask(const struct coding *coding, const struct history_op *op,
 						       coding->shape.key_size) -
 				net);
 
-	if (coding->shape.value_size == sizeof(number))
+	if (coding->shape.value_size >= sizeof(number))
 		memcpy(value, &number, sizeof(number));
 	else
 		*value = number;
+	if (coding->shape.value_format == SNAPSET_FORMAT_FIELDS) {
+		memcpy(value + sizeof(number), &number, sizeof(number));
+		if (op->kind == HISTORY_INCREMENT)
+			batch->ops[i] = SNAPSET_OP_MERGE;
+	}
 
 	/* The sets' default is never, but an increment's is the old deadline. */
 	batch->deadlines[i] = ticks ? coding->start + ticks * coding->tick : 0;

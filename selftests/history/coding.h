@@ -11,6 +11,7 @@
 /* The longest key is a port and two prefixes. */
 #define CODING_KEY_MAX \
 	(sizeof(struct snapset_port) + 2 * sizeof(struct snapset_net))
+#define CODING_VALUE_MAX (2 * sizeof(__u64))
 #define CODING_ENTRY_MAX 64
 
 /* A plan's key k has the number k * CODING_SPACING. Others may lie between. */
@@ -19,7 +20,7 @@
 /**
  * struct coding - one plan's spelling
  * @shape: of its sets
- * @fields: their table of fields, if keys have several; otherwise zero
+ * @fields: their table of fields, if keys or values have several; otherwise zero
  * @prefixes: how many prefixes a key ends in
  * @shift: how far up in a key its number lies
  * @start: the boot-time nanosecond at which the clock reads 0
@@ -40,7 +41,7 @@ struct coding {
 struct coding_batch {
 	__u64 deadlines[HISTORY_OPS];
 	__u8 keys[HISTORY_OPS * CODING_KEY_MAX];
-	__u8 values[HISTORY_OPS * sizeof(__u64)];
+	__u8 values[HISTORY_OPS * CODING_VALUE_MAX];
 	__u8 ops[HISTORY_OPS];
 	__u8 results[HISTORY_OPS];
 };
@@ -48,6 +49,12 @@ struct coding_batch {
 /* Draw a shape and keys. The caller sets the rest. */
 void coding_draw(struct coding *coding, const struct plan *plan,
 		 const struct set_type *type, __u64 *random);
+
+/*
+ * After coding_draw(), make each value two sums that are always equal, and each
+ * increment a merge. Most types update such values in place.
+ */
+void coding_use_fields(struct coding *coding);
 
 /* Let key 0 of a queue be the number @first, and the others follow it. */
 void coding_number_from(struct coding *coding, __u64 first);

@@ -281,6 +281,8 @@ static void run_round(const struct set_type *type, __u64 *random)
 	};
 
 	coding_draw(&coding, &plan, type, random);
+	if (!(type->traits & TYPE_QUEUE) && !random_below(random, 3))
+		coding_use_fields(&coding);
 	options.shape = coding.shape;
 	options.fields = coding.fields.count ? &coding.fields : NULL;
 	options.timeout = plan.mortal ? SNAPSET_NEVER : 0;

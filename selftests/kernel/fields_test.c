@@ -342,7 +342,7 @@ TEST(a_refused_table_has_a_reason)
 		{ { .count = 17 }, "too many rows" },
 		{ { .reserved = 1 }, "not zero" },
 		{ { 1, 0, { KEY(MAC, 0), KEY(MAC, 0) } }, "not zero" },
-		{ { 1, 0, { { 1, 2, 0, 0, { [23] = 1 } } } }, "reserved" },
+		{ { 1, 0, { { 1, 2, 0, 0, { [23] = 1 } } } }, "name" },
 		{ { 1, 0, { VALUE(U64) } }, "one to six" },
 		{ { 7,
 		    0,

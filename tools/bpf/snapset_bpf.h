@@ -60,7 +60,7 @@ int bpf_snapset_renew(__u64 handle, const void *key, __u32 key__sz,
  * struct bpf_snapset_update_args - what bpf_snapset_update() is to do
  * @handle: the set
  * @timeout: as for bpf_snapset_renew()
- * @op: SNAPSET_OP_INSERT, SNAPSET_OP_PUT or SNAPSET_OP_INCREMENT
+ * @op: SNAPSET_OP_INSERT, SNAPSET_OP_PUT, SNAPSET_OP_INCREMENT or SNAPSET_OP_MERGE
  * @flags: zero
  */
 struct bpf_snapset_update_args {
@@ -71,9 +71,10 @@ struct bpf_snapset_update_args {
 };
 
 /*
- * An insert, put or increment with a time-out of its own, and the result of that
- * function. An increment has its amount in @value, and leaves the sum there; unless its
- * time-out is 0, it also renews a key that is present. Older modules lack this function.
+ * An insert, put, increment or merge with a time-out of its own. An insert can
+ * give -EEXIST. An increment or a merge has its numbers in @value, and leaves
+ * the result there; unless its time-out is 0, it also renews a key that is
+ * present. Older modules lack this function.
  */
 int bpf_snapset_update(const struct bpf_snapset_update_args *args,
 		       const void *key, __u32 key__sz, void *value,

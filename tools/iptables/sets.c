@@ -138,6 +138,33 @@ static void check_key(const struct xt_snapset_info *rule, int family,
 		       rule->name);
 }
 
+/* Refuse a set whose values --count-in cannot count in. */
+static void check_counters(const struct xt_snapset_info *rule,
+			   const struct snapset_info *set)
+{
+	bool found = false;
+
+	if (set->out_shape.value_format == SNAPSET_FORMAT_U64)
+		return;
+	for (unsigned int i = 0; i < set->out_fields.count; i++) {
+		const struct snapset_field *field = &set->out_fields.field[i];
+
+		if (field->role == SNAPSET_ROLE_MIN ||
+		    field->role == SNAPSET_ROLE_LAST)
+			refuse("a packet has no number for the field '%s' of set '%s'",
+			       field->name, rule->name);
+		found |= field->role == SNAPSET_ROLE_SUM &&
+			 (!strcmp(field->name, "packets") ||
+			  !strcmp(field->name, "bytes"));
+	}
+	if (!found)
+		refuse("set '%s' has no counters; create it with --value u64 or --value packets:sum,bytes:sum",
+		       rule->name);
+	if (rule->flags & XT_SNAPSET_BYTES)
+		refuse("the fields of set '%s' say what is counted; leave out --bytes",
+		       rule->name);
+}
+
 int set_open_for(const struct xt_snapset_info *rule, int family)
 {
 	bool reads = rule->action == XT_SNAPSET_MATCH;
@@ -146,10 +173,8 @@ int set_open_for(const struct xt_snapset_info *rule, int family)
 	const struct snapset_shape *shape = &open->info.out_shape;
 
 	check_key(rule, family, &open->info);
-	if (rule->action == XT_SNAPSET_COUNT &&
-	    shape->value_format != SNAPSET_FORMAT_U64)
-		refuse("set '%s' has no counters; create it with --value u64",
-		       rule->name);
+	if (rule->action == XT_SNAPSET_COUNT)
+		check_counters(rule, &open->info);
 	if (rule->flags & XT_SNAPSET_TIMEOUT &&
 	    !(shape->flags & SNAPSET_SHAPE_DEADLINES))
 		refuse("the entries of set '%s' cannot expire; create it with --timeout",

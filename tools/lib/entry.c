@@ -14,6 +14,7 @@ static const unsigned int requests[] = {
 	[SNAPSET_OP_LOOKUP] = SNAPSET_IOC_LOOKUP,
 	[SNAPSET_OP_MATCH] = SNAPSET_IOC_MATCH,
 	[SNAPSET_OP_INCREMENT] = SNAPSET_IOC_INCREMENT,
+	[SNAPSET_OP_MERGE] = SNAPSET_IOC_MERGE,
 	[SNAPSET_OP_RENEW] = SNAPSET_IOC_RENEW,
 	[SNAPSET_OP_PUSH] = SNAPSET_IOC_PUSH,
 	[SNAPSET_OP_POP] = SNAPSET_IOC_POP,
@@ -80,6 +81,11 @@ int snapset_match(struct snapset *set, const void *key, void *found,
 	if (!err && found)
 		memmove(found, key, set->shape.key_size);
 	return err;
+}
+
+int snapset_merge(struct snapset *set, const void *key, uint64_t *numbers)
+{
+	return call_key(set, SNAPSET_IOC_MERGE, key, numbers);
 }
 
 int snapset_increment(struct snapset *set, const void *key, int64_t amount,

@@ -256,6 +256,19 @@ int snapset_match(struct snapset *set, const void *key, void *found,
 		  void *value);
 
 /**
+ * snapset_merge() - merge numbers into a value, each by the rule of its field
+ * @set: a set whose value has the format %SNAPSET_FORMAT_FIELDS
+ * @key: the key; if it is absent, it is added with @numbers as its value
+ * @numbers: one for each field of the value; receives the result
+ *
+ * All the fields change at one instant. For a time-out, use snapset_apply().
+ *
+ * Return: 0; -EOPNOTSUPP for a set with another kind of value; or an error of
+ * snapset_put().
+ */
+int snapset_merge(struct snapset *set, const void *key, uint64_t *numbers);
+
+/**
  * snapset_increment() - atomically add to a u64 value, which wraps around
  * @set: the set
  * @key: the key; if it is not there, it is added and its value starts from 0

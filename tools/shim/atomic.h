@@ -18,6 +18,8 @@
 #define smp_store_release(p, value) shim_store(p, value, __ATOMIC_RELEASE)
 #define smp_store_mb(x, value) (WRITE_ONCE(x, value), smp_mb())
 #define smp_mb() shim_fence()
+#define smp_rmb() __atomic_thread_fence(__ATOMIC_ACQUIRE)
+#define data_race(access) ((void)shim_reading((void *)NULL), (access))
 
 #define xchg(p, new) \
 	({ __atomic_exchange_n(shim_writing(p), new, __ATOMIC_SEQ_CST); })

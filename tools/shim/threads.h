@@ -79,6 +79,8 @@ void shim_thread_end(void);
 #define shim_reading(p) (p)
 #define shim_writing(p) (p)
 #define shim_following(p) (p)
+/* Unlike a CPU, a thread can be descheduled while it holds a lock. */
+#define cpu_relax() sched_yield()
 #define shim_fence() __atomic_thread_fence(__ATOMIC_SEQ_CST)
 
 #define TRACE_EVENT(name, proto, ...)          \

@@ -210,12 +210,24 @@ struct snapset_port {
  * @SNAPSET_ROLE_PREFIX: a part of the key that matches all that it covers. The net
  *	fields of a key have this role, and no others do.
  * @SNAPSET_ROLE_VALUE: the value, which the kernel only stores
+ * @SNAPSET_ROLE_SUM: a u64 in the value, to which a merge adds; it wraps round
+ * @SNAPSET_ROLE_MIN: one of which a merge keeps the lower number
+ * @SNAPSET_ROLE_MAX: one of which a merge keeps the higher number
+ * @SNAPSET_ROLE_OR: one in which a merge sets bits
+ * @SNAPSET_ROLE_LAST: one that a merge overwrites
  */
 enum snapset_role {
 	SNAPSET_ROLE_KEY = 1,
 	SNAPSET_ROLE_PREFIX = 2,
 	SNAPSET_ROLE_VALUE = 3,
+	SNAPSET_ROLE_SUM = 4,
+	SNAPSET_ROLE_MIN = 5,
+	SNAPSET_ROLE_MAX = 6,
+	SNAPSET_ROLE_OR = 7,
+	SNAPSET_ROLE_LAST = 8,
 };
+
+#define SNAPSET_FIELD_NAME_SIZE 24
 
 /**
  * struct snapset_field - one field of an entry
@@ -224,17 +236,20 @@ enum snapset_role {
  * @size: its bytes; may be given as zero where the format fixes it
  * @offset: where it lies in the key, or in the value. The kernel sets it, and
  *	ignores it on input.
- * @reserved: zero
+ * @name: for a field whose role is a rule for merging, small letters, digits and _,
+ *	beginning with a letter, unique in the table and padded with at least one
+ *	zero. All zero for any other field.
  */
 struct snapset_field {
 	__u16 role;
 	__u16 format;
 	__u16 size;
 	__u16 offset;
-	__u8 reserved[24];
+	char name[SNAPSET_FIELD_NAME_SIZE];
 };
 
 #define SNAPSET_KEY_FIELDS_MAX 6
+#define SNAPSET_VALUE_FIELDS_MAX 8
 #define SNAPSET_PREFIXES_MAX 2
 #define SNAPSET_FIELDS_MAX 16
 
@@ -243,12 +258,16 @@ struct snapset_field {
  * @count: how many rows are used; the others are zero
  * @reserved: zero
  * @field: the key's fields, in the order in which tools write them, and then the
- *	value's field if there is one
+ *	value's fields, if it has any
  *
  * A key has up to %SNAPSET_KEY_FIELDS_MAX fields, with no padding between them, so
  * a C struct for it must be packed. If it has several, none is a string or a u64,
  * and the shape's key format is %SNAPSET_FORMAT_FIELDS. A table with one key field
  * says the same as a shape does alone, and makes the same set.
+ *
+ * A value is either one field of %SNAPSET_ROLE_VALUE, or up to
+ * %SNAPSET_VALUE_FIELDS_MAX numbers that each have a name and a rule for merging.
+ * The latter is an array of __u64, and its format is %SNAPSET_FORMAT_FIELDS.
  *
  * Up to %SNAPSET_PREFIXES_MAX fields can be prefixes, and then the set must be a
  * trie. Wherever they stand in the table, they lie at the end of the key, after all
@@ -322,6 +341,8 @@ struct snapset_shape {
 #define SNAPSET_FEATURE_WATCH_HANGUP (1ULL << 14)
 /* SNAPSET_IOC_RULES. */
 #define SNAPSET_FEATURE_RULES (1ULL << 15)
+/* Values of numbers with rules, and SNAPSET_OP_MERGE. */
+#define SNAPSET_FEATURE_MERGE (1ULL << 16)
 
 /**
  * struct snapset_version_args - ioctl(SNAPSET_IOC_VERSION)
@@ -593,6 +614,7 @@ struct snapset_key_args {
 #define SNAPSET_IOC_RENEW _IO(SNAPSET_IOC_MAGIC, 0x1e)
 #define SNAPSET_IOC_PUSH _IO(SNAPSET_IOC_MAGIC, 0x1f)
 #define SNAPSET_IOC_POP _IO(SNAPSET_IOC_MAGIC, 0x20)
+#define SNAPSET_IOC_MERGE _IO(SNAPSET_IOC_MAGIC, 0x29)
 
 /**
  * enum snapset_op - one operation
@@ -612,6 +634,9 @@ struct snapset_key_args {
  * @SNAPSET_OP_APPEND: push, and use the key as the item's number unless the queue
  *	has already given out a number that high. This restores a saved queue,
  *	and is only for batches.
+ * @SNAPSET_OP_MERGE: for a value of numbers with rules: add the key with the given
+ *	numbers, or combine each with the stored one by its rule. All change at one
+ *	instant. It gives the resulting value, and treats time-outs as an increment does.
  */
 enum snapset_op {
 	SNAPSET_OP_INSERT = 1,
@@ -624,6 +649,7 @@ enum snapset_op {
 	SNAPSET_OP_PUSH = 8,
 	SNAPSET_OP_POP = 9,
 	SNAPSET_OP_APPEND = 10,
+	SNAPSET_OP_MERGE = 11,
 };
 
 /**

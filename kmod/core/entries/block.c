@@ -4,6 +4,7 @@
  * with a neighbour. Nobody else can see a copy until snapset_install() publishes it.
  */
 #include "block.h"
+#include "operation.h"
 
 void snapset_block_unalloc(struct snapset_request *request,
 			   struct snapset_block *block)
@@ -14,7 +15,9 @@ void snapset_block_unalloc(struct snapset_request *request,
 
 /*
  * Allocate a block of @count entries to replace @old, and @more others. Copy
- * the type's own members into it, and the first @kept entries.
+ * the type's own members into it, and the first @kept entries. @old is sealed
+ * only once the allocation has succeeded, so that a failure does not end its
+ * updates in place.
  */
 static __always_inline struct snapset_block *
 block_follow(const struct snapset_layout *layout,
@@ -25,6 +28,7 @@ block_follow(const struct snapset_layout *layout,
 		snapset_block_alloc(layout, request, old->offset, count, more);
 
 	if (!IS_ERR(block)) {
+		snapset_block_seal(layout, old);
 		block->prev = old;
 		memcpy(block + 1, old + 1,
 		       old->offset - sizeof(*old) + kept * layout->entry_size);
@@ -69,39 +73,12 @@ struct snapset_block *snapset_block_join(const struct snapset_layout *layout,
 						   0, 1);
 
 	if (!IS_ERR(block)) {
+		snapset_block_seal(layout, left);
 		*snapset_block_more(block) = left;
 		block_copy(layout, block, 0, left, 0, left->count);
 		block_copy(layout, block, left->count, right, 0, right->count);
 	}
 	return block;
-}
-
-/*
- * Write what a request stores into @entry. If @found, @entry is the key's old
- * entry, and keeps the parts that the operation leaves alone.
- */
-static __always_inline void block_store(const struct snapset_layout *layout,
-					const struct snapset_request *request,
-					u8 *entry, bool found)
-{
-	const struct snapset_shape *shape = &layout->shape;
-	u8 *value = entry + layout->value_offset;
-
-	if (!found) {
-		/*
-		 * Snapshots copy the padding to userspace, so it must be zero.
-		 */
-		if (layout->entry_size != shape->key_size + shape->value_size)
-			memset(entry, 0, layout->entry_size);
-		snapset_copy(entry, request->probe.key, shape->key_size);
-	}
-	if (found && request->op == SNAPSET_OP_INCREMENT)
-		*(u64 *)value += get_unaligned((const u64 *)request->value);
-	else if (shape->value_size &&
-		 !(found && request->op == SNAPSET_OP_RENEW))
-		snapset_copy(value, request->value, shape->value_size);
-	if (layout->deadline_offset && !(found && request->keeps_deadline))
-		*(u64 *)(entry + layout->deadline_offset) = request->deadline;
 }
 
 struct snapset_block *snapset_block_edit(const struct snapset_layout *layout,
@@ -122,9 +99,9 @@ struct snapset_block *snapset_block_edit(const struct snapset_layout *layout,
 				   at + removes, count - at - removes);
 	}
 	if (!IS_ERR(block) && !removes)
-		block_store(layout, request,
-			    snapset_block_entry(layout, block, at),
-			    place->found);
+		snapset_entry_store(layout, request,
+				    snapset_block_entry(layout, block, at),
+				    place->found);
 	return block;
 }
 

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A block is a small, packed array of the entries in one range of a set's keys.
- * It never changes: an update replaces it with an edited copy, so readers need
- * only RCU. At any instant, the ranges of a set's blocks cover all keys and do
- * not overlap. In an ordered set, each block is sorted.
+ * Its keys never change: an update replaces it with an edited copy, so readers
+ * need only RCU. Nor do its values, except in a store that updates them in
+ * place (lock.h). At any instant, the ranges of a set's blocks cover all keys
+ * and do not overlap. In an ordered set, each block is sorted.
  *
  * This file builds and searches blocks. updates/update.h makes them part of a
  * set.
@@ -20,7 +21,8 @@
  * @prev: the block that this one replaced, or NULL. It is valid only until this one
  *	is settled, which means that its update is complete.
  * @garbage: links it on a deferred-free list, once it has been replaced itself
- * @birth: the ticket of the update that made it, and %SNAPSET_TICKET_SETTLED
+ * @birth: the ticket of the update that made it, or that last changed it in place;
+ *	with %SNAPSET_TICKET_SETTLED, and an &enum snapset_block_state
  * @size: its size in bytes, as allocated
  * @count: the number of its entries
  * @offset: where the entries begin. A type may keep members of its own before them.
@@ -37,6 +39,23 @@ struct snapset_block {
 	u8 offset;
 	u8 more;
 };
+
+/**
+ * enum snapset_block_state - who may touch the values in a block
+ * @SNAPSET_BLOCK_OPEN: anybody may lock or seal it
+ * @SNAPSET_BLOCK_WRITING: a writer has locked it, and may be half-way through a value
+ * @SNAPSET_BLOCK_READING: a reader has locked it, because writers kept disturbing it
+ * @SNAPSET_BLOCK_SEALED: it never changes again, and is about to be replaced
+ */
+enum snapset_block_state {
+	SNAPSET_BLOCK_OPEN = 0,
+	SNAPSET_BLOCK_WRITING = 2,
+	SNAPSET_BLOCK_READING = 4,
+	SNAPSET_BLOCK_SEALED = 6,
+};
+
+/* The bits of &snapset_block.birth that hold the state. */
+#define SNAPSET_BLOCK_STATE 6UL
 
 /*
  * A slot is a word in a type's index that holds a block's address. It is read
@@ -105,11 +124,46 @@ static __always_inline unsigned long
 snapset_block_birth(const struct snapset_block *block)
 {
 	/*
-	 * Acquire: pairs with the release in snapset_block_flag(). Whoever sees
-	 * the flag skips the commit and the reports, and so must see that they
-	 * are done.
+	 * Acquire: pairs with the releases in snapset_block_flag() and
+	 * snapset_block_unlock(). Whoever sees a settled ticket skips its
+	 * commit and its reports, and so must see that they are done, and the
+	 * values that it wrote.
 	 */
 	return smp_load_acquire(&block->birth);
+}
+
+static __always_inline bool snapset_birth_is_writing(unsigned long birth)
+{
+	return (birth & SNAPSET_BLOCK_STATE) == SNAPSET_BLOCK_WRITING;
+}
+
+/*
+ * Wait until a block is open, and put it in @state; or until it is sealed. Returns its
+ * word from before, which shows which of the two it was. Taking the lock is a full
+ * barrier. Except to seal it, the block must be settled, and interrupts must be off.
+ */
+static __always_inline unsigned long
+snapset_block_lock(struct snapset_block *block, enum snapset_block_state state)
+{
+	for (;;) {
+		unsigned long birth = snapset_block_birth(block);
+
+		if ((birth & SNAPSET_BLOCK_STATE) == SNAPSET_BLOCK_SEALED)
+			return birth;
+		if (birth & SNAPSET_BLOCK_STATE)
+			cpu_relax();
+		else if (cmpxchg(&block->birth, birth, birth | state) == birth)
+			return birth;
+	}
+}
+
+/* End all updates in place of a block. Call before copying values out to replace it. */
+static __always_inline void
+snapset_block_seal(const struct snapset_layout *layout,
+		   struct snapset_block *block)
+{
+	if (unlikely(layout->in_place) && block->count)
+		snapset_block_lock(block, SNAPSET_BLOCK_SEALED);
 }
 
 static __always_inline u8 *

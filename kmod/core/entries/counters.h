@@ -42,13 +42,14 @@ enum snapset_kind {
 
 /*
  * A ticket is one word. From the lowest bit up, it has: a flag that says that
- * its block is settled (updates/update.h); two bits for the kind of update; the
- * index of the CPU's counters; and, from bit &snapset_counters.shift, the
- * counter's value. Every cut includes the tickets whose value is 0.
+ * its block is settled (updates/update.h); two bits for that block's lock; two
+ * for the kind of update; the index of the CPU's counters; and, from bit
+ * &snapset_counters.shift, the counter's value. Every cut includes the tickets
+ * whose value is 0.
  */
 #define SNAPSET_TICKET_SETTLED 1UL
-#define SNAPSET_TICKET_KIND_SHIFT 1
-#define SNAPSET_TICKET_CPU_SHIFT 3
+#define SNAPSET_TICKET_KIND_SHIFT 3
+#define SNAPSET_TICKET_CPU_SHIFT 5
 
 /* A CPU adjusts the approximate count once in this many inserts, or deletes. */
 #define SNAPSET_APPROX_STEP 32

@@ -120,6 +120,45 @@ static void fields_from_shape(struct snapset_fields *fields,
 			      shape->value_size);
 }
 
+static bool field_has_rule(const struct snapset_field *field)
+{
+	return field->role >= SNAPSET_ROLE_SUM &&
+	       field->role <= SNAPSET_ROLE_LAST;
+}
+
+static bool field_name_is_valid(const char *name)
+{
+	unsigned int i = 0;
+
+	while (i < SNAPSET_FIELD_NAME_SIZE - 1 &&
+	       ((name[i] >= 'a' && name[i] <= 'z') ||
+		(i && (name[i] == '_' || (name[i] >= '0' && name[i] <= '9')))))
+		i++;
+	return i && fields_are_zero(name + i, SNAPSET_FIELD_NAME_SIZE - i);
+}
+
+/* Check the roles and names of the @count rows that follow the key's. */
+static const char *fields_check_value(const struct snapset_field *rows,
+				      unsigned int count)
+{
+	unsigned int i, j;
+
+	if (count == 1 && rows->role == SNAPSET_ROLE_VALUE)
+		return NULL;
+	for (i = 0; i < count; i++) {
+		if (i == SNAPSET_VALUE_FIELDS_MAX ||
+		    !field_has_rule(&rows[i]) ||
+		    rows[i].format != SNAPSET_FORMAT_U64)
+			return "the key fields can be followed by one value field, or by up to eight u64 fields with a rule for merging";
+		if (!field_name_is_valid(rows[i].name))
+			return "a field with a rule needs a name of up to 23 small letters, digits and _, beginning with a letter";
+		for (j = 0; j < i; j++)
+			if (!strcmp(rows[i].name, rows[j].name))
+				return "two fields have the same name";
+	}
+	return NULL;
+}
+
 /* Check one row, and fill in its size. @joined says that its key has others. */
 static const char *field_complete(struct snapset_field *field, bool joined)
 {
@@ -127,8 +166,9 @@ static const char *field_complete(struct snapset_field *field, bool joined)
 
 	if (!format)
 		return "a key or value has no format, or an unknown one";
-	if (!fields_are_zero(field->reserved, sizeof(field->reserved)))
-		return "a field's reserved bytes are not zero";
+	if (!field_has_rule(field) &&
+	    !fields_are_zero(field->name, sizeof(field->name)))
+		return "only a field with a rule for merging can have a name";
 	if (joined && !(format->flags & FORMAT_JOINED))
 		return "a key of several fields cannot have a string or a native u64; for a number, use be64";
 	if (!joined && !(format->flags & FORMAT_ALONE))
@@ -167,7 +207,9 @@ static const char *fields_pack(struct snapset_field *rows, unsigned int count,
 	unsigned int i, prefixes = 0;
 
 	for (i = 0; i < count; i++) {
-		const char *why = field_complete(&rows[i], count > 1);
+		const char *why =
+			field_complete(&rows[i],
+				       count > 1 && snapset_field_is_key(rows));
 
 		if (why)
 			return why;
@@ -191,7 +233,7 @@ static bool fields_summarize(const struct snapset_field *rows,
 {
 	u16 format = count ? rows->format : SNAPSET_FORMAT_NONE;
 
-	if (count > 1)
+	if (count > 1 || (count && field_has_rule(rows)))
 		format = SNAPSET_FORMAT_FIELDS;
 	if (*shape_format || *shape_size)
 		return *shape_format == format && *shape_size == size;
@@ -223,10 +265,9 @@ const char *snapset_fields_complete(struct snapset_shape *shape,
 	if (!keys || keys > SNAPSET_KEY_FIELDS_MAX)
 		return "the table must begin with one to six key fields";
 	values = fields->count - keys;
-	if (values > 1 || (values && rows[keys].role != SNAPSET_ROLE_VALUE))
-		return "only one value field can follow the key fields";
 
-	why = fields_pack(rows, keys, &key_size) ?:
+	why = fields_check_value(rows + keys, values)	 ?:
+		      fields_pack(rows, keys, &key_size) ?:
 		      fields_pack(rows + keys, values, &value_size);
 	if (why)
 		return why;
@@ -271,7 +312,23 @@ void snapset_layout_init(struct snapset_layout *layout,
 			layout->checks_keys = true;
 		if (field->role == SNAPSET_ROLE_PREFIX && !layout->prefixes++)
 			layout->prefix_offset = field->offset;
+		if (field_has_rule(field))
+			layout->roles[field->offset / sizeof(u64)] =
+				field->role;
 	}
+	if (shape->value_format == SNAPSET_FORMAT_U64)
+		layout->roles[0] = SNAPSET_ROLE_SUM;
+
+	/*
+	 * Updates in place take a lock, so they are not for the values that are
+	 * promised lock-free updates, nor for the wait-free list. On
+	 * PREEMPT_RT, the holder of the lock could not allocate a report for a
+	 * snapshot.
+	 */
+	layout->in_place = shape->value_format == SNAPSET_FORMAT_FIELDS &&
+			   shape->type != SNAPSET_TYPE_WFLIST &&
+
+			   !IS_ENABLED(CONFIG_PREEMPT_RT);
 }
 
 bool snapset_key_is_valid(const struct snapset_fields *fields, const u8 *key)

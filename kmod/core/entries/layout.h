@@ -27,6 +27,8 @@
  *	exactly, and only prefixes follow it.
  * @prefixes: how many fields of the key are prefixes
  * @checks_keys: some byte strings are not valid keys
+ * @in_place: values and deadlines are overwritten without replacing their block
+ * @roles: for each number in a value that can be merged, its &enum snapset_role
  */
 struct snapset_layout {
 	struct snapset_shape shape;
@@ -36,6 +38,8 @@ struct snapset_layout {
 	u16 prefix_offset;
 	u8 prefixes;
 	bool checks_keys;
+	bool in_place;
+	u8 roles[SNAPSET_VALUE_FIELDS_MAX];
 };
 
 /**

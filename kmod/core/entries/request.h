@@ -33,6 +33,8 @@ struct snapset_spare;
  *	store's.
  * @order: the &snapset_seed.order for which @probe's sort key was computed, or 0
  * @key: the caller's key again, writable; a push or a pop returns its key here
+ * @matched: NULL; or, in a lookup, an address for which the key must still be the
+ *	longest prefix at the instant when its value is read
  * @value: the value to store, or room for the one that is found; or NULL
  * @deadline: in: the deadline to store; out: that of the entry found or stored
  * @now: if not 0, an entry whose deadline is not after this time is overdue. The
@@ -45,6 +47,7 @@ struct snapset_spare;
  * @spares: objects that are allocated but unused, and not charged to @quota
  * @bytes: out: the bytes by which the store has grown; negative if it has shrunk
  * @wanted: out: after -ENOBUFS, the size of the object that it could not get
+ * @result: what an update in place has returned
  * @tries: how often it has waited for memory
  * @atomic: the caller cannot sleep
  * @overdraw: it may exceed @quota
@@ -59,6 +62,7 @@ struct snapset_request {
 	struct snapset_probe probe;
 	u64 order;
 	void *key;
+	const void *matched;
 	void *value;
 	u64 deadline;
 	u64 now;
@@ -69,6 +73,7 @@ struct snapset_request {
 	struct snapset_spare *spares;
 	long bytes;
 	u32 wanted;
+	int result;
 	u8 tries;
 	bool atomic;
 	bool overdraw;
@@ -94,6 +99,7 @@ snapset_request_init(struct snapset_request *request,
 {
 	request->gfp = SNAPSET_GFP_TRY;
 	request->quota = quota;
+	request->matched = NULL;
 	request->now = 0;
 	request->reserve = NULL;
 	request->spares = NULL;

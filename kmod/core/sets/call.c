@@ -124,6 +124,30 @@ static noinline int call_finish(struct snapset_set *set,
 	return ret;
 }
 
+/*
+ * Reading a value takes the lock in the entry's block, but a match gives only the
+ * entry. So this looks the entry's own key up again, which finds its block.
+ */
+int snapset_call_read_entry(struct snapset_set *set,
+			    struct snapset_store *store, const u8 *entry,
+			    void *address, void *value, u64 *deadline)
+{
+	struct snapset_request request __uninitialized;
+	int ret = snapset_call_begin(set, &request, SNAPSET_OP_LOOKUP,
+				     (u8 *)entry, value, NULL);
+
+	if (ret)
+		return ret;
+	request.matched = address;
+	ret = set->type->apply(store, &request);
+	/* If the prefix has just been deleted, a shorter one may match. */
+	if (address && ret == SNAPSET_ABSENT)
+		return -EAGAIN;
+	if (address && ret == SNAPSET_PRESENT)
+		memcpy(address, entry, set->layout.shape.key_size);
+	return snapset_call_end(set, &request, deadline, ret);
+}
+
 /* snapset_call_match() in an RCU read section of its own. */
 static __always_inline int call_match(struct snapset_set *set, void *key,
 				      void *value, u64 *deadline)

@@ -99,10 +99,19 @@ static __always_inline bool snapset_call_is_match(const struct snapset_set *set,
 }
 
 /*
+ * Finish a match that has found @entry in a store whose values are updated in place,
+ * and wants its value or deadline. @address is what was matched if the keys are
+ * prefixes, or else NULL. Returns as snapset_call_match(), or -EAGAIN to match again.
+ */
+int snapset_call_read_entry(struct snapset_set *set,
+			    struct snapset_store *store, const u8 *entry,
+			    void *address, void *value, u64 *deadline);
+
+/*
  * Carry out a lookup or a match, in the RCU read section that found @store. The
  * arguments and the result are those of snapset_set_apply().
  */
-static __always_inline int snapset_call_match(const struct snapset_set *set,
+static __always_inline int snapset_call_match(struct snapset_set *set,
 					      struct snapset_store *store,
 					      void *key, void *value,
 					      u64 *deadline)
@@ -112,9 +121,19 @@ static __always_inline int snapset_call_match(const struct snapset_set *set,
 
 	if (unlikely(!snapset_call_key_is_valid(set, key)))
 		return -EINVAL;
+again:
 	entry = set->type->match(store, key);
 	if (!entry)
 		return SNAPSET_ABSENT;
+	if ((value || deadline) && unlikely(layout->in_place)) {
+		int ret = snapset_call_read_entry(set, store, entry,
+						  layout->prefixes ? key : NULL,
+						  value, deadline);
+
+		if (ret == -EAGAIN)
+			goto again;
+		return ret;
+	}
 	if (layout->shape.key_format == SNAPSET_FORMAT_NET)
 		memcpy(key, entry, sizeof(struct snapset_net));
 	else if (unlikely(layout->prefixes))
@@ -143,6 +162,9 @@ static __always_inline int snapset_call_word(struct snapset_set *set, u64 word,
 	entry = set->type->match_word(store, word);
 	if (!entry)
 		return SNAPSET_ABSENT;
+	if (value && unlikely(layout->in_place))
+		return snapset_call_read_entry(set, store, entry, NULL, value,
+					       NULL);
 	if (value)
 		snapset_copy(value, entry + layout->value_offset,
 			     layout->shape.value_size);
@@ -167,6 +189,8 @@ static __always_inline int snapset_call_begin(struct snapset_set *set,
 		return -EINVAL;
 	if (op == SNAPSET_OP_MATCH)
 		op = SNAPSET_OP_LOOKUP;
+	else if (op == SNAPSET_OP_MERGE) /* An increment merges one sum. */
+		op = SNAPSET_OP_INCREMENT;
 	else if (op == SNAPSET_OP_RENEW && !layout->deadline_offset)
 		op = SNAPSET_OP_INSERT;
 

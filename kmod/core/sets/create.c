@@ -49,6 +49,8 @@ const char *snapset_set_complete_shape(struct snapset_shape *shape,
 		return "the set's type is unknown";
 	if (why)
 		return why;
+	if (type->queue && shape->value_format == SNAPSET_FORMAT_FIELDS)
+		return "a queue merges nothing, so its items cannot have rules";
 	if (type->queue && shape->key_format != SNAPSET_FORMAT_U64)
 		return "a queue's keys are its items' numbers, and must be u64";
 	if (type->queue && !shape->value_size)
@@ -71,6 +73,8 @@ static u32 set_ops(const struct snapset_set *set)
 		return BIT(SNAPSET_OP_LOOKUP) | SNAPSET_OPS_QUEUE;
 	if (set->layout.shape.value_format == SNAPSET_FORMAT_U64)
 		ops |= BIT(SNAPSET_OP_INCREMENT);
+	if (set->layout.shape.value_format == SNAPSET_FORMAT_FIELDS)
+		ops |= BIT(SNAPSET_OP_MERGE);
 	if (set->layout.deadline_offset)
 		ops |= BIT(SNAPSET_OP_EXPIRE);
 	return ops;

@@ -2,6 +2,7 @@
 #include <linux/errno.h>
 #include <linux/minmax.h>
 
+#include "../entries/lock.h"
 #include "../updates/settle.h"
 #include "scan.h"
 
@@ -74,7 +75,7 @@ static unsigned int scan_sort(struct snapset_scan *scan,
  */
 static unsigned int scan_block(struct snapset_scan *scan,
 			       struct snapset_store *store,
-			       const struct snapset_block *block, u8 *to,
+			       struct snapset_block *block, u8 *to,
 			       unsigned int room)
 {
 	const struct snapset_layout *layout = &store->layout;
@@ -90,12 +91,13 @@ static unsigned int scan_block(struct snapset_scan *scan,
 			  scan_sort(scan, store, block);
 	room = min(room, count);
 	for (i = 0; i < room; i++)
-		snapset_copy(to + i * size,
-			     !ordered ?
-				     scan->sorted[i].entry :
-				     from + (scan->back ? count - 1 - i : i) *
-						     size,
-			     size);
+		snapset_block_read(layout, block, to + i * size,
+				   !ordered ?
+					   scan->sorted[i].entry :
+					   from + (scan->back ? count - 1 - i :
+								i) *
+							   size,
+				   size);
 	if (room)
 		snapset_bound_set(scan->back ? &cursor->high : &cursor->low,
 				  store, to + (room - 1) * size,

@@ -216,9 +216,13 @@ static size_t walk_copy(struct walk *walk, unsigned int *passed)
 			count = snapset_cursor_clip(&walk->range, layout,
 						    &entries, count);
 		if (length + count <= image->capacity)
-			memcpy(snapset_image_entry(image, length), entries,
-			       count * image->entry_size);
-		length += count;
+			/* This may race with an update in place. */
+			data_race(memcpy(snapset_image_entry(image, length),
+					 entries, count * image->entry_size));
+		/* The entries of the writer's report will overwrite a spoilt copy. */
+		if (!layout->in_place ||
+		    snapset_copy_is_in_cut(walk->collector, block))
+			length += count;
 	}
 	return length;
 }
@@ -472,7 +476,8 @@ static size_t snapshot_header_size(const struct snapset_set *set)
 {
 	size_t size = sizeof(struct snapset_header);
 
-	if (set->layout.shape.key_format == SNAPSET_FORMAT_FIELDS)
+	if (set->layout.shape.key_format == SNAPSET_FORMAT_FIELDS ||
+	    set->layout.shape.value_format == SNAPSET_FORMAT_FIELDS)
 		size = ALIGN(size + sizeof(set->fields), 64);
 	return size;
 }

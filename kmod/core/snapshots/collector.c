@@ -3,6 +3,7 @@
 #include <linux/preempt.h>
 #include <linux/sched.h>
 
+#include "../entries/lock.h"
 #include "collector.h"
 
 /* The top of a closed collector's stack, which takes no more reports. */
@@ -97,7 +98,7 @@ collector_alloc_report(struct snapset_collector *collector, unsigned int size)
 	return report;
 }
 
-void snapset_collector_add(struct snapset_collector *collector,
+bool snapset_collector_add(struct snapset_collector *collector,
 			   const struct snapset_layout *layout,
 			   const struct snapset_block *block,
 			   unsigned long death)
@@ -107,7 +108,7 @@ void snapset_collector_add(struct snapset_collector *collector,
 	struct list_head *top;
 
 	if (READ_ONCE(collector->error))
-		return;
+		return true;
 	report = collector_alloc_report(collector, sizeof(*report) + bytes);
 	if (IS_ERR(report)) {
 		/*
@@ -117,21 +118,30 @@ void snapset_collector_add(struct snapset_collector *collector,
 		 * after this.
 		 */
 		WRITE_ONCE(collector->error, PTR_ERR(report));
-		return;
+		return true;
 	}
 	report->birth = snapset_block_birth(block);
 	report->death = death;
 	report->count = block->count;
-	memcpy(report->entries, snapset_block_entry(layout, block, 0), bytes);
+	/* A copy that races with an update in place is thrown away below. */
+	data_race(memcpy(report->entries, snapset_block_entry(layout, block, 0),
+			 bytes));
+	/* A block that has a @death is sealed, or locked by our caller. */
+	if (!death && layout->in_place &&
+	    !snapset_block_is_unchanged(block, report->birth)) {
+		snapset_report_free(report, collector->quota);
+		return false;
+	}
 
 	do {
 		top = READ_ONCE(collector->stack);
 		if (top == STACK_BLOCKED) {
 			snapset_report_free(report, collector->quota);
-			return;
+			return true;
 		}
 		report->list.next = top;
 	} while (cmpxchg(&collector->stack, top, &report->list) != top);
+	return true;
 }
 
 /* Whether a block that was made by @birth and replaced by @death is in the cut. */

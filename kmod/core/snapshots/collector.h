@@ -142,10 +142,11 @@ snapset_collector_has(const struct snapset_collector *collector,
 }
 
 /*
- * Push a copy of a block on a collector's stack. @death is the ticket that replaced
- * the block, or 0 if none has.
+ * Push a copy of a block on a collector's stack. @death is the ticket that
+ * replaced the block, or 0 if none has. Returns false, and adds nothing, if a
+ * writer has spoilt the copy by an update in place.
  */
-void snapset_collector_add(struct snapset_collector *collector,
+bool snapset_collector_add(struct snapset_collector *collector,
 			   const struct snapset_layout *layout,
 			   const struct snapset_block *block,
 			   unsigned long death);

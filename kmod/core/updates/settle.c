@@ -3,6 +3,7 @@
  * Finishing another thread's update: committing its ticket, reporting the blocks that
  * it replaced to the snapshots that need them, and flagging its block as settled.
  */
+#include "../entries/lock.h"
 #include "settle.h"
 
 void snapset_block_help(struct snapset_store *store,
@@ -25,12 +26,37 @@ void snapset_block_help(struct snapset_store *store,
 	snapset_block_flag(store, block, prev, ticket);
 }
 
+/*
+ * Whether the cut includes a block whose word was just read as @birth. If it does, and
+ * a writer has the lock, wait to see the outcome. Only one writer can have had the
+ * lock since before the cut, so the second update from now ends the wait at the latest.
+ */
+static bool settle_is_in_cut(const struct snapset_collector *collector,
+			     const struct snapset_block *block,
+			     unsigned long birth)
+{
+	while (snapset_collector_has(collector, birth)) {
+		if (likely(!snapset_birth_is_writing(birth)))
+			return true;
+		cpu_relax();
+		birth = snapset_block_birth(block);
+	}
+	return false;
+}
+
+bool snapset_copy_is_in_cut(const struct snapset_collector *collector,
+			    const struct snapset_block *block)
+{
+	return settle_is_in_cut(collector, block,
+				snapset_block_birth_after_copy(block));
+}
+
 bool snapset_settle_or_pick(const struct snapset_collector *collector,
 			    struct snapset_store *store,
 			    struct snapset_block *block)
 {
-	if (likely(snapset_collector_has(collector,
-					 snapset_block_birth(block))))
+	if (likely(settle_is_in_cut(collector, block,
+				    snapset_block_birth(block))))
 		return block->count;
 	snapset_block_settle(store, block);
 	return false;
@@ -42,7 +68,8 @@ void snapset_settle_or_report(struct snapset_collector *collector,
 			      unsigned int count)
 {
 	for (; count--; blocks++)
-		if (snapset_settle_or_pick(collector, store, *blocks))
-			snapset_collector_add(collector, &store->layout,
-					      *blocks, 0);
+		while (snapset_settle_or_pick(collector, store, *blocks) &&
+		       !snapset_collector_add(collector, &store->layout,
+					      *blocks, 0))
+			;
 }

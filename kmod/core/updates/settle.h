@@ -60,6 +60,21 @@ snapset_block_report(struct snapset_store *store,
 					  ticket);
 }
 
+/*
+ * Set only the flag, in a block that others may be sealing or updating in place. A slow
+ * helper that stored the whole word would undo their work.
+ */
+static inline void snapset_block_flag_in_place(struct snapset_block *block)
+{
+	unsigned long birth;
+
+	do {
+		birth = snapset_block_birth(block);
+	} while (!(birth & SNAPSET_TICKET_SETTLED) &&
+		 cmpxchg(&block->birth, birth,
+			 birth | SNAPSET_TICKET_SETTLED) != birth);
+}
+
 /* Flag @block as settled, after its commit and its reports. */
 static __always_inline void snapset_block_flag(struct snapset_store *store,
 					       struct snapset_block *block,
@@ -68,6 +83,10 @@ static __always_inline void snapset_block_flag(struct snapset_store *store,
 {
 	if (unlikely(store->type->settle))
 		store->type->settle(block, prev);
+	if (unlikely(store->layout.in_place)) {
+		snapset_block_flag_in_place(block);
+		return;
+	}
 	/*
 	 * Release: pairs with the acquire in snapset_block_birth(). Without it,
 	 * a walk could see the flag, pass the block, and finish before the
@@ -84,6 +103,13 @@ static __always_inline void snapset_block_flag(struct snapset_store *store,
 bool snapset_settle_or_pick(const struct snapset_collector *collector,
 			    struct snapset_store *store,
 			    struct snapset_block *block);
+
+/*
+ * Whether a walk may keep the copy that it has made of a block that it picked. If a
+ * writer has changed the block in place meanwhile, that writer has reported it.
+ */
+bool snapset_copy_is_in_cut(const struct snapset_collector *collector,
+			    const struct snapset_block *block);
 
 /*
  * Deal with gathered blocks on behalf of a walk that will skip them: report

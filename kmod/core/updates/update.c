@@ -191,6 +191,10 @@ int snapset_update(struct snapset_store *store, struct snapset_request *request,
 					 change.kind == SNAPSET_DELETED ? old :
 									  block,
 					 place->index));
+	if (layout->in_place && place->found)
+		snapset_give_replaced(layout, request,
+				      snapset_block_entry(layout, old,
+							  place->index));
 	place->word = change.new;
 	place->block = block;
 	return place->found ? SNAPSET_PRESENT : SNAPSET_ABSENT;

@@ -18,8 +18,8 @@
 #ifndef SNAPSET_UPDATE_H
 #define SNAPSET_UPDATE_H
 
-#include <linux/errno.h>
-
+#include "../entries/operation.h"
+#include "in_place.h"
 #include "settle.h"
 
 /**
@@ -69,48 +69,23 @@ int snapset_update(struct snapset_store *store, struct snapset_request *request,
 		   struct snapset_place *place);
 
 /*
- * Copy the value and deadline of an entry to the request, if its operation
- * returns them.
+ * Give a request its result from the entry that it has just stored or removed. Where
+ * others may be updating that in place, this does nothing: a new entry is what the
+ * request has already, and snapset_give_replaced() serves for any other.
  */
 static __always_inline void snapset_give(const struct snapset_layout *layout,
 					 struct snapset_request *request,
 					 const u8 *entry)
 {
-	const unsigned int gives_value = BIT(SNAPSET_OP_LOOKUP) |
-					 BIT(SNAPSET_OP_INCREMENT) |
-					 BIT(SNAPSET_OP_POP);
-
-	if (request->value && BIT(request->op) & gives_value)
-		snapset_copy(request->value, entry + layout->value_offset,
-			     layout->shape.value_size);
-	if (layout->deadline_offset)
-		request->deadline = snapset_entry_deadline(layout, entry);
-}
-
-/* Whether @entry has to be expired before @request may act on its key. */
-static __always_inline bool
-snapset_entry_is_overdue(const struct snapset_layout *layout,
-			 const struct snapset_request *request, const u8 *entry)
-{
-	return request->now &&
-	       snapset_entry_deadline(layout, entry) <= request->now;
-}
-
-/* Finish a request that has found @entry and leaves it as it is. */
-static __always_inline int
-snapset_answer_entry(const struct snapset_layout *layout,
-		     struct snapset_request *request, const u8 *entry)
-{
-	if (unlikely(snapset_entry_is_overdue(layout, request, entry)))
-		return -ETIME;
-	snapset_give(layout, request, entry);
-	return SNAPSET_PRESENT;
+	if (!layout->in_place)
+		snapset_give_entry(layout, request, entry);
 }
 
 /*
- * Finish a request that changes nothing. Returns its &enum snapset_result, or
- * -ETIME for an overdue entry. The answer is true only once the block has taken
- * effect, so this commits its ticket. The slot may be frozen.
+ * Finish a request that replaces no block. Returns its &enum snapset_result,
+ * -ETIME for an overdue entry, or an error of snapset_answer_in_place(). The
+ * answer is true only once the block has taken effect, so this commits its
+ * ticket. The slot may be frozen.
  */
 static __always_inline int snapset_answer(struct snapset_store *store,
 					  struct snapset_request *request,
@@ -121,29 +96,24 @@ static __always_inline int snapset_answer(struct snapset_store *store,
 	snapset_block_commit(store, place->block);
 	if (!place->found)
 		return SNAPSET_ABSENT;
+	if (unlikely(layout->in_place))
+		return request->op == SNAPSET_OP_LOOKUP ||
+				       request->op == SNAPSET_OP_INSERT ?
+			       snapset_answer_in_place(store, request, place) :
+			       request->result;
 	return snapset_answer_entry(layout, request,
 				    snapset_block_entry(layout, place->block,
 							place->index));
 }
 
-/* Whether a request that has found @entry goes on to overwrite or remove it. */
-static __always_inline bool
-snapset_entry_must_change(const struct snapset_layout *layout,
-			  const struct snapset_request *request,
-			  const u8 *entry)
-{
-	if (request->op == SNAPSET_OP_EXPIRE)
-		return snapset_entry_deadline(layout, entry) <=
-		       request->deadline;
-	return !snapset_entry_is_overdue(layout, request, entry);
-}
-
 /*
- * Whether a request has to change the block at @place, or can be answered from
- * it. This also lets the request exceed its quota if the change adds no entry.
+ * Whether a request has to replace the block at @place. If not, the caller must
+ * return snapset_answer(). Where values are updated in place, this makes such
+ * an update itself, so that the types need not know of them. It also lets the
+ * request exceed its quota if the replacement adds no entry.
  */
 static __always_inline bool
-snapset_must_change(const struct snapset_store *store,
+snapset_must_change(struct snapset_store *store,
 		    struct snapset_request *request,
 		    const struct snapset_place *place)
 {
@@ -156,10 +126,17 @@ snapset_must_change(const struct snapset_store *store,
 		return !snapset_op_removes(op);
 	if (op == SNAPSET_OP_INSERT)
 		return false;
-	if (!snapset_entry_must_change(layout, request,
-				       snapset_block_entry(layout, place->block,
-							   place->index)))
+	if (layout->in_place) {
+		request->result = snapset_update_in_place(store, request,
+							  place);
+		if (likely(request->result != -EROFS))
+			return false;
+	} else if (!snapset_entry_must_change(
+			   layout, request,
+			   snapset_block_entry(layout, place->block,
+					       place->index))) {
 		return false;
+	}
 
 	/*
 	 * Deletes may exceed the quota, or a full set could never shrink. So

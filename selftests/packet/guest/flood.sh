@@ -70,6 +70,32 @@ counters_are_exact() {
 	is "$sent $((sent * packet_size))" "$(total packets.log; total bytes.log)"
 }
 
+# Two CPUs merge into a few entries in place, beside dumps and drains.
+merges_are_exact() {
+	local sent
+
+	batch 'create both --key ipv4 --value bytes:sum,seen:max,packets:sum --type hash' \
+		'create odd --key ipv4 --value packets:sum,ttl:last'
+	refused "field 'ttl'" iptables -t raw -A PREROUTING -j SNAPSET --count-in odd src
+	refused 'leave out --bytes' iptables -t raw -A PREROUTING -j SNAPSET --count-in both src --bytes
+	rules iptables '-j SNAPSET --count-in both src'
+	flood_from 10.0.0.0 10.0.0.16 0 1
+	flood_start
+	: >both.log
+	: >seen.log
+	for _ in 1 2 3; do
+		soon flood_passed $(($(flood_sent) + 100))
+		snapctl dump both >>seen.log
+		snapctl dump both --clear >>both.log
+	done
+	flood_stop
+	sent=$(flood_sent)
+	soon arrived "$sent"
+	snapctl dump both --clear >>both.log
+	is $((sent * packet_size)) "$(total both.log)"
+	is '' "$(awk -v size="$packet_size" '$2 != $4 * size || $3' both.log seen.log)"
+}
+
 # snapshots_are_true TYPE
 snapshots_are_true() {
 	snapctl create packets --key ipv4 --value u64 --type "$1"
@@ -107,6 +133,7 @@ try 'no address in both lists gets through a replace' replacing_addresses
 try 'no address in both lists of networks gets through' replacing_networks
 try "a hash set's counters add up across dump --clear" counters_are_exact hash
 try 'snapshots of a hash set that packets write are true' snapshots_are_true hash
+try 'packets and bytes are counted together, and none is lost' merges_are_exact
 use legacy
 try 'snapshots of a trie that packets write are true' snapshots_are_true trie
 try "a skiplist's counters add up across dump --clear" counters_are_exact skiplist

@@ -41,11 +41,11 @@ mutant "a set is full of the very key that it refuses" "$sim --mix keys hash" up
 	'snapset_slot_load(slot) != word' 'false'
 mutant "a key is refused before its delete has taken effect" "$sim --mix keys hash" update.c \
 	'snapset_block_commit(store, old);' ''
-mutant "a renewal overwrites the value" "$sim --mix expiry hash" block.c \
+mutant "a renewal overwrites the value" "$sim --mix expiry hash" operation.h \
 	'!(found && request->op == SNAPSET_OP_RENEW)' 'true'
-mutant "an increment drops the deadline" "$sim --mix expiry hash" block.c \
+mutant "an increment drops the deadline" "$sim --mix expiry hash" operation.h \
 	'!(found && request->keeps_deadline)' 'true'
-mutant "the padding is left as it was" "threads hash shapes" block.c \
+mutant "the padding is left as it was" "threads hash shapes" operation.h \
 	'memset(entry, 0, layout->entry_size);' ';'
 mutant "an update wakes nobody" "$sim hash" call.c \
 	'request->deadline); snapset_set_notify(set);' 'request->deadline);'

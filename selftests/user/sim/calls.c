@@ -59,7 +59,8 @@ static void check_error(const struct history_op *op, int err)
 		 op->kind != HISTORY_POP && op->kind != HISTORY_COUNT)
 		run_events[RUN_OVER_QUOTA]++;
 	else if (err == -EBUSY && nested && irqs_disabled() &&
-		 op->kind != HISTORY_LOOKUP && op->kind != HISTORY_MATCH)
+		 (run_sets->layout.in_place ||
+		  (op->kind != HISTORY_LOOKUP && op->kind != HISTORY_MATCH)))
 		run_events[RUN_NESTED_REFUSED]++;
 	else if (!(err == -EAGAIN && nested && run.plan.sets > 1) &&
 		 !(err == -ESTALE && op->kind == HISTORY_SCAN &&

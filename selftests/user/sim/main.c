@@ -24,6 +24,7 @@ static const char usage[] =
 	"  --starve       for each seed, have rivals run between the steps of one update\n"
 	"  --matches      for each seed, count the steps of a match beside a writer\n"
 	"  --ballast      add keys that no call changes, for the real constants\n"
+	"  --in-place     use only values with fields, which are updated in place\n"
 	"  --coverage     fail unless the runs reached what they are meant to\n"
 	"  --trace        print every step, and the history\n"
 	"  --list         print each type, and after it \"main\" if it gets the long runs\n";
@@ -48,10 +49,11 @@ void shim_fail(const char *format, ...)
 		printf("# thread 0 was to be %s at its step %u\n",
 		       nest ? "interrupted" : "frozen",
 		       sim.freeze_at + sim.interrupt_at);
-	printf("# replay: %s --trace --seed %llu%s%s%s%s%s%s%s %s\n", program,
+	printf("# replay: %s --trace --seed %llu%s%s%s%s%s%s%s%s %s\n", program,
 	       seed, options.freeze ? " --freeze" : "", nest ? " --nest" : "",
 	       starve ? " --starve" : "", matches ? " --matches" : "",
 	       options.ballast ? " --ballast" : "",
+	       options.in_place ? " --in-place" : "",
 	       sim.focus ? " --focus " : "", sim.focus ?: "", type_name);
 	tap_result(false, "%s: seed %llu: %s", type_name, seed, reason);
 	tap_finish();
@@ -223,6 +225,7 @@ int main(int argc, char **argv)
 		{ "matches", no_argument, NULL, 'p' },
 		{ "list", no_argument, NULL, 'l' },
 		{ "ballast", no_argument, NULL, 'b' },
+		{ "in-place", no_argument, NULL, 'P' },
 		{ "coverage", no_argument, NULL, 'c' },
 		{ "trace", no_argument, NULL, 't' },
 		{ "help", no_argument, NULL, 'h' },
@@ -263,6 +266,9 @@ int main(int argc, char **argv)
 			return list_types();
 		case 'b':
 			options.ballast = true;
+			break;
+		case 'P':
+			options.in_place = true;
 			break;
 		case 'c':
 			coverage = true;

@@ -18,11 +18,13 @@
  * @ballast: add up to a thousand keys that no call changes, which it takes to
  *	split blocks and to walk in chunks with the module's real constants
  * @freeze: plan only calls that no other thread can hold up
+ * @in_place: always use values that are updated in place, and not just sometimes
  */
 struct run_options {
 	const struct set_type *type;
 	bool ballast;
 	bool freeze;
+	bool in_place;
 };
 
 /**

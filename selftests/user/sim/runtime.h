@@ -57,6 +57,7 @@ void *sim_memory_follow(const void *object);
 #define sim_step_here(address) ((void)shim_reading(address))
 #define shim_following(p) ((typeof(p))sim_memory_follow(p))
 #define shim_fence() ((void)0)
+#define cpu_relax() shim_pause()
 #define shim_check(good, message) \
 	((good) ? (void)0 : shim_fail("%s: %s", __func__, message))
 

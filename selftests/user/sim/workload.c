@@ -44,13 +44,13 @@ static void apply_ballast(unsigned int set, enum snapset_op op,
 {
 	unsigned int above = index % (HISTORY_KEYS - 1);
 	u8 key[CODING_KEY_MAX] __aligned(8);
-	u64 value = htole64(BALLAST_VALUE);
+	u64 value[2] = { htole64(BALLAST_VALUE) };
 	bool insert = op == SNAPSET_OP_INSERT;
 
 	coding_spell(&run.coding,
 		     above * CODING_SPACING + 1 + index / (HISTORY_KEYS - 1),
 		     key);
-	shim_check(snapset_set_apply(&run_sets[set], op, key, &value, NULL) ==
+	shim_check(snapset_set_apply(&run_sets[set], op, key, value, NULL) ==
 			   (insert ? SNAPSET_ABSENT : SNAPSET_PRESENT),
 		   "wrong result");
 	if (set)
@@ -262,6 +262,28 @@ static void plan_no_waits(struct history *history)
 	}
 }
 
+/*
+ * A writer that is frozen with a block's lock would hold up the others. So where a
+ * thread is frozen, values are updated in place only if it takes nothing but snapshots
+ * and counts, which must hold up nobody.
+ */
+static bool draw_in_place(const struct run_options *options)
+{
+	const struct history *history = &run.plan.history;
+
+	if (options->type->traits & TYPE_QUEUE)
+		return false;
+	for (unsigned int i = 0; options->freeze && i < history->count; i++) {
+		const struct history_op *op = &history->ops[i];
+
+		if (op->thread == PLAN_INTERRUPT ||
+		    (!op->thread && op->kind != HISTORY_SNAPSHOT &&
+		     op->kind != HISTORY_COUNT))
+			return false;
+	}
+	return options->in_place || options->freeze || !sim_below(4);
+}
+
 static void draw_run(const struct run_options *options, u64 seed)
 {
 	enum plan_mix mix = seed % PLAN_MIXES;
@@ -272,6 +294,8 @@ static void draw_run(const struct run_options *options, u64 seed)
 	if (options->freeze)
 		plan_no_waits(&run.plan.history);
 	coding_draw(&run.coding, &run.plan, options->type, &sim.random);
+	if (draw_in_place(options))
+		coding_use_fields(&run.coding);
 
 	/* The clock stops at each deadline, or one nanosecond short of it. */
 	run.coding.start = TICK_NS;

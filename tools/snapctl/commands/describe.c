@@ -54,8 +54,10 @@ static const struct column {
 	[SNAPSHOTS] = { NULL, "snapshots:", true },
 };
 
+_Static_assert(RULES_TEXT_SIZE >= SNAPSET_NAME_SIZE, "a cell holds a name");
+
 struct row {
-	char cells[COLUMNS][SNAPSET_NAME_SIZE];
+	char cells[COLUMNS][RULES_TEXT_SIZE];
 };
 
 static void spell_size(char *to, uint64_t bytes)
@@ -89,7 +91,7 @@ static void fill_row(struct row *row, const struct snapset_info *info)
 	stpcpy(row->cells[TYPE], type_name(info->out_shape.type));
 	field_name(key_field(&info->out_shape, &info->out_fields),
 		   row->cells[KEY]);
-	field_name(value_field(&info->out_shape), row->cells[VALUE]);
+	value_name(&info->out_shape, &info->out_fields, row->cells[VALUE]);
 	if (info->out_max_entries)
 		*number_spell(row->cells[MAX], info->out_max_entries) = '\0';
 	sprintf(row->cells[MODE], "%04o", info->out_mode);
@@ -135,14 +137,14 @@ static enum status print_table(const struct snapset_info *infos, size_t count)
 void print_settings_json(const struct settings *settings)
 {
 	const struct snapset_shape *shape = &settings->shape;
-	char format[FIELD_NAME_SIZE], seconds[DURATION_TEXT_SIZE];
+	char format[RULES_TEXT_SIZE], seconds[DURATION_TEXT_SIZE];
 
 	print("{\"name\":\"%s\",\"type\":\"%s\",\"key\":\"%s\"", settings->name,
 	      type_name(shape->type),
 	      field_name(key_field(shape, &settings->fields), format));
 	if (shape->value_size)
 		print(",\"value\":\"%s\"",
-		      field_name(value_field(shape), format));
+		      value_name(shape, &settings->fields, format));
 	else
 		print(",\"value\":null");
 	if (settings->max)

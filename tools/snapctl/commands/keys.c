@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /*
- * insert, put, increment, delete, lookup and match. Every key is parsed before any
+ * insert, put, increment, merge, delete, lookup and match. Every key is parsed before any
  * is used.
  */
 #include <errno.h>
@@ -50,14 +50,35 @@ static void warn_of_address_value(const struct job *job)
 	}
 }
 
+/* Reads the words of the next entry's value: one, or one for each of its numbers. */
+static bool parse_value(struct entries *entries, char **words,
+			struct fault *fault)
+{
+	struct field value = value_field(&entries->shape);
+	uint8_t *bytes = entries_value(entries, entries->count);
+
+	if (!field_numbers(value))
+		return field_parse_argument(value, *words, bytes, fault);
+	for (unsigned int i = 0; i < field_numbers(value); i++)
+		if (!numbers_parse(1, words[i], strchr(words[i], 0),
+				   bytes + i * sizeof(uint64_t), fault))
+			return false;
+	return true;
+}
+
 static enum status parse_words(struct job *job)
 {
 	const struct request *request = job->request;
 	struct entries *entries = &job->entries;
 	struct field value = value_field(&entries->shape);
-	int step = value.size ? 2 : 1;
+	int step = 1 + (field_numbers(value) ?: !!value.size);
 	struct fault fault;
 
+	if (request->count % step && step > 2)
+		return report(
+			request->name,
+			"give each key %d numbers, one for each field of its value",
+			step - 1);
 	if (request->count % step)
 		return report(request->name,
 			      "'%s' has no value; give KEY VALUE pairs",
@@ -68,11 +89,7 @@ static enum status parse_words(struct job *job)
 		if (!entries_draft_key(entries, key, strchr(key, 0),
 				       FIELD_ARGUMENT, &fault))
 			return report(request->name, "key %s", fault.why);
-		if (value.size &&
-		    !field_parse_argument(value, word[1],
-					  entries_value(entries,
-							entries->count),
-					  &fault))
+		if (value.size && !parse_value(entries, word + 1, &fault))
 			return report(request->name, "value %s", fault.why);
 		entries_commit(entries);
 	}
@@ -120,13 +137,18 @@ static enum status parse_entries(struct job *job)
 {
 	struct entries *entries = &job->entries;
 	const struct snapset_shape shape = entries->shape;
-	bool stores = job->op == SNAPSET_OP_INSERT || job->op == SNAPSET_OP_PUT;
+	bool stores = job->op == SNAPSET_OP_INSERT ||
+		      job->op == SNAPSET_OP_PUT || job->op == SNAPSET_OP_MERGE;
 	bool drops_values = !stores && shape.value_size;
 
 	if (job->op == SNAPSET_OP_PUT && !shape.value_size)
 		return report(
 			job->request->name,
 			"has no values to put; use 'snapctl insert', or create it with --value");
+	if (job->op == SNAPSET_OP_MERGE && !field_numbers(value_field(&shape)))
+		return report(
+			job->request->name,
+			"has no fields to merge into; create it with --value NAME:RULE");
 	if (drops_values) {
 		entries->shape.value_format = SNAPSET_FORMAT_NONE;
 		entries->shape.value_size = 0;
@@ -233,7 +255,12 @@ static void print_match(const struct job *job, struct printer *printer,
 		printer_add_member(printer, "address", field, asked);
 }
 
-/* Prints the entries that were found, and all that were incremented. */
+static bool prints_result(enum snapset_op op)
+{
+	return op == SNAPSET_OP_INCREMENT || op == SNAPSET_OP_MERGE;
+}
+
+/* Prints the entries that were found, and all that were incremented or merged. */
 static enum status print_found(const struct job *job, size_t done)
 {
 	const struct entries *entries = &job->entries;
@@ -251,7 +278,7 @@ static enum status print_found(const struct job *job, size_t done)
 			       STATUS_OK;
 	for (size_t i = 0; i < done; i++) {
 		if (job->results[i] != SNAPSET_PRESENT &&
-		    job->op != SNAPSET_OP_INCREMENT)
+		    !prints_result(job->op))
 			status = STATUS_MISS;
 		else if (job->op == SNAPSET_OP_MATCH)
 			print_match(job, &printer, i);
@@ -341,8 +368,8 @@ static enum status apply_entries(struct job *job)
 	err = set_apply(job->set, job->op, &job->entries, job->results, &done);
 	if (only_reads(job->op))
 		return err ? report_error(name, err) : print_found(job, done);
-	status = job->op == SNAPSET_OP_INCREMENT ? print_found(job, done) :
-						   report_misses(job, done);
+	status = prints_result(job->op) ? print_found(job, done) :
+					  report_misses(job, done);
 	if (!err)
 		return status;
 	report_error(name, err);
@@ -402,4 +429,9 @@ enum status cmd_match(const struct request *request)
 enum status cmd_increment(const struct request *request)
 {
 	return run(request, SNAPSET_OP_INCREMENT);
+}
+
+enum status cmd_merge(const struct request *request)
+{
+	return run(request, SNAPSET_OP_MERGE);
 }

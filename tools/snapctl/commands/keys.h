@@ -11,5 +11,6 @@ enum status cmd_delete(const struct request *request);
 enum status cmd_lookup(const struct request *request);
 enum status cmd_match(const struct request *request);
 enum status cmd_increment(const struct request *request);
+enum status cmd_merge(const struct request *request);
 
 #endif /* SNAPCTL_COMMANDS_KEYS_H */

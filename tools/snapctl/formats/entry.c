@@ -12,6 +12,7 @@
 #include "formats/field.h"
 #include "formats/number.h"
 #include "formats/port.h"
+#include "formats/rules.h"
 #include "formats/text.h"
 
 /* The most keys that the ranges in the fields of one key may stand for. */
@@ -195,6 +196,13 @@ bool entries_draft_key(struct entries *entries, const char *p, const char *end,
 bool entries_draft_value(struct entries *entries, const struct cell *cell,
 			 struct fault *fault)
 {
+	unsigned int numbers = field_numbers(value_field(&entries->shape));
+
+	if (numbers)
+		return numbers_parse(numbers, text_skip(cell->p, cell->end),
+				     cell->end,
+				     entries_value(entries, entries->count),
+				     fault);
 	return field_parse(value_field(&entries->shape), cell->p, cell->end,
 			   cell->origin, entries_value(entries, entries->count),
 			   fault);
@@ -343,6 +351,22 @@ static bool only_comment_left(const struct cursor *at, struct field last)
 	return p == at->end || text_is_comment(*p);
 }
 
+/* Extends the cell of a value's first number over up to @more others. */
+static void cut_more_numbers(struct cursor *at, struct cell *cell,
+			     unsigned int more)
+{
+	for (; more && cell->origin == FIELD_BARE; more--) {
+		const char *p = text_skip(at->p, at->end);
+
+		if (p < at->end && *p == ',')
+			p = text_skip(p + 1, at->end);
+		if (p == at->end || text_is_comment(*p))
+			break;
+		at->p = number_end(p + 1, at->end);
+		cell->end = at->p;
+	}
+}
+
 static bool take_entry(struct cursor *at, struct entries *entries)
 {
 	struct field key = entries_key_field(entries);
@@ -367,8 +391,11 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 			return fault_quote(
 				at->fault, line, at->end,
 				"has no value: write the key, a tab and the value");
-		if (!cut_field(at, &cell, value) ||
-		    !entries_draft_value(entries, &cell, at->fault))
+		if (!cut_field(at, &cell, value))
+			return false;
+		if (field_numbers(value))
+			cut_more_numbers(at, &cell, field_numbers(value) - 1);
+		if (!entries_draft_value(entries, &cell, at->fault))
 			return false;
 	}
 	if (at->p == at->end || only_comment_left(at, value.size ? value : key))
@@ -436,10 +463,13 @@ char *entry_spell(char *to, const struct snapset_shape *shape,
 		  const struct snapset_fields *fields, const void *key,
 		  const void *value)
 {
+	unsigned int numbers = field_numbers(value_field(shape));
+
 	to = field_spell(to, key_field(shape, fields), key);
 	if (shape->value_size) {
 		*to++ = '\t';
-		to = field_spell(to, value_field(shape), value);
+		to = numbers ? numbers_format(to, numbers, value, '\t') :
+			       field_spell(to, value_field(shape), value);
 	}
 	*to++ = '\n';
 	return to;
@@ -450,9 +480,15 @@ char *entry_json(char *to, const struct snapset_shape *shape,
 		 const struct snapset_fields *fields, const void *key,
 		 const void *value)
 {
+	unsigned int numbers = field_numbers(value_field(shape));
+
 	*to++ = '{';
 	to = field_json(to, "key", key_field(shape, fields), key);
-	if (shape->value_size) {
+	if (numbers) {
+		to = numbers_format(stpcpy(to, ",\"value\":\""), numbers, value,
+				    ' ');
+		*to++ = '"';
+	} else if (shape->value_size) {
 		*to++ = ',';
 		to = field_json(to, "value", value_field(shape), value);
 	}

@@ -56,7 +56,8 @@ struct cell {
 /* Whether a set's entries cannot be read without its table of fields. */
 static inline bool shape_needs_fields(const struct snapset_shape *shape)
 {
-	return shape->key_format == SNAPSET_FORMAT_FIELDS;
+	return shape->key_format == SNAPSET_FORMAT_FIELDS ||
+	       shape->value_format == SNAPSET_FORMAT_FIELDS;
 }
 
 /* A set's keys. Without @fields, a key of several fields is plain bytes. */
@@ -73,6 +74,14 @@ static inline struct field key_field(const struct snapset_shape *shape,
 static inline struct field value_field(const struct snapset_shape *shape)
 {
 	return (struct field){ shape->value_format, shape->value_size, NULL };
+}
+
+/* How many numbers with rules a value has; 0 if it is of another kind. */
+static inline unsigned int field_numbers(struct field value)
+{
+	return value.format == SNAPSET_FORMAT_FIELDS ?
+		       value.size / sizeof(uint64_t) :
+		       0;
 }
 
 /* How many fields a key has. All but a key of several fields is its own one part. */

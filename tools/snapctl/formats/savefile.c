@@ -87,8 +87,17 @@ static void sum_field(struct field field, const void *bytes, uint32_t *crc)
 static void sum_entry(const struct snapset_shape *shape, const void *key,
 		      const void *value, uint64_t deadline, uint32_t *crc)
 {
+	const struct field number = { SNAPSET_FORMAT_U64, sizeof(uint64_t),
+				      NULL };
+	unsigned int numbers = field_numbers(value_field(shape));
+
 	sum_field(key_field(shape, NULL), key, crc);
-	sum_field(value_field(shape), value, crc);
+	/* Several numbers are summed one by one, so that byte order does not matter. */
+	for (unsigned int i = 0; i < numbers; i++)
+		sum_field(number, (const uint8_t *)value + i * number.size,
+			  crc);
+	if (!numbers)
+		sum_field(value_field(shape), value, crc);
 	if (has_deadlines(shape))
 		sum_number(deadline, crc);
 }

@@ -13,7 +13,7 @@
 #include "formats/text.h"
 
 #define SAVEFILE_NEWEST 3
-#define SAVEFILE_LINE_SIZE 512
+#define SAVEFILE_LINE_SIZE (384 + SHAPE_TEXT_SIZE)
 
 /**
  * struct saved_set - one set of a save file

@@ -61,11 +61,56 @@ void shape_set_formats(struct snapset_shape *shape,
 		};
 }
 
+/* Writes what --value takes for a set's values into @name, and returns @name. */
+const char *value_name(const struct snapset_shape *shape,
+		       const struct snapset_fields *fields,
+		       char name[RULES_TEXT_SIZE])
+{
+	if (field_numbers(value_field(shape)))
+		return rules_format(fields, name);
+	return field_name(value_field(shape), name);
+}
+
+/* Whether the text of a value has the form NAME:RULE, rather than FORMAT[:SIZE]. */
+static bool names_rules(const char *value)
+{
+	const char *colon = strchr(value, ':');
+
+	return colon && text_is_letter(colon[1]);
+}
+
+/* Gives a shape that has its key the value that @text describes as NAME:RULE,... */
+static bool shape_add_rules(struct snapset_shape *shape,
+			    struct snapset_fields *fields, const char *text,
+			    struct fault *fault)
+{
+	unsigned int keys;
+
+	if (is_queue(shape))
+		return refuse(
+			fault, text,
+			"cannot be the item of a queue, which merges nothing");
+	if (!fields->count)
+		fields->field[fields->count++] = (struct snapset_field){
+			.role = shape->key_format == SNAPSET_FORMAT_NET ?
+					SNAPSET_ROLE_PREFIX :
+					SNAPSET_ROLE_KEY,
+			.format = shape->key_format,
+			.size = shape->key_size,
+		};
+	keys = fields->count;
+	if (!rules_parse(text, fields, fault))
+		return false;
+	shape->value_format = SNAPSET_FORMAT_FIELDS;
+	shape->value_size = (fields->count - keys) * sizeof(uint64_t);
+	return true;
+}
+
 /**
  * shape_parse() - read a type and two formats
  * @type: the type's name, or NULL for the one that suits the keys
  * @key: the keys' FORMAT, or several with commas between them
- * @value: the values' FORMAT, or "none"
+ * @value: the values' FORMAT, a list of NAME:RULE, or "none"
  * @shape: receives the shape
  * @fields: receives the table of fields if the shape needs one, and else zeros
  * @fault: receives the cause of a refusal
@@ -88,7 +133,7 @@ bool shape_parse(const char *type, const char *key, const char *value,
 	} else if (!field_from_name(key, &keys) || !keys.size) {
 		return refuse(fault, key, not_format);
 	}
-	if (!field_from_name(value, &values))
+	if (!field_from_name(names_rules(value) ? "none" : value, &values))
 		return refuse(fault, value, not_format);
 	if (!type)
 		type = field_has_net(keys) ? "trie" : "skiplist";
@@ -105,7 +150,8 @@ bool shape_parse(const char *type, const char *key, const char *value,
 			"cannot be a queue's key, which is its item's number: give the items' format with --value");
 	*shape = (struct snapset_shape){ .type = index };
 	shape_set_formats(shape, fields, keys, values);
-	return true;
+	return !names_rules(value) ||
+	       shape_add_rules(shape, fields, value, fault);
 }
 
 /* Whether two sets have the same type, the same fields and the same flags. */
@@ -127,12 +173,12 @@ const char *shape_spell(const struct snapset_shape *shape,
 			const struct snapset_fields *fields,
 			char text[SHAPE_TEXT_SIZE])
 {
-	char key[FIELD_NAME_SIZE], value[FIELD_NAME_SIZE];
+	char key[FIELD_NAME_SIZE], value[RULES_TEXT_SIZE];
 
 	snprintf(text, SHAPE_TEXT_SIZE, "type=%s key=%s value=%s",
 		 type_name(shape->type),
 		 field_name(key_field(shape, fields), key),
-		 field_name(value_field(shape), value));
+		 value_name(shape, fields, value));
 	return text;
 }
 

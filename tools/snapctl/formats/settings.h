@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #include "formats/field.h"
+#include "formats/rules.h"
 #include "formats/text.h"
 
 /**
@@ -57,10 +58,13 @@ static inline bool is_queue(const struct snapset_shape *shape)
 	return shape->type == SNAPSET_TYPE_QUEUE;
 }
 
-#define SHAPE_TEXT_SIZE 160
+#define SHAPE_TEXT_SIZE (128 + RULES_TEXT_SIZE)
 
 bool name_check(const char *name, struct fault *fault);
 const char *type_name(unsigned int type);
+const char *value_name(const struct snapset_shape *shape,
+		       const struct snapset_fields *fields,
+		       char name[RULES_TEXT_SIZE]);
 void shape_set_formats(struct snapset_shape *shape,
 		       struct snapset_fields *fields, struct field key,
 		       struct field value);

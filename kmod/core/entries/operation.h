@@ -1,0 +1,115 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What an operation does with one entry: whether it changes the entry, what it stores
+ * there, and what it gives back. This is the same whether the entry is in a new copy of
+ * its block or is updated in place.
+ */
+#ifndef SNAPSET_OPERATION_H
+#define SNAPSET_OPERATION_H
+
+#include <linux/errno.h>
+#include <linux/minmax.h>
+
+#include "request.h"
+
+/*
+ * Copy the value and deadline of an entry that cannot change to the request, if
+ * its operation returns them.
+ */
+static __always_inline void
+snapset_give_entry(const struct snapset_layout *layout,
+		   struct snapset_request *request, const u8 *entry)
+{
+	const unsigned int gives_value = BIT(SNAPSET_OP_LOOKUP) |
+					 BIT(SNAPSET_OP_INCREMENT) |
+					 BIT(SNAPSET_OP_POP);
+
+	if (request->value && BIT(request->op) & gives_value)
+		snapset_copy(request->value, entry + layout->value_offset,
+			     layout->shape.value_size);
+	if (layout->deadline_offset)
+		request->deadline = snapset_entry_deadline(layout, entry);
+}
+
+/* Whether @entry has to be expired before @request may act on its key. */
+static __always_inline bool
+snapset_entry_is_overdue(const struct snapset_layout *layout,
+			 const struct snapset_request *request, const u8 *entry)
+{
+	return request->now &&
+	       snapset_entry_deadline(layout, entry) <= request->now;
+}
+
+/* Finish a request that has found @entry and leaves it as it is. */
+static __always_inline int
+snapset_answer_entry(const struct snapset_layout *layout,
+		     struct snapset_request *request, const u8 *entry)
+{
+	if (unlikely(snapset_entry_is_overdue(layout, request, entry)))
+		return -ETIME;
+	snapset_give_entry(layout, request, entry);
+	return SNAPSET_PRESENT;
+}
+
+/* Whether a request that has found @entry goes on to overwrite or remove it. */
+static __always_inline bool
+snapset_entry_must_change(const struct snapset_layout *layout,
+			  const struct snapset_request *request,
+			  const u8 *entry)
+{
+	if (request->op == SNAPSET_OP_EXPIRE)
+		return snapset_entry_deadline(layout, entry) <=
+		       request->deadline;
+	return !snapset_entry_is_overdue(layout, request, entry);
+}
+
+/* Combine a stored number with a new one, by the rule of their field's role. */
+static __always_inline u64 snapset_merge_number(unsigned int role, u64 stored,
+						u64 given)
+{
+	if (likely(role == SNAPSET_ROLE_SUM))
+		return stored + given;
+	if (role == SNAPSET_ROLE_MIN)
+		return min(stored, given);
+	if (role == SNAPSET_ROLE_MAX)
+		return max(stored, given);
+	return role == SNAPSET_ROLE_OR ? stored | given : given;
+}
+
+/*
+ * Write what a request stores into @entry, which nobody else can see. If @found, it is a
+ * copy of the key's old entry, and keeps the parts that the operation leaves alone.
+ */
+static __always_inline void
+snapset_entry_store(const struct snapset_layout *layout,
+		    const struct snapset_request *request, u8 *entry,
+		    bool found)
+{
+	const struct snapset_shape *shape = &layout->shape;
+	u8 *value = entry + layout->value_offset;
+
+	if (!found) {
+		/* Snapshots copy the padding to userspace, so it must be zero. */
+		if (layout->entry_size != shape->key_size + shape->value_size)
+			memset(entry, 0, layout->entry_size);
+		snapset_copy(entry, request->probe.key, shape->key_size);
+	}
+	if (found && request->op == SNAPSET_OP_INCREMENT) {
+		const u64 *given = request->value;
+		u64 *stored = (u64 *)value;
+		unsigned int i;
+
+		for (i = 0; i < shape->value_size / sizeof(u64); i++)
+			stored[i] =
+				snapset_merge_number(layout->roles[i],
+						     stored[i],
+						     get_unaligned(&given[i]));
+	} else if (shape->value_size &&
+		   !(found && request->op == SNAPSET_OP_RENEW)) {
+		snapset_copy(value, request->value, shape->value_size);
+	}
+	if (layout->deadline_offset && !(found && request->keeps_deadline))
+		*(u64 *)(entry + layout->deadline_offset) = request->deadline;
+}
+
+#endif /* SNAPSET_OPERATION_H */

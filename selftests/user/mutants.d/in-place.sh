@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash disable=SC2154
+#
+# Updates in place, and reading from the blocks that have them.
+
+in_place="$sim --in-place"
+
+mutant "a block is copied without being sealed" "$in_place hash" block.c \
+	'snapset_block_seal(layout, old);' ''
+mutant "the left block of a merge is not sealed" "$in_place --mix blocks skiplist" block.c \
+	'snapset_block_seal(layout, left);' ''
+mutant "a hash block is split without being sealed" "$in_place --mix blocks hash" hash_reshape.c \
+	'snapset_block_seal(layout, old);' ''
+mutant "a sealed block is updated in place" "$in_place hash" in_place.c \
+	'&& !sealed' ''
+mutant "a block is updated in place before it is settled" "$in_place hash" in_place.c \
+	'snapset_block_settle(store, block);' ''
+mutant "an update in place is not reported" "$in_place hash" in_place.c \
+	'snapset_collectors_report(store, block, claim.ticket);' ';'
+mutant "an update in place keeps the old ticket" "$in_place hash" in_place.c \
+	'birth = ticket | SNAPSET_TICKET_SETTLED;' ''
+mutant "an expiry is decided before the block is sealed" "$in_place --mix expiry hash" in_place.c \
+	'birth |= SNAPSET_BLOCK_SEALED;' ''
+mutant "a reader keeps a spoilt copy" "$in_place hash" lock.c \
+	'likely(snapset_block_is_unchanged(reader->block, reader->birth))' 'true'
+mutant "a reader waits for the writer that it has interrupted" "$in_place hash" lock.c \
+	'in_nmi() || irqs_disabled()' 'false'
+mutant "a match gives the value of a prefix that is no longer the longest" \
+	"$in_place --mix matches trie" call.c 'request.matched = address;' ''
+mutant "a walk does not wait for a writer" "$in_place hash" settle.c \
+	'likely(!snapset_birth_is_writing(birth))' 'true'

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Merging into values of several numbers, which most types do in place.
+ */
+#include "test.h"
+
+#define KEYS 64U
+#define MERGES 20000U
+#define WRITERS 2U
+#define FAR (1ULL << 62)
+
+static struct snapset_set set;
+static unsigned long writers_done;
+
+static void make(void)
+{
+	struct snapset_shape shape = { .type = test_type->id,
+				       .flags = SNAPSET_SHAPE_DEADLINES };
+
+	memset(&set, 0, sizeof(set));
+	set.fields = (struct snapset_fields){
+		.count = 3,
+		.field = {
+			{ SNAPSET_ROLE_KEY, SNAPSET_FORMAT_U64, 0, 0, "" },
+			{ SNAPSET_ROLE_SUM, SNAPSET_FORMAT_U64, 0, 0, "packets" },
+			{ SNAPSET_ROLE_SUM, SNAPSET_FORMAT_U64, 0, 0, "bytes" },
+		},
+	};
+	expect(!snapset_set_init(&set, &shape, NULL, &test_quota));
+}
+
+/* Count one packet of 100 bytes, and return the key's packets. */
+static u64 count_packet(u64 key)
+{
+	u64 value[] = { 1, 100 };
+
+	expect(snapset_set_apply(&set, SNAPSET_OP_MERGE, &key, value, NULL) >=
+	       0);
+	expect(value[1] == 100 * value[0]);
+	return value[0];
+}
+
+void test_merge_in_place(void)
+{
+	u64 key, generation, value[2] = {}, deadline = FAR;
+	size_t allocated;
+
+	make();
+	for (key = 0; key < 2 * KEYS; key++)
+		count_packet(key % KEYS);
+	generation = test_stats(&set).generation;
+	test_settle();
+	allocated = shim_allocated();
+
+	shim_task.fail_in = 1;
+	shim_task.keep_failing = true;
+	for (key = 0; key < KEYS; key++)
+		expect(count_packet(key) == 3);
+	expect(shim_task.fail_in == 1 && shim_allocated() == allocated);
+	key = 0;
+	expect(snapset_set_apply_atomic(&set, SNAPSET_OP_RENEW, &key, value,
+					&deadline) == SNAPSET_PRESENT);
+	expect(shim_task.fail_in == 1 && deadline == FAR);
+	shim_task.fail_in = 0;
+	shim_task.keep_failing = false;
+
+	expect(test_stats(&set).generation == generation + KEYS + 1);
+	snapset_set_destroy(&set);
+}
+
+/* Only merges change the set, so its packets add up to its generation. */
+static u64 check_snapshot(void)
+{
+	struct snapset_snapshot *snapshot = test_take(&set, NULL, NULL);
+	u64 packets = 0;
+
+	for (size_t i = 0; i < snapshot->image.count; i++) {
+		const u64 *entry = (u64 *)snapset_image_entry(&snapshot->image,
+							      i);
+
+		expect(entry[2] == 100 * entry[1]);
+		packets += entry[1];
+	}
+	expect(packets == snapshot->image.header->generation);
+	snapset_snapshot_put(snapshot, &test_quota);
+	return packets;
+}
+
+static void race(unsigned int thread)
+{
+	u64 key = 0, value[2];
+
+	if (thread < WRITERS) {
+		/* New keys keep coming, so that blocks are replaced and split too. */
+		for (unsigned int i = 0; i < MERGES; i++)
+			count_packet(test_draw(1 + i * KEYS / MERGES));
+		shim_add(&writers_done, 1);
+		return;
+	}
+	while (READ_ONCE(writers_done) < WRITERS) {
+		check_snapshot();
+		if (snapset_set_apply(&set, SNAPSET_OP_LOOKUP, &key, value,
+				      NULL) == SNAPSET_PRESENT)
+			expect(value[1] == 100 * value[0]);
+	}
+}
+
+void test_merge_races(void)
+{
+	make();
+	writers_done = 0;
+	test_on_threads(WRITERS + 1, race);
+	expect(check_snapshot() == WRITERS * MERGES);
+	snapset_set_destroy(&set);
+}
