@@ -54,7 +54,7 @@ static bool covers(__uint128_t first, __uint128_t last, int bits)
 	unsigned int notes;
 	size_t count;
 
-	end = ip_spell(stpcpy(ip_spell(text, &from), "-"), &to);
+	end = ip_to_text(stpcpy(ip_to_text(text, &from), "-"), &to);
 	if (nets_parse(text, end, nets, &count, &notes) ||
 	    notes != (last - first != ones(bits) ? 0 :
 		      bits == 32		 ? NETS_ZERO_IPV4 :
@@ -115,13 +115,13 @@ static bool survives(struct field field)
 {
 	for (int i = 0; i < ROUNDS; i++) {
 		struct snapset_net net = random_net(), again;
-		struct fault fault;
+		struct parse_error error;
 		char text[128];
 
 		if (i % 2)
 			random_field(field, (uint8_t *)&net);
-		*field_spell(text, field, &net) = '\0';
-		if (!field_parse_argument(field, text, &again, &fault) ||
+		*field_to_text(text, field, &net) = '\0';
+		if (!field_parse_argument(field, text, &again, &error) ||
 		    memcmp(&net, &again, field.size))
 			return false;
 	}
@@ -150,16 +150,16 @@ static bool sorts(void)
 	return ok;
 }
 
-static bool lasts(const char *text, uint64_t expected, const char *spelled)
+static bool lasts(const char *text, uint64_t expected, const char *written)
 {
 	char again[DURATION_TEXT_SIZE];
-	struct fault fault;
+	struct parse_error error;
 	uint64_t seconds;
 
-	if (!duration_parse(text, &seconds, &fault))
+	if (!duration_parse(text, &seconds, &error))
 		return false;
-	duration_spell(again, seconds);
-	return seconds == expected && !strcmp(again, spelled);
+	duration_to_text(again, seconds);
+	return seconds == expected && !strcmp(again, written);
 }
 
 static bool refuses_durations(void)
@@ -179,11 +179,11 @@ static bool refuses_durations(void)
 		"49711d",
 		"99999999999999999999s",
 	};
-	struct fault fault;
+	struct parse_error error;
 	uint64_t seconds;
 
 	for (size_t i = 0; i < ARRAY_SIZE(bad); i++)
-		if (duration_parse(bad[i], &seconds, &fault))
+		if (duration_parse(bad[i], &seconds, &error))
 			return false;
 	return true;
 }

@@ -43,10 +43,10 @@ static void write_piece(void)
 struct snapset_shape shape_of(const char *key, const char *value)
 {
 	struct snapset_shape shape;
-	struct fault fault;
+	struct parse_error error;
 
 	if (!shape_parse(NULL, key, value, &shape, &(struct snapset_fields){},
-			 &fault))
+			 &error))
 		abort();
 	return shape;
 }
@@ -114,20 +114,20 @@ struct reader *feed_saved(const char *text, enum saving saving)
  * feed_entries() - read entries, up to the end or a refusal
  * @reader: the reader, which can go on after a bad line
  * @entries: receives them
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: whether the end was reached.
  */
 bool feed_entries(struct reader *reader, struct entries *entries,
-		  struct fault *fault)
+		  struct parse_error *error)
 {
 	enum reader_result result;
 
-	while ((result = reader_next(reader, fault)) == READER_LINE) {
+	while ((result = reader_next(reader, error)) == READER_LINE) {
 		if (!entries_reserve(entries, 1))
 			abort();
 		if (entry_parse(entries, reader->line, reader->line_end,
-				fault) < 0)
+				error) < 0)
 			return false;
 	}
 	return result == READER_END;
@@ -150,11 +150,11 @@ bool entries_equal(const struct entries *a, const struct entries *b)
 }
 
 /*
- * Spell entries as dump does.
+ * Format entries as dump does.
  *
  * Return: a string to be freed.
  */
-char *spell_entries(const struct entries *entries)
+char *format_entries(const struct entries *entries)
 {
 	const struct snapset_shape *shape = &entries->shape;
 	size_t most = TEXT_GROWTH * (shape->key_size + shape->value_size) + 24;
@@ -166,15 +166,15 @@ char *spell_entries(const struct entries *entries)
 					entries->times[i] :
 					0;
 
-		to = entry_spell(to, shape, &entries->fields,
-				 entries_key(entries, i),
-				 entries_value(entries, i));
+		to = entry_to_text(to, shape, &entries->fields,
+				   entries_key(entries, i),
+				   entries_value(entries, i));
 		if (!time)
 			continue;
 		to[-1] = '\t';
-		to = number_spell(to, time == SNAPSET_NEVER ?
-					      0 :
-					      time / NSEC_PER_SEC);
+		to = number_to_text(to, time == SNAPSET_NEVER ?
+						0 :
+						time / NSEC_PER_SEC);
 		*to++ = '\n';
 	}
 	*to = '\0';
@@ -182,9 +182,9 @@ char *spell_entries(const struct entries *entries)
 }
 
 /* Likewise on one line, with spaces between entries and = for tabs. */
-char *spell_flat(const struct entries *entries)
+char *format_flat(const struct entries *entries)
 {
-	char *text = spell_entries(entries);
+	char *text = format_entries(entries);
 
 	for (char *p = text; *p; p++) {
 		if (*p == '\t')
@@ -196,7 +196,7 @@ char *spell_flat(const struct entries *entries)
 }
 
 /*
- * Spell entries, and read them back.
+ * Format entries, and read them back.
  * @piece: as for feed()
  *
  * Return: whether the same bytes came back.
@@ -205,11 +205,11 @@ bool survives_dump(const struct entries *entries, size_t piece)
 {
 	struct entries again = { .shape = entries->shape,
 				 .fields = entries->fields };
-	char *text = spell_entries(entries);
-	struct fault fault;
+	char *text = format_entries(entries);
+	struct parse_error error;
 	bool same;
 
-	same = feed_entries(feed(text, strlen(text), piece), &again, &fault) &&
+	same = feed_entries(feed(text, strlen(text), piece), &again, &error) &&
 	       entries_equal(entries, &again);
 	entries_free(&again);
 	free(text);

@@ -9,7 +9,7 @@
 struct snapset_shape shape_of(const char *key, const char *value);
 struct reader *feed(const void *bytes, size_t size, size_t piece);
 bool feed_entries(struct reader *reader, struct entries *entries,
-		  struct fault *fault);
+		  struct parse_error *error);
 
 /* How people save text. */
 enum saving {
@@ -23,8 +23,8 @@ enum saving {
 
 struct reader *feed_saved(const char *text, enum saving saving);
 bool entries_equal(const struct entries *a, const struct entries *b);
-char *spell_entries(const struct entries *entries);
-char *spell_flat(const struct entries *entries);
+char *format_entries(const struct entries *entries);
+char *format_flat(const struct entries *entries);
 bool survives_dump(const struct entries *entries, size_t piece);
 
 #endif /* FEED_H */

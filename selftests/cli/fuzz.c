@@ -27,15 +27,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 static uint64_t read_all(struct reader *reader, struct entries *entries)
 {
 	char json[ENTRY_TEXT_MAX];
-	struct fault fault;
+	struct parse_error error;
 
-	while (reader_next(reader, &fault) == READER_LINE) {
+	while (reader_next(reader, &error) == READER_LINE) {
 		size_t at = entries->count;
 		bool room = entries_reserve(entries, 1);
 
 		assert(room);
 		if (entry_parse(entries, reader->line, reader->line_end,
-				&fault) > 0)
+				&error) > 0)
 			entry_json(json, &entries->shape, NULL,
 				   entries_key(entries, at),
 				   entries_value(entries, at));
@@ -70,11 +70,11 @@ static int read_list(struct reader *reader, const struct syntax *syntax,
 			     .entries = entries,
 			     .notify = ignore };
 	enum reader_result result;
-	struct fault fault;
+	struct parse_error error;
 	int bad = 0;
 
 	do {
-		result = list_next(&list, &fault);
+		result = list_next(&list, &error);
 		bad += result == READER_BAD_LINE || result == READER_BAD_FILE;
 	} while (result == READER_LINE ||
 		 (result == READER_BAD_LINE && syntax->skip_invalid));
@@ -131,10 +131,10 @@ static void fuzz_list(const uint8_t *data, size_t size, size_t piece,
 				 .timeouts = choice & 2 };
 	struct entries whole = { .shape = shape, .timed = syntax.timeouts };
 	struct entries split = whole, plain = whole;
-	struct fault fault;
+	struct parse_error error;
 	int bad;
 
-	if (!syntax_parse(&syntax, option, &shape, &fault))
+	if (!syntax_parse(&syntax, option, &shape, &error))
 		return;
 	bad = read_list(feed(data, size, SIZE_MAX), &syntax, &whole);
 	assert(read_list(feed(data, size, piece), &syntax, &split) == bad);
@@ -142,7 +142,7 @@ static void fuzz_list(const uint8_t *data, size_t size, size_t piece,
 	check_keys(&whole);
 	if (!option->format && !syntax_has_columns(&syntax) &&
 	    !syntax.timeouts &&
-	    feed_entries(feed(data, size, SIZE_MAX), &plain, &fault))
+	    feed_entries(feed(data, size, SIZE_MAX), &plain, &error))
 		assert(bad ? has_tight_semicolon(data, size) :
 			     entries_equal(&whole, &plain));
 	entries_free(&whole);
@@ -152,11 +152,11 @@ static void fuzz_list(const uint8_t *data, size_t size, size_t piece,
 
 static void fuzz_import(struct reader *reader)
 {
-	struct fault fault = {};
-	struct import import = { .reader = reader, .fault = &fault };
+	struct parse_error error = {};
+	struct import import = { .reader = reader, .error = &error };
 	bool valid = foreign_read(&import);
 
-	assert(valid || *fault.why);
+	assert(valid || *error.why);
 	for (size_t i = 0; i < import.file.count; i++)
 		check_keys(&import.file.sets[i].entries);
 	savefile_free(&import.file);
@@ -166,14 +166,14 @@ static void fuzz_batch(struct reader *reader, struct field field)
 {
 	static char *words[WORDS_MAX];
 	uint8_t key[SNAPSET_KEY_MAX];
-	struct fault fault;
+	struct parse_error error;
 
-	while (reader_next(reader, &fault) == READER_LINE) {
+	while (reader_next(reader, &error) == READER_LINE) {
 		int count = words_split(reader->line, reader->line_end, words,
-					&fault);
+					&error);
 
 		for (int i = 0; i < count; i++)
-			field_parse_argument(field, words[i], key, &fault);
+			field_parse_argument(field, words[i], key, &error);
 	}
 }
 
@@ -192,7 +192,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct snapset_shape shape;
 	struct savefile file;
 	size_t piece;
-	struct fault fault;
+	struct parse_error error;
 
 	if (size < 4)
 		return 0;
@@ -205,7 +205,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	fuzz_list(data, size, piece, shape, data[size + 3]);
 	fuzz_import(feed(data, size + 4, SIZE_MAX));
 	fuzz_batch(feed(data, size, SIZE_MAX), key_field(&shape, NULL));
-	savefile_read(&file, feed(data, size + 4, SIZE_MAX), &fault);
+	savefile_read(&file, feed(data, size + 4, SIZE_MAX), &error);
 	savefile_free(&file);
 	savefile_salvage(&file, feed(data, size + 4, SIZE_MAX), ignore_damage);
 	savefile_free(&file);

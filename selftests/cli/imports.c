@@ -133,7 +133,7 @@ static const struct import_case {
 static char *describe(char *to, const struct saved_set *set)
 {
 	const struct settings *settings = &set->settings;
-	char key[FIELD_NAME_SIZE], *dump = spell_flat(&set->entries);
+	char key[FIELD_NAME_SIZE], *dump = format_flat(&set->entries);
 
 	to += sprintf(to, "%s %s %s %" PRIu64, settings->name,
 		      type_name(settings->shape.type),
@@ -141,8 +141,8 @@ static char *describe(char *to, const struct saved_set *set)
 				 key),
 		      settings->max);
 	if (has_deadlines(&settings->shape))
-		to = duration_spell(stpcpy(to, " "),
-				    settings->timeout / NSEC_PER_SEC);
+		to = duration_to_text(stpcpy(to, " "),
+				      settings->timeout / NSEC_PER_SEC);
 	to += sprintf(to, ": %s|", dump);
 	free(dump);
 	return to;
@@ -150,9 +150,9 @@ static char *describe(char *to, const struct saved_set *set)
 
 static bool gives_expected(const struct import_case *test, enum saving saving)
 {
-	struct fault fault = {};
+	struct parse_error error = {};
 	struct import import = { .reader = feed_saved(test->text, saving),
-				 .fault = &fault };
+				 .error = &error };
 	bool ok = foreign_read(&import);
 	char text[1024] = "", *to = text;
 
@@ -161,11 +161,11 @@ static bool gives_expected(const struct import_case *test, enum saving saving)
 	if (import.losses)
 		sprintf(to, "lost %u", import.losses);
 	if (*test->expected == '!')
-		ok = !ok && strstr(fault.why, test->expected + 1);
+		ok = !ok && strstr(error.why, test->expected + 1);
 	else
 		ok = ok && !strcmp(text, test->expected);
 	if (!ok)
-		printf("# saving %d gives [%s] %s\n", saving, text, fault.why);
+		printf("# saving %d gives [%s] %s\n", saving, text, error.why);
 	savefile_free(&import.file);
 	return ok;
 }

@@ -25,7 +25,7 @@ static void note(const void *reader, const char *text)
 
 /* @words is overwritten, and must outlast @syntax. */
 static bool parse_options(struct syntax *syntax, char *words,
-			  struct entries *entries, struct fault *fault)
+			  struct entries *entries, struct parse_error *error)
 {
 	struct syntax_options given = {};
 	const char *options['z'] = {};
@@ -47,7 +47,7 @@ static bool parse_options(struct syntax *syntax, char *words,
 	syntax->skip_invalid = options['i'];
 	syntax->key_first = options['k'];
 	entries->timed = syntax->timeouts;
-	return syntax_parse(syntax, &given, &entries->shape, fault);
+	return syntax_parse(syntax, &given, &entries->shape, error);
 }
 
 /* Returns whether the list loads. */
@@ -61,22 +61,22 @@ bool read_list(struct reader *reader, const char *options,
 			     .notify = note,
 			     .context = reader };
 	enum reader_result result = READER_BAD_FILE;
-	struct fault fault;
+	struct parse_error error;
 	char words[128];
 
 	*messages = '\0';
 	snprintf(words, sizeof(words), "%s", options);
-	if (parse_options(&syntax, words, entries, &fault)) {
-		while ((result = list_next(&list, &fault)) != READER_END) {
+	if (parse_options(&syntax, words, entries, &error)) {
+		while ((result = list_next(&list, &error)) != READER_END) {
 			if (result == READER_LINE)
 				continue;
 			if (result == READER_BAD_FILE || !syntax.skip_invalid)
 				break;
-			note(reader, fault.why);
+			note(reader, error.why);
 		}
 	}
 	if (result != READER_END)
-		note(reader, fault.why);
+		note(reader, error.why);
 	return result == READER_END;
 }
 
@@ -90,7 +90,7 @@ static bool gives_expected(const struct list_case *test, enum saving saving)
 		return false;
 	entries.shape = shape_of(key, value);
 	ok = read_list(feed_saved(test->text, saving), test->options, &entries);
-	dump = spell_flat(&entries);
+	dump = format_flat(&entries);
 	sprintf(pattern, *test->messages ? "*%s*" : "%s", test->messages);
 	ok = (test->dump ? ok && !strcmp(dump, test->dump) : !ok) &&
 	     !fnmatch(pattern, messages, 0);

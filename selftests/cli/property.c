@@ -77,7 +77,7 @@ static bool survives_restore(const struct entries *entries)
 	     *to;
 	uint64_t first = (uint64_t)random() * random() + 1;
 	struct savefile file;
-	struct fault fault;
+	struct parse_error error;
 	bool same;
 
 	if (random() % 2) {
@@ -92,7 +92,7 @@ static bool survives_restore(const struct entries *entries)
 					  entries_key(entries, i),
 					  entries_value(entries, i), first + i);
 	to = savefile_spell_end(&writer, to, first);
-	same = savefile_read(&file, feed(text, to - text, SIZE_MAX), &fault) &&
+	same = savefile_read(&file, feed(text, to - text, SIZE_MAX), &error) &&
 	       file.count == 1 && file.time == first &&
 	       file.sets->settings.max == settings.max &&
 	       file.sets->settings.payer == settings.payer &&
@@ -111,11 +111,11 @@ static bool survives_command(const struct entries *entries)
 	struct field field = entries_key_field(entries);
 	char text[ENTRY_TEXT_MAX];
 	uint8_t key[SNAPSET_KEY_MAX];
-	struct fault fault;
+	struct parse_error error;
 
 	for (size_t i = 0; i < entries->count; i++) {
-		*field_spell(text, field, entries_key(entries, i)) = '\0';
-		if (!field_parse_argument(field, text, key, &fault) ||
+		*field_to_text(text, field, entries_key(entries, i)) = '\0';
+		if (!field_parse_argument(field, text, key, &error) ||
 		    memcmp(key, entries_key(entries, i), field.size))
 			return false;
 	}
@@ -124,7 +124,7 @@ static bool survives_command(const struct entries *entries)
 
 static bool prints_safely(const struct entries *entries)
 {
-	char *text = spell_entries(entries);
+	char *text = format_entries(entries);
 	char message[TEXT_GROWTH * SNAPSET_KEY_MAX + 1];
 	bool safe = is_safe(text, "\t\n");
 
@@ -173,8 +173,8 @@ static const char *json_field(const char *p, const char *label,
 			      struct field field, const void *bytes)
 {
 	char text[ENTRY_TEXT_MAX] = {}, again[SNAPSET_KEY_MAX] = {}, hex[16];
-	struct field spelled = field;
-	struct fault fault;
+	struct field written = field;
+	struct parse_error error;
 	const char *rest;
 	size_t size;
 
@@ -186,11 +186,11 @@ static const char *json_field(const char *p, const char *label,
 		rest = json_member(p + 1, hex, text, &size);
 		if (!rest)
 			return memcmp(text, bytes, field.size) ? NULL : p;
-		spelled = (struct field){ .format = SNAPSET_FORMAT_HEX,
+		written = (struct field){ .format = SNAPSET_FORMAT_HEX,
 					  .size = size / 2 };
 		p = rest;
 	}
-	if (!field_parse(spelled, text, text + size, FIELD_BARE, again, &fault))
+	if (!field_parse(written, text, text + size, FIELD_BARE, again, &error))
 		return NULL;
 	return memcmp(again, bytes, field.size) ? NULL : p;
 }
@@ -260,15 +260,15 @@ static bool spells_as_libc(void)
 		random_field((struct field){ .format = SNAPSET_FORMAT_IPV6,
 					     .size = 16 },
 			     address);
-		*ipv4_spell(ours, address) = '\0';
+		*ipv4_to_text(ours, address) = '\0';
 		same &= !strcmp(ours, inet_ntop(AF_INET, address, theirs, 64));
-		*ipv6_spell(ours, address) = '\0';
+		*ipv6_to_text(ours, address) = '\0';
 		/* glibc keeps the deprecated ::a.b.c.d. */
 		if (memcmp(address, zeros, sizeof(zeros)))
 			same &= !strcmp(ours, inet_ntop(AF_INET6, address,
 							theirs, 64));
 		memcpy(&number, address, sizeof(number));
-		*number_spell(ours, number) = '\0';
+		*number_to_text(ours, number) = '\0';
 		sprintf(theirs, "%" PRIu64, number);
 		same &= !strcmp(ours, theirs);
 	}

@@ -146,17 +146,17 @@ static bool reads_as_expected(const struct file_case *test, size_t piece)
 	struct entries entries = { .shape = shape_of(test->key, test->value) };
 	struct reader *reader = feed(test->input.p, test->input.size, piece);
 	const char *cause = strstr(test->expected, ": ");
-	struct fault fault = {};
-	bool whole = feed_entries(reader, &entries, &fault), ok;
-	char *text = spell_entries(&entries);
+	struct parse_error error = {};
+	bool whole = feed_entries(reader, &entries, &error), ok;
+	char *text = format_entries(&entries);
 
 	if (cause)
-		ok = !whole && strstr(fault.why, cause + 2) &&
+		ok = !whole && strstr(error.why, cause + 2) &&
 		     reader->number == strtoul(test->expected, NULL, 10);
 	else
 		ok = whole && !strcmp(text, test->expected);
 	if (!ok)
-		printf("# line %" PRIu64 ": %s\n%s", reader->number, fault.why,
+		printf("# line %" PRIu64 ": %s\n%s", reader->number, error.why,
 		       text);
 	entries_free(&entries);
 	free(text);
@@ -178,8 +178,8 @@ static void check_words(const struct words_case *test)
 {
 	static char *words[WORDS_MAX];
 	char line[64], joined[64] = "", *to = joined;
-	struct fault fault;
-	int count = words_split(line, stpcpy(line, test->line), words, &fault);
+	struct parse_error error;
+	int count = words_split(line, stpcpy(line, test->line), words, &error);
 
 	for (int i = 0; i < count; i++)
 		to = stpcpy(stpcpy(to, words[i]), "|");
@@ -193,15 +193,15 @@ static void check_long_line(size_t length, size_t piece)
 	struct entries entries = { .shape = shape_of("u64", "none") };
 	bool fits = length <= READER_LINE_MAX, ok = true;
 	struct reader *reader;
-	struct fault fault;
+	struct parse_error error;
 	char *text;
 	int size = asprintf(&text, "1\n%*s\r\n3", (int)length, "2");
 
 	reader = feed(text, size, piece);
 	if (!fits)
-		ok = !feed_entries(reader, &entries, &fault) &&
-		     reader->number == 2 && strstr(fault.why, "too long");
-	ok = ok && feed_entries(reader, &entries, &fault);
+		ok = !feed_entries(reader, &entries, &error) &&
+		     reader->number == 2 && strstr(error.why, "too long");
+	ok = ok && feed_entries(reader, &entries, &error);
 	tap_result(ok && reader->number == 3 && entries.count == 2U + fits,
 		   "a line of %zu bytes in pieces of %zu", length, piece);
 	entries_free(&entries);
@@ -243,9 +243,9 @@ static bool is_misread(const struct savefile *good, const char *text,
 		       size_t size)
 {
 	struct savefile file;
-	struct fault fault;
+	struct parse_error error;
 	bool misread = savefile_read(&file, feed(text, size, SIZE_MAX),
-				     &fault) &&
+				     &error) &&
 		       !same_sets(good, &file);
 
 	savefile_free(&file);
@@ -256,12 +256,12 @@ static void check_damage(const char *path)
 {
 	FILE *stream = fopen(path, "r");
 	struct savefile good;
-	struct fault fault;
+	struct parse_error error;
 	char text[4096];
 	size_t size = stream ? fread(text, 1, sizeof(text), stream) : 0;
 	int cuts = 0, flips = 0;
 
-	tap_result(savefile_read(&good, feed(text, size, 1), &fault) &&
+	tap_result(savefile_read(&good, feed(text, size, 1), &error) &&
 			   good.count > 1,
 		   "a save file is read");
 	for (size_t at = 0; at < size; at++) {

@@ -371,7 +371,7 @@ static enum status refuse_operand(const struct command *command,
 static enum status check_syntax(const struct command *command,
 				struct request *request)
 {
-	struct fault fault;
+	struct parse_error error;
 
 	for (int id = 0; id < OPTION_COUNT; id++)
 		if (request->options[id] &&
@@ -389,8 +389,8 @@ static enum status check_syntax(const struct command *command,
 			      command->name, command->operands);
 	if (request->count > command->most)
 		return refuse_operand(command, request->args[command->most]);
-	if (request->name && !name_check(request->name, &fault))
-		return report(NULL, "%s", fault.why);
+	if (request->name && !name_check(request->name, &error))
+		return report(NULL, "%s", error.why);
 	return STATUS_OK;
 }
 

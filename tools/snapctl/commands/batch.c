@@ -16,13 +16,13 @@
 static enum status run_line(struct reader *reader, bool json)
 {
 	static char *argv[1 + WORDS_MAX];
-	struct fault fault;
+	struct parse_error error;
 	int count;
 
 	argv[0] = "snapctl";
-	count = words_split(reader->line, reader->line_end, argv + 1, &fault);
+	count = words_split(reader->line, reader->line_end, argv + 1, &error);
 	if (count < 0)
-		return report(NULL, "%s", fault.why);
+		return report(NULL, "%s", error.why);
 	return command_run(1 + count, argv, json);
 }
 
@@ -33,7 +33,7 @@ enum status cmd_batch(const struct request *request)
 	const char *why;
 	enum reader_result result;
 	struct input *input;
-	struct fault fault;
+	struct parse_error error;
 
 	if (current_input)
 		return report(NULL, "a batch cannot run another batch");
@@ -44,12 +44,12 @@ enum status cmd_batch(const struct request *request)
 	       !standard_output.error) {
 		struct reader *reader = &input->reader;
 
-		result = reader_next(reader, &fault);
+		result = reader_next(reader, &error);
 		if (result == READER_END || standard_output.error)
 			break;
 		why = result == READER_LINE ?
 			      advice_on_import(reader->line, reader->line_end) :
-			      fault.why;
+			      error.why;
 		if (why)
 			status = report(NULL, "%s", why);
 		else

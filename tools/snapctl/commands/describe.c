@@ -60,7 +60,7 @@ struct row {
 	char cells[COLUMNS][RULES_TEXT_SIZE];
 };
 
-static void spell_size(char *to, uint64_t bytes)
+static void format_size(char *to, uint64_t bytes)
 {
 	const char *unit = "KMGTPE";
 	double size = bytes / 1024.0;
@@ -73,7 +73,7 @@ static void spell_size(char *to, uint64_t bytes)
 		sprintf(to, "%.1f %ciB", size, *unit);
 }
 
-static char *spell_id(char *to, const char *name, uint32_t id)
+static char *format_id(char *to, const char *name, uint32_t id)
 {
 	return to + (name ? sprintf(to, "%.60s", name) : sprintf(to, "%u", id));
 }
@@ -93,17 +93,18 @@ static void fill_row(struct row *row, const struct snapset_info *info)
 		   row->cells[KEY]);
 	value_name(&info->out_shape, &info->out_fields, row->cells[VALUE]);
 	if (info->out_max_entries)
-		*number_spell(row->cells[MAX], info->out_max_entries) = '\0';
+		*number_to_text(row->cells[MAX], info->out_max_entries) = '\0';
 	sprintf(row->cells[MODE], "%04o", info->out_mode);
-	to = spell_id(row->cells[OWNER], user ? user->pw_name : NULL,
-		      info->out_uid);
-	spell_id(stpcpy(to, ":"), group ? group->gr_name : NULL, info->out_gid);
+	to = format_id(row->cells[OWNER], user ? user->pw_name : NULL,
+		       info->out_uid);
+	format_id(stpcpy(to, ":"), group ? group->gr_name : NULL,
+		  info->out_gid);
 	if (info->out_state & SNAPSET_STATE_UNREADABLE)
 		return;
-	number_spell(row->cells[COUNT], info->out_count);
-	spell_size(row->cells[MEMORY], info->out_bytes);
-	number_spell(row->cells[GENERATION], info->out_generation);
-	number_spell(row->cells[SNAPSHOTS], info->out_snapshots);
+	number_to_text(row->cells[COUNT], info->out_count);
+	format_size(row->cells[MEMORY], info->out_bytes);
+	number_to_text(row->cells[GENERATION], info->out_generation);
+	number_to_text(row->cells[SNAPSHOTS], info->out_snapshots);
 }
 
 static enum status print_table(const struct snapset_info *infos, size_t count)
@@ -152,7 +153,7 @@ void print_settings_json(const struct settings *settings)
 	else
 		print(",\"max\":null");
 	if (has_deadlines(shape)) {
-		*seconds_spell(seconds, settings->timeout) = '\0';
+		*seconds_to_text(seconds, settings->timeout) = '\0';
 		print(",\"timeout\":%s", seconds);
 	}
 	print(",\"uid\":%u,\"gid\":%u,\"mode\":\"%04o\"", settings->uid,
@@ -207,10 +208,10 @@ static void print_info(const struct snapset_info *info)
 		print("%-12s%s\n", columns[c].label, row.cells[c]);
 	if (has_deadlines(&info->out_shape)) {
 		if (info->out_timeout % NSEC_PER_SEC)
-			stpcpy(seconds_spell(text, info->out_timeout), "s");
+			stpcpy(seconds_to_text(text, info->out_timeout), "s");
 		else
-			*duration_spell(text, info->out_timeout /
-						      NSEC_PER_SEC) = '\0';
+			*duration_to_text(text, info->out_timeout /
+							NSEC_PER_SEC) = '\0';
 		print("%-12s%s\n",
 		      "timeout:", info->out_timeout ? text : "never");
 	}

@@ -20,7 +20,7 @@ static enum status parse_query(const struct request *request,
 {
 	const char *const *options = request->options;
 	const char *level = options[OPT_CONSISTENCY] ?: "linearizable";
-	struct fault fault;
+	struct parse_error error;
 
 	*query = (struct query){
 		.limit = UINT64_MAX,
@@ -35,8 +35,8 @@ static enum status parse_query(const struct request *request,
 			"--consistency: '%s' is neither linearizable nor weak",
 			level);
 	if (options[OPT_LIMIT] &&
-	    !amount_parse(options[OPT_LIMIT], &query->limit, &fault))
-		return report(request->name, "--limit: %s", fault.why);
+	    !amount_parse(options[OPT_LIMIT], &query->limit, &error))
+		return report(request->name, "--limit: %s", error.why);
 	if (options[OPT_CLEAR] && (options[OPT_FROM] || options[OPT_TO] ||
 				   options[OPT_LIMIT] || query->weak))
 		return report(
@@ -54,17 +54,17 @@ static enum status print_range(const struct request *request,
 				       snapset_get_fields(set));
 	uint8_t low[SNAPSET_KEY_MAX], high[SNAPSET_KEY_MAX];
 	struct listing listing;
-	struct fault fault;
+	struct parse_error error;
 	int err;
 
 	if ((from || to) && snapset_get_shape(set)->type == SNAPSET_TYPE_HASH)
 		return report(
 			request->name,
 			"a hash set keeps no key order, so it has no ranges; --from and --to need an ordered type such as skiplist");
-	if (from && !field_parse_argument(field, from, low, &fault))
-		return report(request->name, "--from: %s", fault.why);
-	if (to && !field_parse_argument(field, to, high, &fault))
-		return report(request->name, "--to: %s", fault.why);
+	if (from && !field_parse_argument(field, from, low, &error))
+		return report(request->name, "--from: %s", error.why);
+	if (to && !field_parse_argument(field, to, high, &error))
+		return report(request->name, "--to: %s", error.why);
 	query.from = from ? low : NULL;
 	query.to = to ? high : NULL;
 	err = listing_open(&listing, set, &query);

@@ -122,8 +122,8 @@ enum status cmd_import(const struct request *request)
 {
 	struct input *input = input_open(NULL, request->args[0]);
 	enum status status = STATUS_OK;
-	struct fault fault;
-	struct import import = { .fault = &fault, .notify = notify };
+	struct parse_error error;
+	struct import import = { .error = &error, .notify = notify };
 
 	if (!input)
 		return STATUS_ERROR;
@@ -131,7 +131,7 @@ enum status cmd_import(const struct request *request)
 	if (!foreign_read(&import))
 		status = report(import.current ? import.current->settings.name :
 						 NULL,
-				"%s; nothing was imported", fault.why);
+				"%s; nothing was imported", error.why);
 	input_close(input);
 	status = status ?: make_sets(&import, request->options[OPT_REPLACE]);
 	savefile_free(&import.file);

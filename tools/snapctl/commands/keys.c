@@ -52,16 +52,16 @@ static void warn_of_address_value(const struct job *job)
 
 /* Reads the words of the next entry's value: one, or one for each of its numbers. */
 static bool parse_value(struct entries *entries, char **words,
-			struct fault *fault)
+			struct parse_error *error)
 {
 	struct field value = value_field(&entries->shape);
 	uint8_t *bytes = entries_value(entries, entries->count);
 
 	if (!field_numbers(value))
-		return field_parse_argument(value, *words, bytes, fault);
+		return field_parse_argument(value, *words, bytes, error);
 	for (unsigned int i = 0; i < field_numbers(value); i++)
 		if (!numbers_parse(1, words[i], strchr(words[i], 0),
-				   bytes + i * sizeof(uint64_t), fault))
+				   bytes + i * sizeof(uint64_t), error))
 			return false;
 	return true;
 }
@@ -72,7 +72,7 @@ static enum status parse_words(struct job *job)
 	struct entries *entries = &job->entries;
 	struct field value = value_field(&entries->shape);
 	int step = 1 + (field_numbers(value) ?: !!value.size);
-	struct fault fault;
+	struct parse_error error;
 
 	if (request->count % step && step > 2)
 		return report(
@@ -87,10 +87,10 @@ static enum status parse_words(struct job *job)
 		const char *key = strcmp(*word, "\"\"") ? *word : "";
 
 		if (!entries_draft_key(entries, key, strchr(key, 0),
-				       FIELD_ARGUMENT, &fault))
-			return report(request->name, "key %s", fault.why);
-		if (value.size && !parse_value(entries, word + 1, &fault))
-			return report(request->name, "value %s", fault.why);
+				       FIELD_ARGUMENT, &error))
+			return report(request->name, "key %s", error.why);
+		if (value.size && !parse_value(entries, word + 1, &error))
+			return report(request->name, "value %s", error.why);
 		entries_commit(entries);
 	}
 	if (entries->count * step == (size_t)request->count)
@@ -220,8 +220,8 @@ static const char *key_word(const struct job *job, size_t index)
 
 	if (job->words_per_entry)
 		return job->request->args[index * job->words_per_entry];
-	*field_spell(word, entries_key_field(&job->entries),
-		     entries_key(&job->entries, index)) = '\0';
+	*field_to_text(word, entries_key_field(&job->entries),
+		       entries_key(&job->entries, index)) = '\0';
 	return word;
 }
 
@@ -246,9 +246,10 @@ static void print_match(const struct job *job, struct printer *printer,
 	struct output *output = printer->output;
 
 	if (!printer->json)
-		output_commit(output, stpcpy(field_spell(output_reserve(output),
-							 field, asked),
-					     "\t"));
+		output_commit(output,
+			      stpcpy(field_to_text(output_reserve(output),
+						   field, asked),
+				     "\t"));
 	printer_add(printer, entries_key(entries, index),
 		    entries_value(entries, index));
 	if (printer->json)
@@ -310,7 +311,7 @@ static bool find_cover(const struct job *job, size_t index, char *text)
 	if (set_apply(job->set, SNAPSET_OP_MATCH, &query, &result, &done) ||
 	    result != SNAPSET_PRESENT)
 		return false;
-	*field_spell(text, entries_key_field(&query), key) = '\0';
+	*field_to_text(text, entries_key_field(&query), key) = '\0';
 	return true;
 }
 

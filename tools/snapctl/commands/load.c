@@ -36,11 +36,11 @@ static enum status parse_options(struct load *load)
 {
 	const char *const *options = load->request->options;
 	const char *name = load->request->name;
-	struct fault fault;
+	struct parse_error error;
 
 	if (options[OPT_MIN] &&
-	    !amount_parse(options[OPT_MIN], &load->min, &fault))
-		return report(name, "--min: %s", fault.why);
+	    !amount_parse(options[OPT_MIN], &load->min, &error))
+		return report(name, "--min: %s", error.why);
 	if (options[OPT_TIMEOUTS] && options[OPT_TIMEOUT])
 		return report(name, "give --timeout or --timeouts, not both");
 	if (options[OPT_TIMEOUTS] && !has_deadlines(&load->entries.shape))
@@ -144,7 +144,7 @@ static void warn_of_conflict(const struct load *load, uint64_t added)
 	free(order);
 	if (conflict == SIZE_MAX)
 		return;
-	*field_spell(key, field, entries_key(entries, conflict)) = '\0';
+	*field_to_text(key, field, entries_key(entries, conflict)) = '\0';
 	place = source_place(&load->source, conflict);
 	report(load->request->name,
 	       "warning: key '%s' came again with another value in line %" PRIu64

@@ -19,7 +19,7 @@
 
 static bool parse_owner(const char *text,
 			struct snapset_configure_args *changes,
-			struct fault *fault)
+			struct parse_error *error)
 {
 	const char *colon = strchrnul(text, ':');
 	char *user_name = strndup(text, colon - text);
@@ -29,17 +29,17 @@ static bool parse_owner(const char *text,
 	bool valid = true;
 
 	if (!user_name)
-		return fault_set(fault, "out of memory");
+		return error_set(error, "out of memory");
 	if (*text != ':') {
 		user = getpwnam(user_name);
-		valid = user || id_parse(user_name, &id, fault);
+		valid = user || id_parse(user_name, &id, error);
 		changes->uid = user ? user->pw_uid : id;
 		changes->flags |= SNAPSET_CONFIGURE_UID;
 	}
 	free(user_name);
 	if (valid && *colon) {
 		group = getgrnam(colon + 1);
-		valid = group || id_parse(colon + 1, &id, fault);
+		valid = group || id_parse(colon + 1, &id, error);
 		changes->gid = group ? group->gr_gid : id;
 		changes->flags |= SNAPSET_CONFIGURE_GID;
 	}
@@ -54,7 +54,7 @@ static enum status parse_changes(const struct request *request,
 	const char *owner = request->options[OPT_OWNER];
 	const char *timeout = request->options[OPT_TIMEOUT];
 	uint64_t limit = 0, seconds = 0;
-	struct fault fault;
+	struct parse_error error;
 
 	*changes = (struct snapset_configure_args){
 		.size = sizeof(*changes),
@@ -62,16 +62,16 @@ static enum status parse_changes(const struct request *request,
 			 (mode ? SNAPSET_CONFIGURE_MODE : 0) |
 			 (timeout ? SNAPSET_CONFIGURE_TIMEOUT : 0),
 	};
-	if (max && !limit_parse(max, &limit, &fault))
-		return report(request->name, "--max: %s", fault.why);
+	if (max && !limit_parse(max, &limit, &error))
+		return report(request->name, "--max: %s", error.why);
 	changes->max_entries = limit;
-	if (mode && !mode_parse(mode, &changes->mode, &fault))
-		return report(request->name, "--mode: %s", fault.why);
+	if (mode && !mode_parse(mode, &changes->mode, &error))
+		return report(request->name, "--mode: %s", error.why);
 	if (timeout_option_parse(request, &seconds))
 		return STATUS_ERROR;
 	changes->timeout = seconds * NSEC_PER_SEC;
-	if (owner && !parse_owner(owner, changes, &fault))
-		return report(request->name, "--owner: %s", fault.why);
+	if (owner && !parse_owner(owner, changes, &error))
+		return report(request->name, "--owner: %s", error.why);
 	return STATUS_OK;
 }
 
@@ -81,14 +81,14 @@ static enum status parse_shape(const struct request *request,
 	struct snapset_shape *shape = &settings->shape;
 	const char *type = request->options[OPT_TYPE];
 	bool queue = type && !strcmp(type, "queue");
-	struct fault fault;
+	struct parse_error error;
 
 	if (!shape_parse(type, request->options[OPT_KEY] ?: "u64",
 			 request->options[OPT_VALUE] ?:
 				 queue		     ? "u64" :
 						       "none",
-			 shape, &settings->fields, &fault))
-		return report(request->name, "%s", fault.why);
+			 shape, &settings->fields, &error))
+		return report(request->name, "%s", error.why);
 	if (request->options[OPT_TIMEOUT])
 		shape->flags = SNAPSET_SHAPE_DEADLINES;
 	if (queue && shape->flags)
@@ -151,7 +151,7 @@ static int report_differences(const char *name, struct snapset *set,
 		report(name,
 		       "note: it exists, and keeps its owner, %u:%u; 'snapctl set %s --owner' changes that",
 		       info.out_uid, info.out_gid, name);
-	duration_spell(timeout, info.out_timeout / NSEC_PER_SEC);
+	duration_to_text(timeout, info.out_timeout / NSEC_PER_SEC);
 	if (asked->flags & SNAPSET_CONFIGURE_TIMEOUT &&
 	    asked->timeout != info.out_timeout)
 		report(name,
@@ -194,7 +194,7 @@ enum status cmd_create(const struct request *request)
 		return report(
 			name,
 			"already exists, but differs from %s%s; see 'snapctl stat %s'",
-			shape_spell(&wanted.shape, &wanted.fields, shape),
+			shape_to_text(&wanted.shape, &wanted.fields, shape),
 			shape_remark(&options.shape), name);
 	/* The shape is valid, so the module does not know all of it. */
 	if (err == -EINVAL || err == -E2BIG)

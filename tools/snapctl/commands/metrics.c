@@ -97,11 +97,11 @@ static bool is_repeated(char *const *names, int index)
 
 static enum status describe_one(const char *name, struct snapset_info *info)
 {
-	struct fault fault;
+	struct parse_error error;
 	int err;
 
-	if (!name_check(name, &fault))
-		return report(NULL, "%s", fault.why);
+	if (!name_check(name, &error))
+		return report(NULL, "%s", error.why);
 	err = set_describe(name, SNAPSET_OPEN_RDONLY, info);
 	return err ? report_error(name, err) : STATUS_OK;
 }

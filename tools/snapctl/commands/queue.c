@@ -31,15 +31,15 @@ static enum status open_queue(const char *name, struct snapset **queue)
 static enum status parse_items(const struct request *request,
 			       struct entries *items)
 {
-	struct fault fault;
+	struct parse_error error;
 
 	if (!entries_reserve(items, request->count))
 		return report_error(request->name, -ENOMEM);
 	for (char **word = request->args; *word; word++)
 		if (!field_parse_argument(value_field(&items->shape), *word,
 					  entries_value(items, items->count++),
-					  &fault))
-			return report(request->name, "value %s", fault.why);
+					  &error))
+			return report(request->name, "value %s", error.why);
 	return STATUS_OK;
 }
 
@@ -126,8 +126,8 @@ static int pop_one(const char *name, struct snapset *queue,
 		printer_add(printer, &number, item);
 		if (!output_flush(printer->output) &&
 		    snapset_push(queue, item, NULL)) {
-			*field_spell(text, value_field(printer->shape),
-				     value) = '\0';
+			*field_to_text(text, value_field(printer->shape),
+				       value) = '\0';
 			report(name,
 			       "'%s' could be neither written nor pushed again",
 			       text);
@@ -169,11 +169,11 @@ enum status cmd_pop(const struct request *request)
 {
 	struct snapset *queue;
 	enum status status;
-	struct fault fault;
+	struct parse_error error;
 	uint64_t limit;
 
-	if (!amount_parse(request->options[OPT_LIMIT] ?: "1", &limit, &fault))
-		return report(request->name, "--limit: %s", fault.why);
+	if (!amount_parse(request->options[OPT_LIMIT] ?: "1", &limit, &error))
+		return report(request->name, "--limit: %s", error.why);
 	if (open_queue(request->name, &queue))
 		return STATUS_ERROR;
 	status = pop_items(request, queue, limit);

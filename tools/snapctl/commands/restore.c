@@ -50,11 +50,11 @@ static void report_failure(const struct plan *plan, int err)
 	if (err == -EPROTOTYPE)
 		report(name,
 		       "exists with %s%s, but was saved with %s%s; run 'snapctl destroy %s' first",
-		       shape_spell(&plan->found.shape, &plan->found.fields,
-				   found),
+		       shape_to_text(&plan->found.shape, &plan->found.fields,
+				     found),
 		       shape_remark(&plan->found.shape),
-		       shape_spell(&plan->wanted->shape, &plan->wanted->fields,
-				   wanted),
+		       shape_to_text(&plan->wanted->shape,
+				     &plan->wanted->fields, wanted),
 		       shape_remark(&plan->wanted->shape), name);
 	else
 		report_error(name, err);
@@ -255,14 +255,14 @@ enum status cmd_restore(const struct request *request)
 	bool check = request->options[OPT_CHECK];
 	enum status status = STATUS_OK;
 	struct savefile file;
-	struct fault fault;
+	struct parse_error error;
 
 	if (!input)
 		return STATUS_ERROR;
 	if (keep_going)
 		savefile_salvage(&file, &input->reader, report_damage);
-	else if (!savefile_read(&file, &input->reader, &fault))
-		status = report(NULL, "%s%s", fault.why,
+	else if (!savefile_read(&file, &input->reader, &error))
+		status = report(NULL, "%s%s", error.why,
 				check ? "" : "; nothing was restored");
 	if (!file.time)
 		file.time = modification_time(input->reader.fd);

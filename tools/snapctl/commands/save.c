@@ -192,14 +192,14 @@ static enum status save_sets(struct save *save,
 static enum status describe_named(char **names, struct snapset_info *infos,
 				  size_t *count)
 {
-	struct fault fault;
+	struct parse_error error;
 
 	for (char **name = names; *name; name++) {
 		char **first = names;
 		int err;
 
-		if (!name_check(*name, &fault))
-			return report(NULL, "%s", fault.why);
+		if (!name_check(*name, &error))
+			return report(NULL, "%s", error.why);
 		while (strcmp(*first, *name))
 			first++;
 		err = first == name ? set_describe(*name, SNAPSET_OPEN_RDONLY,

@@ -67,17 +67,18 @@ static enum status record(struct source *source, size_t entry,
 	return STATUS_OK;
 }
 
-static enum status bad_line(struct source *source, const struct fault *fault)
+static enum status bad_line(struct source *source,
+			    const struct parse_error *error)
 {
 	const char *name = source->request->name;
 
 	if (!source->syntax.skip_invalid)
-		return report(name, "%s; %s%s", fault->why, source->outcome,
+		return report(name, "%s; %s%s", error->why, source->outcome,
 			      source->request->options[OPT_FILE] ?
 				      "" :
 				      " (--skip-invalid skips bad lines)");
 	if (source->skipped++ < SKIPS_SHOWN)
-		report(name, "%s", fault->why);
+		report(name, "%s", error->why);
 	return STATUS_OK;
 }
 
@@ -96,16 +97,16 @@ enum status source_begin(struct source *source)
 		.columns = options[OPT_COLUMN],
 		.members = options[OPT_MEMBER],
 	};
-	struct fault fault;
+	struct parse_error error;
 
 	memcpy(given.where, source->request->where, sizeof(given.where));
 	source->syntax.timeouts = options[OPT_TIMEOUTS];
 	source->syntax.skip_invalid = options[OPT_SKIP_INVALID];
 	source->entries->timed = source->syntax.timeouts;
 	if (syntax_parse(&source->syntax, &given, &source->entries->shape,
-			 &fault))
+			 &error))
 		return STATUS_OK;
-	return report(source->request->name, "%s", fault.why);
+	return report(source->request->name, "%s", error.why);
 }
 
 /* Appends the entries of one file; @path is as for input_open(). */
@@ -120,14 +121,14 @@ enum status source_read(struct source *source, const char *path)
 		.context = name,
 	};
 	enum status status = STATUS_OK;
-	struct fault fault;
+	struct parse_error error;
 
 	if (!input)
 		return STATUS_ERROR;
 	list.reader = &input->reader;
 	while (!status) {
 		size_t count = source->entries->count;
-		enum reader_result result = list_next(&list, &fault);
+		enum reader_result result = list_next(&list, &error);
 		struct place place = { path, input->reader.number };
 
 		if (result == READER_END)
@@ -135,9 +136,9 @@ enum status source_read(struct source *source, const char *path)
 		if (result == READER_LINE)
 			status = record(source, count, place);
 		else if (result == READER_BAD_LINE)
-			status = bad_line(source, &fault);
+			status = bad_line(source, &error);
 		else
-			status = report(name, "%s; %s", fault.why,
+			status = report(name, "%s; %s", error.why,
 					source->outcome);
 	}
 	input_close(input);

@@ -15,17 +15,18 @@
 #include "macros.h"
 #include "sets/access.h"
 
-static char *spell_change(char *to, struct snapset_shape shape,
-			  const struct snapset_fields *fields,
-			  const struct snapset_change *change, bool json)
+static char *format_change(char *to, struct snapset_shape shape,
+			   const struct snapset_fields *fields,
+			   const struct snapset_change *change, bool json)
 {
 	bool removed = change->kind == SNAPSET_CHANGE_REMOVED;
 
 	if (removed)
 		shape.value_size = 0;
 	if (!json)
-		return entry_spell(stpcpy(to, removed ? "-\t" : "+\t"), &shape,
-				   fields, change->key, change->value);
+		return entry_to_text(stpcpy(to, removed ? "-\t" : "+\t"),
+				     &shape, fields, change->key,
+				     change->value);
 	to = entry_json(to, &shape, fields, change->key, change->value);
 	return stpcpy(to - 1,
 		      removed ? ",\"change\":\"-\"}" : ",\"change\":\"+\"}");
@@ -57,8 +58,8 @@ static void print_step(struct snapset_watch *watch,
 			continue;
 		if (json && shown++)
 			*to++ = ',';
-		output_commit(output, spell_change(to, state->shape, fields,
-						   &changes[i], json));
+		output_commit(output, format_change(to, state->shape, fields,
+						    &changes[i], json));
 	}
 	if (json)
 		print("]}\n");

@@ -493,7 +493,7 @@ bool net_is_valid(const struct snapset_net *net)
 	       !clear_from(&ip, net->length);
 }
 
-char *ipv4_spell(char *to, const uint8_t *address)
+char *ipv4_to_text(char *to, const uint8_t *address)
 {
 	for (int i = 0; i < 4; i++) {
 		unsigned int octet = address[i];
@@ -526,12 +526,12 @@ static char *put_groups(char *to, const uint8_t *address, int from, int end)
 }
 
 /* As RFC 5952 recommends. */
-char *ipv6_spell(char *to, const uint8_t *address)
+char *ipv6_to_text(char *to, const uint8_t *address)
 {
 	int run = 0, longest = 0, after = 0;
 
 	if (!memcmp(address, mapped, sizeof(mapped)))
-		return ipv4_spell(stpcpy(to, "::ffff:"), address + 12);
+		return ipv4_to_text(stpcpy(to, "::ffff:"), address + 12);
 	for (int i = 0; i < 8; i++) {
 		run = address[2 * i] || address[2 * i + 1] ? 0 : run + 1;
 		if (run > longest) {
@@ -545,19 +545,20 @@ char *ipv6_spell(char *to, const uint8_t *address)
 	return put_groups(stpcpy(to, "::"), address, after, 8);
 }
 
-char *ip_spell(char *to, const struct snapset_ip *ip)
+char *ip_to_text(char *to, const struct snapset_ip *ip)
 {
 	if (ip->family == SNAPSET_FAMILY_IPV4)
-		return ipv4_spell(to, ip->address);
-	return ipv6_spell(to, ip->address);
+		return ipv4_to_text(to, ip->address);
+	return ipv6_to_text(to, ip->address);
 }
 
-char *net_spell(char *to, const struct snapset_net *net)
+char *net_to_text(char *to, const struct snapset_net *net)
 {
-	return number_spell(stpcpy(ip_spell(to, &net->ip), "/"), net->length);
+	return number_to_text(stpcpy(ip_to_text(to, &net->ip), "/"),
+			      net->length);
 }
 
-char *mac_spell(char *to, const uint8_t *address)
+char *mac_to_text(char *to, const uint8_t *address)
 {
 	for (int i = 0; i < MAC_SIZE; i++) {
 		if (i)

@@ -44,10 +44,10 @@ bool ip_is_valid(const struct snapset_ip *ip);
 bool net_is_valid(const struct snapset_net *net);
 
 /* These return the end of what they wrote. */
-char *ipv4_spell(char *to, const uint8_t *address);
-char *ipv6_spell(char *to, const uint8_t *address);
-char *ip_spell(char *to, const struct snapset_ip *ip);
-char *net_spell(char *to, const struct snapset_net *net);
-char *mac_spell(char *to, const uint8_t *address);
+char *ipv4_to_text(char *to, const uint8_t *address);
+char *ipv6_to_text(char *to, const uint8_t *address);
+char *ip_to_text(char *to, const struct snapset_ip *ip);
+char *net_to_text(char *to, const struct snapset_net *net);
+char *mac_to_text(char *to, const uint8_t *address);
 
 #endif /* SNAPCTL_FORMATS_ADDRESS_H */

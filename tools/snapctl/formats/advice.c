@@ -115,7 +115,7 @@ static bool is_plain_word(const struct cell *cell)
 }
 
 static void advise_column(const struct cell *above, struct row *row, int column,
-			  struct fault *advice)
+			  struct parse_error *advice)
 {
 	const struct cell *title = &row->cells[column];
 	int count = row->count;
@@ -124,16 +124,16 @@ static void advise_column(const struct cell *above, struct row *row, int column,
 			  !is_dotted_name(title->p, title->end);
 	const char *quote = has_header && !is_plain_word(title) ? "'" : "";
 
-	fault_set(
+	error_set(
 		advice,
 		"this line has columns, which are not split in a set of strings; --column ");
 	/* With a number, the header row would become a key. */
 	if (has_header)
-		fault_add(advice, "%s%.*s%s", quote,
+		error_add(advice, "%s%.*s%s", quote,
 			  (int)(title->end - title->p), title->p, quote);
 	else
-		fault_add(advice, "%d", column + 1);
-	fault_add(advice, " takes the names alone");
+		error_add(advice, "%d", column + 1);
+	error_add(advice, " takes the names alone");
 }
 
 /**
@@ -145,7 +145,7 @@ static void advise_column(const struct cell *above, struct row *row, int column,
  * Return: whether the line is such a row.
  */
 bool advice_on_column(const struct cell *above, const struct cell *line,
-		      struct fault *advice)
+		      struct parse_error *advice)
 {
 	struct row row;
 

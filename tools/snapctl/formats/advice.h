@@ -12,7 +12,7 @@ const char *advice_on_import(const char *p, const char *end);
 const char *advice_on_document(const char *p, const char *end);
 const char *advice_on_domains(const char *p, const char *end);
 bool advice_on_column(const struct cell *above, const struct cell *line,
-		      struct fault *advice);
+		      struct parse_error *advice);
 bool is_error_cell(const char *p, const char *end);
 bool is_thousands(const char *p, const char *end);
 

@@ -43,15 +43,15 @@ static bool add_part(struct import *import, const char *p, const char *end,
 			continue;
 		if (parts->count == CONCATENATION_MAX ||
 		    (!part->format && parts->has_protocol))
-			return fault_quote(import->fault, p, end,
+			return error_quote(import->error, p, end,
 					   "is one part too many for a key");
 		parts->formats[parts->count++] = part->format;
 		parts->has_protocol |= !part->format;
 		parts->protocol = part->protocol ?: parts->protocol;
 		return true;
 	}
-	return fault_quote(
-		import->fault, p, end,
+	return error_quote(
+		import->error, p, end,
 		"is a part of a concatenation that a snapset cannot hold");
 }
 
@@ -80,8 +80,8 @@ bool concatenation_read_type(struct import *import, const char *p,
 		has_port |= is_port(parts->formats[i]);
 	}
 	if (parts->has_protocol && !has_port)
-		return fault_set(
-			import->fault,
+		return error_set(
+			import->error,
 			"its concatenation has a protocol without a port, which a snapset cannot hold");
 	if (has_port && !parts->has_protocol && !parts->protocol &&
 	    import->notify)
@@ -99,7 +99,7 @@ static bool draft_udp_too(struct import *import)
 	size_t drafted = entries->drafted;
 
 	if (!entries_reserve(entries, 2 * drafted))
-		return fault_no_memory(import->fault);
+		return error_no_memory(import->error);
 	for (size_t i = entries->count; i < entries->count + drafted; i++) {
 		uint8_t *copy = memcpy(entries_key(entries, i + drafted),
 				       entries_key(entries, i), key.size);

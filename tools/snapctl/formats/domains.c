@@ -46,16 +46,16 @@ const char *domain_check(const char *p, const char *end)
 }
 
 static bool add_name(struct entries *entries, const char *p, const char *end,
-		     struct fault *fault)
+		     struct parse_error *error)
 {
 	const char *why = domain_check(p, end);
 	char name[DOMAIN_MAX], *to = name;
 
 	if (why)
-		return fault_quote(fault, p, end, "%s", why);
+		return error_quote(error, p, end, "%s", why);
 	for (end = without_root(p, end); p < end; p++)
 		*to++ = tolower(*p);
-	if (!entries_draft_key(entries, name, to, FIELD_RAW, fault))
+	if (!entries_draft_key(entries, name, to, FIELD_RAW, error))
 		return false;
 	entries_commit(entries);
 	return true;
@@ -84,45 +84,45 @@ static bool is_own_name(const char *p, const char *end)
 }
 
 static bool parse_hosts(struct entries *entries, const char *p, const char *end,
-			struct fault *fault)
+			struct parse_error *error)
 {
 	for (const char *stop; p < end; p = text_skip(stop, end)) {
 		stop = text_word_end(p, end);
-		if (!is_own_name(p, stop) && !add_name(entries, p, stop, fault))
+		if (!is_own_name(p, stop) && !add_name(entries, p, stop, error))
 			return false;
 	}
 	return true;
 }
 
 static bool parse_adblock(struct entries *entries, const char *p,
-			  const char *end, struct fault *fault)
+			  const char *end, struct parse_error *error)
 {
 	const char *mark = memchr(p, '^', end - p) ?: end;
 
 	if (text_equals(mark, end, "^") || text_equals(mark, end, "^|") ||
 	    text_equals(mark, end, "^$important") ||
 	    text_equals(mark, end, "^$all"))
-		return add_name(entries, p + 2, mark, fault);
-	return fault_quote(
-		fault, p, end,
+		return add_name(entries, p + 2, mark, error);
+	return error_quote(
+		error, p, end,
 		"is an Adblock rule that does not block a whole domain");
 }
 
 /* OPTION=/NAME/[NAME/]...[TARGET] */
 static bool parse_dnsmasq(struct entries *entries, const char *line,
-			  const char *end, struct fault *fault)
+			  const char *end, struct parse_error *error)
 {
 	const char *p = memchr(line, '/', end - line), *stop;
 	const char *last = memrchr(line, '/', end - line);
 
 	if (p == last)
-		return fault_quote(fault, line, end, "has no / after its name");
+		return error_quote(error, line, end, "has no / after its name");
 	if (*line != 'a' && last + 1 < end)
-		return fault_quote(fault, line, end,
+		return error_quote(error, line, end,
 				   "forwards a domain, and does not block it");
 	for (; p < last; p = stop) {
 		stop = memchr(p + 1, '/', last - p);
-		if (!add_name(entries, p + 1 + (p[1] == '.'), stop, fault))
+		if (!add_name(entries, p + 1 + (p[1] == '.'), stop, error))
 			return false;
 	}
 	return true;
@@ -148,14 +148,15 @@ static bool is_host_address(const char *p, const char *end)
 }
 
 static bool parse_zone(struct domains *domains, struct entries *entries,
-		       const char *p, const char *end, struct fault *fault)
+		       const char *p, const char *end,
+		       struct parse_error *error)
 {
 	struct cell name;
 	enum zone_result result = zone_parse(&domains->zone, p, end, &name,
-					     fault);
+					     error);
 
 	if (result == ZONE_OTHER)
-		return add_name(entries, p, end, fault);
+		return add_name(entries, p, end, error);
 	domains->lost = result == ZONE_BAD_FILE;
 	if (result != ZONE_NAME)
 		return result == ZONE_NOTHING;
@@ -164,17 +165,17 @@ static bool parse_zone(struct domains *domains, struct entries *entries,
 		return true;
 	}
 	return is_own_name(name.p, name.end) ||
-	       add_name(entries, name.p, name.end, fault);
+	       add_name(entries, name.p, name.end, error);
 }
 
 static bool parse_line(struct domains *domains, struct entries *entries,
 		       const char *p, const char *end, bool *convincing,
-		       struct fault *fault)
+		       struct parse_error *error)
 {
 	const char *stop, *rest;
 
 	if (domains->zone.in_parentheses)
-		return parse_zone(domains, entries, p, end, fault);
+		return parse_zone(domains, entries, p, end, error);
 	end = comment_in(p, end);
 	stop = text_word_end(p, end);
 	rest = text_skip(stop, end);
@@ -184,18 +185,18 @@ static bool parse_line(struct domains *domains, struct entries *entries,
 	}
 	if (rest == end && !memchr(p, '.', without_root(p, end) - p) &&
 	    !domain_check(p, end))
-		return add_name(entries, p, end, fault);
+		return add_name(entries, p, end, error);
 	*convincing = true;
 	if (text_begins(p, end, "||"))
-		return parse_adblock(entries, p, end, fault);
+		return parse_adblock(entries, p, end, error);
 	if (text_begins(p, end, "address=/") ||
 	    text_begins(p, end, "local=/") || text_begins(p, end, "server=/"))
-		return parse_dnsmasq(entries, p, end, fault);
+		return parse_dnsmasq(entries, p, end, error);
 	if (rest < end && is_host_address(p, stop))
-		return parse_hosts(entries, rest, end, fault);
+		return parse_hosts(entries, rest, end, error);
 	if (rest < end || text_equals(p, end, "server:"))
-		return parse_zone(domains, entries, p, end, fault);
-	return add_name(entries, p, end, fault);
+		return parse_zone(domains, entries, p, end, error);
+	return add_name(entries, p, end, error);
 }
 
 /**
@@ -204,19 +205,19 @@ static bool parse_line(struct domains *domains, struct entries *entries,
  * @entries: an array of strings without values
  * @p: the line, as reader_next() gave it
  * @end: its end
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: whether the line is valid.
  */
 bool domains_parse(struct domains *domains, struct entries *entries,
-		   const char *p, const char *end, struct fault *fault)
+		   const char *p, const char *end, struct parse_error *error)
 {
 	size_t count = entries->count;
 	bool more_than_word = false;
 
 	if (*p == '!' || text_is_comment(*p) || text_begins(p, end, "[Adblock"))
 		return true;
-	if (!parse_line(domains, entries, p, end, &more_than_word, fault)) {
+	if (!parse_line(domains, entries, p, end, &more_than_word, error)) {
 		entries->count = count;
 		return false;
 	}

@@ -24,6 +24,6 @@ struct domains {
 
 const char *domain_check(const char *p, const char *end);
 bool domains_parse(struct domains *domains, struct entries *entries,
-		   const char *p, const char *end, struct fault *fault);
+		   const char *p, const char *end, struct parse_error *error);
 
 #endif /* SNAPCTL_FORMATS_DOMAINS_H */

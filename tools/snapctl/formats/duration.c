@@ -38,7 +38,7 @@ static uint64_t take_unit(const char **p, const char *end, size_t *next)
 }
 
 static bool parse_milliseconds(const char *text, const char *end, uint64_t *ms,
-			       struct fault *fault)
+			       struct parse_error *error)
 {
 	const uint64_t most = (uint64_t)DURATION_MAX * MSEC_PER_SEC;
 	const char *p = text;
@@ -60,12 +60,12 @@ static bool parse_milliseconds(const char *text, const char *end, uint64_t *ms,
 		else
 			unit = take_unit(&p, end, &next);
 		if (!unit)
-			return fault_quote(
-				fault, text, end,
+			return error_quote(
+				error, text, end,
 				"is not a duration: write whole seconds, or numbers with units as in 90s, 1h30m or 7d");
 		if (overflow || number > (most - total) / unit)
-			return fault_quote(
-				fault, text, end,
+			return error_quote(
+				error, text, end,
 				"is too long: the most is %u seconds, and 0 means never",
 				DURATION_MAX);
 		total += number * unit;
@@ -76,11 +76,11 @@ static bool parse_milliseconds(const char *text, const char *end, uint64_t *ms,
 
 /* Rounds up to whole seconds, so that nothing ends early or becomes "never". */
 bool duration_parse_text(const char *text, const char *end, uint64_t *seconds,
-			 struct fault *fault)
+			 struct parse_error *error)
 {
 	uint64_t ms = 0;
 
-	if (!parse_milliseconds(text, end, &ms, fault))
+	if (!parse_milliseconds(text, end, &ms, error))
 		return false;
 	*seconds = (ms + MSEC_PER_SEC - 1) / MSEC_PER_SEC;
 	return true;
@@ -89,20 +89,21 @@ bool duration_parse_text(const char *text, const char *end, uint64_t *seconds,
 /* Whether @text is a duration that duration_parse() has to round up. */
 bool duration_is_rounded(const char *text)
 {
-	struct fault fault;
+	struct parse_error error;
 	uint64_t ms = 0;
 
-	return parse_milliseconds(text, strchr(text, 0), &ms, &fault) &&
+	return parse_milliseconds(text, strchr(text, 0), &ms, &error) &&
 	       ms % MSEC_PER_SEC;
 }
 
-bool duration_parse(const char *text, uint64_t *seconds, struct fault *fault)
+bool duration_parse(const char *text, uint64_t *seconds,
+		    struct parse_error *error)
 {
-	return duration_parse_text(text, strchr(text, 0), seconds, fault);
+	return duration_parse_text(text, strchr(text, 0), seconds, error);
 }
 
 /* Writes a string of up to %DURATION_TEXT_SIZE bytes, and returns its end. */
-char *duration_spell(char *to, uint64_t seconds)
+char *duration_to_text(char *to, uint64_t seconds)
 {
 	if (!seconds)
 		return stpcpy(to, "0");
@@ -111,7 +112,7 @@ char *duration_spell(char *to, uint64_t seconds)
 
 		if (!unit->printed || seconds < size)
 			continue;
-		to = stpcpy(number_spell(to, seconds / size), unit->name);
+		to = stpcpy(number_to_text(to, seconds / size), unit->name);
 		seconds %= size;
 	}
 	return to;
@@ -125,7 +126,7 @@ uint64_t duration_timeout(uint64_t seconds)
 
 /* Reads seconds with up to nine decimals, exactly. */
 bool seconds_parse(const char *p, const char *end, uint64_t *ns,
-		   struct fault *fault)
+		   struct parse_error *error)
 {
 	uint64_t scale = NSEC_PER_SEC;
 	bool point = false;
@@ -144,15 +145,15 @@ bool seconds_parse(const char *p, const char *end, uint64_t *ns,
 			break;
 	}
 	return (at == end && at > p) ||
-	       fault_quote(fault, p, end, "is not a time in seconds");
+	       error_quote(error, p, end, "is not a time in seconds");
 }
 
 /* Writes nanoseconds as seconds, with only the decimals that they need. */
-char *seconds_spell(char *to, uint64_t ns)
+char *seconds_to_text(char *to, uint64_t ns)
 {
 	uint64_t scale = NSEC_PER_SEC;
 
-	to = number_spell(to, ns / scale);
+	to = number_to_text(to, ns / scale);
 	if (ns % scale)
 		*to++ = '.';
 	while ((ns %= scale)) {

@@ -18,13 +18,14 @@
 	"note: --timeout counts whole seconds, so %s is rounded up to %jus"
 
 bool duration_parse_text(const char *p, const char *end, uint64_t *seconds,
-			 struct fault *fault);
-bool duration_parse(const char *text, uint64_t *seconds, struct fault *fault);
+			 struct parse_error *error);
+bool duration_parse(const char *text, uint64_t *seconds,
+		    struct parse_error *error);
 bool duration_is_rounded(const char *text);
-char *duration_spell(char *to, uint64_t seconds);
+char *duration_to_text(char *to, uint64_t seconds);
 uint64_t duration_timeout(uint64_t seconds);
 bool seconds_parse(const char *p, const char *end, uint64_t *ns,
-		   struct fault *fault);
-char *seconds_spell(char *to, uint64_t ns);
+		   struct parse_error *error);
+char *seconds_to_text(char *to, uint64_t ns);
 
 #endif /* SNAPCTL_FORMATS_DURATION_H */

@@ -60,17 +60,17 @@ void entries_free(struct entries *entries)
 
 /* Repeats the drafted keys, so that there are @times as many. */
 static bool draft_repeat(struct entries *entries, size_t times,
-			 const struct cell *cell, struct fault *fault)
+			 const struct cell *cell, struct parse_error *error)
 {
 	size_t drafted = entries->drafted;
 
 	if (times > DRAFT_MAX / drafted)
-		return fault_quote(
-			fault, cell->p, cell->end,
+		return error_quote(
+			error, cell->p, cell->end,
 			"makes the key stand for over %d single keys",
 			DRAFT_MAX);
 	if (!entries_reserve(entries, times * drafted))
-		return fault_no_memory(fault);
+		return error_no_memory(error);
 	for (size_t i = 1; i < times; i++)
 		memcpy(entries_key(entries, entries->count + i * drafted),
 		       entries_key(entries, entries->count),
@@ -92,7 +92,7 @@ static void draft_fill(struct entries *entries, unsigned int index, size_t nth,
 }
 
 static bool draft_nets(struct entries *entries, unsigned int index,
-		       const struct cell *cell, struct fault *fault)
+		       const struct cell *cell, struct parse_error *error)
 {
 	size_t count, drafted = entries->drafted;
 	struct snapset_net nets[NETS_MAX];
@@ -100,8 +100,8 @@ static bool draft_nets(struct entries *entries, unsigned int index,
 	const char *why = nets_parse(cell->p, cell->end, nets, &count, &notes);
 
 	if (why)
-		return fault_quote(fault, cell->p, cell->end, "%s", why);
-	if (!draft_repeat(entries, count, cell, fault))
+		return error_quote(error, cell->p, cell->end, "%s", why);
+	if (!draft_repeat(entries, count, cell, error))
 		return false;
 	entries->drafted_notes |= notes;
 	for (size_t i = 0; i < count; i++)
@@ -111,7 +111,7 @@ static bool draft_nets(struct entries *entries, unsigned int index,
 
 /* Fills in one field of the drafted keys. A range of nets or ports multiplies them. */
 static bool draft_part(struct entries *entries, unsigned int index,
-		       const struct cell *cell, struct fault *fault)
+		       const struct cell *cell, struct parse_error *error)
 {
 	struct field part = field_part(entries_key_field(entries), index);
 	size_t count, drafted = entries->drafted;
@@ -119,15 +119,15 @@ static bool draft_part(struct entries *entries, unsigned int index,
 	struct snapset_port port;
 
 	if (part.format == SNAPSET_FORMAT_NET)
-		return draft_nets(entries, index, cell, fault);
+		return draft_nets(entries, index, cell, error);
 	if (part.format != SNAPSET_FORMAT_PORT ||
 	    ports_parse(cell->p, cell->end, &port, &count) || count == 1) {
-		if (!field_parse_part(part, cell, bytes, fault))
+		if (!field_parse_part(part, cell, bytes, error))
 			return false;
 		draft_fill(entries, index, 0, drafted, bytes);
 		return true;
 	}
-	if (!draft_repeat(entries, count, cell, fault))
+	if (!draft_repeat(entries, count, cell, error))
 		return false;
 	for (size_t i = 0; i < count; i++) {
 		draft_fill(entries, index, i, drafted, &port);
@@ -137,17 +137,17 @@ static bool draft_part(struct entries *entries, unsigned int index,
 }
 
 static bool draft_parts(struct entries *entries, const char *p, const char *end,
-			struct fault *fault)
+			struct parse_error *error)
 {
 	struct field key = entries_key_field(entries);
 	struct cell cells[SNAPSET_KEY_FIELDS_MAX];
 	unsigned int count = field_parts(key);
 
 	entries->drafted_notes = 0;
-	if (!field_split(key, p, end, cells, fault))
+	if (!field_split(key, p, end, cells, error))
 		return false;
 	for (unsigned int i = 0; i < count; i++)
-		if (!draft_part(entries, i, &cells[i], fault))
+		if (!draft_part(entries, i, &cells[i], error))
 			return false;
 	return true;
 }
@@ -158,7 +158,7 @@ static bool draft_parts(struct entries *entries, const char *p, const char *end,
  * @p: the key's text. A net or a port may be a range, and a net may have host bits.
  * @end: the text's end
  * @origin: where the text stood
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * The caller then drafts any value and time-out and calls entries_commit(), or
  * drafts another key instead.
@@ -166,7 +166,7 @@ static bool draft_parts(struct entries *entries, const char *p, const char *end,
  * Return: whether the text is valid.
  */
 bool entries_draft_key(struct entries *entries, const char *p, const char *end,
-		       enum field_origin origin, struct fault *fault)
+		       enum field_origin origin, struct parse_error *error)
 {
 	struct field field = entries_key_field(entries);
 	bool nets = field.format == SNAPSET_FORMAT_NET;
@@ -175,26 +175,26 @@ bool entries_draft_key(struct entries *entries, const char *p, const char *end,
 
 	if (entries->capacity - entries->count < NETS_MAX &&
 	    !entries_reserve(entries, nets ? NETS_MAX : 1))
-		return fault_no_memory(fault);
+		return error_no_memory(error);
 	key = entries_key(entries, entries->count);
 	entries->drafted = 1;
 	if (field.table || field.format == SNAPSET_FORMAT_PORT ||
 	    field.format == SNAPSET_FORMAT_IFACE)
-		return draft_parts(entries, p, end, fault);
+		return draft_parts(entries, p, end, error);
 	if (!nets && field.format != SNAPSET_FORMAT_IP)
-		return field_parse(field, p, end, origin, key, fault) ||
-		       field_suggest(field, p, end, origin, fault);
+		return field_parse(field, p, end, origin, key, error) ||
+		       field_suggest(field, p, end, origin, error);
 	p = text_skip(p, end);
 	end = text_trim(p, end);
 	why = nets ? nets_parse(p, end, key, &entries->drafted,
 				&entries->drafted_notes) :
 		     ip_parse(p, end, key);
-	return !why || fault_quote(fault, p, end, "%s", why) ||
-	       field_suggest(field, p, end, origin, fault);
+	return !why || error_quote(error, p, end, "%s", why) ||
+	       field_suggest(field, p, end, origin, error);
 }
 
 bool entries_draft_value(struct entries *entries, const struct cell *cell,
-			 struct fault *fault)
+			 struct parse_error *error)
 {
 	unsigned int numbers = field_numbers(value_field(&entries->shape));
 
@@ -202,18 +202,18 @@ bool entries_draft_value(struct entries *entries, const struct cell *cell,
 		return numbers_parse(numbers, text_skip(cell->p, cell->end),
 				     cell->end,
 				     entries_value(entries, entries->count),
-				     fault);
+				     error);
 	return field_parse(value_field(&entries->shape), cell->p, cell->end,
 			   cell->origin, entries_value(entries, entries->count),
-			   fault);
+			   error);
 }
 
 bool entries_draft_timeout(struct entries *entries, const struct cell *cell,
-			   struct fault *fault)
+			   struct parse_error *error)
 {
 	uint64_t seconds;
 
-	if (!duration_parse_text(cell->p, cell->end, &seconds, fault))
+	if (!duration_parse_text(cell->p, cell->end, &seconds, error))
 		return false;
 	entries->times[entries->count] = duration_timeout(seconds);
 	return true;
@@ -241,7 +241,7 @@ struct cursor {
 	const char *p;
 	const char *end;
 	char separator;
-	struct fault *fault;
+	struct parse_error *error;
 };
 
 static bool cut_quoted(struct cursor *at, struct cell *cell)
@@ -250,8 +250,8 @@ static bool cut_quoted(struct cursor *at, struct cell *cell)
 
 	*cell = (struct cell){ open + 1, close, FIELD_QUOTED };
 	if (!close)
-		return fault_quote(
-			at->fault, open, at->end,
+		return error_quote(
+			at->error, open, at->end,
 			"has no closing quote: write \\\" for a leading quote");
 	at->p = close + 1;
 	return true;
@@ -265,8 +265,8 @@ static bool cut_string(struct cursor *at, struct cell *cell)
 	end = text_trim(start, at->p);
 	*cell = (struct cell){ start, end, FIELD_BARE };
 	if (at->separator && memchr(start, at->separator, end - start))
-		return fault_quote(
-			at->fault, start, end,
+		return error_quote(
+			at->error, start, end,
 			"may be several fields: put it in double quotes");
 	return true;
 }
@@ -384,23 +384,23 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 		at->p = cell.end;
 	}
 	if (!entries_draft_key(entries, cell.p, cell.end, cell.origin,
-			       at->fault))
+			       at->error))
 		return false;
 	if (value.size) {
 		if (!take_separator(at, key))
-			return fault_quote(
-				at->fault, line, at->end,
+			return error_quote(
+				at->error, line, at->end,
 				"has no value: write the key, a tab and the value");
 		if (!cut_field(at, &cell, value))
 			return false;
 		if (field_numbers(value))
 			cut_more_numbers(at, &cell, field_numbers(value) - 1);
-		if (!entries_draft_value(entries, &cell, at->fault))
+		if (!entries_draft_value(entries, &cell, at->error))
 			return false;
 	}
 	if (at->p == at->end || only_comment_left(at, value.size ? value : key))
 		return true;
-	return fault_quote(at->fault, line, at->end, "has more than %s",
+	return error_quote(at->error, line, at->end, "has more than %s",
 			   value.size ? "a key and a value" :
 					"a key, and the set has no values");
 }
@@ -430,14 +430,14 @@ static bool draft_lone_key(struct entries *entries, const char *p,
  * @entries: the array
  * @p: the line, without padding around it
  * @end: its end
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: 1, 0 for a row of empty cells, or -1 if the line is refused.
  */
 int entry_draft(struct entries *entries, const char *p, const char *end,
-		struct fault *fault)
+		struct parse_error *error)
 {
-	struct cursor at = { .p = p, .end = end, .fault = fault };
+	struct cursor at = { .p = p, .end = end, .error = error };
 
 	if (draft_lone_key(entries, p, end))
 		return 1;
@@ -449,9 +449,9 @@ int entry_draft(struct entries *entries, const char *p, const char *end,
 
 /* As entry_draft(), and commits the entry. */
 int entry_parse(struct entries *entries, const char *p, const char *end,
-		struct fault *fault)
+		struct parse_error *error)
 {
-	int taken = entry_draft(entries, p, end, fault);
+	int taken = entry_draft(entries, p, end, error);
 
 	if (taken > 0)
 		entries_commit(entries);
@@ -459,17 +459,17 @@ int entry_parse(struct entries *entries, const char *p, const char *end,
 }
 
 /* Writes a line of up to %ENTRY_TEXT_MAX bytes with its newline; returns the end. */
-char *entry_spell(char *to, const struct snapset_shape *shape,
-		  const struct snapset_fields *fields, const void *key,
-		  const void *value)
+char *entry_to_text(char *to, const struct snapset_shape *shape,
+		    const struct snapset_fields *fields, const void *key,
+		    const void *value)
 {
 	unsigned int numbers = field_numbers(value_field(shape));
 
-	to = field_spell(to, key_field(shape, fields), key);
+	to = field_to_text(to, key_field(shape, fields), key);
 	if (shape->value_size) {
 		*to++ = '\t';
 		to = numbers ? numbers_format(to, numbers, value, '\t') :
-			       field_spell(to, value_field(shape), value);
+			       field_to_text(to, value_field(shape), value);
 	}
 	*to++ = '\n';
 	return to;

@@ -65,21 +65,21 @@ static inline uint8_t *entries_value(const struct entries *entries,
 bool entries_reserve(struct entries *entries, size_t more);
 void entries_free(struct entries *entries);
 bool entries_draft_key(struct entries *entries, const char *p, const char *end,
-		       enum field_origin origin, struct fault *fault);
+		       enum field_origin origin, struct parse_error *error);
 bool entries_draft_value(struct entries *entries, const struct cell *cell,
-			 struct fault *fault);
+			 struct parse_error *error);
 bool entries_draft_timeout(struct entries *entries, const struct cell *cell,
-			   struct fault *fault);
+			   struct parse_error *error);
 void entries_commit(struct entries *entries);
 const char *entry_range_end(const char *word, const char *stop,
 			    const char *end);
 int entry_draft(struct entries *entries, const char *p, const char *end,
-		struct fault *fault);
+		struct parse_error *error);
 int entry_parse(struct entries *entries, const char *p, const char *end,
-		struct fault *fault);
-char *entry_spell(char *to, const struct snapset_shape *shape,
-		  const struct snapset_fields *fields, const void *key,
-		  const void *value);
+		struct parse_error *error);
+char *entry_to_text(char *to, const struct snapset_shape *shape,
+		    const struct snapset_fields *fields, const void *key,
+		    const void *value);
 char *entry_json(char *to, const struct snapset_shape *shape,
 		 const struct snapset_fields *fields, const void *key,
 		 const void *value);

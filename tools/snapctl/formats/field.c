@@ -60,12 +60,12 @@ static unsigned int place_fields(struct snapset_fields *table,
  * @names: their names, as in "ipv4,port"
  * @table: receives a row for each, with the offset that the kernel will give it
  * @key: receives the key as a whole, which points to @table
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: whether a key can have these fields.
  */
 bool field_from_names(const char *names, struct snapset_fields *table,
-		      struct field *key, struct fault *fault)
+		      struct field *key, struct parse_error *error)
 {
 	const char *p = names, *end;
 	unsigned int exact;
@@ -76,13 +76,13 @@ bool field_from_names(const char *names, struct snapset_fields *table,
 	do {
 		end = strchrnul(p, ',');
 		if (!find_format(p, end, FORMAT_JOINED, &part))
-			return fault_quote(
-				fault, p, end,
+			return error_quote(
+				error, p, end,
 				"cannot be one of several fields: use ipv4, ipv6, ip, net, mac, port, mark, iface, u64 or hex:N");
 		if (table->count == SNAPSET_KEY_FIELDS_MAX ||
 		    key->size + part.size > SNAPSET_KEY_MAX)
-			return fault_quote(
-				fault, names, strchr(names, 0),
+			return error_quote(
+				error, names, strchr(names, 0),
 				"is too much for a key, which has up to %d fields and %d bytes",
 				SNAPSET_KEY_FIELDS_MAX, SNAPSET_KEY_MAX);
 		table->field[table->count++] = (struct snapset_field){
@@ -100,7 +100,7 @@ bool field_from_names(const char *names, struct snapset_fields *table,
 	place_fields(table, SNAPSET_ROLE_PREFIX, exact);
 	return key->size - exact <=
 		       SNAPSET_PREFIXES_MAX * sizeof(struct snapset_net) ||
-	       fault_quote(fault, names, end, "has more than two net fields");
+	       error_quote(error, names, end, "has more than two net fields");
 }
 
 /* Writes the FORMAT of a key or value into @name, and returns @name. */
@@ -114,13 +114,13 @@ const char *field_name(struct field field, char name[FIELD_NAME_SIZE])
 
 		to = stpcpy(stpcpy(to, i ? "," : ""), format->name);
 		if (format->flags & FORMAT_SIZED)
-			to = number_spell(stpcpy(to, ":"), part.size);
+			to = number_to_text(stpcpy(to, ":"), part.size);
 	}
 	*to = '\0';
 	return name;
 }
 
-/* Returns the byte that two hex digits spell, or -1. */
+/* Returns the byte that two hex digits write, or -1. */
 static int hex_pair(const char *p, const char *end)
 {
 	int high, low;
@@ -133,7 +133,7 @@ static int hex_pair(const char *p, const char *end)
 }
 
 static bool parse_hex(size_t size, const char *text, const char *end,
-		      uint8_t *bytes, struct fault *fault)
+		      uint8_t *bytes, struct parse_error *error)
 {
 	const char *p = text;
 	size_t count;
@@ -152,7 +152,7 @@ static bool parse_hex(size_t size, const char *text, const char *end,
 	}
 	if (count == size && p == end)
 		return true;
-	return fault_quote(fault, text, end,
+	return error_quote(error, text, end,
 			   "is not hex:%zu: write exactly %zu hex digits", size,
 			   2 * size);
 }
@@ -180,7 +180,7 @@ static int take_escape(const char **p, const char *end)
 
 static bool parse_string(size_t size, const char *text, const char *end,
 			 enum field_origin origin, uint8_t *bytes,
-			 struct fault *fault)
+			 struct parse_error *error)
 {
 	size_t length = end - text;
 
@@ -204,15 +204,15 @@ static bool parse_string(size_t size, const char *text, const char *end,
 		 * no escapes, and that other lines would be misread.
 		 */
 		if (byte < 0 && origin != FIELD_ARGUMENT)
-			return fault_quote(
-				fault, text, end,
+			return error_quote(
+				error, text, end,
 				"has an unknown escape: write \\\\ for a backslash, or use --format raw");
 		if (length < size)
 			bytes[length] = byte < 0 ? '\\' : byte;
 	}
 	if (length > size)
-		return fault_quote(
-			fault, text, end,
+		return error_quote(
+			error, text, end,
 			"is too long: %zu bytes, where string:%zu holds %zu",
 			length, size, size);
 	memset(bytes + length, 0, size - length);
@@ -221,7 +221,7 @@ static bool parse_string(size_t size, const char *text, const char *end,
 
 /* Reads a field that is neither a string nor several fields, without padding. */
 static bool parse_plain(struct field field, const char *p, const char *end,
-			void *bytes, struct fault *fault)
+			void *bytes, struct parse_error *error)
 {
 	const struct format *format = format_of(field.format);
 	const char *why;
@@ -229,21 +229,21 @@ static bool parse_plain(struct field field, const char *p, const char *end,
 	if (!format->parse ||
 	    (format->is_valid && end - p == 2 + 2 * field.size &&
 	     text_begins(p, end, "0x")))
-		return parse_hex(field.size, p, end, bytes, fault);
+		return parse_hex(field.size, p, end, bytes, error);
 	why = format->parse(p, end, bytes);
-	return !why || fault_quote(fault, p, end, "%s", why);
+	return !why || error_quote(error, p, end, "%s", why);
 }
 
 /* As field_parse() for one field of a key, which the kernel would also check. */
 bool field_parse_part(struct field part, const struct cell *cell, void *bytes,
-		      struct fault *fault)
+		      struct parse_error *error)
 {
 	const struct format *format = format_of(part.format);
 
-	if (!parse_plain(part, cell->p, cell->end, bytes, fault))
+	if (!parse_plain(part, cell->p, cell->end, bytes, error))
 		return false;
 	return !format->is_valid || format->is_valid(bytes) ||
-	       fault_quote(fault, cell->p, cell->end, "is not a valid %s",
+	       error_quote(error, cell->p, cell->end, "is not a valid %s",
 			   format->name);
 }
 
@@ -253,12 +253,13 @@ bool field_parse_part(struct field part, const struct cell *cell, void *bytes,
  * @p: its text
  * @end: the text's end
  * @cells: receives the text of each field, without the padding around it
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: whether the text has as many fields as the key.
  */
 bool field_split(struct field key, const char *p, const char *end,
-		 struct cell cells[SNAPSET_KEY_FIELDS_MAX], struct fault *fault)
+		 struct cell cells[SNAPSET_KEY_FIELDS_MAX],
+		 struct parse_error *error)
 {
 	unsigned int count = field_parts(key);
 	char name[FIELD_NAME_SIZE];
@@ -268,8 +269,8 @@ bool field_split(struct field key, const char *p, const char *end,
 		const char *comma = memchr(at, ',', end - at);
 
 		if (!comma != (i == count - 1))
-			return fault_quote(
-				fault, p, end,
+			return error_quote(
+				error, p, end,
 				"has too %s fields for a key of the form %s",
 				comma ? "many" : "few", field_name(key, name));
 		at = text_skip(at, comma ?: end);
@@ -282,16 +283,16 @@ bool field_split(struct field key, const char *p, const char *end,
 }
 
 static bool parse_parts(struct field key, const char *p, const char *end,
-			uint8_t *bytes, struct fault *fault)
+			uint8_t *bytes, struct parse_error *error)
 {
 	struct cell cells[SNAPSET_KEY_FIELDS_MAX];
 	unsigned int count = field_parts(key);
 
-	if (!field_split(key, p, end, cells, fault))
+	if (!field_split(key, p, end, cells, error))
 		return false;
 	for (unsigned int i = 0; i < count; i++)
 		if (!field_parse_part(field_part(key, i), &cells[i],
-				      bytes + field_offset(key, i), fault))
+				      bytes + field_offset(key, i), error))
 			return false;
 	return true;
 }
@@ -303,32 +304,33 @@ static bool parse_parts(struct field key, const char *p, const char *end,
  * @end: the text's end
  * @origin: where the text stood
  * @bytes: receives it
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: whether the text is valid.
  */
 bool field_parse(struct field field, const char *p, const char *end,
-		 enum field_origin origin, void *bytes, struct fault *fault)
+		 enum field_origin origin, void *bytes,
+		 struct parse_error *error)
 {
 	if (field_is_string(field))
-		return parse_string(field.size, p, end, origin, bytes, fault);
+		return parse_string(field.size, p, end, origin, bytes, error);
 	if (field.table)
-		return parse_parts(field, p, end, bytes, fault);
+		return parse_parts(field, p, end, bytes, error);
 	if (origin != FIELD_BARE) {
 		p = text_skip(p, end);
 		end = text_trim(p, end);
 	}
-	return parse_plain(field, p, end, bytes, fault);
+	return parse_plain(field, p, end, bytes, error);
 }
 
-/* As field_parse(), for a word of a command, which field_spell() may have written. */
+/* As field_parse(), for a word of a command, which field_to_text() may have written. */
 bool field_parse_argument(struct field field, const char *text, void *bytes,
-			  struct fault *fault)
+			  struct parse_error *error)
 {
 	if (!strcmp(text, "\"\""))
 		text = "";
 	return field_parse(field, text, strchr(text, 0), FIELD_ARGUMENT, bytes,
-			   fault);
+			   error);
 }
 
 /* Returns the narrowest format of addresses that takes a key, or "none". */
@@ -359,7 +361,7 @@ static struct field better_field(struct field field, const char *p,
 			      .size = SNAPSET_KEY_MAX };
 	unsigned int format = field_address_format(p, end);
 	uint8_t bytes[SNAPSET_KEY_MAX] = {};
-	struct fault ignored;
+	struct parse_error ignored;
 	uint64_t number;
 
 	if (field.format == SNAPSET_FORMAT_STRING) {
@@ -389,13 +391,13 @@ static struct field better_field(struct field field, const char *p,
 
 /* Adds to the refusal of a key the --key that would take it. Returns false. */
 bool field_suggest(struct field field, const char *p, const char *end,
-		   enum field_origin origin, struct fault *fault)
+		   enum field_origin origin, struct parse_error *error)
 {
 	struct field better = better_field(field, p, end, origin);
 	char name[FIELD_NAME_SIZE];
 
 	if (better.size)
-		fault_add(fault, "; a set created with --key %s would take it",
+		error_add(error, "; a set created with --key %s would take it",
 			  field_name(better, name));
 	return false;
 }
@@ -413,7 +415,7 @@ static const char *string_end(const char *p, size_t size)
 	return end;
 }
 
-static char *spell_plain(char *to, struct field field, const void *bytes)
+static char *format_plain(char *to, struct field field, const void *bytes)
 {
 	const struct format *format = format_of(field.format);
 
@@ -424,24 +426,24 @@ static char *spell_plain(char *to, struct field field, const void *bytes)
 	return text_put_hex(to, bytes, field.size);
 }
 
-static char *spell_parts(char *to, struct field key, const uint8_t *bytes)
+static char *format_parts(char *to, struct field key, const uint8_t *bytes)
 {
 	for (unsigned int i = 0, count = field_parts(key); i < count; i++) {
 		if (i)
 			*to++ = ',';
-		to = spell_plain(to, field_part(key, i),
-				 bytes + field_offset(key, i));
+		to = format_plain(to, field_part(key, i),
+				  bytes + field_offset(key, i));
 	}
 	return to;
 }
 
 /* Writes up to %TEXT_GROWTH times the field's size, and returns the end. */
-char *field_spell(char *to, struct field field, const void *bytes)
+char *field_to_text(char *to, struct field field, const void *bytes)
 {
 	if (field_is_string(field))
 		return text_escape(to, bytes, string_end(bytes, field.size));
-	return field.table ? spell_parts(to, field, bytes) :
-			     spell_plain(to, field, bytes);
+	return field.table ? format_parts(to, field, bytes) :
+			     format_plain(to, field, bytes);
 }
 
 static char *open_member(char *to, const char *label, const char *suffix)
@@ -451,13 +453,13 @@ static char *open_member(char *to, const char *label, const char *suffix)
 }
 
 /**
- * field_json() - spell one key or value as members of a JSON object
+ * field_json() - write one key or value as members of a JSON object
  * @to: room for eight times its size, and the labels
  * @label: the member's name
  * @field: its format and size
  * @bytes: the key or value
  *
- * A JSON string cannot hold what is not UTF-8, so a second member spells such
+ * A JSON string cannot hold what is not UTF-8, so a second member writes such
  * a string's bytes.
  *
  * Return: the end of what was written.
@@ -469,7 +471,7 @@ char *field_json(char *to, const char *label, struct field field,
 
 	to = open_member(to, label, "");
 	if (field.format != SNAPSET_FORMAT_STRING)
-		return stpcpy(field_spell(to, field, bytes), "\"");
+		return stpcpy(field_to_text(to, field, bytes), "\"");
 	end = string_end(p, field.size);
 	to = text_json(to, p, end);
 	if (!text_is_utf8(p, end)) {

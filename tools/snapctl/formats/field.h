@@ -125,21 +125,22 @@ static inline bool field_is_string(struct field field)
 
 bool field_from_name(const char *name, struct field *field);
 bool field_from_names(const char *names, struct snapset_fields *table,
-		      struct field *key, struct fault *fault);
+		      struct field *key, struct parse_error *error);
 const char *field_name(struct field field, char name[FIELD_NAME_SIZE]);
 bool field_parse(struct field field, const char *p, const char *end,
-		 enum field_origin origin, void *bytes, struct fault *fault);
+		 enum field_origin origin, void *bytes,
+		 struct parse_error *error);
 bool field_split(struct field key, const char *p, const char *end,
 		 struct cell cells[SNAPSET_KEY_FIELDS_MAX],
-		 struct fault *fault);
+		 struct parse_error *error);
 bool field_parse_part(struct field part, const struct cell *cell, void *bytes,
-		      struct fault *fault);
+		      struct parse_error *error);
 bool field_parse_argument(struct field field, const char *text, void *bytes,
-			  struct fault *fault);
+			  struct parse_error *error);
 enum snapset_format field_address_format(const char *p, const char *end);
 bool field_suggest(struct field field, const char *p, const char *end,
-		   enum field_origin origin, struct fault *fault);
-char *field_spell(char *to, struct field field, const void *bytes);
+		   enum field_origin origin, struct parse_error *error);
+char *field_to_text(char *to, struct field field, const void *bytes);
 char *field_json(char *to, const char *label, struct field field,
 		 const void *bytes);
 

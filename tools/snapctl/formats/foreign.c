@@ -17,8 +17,8 @@ static bool refuse_file(struct import *import)
 	if (*reader->line == '{' || *reader->line == '<' || !advice)
 		advice =
 			"it reads neither their JSON nor their XML, and a list of keys is for 'snapctl load'";
-	return fault_set(
-		import->fault,
+	return error_set(
+		import->error,
 		"import reads what 'ipset save', 'ipset list' and 'nft list' print; %s",
 		advice);
 }
@@ -51,7 +51,7 @@ bool foreign_read(struct import *import)
 	if (!import_line(import) || !import_token(import))
 		return import->failed ?
 			       false :
-			       fault_set(import->fault, "the input is empty");
+			       error_set(import->error, "the input is empty");
 	if (is_nft(import))
 		valid = nft_read(import);
 	else if (import_token_in(import, "Name: " IPSET_COMMANDS))
@@ -60,11 +60,11 @@ bool foreign_read(struct import *import)
 		return refuse_file(import);
 	if (valid && import->refused) {
 		import->current = NULL;
-		return fault_set(import->fault, "%u %s in the way",
+		return error_set(import->error, "%u %s in the way",
 				 import->refused,
 				 import->refused == 1 ? "set is" : "sets are");
 	}
 	return valid &&
 	       (import->file.count ||
-		fault_set(import->fault, "the input has no named set"));
+		error_set(import->error, "the input has no named set"));
 }

@@ -26,7 +26,7 @@ static char *print_u64(char *to, const void *bytes)
 	uint64_t number;
 
 	memcpy(&number, bytes, sizeof(number));
-	return number_spell(to, number);
+	return number_to_text(to, number);
 }
 
 static const char *parse_be64(const char *p, const char *end, void *bytes)
@@ -44,7 +44,7 @@ static char *print_be64(char *to, const void *bytes)
 	uint64_t number;
 
 	memcpy(&number, bytes, sizeof(number));
-	return number_spell(to, be64toh(number));
+	return number_to_text(to, be64toh(number));
 }
 
 static const char *parse_ipv4(const char *p, const char *end, void *bytes)
@@ -54,7 +54,7 @@ static const char *parse_ipv4(const char *p, const char *end, void *bytes)
 
 static char *print_ipv4(char *to, const void *bytes)
 {
-	return ipv4_spell(to, bytes);
+	return ipv4_to_text(to, bytes);
 }
 
 static const char *parse_ipv6(const char *p, const char *end, void *bytes)
@@ -64,7 +64,7 @@ static const char *parse_ipv6(const char *p, const char *end, void *bytes)
 
 static char *print_ipv6(char *to, const void *bytes)
 {
-	return ipv6_spell(to, bytes);
+	return ipv6_to_text(to, bytes);
 }
 
 static const char *parse_ip(const char *p, const char *end, void *bytes)
@@ -74,7 +74,7 @@ static const char *parse_ip(const char *p, const char *end, void *bytes)
 
 static char *print_ip(char *to, const void *bytes)
 {
-	return ip_spell(to, bytes);
+	return ip_to_text(to, bytes);
 }
 
 static bool check_ip(const void *bytes)
@@ -89,7 +89,7 @@ static const char *parse_net(const char *p, const char *end, void *bytes)
 
 static char *print_net(char *to, const void *bytes)
 {
-	return net_spell(to, bytes);
+	return net_to_text(to, bytes);
 }
 
 static bool check_net(const void *bytes)
@@ -104,7 +104,7 @@ static const char *parse_mac(const char *p, const char *end, void *bytes)
 
 static char *print_mac(char *to, const void *bytes)
 {
-	return mac_spell(to, bytes);
+	return mac_to_text(to, bytes);
 }
 
 static const char *parse_port(const char *p, const char *end, void *bytes)
@@ -124,7 +124,7 @@ static char *print_port(char *to, const void *bytes)
 	struct snapset_port port;
 
 	memcpy(&port, bytes, sizeof(port));
-	return port_spell(to, &port);
+	return port_to_text(to, &port);
 }
 
 static bool check_port(const void *bytes)

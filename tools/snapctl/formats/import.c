@@ -20,7 +20,7 @@
 bool import_line(struct import *import)
 {
 	static const char nothing[] = "";
-	enum reader_result result = reader_next(import->reader, import->fault);
+	enum reader_result result = reader_next(import->reader, import->error);
 
 	import->failed |= result != READER_LINE && result != READER_END;
 	import->rest = result == READER_LINE ? import->reader->line : NULL;
@@ -80,7 +80,7 @@ bool import_token_is(const struct import *import, const char *word)
 /* Refuses the current token. */
 bool import_refuse(struct import *import, const char *why)
 {
-	return fault_quote(import->fault, import->token.p, import->token.end,
+	return error_quote(import->error, import->token.p, import->token.end,
 			   "%s", why);
 }
 
@@ -108,7 +108,7 @@ bool import_duration(struct import *import, uint64_t *seconds)
 	*seconds = 0;
 	return import_token_is(import, "never") ||
 	       duration_parse_text(import->token.p, import->token.end, seconds,
-				   import->fault);
+				   import->error);
 }
 
 /* Makes the set that the token names the current one, if there is such a set. */
@@ -137,17 +137,17 @@ bool import_begin_set(struct import *import)
 	if (!import_operand(import))
 		return false;
 	if (import_find(import))
-		return fault_set(
-			import->fault,
+		return error_set(
+			import->error,
 			"the name comes twice; rename one, or import one table at a time");
 	length = import->token.end - import->token.p;
 	memcpy(name, import->token.p,
 	       length < SNAPSET_NAME_SIZE ? length : SNAPSET_NAME_SIZE);
-	if (!name_check(name, import->fault))
+	if (!name_check(name, import->error))
 		return false;
 	sets = reallocarray(file->sets, file->count + 1, sizeof(*sets));
 	if (!sets)
-		return fault_no_memory(import->fault);
+		return error_no_memory(import->error);
 	file->sets = sets;
 	import->current = memset(sets + file->count++, 0, sizeof(*sets));
 	memcpy(import->current->settings.name, name, SNAPSET_NAME_SIZE);
@@ -161,9 +161,9 @@ bool import_begin_set(struct import *import)
 bool import_pass_over(struct import *import)
 {
 	if (!import->notify || !import->current || !import->rest ||
-	    import->failed || fault_is_no_memory(import->fault))
+	    import->failed || error_is_no_memory(import->error))
 		return false;
-	import->notify(import->current->settings.name, import->fault->why);
+	import->notify(import->current->settings.name, import->error->why);
 	/* The readers skip the entries of a set that has no key. */
 	import->current->settings.shape.key_size = 0;
 	import->refused++;
@@ -176,7 +176,7 @@ bool import_formats(struct import *import, const char *names, struct field *key)
 	if (!strchr(names, ','))
 		return field_from_name(names, key);
 	return field_from_names(names, &import->current->settings.fields, key,
-				import->fault);
+				import->error);
 }
 
 /* Gives each ipv4 or ipv6 field of the current set's key another format. */
@@ -261,12 +261,12 @@ static bool draft_spread(struct import *import, const char *p, const char *end)
 	if (!parse_spread(entries, p, end, &first, &last))
 		return false;
 	if (last - first >= SPREAD_MAX)
-		return fault_quote(import->fault, p, end,
+		return error_quote(import->error, p, end,
 				   "stands for over %d single keys",
 				   SPREAD_MAX);
 	entries->drafted = last - first + 1;
 	if (!entries_reserve(entries, entries->drafted))
-		return fault_no_memory(import->fault);
+		return error_no_memory(import->error);
 	for (size_t i = 0; i < entries->drafted; i++) {
 		void *key = entries_key(entries, entries->count + i);
 		uint32_t address = htobe32(first + i);
@@ -285,12 +285,12 @@ bool import_key(struct import *import, const char *p, const char *end)
 {
 	struct entries *entries = &import->current->entries;
 
-	if (!entries_draft_key(entries, p, end, FIELD_RAW, import->fault) &&
+	if (!entries_draft_key(entries, p, end, FIELD_RAW, import->error) &&
 	    !draft_spread(import, p, end))
 		return false;
 	if (entries->drafted_notes & NETS_ALL_IPV4)
-		return fault_quote(
-			import->fault, p, end,
+		return error_quote(
+			import->error, p, end,
 			"cannot be held: here it would cover every IPv4 address");
 	if (entries->timed)
 		entries->times[entries->count] =

@@ -27,7 +27,7 @@ enum import_loss {
 /**
  * struct import - the sets in another program's output
  * @reader: that output; zero the other members to begin
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  * @notify: if set, is given each note about a set, with the set's name
  * @file: the sets, without owner or mode, and with time-outs counted from now
  * @current: the one that is being read, or NULL
@@ -41,7 +41,7 @@ enum import_loss {
  */
 struct import {
 	struct reader *reader;
-	struct fault *fault;
+	struct parse_error *error;
 	void (*notify)(const char *set, const char *text);
 	struct savefile file;
 	struct saved_set *current;

@@ -97,7 +97,7 @@ static bool begin_set(struct parser *parser)
 		return false;
 	netmasks = realloc(parser->netmasks, import->file.count);
 	if (!netmasks)
-		return fault_no_memory(import->fault);
+		return error_no_memory(import->error);
 	parser->netmasks = netmasks;
 	*netmask_of(parser) = 0;
 	return true;
@@ -230,8 +230,8 @@ static bool read_entry(struct parser *parser)
 	}
 	entries_commit(entries);
 	if (max && entries->count > max)
-		return fault_set(
-			import->fault,
+		return error_set(
+			import->error,
 			"it has more entries than its maxelem, %" PRIu64, max);
 	return true;
 }
@@ -240,8 +240,8 @@ static bool refuse_script(struct import *import, const char *why)
 {
 	import->current = NULL;
 	import_refuse(import, why);
-	return fault_add(
-		import->fault,
+	return error_add(
+		import->error,
 		", so this is a script for 'ipset restore': run it there first, and then 'ipset save | snapctl import'");
 }
 
@@ -311,8 +311,8 @@ static bool read_header(struct parser *parser, uint64_t *promised)
 				import_number(import, promised);
 	}
 	if (valid && !import->failed)
-		fault_set(
-			import->fault,
+		error_set(
+			import->error,
 			"the listing lacks its Type, Header or Members; it is cut off, or was made with -terse");
 	return false;
 }
@@ -332,7 +332,7 @@ static bool read_listed_set(struct parser *parser)
 	/* ipset counts entries that have expired, but does not list them. */
 	entries = &import->current->entries;
 	if (!import->failed && !entries->timed && entries->count < promised)
-		return fault_set(import->fault,
+		return error_set(import->error,
 				 "the listing promises %" PRIu64
 				 " entries, but has %zu",
 				 promised, entries->count);

@@ -44,12 +44,12 @@ static bool take_member(struct parser *parser)
 		if (!text_equals(name.text, end, member_names[i]))
 			continue;
 		if (parser->members[i].given)
-			return fault_quote(parser->tokens.fault, name.text, end,
+			return error_quote(parser->tokens.error, name.text, end,
 					   "comes twice in one entry");
 		return token_scalar(&parser->tokens, &parser->members[i]);
 	}
-	return fault_quote(
-		parser->tokens.fault, name.text, end,
+	return error_quote(
+		parser->tokens.error, name.text, end,
 		"is not a member of an entry, which has key, value and timeout");
 }
 
@@ -78,19 +78,19 @@ static bool member_cell(struct parser *parser, enum member member,
 				       .size = hex->length / 2 };
 
 		if (!field_parse(bytes, hex->text, hex->text + hex->length,
-				 FIELD_BARE, plain->text, parser->tokens.fault))
+				 FIELD_BARE, plain->text, parser->tokens.error))
 			return false;
 		plain->given = true;
 		plain->length = bytes.size;
 	}
 	if (!plain->given)
-		return fault_set(parser->tokens.fault,
+		return error_set(parser->tokens.error,
 				 "the entry has no \"%s\"",
 				 member_names[member]);
 	*cell = (struct cell){ plain->text, plain->text + plain->length,
 			       FIELD_RAW };
 	if (plain->length > SCALAR_MAX - 4)
-		return fault_quote(parser->tokens.fault, cell->p, cell->end,
+		return error_quote(parser->tokens.error, cell->p, cell->end,
 				   "is too long");
 	return true;
 }
@@ -101,15 +101,15 @@ static bool add_entry(struct parser *parser, struct entries *entries)
 
 	if (!member_cell(parser, KEY, &cell) ||
 	    !entries_draft_key(entries, cell.p, cell.end, cell.origin,
-			       parser->tokens.fault))
+			       parser->tokens.error))
 		return false;
 	if (entries->values &&
 	    (!member_cell(parser, VALUE, &cell) ||
-	     !entries_draft_value(entries, &cell, parser->tokens.fault)))
+	     !entries_draft_value(entries, &cell, parser->tokens.error)))
 		return false;
 	if (entries->timed &&
 	    (!member_cell(parser, TIMEOUT, &cell) ||
-	     !entries_draft_timeout(entries, &cell, parser->tokens.fault)))
+	     !entries_draft_timeout(entries, &cell, parser->tokens.error)))
 		return false;
 	entries_commit(entries);
 	return true;
@@ -134,17 +134,17 @@ static bool take_punctuation(struct parser *parser, enum json_state *state)
  * @state: %JSON_NOTHING to begin
  * @reader: the input, which is for nothing else
  * @entries: the array; if it is timed, each entry needs a time-out
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: as reader_next(). A bad entry is a bad line, and bad JSON a bad file.
  */
 enum reader_result json_next(enum json_state *state, struct reader *reader,
-			     struct entries *entries, struct fault *fault)
+			     struct entries *entries, struct parse_error *error)
 {
 	struct parser parser;
 	const char *start;
 
-	parser.tokens.fault = fault;
+	parser.tokens.error = error;
 	for (;;) {
 		if (!token_find(&parser.tokens, reader))
 			return READER_BAD_FILE;
@@ -172,7 +172,7 @@ enum reader_result json_next(enum json_state *state, struct reader *reader,
 		return READER_BAD_FILE;
 	}
 	if (!text_is_utf8(start, parser.tokens.p)) {
-		fault_set(fault,
+		error_set(error,
 			  "the file is not UTF-8: convert it with iconv");
 		return READER_BAD_FILE;
 	}

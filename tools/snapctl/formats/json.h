@@ -19,6 +19,7 @@ enum json_state {
 };
 
 enum reader_result json_next(enum json_state *state, struct reader *reader,
-			     struct entries *entries, struct fault *fault);
+			     struct entries *entries,
+			     struct parse_error *error);
 
 #endif /* SNAPCTL_FORMATS_JSON_H */

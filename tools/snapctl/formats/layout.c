@@ -41,7 +41,7 @@ static void rewind_sample(struct sample *sample, char separator)
 static bool next_row(struct sample *sample, bool with_comments)
 {
 	struct row *row = &sample->row;
-	struct fault ignored;
+	struct parse_error ignored;
 	struct cell timeout;
 
 	while (sample->next < sample->end && sample->rows < LAYOUT_ROWS) {
@@ -223,7 +223,7 @@ static bool has_titles(const struct sample *sample, struct layout *layout)
 
 /* The header row may be a comment. */
 static bool find_header(struct sample *sample, const char *choices,
-			struct layout *layout, struct fault *fault)
+			struct layout *layout, struct parse_error *error)
 {
 	const struct named_column *columns = sample->syntax->columns;
 	const char *before = "";
@@ -239,15 +239,15 @@ static bool find_header(struct sample *sample, const char *choices,
 			return true;
 		}
 	}
-	fault_set(fault, "no header row has the title");
+	error_set(error, "no header row has the title");
 	for (int role = 0; role < COLUMN_ROLES; role++) {
 		if (!columns[role].title)
 			continue;
-		fault_add(fault, "%s '%.*s'", before,
+		error_add(error, "%s '%.*s'", before,
 			  (int)columns[role].title_length, columns[role].title);
 		before = " and";
 	}
-	return fault_add(fault, "; a column may also be given by its number");
+	return error_add(error, "; a column may also be given by its number");
 }
 
 /* Takes the first column after the key that holds values, or else one before. */
@@ -317,13 +317,13 @@ static int find_number_range(struct sample *sample, char separator)
  * @end: their end
  * @syntax: what the user said about the table
  * @entries: the array that the entries are read into
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: false if no row has the titles that @syntax asks for.
  */
 bool layout_find(struct layout *layout, const char *p, const char *end,
 		 const struct syntax *syntax, const struct entries *entries,
-		 struct fault *fault)
+		 struct parse_error *error)
 {
 	struct sample sample = {
 		.text = p,
@@ -345,7 +345,7 @@ bool layout_find(struct layout *layout, const char *p, const char *end,
 	if (field_is_string(sample.key) && !syntax_has_columns(syntax))
 		choices = "\t";
 	if (syntax_has_titles(syntax)) {
-		if (!find_header(&sample, choices, layout, fault))
+		if (!find_header(&sample, choices, layout, error))
 			return false;
 		*given = layout->separator;
 		choices = given;

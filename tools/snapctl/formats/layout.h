@@ -41,6 +41,6 @@ struct layout {
 
 bool layout_find(struct layout *layout, const char *p, const char *end,
 		 const struct syntax *syntax, const struct entries *entries,
-		 struct fault *fault);
+		 struct parse_error *error);
 
 #endif /* SNAPCTL_FORMATS_LAYOUT_H */

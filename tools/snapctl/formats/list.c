@@ -28,7 +28,7 @@ enum topic {
 static __printf(3, 4) void tell(struct list *list, enum topic topic,
 				const char *format, ...)
 {
-	char text[sizeof(struct fault)];
+	char text[sizeof(struct parse_error)];
 	va_list args;
 
 	if (list->told & topic)
@@ -52,7 +52,7 @@ static bool has_strings(const struct list *list)
 }
 
 static int draft_raw(struct entries *entries, const char *p, const char *end,
-		     struct fault *fault)
+		     struct parse_error *error)
 {
 	const char *tab = end;
 	struct cell value;
@@ -60,14 +60,14 @@ static int draft_raw(struct entries *entries, const char *p, const char *end,
 	if (entries->shape.value_size)
 		tab = memchr(p, '\t', end - p);
 	if (!tab) {
-		fault_quote(fault, p, end,
+		error_quote(error, p, end,
 			    "has no value: write the key, a tab and the value");
 		return -1;
 	}
-	if (!entries_draft_key(entries, p, text_trim(p, tab), FIELD_RAW, fault))
+	if (!entries_draft_key(entries, p, text_trim(p, tab), FIELD_RAW, error))
 		return -1;
 	value = (struct cell){ text_skip(tab, end), end, FIELD_RAW };
-	return tab == end || entries_draft_value(entries, &value, fault) ? 1 :
+	return tab == end || entries_draft_value(entries, &value, error) ? 1 :
 									   -1;
 }
 
@@ -84,7 +84,7 @@ static const char *last_column(const char *p, const char *end)
 }
 
 /* Returns as entry_draft(). */
-static int draft_plain(struct list *list, struct fault *fault)
+static int draft_plain(struct list *list, struct parse_error *error)
 {
 	const char *p = list->reader->line, *end = list->reader->line_end;
 	struct cell timeout = { .end = end };
@@ -94,8 +94,8 @@ static int draft_plain(struct list *list, struct fault *fault)
 		const char *column = last_column(p, end);
 
 		if (column <= p + 1) {
-			fault_quote(
-				fault, p, end,
+			error_quote(
+				error, p, end,
 				"has no time-out: write a tab and the seconds left, or 0");
 			return -1;
 		}
@@ -103,11 +103,11 @@ static int draft_plain(struct list *list, struct fault *fault)
 		end = text_trim(p, column - 1);
 	}
 	if (list->syntax->format == LIST_RAW && has_strings(list))
-		taken = draft_raw(list->entries, p, end, fault);
+		taken = draft_raw(list->entries, p, end, error);
 	else
-		taken = entry_draft(list->entries, p, end, fault);
+		taken = entry_draft(list->entries, p, end, error);
 	if (taken > 0 && list->syntax->timeouts &&
-	    !entries_draft_timeout(list->entries, &timeout, fault))
+	    !entries_draft_timeout(list->entries, &timeout, error))
 		return -1;
 	return taken;
 }
@@ -135,10 +135,10 @@ static void tell_columns(struct list *list)
 }
 
 /* Reads a line of a plain list again, as a row. @taken is its first result. */
-static int retry_as_row(struct list *list, int taken, struct fault *fault)
+static int retry_as_row(struct list *list, int taken, struct parse_error *error)
 {
 	struct table *table = &list->table;
-	struct fault cause;
+	struct parse_error cause;
 	int result = table_draft(table, &cause);
 
 	if (result > 0 && taken < 0 && table->row.used <= table->layout.width) {
@@ -147,24 +147,24 @@ static int retry_as_row(struct list *list, int taken, struct fault *fault)
 	}
 	table->row_end = 0;
 	if (result == TABLE_AMBIGUOUS) {
-		*fault = cause;
+		*error = cause;
 		return -1;
 	}
 	if (taken >= 0)
-		return draft_plain(list, fault);
+		return draft_plain(list, error);
 	if (result > 0)
-		unused_find_sizes(&table->unused, fault);
+		unused_find_sizes(&table->unused, error);
 	return -1;
 }
 
-static int draft_row(struct list *list, struct fault *fault)
+static int draft_row(struct list *list, struct parse_error *error)
 {
-	int taken = table_draft(&list->table, fault);
-	struct fault ignored;
+	int taken = table_draft(&list->table, error);
+	struct parse_error ignored;
 
 	if (taken > 0)
 		tell_columns(list);
-	if (taken >= 0 || fault_is_no_memory(fault) ||
+	if (taken >= 0 || error_is_no_memory(error) ||
 	    (taken == TABLE_AMBIGUOUS && field_is_ip(list->table.unused.key)))
 		return taken;
 	/* What looked like a table may be some bad lines above a plain list. */
@@ -173,25 +173,25 @@ static int draft_row(struct list *list, struct fault *fault)
 	    draft_plain(list, &ignored) > 0)
 		return 1;
 	if (!list->taken && taken != TABLE_AMBIGUOUS)
-		table_explain(&list->table, fault);
+		table_explain(&list->table, error);
 	return -1;
 }
 
 /* Returns a negative number if the line is refused, and else as entry_draft(). */
-static inline int draft_line(struct list *list, struct fault *fault)
+static inline int draft_line(struct list *list, struct parse_error *error)
 {
 	const struct reader *reader = list->reader;
 	int taken;
 
 	if (list->mode == LIST_TABLE)
-		return draft_row(list, fault);
+		return draft_row(list, error);
 	if (list->syntax->format == LIST_ENTRIES && !list->syntax->timeouts)
 		taken = entry_draft(list->entries, reader->line,
-				    reader->line_end, fault);
+				    reader->line_end, error);
 	else
-		taken = draft_plain(list, fault);
+		taken = draft_plain(list, error);
 	if (taken >= 0 ? list->checks_comments : list->table.layout.separator)
-		return retry_as_row(list, taken, fault);
+		return retry_as_row(list, taken, error);
 	return taken;
 }
 
@@ -203,7 +203,7 @@ static void tell_thousands(struct list *list)
 
 /* In a list of strings, the entry before entry @index may be a header row. */
 static const char *advise_column(const struct list *list, size_t index,
-				 struct fault *text)
+				 struct parse_error *text)
 {
 	const struct entries *entries = list->entries;
 	struct cell line = { list->reader->line, list->reader->line_end,
@@ -223,7 +223,7 @@ static void review_format(struct list *list)
 	const char *p = list->reader->line, *end = list->reader->line_end;
 	const struct entries *entries = list->entries;
 	const char *advice = NULL;
-	struct fault text;
+	struct parse_error text;
 
 	if (!has_string_keys(list) || list->syntax->format != LIST_ENTRIES ||
 	    list->mode != LIST_PLAIN || list->told & TOPIC_FORMAT)
@@ -260,11 +260,11 @@ static inline void review_entry(struct list *list)
 }
 
 /* Says what is behind the refusal of a line, where that is more than the line. */
-static void explain(const struct list *list, struct fault *fault)
+static void explain(const struct list *list, struct parse_error *error)
 {
 	const char *p = list->reader->line, *end = list->reader->line_end;
 	const char *advice = NULL, *mark;
-	struct fault text;
+	struct parse_error text;
 
 	if (!text_is_utf8(p, end))
 		advice = "the file is not UTF-8: convert it with iconv";
@@ -278,7 +278,7 @@ static void explain(const struct list *list, struct fault *fault)
 	    list->mode != LIST_TABLE)
 		advice = advise_column(list, list->entries->count, &text);
 	if (advice) {
-		fault_quote(fault, p, end, "is refused: %s", advice);
+		error_quote(error, p, end, "is refused: %s", advice);
 		return;
 	}
 	if (!has_string_keys(list) || list->taken || list->mode == LIST_TABLE ||
@@ -287,10 +287,10 @@ static void explain(const struct list *list, struct fault *fault)
 	for (mark = ",;|"; *mark && !memchr(p, *mark, end - p); mark++)
 		;
 	if (*mark && !list->entries->shape.value_size)
-		fault_add(fault,
+		error_add(error,
 			  "; if these are columns, --column chooses one");
 	else if (*mark)
-		fault_add(fault,
+		error_add(error,
 			  *mark == ',' ?
 				  "; add --separator %c if these are columns" :
 				  "; add --separator '%c' if these are columns",
@@ -309,7 +309,8 @@ static inline enum reader_result conclude(struct list *list, int taken)
 	return READER_LINE;
 }
 
-static enum reader_result pass_heading(struct list *list, struct fault *fault)
+static enum reader_result pass_heading(struct list *list,
+				       struct parse_error *error)
 {
 	const struct reader *reader = list->reader;
 
@@ -317,24 +318,25 @@ static enum reader_result pass_heading(struct list *list, struct fault *fault)
 		return READER_LINE;
 	/* Above a plain list, --skip-invalid counts these among what it skips. */
 	if (list->syntax->skip_invalid && list->mode != LIST_TABLE &&
-	    draft_plain(list, fault) < 0)
+	    draft_plain(list, error) < 0)
 		return READER_BAD_LINE;
-	fault_quote(fault, reader->line, reader->line_end,
+	error_quote(error, reader->line, reader->line_end,
 		    "is taken for a heading");
-	tell(list, TOPIC_ANY, "note: %s", fault->why);
+	tell(list, TOPIC_ANY, "note: %s", error->why);
 	return READER_LINE;
 }
 
-/* Looks for a table from the current line on. @fault says why that is no entry. */
-static enum reader_result find_table(struct list *list, struct fault *fault)
+/* Looks for a table from the current line on. @error says why that is no entry. */
+static enum reader_result find_table(struct list *list,
+				     struct parse_error *error)
 {
 	const struct layout *layout = &list->table.layout;
 	struct reader *reader = list->reader;
 	const char *p, *end;
 
-	p = reader_look_ahead(reader, &end, fault);
+	p = reader_look_ahead(reader, &end, error);
 	if (!p || !layout_find(&list->table.layout, p, end, list->syntax,
-			       list->entries, fault))
+			       list->entries, error))
 		return READER_BAD_FILE;
 	list->headings_end = reader->number + layout->headings;
 	/* Without a header row, a plain list may yet follow the headings. */
@@ -343,17 +345,18 @@ static enum reader_result find_table(struct list *list, struct fault *fault)
 	     (layout->has_header || !layout->headings)))
 		list->mode = LIST_TABLE;
 	if (layout->headings)
-		return pass_heading(list, fault);
+		return pass_heading(list, error);
 	if (list->mode == LIST_TABLE)
-		return conclude(list, draft_row(list, fault));
+		return conclude(list, draft_row(list, error));
 	if (!layout->has_keys)
 		list->next_sample = reader->number + LAYOUT_ROWS;
-	table_explain(&list->table, fault);
+	table_explain(&list->table, error);
 	return READER_BAD_LINE;
 }
 
 /* Reads a line when no entry has yet shown how the list is written. */
-static enum reader_result take_first(struct list *list, struct fault *fault)
+static enum reader_result take_first(struct list *list,
+				     struct parse_error *error)
 {
 	const struct reader *reader = list->reader;
 	struct table *table = &list->table;
@@ -361,8 +364,8 @@ static enum reader_result take_first(struct list *list, struct fault *fault)
 
 	table_begin(table, list->syntax, list->reader, list->entries);
 	if (syntax_has_columns(list->syntax))
-		return find_table(list, fault);
-	taken = draft_plain(list, fault);
+		return find_table(list, error);
+	taken = draft_plain(list, error);
 	if (taken > 0) {
 		list->mode = LIST_PLAIN;
 		table_adopt_entry(table);
@@ -370,16 +373,16 @@ static enum reader_result take_first(struct list *list, struct fault *fault)
 					field_is_ip(table->unused.key) &&
 					*table->row.cells->end == ';';
 		list->has_rows = list->checks_comments;
-		taken = draft_line(list, fault);
+		taken = draft_line(list, error);
 	}
 	if (list->mode == LIST_PLAIN || !taken)
 		return conclude(list, taken);
 	/* A page or another program's output may have keys in it. */
 	if (advice_on_document(reader->line, reader->line_end))
 		list->next_sample = UINT64_MAX;
-	if (reader->number < list->next_sample || fault_is_no_memory(fault))
+	if (reader->number < list->next_sample || error_is_no_memory(error))
 		return READER_BAD_LINE;
-	return find_table(list, fault);
+	return find_table(list, error);
 }
 
 /* Returns whether the line is a comment, and warns if it may not be meant so. */
@@ -416,19 +419,20 @@ static bool pass_comment(struct list *list)
 	return true;
 }
 
-static enum reader_result take_line(struct list *list, struct fault *fault)
+static enum reader_result take_line(struct list *list,
+				    struct parse_error *error)
 {
 	const struct reader *reader = list->reader;
 
 	/* Nearly every line of a plain list comes this way. */
 	if (list->mode == LIST_PLAIN && !text_is_comment(*reader->line) &&
 	    reader->number >= list->table.row_end)
-		return conclude(list, draft_line(list, fault));
+		return conclude(list, draft_line(list, error));
 	if (list->syntax->format == LIST_DOMAINS) {
 		size_t count = list->entries->count;
 
 		if (!domains_parse(&list->domains, list->entries, reader->line,
-				   reader->line_end, fault))
+				   reader->line_end, error))
 			return list->domains.lost ? READER_BAD_FILE :
 						    READER_BAD_LINE;
 		list->taken += list->entries->count - count;
@@ -441,44 +445,45 @@ static enum reader_result take_line(struct list *list, struct fault *fault)
 	    (text_is_comment(*reader->line) && pass_comment(list)))
 		return READER_LINE;
 	if (list->mode == LIST_PLAIN)
-		return conclude(list, draft_plain(list, fault));
+		return conclude(list, draft_plain(list, error));
 	if (reader->number < list->headings_end)
-		return pass_heading(list, fault);
+		return pass_heading(list, error);
 	if (list->mode == LIST_UNSETTLED)
-		return take_first(list, fault);
-	return conclude(list, draft_row(list, fault));
+		return take_first(list, error);
+	return conclude(list, draft_row(list, error));
 }
 
 /* Only all of the rows together show whether some columns may be ignored. */
-static enum reader_result finish_table(struct list *list, struct fault *fault)
+static enum reader_result finish_table(struct list *list,
+				       struct parse_error *error)
 {
 	const struct unused *unused = &list->table.unused;
-	uint64_t line = unused_find_sizes(unused, fault);
+	uint64_t line = unused_find_sizes(unused, error);
 
 	/* Messages name the reader's line, which is no longer needed. */
 	if (line) {
 		list->reader->number = line;
 		if (!syntax_names(list->syntax, COLUMN_KEY)) {
-			fault_add(
-				fault,
+			error_add(
+				error,
 				"; if the keys are single hosts, give --column their column alone");
 			return READER_BAD_FILE;
 		}
-		tell(list, TOPIC_ANY, "warning: %s", fault->why);
+		tell(list, TOPIC_ANY, "warning: %s", error->why);
 	}
-	line = unused_find_permits(unused, fault);
+	line = unused_find_permits(unused, error);
 	if (!line)
 		return READER_END;
 	list->reader->number = line;
 	return READER_BAD_FILE;
 }
 
-static enum reader_result finish(struct list *list, struct fault *fault)
+static enum reader_result finish(struct list *list, struct parse_error *error)
 {
 	if (list->syntax->format == LIST_DOMAINS && list->taken &&
 	    !list->domains.convincing) {
-		fault_set(
-			fault,
+		error_set(
+			error,
 			"no name has a dot, so this looks like a message and not like a list of domains");
 		return READER_BAD_FILE;
 	}
@@ -486,73 +491,76 @@ static enum reader_result finish(struct list *list, struct fault *fault)
 		tell_thousands(list);
 	if (!list->taken && syntax_names(list->syntax, COLUMN_WHERE))
 		tell(list, TOPIC_ANY, "warning: no valid row matches --where");
-	return list->has_rows ? finish_table(list, fault) : READER_END;
+	return list->has_rows ? finish_table(list, error) : READER_END;
 }
 
-static void explain_long_line(const struct reader *reader, struct fault *fault)
+static void explain_long_line(const struct reader *reader,
+			      struct parse_error *error)
 {
 	const char *p = text_skip(reader->line, reader->line_end - 1);
 	const char *advice = advice_on_document(p, reader->line_end);
 
 	if (advice)
-		fault_add(fault, "; %s", advice);
+		error_add(error, "; %s", advice);
 }
 
-static enum reader_result next_line(struct list *list, struct fault *fault)
+static enum reader_result next_line(struct list *list,
+				    struct parse_error *error)
 {
 	enum reader_result result;
 
 	list->reader->with_comments = true;
-	result = reader_next(list->reader, fault);
+	result = reader_next(list->reader, error);
 	if (result == READER_END)
-		return finish(list, fault);
+		return finish(list, error);
 	if (result != READER_LINE) {
 		if (result == READER_BAD_LINE && !list->taken)
-			explain_long_line(list->reader, fault);
+			explain_long_line(list->reader, error);
 		return result;
 	}
-	result = take_line(list, fault);
-	if (result == READER_BAD_LINE && !fault_is_no_memory(fault))
-		explain(list, fault);
+	result = take_line(list, error);
+	if (result == READER_BAD_LINE && !error_is_no_memory(error))
+		explain(list, error);
 	return result;
 }
 
-static enum reader_result next_in_json(struct list *list, struct fault *fault)
+static enum reader_result next_in_json(struct list *list,
+				       struct parse_error *error)
 {
 	enum reader_result result;
 
 	if (!list->syntax->members) {
 		result = json_next(&list->json, list->reader, list->entries,
-				   fault);
+				   error);
 		if (list->json == JSON_FOREIGN)
-			members_suggest(list->reader, list->entries, fault);
+			members_suggest(list->reader, list->entries, error);
 		return result;
 	}
 	list->members.names = list->syntax->members;
 	result = members_next(&list->members, list->reader, list->entries,
-			      fault);
-	if (result == READER_END && members_missing(&list->members, fault))
-		tell(list, TOPIC_ANY, "warning: %s", fault->why);
+			      error);
+	if (result == READER_END && members_missing(&list->members, error))
+		tell(list, TOPIC_ANY, "warning: %s", error->why);
 	return result;
 }
 
 /*
  * Read a line of a list, and append its entries, if it has any.
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: as reader_next().
  */
-enum reader_result list_next(struct list *list, struct fault *fault)
+enum reader_result list_next(struct list *list, struct parse_error *error)
 {
 	struct entries *entries = list->entries;
 	unsigned int old_notes = entries->notes;
 	enum reader_result result;
 
 	if (list->syntax->format == LIST_JSON)
-		result = next_in_json(list, fault);
+		result = next_in_json(list, error);
 	else
-		result = next_line(list, fault);
-	if (result == READER_BAD_LINE && fault_is_no_memory(fault))
+		result = next_line(list, error);
+	if (result == READER_BAD_LINE && error_is_no_memory(error))
 		return READER_BAD_FILE;
 	for (unsigned int notes = entries->notes & ~old_notes; notes;
 	     notes &= notes - 1) {

@@ -57,6 +57,6 @@ struct list {
 	struct table table;
 };
 
-enum reader_result list_next(struct list *list, struct fault *fault);
+enum reader_result list_next(struct list *list, struct parse_error *error);
 
 #endif /* SNAPCTL_FORMATS_LIST_H */

@@ -51,7 +51,7 @@ static bool open_level(struct members *members, struct tokens *tokens)
 	struct json_level *level = &members->levels[members->depth];
 
 	if (members->depth == MEMBERS_DEPTH_MAX)
-		return fault_set(tokens->fault,
+		return error_set(tokens->error,
 				 "the JSON is nested more than %d levels deep",
 				 MEMBERS_DEPTH_MAX);
 	level[1] = *level;
@@ -114,9 +114,9 @@ static bool take_token(struct members *members, struct tokens *tokens,
 static enum reader_result next_scalar(struct members *members,
 				      struct reader *reader,
 				      struct scalar *scalar,
-				      struct fault *fault)
+				      struct parse_error *error)
 {
-	struct tokens tokens = { .fault = fault };
+	struct tokens tokens = { .error = error };
 
 	for (scalar->given = false; !scalar->given;) {
 		if (!token_find(&tokens, reader))
@@ -131,29 +131,29 @@ static enum reader_result next_scalar(struct members *members,
 }
 
 static bool draft_scalar(struct entries *entries, const struct scalar *scalar,
-			 struct fault *fault)
+			 struct parse_error *error)
 {
 	const char *end = scalar->text + scalar->length;
 
 	if (scalar->length > SCALAR_MAX - 4)
-		return fault_quote(fault, scalar->text, end, "is too long");
+		return error_quote(error, scalar->text, end, "is too long");
 	if (!text_is_utf8(scalar->text, end))
-		return fault_set(
-			fault, "the file is not UTF-8: convert it with iconv");
-	return entries_draft_key(entries, scalar->text, end, FIELD_RAW, fault);
+		return error_set(
+			error, "the file is not UTF-8: convert it with iconv");
+	return entries_draft_key(entries, scalar->text, end, FIELD_RAW, error);
 }
 
-/* Returns whether any of the names has not come. If so, @fault says which. */
-bool members_missing(const struct members *members, struct fault *fault)
+/* Returns whether any of the names has not come. If so, @error says which. */
+bool members_missing(const struct members *members, struct parse_error *error)
 {
 	const char *name = members->names, *before = "";
 
-	fault_set(fault, "the JSON has no member");
+	error_set(error, "the JSON has no member");
 	for (int i = 0;; i++) {
 		const char *end = strchrnul(name, ',');
 
 		if (!(members->seen & 1ULL << i)) {
-			fault_add(fault, "%s '%.*s'", before, (int)(end - name),
+			error_add(error, "%s '%.*s'", before, (int)(end - name),
 				  name);
 			before = " and no";
 		}
@@ -168,31 +168,32 @@ bool members_missing(const struct members *members, struct fault *fault)
  * @members: the members that hold keys, alone or in arrays
  * @reader: the input, which is for nothing else
  * @entries: an array without values
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: as reader_next(). A bad key is a bad line. Bad JSON is a bad file, and
  * so is JSON without any of the members, which is probably an error message.
  */
 enum reader_result members_next(struct members *members, struct reader *reader,
-				struct entries *entries, struct fault *fault)
+				struct entries *entries,
+				struct parse_error *error)
 {
 	enum reader_result result;
 	struct scalar scalar;
 
 	do {
-		result = next_scalar(members, reader, &scalar, fault);
+		result = next_scalar(members, reader, &scalar, error);
 	} while (result == READER_LINE &&
 		 !members->levels[members->depth].wanted);
 	if (result == READER_END && !members->seen) {
-		members_missing(members, fault);
-		fault_add(
-			fault,
+		members_missing(members, error);
+		error_add(
+			error,
 			"; without --member, the members that hold keys are listed");
 		return READER_BAD_FILE;
 	}
 	if (result != READER_LINE)
 		return result;
-	if (!draft_scalar(entries, &scalar, fault))
+	if (!draft_scalar(entries, &scalar, error))
 		return READER_BAD_LINE;
 	entries_commit(entries);
 	return READER_LINE;
@@ -202,15 +203,15 @@ enum reader_result members_next(struct members *members, struct reader *reader,
  * members_suggest() - name the members that hold keys, in JSON that is no dump
  * @reader: the input, at an object, which may be within an array
  * @entries: the array that the keys would go to
- * @fault: has the cause of a refusal, which is replaced if there are such members
+ * @error: has the cause of a refusal, which is replaced if there are such members
  */
 void members_suggest(struct reader *reader, struct entries *entries,
-		     struct fault *fault)
+		     struct parse_error *error)
 {
 	struct members members = { .names = "" };
 	uint64_t line = reader->number;
-	char names[sizeof(fault->why) - 160] = "";
-	struct tokens tokens = { .fault = &(struct fault){} };
+	char names[sizeof(error->why) - 160] = "";
+	struct tokens tokens = { .error = &(struct parse_error){} };
 	bool complete = true;
 	struct scalar scalar;
 
@@ -226,7 +227,7 @@ void members_suggest(struct reader *reader, struct entries *entries,
 			break;
 		reader_advance(reader, tokens.p);
 		if (!scalar.given || !*name || find_name(names, name) >= 0 ||
-		    !draft_scalar(entries, &scalar, tokens.fault))
+		    !draft_scalar(entries, &scalar, tokens.error))
 			continue;
 		if (used + 1 + strlen(name) < sizeof(names))
 			stpcpy(stpcpy(names + used, used ? "," : ""), name);
@@ -238,11 +239,11 @@ void members_suggest(struct reader *reader, struct entries *entries,
 	if (!*names || find_name(names, "key") >= 0)
 		return;
 	if (entries->shape.value_size)
-		fault_add(fault,
+		error_add(error,
 			  "; other JSON can only fill a set without values");
 	else
-		fault_set(
-			fault,
+		error_set(
+			error,
 			"this JSON is not a dump; choose among the members that hold keys, or take %s with --member %s",
 			complete ? "them all" : "the first of them", names);
 }

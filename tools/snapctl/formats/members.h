@@ -44,9 +44,10 @@ struct members {
 };
 
 enum reader_result members_next(struct members *members, struct reader *reader,
-				struct entries *entries, struct fault *fault);
-bool members_missing(const struct members *members, struct fault *fault);
+				struct entries *entries,
+				struct parse_error *error);
+bool members_missing(const struct members *members, struct parse_error *error);
 void members_suggest(struct reader *reader, struct entries *entries,
-		     struct fault *fault);
+		     struct parse_error *error);
 
 #endif /* SNAPCTL_FORMATS_MEMBERS_H */

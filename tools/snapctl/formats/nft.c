@@ -46,7 +46,7 @@ static bool advance(struct import *import)
 		if (import_line(import))
 			continue;
 		if (!import->failed)
-			fault_set(import->fault,
+			error_set(import->error,
 				  "the text is cut off: a } is missing");
 		return false;
 	}
@@ -58,7 +58,7 @@ static bool expect(struct import *import, const char *mark)
 	if (!advance(import))
 		return false;
 	return import_token_is(import, mark) ||
-	       fault_quote(import->fault, import->token.p, import->token.end,
+	       error_quote(import->error, import->token.p, import->token.end,
 			   "stands where %s belongs", mark);
 }
 
@@ -81,7 +81,7 @@ static bool find_type(struct import *import, const char *p, const char *end,
 	for (size_t i = 0; i < ARRAY_SIZE(types); i++)
 		if (text_equals(p, end, types[i].name))
 			return field_from_name(types[i].format, field);
-	return fault_quote(import->fault, p, end,
+	return error_quote(import->error, p, end,
 			   "is a %s that a snapset cannot hold",
 			   memchr(p, '.', end - p) ? "concatenation" : "type");
 }
@@ -130,7 +130,7 @@ static bool read_flags(struct import *import, struct declaration *set)
 static bool complete(struct import *import, struct declaration *set)
 {
 	if (!set->key.size)
-		return fault_set(import->fault, "it has no type");
+		return error_set(import->error, "it has no type");
 	if (set->complete)
 		return import_refuse(import, "comes twice");
 	if (set->interval &&
@@ -165,7 +165,7 @@ static bool read_attribute(struct import *import)
 	if (import_token_is(import, ":") && entries->values)
 		return import_operand(import) &&
 		       entries_draft_value(entries, &import->token,
-					   import->fault);
+					   import->error);
 	if (import_token_is(import, "packets") ||
 	    import_token_is(import, "bytes"))
 		return import_number(import, &number);
@@ -192,7 +192,7 @@ static bool read_element(struct import *import, const struct declaration *set)
 		if (import_token_is(import, ",") ||
 		    import_token_is(import, "}")) {
 			if (needs_value)
-				return fault_set(import->fault,
+				return error_set(import->error,
 						 "an element has no value");
 			entries_commit(entries);
 			return true;

@@ -43,8 +43,8 @@ const char *number_parse(const char *p, const char *end, uint64_t *number)
 	return NULL;
 }
 
-/* Spells a number in up to 20 digits, and returns their end. */
-char *number_spell(char *to, uint64_t number)
+/* Formats a number in up to 20 digits, and returns their end. */
+char *number_to_text(char *to, uint64_t number)
 {
 	char digits[20], *end = digits + sizeof(digits), *p = end;
 

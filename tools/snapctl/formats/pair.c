@@ -44,15 +44,15 @@ static bool join_numbers(char *to, const struct cell *first,
 	if (!parse_wide(first, from) || !parse_wide(second, last))
 		return false;
 	if (memcmp(from, zeros, 12) || memcmp(last, zeros, 12))
-		*ipv6_spell(stpcpy(ipv6_spell(to, from), "-"), last) = '\0';
+		*ipv6_to_text(stpcpy(ipv6_to_text(to, from), "-"), last) = '\0';
 	else
-		*ipv4_spell(stpcpy(ipv4_spell(to, from + 12), "-"),
-			    last + 12) = '\0';
+		*ipv4_to_text(stpcpy(ipv4_to_text(to, from + 12), "-"),
+			      last + 12) = '\0';
 	return true;
 }
 
 static bool join_count(char *to, const uint8_t *address,
-		       const struct cell *cell, struct fault *fault)
+		       const struct cell *cell, struct parse_error *error)
 {
 	uint64_t count;
 	uint32_t last;
@@ -60,12 +60,12 @@ static bool join_count(char *to, const uint8_t *address,
 	memcpy(&last, address, sizeof(last));
 	if (number_parse(cell->p, cell->end, &count) || !count ||
 	    count - 1 > UINT32_MAX - be32toh(last))
-		return fault_quote(
-			fault, cell->p, cell->end,
+		return error_quote(
+			error, cell->p, cell->end,
 			"is not a count of addresses that ends within IPv4");
 	last = htobe32(be32toh(last) + count - 1);
-	to = stpcpy(ipv4_spell(to, address), "-");
-	*ipv4_spell(to, (uint8_t *)&last) = '\0';
+	to = stpcpy(ipv4_to_text(to, address), "-");
+	*ipv4_to_text(to, (uint8_t *)&last) = '\0';
 	return true;
 }
 
@@ -93,12 +93,12 @@ bool pair_has_netmask(const struct cell *first, const struct cell *second)
  * @join: '-' if @second is the last address, '/' if it is a length or a netmask,
  *	or '+' if it is a count of IPv4 addresses or the length of an IPv6 prefix
  * @second: the other cell; with '/' it may be empty
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: whether the cells can be joined.
  */
 bool pair_join(char text[PAIR_TEXT_SIZE], const struct cell *first, char join,
-	       const struct cell *second, struct fault *fault)
+	       const struct cell *second, struct parse_error *error)
 {
 	unsigned int mask = join == '-' ? netmask_length(first, second) : 0;
 	const char *rest = second->p, *mark = join == '-' ? "-" : "/";
@@ -108,18 +108,18 @@ bool pair_join(char text[PAIR_TEXT_SIZE], const struct cell *first, char join,
 		return true;
 	if (join == '+' && !memchr(first->p, ':', first->end - first->p) &&
 	    !ip_parse(first->p, first->end, &ip))
-		return join_count(text, ip.address, second, fault);
+		return join_count(text, ip.address, second, error);
 	/* The last range of a table may well run from x.x.x.0 to the very end. */
 	if (mask && (mask < 32 || memcmp(first->end - 2, ".0", 2)))
-		return fault_quote(
-			fault, second->p, second->end,
+		return error_quote(
+			error, second->p, second->end,
 			"is a netmask, and not the end of a range; write / for the - in --column");
 	if (join == '/' && (cell_is_empty(second) || *rest == '/'))
 		mark = "";
 	if (snprintf(text, PAIR_TEXT_SIZE, "%.*s%s%.*s",
 		     (int)(first->end - first->p), first->p, mark,
 		     (int)(second->end - rest), rest) >= PAIR_TEXT_SIZE)
-		return fault_quote(fault, text, strchr(text, 0),
+		return error_quote(error, text, strchr(text, 0),
 				   "is neither a prefix nor a range");
 	return true;
 }
@@ -129,7 +129,7 @@ bool pair_is_likely_range(const struct cell *first, const struct cell *second)
 {
 	struct snapset_net nets[NETS_MAX];
 	char text[PAIR_TEXT_SIZE];
-	struct fault ignored;
+	struct parse_error ignored;
 	unsigned int notes;
 	size_t count;
 

@@ -10,7 +10,7 @@
 #define PAIR_TEXT_SIZE 128
 
 bool pair_join(char text[PAIR_TEXT_SIZE], const struct cell *first, char join,
-	       const struct cell *second, struct fault *fault);
+	       const struct cell *second, struct parse_error *error);
 bool pair_has_netmask(const struct cell *first, const struct cell *second);
 bool pair_is_likely_range(const struct cell *first, const struct cell *second);
 

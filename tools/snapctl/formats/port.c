@@ -173,7 +173,7 @@ const char *ports_parse(const char *p, const char *end,
 	return NULL;
 }
 
-char *port_spell(char *to, const struct snapset_port *port)
+char *port_to_text(char *to, const struct snapset_port *port)
 {
 	const char *name = protocol_name(port->protocol);
 	unsigned int number = be16toh(port->number);
@@ -181,11 +181,11 @@ char *port_spell(char *to, const struct snapset_port *port)
 	/* No packet has such a port, and ports_parse() would not read it. */
 	if (!name && number)
 		return text_put_hex(stpcpy(to, "0x"), port, sizeof(*port));
-	to = name ? stpcpy(to, name) : number_spell(to, port->protocol);
+	to = name ? stpcpy(to, name) : number_to_text(to, port->protocol);
 	*to++ = ':';
 	if (!is_icmp(port->protocol))
-		return number_spell(to, number);
-	to = number_spell(to, number >> 8);
+		return number_to_text(to, number);
+	to = number_to_text(to, number >> 8);
 	*to++ = '/';
-	return number_spell(to, number & 0xff);
+	return number_to_text(to, number & 0xff);
 }

@@ -21,6 +21,6 @@ const char *ports_parse(const char *p, const char *end,
 			struct snapset_port *first, size_t *count);
 
 /* Writes a port, and returns the end of what it wrote. */
-char *port_spell(char *to, const struct snapset_port *port);
+char *port_to_text(char *to, const struct snapset_port *port);
 
 #endif /* SNAPCTL_FORMATS_PORT_H */

@@ -53,7 +53,7 @@ static const char *foreign_format(const struct reader *reader)
 	return NULL;
 }
 
-static bool read_raw(struct reader *reader, struct fault *fault)
+static bool read_raw(struct reader *reader, struct parse_error *error)
 {
 	struct pollfd wait = { .fd = reader->fd, .events = POLLIN };
 	ssize_t got;
@@ -65,25 +65,25 @@ static bool read_raw(struct reader *reader, struct fault *fault)
 			   sizeof(reader->raw) - reader->raw_filled);
 	} while (got < 0 && errno == EAGAIN && poll(&wait, 1, -1) > 0);
 	if (got < 0)
-		return fault_set(fault, "cannot read: %s", strerror(errno));
+		return error_set(error, "cannot read: %s", strerror(errno));
 	reader->raw_filled += got;
 	reader->at_eof = !got;
 	return true;
 }
 
 /* The byte-order mark is left in the text, where it is padding. */
-static bool detect_encoding(struct reader *reader, struct fault *fault)
+static bool detect_encoding(struct reader *reader, struct parse_error *error)
 {
 	const char *foreign;
 
 	while (!reader->at_eof && reader->raw_filled < SIGNATURE_MAX &&
 	       !memchr(reader->raw, '\n', reader->raw_filled) &&
 	       !memchr(reader->raw, '\r', reader->raw_filled))
-		if (!read_raw(reader, fault))
+		if (!read_raw(reader, error))
 			return false;
 	foreign = foreign_format(reader);
 	if (foreign)
-		return fault_set(fault, "the file is %s", foreign);
+		return error_set(error, "the file is %s", foreign);
 	if (raw_begins(reader, "\xff\xfe", 2))
 		reader->encoding = READER_LE;
 	else if (raw_begins(reader, "\xfe\xff", 2))
@@ -127,12 +127,12 @@ static size_t convert_utf16(struct reader *reader)
 	return at;
 }
 
-static bool refill(struct reader *reader, struct fault *fault)
+static bool refill(struct reader *reader, struct parse_error *error)
 {
 	size_t used;
 
-	if (!(reader->encoding == READER_NEW ? detect_encoding(reader, fault) :
-					       read_raw(reader, fault)))
+	if (!(reader->encoding == READER_NEW ? detect_encoding(reader, error) :
+					       read_raw(reader, error)))
 		return false;
 	reader->filled -= reader->start;
 	if (reader->start)
@@ -167,14 +167,15 @@ static char *find_line_end(char *p, const char *end)
 	return p;
 }
 
-static enum reader_result bad_file(struct fault *fault, const char *why)
+static enum reader_result bad_file(struct parse_error *error, const char *why)
 {
-	fault_set(fault, "%s", why);
+	error_set(error, "%s", why);
 	return READER_BAD_FILE;
 }
 
 /* Finds the next line of any kind, or the end of one that was too long. */
-static enum reader_result next_line(struct reader *reader, struct fault *fault)
+static enum reader_result next_line(struct reader *reader,
+				    struct parse_error *error)
 {
 	size_t length = 0;
 	bool ended;
@@ -195,13 +196,13 @@ static enum reader_result next_line(struct reader *reader, struct fault *fault)
 		ended = reader->start + length < reader->filled;
 		if (ended && !*reader->line_end)
 			return bad_file(
-				fault,
+				error,
 				"a NUL byte: the file is binary, or UTF-16 without a byte-order mark");
 		if (!ended && reader->bad_utf16)
-			return bad_file(fault, bad_utf16);
+			return bad_file(error, bad_utf16);
 		if (ended || reader->at_eof)
 			break;
-		if (!refill(reader, fault))
+		if (!refill(reader, error))
 			return READER_BAD_FILE;
 	}
 	reader->after_cr = *reader->line_end == '\r';
@@ -211,18 +212,18 @@ static enum reader_result next_line(struct reader *reader, struct fault *fault)
 
 /*
  * Read the next line that is neither blank nor a comment.
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * The line is valid until the next call. It holds no NUL, and the caller may
  * overwrite it and the byte at its end.
  *
  * Return: an &enum reader_result.
  */
-enum reader_result reader_next(struct reader *reader, struct fault *fault)
+enum reader_result reader_next(struct reader *reader, struct parse_error *error)
 {
 	for (;;) {
 		bool rest_of_line = reader->in_long_line;
-		enum reader_result result = next_line(reader, fault);
+		enum reader_result result = next_line(reader, error);
 		char *line = reader->line;
 
 		if (result == READER_END)
@@ -234,7 +235,7 @@ enum reader_result reader_next(struct reader *reader, struct fault *fault)
 		if (rest_of_line)
 			continue;
 		if (result == READER_BAD_LINE) {
-			fault_set(fault, "the line is too long: over %d bytes",
+			error_set(error, "the line is too long: over %d bytes",
 				  READER_LINE_MAX);
 			return result;
 		}
@@ -255,7 +256,7 @@ enum reader_result reader_next(struct reader *reader, struct fault *fault)
  * reader_look_ahead() - see the text from the current line on, without taking it
  * @reader: the reader, whose line may move
  * @end: receives the end of the text
- * @fault: receives the cause of a failure
+ * @error: receives the cause of a failure
  *
  * However the input arrives, the text is %READER_LINE_MAX + 1 bytes long unless
  * it is all that is left. It may hold NULs.
@@ -263,7 +264,7 @@ enum reader_result reader_next(struct reader *reader, struct fault *fault)
  * Return: the text, or NULL if the input cannot be read.
  */
 const char *reader_look_ahead(struct reader *reader, const char **end,
-			      struct fault *fault)
+			      struct parse_error *error)
 {
 	char *const before = reader->whole ?: reader->text + reader->start;
 	size_t taken = reader->text + reader->start - before, size;
@@ -272,7 +273,7 @@ const char *reader_look_ahead(struct reader *reader, const char **end,
 	reader->start -= taken;
 	while (reader->filled - reader->start <= READER_LINE_MAX &&
 	       !reader->at_eof && !reader->bad_utf16)
-		if (!refill(reader, fault))
+		if (!refill(reader, error))
 			return NULL;
 	text = reader->text + reader->start;
 	size = reader->filled - reader->start;
@@ -284,7 +285,7 @@ const char *reader_look_ahead(struct reader *reader, const char **end,
 		reader->line_end -= before - text;
 	}
 	if (!size && reader->bad_utf16) {
-		bad_file(fault, bad_utf16);
+		bad_file(error, bad_utf16);
 		return NULL;
 	}
 	*end = text + (size > READER_LINE_MAX ? READER_LINE_MAX + 1 : size);

@@ -61,9 +61,10 @@ struct reader {
 	char text[READER_LINE_MAX + 2 * READER_BLOCK];
 };
 
-enum reader_result reader_next(struct reader *reader, struct fault *fault);
+enum reader_result reader_next(struct reader *reader,
+			       struct parse_error *error);
 const char *reader_look_ahead(struct reader *reader, const char **end,
-			      struct fault *fault);
+			      struct parse_error *error);
 void reader_advance(struct reader *reader, const char *to);
 
 #endif /* SNAPCTL_FORMATS_READER_H */

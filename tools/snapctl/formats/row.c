@@ -20,7 +20,7 @@ bool cell_holds(const struct cell *cell, struct field field)
 {
 	const char *p = text_skip(cell->p, cell->end);
 	uint8_t bytes[SNAPSET_KEY_MAX];
-	struct fault ignored;
+	struct parse_error ignored;
 	unsigned int format;
 
 	if (cell_is_empty(cell) || !field.size)
@@ -169,12 +169,12 @@ static const char *take_bare(const struct row *row, struct cell *cell)
  * @row: receives it; its separator and @row->raw must be set
  * @p: the text, padding included
  * @end: its end, which may be that of a later line
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: whether its quotes are right. If not, the row has no cells.
  */
 bool row_split(struct row *row, const char *p, const char *end,
-	       struct fault *fault)
+	       struct parse_error *error)
 {
 	bool words = row->separator == ' ';
 
@@ -196,8 +196,8 @@ bool row_split(struct row *row, const char *p, const char *end,
 		if (!p) {
 			row->count = 0;
 			row->used = 0;
-			return fault_quote(
-				fault, start, line_end,
+			return error_quote(
+				error, start, line_end,
 				"has no closing quote at the end of a cell");
 		}
 		if (row->count < ROW_CELLS_MAX) {

@@ -52,7 +52,7 @@ bool line_is_comment(const char *p, const char *end, char separator);
 const struct cell *row_cell(const struct row *row, int column);
 int row_find(const struct row *row, const char *text, size_t length);
 bool row_split(struct row *row, const char *p, const char *end,
-	       struct fault *fault);
+	       struct parse_error *error);
 bool row_take_last(struct row *row, struct cell *last);
 
 #endif /* SNAPCTL_FORMATS_ROW_H */

@@ -36,7 +36,7 @@ static const char *parse_rule(const char *p, const char *end,
 
 /* Appends a row to @table for each NAME:RULE in @text. Returns whether all are valid. */
 bool rules_parse(const char *text, struct snapset_fields *table,
-		 struct fault *fault)
+		 struct parse_error *error)
 {
 	struct snapset_field *rows = table->field + table->count;
 	const char *end;
@@ -57,7 +57,7 @@ bool rules_parse(const char *text, struct snapset_fields *table,
 		if (!why && count == SNAPSET_VALUE_FIELDS_MAX)
 			why = "is one too many: a value has up to 8 fields";
 		if (why)
-			return fault_quote(fault, text, end, "%s", why);
+			return error_quote(error, text, end, "%s", why);
 		rows[count++] = row;
 		text = end + 1;
 	} while (*end);
@@ -89,7 +89,7 @@ const char *rules_format(const struct snapset_fields *table,
 
 /* Reads @count numbers with blanks or commas between them, and nothing else. */
 bool numbers_parse(size_t count, const char *p, const char *end, void *bytes,
-		   struct fault *fault)
+		   struct parse_error *error)
 {
 	const char *at = p;
 	size_t i;
@@ -102,7 +102,7 @@ bool numbers_parse(size_t count, const char *p, const char *end, void *bytes,
 			at++;
 		why = number_parse(start, at, &number);
 		if (why)
-			return fault_quote(fault, start, at, "%s", why);
+			return error_quote(error, start, at, "%s", why);
 		memcpy((uint8_t *)bytes + i * sizeof(number), &number,
 		       sizeof(number));
 		at = text_skip(at, end);
@@ -110,8 +110,8 @@ bool numbers_parse(size_t count, const char *p, const char *end, void *bytes,
 			at = text_skip(at + 1, end);
 	}
 	return (i == count && at == end) ||
-	       fault_quote(
-		       fault, p, end,
+	       error_quote(
+		       error, p, end,
 		       "is not %zu numbers, one for each field of the value",
 		       count);
 }
@@ -126,7 +126,7 @@ char *numbers_format(char *to, size_t count, const void *bytes, char separator)
 		       sizeof(number));
 		if (i)
 			*to++ = separator;
-		to = number_spell(to, number);
+		to = number_to_text(to, number);
 	}
 	return to;
 }

@@ -12,11 +12,11 @@
 	(SNAPSET_VALUE_FIELDS_MAX * (SNAPSET_FIELD_NAME_SIZE + sizeof("last")))
 
 bool rules_parse(const char *text, struct snapset_fields *table,
-		 struct fault *fault);
+		 struct parse_error *error);
 const char *rules_format(const struct snapset_fields *table,
 			 char text[RULES_TEXT_SIZE]);
 bool numbers_parse(size_t count, const char *p, const char *end, void *bytes,
-		   struct fault *fault);
+		   struct parse_error *error);
 char *numbers_format(char *to, size_t count, const void *bytes, char separator);
 
 #endif /* SNAPCTL_FORMATS_RULES_H */

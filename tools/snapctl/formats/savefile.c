@@ -115,10 +115,10 @@ unsigned int savefile_version_for(const struct snapset_shape *shape)
 	return 1;
 }
 
-static char *spell_payer(char *to, uint32_t payer)
+static char *format_payer(char *to, uint32_t payer)
 {
 	return payer == PAYER_NONE ? stpcpy(to, "none") :
-				     number_spell(to, payer);
+				     number_to_text(to, payer);
 }
 
 char *savefile_spell_start(const struct savefile_writer *writer, char *to)
@@ -133,22 +133,22 @@ char *savefile_spell_set(struct savefile_writer *writer, char *to,
 
 	to += sprintf(to, "set %s %s max=%" PRIu64 " uid=%u gid=%u mode=%04o",
 		      settings->name,
-		      shape_spell(&settings->shape, &settings->fields, shape),
+		      shape_to_text(&settings->shape, &settings->fields, shape),
 		      settings->max, settings->uid, settings->gid,
 		      settings->mode);
 	if (writer->version > 1) {
 		to = stpcpy(to, " timeout=");
 		to = has_deadlines(&settings->shape) ?
-			     seconds_spell(to, settings->timeout) :
+			     seconds_to_text(to, settings->timeout) :
 			     stpcpy(to, "none");
-		to = spell_payer(stpcpy(to, " payer="), settings->payer);
+		to = format_payer(stpcpy(to, " payer="), settings->payer);
 	}
 	to += sprintf(to, " entries=%" PRIu64 "\n", count);
 	sum_bytes(line, to - line, &writer->crc);
 	if (writer->version == 1 &&
 	    settings->payer != usual_payer(settings->uid)) {
-		to = spell_payer(stpcpy(to - 1, " " PAYER_COMMENT),
-				 settings->payer);
+		to = format_payer(stpcpy(to - 1, " " PAYER_COMMENT),
+				  settings->payer);
 		*to++ = '\n';
 	}
 	return to;
@@ -170,23 +170,23 @@ char *savefile_spell_entry(struct savefile_writer *writer, char *to,
 	const struct snapset_shape *shape = &settings->shape;
 
 	sum_entry(shape, key, value, deadline, &writer->crc);
-	to = entry_spell(to, shape, &settings->fields, key, value);
+	to = entry_to_text(to, shape, &settings->fields, key, value);
 	if (has_deadlines(shape)) {
 		to[-1] = '\t';
-		to = seconds_spell(to,
-				   deadline == SNAPSET_NEVER ? 0 : deadline);
+		to = seconds_to_text(to,
+				     deadline == SNAPSET_NEVER ? 0 : deadline);
 		*to++ = '\n';
 	}
 	return to;
 }
 
 /* The file's checksum leaves out comments, so this one has a checksum of its own. */
-static char *spell_time(char *to, uint64_t time)
+static char *format_time(char *to, uint64_t time)
 {
 	uint32_t crc = 0;
 
 	sum_number(time, &crc);
-	to = seconds_spell(to, time);
+	to = seconds_to_text(to, time);
 	return to + sprintf(to, " check=%08x", crc);
 }
 
@@ -196,7 +196,7 @@ char *savefile_spell_end(const struct savefile_writer *writer, char *to,
 {
 	to += sprintf(to, "end crc32=%08x", writer->crc);
 	if (time)
-		to = spell_time(stpcpy(to, " " TIME_COMMENT), time);
+		to = format_time(stpcpy(to, " " TIME_COMMENT), time);
 	return stpcpy(to, "\n");
 }
 
@@ -204,7 +204,7 @@ char *savefile_spell_end(const struct savefile_writer *writer, char *to,
  * struct parser - a save file that is being read
  * @file: receives its sets
  * @reader: the input
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  * @echo: writes again what is read, to compute the checksum
  * @current: the set that the line at hand is part of, or NULL
  * @last_name: the highest name so far, in strcmp()'s order
@@ -216,7 +216,7 @@ char *savefile_spell_end(const struct savefile_writer *writer, char *to,
 struct parser {
 	struct savefile *file;
 	struct reader *reader;
-	struct fault *fault;
+	struct parse_error *error;
 	struct savefile_writer echo;
 	struct saved_set *current;
 	char last_name[SNAPSET_NAME_SIZE];
@@ -231,11 +231,11 @@ static bool next_line(struct parser *parser)
 	enum reader_result result = READER_LINE;
 
 	if (!parser->reread)
-		result = reader_next(parser->reader, parser->fault);
+		result = reader_next(parser->reader, parser->error);
 	parser->reread = false;
 	parser->finished = result == READER_END || result == READER_BAD_FILE;
 	if (result == READER_END)
-		fault_set(parser->fault,
+		error_set(parser->error,
 			  "the file is cut off: it has no end marker");
 	return result == READER_LINE;
 }
@@ -244,7 +244,7 @@ static bool split_line(struct parser *parser)
 {
 	parser->count = words_split(parser->reader->line,
 				    parser->reader->line_end, parser->words,
-				    parser->fault);
+				    parser->error);
 	return parser->count > 0;
 }
 
@@ -263,19 +263,21 @@ static int settings_count(const struct parser *parser)
 	return parser->echo.version == 1 ? MODE + 1 : SETTINGS;
 }
 
-static bool strip_label(char **word, const char *label, struct fault *fault)
+static bool strip_label(char **word, const char *label,
+			struct parse_error *error)
 {
 	if (strncmp(*word, label, strlen(label)))
-		return fault_quote(fault, *word, strchr(*word, 0),
+		return error_quote(error, *word, strchr(*word, 0),
 				   "stands where %s belongs", label);
 	*word += strlen(label);
 	return true;
 }
 
-static bool payer_parse(const char *text, uint32_t *payer, struct fault *fault)
+static bool payer_parse(const char *text, uint32_t *payer,
+			struct parse_error *error)
 {
 	*payer = PAYER_NONE;
-	return !strcmp(text, "none") || id_parse(text, payer, fault);
+	return !strcmp(text, "none") || id_parse(text, payer, error);
 }
 
 /* If the split line ends in a comment that begins with @prefix, returns the rest. */
@@ -297,12 +299,12 @@ static uint32_t commented_payer(const struct parser *parser, uint32_t owner)
 	const char *p = comment_after(parser, PAYER_COMMENT);
 	const char *end = parser->reader->line_end;
 	char text[sizeof("4294967295")] = "";
-	struct fault fault;
+	struct parse_error error;
 	uint32_t payer;
 
 	if (p && (size_t)(end - p) < sizeof(text))
 		memcpy(text, p, end - p);
-	return payer_parse(text, &payer, &fault) ? payer : usual_payer(owner);
+	return payer_parse(text, &payer, &error) ? payer : usual_payer(owner);
 }
 
 static uint64_t commented_time(const struct parser *parser)
@@ -310,32 +312,32 @@ static uint64_t commented_time(const struct parser *parser)
 	const char *p = comment_after(parser, TIME_COMMENT);
 	const char *end = parser->reader->line_end;
 	char expected[SAVEFILE_LINE_SIZE];
-	struct fault fault;
+	struct parse_error error;
 	uint64_t time;
 
-	if (!p || !seconds_parse(p, text_word_end(p, end), &time, &fault))
+	if (!p || !seconds_parse(p, text_word_end(p, end), &time, &error))
 		return 0;
-	spell_time(expected, time);
+	format_time(expected, time);
 	return text_equals(p, end, expected) ? time : 0;
 }
 
 static bool read_settings(struct parser *parser, struct settings *settings)
 {
 	char *name = parser->words[1], **words = parser->words + 2;
-	struct fault *fault = parser->fault;
+	struct parse_error *error = parser->error;
 
-	if (!name_check(name, fault))
+	if (!name_check(name, error))
 		return false;
 	memcpy(settings->name, name, strlen(name) + 1);
 	for (int i = 0; i < settings_count(parser); i++)
-		if (!strip_label(&words[i], labels[i], fault))
+		if (!strip_label(&words[i], labels[i], error))
 			return false;
 	if (!shape_parse(words[TYPE], words[KEY], words[VALUE],
-			 &settings->shape, &settings->fields, fault) ||
-	    !limit_parse(words[MAX], &settings->max, fault) ||
-	    !id_parse(words[UID], &settings->uid, fault) ||
-	    !id_parse(words[GID], &settings->gid, fault) ||
-	    !mode_parse(words[MODE], &settings->mode, fault))
+			 &settings->shape, &settings->fields, error) ||
+	    !limit_parse(words[MAX], &settings->max, error) ||
+	    !id_parse(words[UID], &settings->uid, error) ||
+	    !id_parse(words[GID], &settings->gid, error) ||
+	    !mode_parse(words[MODE], &settings->mode, error))
 		return false;
 	if (parser->echo.version == 1) {
 		settings->payer = commented_payer(parser, settings->uid);
@@ -344,10 +346,10 @@ static bool read_settings(struct parser *parser, struct settings *settings)
 	if (strcmp(words[TIMEOUT], "none")) {
 		settings->shape.flags = SNAPSET_SHAPE_DEADLINES;
 		if (!seconds_parse(words[TIMEOUT], strchr(words[TIMEOUT], 0),
-				   &settings->timeout, fault))
+				   &settings->timeout, error))
 			return false;
 	}
-	return payer_parse(words[PAYER], &settings->payer, fault);
+	return payer_parse(words[PAYER], &settings->payer, error);
 }
 
 /* The last word of a "set" or "parcel" line. */
@@ -355,8 +357,8 @@ static bool read_count(struct parser *parser, uint64_t *count)
 {
 	char *word = parser->words[parser->count - 1];
 
-	return strip_label(&word, "entries=", parser->fault) &&
-	       amount_parse(word, count, parser->fault);
+	return strip_label(&word, "entries=", parser->error) &&
+	       amount_parse(word, count, parser->error);
 }
 
 static bool read_entry(struct parser *parser, struct entries *entries)
@@ -369,14 +371,14 @@ static bool read_entry(struct parser *parser, struct entries *entries)
 		const char *tab = memrchr(p, '\t', end - p);
 
 		if (!tab)
-			return fault_quote(parser->fault, p, end,
+			return error_quote(parser->error, p, end,
 					   "has no deadline");
 		if (!seconds_parse(text_skip(tab, end), end, &deadline,
-				   parser->fault))
+				   parser->error))
 			return false;
 		end = text_trim(p, tab);
 	}
-	taken = entry_draft(entries, p, end, parser->fault);
+	taken = entry_draft(entries, p, end, parser->error);
 	if (taken > 0) {
 		if (entries->timed)
 			entries->times[entries->count] = deadline ?:
@@ -395,7 +397,7 @@ static bool blame_count(struct parser *parser, size_t found, uint64_t count)
 			 text_begins(p, end, "set ") ||
 			 text_begins(p, end, "parcel ");
 	if (parser->reread)
-		fault_set(parser->fault,
+		error_set(parser->error,
 			  "the file is damaged: %" PRIu64
 			  " %s promised and %zu %s found",
 			  count, count == 1 ? "entry was" : "entries were",
@@ -437,7 +439,7 @@ static bool name_is_new(struct parser *parser, const char *name)
 	}
 	for (size_t i = 0; i < file->count; i++)
 		if (!strcmp(file->sets[i].settings.name, name))
-			return fault_set(parser->fault, "set '%s' comes twice",
+			return error_set(parser->error, "set '%s' comes twice",
 					 name);
 	return true;
 }
@@ -455,7 +457,7 @@ static bool read_set(struct parser *parser)
 		return false;
 	set = reallocarray(file->sets, file->count + 1, sizeof(*set));
 	if (!set)
-		return fault_no_memory(parser->fault);
+		return error_no_memory(parser->error);
 	file->sets = set;
 	set += file->count++;
 	*set = (struct saved_set){ .settings = settings };
@@ -477,7 +479,7 @@ static bool read_parcel(struct parser *parser, struct saved_set *set)
 	parcel = reallocarray(set->parcels, set->parcel_count + 1,
 			      sizeof(*parcel));
 	if (!parcel)
-		return fault_no_memory(parser->fault);
+		return error_no_memory(parser->error);
 	set->parcels = parcel;
 	parcel += set->parcel_count++;
 	*parcel = (struct entries){};
@@ -495,12 +497,12 @@ static bool read_end(struct parser *parser)
 	sprintf(expected, "crc32=%08x", parser->echo.crc);
 	if (strcasecmp(parser->words[1], expected) &&
 	    strcmp(parser->words[1], "crc32=none"))
-		return fault_set(
-			parser->fault,
+		return error_set(
+			parser->error,
 			"the file is damaged: its checksum is wrong (after editing it on purpose, write crc32=none)");
-	result = reader_next(parser->reader, parser->fault);
+	result = reader_next(parser->reader, parser->error);
 	if (result == READER_LINE)
-		fault_set(parser->fault, "there is text after the end marker");
+		error_set(parser->error, "there is text after the end marker");
 	return result == READER_END;
 }
 
@@ -513,17 +515,17 @@ static bool read_start(struct parser *parser)
 		return false;
 	advice = advice_on_import(reader->line, reader->line_end);
 	if (advice)
-		return fault_set(parser->fault, "%s", advice);
+		return error_set(parser->error, "%s", advice);
 	if (!split_line(parser))
 		return false;
 	if (!line_is(parser, MAGIC, 2))
-		return fault_set(
-			parser->fault,
+		return error_set(
+			parser->error,
 			"this is not the text that 'snapctl save' writes; for a list of keys use 'snapctl load'");
 	version = parser->words[1];
 	if (*version < '1' || *version > '0' + SAVEFILE_NEWEST || version[1])
-		return fault_set(
-			parser->fault,
+		return error_set(
+			parser->error,
 			"save format version %s is unknown; use a newer snapctl",
 			version);
 	parser->echo.version = *version - '0';
@@ -548,8 +550,8 @@ static bool read_section(struct parser *parser)
 	if (line_is(parser, "end", 2) &&
 	    !strncasecmp(parser->words[1], "crc32=", strlen("crc32=")))
 		return read_end(parser);
-	return fault_set(
-		parser->fault,
+	return error_set(
+		parser->error,
 		"the file is damaged: a 'set' or 'end' line belongs here");
 }
 
@@ -567,16 +569,16 @@ static void saved_set_clear(struct saved_set *set)
  * savefile_read() - read and check a whole save file
  * @file: receives its sets; pass it to savefile_free() whatever the result
  * @reader: the input, which after a refusal stands at the line concerned
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: whether the file is whole and undamaged.
  */
 bool savefile_read(struct savefile *file, struct reader *reader,
-		   struct fault *fault)
+		   struct parse_error *error)
 {
 	struct parser parser = { .file = file,
 				 .reader = reader,
-				 .fault = fault };
+				 .error = error };
 	bool valid;
 
 	*file = (struct savefile){ .covers_parcels = true };
@@ -600,15 +602,15 @@ bool savefile_read(struct savefile *file, struct reader *reader,
 void savefile_salvage(struct savefile *file, struct reader *reader,
 		      void (*complain)(const char *set, const char *why))
 {
-	struct fault fault;
+	struct parse_error error;
 	struct parser parser = { .file = file,
 				 .reader = reader,
-				 .fault = &fault };
+				 .error = &error };
 	bool skipping = false;
 
 	*file = (struct savefile){ .covers_parcels = true };
 	if (!read_start(&parser)) {
-		complain(NULL, fault.why);
+		complain(NULL, error.why);
 		file->damaged = true;
 		return;
 	}
@@ -618,11 +620,11 @@ void savefile_salvage(struct savefile *file, struct reader *reader,
 			continue;
 		}
 		if (parser.current) {
-			complain(parser.current->settings.name, fault.why);
+			complain(parser.current->settings.name, error.why);
 			saved_set_clear(parser.current);
 			parser.current = NULL;
 		} else if (!skipping && !(file->damaged && parser.finished)) {
-			complain(NULL, fault.why);
+			complain(NULL, error.why);
 		}
 		skipping = true;
 		file->damaged = true;

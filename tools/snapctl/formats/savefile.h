@@ -74,7 +74,7 @@ char *savefile_spell_end(const struct savefile_writer *writer, char *to,
 			 uint64_t time);
 
 bool savefile_read(struct savefile *file, struct reader *reader,
-		   struct fault *fault);
+		   struct parse_error *error);
 void savefile_salvage(struct savefile *file, struct reader *reader,
 		      void (*complain)(const char *set, const char *why));
 void savefile_free(struct savefile *file);

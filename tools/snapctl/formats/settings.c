@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * A set's name and settings, as options and save files spell them. A function
- * that takes a fault returns whether the text is valid, and else records why.
+ * A set's name and settings, as options and save files write them. A function
+ * that takes a error returns whether the text is valid, and else records why.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,12 +20,12 @@ static const char *const types[] = {
 	[SNAPSET_TYPE_WFLIST] = "wflist",     [SNAPSET_TYPE_QUEUE] = "queue",
 };
 
-static bool refuse(struct fault *fault, const char *text, const char *why)
+static bool refuse(struct parse_error *error, const char *text, const char *why)
 {
-	return fault_quote(fault, text, strchr(text, 0), "%s", why);
+	return error_quote(error, text, strchr(text, 0), "%s", why);
 }
 
-bool name_check(const char *name, struct fault *fault)
+bool name_check(const char *name, struct parse_error *error)
 {
 	size_t length = strspn(
 		name,
@@ -35,7 +35,7 @@ bool name_check(const char *name, struct fault *fault)
 	    *name != '-')
 		return true;
 	return refuse(
-		fault, name,
+		error, name,
 		"is not a valid set name: use 1 to 127 letters, digits and _ . : @ -, not starting with -");
 }
 
@@ -82,13 +82,13 @@ static bool names_rules(const char *value)
 /* Gives a shape that has its key the value that @text describes as NAME:RULE,... */
 static bool shape_add_rules(struct snapset_shape *shape,
 			    struct snapset_fields *fields, const char *text,
-			    struct fault *fault)
+			    struct parse_error *error)
 {
 	unsigned int keys;
 
 	if (is_queue(shape))
 		return refuse(
-			fault, text,
+			error, text,
 			"cannot be the item of a queue, which merges nothing");
 	if (!fields->count)
 		fields->field[fields->count++] = (struct snapset_field){
@@ -99,7 +99,7 @@ static bool shape_add_rules(struct snapset_shape *shape,
 			.size = shape->key_size,
 		};
 	keys = fields->count;
-	if (!rules_parse(text, fields, fault))
+	if (!rules_parse(text, fields, error))
 		return false;
 	shape->value_format = SNAPSET_FORMAT_FIELDS;
 	shape->value_size = (fields->count - keys) * sizeof(uint64_t);
@@ -113,13 +113,13 @@ static bool shape_add_rules(struct snapset_shape *shape,
  * @value: the values' FORMAT, a list of NAME:RULE, or "none"
  * @shape: receives the shape
  * @fields: receives the table of fields if the shape needs one, and else zeros
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: whether all are valid.
  */
 bool shape_parse(const char *type, const char *key, const char *value,
 		 struct snapset_shape *shape, struct snapset_fields *fields,
-		 struct fault *fault)
+		 struct parse_error *error)
 {
 	static const char not_format[] =
 		"is not a format: use u64, ipv4, ipv6, ip, net, mac, port, mark, iface, string[:N] or hex:N, with N from 1 to 256";
@@ -128,30 +128,30 @@ bool shape_parse(const char *type, const char *key, const char *value,
 
 	*fields = (struct snapset_fields){};
 	if (strchr(key, ',')) {
-		if (!field_from_names(key, fields, &keys, fault))
+		if (!field_from_names(key, fields, &keys, error))
 			return false;
 	} else if (!field_from_name(key, &keys) || !keys.size) {
-		return refuse(fault, key, not_format);
+		return refuse(error, key, not_format);
 	}
 	if (!field_from_name(names_rules(value) ? "none" : value, &values))
-		return refuse(fault, value, not_format);
+		return refuse(error, value, not_format);
 	if (!type)
 		type = field_has_net(keys) ? "trie" : "skiplist";
 	while (strcmp(type, types[index]))
 		if (++index == ARRAY_SIZE(types))
 			return refuse(
-				fault, type,
+				error, type,
 				"is not a type: use skiplist, hash, tree, trie, bst, list, wflist or queue");
 	if (field_has_net(keys) && index != SNAPSET_TYPE_TRIE)
-		return refuse(fault, type, "cannot hold net keys: use trie");
+		return refuse(error, type, "cannot hold net keys: use trie");
 	if (index == SNAPSET_TYPE_QUEUE && keys.format != SNAPSET_FORMAT_U64)
 		return refuse(
-			fault, key,
+			error, key,
 			"cannot be a queue's key, which is its item's number: give the items' format with --value");
 	*shape = (struct snapset_shape){ .type = index };
 	shape_set_formats(shape, fields, keys, values);
 	return !names_rules(value) ||
-	       shape_add_rules(shape, fields, value, fault);
+	       shape_add_rules(shape, fields, value, error);
 }
 
 /* Whether two sets have the same type, the same fields and the same flags. */
@@ -168,10 +168,10 @@ const struct snapset_fields *fields_to_create(const struct settings *settings)
 	return shape_needs_fields(&settings->shape) ? &settings->fields : NULL;
 }
 
-/* Spells a shape into @text, as in "type=hash key=ipv4 value=none". */
-const char *shape_spell(const struct snapset_shape *shape,
-			const struct snapset_fields *fields,
-			char text[SHAPE_TEXT_SIZE])
+/* Formats a shape into @text, as in "type=hash key=ipv4 value=none". */
+const char *shape_to_text(const struct snapset_shape *shape,
+			  const struct snapset_fields *fields,
+			  char text[SHAPE_TEXT_SIZE])
 {
 	char key[FIELD_NAME_SIZE], value[RULES_TEXT_SIZE];
 
@@ -182,38 +182,38 @@ const char *shape_spell(const struct snapset_shape *shape,
 	return text;
 }
 
-/* Reads a number, spelled as a u64 key is. */
-bool amount_parse(const char *text, uint64_t *amount, struct fault *fault)
+/* Reads a number, written as a u64 key is. */
+bool amount_parse(const char *text, uint64_t *amount, struct parse_error *error)
 {
 	const char *why = number_parse(text, strchr(text, 0), amount);
 
-	return !why || refuse(fault, text, why);
+	return !why || refuse(error, text, why);
 }
 
 /* Reads a number, or "none" for 0. */
-bool limit_parse(const char *text, uint64_t *max, struct fault *fault)
+bool limit_parse(const char *text, uint64_t *max, struct parse_error *error)
 {
-	return amount_parse(strcmp(text, "none") ? text : "0", max, fault);
+	return amount_parse(strcmp(text, "none") ? text : "0", max, error);
 }
 
-bool mode_parse(const char *text, uint32_t *mode, struct fault *fault)
+bool mode_parse(const char *text, uint32_t *mode, struct parse_error *error)
 {
 	unsigned long bits = strtoul(text, NULL, 8);
 
 	if (!*text || text[strspn(text, "01234567")] || bits > 0777)
-		return refuse(fault, text,
+		return refuse(error, text,
 			      "is not a mode: use octal, from 0 to 0777");
 	*mode = bits;
 	return true;
 }
 
 /* Reads a user's or a group's number. */
-bool id_parse(const char *text, uint32_t *id, struct fault *fault)
+bool id_parse(const char *text, uint32_t *id, struct parse_error *error)
 {
 	uint64_t number;
 
-	if (!amount_parse(text, &number, fault) || number >= UINT32_MAX)
-		return refuse(fault, text, "is not a known user or group");
+	if (!amount_parse(text, &number, error) || number >= UINT32_MAX)
+		return refuse(error, text, "is not a known user or group");
 	*id = number;
 	return true;
 }

@@ -47,7 +47,7 @@ static inline bool has_deadlines(const struct snapset_shape *shape)
 	return shape->flags & SNAPSET_SHAPE_DEADLINES;
 }
 
-/* For messages: what shape_spell() leaves out. */
+/* For messages: what shape_to_text() leaves out. */
 static inline const char *shape_remark(const struct snapset_shape *shape)
 {
 	return has_deadlines(shape) ? " and a time-out" : "";
@@ -60,7 +60,7 @@ static inline bool is_queue(const struct snapset_shape *shape)
 
 #define SHAPE_TEXT_SIZE (128 + RULES_TEXT_SIZE)
 
-bool name_check(const char *name, struct fault *fault);
+bool name_check(const char *name, struct parse_error *error);
 const char *type_name(unsigned int type);
 const char *value_name(const struct snapset_shape *shape,
 		       const struct snapset_fields *fields,
@@ -70,15 +70,16 @@ void shape_set_formats(struct snapset_shape *shape,
 		       struct field value);
 bool shape_parse(const char *type, const char *key, const char *value,
 		 struct snapset_shape *shape, struct snapset_fields *fields,
-		 struct fault *fault);
+		 struct parse_error *error);
 bool same_shape(const struct settings *a, const struct settings *b);
 const struct snapset_fields *fields_to_create(const struct settings *settings);
-const char *shape_spell(const struct snapset_shape *shape,
-			const struct snapset_fields *fields,
-			char text[SHAPE_TEXT_SIZE]);
-bool amount_parse(const char *text, uint64_t *amount, struct fault *fault);
-bool limit_parse(const char *text, uint64_t *max, struct fault *fault);
-bool mode_parse(const char *text, uint32_t *mode, struct fault *fault);
-bool id_parse(const char *text, uint32_t *id, struct fault *fault);
+const char *shape_to_text(const struct snapset_shape *shape,
+			  const struct snapset_fields *fields,
+			  char text[SHAPE_TEXT_SIZE]);
+bool amount_parse(const char *text, uint64_t *amount,
+		  struct parse_error *error);
+bool limit_parse(const char *text, uint64_t *max, struct parse_error *error);
+bool mode_parse(const char *text, uint32_t *mode, struct parse_error *error);
+bool id_parse(const char *text, uint32_t *id, struct parse_error *error);
 
 #endif /* SNAPCTL_FORMATS_SETTINGS_H */

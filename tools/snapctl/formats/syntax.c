@@ -10,7 +10,7 @@
 #include "macros.h"
 
 static bool parse_format(struct syntax *syntax, const char *name,
-			 struct fault *fault)
+			 struct parse_error *error)
 {
 	static const char *const names[] = {
 		[LIST_RAW] = "raw",
@@ -24,20 +24,20 @@ static bool parse_format(struct syntax *syntax, const char *name,
 			return true;
 		}
 	}
-	return fault_set(fault, "--format: '%s' is not raw, domains or json",
+	return error_set(error, "--format: '%s' is not raw, domains or json",
 			 name);
 }
 
 static bool parse_separator(struct syntax *syntax, const char *text,
-			    struct fault *fault)
+			    struct parse_error *error)
 {
 	if (!strcmp(text, "tab") || !strcmp(text, "\\t"))
 		text = "\t";
 	else if (!strcmp(text, "space"))
 		text = " ";
 	if (strlen(text) != 1 || *text & 0x80 || strchr("\"\\\r\n", *text))
-		return fault_set(
-			fault,
+		return error_set(
+			error,
 			"--separator: '%s' will not do: give tab, space, or one ASCII character but a quote or a backslash",
 			text);
 	syntax->separator = *text;
@@ -45,7 +45,8 @@ static bool parse_separator(struct syntax *syntax, const char *text,
 }
 
 static bool parse_column(struct named_column *column, const char *option,
-			 const char *p, const char *end, struct fault *fault)
+			 const char *p, const char *end,
+			 struct parse_error *error)
 {
 	uint64_t number;
 
@@ -55,8 +56,8 @@ static bool parse_column(struct named_column *column, const char *option,
 		return true;
 	}
 	if (number_parse(p, end, &number) || !number || number > ROW_CELLS_MAX)
-		return fault_set(
-			fault,
+		return error_set(
+			error,
 			"%s: '%.*s' is neither a title nor a number from 1 to %d",
 			option, (int)(end - p), p, ROW_CELLS_MAX);
 	column->number = number;
@@ -66,65 +67,65 @@ static bool parse_column(struct named_column *column, const char *option,
 /* KEY, A-B, A/B, A+B or A-; and in a set with values perhaps ",VALUE". */
 static bool parse_columns(struct syntax *syntax, const char *text,
 			  const struct snapset_shape *shape,
-			  struct fault *fault)
+			  struct parse_error *error)
 {
 	const char *end = strchrnul(text, shape->value_size ? ',' : 0);
 	const char *mark = text + strspn(text, "0123456789");
 	struct named_column *columns = syntax->columns;
 
 	if (*end && !parse_column(&columns[COLUMN_VALUE], "--column", end + 1,
-				  strchr(end, 0), fault))
+				  strchr(end, 0), error))
 		return false;
 	if (mark > text && *mark == '-' && mark + 1 == end) {
 		if (shape->value_size || syntax->timeouts)
-			return fault_set(
-				fault,
+			return error_set(
+				error,
 				"--column: with keys in all later columns, none is left for a value or a time-out");
 		syntax->keys_to_end = true;
 		end = mark;
 	} else if (mark > text && mark < end && strchr("-/+", *mark) &&
 		   text_is_digits(mark + 1, end)) {
 		if (shape->key_format != SNAPSET_FORMAT_NET)
-			return fault_set(
-				fault,
+			return error_set(
+				error,
 				"--column: two columns make a range or a prefix, which needs a set created with --key net");
 		if (!parse_column(&columns[COLUMN_SECOND], "--column", mark + 1,
-				  end, fault))
+				  end, error))
 			return false;
 		syntax->join = *mark;
 		end = mark;
 	}
-	return parse_column(&columns[COLUMN_KEY], "--column", text, end, fault);
+	return parse_column(&columns[COLUMN_KEY], "--column", text, end, error);
 }
 
 static bool parse_where(struct named_column *column, const char *text,
-			struct fault *fault)
+			struct parse_error *error)
 {
 	const char *equals = strchr(text, '=');
 
 	if (!equals)
-		return fault_set(fault, "--where: '%s' is not COLUMN=TEXT",
+		return error_set(error, "--where: '%s' is not COLUMN=TEXT",
 				 text);
 	column->text = equals + 1;
-	return parse_column(column, "--where", text, equals, fault);
+	return parse_column(column, "--where", text, equals, error);
 }
 
 static bool parse_members(struct syntax *syntax, const char *text,
 			  const struct snapset_shape *shape,
-			  struct fault *fault)
+			  struct parse_error *error)
 {
 	int count = 1;
 
 	for (const char *p = text; (p = strchr(p, ',')); p++)
 		count++;
 	if (count > MEMBERS_MAX)
-		return fault_set(fault, "--member takes at most %d names",
+		return error_set(error, "--member takes at most %d names",
 				 MEMBERS_MAX);
 	if (syntax->format != LIST_JSON)
-		return fault_set(fault, "--member needs --format json");
+		return error_set(error, "--member needs --format json");
 	if (shape->value_size || syntax->timeouts)
-		return fault_set(
-			fault,
+		return error_set(
+			error,
 			"--member gives keys alone, without values or time-outs");
 	syntax->members = text;
 	return true;
@@ -144,35 +145,35 @@ bool syntax_has_titles(const struct syntax *syntax)
  * @syntax: receives them; its last three flags must be set, and the rest zero
  * @options: their arguments, which must outlast @syntax
  * @shape: the shape of the list's entries
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: whether they are valid, and suit each other and the shape.
  */
 bool syntax_parse(struct syntax *syntax, const struct syntax_options *options,
-		  const struct snapset_shape *shape, struct fault *fault)
+		  const struct snapset_shape *shape, struct parse_error *error)
 {
 	if ((options->format &&
-	     !parse_format(syntax, options->format, fault)) ||
+	     !parse_format(syntax, options->format, error)) ||
 	    (options->separator &&
-	     !parse_separator(syntax, options->separator, fault)) ||
+	     !parse_separator(syntax, options->separator, error)) ||
 	    (options->columns &&
-	     !parse_columns(syntax, options->columns, shape, fault)) ||
+	     !parse_columns(syntax, options->columns, shape, error)) ||
 	    (options->members &&
-	     !parse_members(syntax, options->members, shape, fault)))
+	     !parse_members(syntax, options->members, shape, error)))
 		return false;
 	for (int i = 0; i < WHERE_MAX && options->where[i]; i++)
 		if (!parse_where(&syntax->columns[COLUMN_WHERE + i],
-				 options->where[i], fault))
+				 options->where[i], error))
 			return false;
 	if (syntax->format == LIST_JSON && syntax_has_columns(syntax))
-		return fault_set(fault, "--format json has no columns");
+		return error_set(error, "--format json has no columns");
 	if (syntax->format != LIST_DOMAINS)
 		return true;
 	if (syntax_has_columns(syntax) || syntax->timeouts)
-		return fault_set(fault, "--format domains has no columns");
+		return error_set(error, "--format domains has no columns");
 	if (shape->key_format != SNAPSET_FORMAT_STRING || shape->value_size)
-		return fault_set(
-			fault,
+		return error_set(
+			error,
 			"--format domains needs a set of strings without values; create one with --key string:%d",
 			DOMAIN_MAX);
 	return true;

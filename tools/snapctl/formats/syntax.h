@@ -103,6 +103,6 @@ static inline bool syntax_has_columns(const struct syntax *syntax)
 
 bool syntax_has_titles(const struct syntax *syntax);
 bool syntax_parse(struct syntax *syntax, const struct syntax_options *options,
-		  const struct snapset_shape *shape, struct fault *fault);
+		  const struct snapset_shape *shape, struct parse_error *error);
 
 #endif /* SNAPCTL_FORMATS_SYNTAX_H */

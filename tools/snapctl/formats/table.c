@@ -32,7 +32,7 @@ void table_adopt_entry(struct table *table)
 	struct field key = table->unused.key;
 	struct layout *layout = &table->layout;
 	struct row *row = &table->row;
-	struct fault ignored;
+	struct parse_error ignored;
 
 	*layout = (struct layout){ .width = 1 };
 	memset(layout->key_like, true, sizeof(layout->key_like));
@@ -56,22 +56,22 @@ void table_adopt_entry(struct table *table)
 }
 
 /* A quoted cell may go on in the lines that follow. */
-static bool split_row(struct table *table, struct fault *fault)
+static bool split_row(struct table *table, struct parse_error *error)
 {
 	struct reader *reader = table->reader;
 	struct row *row = &table->row;
 	const char *p, *end;
 
 	row->separator = table->layout.separator;
-	if (row_split(row, reader->whole, reader->whole_end, fault))
+	if (row_split(row, reader->whole, reader->whole_end, error))
 		return true;
 	if (!row->unclosed)
 		return false;
-	p = reader_look_ahead(reader, &end, fault);
-	if (!p || !row_split(row, p, end, fault))
+	p = reader_look_ahead(reader, &end, error);
+	if (!p || !row_split(row, p, end, error))
 		return false;
 	if (row->end - p > READER_LINE_MAX)
-		return fault_set(fault, "the row is too long: over %d bytes",
+		return error_set(error, "the row is too long: over %d bytes",
 				 READER_LINE_MAX);
 	table->row_end = reader->number + row->more_lines + 1;
 	return true;
@@ -111,7 +111,8 @@ static bool is_wanted(const struct table *table)
 
 /* Returns the cell of a role, or NULL if it is missing or must not be empty. */
 static const struct cell *need_cell(const struct table *table,
-				    enum column_role role, struct fault *fault)
+				    enum column_role role,
+				    struct parse_error *error)
 {
 	int column = table->layout.columns[role];
 	const struct cell *cell = row_cell(&table->row, column);
@@ -121,7 +122,7 @@ static const struct cell *need_cell(const struct table *table,
 		return cell;
 	if (!missing && (role == COLUMN_VALUE || !cell_is_empty(cell)))
 		return cell;
-	fault_quote(fault, table->reader->line, table->reader->line_end,
+	error_quote(error, table->reader->line, table->reader->line_end,
 		    missing ? "has no %s: there is no column %d" :
 			      "has no %s: column %d is empty",
 		    role == COLUMN_VALUE ? "value" : "key", column + 1);
@@ -129,7 +130,7 @@ static const struct cell *need_cell(const struct table *table,
 }
 
 /* For --column N-: commits all of the row's keys but the last, or none. */
-static bool draft_later_keys(struct table *table, struct fault *fault)
+static bool draft_later_keys(struct table *table, struct parse_error *error)
 {
 	struct entries *entries = table->entries;
 	const struct row *row = &table->row;
@@ -143,7 +144,7 @@ static bool draft_later_keys(struct table *table, struct fault *fault)
 			continue;
 		entries_commit(entries);
 		if (!entries_draft_key(entries, cell->p, cell->end,
-				       cell->origin, fault)) {
+				       cell->origin, error)) {
 			entries->count = count;
 			return false;
 		}
@@ -151,9 +152,9 @@ static bool draft_later_keys(struct table *table, struct fault *fault)
 	return true;
 }
 
-static bool draft_key(struct table *table, struct fault *fault)
+static bool draft_key(struct table *table, struct parse_error *error)
 {
-	const struct cell *key = need_cell(table, COLUMN_KEY, fault), *second;
+	const struct cell *key = need_cell(table, COLUMN_KEY, error), *second;
 	const struct syntax *syntax = table->syntax;
 	char text[PAIR_TEXT_SIZE];
 
@@ -161,76 +162,76 @@ static bool draft_key(struct table *table, struct fault *fault)
 		return false;
 	if (!syntax->join)
 		return entries_draft_key(table->entries, key->p, key->end,
-					 key->origin, fault) &&
-		       (!syntax->keys_to_end || draft_later_keys(table, fault));
-	second = need_cell(table, COLUMN_SECOND, fault);
-	return second && pair_join(text, key, syntax->join, second, fault) &&
+					 key->origin, error) &&
+		       (!syntax->keys_to_end || draft_later_keys(table, error));
+	second = need_cell(table, COLUMN_SECOND, error);
+	return second && pair_join(text, key, syntax->join, second, error) &&
 	       entries_draft_key(table->entries, text, strchr(text, 0),
-				 FIELD_BARE, fault);
+				 FIELD_BARE, error);
 }
 
-static bool draft_value(struct table *table, struct fault *fault)
+static bool draft_value(struct table *table, struct parse_error *error)
 {
-	const struct cell *cell = need_cell(table, COLUMN_VALUE, fault);
+	const struct cell *cell = need_cell(table, COLUMN_VALUE, error);
 	const struct layout *layout = &table->layout;
 
 	/* The value may have been cut in two by a separator within it. */
 	if (layout->columns[COLUMN_VALUE] == layout->width - 1 &&
 	    table->row.used > layout->width)
-		return fault_quote(
-			fault, table->reader->line, table->reader->line_end,
+		return error_quote(
+			error, table->reader->line, table->reader->line_end,
 			"has more columns than the first row: put a value with a separator in double quotes");
-	return cell && entries_draft_value(table->entries, cell, fault);
+	return cell && entries_draft_value(table->entries, cell, error);
 }
 
 /* Reads the current row. Returns as entry_draft(), or %TABLE_AMBIGUOUS. */
-int table_draft(struct table *table, struct fault *fault)
+int table_draft(struct table *table, struct parse_error *error)
 {
 	const struct reader *reader = table->reader;
 	struct entries *entries = table->entries;
 	struct cell timeout;
 
-	if (!split_row(table, fault))
+	if (!split_row(table, error))
 		return -1;
 	if (!table->row.used || !is_wanted(table))
 		return 0;
 	if (entries->timed && !row_take_last(&table->row, &timeout)) {
-		fault_quote(fault, reader->line, reader->line_end,
+		error_quote(error, reader->line, reader->line_end,
 			    "has no time-out in a last column");
 		return -1;
 	}
-	if (!draft_key(table, fault) ||
-	    (entries->shape.value_size && !draft_value(table, fault)) ||
+	if (!draft_key(table, error) ||
+	    (entries->shape.value_size && !draft_value(table, error)) ||
 	    (entries->timed &&
-	     !entries_draft_timeout(entries, &timeout, fault)))
+	     !entries_draft_timeout(entries, &timeout, error)))
 		return -1;
 	if (!unused_check_row(&table->unused, &table->row, reader->number,
-			      fault))
+			      error))
 		return TABLE_AMBIGUOUS;
 	return 1;
 }
 
 /* Adds what the layout shows to the refusal of a row before the first entry. */
-void table_explain(const struct table *table, struct fault *fault)
+void table_explain(const struct table *table, struct parse_error *error)
 {
 	const struct layout *layout = &table->layout;
 
 	if (layout->better_separator)
-		fault_set(fault,
+		error_set(error,
 			  "the keys follow a '%c'; --separator %c reads them",
 			  layout->better_separator, layout->better_separator);
 	else if (layout->number_range && !table->syntax->join)
-		fault_set(
-			fault,
+		error_set(
+			error,
 			"no column has addresses; if two are a range written as numbers, --column %d-%d reads it",
 			layout->number_range, layout->number_range + 1);
 	else if (layout->width < 2 || syntax_has_columns(table->syntax))
 		return;
 	else if (layout->has_keys)
-		fault_add(
-			fault,
+		error_add(
+			error,
 			"; --column chooses another column, and --where other rows");
 	else if (layout->separator != ' ')
-		fault_add(fault,
+		error_add(error,
 			  "; no other column of the first rows has a key");
 }

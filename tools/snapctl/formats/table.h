@@ -38,7 +38,7 @@ struct table {
 void table_begin(struct table *table, const struct syntax *syntax,
 		 struct reader *reader, struct entries *entries);
 void table_adopt_entry(struct table *table);
-int table_draft(struct table *table, struct fault *fault);
-void table_explain(const struct table *table, struct fault *fault);
+int table_draft(struct table *table, struct parse_error *error);
+void table_explain(const struct table *table, struct parse_error *error);
 
 #endif /* SNAPCTL_FORMATS_TABLE_H */

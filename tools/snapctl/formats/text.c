@@ -13,55 +13,55 @@
 #define NOT_UTF8 UINT32_MAX
 
 /* Records why input is refused, and returns false. */
-bool fault_set(struct fault *fault, const char *format, ...)
+bool error_set(struct parse_error *error, const char *format, ...)
 {
 	va_list args;
 
 	va_start(args, format);
-	vsnprintf(fault->why, sizeof(fault->why), format, args);
+	vsnprintf(error->why, sizeof(error->why), format, args);
 	va_end(args);
 	return false;
 }
 
-/* As fault_set(), opening with the text at fault, or its start if it is long. */
-bool fault_quote(struct fault *fault, const char *p, const char *end,
+/* As error_set(), opening with the offending text, or its start if it is long. */
+bool error_quote(struct parse_error *error, const char *p, const char *end,
 		 const char *format, ...)
 {
 	bool cut = end - p > QUOTE_MAX;
 	va_list args;
 	int used;
 
-	used = sprintf(fault->why, "'%.*s%s' ",
+	used = sprintf(error->why, "'%.*s%s' ",
 		       cut ? QUOTE_MAX : (int)(end - p), p, cut ? "..." : "");
 	va_start(args, format);
-	vsnprintf(fault->why + used, sizeof(fault->why) - used, format, args);
+	vsnprintf(error->why + used, sizeof(error->why) - used, format, args);
 	va_end(args);
 	return false;
 }
 
 /* Adds to the cause that is recorded, and returns false. */
-bool fault_add(struct fault *fault, const char *format, ...)
+bool error_add(struct parse_error *error, const char *format, ...)
 {
-	size_t used = strlen(fault->why);
+	size_t used = strlen(error->why);
 	va_list args;
 
 	va_start(args, format);
-	vsnprintf(fault->why + used, sizeof(fault->why) - used, format, args);
+	vsnprintf(error->why + used, sizeof(error->why) - used, format, args);
 	va_end(args);
 	return false;
 }
 
 static const char no_memory[] = "out of memory";
 
-/* Unlike other faults, this one is not the input's, and must not be skipped. */
-bool fault_no_memory(struct fault *fault)
+/* Unlike other errors, this one is not the input's, and must not be skipped. */
+bool error_no_memory(struct parse_error *error)
 {
-	return fault_set(fault, "%s", no_memory);
+	return error_set(error, "%s", no_memory);
 }
 
-bool fault_is_no_memory(const struct fault *fault)
+bool error_is_no_memory(const struct parse_error *error)
 {
-	return !strcmp(fault->why, no_memory);
+	return !strcmp(error->why, no_memory);
 }
 
 bool text_begins(const char *p, const char *end, const char *start)
@@ -98,7 +98,7 @@ bool text_is_one_of(const char *p, const char *end, const char *words)
 	return false;
 }
 
-/* Spells bytes as two lower-case digits each, and returns the end. */
+/* Formats bytes as two lower-case digits each, and returns the end. */
 char *text_put_hex(char *to, const void *bytes, size_t size)
 {
 	static const char digits[] = "0123456789abcdef";
@@ -258,7 +258,7 @@ static char *put_escaped(char *to, const char *p, size_t length)
 }
 
 /**
- * text_escape() - spell a string so that it is safe to show, and reads back
+ * text_escape() - write a string so that it is safe to show, and reads back
  * @to: room for %TEXT_GROWTH times its bytes, and at least two
  * @p: the string
  * @end: its end
@@ -313,7 +313,7 @@ char *text_sanitize(char *to, const char *p, const char *end)
 }
 
 /**
- * text_json() - spell the inside of a JSON string; stray bytes become U+FFFD
+ * text_json() - write the inside of a JSON string; stray bytes become U+FFFD
  * @to: room for six times its bytes, and one
  * @p: the string
  * @end: its end

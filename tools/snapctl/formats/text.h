@@ -14,22 +14,24 @@
 #include "macros.h"
 
 /**
- * struct fault - why some input is refused
+ * struct parse_error - why some input is refused
  * @why: the cause, which may quote raw input; see text_sanitize()
  */
-struct fault {
+struct parse_error {
 	char why[512];
 };
 
-/* The most bytes that spelling or sanitizing makes of one. */
+/* The most bytes that formatting or sanitizing makes of one. */
 #define TEXT_GROWTH 4
 
-__printf(2, 3) bool fault_set(struct fault *fault, const char *format, ...);
-__printf(4, 5) bool fault_quote(struct fault *fault, const char *p,
+__printf(2, 3) bool error_set(struct parse_error *error, const char *format,
+			      ...);
+__printf(4, 5) bool error_quote(struct parse_error *error, const char *p,
 				const char *end, const char *format, ...);
-__printf(2, 3) bool fault_add(struct fault *fault, const char *format, ...);
-bool fault_no_memory(struct fault *fault);
-bool fault_is_no_memory(const struct fault *fault);
+__printf(2, 3) bool error_add(struct parse_error *error, const char *format,
+			      ...);
+bool error_no_memory(struct parse_error *error);
+bool error_is_no_memory(const struct parse_error *error);
 bool text_begins(const char *p, const char *end, const char *start);
 bool text_equals(const char *p, const char *end, const char *word);
 bool text_is_digits(const char *p, const char *end);

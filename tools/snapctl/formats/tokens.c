@@ -28,15 +28,15 @@ bool token_take(struct tokens *tokens, char c)
 bool token_misplaced(const struct tokens *tokens, const char *expected)
 {
 	if (tokens->p == tokens->end && tokens->has_more)
-		return fault_set(
-			tokens->fault,
+		return error_set(
+			tokens->error,
 			"a string or an entry is too long: over %d bytes",
 			READER_LINE_MAX);
 	if (tokens->p == tokens->end)
-		return fault_set(tokens->fault,
+		return error_set(tokens->error,
 				 "the JSON is cut off where %s belongs",
 				 expected);
-	return fault_quote(tokens->fault, tokens->p,
+	return error_quote(tokens->error, tokens->p,
 			   text_line_end(tokens->p, tokens->end),
 			   "stands in the JSON where %s belongs", expected);
 }
@@ -133,7 +133,7 @@ bool token_find(struct tokens *tokens, struct reader *reader)
 	const char *text;
 
 	do {
-		text = reader_look_ahead(reader, &tokens->end, tokens->fault);
+		text = reader_look_ahead(reader, &tokens->end, tokens->error);
 		if (!text)
 			return false;
 		tokens->p = skip_space(text, tokens->end);

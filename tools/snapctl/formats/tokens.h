@@ -29,12 +29,12 @@ struct scalar {
  * @p: the first byte that has not been taken
  * @end: the end of the reader's look-ahead
  * @has_more: the input may go on after that
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  */
 struct tokens {
 	const char *p, *end;
 	bool has_more;
-	struct fault *fault;
+	struct parse_error *error;
 };
 
 bool token_find(struct tokens *tokens, struct reader *reader);

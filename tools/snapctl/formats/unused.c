@@ -134,10 +134,11 @@ static bool is_further_key(const struct unused *unused, const struct row *row,
 	return holds_addresses(cell);
 }
 
-static bool add_needed_key(const struct unused *unused, struct fault *fault)
+static bool add_needed_key(const struct unused *unused,
+			   struct parse_error *error)
 {
 	if (unused->key.format != SNAPSET_FORMAT_NET)
-		fault_add(fault, ", in a set created with --key net");
+		error_add(error, ", in a set created with --key net");
 	return false;
 }
 
@@ -149,7 +150,7 @@ static int shown(const struct cell *cell)
 
 static bool refuse_further_key(const struct unused *unused,
 			       const struct row *row, int column,
-			       struct fault *fault)
+			       struct parse_error *error)
 {
 	int at = unused->layout->columns[COLUMN_KEY];
 	const struct cell *key = &row->cells[at], *other = &row->cells[column];
@@ -162,35 +163,35 @@ static bool refuse_further_key(const struct unused *unused,
 	for (int i = 0; addresses && i < row->used; i++) {
 		if (!pair_has_netmask(key, &row->cells[i]))
 			continue;
-		fault_set(
-			fault,
+		error_set(
+			error,
 			"column %d holds a netmask; --column %d/%d reads it with the address",
 			i + 1, at + 1, i + 1);
-		return add_needed_key(unused, fault);
+		return add_needed_key(unused, error);
 	}
-	fault_set(fault,
+	error_set(error,
 		  "the key could be in column %d ('%.*s') or %d ('%.*s')",
 		  at + 1, shown(key), key->p, column + 1, shown(other),
 		  other->p);
 	if (addresses && text_begins(other->p, other->end, "0.0.") &&
 	    *key->p != '0')
-		return fault_add(
-			fault,
+		return error_add(
+			error,
 			"; if that is a wildcard mask, write it as a netmask or a length");
 	/* Two columns that make a range do so from the first row on. */
 	if (addresses && column < unused->layout->width &&
 	    pair_is_likely_range(key, other)) {
-		fault_add(
-			fault,
+		error_add(
+			error,
 			"; if they are the ends of a range, --column %d-%d reads it",
 			at + 1, column + 1);
-		add_needed_key(unused, fault);
+		add_needed_key(unused, error);
 	} else if (all_keys) {
-		fault_add(fault, "; if all are keys, --column %d- reads them",
+		error_add(error, "; if all are keys, --column %d- reads them",
 			  at + 1);
 	}
 	if (column < unused->layout->width)
-		fault_add(fault, "; --column N takes just one column");
+		error_add(error, "; --column N takes just one column");
 	return false;
 }
 
@@ -386,12 +387,12 @@ static void note_level(struct unused *unused, const struct row *row,
  * @unused: what is known from the rows before
  * @row: the row, whose key is valid
  * @line: the number of its line
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: false if the row has a further key.
  */
 bool unused_check_row(struct unused *unused, const struct row *row,
-		      uint64_t line, struct fault *fault)
+		      uint64_t line, struct parse_error *error)
 {
 	const struct syntax *syntax = unused->syntax;
 	const int *columns = unused->layout->columns;
@@ -409,7 +410,7 @@ bool unused_check_row(struct unused *unused, const struct row *row,
 			    i != columns[COLUMN_VALUE];
 	for (int i = 0; one_column && has_more && i < row->used; i++)
 		if (!is_chosen(unused, i) && is_further_key(unused, row, i))
-			return refuse_further_key(unused, row, i, fault);
+			return refuse_further_key(unused, row, i, error);
 	if (!field_is_ip(unused->key) &&
 	    unused->key.format != SNAPSET_FORMAT_MAC)
 		return true;
@@ -423,11 +424,12 @@ bool unused_check_row(struct unused *unused, const struct row *row,
 /**
  * unused_find_sizes() - look for a column of sizes, after the last row
  * @unused: what is known from all of the rows
- * @fault: receives a message about that column
+ * @error: receives a message about that column
  *
  * Return: the first line whose meaning the column changes, or 0 if there is none.
  */
-uint64_t unused_find_sizes(const struct unused *unused, struct fault *fault)
+uint64_t unused_find_sizes(const struct unused *unused,
+			   struct parse_error *error)
 {
 	int key = unused->layout->columns[COLUMN_KEY];
 
@@ -441,14 +443,14 @@ uint64_t unused_find_sizes(const struct unused *unused, struct fault *fault)
 			found = &unused->counts[i];
 		if (found->wider <= found->misfits)
 			continue;
-		fault_set(
-			fault,
+		error_set(
+			error,
 			"column %d looks like a size (%s); --column %d%c%d reads it with the address",
 			i + 1,
 			counts ? "a count of addresses" :
 				 "a prefix length or a netmask",
 			key + 1, counts ? '+' : '/', i + 1);
-		add_needed_key(unused, fault);
+		add_needed_key(unused, error);
 		return found->line;
 	}
 	return 0;
@@ -457,11 +459,12 @@ uint64_t unused_find_sizes(const struct unused *unused, struct fault *fault)
 /**
  * unused_find_permits() - look for rows that permit among others that do not
  * @unused: what is known from all of the rows
- * @fault: receives a message about them
+ * @error: receives a message about them
  *
  * Return: the line of the first such row, or 0 if there is none.
  */
-uint64_t unused_find_permits(const struct unused *unused, struct fault *fault)
+uint64_t unused_find_permits(const struct unused *unused,
+			     struct parse_error *error)
 {
 	const struct actions *found = &unused->levels;
 	bool mixed;
@@ -477,15 +480,15 @@ uint64_t unused_find_permits(const struct unused *unused, struct fault *fault)
 			(found->clearly_permits && found->has_others);
 	if (!found->permit_line || !mixed)
 		return 0;
-	fault_set(
-		fault,
+	error_set(
+		error,
 		"'%s' in column %d permits this address, but other rows do not; ",
 		found->permit, found->permit_column + 1);
 	if (found->has_others)
-		fault_add(fault,
+		error_add(error,
 			  "--where COLUMN=TEXT chooses the rows to take");
 	else
-		fault_add(fault, "%stakes only the rows that deny",
+		error_add(error, "%stakes only the rows that deny",
 			  found->denials);
 	return found->permit_line;
 }

@@ -58,8 +58,10 @@ struct unused {
 };
 
 bool unused_check_row(struct unused *unused, const struct row *row,
-		      uint64_t line, struct fault *fault);
-uint64_t unused_find_sizes(const struct unused *unused, struct fault *fault);
-uint64_t unused_find_permits(const struct unused *unused, struct fault *fault);
+		      uint64_t line, struct parse_error *error);
+uint64_t unused_find_sizes(const struct unused *unused,
+			   struct parse_error *error);
+uint64_t unused_find_permits(const struct unused *unused,
+			     struct parse_error *error);
 
 #endif /* SNAPCTL_FORMATS_UNUSED_H */

@@ -26,11 +26,11 @@ static void unquote(char *word, const char *close)
  * @p: the line, as reader_next() gave it
  * @end: its end
  * @words: room for %WORDS_MAX; receives the words and a NULL
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: the number of words, or -1 if the line is refused.
  */
-int words_split(char *p, char *end, char **words, struct fault *fault)
+int words_split(char *p, char *end, char **words, struct parse_error *error)
 {
 	int count = 0;
 
@@ -42,8 +42,8 @@ int words_split(char *p, char *end, char **words, struct fault *fault)
 
 			if (!close || (close + 1 < end &&
 				       !text_padding(close + 1, end))) {
-				fault_quote(
-					fault, p, end,
+				error_quote(
+					error, p, end,
 					"has no closing quote at the end of a word");
 				return -1;
 			}

@@ -69,9 +69,9 @@ bool zone_is_record(const char *p, const char *end)
 }
 
 static enum zone_result refuse(const char *p, const char *end, const char *why,
-			       struct fault *fault)
+			       struct parse_error *error)
 {
-	fault_quote(fault, p, end, "%s", why);
+	error_quote(error, p, end, "%s", why);
 	return ZONE_BAD_LINE;
 }
 
@@ -89,7 +89,7 @@ static bool set_name(struct zone *zone, struct cell name)
 
 static enum zone_result take_record(struct zone *zone, const char *p,
 				    const char *end, struct cell *name,
-				    struct fault *fault)
+				    struct parse_error *error)
 {
 	struct record record;
 
@@ -113,10 +113,10 @@ static enum zone_result take_record(struct zone *zone, const char *p,
 		return refuse(
 			p, end,
 			"is a rule about addresses or name servers, and not about a domain",
-			fault);
+			error);
 	if (word_in(record.data, "rpz-passthru. rpz-tcp-only."))
 		return refuse(p, end, "permits a domain, and does not block it",
-			      fault);
+			      error);
 	return ZONE_NAME;
 }
 
@@ -126,12 +126,12 @@ static enum zone_result take_record(struct zone *zone, const char *p,
  * @p: the line
  * @end: its end
  * @name: receives the name, which may be invalid or a wildcard
- * @fault: receives the cause of a refusal
+ * @error: receives the cause of a refusal
  *
  * Return: an &enum zone_result.
  */
 enum zone_result zone_parse(struct zone *zone, const char *p, const char *end,
-			    struct cell *name, struct fault *fault)
+			    struct cell *name, struct parse_error *error)
 {
 	static const char blocking[] =
 		"static deny refuse redirect inform_deny inform_redirect always_deny always_refuse always_nxdomain always_nodata always_null";
@@ -151,7 +151,7 @@ enum zone_result zone_parse(struct zone *zone, const char *p, const char *end,
 			return ZONE_NOTHING;
 		refuse(p, end,
 		       "changes the origin; 'named-compilezone -s full' writes the zone with full names",
-		       fault);
+		       error);
 		return ZONE_BAD_FILE;
 	}
 	if (word_in(first, "local-zone:")) {
@@ -160,8 +160,8 @@ enum zone_result zone_parse(struct zone *zone, const char *p, const char *end,
 			return ZONE_NAME;
 		return refuse(p, end,
 			      "has a type that does not block the domain",
-			      fault);
+			      error);
 	}
 	return take_record(zone, word_in(first, "local-data:") ? rest : p, end,
-			   name, fault);
+			   name, error);
 }

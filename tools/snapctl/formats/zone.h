@@ -35,6 +35,6 @@ enum zone_result {
 
 bool zone_is_record(const char *p, const char *end);
 enum zone_result zone_parse(struct zone *zone, const char *p, const char *end,
-			    struct cell *name, struct fault *fault);
+			    struct cell *name, struct parse_error *error);
 
 #endif /* SNAPCTL_FORMATS_ZONE_H */

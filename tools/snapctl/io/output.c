@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /*
- * Output. Entries are spelled straight into a large buffer; stdio would copy
+ * Output. Entries are written straight into a large buffer; stdio would copy
  * them, and would go on writing after a signal or an error.
  */
 #include <errno.h>
@@ -150,13 +150,13 @@ void printer_add_timed(struct printer *printer, const void *key,
 		to = entry_json(stpcpy(to, printer->started ? ",\n" : "[\n"),
 				printer->shape, printer->fields, key, value);
 	else
-		to = entry_spell(to, printer->shape, printer->fields, key,
-				 value);
+		to = entry_to_text(to, printer->shape, printer->fields, key,
+				   value);
 	if (printer->timeouts) {
 		char last = *--to;
 
 		to = stpcpy(to, printer->json ? ",\"timeout\":" : "\t");
-		to = number_spell(to, seconds_left(deadline, printer->now));
+		to = number_to_text(to, seconds_left(deadline, printer->now));
 		*to++ = last;
 	}
 	output_commit(printer->output, to);

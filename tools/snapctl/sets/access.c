@@ -104,13 +104,13 @@ enum status timeout_option_parse(const struct request *request,
 				 uint64_t *seconds)
 {
 	const char *text = request->options[OPT_TIMEOUT];
-	struct fault fault;
+	struct parse_error error;
 
 	*seconds = 0;
 	if (!text)
 		return STATUS_OK;
-	if (!duration_parse(text, seconds, &fault))
-		return report(request->name, "--timeout: %s", fault.why);
+	if (!duration_parse(text, seconds, &error))
+		return report(request->name, "--timeout: %s", error.why);
 	if (duration_is_rounded(text))
 		report(request->name, DURATION_ROUNDED_NOTE, text,
 		       (uintmax_t)*seconds);
