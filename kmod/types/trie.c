@@ -2,7 +2,7 @@
 /*
  * The trie's lookups, updates and walks.
  *
- * Each operation follows the bytes of its key down a radix tree (trie.h). It
+ * Each operation follows the bytes of its key down a radix tree (trie_node.h). It
  * ends at a sorted block, or in a gap: a range of absent keys that a compressed
  * path skips. An update swaps in a changed copy of the block, or adds a node to
  * the gap, and starts again if another writer came first.

@@ -28,7 +28,7 @@
 #include <linux/hash.h>
 #include <linux/minmax.h>
 
-#include "trie.h"
+#include "trie_node.h"
 
 /*
  * The hashed counters are bytes, called cells. They are allocated in chunks

@@ -7,7 +7,7 @@
 #ifndef SNAPSET_TRIE_RESHAPE_H
 #define SNAPSET_TRIE_RESHAPE_H
 
-#include "trie.h"
+#include "trie_node.h"
 
 /* Return a run's first digit, or %TRIE_DIGITS for the run after the last. */
 unsigned int snapset_trie_run_start(const struct trie_node *node,

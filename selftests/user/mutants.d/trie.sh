@@ -13,7 +13,7 @@ mutant "a frozen slot is updated" "$waves" trie.c \
 	'if (unlikely(snapset_slot_is_frozen(place.word)))' 'if (false)'
 mutant "a writer waits for a rebuild" "$frozen --mix waves trie" trie.c \
 	'ret = snapset_trie_rebuild(trie, request, &path);' 'ret = -EAGAIN;'
-mutant "a node is replaced under a frozen parent" "$waves" trie.h \
+mutant "a node is replaced under a frozen parent" "$waves" trie_node.h \
 	'if (!snapset_slot_is_frozen(place->word))' 'if (true)'
 mutant "a resize request overwrites an update" "$waves" radix.h \
 	'return cmpxchg(place->slot, place->word, ...) == place->word;' \

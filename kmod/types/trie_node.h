@@ -28,8 +28,8 @@
  * nodes, and trie_match.c to find the longest prefix that covers an address.
  * trie_filter.c keeps the records that such a match needs.
  */
-#ifndef SNAPSET_TRIE_H
-#define SNAPSET_TRIE_H
+#ifndef SNAPSET_TRIE_NODE_H
+#define SNAPSET_TRIE_NODE_H
 
 #include <linux/bitops.h>
 
@@ -204,4 +204,4 @@ trie_nets(const struct trie *trie, const u8 *key)
 	return (const void *)(key + trie->store.layout.prefix_offset);
 }
 
-#endif /* SNAPSET_TRIE_H */
+#endif /* SNAPSET_TRIE_NODE_H */
