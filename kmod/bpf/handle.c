@@ -35,6 +35,7 @@ static u64 handle_new_number(void)
 	bool taken;
 
 	do {
+		/* With 63 bits, the number is also positive as an s64. */
 		number = get_random_u64() >> 1;
 		rcu_read_lock();
 		taken = snapset_handle_find(number);

@@ -98,6 +98,7 @@ static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
 	if (!handle) {
 		ret = -ESTALE;
 	} else if (!op_only_reads(op) && !handle->holder.write) {
+		/* This is not counted: a reader must not change the set's figures. */
 		ret = -EBADF;
 	} else if (!key || (value_size && !value) ||
 		   !op_takes_sizes(op, &handle->object->set.layout.shape,
@@ -175,6 +176,7 @@ static u64 kfunc_deadline(u64 timeout)
 __bpf_kfunc int bpf_snapset_renew(u64 handle, const void *key, u32 key__sz,
 				  u64 timeout)
 {
+	/* An absent key is inserted with this value; a present key keeps its own. */
 	static const u8 zeros[SNAPSET_VALUE_MAX];
 	u64 deadline = kfunc_deadline(timeout);
 	int ret;
@@ -233,6 +235,7 @@ __bpf_kfunc int bpf_snapset_increment(u64 handle, const void *key, u32 key__sz,
 
 __bpf_kfunc int bpf_snapset_push(u64 handle, const void *value, u32 value__sz)
 {
+	/* This stands in for the key, which the queue chooses. */
 	u64 number = 0;
 	int ret = kfunc_apply(handle, SNAPSET_OP_PUSH, &number, sizeof(number),
 			      (void *)value, value__sz, NULL);
@@ -303,6 +306,10 @@ int __init snapset_kfuncs_init(void)
 	/* Without BTF, registering succeeds and does nothing. */
 	if (!module_has_btf(THIS_MODULE))
 		return 0;
+	/*
+	 * Every type of program gets the kfuncs that are safe for tracing. The
+	 * types in the list then get all of them, which is more only on PREEMPT_RT.
+	 */
 	err = register_btf_kfunc_id_set(BPF_PROG_TYPE_ANY, &tracing_kfuncs);
 	for (i = 0; !err && i < ARRAY_SIZE(types); i++)
 		err = register_btf_kfunc_id_set(types[i], &kfuncs);

@@ -105,7 +105,10 @@ static void object_drop_parcels(struct snapset_object *source)
 {
 	struct snapset_object *object;
 
-	while (source->parcels.last) {
+	/* Most sets have never had a parcel, and need not take the shared lock. */
+	if (!source->parcels.last)
+		return;
+	for (;;) {
 		mutex_lock(&snapset_parcel_lock);
 		object = list_first_entry_or_null(&source->parcels.list,
 						  struct snapset_object,
@@ -130,6 +133,10 @@ static void object_free(struct kref *refs)
 	object_drop_parcels(object);
 	mutex_destroy(&object->exchange_turn);
 	mutex_destroy(&object->holders_lock);
+	/*
+	 * Destroy the set first, so that nothing can queue the waiters' work again.
+	 * Its wait queue stays valid until the object is freed.
+	 */
 	snapset_set_destroy(&object->set);
 	snapset_set_waiters_destroy(&object->waiters);
 	snapset_usage_sub(&object->account->sets, 1);
@@ -240,6 +247,10 @@ static int object_move(struct snapset_object *object, kuid_t payer)
 	if (!err) {
 		snapset_usage_add(&account->sets, 1, LONG_MAX / 2);
 		snapset_usage_sub(&object->account->sets, 1);
+		/*
+		 * The set's older objects still refer to the former account's
+		 * quota.
+		 */
 		object->creator = object->account;
 		spin_lock(&object->lock);
 		object->account = account;

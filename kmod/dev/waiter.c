@@ -49,6 +49,7 @@ static bool waiter_wake_next(struct snapset_user_waiters *waiters)
 {
 	struct snapset_waiter *waiter;
 
+	/* RCU keeps the waiter alive once we unlock; see snapset_waiter_destroy(). */
 	rcu_read_lock();
 	spin_lock(&waiters->lock);
 	waiter = list_first_entry_or_null(&waiters->due, struct snapset_waiter,
