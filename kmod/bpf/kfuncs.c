@@ -190,23 +190,26 @@ __bpf_kfunc int bpf_snapset_update(const struct bpf_snapset_update_args *args,
 				   const void *key, u32 key__sz, void *value,
 				   u32 value__sz)
 {
+	struct bpf_snapset_update_args copy;
 	u64 deadline;
 	u32 op;
 	int ret;
 
 	if (!args)
 		return -EINVAL;
-	/* Another CPU may be changing @args, so each member is read only once. */
-	op = READ_ONCE(args->op);
-	if (READ_ONCE(args->flags) ||
+	/* @args may be misaligned, and another CPU may be changing it. */
+	memcpy(&copy, args, sizeof(copy));
+	barrier();
+	op = copy.op;
+	if (copy.flags ||
 	    (op != SNAPSET_OP_INSERT && op != SNAPSET_OP_PUT &&
 	     op != SNAPSET_OP_INCREMENT && op != SNAPSET_OP_MERGE)) {
 		/* Have it refused, and counted, like an update without a key. */
 		op = SNAPSET_OP_PUT;
 		key = NULL;
 	}
-	deadline = kfunc_deadline(READ_ONCE(args->timeout));
-	ret = kfunc_apply(READ_ONCE(args->handle), op, key, key__sz, value,
+	deadline = kfunc_deadline(copy.timeout);
+	ret = kfunc_apply(copy.handle, op, key, key__sz, value,
 			  value__sz, &deadline);
 	if (op == SNAPSET_OP_INSERT && ret == SNAPSET_PRESENT)
 		return -EEXIST;

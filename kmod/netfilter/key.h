@@ -156,7 +156,15 @@ static __always_inline void key_read_ipv6(u8 *to, enum snapset_format format,
 
 	if (netmask) {
 		ipv6_addr_prefix(&masked, address, netmask);
-		address = &masked;
+		/*
+		 * No sender may get the loopback address banned, so an address is
+		 * never widened to a prefix that covers it, nor if it is mapped.
+		 */
+		if (unlikely(ipv6_addr_any(&masked) ||
+			     ipv6_addr_v4mapped(address)))
+			netmask = 0;
+		else
+			address = &masked;
 	}
 	if (format == SNAPSET_FORMAT_IPV6) {
 		memcpy(to, address, sizeof(*address));

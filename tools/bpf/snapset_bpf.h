@@ -17,7 +17,8 @@
  * - ENOSPC: the set has reached its limit on entries.
  * - EDQUOT: the user to whom the set is charged has used up their quota.
  * - ENOMEM: no memory can be had without sleeping.
- * - EBUSY: an update from an interrupt, an NMI, or with interrupts off.
+ * - EBUSY: an update from an interrupt, an NMI, or with interrupts off. There, a
+ *   count may get it too, and so may a lookup of a value that is being merged.
  * - EAGAIN: the set is an unnamed one in the middle of an exchange.
  */
 #ifndef SNAPSET_BPF_H

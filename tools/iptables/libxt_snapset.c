@@ -109,13 +109,13 @@ static void parse_action(struct xt_snapset_info *info,
 
 static void parse_timeout(struct xt_snapset_info *info)
 {
-	struct fault fault;
+	struct parse_error error;
 	uint64_t seconds;
 
 	if (info->flags & XT_SNAPSET_TIMEOUT)
 		refuse("--timeout is given twice");
-	if (!duration_parse(optarg, &seconds, &fault))
-		refuse("--timeout: %s", fault.why);
+	if (!duration_parse(optarg, &seconds, &error))
+		refuse("--timeout: %s", error.why);
 	if (duration_is_rounded(optarg))
 		fprintf(stderr, "snapset: " DURATION_ROUNDED_NOTE "\n", optarg,
 			(uintmax_t)seconds);

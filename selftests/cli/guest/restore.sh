@@ -138,3 +138,6 @@ gives 1 "restore_in_1970 'cat saved | snapctl restore'"
 works 'sed "s/ # time=.*//" saved >undated; sed "s/time=./time=9/" saved >misdated'
 gives 1 "restore_in_1970 'snapctl restore undated'"
 gives 1 "restore_in_1970 'snapctl restore misdated'"
+# A copy that is dated a few hours ahead keeps its entries.
+works 'snapctl destroy t; touch -d "@$(($(date +%s) + 7200))" undated'
+gives 1 'snapctl restore undated; snapctl count t'

@@ -83,6 +83,12 @@ widens_addresses() {
 	deliver iptables 10.0.1.1 10.0.1.2 10.0.9.1
 	is '10.0.0.0/23 2001:db8:0:1::/64 2001:db8:0:2::/64' "$(snapctl dump n)"
 	is '10.0.1.0,udp:9,192.0.2.0=2 10.0.9.0,udp:9,192.0.2.0=1' "$(snapctl dump c)"
+
+	# The /64 of these senders holds the loopback address.
+	batch 'create z --key net'
+	rules ip6tables '-j SNAPSET --add-to z src --netmask 64'
+	deliver ip6tables ::1:0:0:2 ::ffff:10.1.2.3
+	is '::1:0:0:2/128' "$(snapctl dump z)"
 }
 
 saves_and_refuses_fields() {

@@ -280,7 +280,7 @@ enum status drain(const char *name, struct snapset *set, struct query query,
 	err = take_all(&drain);
 	if (err)
 		report_error(name, err);
-	/* The leftovers may be what fills a cap, and only printing them frees it. */
+	/* The leftovers may be what fills a quota, and only printing them frees it. */
 	if (drain.count)
 		status = print_and_confirm(&drain, query, json);
 	if (err && !status)

@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <time.h>
 
 #include "command.h"
 #include "commands/restore.h"
@@ -232,18 +233,24 @@ enum status restore_sets(struct savefile *file, const char *done)
 	return restore_file(file, done, false);
 }
 
+#define DATE_SLACK_SECONDS (2 * 24 * 60 * 60)
+
 static void report_damage(const char *set, const char *why)
 {
 	report(set, "%s%s", why, set ? "; its entries are left out" : "");
 }
 
-/* For a file that does not say when it was saved. Returns 0 for a pipe. */
+/*
+ * Stand in for the time of a file that does not say when it was saved, or return 0.
+ * A copy can be dated up to a day ahead by a wrong time zone, and must not lose its
+ * entries for that. So the date counts only if the clock is much further behind.
+ */
 static uint64_t modification_time(int fd)
 {
 	struct stat status;
 
 	if (fstat(fd, &status) || !S_ISREG(status.st_mode) ||
-	    status.st_mtime < 0)
+	    status.st_mtime < time(NULL) + DATE_SLACK_SECONDS)
 		return 0;
 	return status.st_mtime * NSEC_PER_SEC + status.st_mtim.tv_nsec;
 }

@@ -20,7 +20,7 @@
  * @gid: its group
  * @mode: its permission bits
  * @timeout: if it has deadlines, their default in nanoseconds, or 0 for never
- * @payer: the user against whose caps it counts, or %PAYER_NONE
+ * @payer: the user against whose quotas it counts, or %PAYER_NONE
  */
 struct settings {
 	char name[SNAPSET_NAME_SIZE];
