@@ -251,6 +251,10 @@ int snapset_chain_split(struct snapset_chain *chain,
 		goto err_halves;
 	snapset_chain_block(halves[0])->next = cell;
 	snapset_chain_block(halves[0])->high = cell->sort_key;
+	/*
+	 * A tag is the type's record of the update that made a block; this one has
+	 * none.
+	 */
 	snapset_chain_block(halves[0])->tag = NULL;
 	snapset_chain_block(halves[1])->tag = NULL;
 

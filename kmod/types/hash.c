@@ -91,8 +91,8 @@ static int hash_apply(struct snapset_store *store,
 	int ret;
 
 	/*
-	 * A batch has hashed the key already, unless an exchange has changed
-	 * the seed.
+	 * A batch has hashed the key already. Its @order identifies the seed that
+	 * it used, which an exchange may have replaced since.
 	 */
 	if (request->order != store->seed.order) {
 		request->probe.sort_key = hash_sort_key(store,

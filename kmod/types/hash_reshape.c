@@ -268,6 +268,10 @@ void snapset_hash_shrink(struct hash_table *table,
 		if (snapset_slot_is_frozen(place->word) ||
 		    !snapset_block_is_sparse(&table->store, place->block))
 			break;
+		/*
+		 * Go on only if the block is alone in a node other than the root,
+		 * which can then be removed, or has a neighbour to merge with.
+		 */
 		if ((node->starts != 1 || !path->level) &&
 		    snapset_radix_find_pair(&hash_radix_ops, &table->store,
 					    node->slots,
@@ -275,6 +279,7 @@ void snapset_hash_shrink(struct hash_table *table,
 					    place->slot - node->slots,
 					    place->block) < 0)
 			break;
+		/* A rebuilt node also gives -EAGAIN: the path must be found again. */
 		if (hash_resize(table, request, path, place) != -EAGAIN)
 			break;
 		hash_find(table, request->probe.sort_key, path, place);

@@ -125,6 +125,10 @@ static int trie_delete_logged(struct trie *trie,
 	}
 	snapset_give(layout, request,
 		     snapset_block_entry(layout, place->block, place->index));
+	if (layout->in_place)
+		snapset_give_replaced(layout, request,
+				      snapset_block_entry(layout, place->block,
+							  place->index));
 	place->word = change.new;
 	place->block = block;
 	return SNAPSET_PRESENT;

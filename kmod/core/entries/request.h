@@ -52,6 +52,7 @@ struct snapset_spare;
  * @atomic: the caller cannot sleep
  * @overdraw: it may exceed @quota
  * @keeps_deadline: an existing entry keeps its deadline; @deadline is for a new one
+ * @wants_deadline: the caller has asked for the deadline of the entry that is found
  * @changed: out: it has changed the set's entries
  * @throttle: out: the caller must call snapset_request_finish(), which may make it
  *	wait until garbage has been freed
@@ -78,6 +79,7 @@ struct snapset_request {
 	bool atomic;
 	bool overdraw;
 	bool keeps_deadline;
+	bool wants_deadline;
 	bool changed;
 	bool throttle;
 };

@@ -138,6 +138,7 @@ int snapset_call_read_entry(struct snapset_set *set,
 
 	if (ret)
 		return ret;
+	request.wants_deadline = deadline;
 	request.matched = address;
 	ret = set->type->apply(store, &request);
 	/* If the prefix has just been deleted, a shorter one may match. */

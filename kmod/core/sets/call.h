@@ -203,6 +203,7 @@ static __always_inline int snapset_call_begin(struct snapset_set *set,
 	request->value = value;
 	request->deadline = deadline ? *deadline : 0;
 	request->keeps_deadline = false;
+	request->wants_deadline = deadline;
 	request->label = &set->label;
 	return 0;
 }

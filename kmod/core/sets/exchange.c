@@ -19,6 +19,10 @@
  * gate decides who came first. An update that wins clears it, which makes the
  * exchange fail. An exchange that wins leaves the new store's address there, and
  * updates then go to that store. Neither waits for the other.
+ *
+ * The gate has one more use. A sealed set, which allows only the operations in its
+ * @ops, keeps its gate at SNAPSET_GATE_SEALED, so that an update which began before
+ * the sealing checks again. Such a set is never the first set of an exchange.
  */
 #include <linux/errno.h>
 #include <linux/minmax.h>
@@ -147,7 +151,11 @@ int snapset_exchange_locked(struct snapset_set *set, struct snapset_set *other,
 	exchange_transfer(set->quota, other->quota, growth);
 	rcu_assign_pointer(set->store, new);
 
-	/* Fix the new store's first generation, so that later calls need not read @old. */
+	/*
+	 * @new's first generation is computed from @old's counters when it is first
+	 * needed (MB8 in design.rst), and then kept. Have that done now, so that
+	 * nobody reads @old after the grace period.
+	 */
 	exchange_generation(new);
 	exchange_announce(set);
 	synchronize_rcu();

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Opening and closing a collector, which is the scanner's side, and adding reports to
+ * it, which is the writers'. collector.h explains the scheme.
+ */
 #include <linux/errno.h>
 #include <linux/preempt.h>
 #include <linux/sched.h>
@@ -113,9 +117,10 @@ bool snapset_collector_add(struct snapset_collector *collector,
 	if (IS_ERR(report)) {
 		/*
 		 * The writer goes on, and the snapshot fails. The scanner is sure
-		 * to see the error: it passes this block only after it has seen the
-		 * successor's settled flag or a raised @low, and both are written
-		 * after this.
+		 * to see the error. It passes this block only after it has seen the
+		 * successor's settled flag, or a @low that an assisting writer has
+		 * raised. Those are written after this, by a release and a
+		 * cmpxchg().
 		 */
 		WRITE_ONCE(collector->error, PTR_ERR(report));
 		return true;
@@ -126,7 +131,11 @@ bool snapset_collector_add(struct snapset_collector *collector,
 	/* A copy that races with an update in place is thrown away below. */
 	data_race(memcpy(report->entries, snapset_block_entry(layout, block, 0),
 			 bytes));
-	/* A block that has a @death is sealed, or locked by our caller. */
+	/*
+	 * A block that has been replaced cannot change: it is sealed, or locked by
+	 * our caller. A live one, which has no @death, may have been updated in
+	 * place.
+	 */
 	if (!death && layout->in_place &&
 	    !snapset_block_is_unchanged(block, report->birth)) {
 		snapset_report_free(report, collector->quota);
@@ -153,10 +162,11 @@ static bool collector_alive(const struct snapset_collector *collector,
 }
 
 /*
- * Whether the walk may still need a block, because it lies between the collector's
- * bounds. The bounds always fall between blocks, and the walk has settled all
- * blocks outside them. So a block that has yet to be reported lies wholly inside or
- * wholly outside, and any of its keys tells which, even if they are not sorted.
+ * Whether the walk may still need a block, because it reaches between the
+ * collector's bounds. In an ordered set its first and last keys tell that, also for
+ * a block that straddles an end of the caller's range. An unordered set has no
+ * ranges, and its walk stops only between blocks. So a block that has yet to be
+ * reported lies wholly on one side of the bound, and any of its keys will do.
  */
 static bool collector_is_ahead(const struct snapset_collector *collector,
 			       const struct snapset_store *store,

@@ -110,6 +110,11 @@ int snapset_answer_in_place(struct snapset_store *store,
 					      place->index);
 	bool matches = true;
 
+	/* Keys never change, so a mere test of membership ignores the lock. */
+	if (request->op == SNAPSET_OP_LOOKUP && !request->value &&
+	    !request->wants_deadline)
+		return SNAPSET_PRESENT;
+
 	do {
 		if (snapset_read_begin(&reader))
 			return -EBUSY;

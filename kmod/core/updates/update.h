@@ -142,9 +142,10 @@ snapset_must_change(struct snapset_store *store,
 	 * Deletes may exceed the quota, or a full set could never shrink. So
 	 * may a packet that overwrites an entry, which needs the room only
 	 * until the old block is discarded, and has nobody to tell of a
-	 * failure.
+	 * failure. So may an update that has sealed its block, or no key there
+	 * could be updated in place again until the quota had room.
 	 */
-	if (snapset_op_removes(op) || request->atomic)
+	if (snapset_op_removes(op) || request->atomic || layout->in_place)
 		snapset_request_overdraw(request);
 	return true;
 }

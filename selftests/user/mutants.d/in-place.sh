@@ -29,3 +29,7 @@ mutant "a match gives the value of a prefix that is no longer the longest" \
 	"$in_place --mix matches trie" call.c 'request.matched = address;' ''
 mutant "a walk does not wait for a writer" "$in_place hash" settle.c \
 	'likely(!snapset_birth_is_writing(birth))' 'true'
+mutant "a merge at the quota leaves its block sealed" "threads skiplist succeed" update.h \
+	'|| layout->in_place' ''
+mutant "a test of membership waits for the lock" "threads skiplist membership" in_place.c \
+	'!request->wants_deadline' 'false'

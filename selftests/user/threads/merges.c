@@ -2,6 +2,8 @@
 /*
  * Merging into values of several numbers, which most types do in place.
  */
+#include "core/entries/lock.h"
+
 #include "test.h"
 
 #define KEYS 64U
@@ -65,6 +67,52 @@ void test_merge_in_place(void)
 	shim_task.keep_failing = false;
 
 	expect(test_stats(&set).generation == generation + KEYS + 1);
+	snapset_set_destroy(&set);
+}
+
+static void count_once(unsigned int thread)
+{
+	count_packet(0);
+}
+
+/* A CPU's first update replaces the block, which must not be left sealed. */
+void test_merge_at_quota(void)
+{
+	unsigned long limit = test_quota_limit;
+
+	make();
+	count_packet(0);
+	test_quota_limit = 1;
+	test_on_threads(2, count_once);
+	expect(count_packet(0) == 4);
+	test_quota_limit = limit;
+	snapset_set_destroy(&set);
+}
+
+/* An NMI may interrupt the writer that has a block's lock. */
+void test_lookup_in_locked_block(void)
+{
+	struct snapset_block *block;
+	struct snapset_chunk chunk = { .blocks = &block, .room = 1 };
+	struct snapset_cursor cursor;
+	unsigned long flags, birth;
+	u64 key = 0, value[2];
+
+	make();
+	count_packet(key);
+	snapset_cursor_init(&cursor);
+	snapset_cursor_gather(&cursor, snapset_set_enter(&set), false, &chunk);
+	expect(block->count == 1);
+
+	local_irq_save(flags);
+	birth = snapset_block_lock(block, SNAPSET_BLOCK_WRITING);
+	expect(snapset_set_apply_atomic(&set, SNAPSET_OP_LOOKUP, &key, NULL,
+					NULL) == SNAPSET_PRESENT);
+	expect(snapset_set_apply_atomic(&set, SNAPSET_OP_LOOKUP, &key, value,
+					NULL) == -EBUSY);
+	snapset_block_unlock(block, birth);
+	local_irq_restore(flags);
+	rcu_read_unlock();
 	snapset_set_destroy(&set);
 }
 
