@@ -102,9 +102,9 @@ static __always_inline int key_give(const struct snapset_shape *shape,
 }
 
 /*
- * Check a call, and copy in its key and value. An update also writes them back
- * unchanged, so that a read-only buffer fails the call before the set is
- * changed.
+ * Check a call, and copy in its key and value. An update also writes back,
+ * unchanged, whichever of them it will return, so that a read-only buffer fails the
+ * call before the set is changed.
  */
 static __always_inline int key_take(struct snapset_set *set, enum snapset_op op,
 				    const struct snapset_key_args *args,

@@ -150,7 +150,12 @@ static void bst_remove(const struct snapset_bintree *tree,
 	bst_prune(tree, request, path);
 }
 
-/* Insert a new cell, unless it has been frozen meanwhile. */
+/*
+ * Insert a leaf for a new cell of the chain (chain.h), unless the cell is frozen
+ * already. If it freezes during this call, the chain removes it afterwards: it
+ * unlinks a cell only once both the split that made it and the merge that froze it
+ * are done.
+ */
 static int bst_link(struct snapset_chain *chain,
 		    struct snapset_request *request, struct snapset_cell *cell)
 {

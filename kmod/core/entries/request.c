@@ -48,6 +48,11 @@ void *snapset_alloc_slow(struct snapset_request *request, unsigned int size)
 {
 	void *object;
 
+	/*
+	 * While the machine has too much garbage, callers that cannot sleep share a
+	 * small reserve for each store. snapset_store_begin_atomic() refills it
+	 * afterwards. Such callers never retry, so they need no @wanted.
+	 */
 	if (request->reserve && atomic_long_add_return(size, request->reserve) >
 					SNAPSET_RESERVE_BYTES)
 		return ERR_PTR(-ENOBUFS);
@@ -86,7 +91,12 @@ int snapset_request_recover(struct snapset_request *request, int err)
 	if (err != -ENOBUFS)
 		return err;
 
-	/* Deleting is how a user frees memory, so a delete's last try cannot fail. */
+	/*
+	 * Deleting is how a user frees memory. A request that may overdraw its
+	 * cgroup, as a delete may, has __GFP_HIGH, and its last try for a block of
+	 * ordinary size cannot fail. So it goes on to that try even if there is no
+	 * garbage to wait for.
+	 */
 	if (request->tries == REQUEST_TRIES && gfp & __GFP_HIGH &&
 	    request->wanted <= SNAPSET_OBJECT_CACHED)
 		gfp |= __GFP_NOFAIL;

@@ -104,7 +104,11 @@ void snapset_deadlines_restart(struct snapset_deadlines *deadlines)
 {
 	if (!deadlines->layout->deadline_offset)
 		return;
-	/* A pass resets these in the opposite order, so it cannot miss @stale. */
+	/*
+	 * The regions describe the old contents. A pass resets @due and then
+	 * @stale, each with a full barrier. So the pass that consumes this @due
+	 * also sees @stale.
+	 */
 	xchg(&deadlines->stale, 1);
 	xchg(&deadlines->due, 0);
 	deadlines_kick(deadlines);
@@ -176,8 +180,9 @@ void snapset_deadlines_stop(struct snapset_deadlines *deadlines)
 	cancel_work_sync(&deadlines->work);
 
 	/*
-	 * The worker's last run may have set the timer or joined a queue. Either can
-	 * queue the work once more; that run does nothing, but must be waited for.
+	 * The worker's last run may have set the timer or joined a queue. A kick
+	 * from either that read @stopped before we set it can still queue the work.
+	 * That run does nothing, but must be waited for.
 	 */
 	snapset_deadlines_end_turn(deadlines);
 	hrtimer_cancel(&deadlines->timer);

@@ -65,6 +65,10 @@ int snapset_image_reserve(struct snapset_image *image, size_t capacity,
 	if (!err)
 		swap(*image, new);
 
+	/*
+	 * @new is now the one that is not needed: the old image, or a failed new
+	 * one.
+	 */
 	snapset_quota_refund(quota, new.bytes);
 	snapset_image_free(&new);
 	return err;
