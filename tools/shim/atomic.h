@@ -19,6 +19,7 @@
 #define smp_store_mb(x, value) (WRITE_ONCE(x, value), smp_mb())
 #define smp_mb() shim_fence()
 #define smp_rmb() __atomic_thread_fence(__ATOMIC_ACQUIRE)
+/* Only KCSAN, which userspace lacks, cares that a race is intended. */
 #define data_race(access) ((void)shim_reading((void *)NULL), (access))
 
 #define xchg(p, new) \
