@@ -109,9 +109,12 @@ static void object_drop_parcels(struct snapset_object *source)
 	if (!source->parcels.last)
 		return;
 	for (;;) {
+		struct list_head *parcels = &source->parcels.list;
+		LIST_HEAD(first);
+
 		mutex_lock(&snapset_parcel_lock);
-		object = list_first_entry_or_null(&source->parcels.list,
-						  struct snapset_object,
+		list_cut_position(&first, parcels, parcels->next);
+		object = list_first_entry_or_null(&first, struct snapset_object,
 						  parcel.node);
 		if (object)
 			list_del_init(&object->parcel.node);

@@ -114,7 +114,8 @@ static int filter_create(struct trie *trie, struct snapset_request *request)
 
 	if (trie_filter(trie))
 		return 0;
-	filter = snapset_alloc(request, size);
+	/* This happens once in a trie's life, so it needs no fast path. */
+	filter = snapset_alloc_slow(request, snapset_object_size(size));
 	if (IS_ERR(filter))
 		return PTR_ERR(filter);
 	memset(filter, 0, size);
