@@ -285,7 +285,7 @@ bool field_split(struct field key, const char *p, const char *end,
 static bool parse_parts(struct field key, const char *p, const char *end,
 			uint8_t *bytes, struct parse_error *error)
 {
-	struct cell cells[SNAPSET_KEY_FIELDS_MAX];
+	struct cell cells[SNAPSET_KEY_FIELDS_MAX] = {};
 	unsigned int count = field_parts(key);
 
 	if (!field_split(key, p, end, cells, error))

@@ -10,6 +10,7 @@
  */
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "formats/settings.h"
 #include "sets/contents.h"
@@ -95,7 +96,7 @@ static int try_open(struct contents *contents, struct snapset *set, bool last)
 	int err = snapset_stat(set, &before);
 	bool exchanged;
 
-	*contents = (struct contents){};
+	memset(contents, 0, sizeof(*contents));
 	err = err ?: add_parcels(contents, set, &number, before.out_parcels);
 	err = err ?: open_sorted(&contents->entries, set);
 	if (err) {
