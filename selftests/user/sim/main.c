@@ -15,6 +15,7 @@ static const char usage[] =
 	"usage: sim [OPTION]... TYPE\n"
 	"  --seed N       the first seed (0)\n"
 	"  --count N      how many seeds (1)\n"
+	"  --last N       stop after this seed, even if that makes them fewer\n"
 	"  --mix NAME     only the seeds of one mix of calls: all, counters, raises,\n"
 	"                 cuts, keys, waves, index, walks, blocks, matches, sums,\n"
 	"                 expiry or exchanges\n"
@@ -217,6 +218,7 @@ int main(int argc, char **argv)
 	static const struct option known[] = {
 		{ "seed", required_argument, NULL, 's' },
 		{ "count", required_argument, NULL, 'n' },
+		{ "last", required_argument, NULL, 'L' },
 		{ "mix", required_argument, NULL, 'm' },
 		{ "focus", required_argument, NULL, 'o' },
 		{ "freeze", no_argument, NULL, 'f' },
@@ -234,7 +236,7 @@ int main(int argc, char **argv)
 	unsigned int stride = 1;
 	bool coverage = false;
 	int option, mix = -1;
-	u64 count = 1;
+	u64 count = 1, last = U64_MAX;
 
 	while ((option = getopt_long(argc, argv, "", known, NULL)) != -1) {
 		switch (option) {
@@ -243,6 +245,9 @@ int main(int argc, char **argv)
 			break;
 		case 'n':
 			count = parse_number(optarg);
+			break;
+		case 'L':
+			last = parse_number(optarg);
 			break;
 		case 'm':
 			mix = parse_mix(optarg);
@@ -294,6 +299,10 @@ int main(int argc, char **argv)
 		stride = PLAN_MIXES;
 		seed += (PLAN_MIXES + mix - seed % PLAN_MIXES) % PLAN_MIXES;
 	}
+	if (last < seed)
+		misuse();
+	if ((last - seed) / stride < count)
+		count = (last - seed) / stride + 1;
 
 	signal(SIGSEGV, crashed);
 	signal(SIGBUS, crashed);
