@@ -28,10 +28,10 @@ mutant "a double read overlooks a split" "$sim --mix blocks list" counters.c \
 	'return view->updates + sums[SNAPSET_RESHAPED];' 'return view->updates;'
 mutant "a double read counts while a cut is under way" "$cuts" counters.c \
 	'|| (u64)atomic64_read(&counters->seq) != seq' ''
-mutant "two CPUs take one per-CPU counters" "$sim hash" counters.c \
+mutant "two CPUs take the same counters" "$sim hash" counters.c \
 	'for (i = 0; cmpxchg(&counters->cpus[i], NULL, cpu); i++) ;' \
 	'i = READ_ONCE(counters->nr_cpus); WRITE_ONCE(counters->cpus[i], cpu);'
-mutant "the number of lanes is stored, not raised" "$sim hash" counters.c \
+mutant "the number of CPUs is stored, not raised" "$sim hash" counters.c \
 	'snapset_raise(&counters->nr_cpus, i + 1);' 'WRITE_ONCE(counters->nr_cpus, i + 1);'
 mutant "a cut is freed while others may read it" "$counters" counters.c \
 	'if (cut && cut->published)' 'if (false)'

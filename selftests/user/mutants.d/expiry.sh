@@ -17,7 +17,7 @@ mutant "a writer does not tell the region" "$expiry" deadlines.c \
 mutant "a region's time is reset after its sweep" "$expiry" expiry.c \
 	'snapset_due_lower(&regions->due[i], due);' 'WRITE_ONCE(regions->due[i], due);'
 mutant "the set's time is reset after the pass" "$expiry" expiry.c \
-	'snapset_due_lower(&deadlines->due, next);' 'WRITE_ONCE(expiry->due, next);'
+	'snapset_due_lower(&deadlines->due, next);' 'WRITE_ONCE(deadlines->due, next);'
 mutant "a time is stored, not lowered" "$expiry" deadlines.c \
 	'cmpxchg(due, old, value) != old' '(WRITE_ONCE(*due, value), false)'
 mutant "a delete that failed is forgotten" "threads skiplist sweep" expiry.c \
@@ -40,5 +40,5 @@ mutant "a user's workers do not wait for each other" "threads skiplist turns" ex
 	'!deadlines->queue && !quota->usage.limit' 'true'
 mutant "a user's passes are not charged" "threads skiplist turns" expiry.c \
 	'expiry_charge(deadlines->queue, now, spent);' ';'
-mutant "a worker does not pass its turn on" "$sim --mix exchanges skiplist" deadlines.c \
+mutant "a worker does not pass its turn on" "threads skiplist turns" deadlines.c \
 	'first && !list_empty(&queue->jobs)' 'false'

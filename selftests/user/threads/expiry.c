@@ -136,16 +136,16 @@ void test_regions(void)
 	snapset_set_destroy(&set);
 }
 
-static u64 appended;
+static u64 appended, appended_deadline;
 
-/* Stay ahead of the pass, with a page of keys that are due for each that it reads. */
-static void append_due_keys(void)
+/* Stay ahead of the pass, with a page of new keys for each that it reads. */
+static void append_keys(void)
 {
 	shim_task.on_resched = NULL;
 	expect(appended < 100 * KEYS);
 	for (unsigned int i = 0; i < SNAPSET_SCAN_STEP; i++)
-		apply(&set, SNAPSET_OP_PUT, ++appended, FAR);
-	shim_task.on_resched = append_due_keys;
+		apply(&set, SNAPSET_OP_PUT, ++appended, appended_deadline);
+	shim_task.on_resched = append_keys;
 }
 
 /* Each pass ends, and the writer does not shield the entries beyond its own. */
@@ -153,9 +153,10 @@ void test_outrun_pass(void)
 {
 	make(&set);
 	appended = 0;
+	appended_deadline = FAR;
 	apply(&set, SNAPSET_OP_PUT, U64_MAX, FAR);
 	for (unsigned int i = 0; i < 2; i++) {
-		shim_task.on_resched = append_due_keys;
+		shim_task.on_resched = append_keys;
 		snapset_expiry_pass(&set, FAR);
 		shim_task.on_resched = NULL;
 	}
@@ -166,6 +167,18 @@ void test_outrun_pass(void)
 	expect(!test_stats(&set).count || READ_ONCE(set.deadlines.due) <= FAR);
 	snapset_expiry_pass(&set, FAR);
 	expect(!test_stats(&set).count);
+	snapset_set_destroy(&set);
+
+	/* That holds even if the writer's keys have no deadlines to remind us. */
+	make(&set);
+	appended = 0;
+	appended_deadline = SNAPSET_NEVER;
+	apply(&set, SNAPSET_OP_PUT, U64_MAX, FAR);
+	shim_task.on_resched = append_keys;
+	snapset_expiry_pass(&set, FAR);
+	shim_task.on_resched = NULL;
+	expect(!apply(&set, SNAPSET_OP_LOOKUP, U64_MAX, 0) ||
+	       READ_ONCE(set.deadlines.due) <= FAR);
 	snapset_set_destroy(&set);
 }
 
@@ -234,6 +247,8 @@ static void await_queue(unsigned int count)
 
 	do {
 		expect(ktime_get_boottime_ns() < end);
+		/* Workers that are meant to be waiting must not have run. */
+		expect(!count || has_key(&set));
 		usleep(500);
 		found = 0;
 		spin_lock(&queue->lock);
