@@ -209,8 +209,8 @@ __bpf_kfunc int bpf_snapset_update(const struct bpf_snapset_update_args *args,
 		key = NULL;
 	}
 	deadline = kfunc_deadline(copy.timeout);
-	ret = kfunc_apply(copy.handle, op, key, key__sz, value,
-			  value__sz, &deadline);
+	ret = kfunc_apply(copy.handle, op, key, key__sz, value, value__sz,
+			  &deadline);
 	if (op == SNAPSET_OP_INSERT && ret == SNAPSET_PRESENT)
 		return -EEXIST;
 	return min(ret, 0);
