@@ -77,6 +77,10 @@ long snapset_ioctl_scan(struct file *file, void __user *user)
 		return -ENOMEM;
 	page->room = room;
 
+	/*
+	 * The token is 0 on the first call. Later it identifies the order of keys
+	 * in which the cursor is valid, which an exchange may change.
+	 */
 	has_key = args.token || args.flags & SNAPSET_SCAN_FROM;
 	err = snapset_scan_init(&page->scan, set,
 				args.flags & SNAPSET_SCAN_REVERSE,

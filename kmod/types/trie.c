@@ -34,7 +34,8 @@ static __always_inline int trie_answer(struct trie *trie,
 
 /*
  * As snapset_update(), for a new key in a gap. The key gets a block of its own,
- * which replaces no other.
+ * which replaces no other. If it spans blocks, snapset_trie_branch() counts it in
+ * the filter.
  */
 static int trie_insert_in_gap(struct trie *trie,
 			      struct snapset_request *request,

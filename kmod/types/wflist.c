@@ -459,13 +459,19 @@ static int wf_update(struct wf_list *list, struct snapset_request *request)
 	wf_announce(list, request, record);
 	ret = wf_help_all(list, request, record);
 	if (ret) {
+		/*
+		 * With an outcome stored, helping only closes the record, and
+		 * cannot fail.
+		 */
 		wf_decide(record, WF_FAILED);
 		wf_help(list, request, record);
 	}
 	ret = wf_result(&list->chain.store, request, record, ret);
 	/*
-	 * Release: the block must be seen as settled before wf_announce() frees
-	 * the record, or a new reader could still follow the tag to it.
+	 * Release: the block must be seen as settled before wf_announce() frees the
+	 * record, or a new reader could still follow the tag to it. That side needs
+	 * no acquire: its discard depends on loading this flag, and a grace period
+	 * precedes the free.
 	 */
 	smp_store_release(&record->released, true);
 	return ret;

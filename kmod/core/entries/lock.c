@@ -21,7 +21,10 @@ int snapset_read_begin(struct snapset_reader *reader)
 	if (in_nmi() || irqs_disabled())
 		return -EBUSY;
 
-	/* A writer has had the lock, and so has settled the block. */
+	/*
+	 * Only a settled block may be locked. This one is: our tries failed, so a
+	 * writer has locked it, and writers settle it first.
+	 */
 	local_irq_save(reader->flags);
 	reader->birth = snapset_block_lock(reader->block,
 					   SNAPSET_BLOCK_READING);
@@ -54,6 +57,10 @@ void snapset_block_read(const struct snapset_layout *layout,
 		return;
 	}
 	do {
+		/*
+		 * This fails only with interrupts off, which our callers never
+		 * have.
+		 */
 		if (WARN_ON_ONCE(snapset_read_begin(&reader)))
 			return;
 		/* A copy that races with a writer is thrown away. */
