@@ -281,6 +281,8 @@ struct snapset_fields {
 
 /* Each entry ends with a deadline: a __u64, aligned to 8 bytes. */
 #define SNAPSET_SHAPE_DEADLINES (1U << 0)
+/* At its limit on entries, the set evicts one to make room for a new key. */
+#define SNAPSET_SHAPE_EVICT (1U << 2)
 
 /* The deadline of an entry that does not expire. */
 #define SNAPSET_NEVER (~0ULL)

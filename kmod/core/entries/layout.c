@@ -249,8 +249,8 @@ const char *snapset_fields_complete(struct snapset_shape *shape,
 	struct snapset_field *rows = fields->field;
 	const char *why;
 
-	if (shape->flags & ~SNAPSET_SHAPE_DEADLINES || shape->reserved[1] ||
-	    shape->reserved[2])
+	if (shape->flags & ~(SNAPSET_SHAPE_DEADLINES | SNAPSET_SHAPE_EVICT) ||
+	    shape->reserved[1] || shape->reserved[2])
 		return "the shape has an unknown flag, or a reserved word that is not zero";
 	if (fields->count > SNAPSET_FIELDS_MAX || fields->reserved ||
 	    !fields_are_zero(rows + fields->count,

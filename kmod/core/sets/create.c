@@ -55,6 +55,9 @@ const char *snapset_set_complete_shape(struct snapset_shape *shape,
 		return "a queue's keys are its items' numbers, and must be u64";
 	if (type->queue && !shape->value_size)
 		return "a queue needs values, which are its items";
+	if (shape->flags & SNAPSET_SHAPE_EVICT &&
+	    (type->queue || shape->type == SNAPSET_TYPE_WFLIST))
+		return "a queue or a wflist cannot evict";
 	if (type->queue && shape->flags)
 		return "a queue's items cannot have deadlines";
 	for (i = 0; i < fields->count; i++)
