@@ -142,10 +142,12 @@ enum snapset_type {
  *	such keys, and is valid nowhere else.
  * @SNAPSET_FORMAT_FIELDS: several fields, which a &struct snapset_fields describes.
  *	It appears only in a shape, never in a field.
+ * @SNAPSET_FORMAT_NET4: a &struct snapset_net4; size 5. As a key, it needs a trie.
+ * @SNAPSET_FORMAT_NET6: a &struct snapset_net6; size 17. As a key, it needs a trie.
  *
  * %SNAPSET_FORMAT_U64 keys are ordered as numbers, all others as by memcmp().
- * The kernel takes any bytes in any format, but an ip, net, port or iface field of
- * a key only if it keeps the rules that are given for it. A program that meets a
+ * The kernel takes any bytes in any format, but an ip, port, iface or prefix field
+ * of a key only if it keeps the rules that are given for it. A program that meets a
  * format that it does not know can treat it as %SNAPSET_FORMAT_HEX.
  */
 enum snapset_format {
@@ -163,6 +165,8 @@ enum snapset_format {
 	SNAPSET_FORMAT_IFACE = 11,
 	SNAPSET_FORMAT_BE64 = 12,
 	SNAPSET_FORMAT_FIELDS = 13,
+	SNAPSET_FORMAT_NET4 = 14,
+	SNAPSET_FORMAT_NET6 = 15,
 };
 
 #define SNAPSET_FAMILY_IPV4 4
@@ -190,6 +194,26 @@ struct snapset_net {
 };
 
 /**
+ * struct snapset_net4 - an IPv4 prefix, in less room than a &struct snapset_net
+ * @address: its first address, in network byte order
+ * @length: up to 32; the address's host bits must be zero
+ */
+struct snapset_net4 {
+	__u8 address[4];
+	__u8 length;
+};
+
+/**
+ * struct snapset_net6 - an IPv6 prefix
+ * @address: its first address, in network byte order; it may be in ::ffff:0:0/96
+ * @length: up to 128; the address's host bits must be zero
+ */
+struct snapset_net6 {
+	__u8 address[16];
+	__u8 length;
+};
+
+/**
  * struct snapset_port - a transport protocol, and a port of it
  * @protocol: an IPPROTO_* number
  * @reserved: zero
@@ -207,8 +231,8 @@ struct snapset_port {
 /**
  * enum snapset_role - what a field does in an entry
  * @SNAPSET_ROLE_KEY: a part of the key that must be equal in a match
- * @SNAPSET_ROLE_PREFIX: a part of the key that matches all that it covers. The net
- *	fields of a key have this role, and no others do.
+ * @SNAPSET_ROLE_PREFIX: a part of the key that matches all that it covers. The net,
+ *	net4 and net6 fields of a key have this role, and no others do.
  * @SNAPSET_ROLE_VALUE: the value, which the kernel only stores
  * @SNAPSET_ROLE_SUM: a u64 in the value, to which a merge adds; it wraps round
  * @SNAPSET_ROLE_MIN: one of which a merge keeps the lower number
@@ -281,6 +305,11 @@ struct snapset_fields {
 
 /* Each entry ends with a deadline: a __u64, aligned to 8 bytes. */
 #define SNAPSET_SHAPE_DEADLINES (1U << 0)
+/*
+ * An entry can be an exception; see SNAPSET_OP_EXCEPT. In a snapshot or a scan, the
+ * byte that follows the key is 1 for an exception, and 0 for an ordinary entry.
+ */
+#define SNAPSET_SHAPE_EXCEPTIONS (1U << 1)
 /* At its limit on entries, the set evicts one to make room for a new key. */
 #define SNAPSET_SHAPE_EVICT (1U << 2)
 
@@ -345,6 +374,8 @@ struct snapset_shape {
 #define SNAPSET_FEATURE_RULES (1ULL << 15)
 /* Values of numbers with rules, and SNAPSET_OP_MERGE. */
 #define SNAPSET_FEATURE_MERGE (1ULL << 16)
+/* SNAPSET_SHAPE_EXCEPTIONS, and the net4 and net6 formats. */
+#define SNAPSET_FEATURE_EXCEPTIONS (1ULL << 17)
 
 /**
  * struct snapset_version_args - ioctl(SNAPSET_IOC_VERSION)
@@ -654,16 +685,26 @@ enum snapset_op {
 	SNAPSET_OP_MERGE = 11,
 };
 
+/*
+ * Added to SNAPSET_OP_INSERT or SNAPSET_OP_PUT: store the entry as an exception. This
+ * needs SNAPSET_SHAPE_EXCEPTIONS (else EOPNOTSUPP). A put without it makes the entry
+ * an ordinary one; every other operation leaves an entry the kind that it is.
+ */
+#define SNAPSET_OP_EXCEPT 0x80
+
 /**
  * enum snapset_result - what an operation of a batch found
  * @SNAPSET_ABSENT: the key was not there, and an operation that stores has added
  *	it; or no prefix matched, or the queue was empty
  * @SNAPSET_PRESENT: the key was there; an insert has done nothing, and any other
  *	operation has done its work on that entry
+ * @SNAPSET_EXCEPTED: a lookup or a match found an exception, so the key does not
+ *	match. The exception's key, value and deadline are given as usual.
  */
 enum snapset_result {
 	SNAPSET_ABSENT = 0,
 	SNAPSET_PRESENT = 1,
+	SNAPSET_EXCEPTED = 2,
 };
 
 /*

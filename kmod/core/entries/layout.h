@@ -22,6 +22,7 @@
  * @shape: the type, formats and sizes
  * @value_offset: where the value lies in an entry; the key lies at 0
  * @deadline_offset: where the deadline lies, or 0 if there is none
+ * @exception_offset: where the byte lies that marks an exception, or 0 if there is none
  * @entry_size: the size of an entry, with its padding
  * @prefix_offset: where the key's first prefix lies. The bytes before it match
  *	exactly, and only prefixes follow it.
@@ -34,6 +35,7 @@ struct snapset_layout {
 	struct snapset_shape shape;
 	unsigned int value_offset;
 	unsigned int deadline_offset;
+	unsigned int exception_offset;
 	unsigned int entry_size;
 	u16 prefix_offset;
 	u8 prefixes;
@@ -151,6 +153,14 @@ static __always_inline u64
 snapset_entry_deadline(const struct snapset_layout *layout, const u8 *entry)
 {
 	return *(const u64 *)(entry + layout->deadline_offset);
+}
+
+/* Whether an entry is an exception. That changes only when its block is replaced. */
+static __always_inline bool
+snapset_entry_is_exception(const struct snapset_layout *layout, const u8 *entry)
+{
+	return unlikely(layout->exception_offset) &&
+	       entry[layout->exception_offset];
 }
 
 /* Whether keys are longer than a sort key, so that two keys can share one. */
