@@ -9,8 +9,8 @@ snapset-y += $(addprefix kmod/core/entries/, block.o counters.o layout.o \
 	lock.o request.o store.o)
 snapset-y += $(addprefix kmod/core/snapshots/, collector.o cursor.o image.o \
 	share.o)
-snapset-y += $(addprefix kmod/core/updates/, assist.o in_place.o settle.o \
-	update.o)
+snapset-y += $(addprefix kmod/core/updates/, assist.o guard.o in_place.o \
+	settle.o update.o)
 snapset-y += $(addprefix kmod/types/, bintree.o bst.o chain.o hash.o \
 	hash_reshape.o list.o queue.o radix.o skiplist.o tree.o tree_scx.o \
 	trie.o trie_filter.o trie_match.o trie_reshape.o wflist.o)

@@ -49,6 +49,7 @@ long snapset_ioctl_lookup(struct file *file, void __user *user);
 long snapset_ioctl_match(struct file *file, void __user *user);
 long snapset_ioctl_increment(struct file *file, void __user *user);
 long snapset_ioctl_merge(struct file *file, void __user *user);
+long snapset_ioctl_match_merge(struct file *file, void __user *user);
 long snapset_ioctl_renew(struct file *file, void __user *user);
 long snapset_ioctl_push(struct file *file, void __user *user);
 long snapset_ioctl_pop(struct file *file, void __user *user);

@@ -310,6 +310,11 @@ long snapset_ioctl_merge(struct file *file, void __user *user)
 	return key_ioctl(file, SNAPSET_OP_MERGE, user);
 }
 
+long snapset_ioctl_match_merge(struct file *file, void __user *user)
+{
+	return key_ioctl_general(file, SNAPSET_OP_MATCH_MERGE, user);
+}
+
 long snapset_ioctl_renew(struct file *file, void __user *user)
 {
 	return key_ioctl(file, SNAPSET_OP_RENEW, user);

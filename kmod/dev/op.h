@@ -9,7 +9,7 @@
 #include "../core/sets/call.h"
 #include "memory.h"
 
-#define SNAPSET_OP_LAST SNAPSET_OP_MERGE
+#define SNAPSET_OP_LAST SNAPSET_OP_MATCH_MERGE
 
 static inline bool snapset_op_needs_queue(enum snapset_op op)
 {
@@ -26,14 +26,20 @@ static inline bool snapset_op_updates(enum snapset_op op)
 static inline bool snapset_op_stores(enum snapset_op op)
 {
 	return snapset_op_updates(op) && op != SNAPSET_OP_DELETE &&
-	       op != SNAPSET_OP_POP;
+	       op != SNAPSET_OP_POP && op != SNAPSET_OP_MATCH_MERGE;
+}
+
+/* Whether @op combines the caller's numbers with a value that has rules. */
+static inline bool snapset_op_merges(enum snapset_op op)
+{
+	return op == SNAPSET_OP_MERGE || op == SNAPSET_OP_MATCH_MERGE;
 }
 
 /* Whether @op writes a value to the caller's buffer. */
 static inline bool snapset_op_gives_value(enum snapset_op op)
 {
 	return !snapset_op_updates(op) || op == SNAPSET_OP_INCREMENT ||
-	       op == SNAPSET_OP_MERGE || op == SNAPSET_OP_POP;
+	       snapset_op_merges(op) || op == SNAPSET_OP_POP;
 }
 
 /*
@@ -44,7 +50,7 @@ static inline bool snapset_op_gives_key(enum snapset_op op,
 					u32 flags)
 {
 	return snapset_op_needs_queue(op) ||
-	       (op == SNAPSET_OP_MATCH &&
+	       ((op == SNAPSET_OP_MATCH || op == SNAPSET_OP_MATCH_MERGE) &&
 		(shape->key_format == SNAPSET_FORMAT_NET ||
 		 flags & SNAPSET_GIVE_KEY));
 }
@@ -66,12 +72,14 @@ static __always_inline int snapset_op_check(enum snapset_op op,
 	if (op == SNAPSET_OP_INCREMENT &&
 	    shape->value_format != SNAPSET_FORMAT_U64)
 		return -EOPNOTSUPP;
-	if (op == SNAPSET_OP_MERGE &&
+	if (snapset_op_merges(op) &&
 	    shape->value_format != SNAPSET_FORMAT_FIELDS)
 		return -EOPNOTSUPP;
 	if (snapset_op_needs_queue(op) && shape->type != SNAPSET_TYPE_QUEUE)
 		return -EOPNOTSUPP;
-	if (shape->value_size ? !has_value && snapset_op_stores(op) : has_value)
+	if (shape->value_size ? !has_value && (snapset_op_stores(op) ||
+					       snapset_op_merges(op)) :
+				has_value)
 		return -EINVAL;
 	return 0;
 }

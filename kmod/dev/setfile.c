@@ -246,6 +246,8 @@ static const struct setfile_ioctl setfile_ioctls[] = {
 	[SLOT(SNAPSET_IOC_INCREMENT)] = { snapset_ioctl_increment,
 					  FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_MERGE)] = { snapset_ioctl_merge, FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_MATCH_MERGE)] = { snapset_ioctl_match_merge,
+					    FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_RENEW)] = { snapset_ioctl_renew, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_PUSH)] = { snapset_ioctl_push, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_POP)] = { snapset_ioctl_pop, FMODE_WRITE },

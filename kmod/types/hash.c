@@ -126,7 +126,8 @@ static int hash_apply(struct snapset_store *store,
  * committed first, so that the answer cannot be ahead of the set's count.
  */
 static __always_inline const u8 *hash_lookup(struct snapset_store *store,
-					     const void *key, unsigned int size)
+					     const void *key, unsigned int size,
+					     struct snapset_hit *hit)
 {
 	struct snapset_place place __uninitialized;
 
@@ -134,6 +135,7 @@ static __always_inline const u8 *hash_lookup(struct snapset_store *store,
 		  &place);
 	hash_prefetch(store, place.block, size);
 	snapset_block_commit(store, place.block);
+	snapset_hit_own(hit, place.block);
 	return hash_search(&store->layout, place.block, key, size);
 }
 
@@ -143,18 +145,29 @@ static const u8 *hash_match_word(struct snapset_store *store, u64 word)
 	u32 half = word;
 
 	if (store->layout.shape.key_size == sizeof(half))
-		return hash_lookup(store, &half, sizeof(half));
-	return hash_lookup(store, &word, sizeof(word));
+		return hash_lookup(store, &half, sizeof(half), NULL);
+	return hash_lookup(store, &word, sizeof(word), NULL);
+}
+
+/* Longer keys get their own copy, so that short ones pay for no stack frame. */
+static noinline const u8 *hash_match_bytes(struct snapset_store *store,
+					   const void *key,
+					   struct snapset_hit *hit)
+{
+	return hash_lookup(store, key, store->layout.shape.key_size, hit);
 }
 
 /* Look up a key of any size, without the cost of a request. */
-static const u8 *hash_match(struct snapset_store *store, const void *key)
+static const u8 *hash_match(struct snapset_store *store, const void *key,
+			    struct snapset_hit *hit)
 {
 	unsigned int size = store->layout.shape.key_size;
 
-	if (snapset_key_is_word(size))
-		return hash_match_word(store, snapset_key_word(key, size));
-	return hash_lookup(store, key, size);
+	if (size == sizeof(u32))
+		return hash_lookup(store, key, sizeof(u32), hit);
+	if (size == sizeof(u64))
+		return hash_lookup(store, key, sizeof(u64), hit);
+	return hash_match_bytes(store, key, hit);
 }
 
 /*

@@ -373,6 +373,7 @@ const struct snapset_type_ops snapset_trie_type = {
 	.destroy = trie_destroy,
 	.apply = trie_apply,
 	.match = snapset_trie_match,
+	.covers = snapset_trie_covers,
 	.gather = trie_gather,
 	.gather_back = trie_gather_back,
 };

@@ -26,7 +26,8 @@
  * Each longer prefix was then absent in step 1 and in step 2, and did not come
  * and go in between. So it was absent at the end of step 1, when the result was
  * present. If step 1 looked nothing up, step 2 is not needed: the result is as
- * of the read of the own block.
+ * of the read of the own block. A value that can change in place is copied at the end
+ * of step 1, so that it is of the same instant.
  *
  * A key may have exact fields before its prefix, or end in two prefixes. The same
  * method serves: covering keys still sort before the key, the best one last, where
@@ -39,6 +40,7 @@
  */
 #include <linux/minmax.h>
 
+#include "../core/entries/lock.h"
 #include "trie_filter.h"
 #include "trie_match.h"
 
@@ -57,6 +59,7 @@
  * @key: the key for which a covering key is wanted
  * @candidate: the truncation of @key that is being tried
  * @own: the key's own block or gap as last read, which has no covering key
+ * @block: the block in which a truncation was last looked up
  * @merges: how often a merge has made the match start again
  * @searched: some truncation has been looked up
  */
@@ -66,6 +69,7 @@ struct match {
 	const u8 *key;
 	u8 *candidate;
 	struct snapset_place *own;
+	struct snapset_block *block;
 	unsigned int merges;
 	bool searched;
 };
@@ -194,6 +198,7 @@ static noinline const u8 *match_lookup(struct match *match)
 	snapset_block_commit(&trie->store, place.block);
 	if (!place.block->count)
 		return NULL;
+	match->block = place.block;
 
 	first = snapset_block_entry(layout, place.block, 0);
 	for (entry = match_seek(layout, place.block, sort_key);
@@ -309,12 +314,23 @@ static __always_inline bool match_is_stale(struct match *match,
 	return false;
 }
 
+/* Fill in @hit for the @entry that step 1 has found. Returns false if it cannot be read. */
+static bool match_note_spanning(const struct match *match, const u8 *entry,
+				struct snapset_hit *hit)
+{
+	hit->block = match->block;
+	hit->spans = true;
+	return !hit->copy || !snapset_entry_read(&match->trie->store.layout,
+						 hit->block, hit->copy, entry);
+}
+
 /*
  * Go on with a match that has found nothing in its own block or gap, for which
  * @slot held @word.
  */
 static noinline const u8 *match_nested(struct trie *trie, const u8 *key,
-				       unsigned long *slot, unsigned long word)
+				       unsigned long *slot, unsigned long word,
+				       struct snapset_hit *hit)
 {
 	u8 candidate[SNAPSET_KEY_MAX] __uninitialized;
 	struct snapset_place own = {
@@ -330,32 +346,38 @@ static noinline const u8 *match_nested(struct trie *trie, const u8 *key,
 		.candidate = candidate,
 		.own = &own,
 	};
+	const u8 *entry;
 
 	for (;;) {
 		const struct trie_record *since = filter_newest(match.filter);
-		const u8 *entry, *best;
+		const u8 *best;
 
 		/* The log accounts only for reads that come after @since. */
 		entry = match_own_block(&match);
 		if (entry)
-			return entry;
+			break;
 		match.searched = false;
 		best = match_other_blocks(&match, NULL);
+		if (best && hit && !match_note_spanning(&match, best, hit))
+			return ERR_PTR(-EBUSY);
 
 		if (match.searched) {
 			entry = match_own_block(&match);
 			if (entry)
-				return entry;
+				break;
 			if (match_other_blocks(&match, best))
 				continue;
 		}
 		if (!match_is_stale(&match, since))
 			return best;
 	}
+	snapset_hit_own(hit, own.block);
+	return entry;
 }
 
 /* In a trie whose keys are not prefixes, only the key itself matches. */
-static noinline const u8 *match_exact(struct trie *trie, const void *key)
+static noinline const u8 *match_exact(struct trie *trie, const void *key,
+				      struct snapset_hit *hit)
 {
 	const struct snapset_layout *layout = &trie->store.layout;
 	struct snapset_probe probe = { .sort_key = snapset_sort_key(layout,
@@ -368,6 +390,7 @@ static noinline const u8 *match_exact(struct trie *trie, const void *key)
 	if (!place.block)
 		return NULL;
 	snapset_block_commit(&trie->store, place.block);
+	snapset_hit_own(hit, place.block);
 	return place.found ?
 		       snapset_block_entry(layout, place.block, place.index) :
 		       NULL;
@@ -375,6 +398,7 @@ static noinline const u8 *match_exact(struct trie *trie, const void *key)
 
 /* Search the key's own block, where most matches end, and then any others. */
 static __always_inline const u8 *match_prefix(struct trie *trie, const u8 *key,
+					      struct snapset_hit *hit,
 					      bool plain)
 {
 	struct snapset_place place;
@@ -384,8 +408,10 @@ static __always_inline const u8 *match_prefix(struct trie *trie, const u8 *key,
 	if (place.block) {
 		const u8 *entry = match_block(trie, place.block, key, plain);
 
-		if (entry)
+		if (entry) {
+			snapset_hit_own(hit, place.block);
 			return entry;
+		}
 	}
 	/*
 	 * The slot was loaded with acquire, so if there is no filter now, no prefix
@@ -393,24 +419,32 @@ static __always_inline const u8 *match_prefix(struct trie *trie, const u8 *key,
 	 */
 	if (!READ_ONCE(trie->filter))
 		return NULL;
-	return match_nested(trie, key, place.slot, place.word);
+	return match_nested(trie, key, place.slot, place.word, hit);
 }
 
 /*
  * Keys of several fields get their own copy, so that plain prefixes pay nothing
  * for them.
  */
-static noinline const u8 *match_fields(struct trie *trie, const u8 *key)
+static noinline const u8 *match_fields(struct trie *trie, const u8 *key,
+				       struct snapset_hit *hit)
 {
-	return match_prefix(trie, key, false);
+	return match_prefix(trie, key, hit, false);
 }
 
-const u8 *snapset_trie_match(struct snapset_store *store, const void *key)
+bool snapset_trie_covers(struct snapset_store *store, const void *stored,
+			 const void *key)
+{
+	return match_covers(trie_of(store), stored, key);
+}
+
+const u8 *snapset_trie_match(struct snapset_store *store, const void *key,
+			     struct snapset_hit *hit)
 {
 	struct trie *trie = trie_of(store);
 
 	if (store->layout.shape.key_format == SNAPSET_FORMAT_NET)
-		return match_prefix(trie, key, true);
-	return trie_has_nets(trie) ? match_fields(trie, key) :
-				     match_exact(trie, key);
+		return match_prefix(trie, key, hit, true);
+	return trie_has_nets(trie) ? match_fields(trie, key, hit) :
+				     match_exact(trie, key, hit);
 }

@@ -12,6 +12,11 @@
  * NULL. If the keys are not prefixes, only @key itself matches. Call in an RCU read
  * section, in any context.
  */
-const u8 *snapset_trie_match(struct snapset_store *store, const void *key);
+const u8 *snapset_trie_match(struct snapset_store *store, const void *key,
+			     struct snapset_hit *hit);
+
+/* The trie's covers(). The keys must have prefixes. */
+bool snapset_trie_covers(struct snapset_store *store, const void *stored,
+			 const void *key);
 
 #endif /* SNAPSET_TRIE_MATCH_H */

@@ -241,7 +241,7 @@ TEST_F(kinds, wrong_descriptors)
 		unsigned int command = _IO(SNAPSET_IOC_MAGIC, number);
 		bool on_set = command == SNAPSET_IOC_CLOCK ||
 			      (command >= SNAPSET_IOC_INSERT &&
-			       command <= SNAPSET_IOC_MERGE);
+			       command <= SNAPSET_IOC_MATCH_MERGE);
 
 		doing("number %u", number);
 		CHECK_EQ(command <= SNAPSET_IOC_CLOCK ? -EFAULT : -ENOTTY,
@@ -341,7 +341,7 @@ TEST_F(sets, bad_fields)
 	REFUSED(EEXIST, "insert", key.key, PTR(&scene->present));
 	REFUSED(ENOENT, "delete", key.key, PTR(scene->keys));
 	REFUSED(ENOENT, "lookup", key.key, PTR(scene->keys));
-	REFUSED(EINVAL, "batch", batch.op, SNAPSET_OP_MERGE + 1);
+	REFUSED(EINVAL, "batch", batch.op, SNAPSET_OP_MATCH_MERGE + 1);
 	REFUSED(EOPNOTSUPP, "batch", batch.op, SNAPSET_OP_POP);
 	REFUSED(EOPNOTSUPP, "batch", batch.timeout, 1);
 	REFUSED(EOPNOTSUPP, "batch", batch.timeouts, PTR(scene->values));

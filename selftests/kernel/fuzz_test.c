@@ -199,7 +199,7 @@ static void build_batch(struct snapset_batch_args *args,
 			const struct snapset_shape *shape)
 {
 	args->flags = rarely() ? random_below(8) : 0;
-	args->op = number(random_below(SNAPSET_OP_MERGE + 1));
+	args->op = number(random_below(SNAPSET_OP_MATCH_MERGE + 1));
 	args->reserved = number(0);
 	args->count = number(random_below(random_below(8) ? 20 : 600));
 	args->ops = pointer(ops, !args->op);

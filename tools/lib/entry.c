@@ -15,6 +15,7 @@ static const unsigned int requests[] = {
 	[SNAPSET_OP_MATCH] = SNAPSET_IOC_MATCH,
 	[SNAPSET_OP_INCREMENT] = SNAPSET_IOC_INCREMENT,
 	[SNAPSET_OP_MERGE] = SNAPSET_IOC_MERGE,
+	[SNAPSET_OP_MATCH_MERGE] = SNAPSET_IOC_MATCH_MERGE,
 	[SNAPSET_OP_RENEW] = SNAPSET_IOC_RENEW,
 	[SNAPSET_OP_PUSH] = SNAPSET_IOC_PUSH,
 	[SNAPSET_OP_POP] = SNAPSET_IOC_POP,
@@ -157,7 +158,7 @@ int snapset_apply(struct snapset *set, enum snapset_op op, void *key,
 		args.timeout = known.timeouts ? *known.timeouts : known.timeout;
 		args.deadline = to_u64(known.deadlines);
 	}
-	if (op == SNAPSET_OP_MATCH)
+	if (op == SNAPSET_OP_MATCH || op == SNAPSET_OP_MATCH_MERGE)
 		args.flags |= set->give_key;
 	return call(set->fd, requests[op], &args);
 }
@@ -221,7 +222,7 @@ static bool writes_key(const struct snapset *set, unsigned int op)
 	if (set->shape.type == SNAPSET_TYPE_QUEUE)
 		return op >= SNAPSET_OP_PUSH && op <= SNAPSET_OP_APPEND;
 	return (set->shape.key_format == SNAPSET_FORMAT_NET || set->give_key) &&
-	       op == SNAPSET_OP_MATCH;
+	       (op == SNAPSET_OP_MATCH || op == SNAPSET_OP_MATCH_MERGE);
 }
 
 static int refuse(size_t *done)

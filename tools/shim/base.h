@@ -126,6 +126,11 @@ static inline unsigned long hweight64(u64 bits)
 #define get_unaligned_be32(pointer) \
 	be32toh(get_unaligned((const u32 *)(pointer)))
 
+static inline void put_unaligned(u64 value, u64 *to)
+{
+	memcpy((void *)to, &value, sizeof(value));
+}
+
 static inline void put_unaligned_be64(u64 value, void *to)
 {
 	value = htobe64(value);

@@ -84,4 +84,8 @@ static inline void hlist_del_rcu(struct hlist_node *node)
 		node->next->pprev = node->pprev;
 }
 
+#define hlist_add_head hlist_add_head_rcu
+#define hlist_del hlist_del_rcu
+#define hlist_for_each_entry hlist_for_each_entry_rcu
+
 #endif /* SHIM_LISTS_H */

@@ -36,6 +36,13 @@ struct mutex {
 #define raw_spin_lock_init spin_lock_init
 #define raw_spin_lock spin_lock
 #define raw_spin_unlock spin_unlock
+#define raw_spin_lock_irqsave(lock, flags) \
+	(local_irq_save(flags), spin_lock(lock))
+#define raw_spin_unlock_irqrestore(lock, flags) \
+	(spin_unlock(lock), local_irq_restore(flags))
+
+#define local_bh_disable preempt_disable
+#define local_bh_enable preempt_enable
 
 void get_random_bytes(void *buffer, size_t size);
 

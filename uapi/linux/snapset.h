@@ -376,6 +376,8 @@ struct snapset_shape {
 #define SNAPSET_FEATURE_MERGE (1ULL << 16)
 /* SNAPSET_SHAPE_EXCEPTIONS, and the net4 and net6 formats. */
 #define SNAPSET_FEATURE_EXCEPTIONS (1ULL << 17)
+/* SNAPSET_OP_MATCH_MERGE. */
+#define SNAPSET_FEATURE_MATCH_MERGE (1ULL << 18)
 
 /**
  * struct snapset_version_args - ioctl(SNAPSET_IOC_VERSION)
@@ -648,6 +650,7 @@ struct snapset_key_args {
 #define SNAPSET_IOC_PUSH _IO(SNAPSET_IOC_MAGIC, 0x1f)
 #define SNAPSET_IOC_POP _IO(SNAPSET_IOC_MAGIC, 0x20)
 #define SNAPSET_IOC_MERGE _IO(SNAPSET_IOC_MAGIC, 0x29)
+#define SNAPSET_IOC_MATCH_MERGE _IO(SNAPSET_IOC_MAGIC, 0x2a)
 
 /**
  * enum snapset_op - one operation
@@ -670,6 +673,9 @@ struct snapset_key_args {
  * @SNAPSET_OP_MERGE: for a value of numbers with rules: add the key with the given
  *	numbers, or combine each with the stored one by its rule. All change at one
  *	instant. It gives the resulting value, and treats time-outs as an increment does.
+ * @SNAPSET_OP_MATCH_MERGE: match, and at the same instant merge into the entry that
+ *	is found, even if that is an exception. It gives the key as a match does, and
+ *	the value as a merge does. It never adds a key.
  */
 enum snapset_op {
 	SNAPSET_OP_INSERT = 1,
@@ -683,6 +689,7 @@ enum snapset_op {
 	SNAPSET_OP_POP = 9,
 	SNAPSET_OP_APPEND = 10,
 	SNAPSET_OP_MERGE = 11,
+	SNAPSET_OP_MATCH_MERGE = 12,
 };
 
 /*

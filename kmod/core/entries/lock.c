@@ -46,6 +46,19 @@ bool snapset_read_retry(struct snapset_reader *reader)
 	return true;
 }
 
+int snapset_entry_read(const struct snapset_layout *layout,
+		       struct snapset_block *block, u8 *copy, const u8 *entry)
+{
+	struct snapset_reader reader = { .block = block };
+
+	do {
+		if (snapset_read_begin(&reader))
+			return -EBUSY;
+		snapset_entry_copy_words(layout, copy, entry);
+	} while (snapset_read_retry(&reader));
+	return 0;
+}
+
 void snapset_block_read(const struct snapset_layout *layout,
 			struct snapset_block *block, void *to, const void *from,
 			unsigned int size)

@@ -11,7 +11,8 @@
  * copies what it wants, and checks that the word has not changed. A block must be
  * sealed before it is copied for replacement, or an update in place could be lost.
  *
- * The lock is held with interrupts off, and nothing that holds it waits for anything.
+ * The lock is held with interrupts off, and its holder waits for nothing but the lock of
+ * updates/guard.h.
  */
 #ifndef SNAPSET_LOCK_H
 #define SNAPSET_LOCK_H
@@ -23,6 +24,18 @@
 /* The most bytes in an entry of such a block: a key, eight numbers and a deadline. */
 #define SNAPSET_IN_PLACE_ENTRY_MAX \
 	(SNAPSET_KEY_MAX + (SNAPSET_VALUE_FIELDS_MAX + 1) * sizeof(u64))
+
+/* Copy the words of an entry that can change. Others may be reading @to, or writing @from. */
+static __always_inline void
+snapset_entry_copy_words(const struct snapset_layout *layout, u8 *to,
+			 const u8 *from)
+{
+	unsigned int at = layout->value_offset, end = layout->entry_size;
+
+	for (; at < end; at += sizeof(u64))
+		WRITE_ONCE(*(u64 *)(to + at),
+			   READ_ONCE(*(const u64 *)(from + at)));
+}
 
 /* Unlock a block. @birth has its ticket, old or new, and its state from now on. */
 static __always_inline void snapset_block_unlock(struct snapset_block *block,
@@ -89,6 +102,13 @@ int snapset_read_begin(struct snapset_reader *reader);
 
 /* End a try. Returns true if a writer has spoilt the copy. */
 bool snapset_read_retry(struct snapset_reader *reader);
+
+/*
+ * Copy the value and deadline of an @entry of @block, as they were at one instant, to
+ * the same offsets in @copy. Returns as snapset_read_begin().
+ */
+int snapset_entry_read(const struct snapset_layout *layout,
+		       struct snapset_block *block, u8 *copy, const u8 *entry);
 
 /*
  * Copy @size bytes of entries from a block, as they were at one instant. The block's

@@ -22,6 +22,7 @@ snapset_give_entry(const struct snapset_layout *layout,
 {
 	const unsigned int gives_value = BIT(SNAPSET_OP_LOOKUP) |
 					 BIT(SNAPSET_OP_INCREMENT) |
+					 BIT(SNAPSET_OP_MATCH_MERGE) |
 					 BIT(SNAPSET_OP_POP);
 
 	if (request->value && BIT(request->op) & gives_value)
@@ -63,6 +64,14 @@ snapset_entry_must_change(const struct snapset_layout *layout,
 	return !snapset_entry_is_overdue(layout, request, entry);
 }
 
+/* Whether a request combines its numbers with those of the entry that it finds. */
+static __always_inline bool
+snapset_request_merges(const struct snapset_request *request)
+{
+	return request->op == SNAPSET_OP_INCREMENT ||
+	       request->op == SNAPSET_OP_MATCH_MERGE;
+}
+
 /* Combine a stored number with a new one, by the rule of their field's role. */
 static __always_inline u64 snapset_merge_number(unsigned int role, u64 stored,
 						u64 given)
@@ -94,7 +103,7 @@ snapset_entry_store(const struct snapset_layout *layout,
 			memset(entry, 0, layout->entry_size);
 		snapset_copy(entry, request->probe.key, shape->key_size);
 	}
-	if (found && request->op == SNAPSET_OP_INCREMENT) {
+	if (found && snapset_request_merges(request)) {
 		const u64 *given = request->value;
 		u64 *stored = (u64 *)value;
 		unsigned int i;

@@ -23,6 +23,7 @@
 /* The bytes that packets may still allocate in a store while garbage is excessive. */
 #define SNAPSET_RESERVE_BYTES (256L << 10)
 
+struct snapset_guard;
 struct snapset_spare;
 
 /**
@@ -33,8 +34,8 @@ struct snapset_spare;
  *	store's.
  * @order: the &snapset_seed.order for which @probe's sort key was computed, or 0
  * @key: the caller's key again, writable; a push or a pop returns its key here
- * @matched: NULL; or, in a lookup, an address for which the key must still be the
- *	longest prefix at the instant when its value is read
+ * @guard: NULL; or the key is the result of a match, and the request ends with -ESTALE
+ *	if a longer prefix may have been inserted since (updates/guard.h)
  * @value: the value to store, or room for the one that is found; or NULL
  * @deadline: in: the deadline to store; out: that of the entry found or stored
  * @now: if not 0, an entry whose deadline is not after this time is overdue. The
@@ -63,7 +64,7 @@ struct snapset_request {
 	struct snapset_probe probe;
 	u64 order;
 	void *key;
-	const void *matched;
+	const struct snapset_guard *guard;
 	void *value;
 	u64 deadline;
 	u64 now;
@@ -101,7 +102,7 @@ snapset_request_init(struct snapset_request *request,
 {
 	request->gfp = SNAPSET_GFP_TRY;
 	request->quota = quota;
-	request->matched = NULL;
+	request->guard = NULL;
 	request->now = 0;
 	request->reserve = NULL;
 	request->spares = NULL;

@@ -136,6 +136,8 @@ struct snapset_store *snapset_store_create(const struct snapset_type_ops *type,
 	snapset_store_resize(store, 0);
 	INIT_HLIST_HEAD(&store->collectors.list);
 	raw_spin_lock_init(&store->collectors.lock);
+	INIT_HLIST_HEAD(&store->guards.list);
+	raw_spin_lock_init(&store->guards.lock);
 	kref_init(&store->refs);
 	INIT_WORK(&store->free_work, store_free_work);
 

@@ -38,6 +38,16 @@ struct snapset_collectors {
 };
 
 /**
+ * struct snapset_guards - the merges that depend on a match; see updates/guard.h
+ * @list: the guards of those that have failed once
+ * @lock: protects @list and its guards, and is held to raise &snapset_store.inserts
+ */
+struct snapset_guards {
+	struct hlist_head list;
+	raw_spinlock_t lock;
+};
+
+/**
  * struct snapset_store - the contents of a set
  * @type: the operations of its type
  * @layout: the layout of its entries
@@ -47,10 +57,12 @@ struct snapset_collectors {
  * @reserve_used: see snapset_store_begin_atomic()
  * @counters: count its updates
  * @collectors: the snapshots that are being taken
+ * @inserts: the number of inserts so far, if the store has guards
  * @refs: one for its set, and one for each call that sleeps while it uses the store
  * @first_generation: the set's generation when this store became its contents
  * @first_updates: the number of updates that @counters had counted by then
  * @replaced: the set's former store, until @first_generation has been computed from it
+ * @guards: the lock and the list that go with @inserts
  * @free_work: frees it in the background
  */
 struct snapset_store {
@@ -63,11 +75,13 @@ struct snapset_store {
 	struct snapset_counters counters;
 
 	struct snapset_collectors collectors ____cacheline_aligned;
+	unsigned long inserts;
 
 	struct kref refs ____cacheline_aligned;
 	u64 first_generation;
 	u64 first_updates;
 	struct snapset_store *replaced;
+	struct snapset_guards guards;
 	struct work_struct free_work;
 };
 

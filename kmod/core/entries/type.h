@@ -39,6 +39,19 @@ struct snapset_chunk {
 };
 
 /**
+ * struct snapset_hit - where a match has found its entry, in a store updated in place
+ * @copy: in: NULL, or room for snapset_entry_read() to copy an entry
+ * @block: out: the entry's block
+ * @spans: out: the entry is a prefix in another block than that of the key. The match
+ *	has then filled in @copy, at an instant when this prefix was the longest.
+ */
+struct snapset_hit {
+	u8 *copy;
+	struct snapset_block *block;
+	bool spans;
+};
+
+/**
  * struct snapset_type_ops - a type of set
  * @store_size: the size of the type's struct, which begins with a &struct snapset_store
  * @max_entries: a limit that no set can lift, if the type's worst case is linear; or 0
@@ -61,7 +74,9 @@ struct snapset_chunk {
  *	it must write nothing, except to commit a ticket.
  * @match: return the entry that has a key, or for net keys the longest prefix that
  *	covers it; or NULL. This is a lookup without the cost of setting up a request.
- *	Optional without @prefixes.
+ *	It fills in @hit, unless that is NULL, and returns ERR_PTR(-EBUSY) if it cannot
+ *	make the copy. Optional without @prefixes.
+ * @covers: whether a match of @key could find the key @stored; only with @prefixes
  * @match_word: the same for a key of four or eight bytes, passed by value. Optional.
  * @settle: called with each new block and the one that it replaced, after its commit
  *	and before it can be replaced in turn; perhaps by several threads. Optional.
@@ -91,7 +106,10 @@ struct snapset_type_ops {
 			unsigned int count, u64 *sort_keys);
 	int (*apply)(struct snapset_store *store,
 		     struct snapset_request *request);
-	const u8 *(*match)(struct snapset_store *store, const void *key);
+	const u8 *(*match)(struct snapset_store *store, const void *key,
+			   struct snapset_hit *hit);
+	bool (*covers)(struct snapset_store *store, const void *stored,
+		       const void *key);
 	const u8 *(*match_word)(struct snapset_store *store, u64 word);
 	void (*settle)(struct snapset_block *block,
 		       const struct snapset_block *prev);
@@ -104,6 +122,16 @@ struct snapset_type_ops {
 			    const struct snapset_probe *high,
 			    struct snapset_chunk *chunk);
 };
+
+/* For a type's match(): note that the answer comes from the key's own @block. */
+static __always_inline void snapset_hit_own(struct snapset_hit *hit,
+					    struct snapset_block *block)
+{
+	if (hit) {
+		hit->block = block;
+		hit->spans = false;
+	}
+}
 
 static inline bool snapset_type_is_ordered(const struct snapset_type_ops *type)
 {

@@ -2,6 +2,10 @@
 #include <linux/ktime.h>
 #include <linux/minmax.h>
 
+#include "../entries/lock.h"
+#include "../entries/operation.h"
+#include "../updates/guard.h"
+#include "../updates/in_place.h"
 #include "call.h"
 
 /*
@@ -23,9 +27,19 @@ static noinline void call_choose_deadline(struct snapset_set *set,
 
 	if (request->deadline || snapset_op_removes(request->op))
 		return;
-	request->keeps_deadline = request->op == SNAPSET_OP_INCREMENT;
+	request->keeps_deadline = snapset_request_merges(request);
 	request->deadline = timeout ? now + min(timeout, SNAPSET_NEVER - now) :
 				      SNAPSET_NEVER;
+}
+
+/* Pass a request to the store's type, after the match that it may need first. */
+static __always_inline int call_apply(struct snapset_store *store,
+				      struct snapset_request *request)
+{
+	if (unlikely(request->op == SNAPSET_OP_MATCH_MERGE) &&
+	    snapset_store_has_guards(store))
+		return snapset_guarded_apply(store, request);
+	return store->type->apply(store, request);
 }
 
 /*
@@ -51,7 +65,7 @@ static noinline int call_expire_and_retry(struct snapset_set *set,
 		if (expiry.changed)
 			snapset_set_notify(set);
 		if (ret >= 0)
-			ret = set->type->apply(store, request);
+			ret = call_apply(store, request);
 	} while (ret == -ETIME);
 	return ret;
 }
@@ -78,7 +92,7 @@ static __always_inline int call_try(struct snapset_set *set,
 	 */
 	request->max_entries = min(limit - 1, set->type->max_entries - 1) + 1;
 	request->quota = READ_ONCE(set->quota);
-	ret = set->type->apply(store, request);
+	ret = call_apply(store, request);
 	if (unlikely(ret == -ETIME))
 		ret = call_expire_and_retry(set, store, request);
 	snapset_store_account(store, request);
@@ -124,29 +138,33 @@ static noinline int call_finish(struct snapset_set *set,
 	return ret;
 }
 
-/*
- * Reading a value takes the lock in the entry's block, but a match gives only the
- * entry. So this looks the entry's own key up again, which finds its block.
- */
-int snapset_call_read_entry(struct snapset_set *set,
-			    struct snapset_store *store, const u8 *entry,
-			    void *address, void *value, u64 *deadline)
+int snapset_call_match_in_place(struct snapset_store *store, void *key,
+				void *value, u64 *deadline)
 {
-	struct snapset_request request __uninitialized;
-	int ret = snapset_call_begin(set, &request, SNAPSET_OP_LOOKUP,
-				     (u8 *)entry, value, NULL);
+	u8 copy[SNAPSET_IN_PLACE_ENTRY_MAX] __aligned(8) __uninitialized;
+	const struct snapset_layout *layout = &store->layout;
+	struct snapset_hit hit = { .copy = copy };
+	const u8 *entry = store->type->match(store, key, &hit);
 
-	if (ret)
-		return ret;
-	request.wants_deadline = deadline;
-	request.matched = address;
-	ret = set->type->apply(store, &request);
-	/* If the prefix has just been deleted, a shorter one may match. */
-	if (address && ret == SNAPSET_ABSENT)
-		return -EAGAIN;
-	if (address && ret == SNAPSET_PRESENT)
-		memcpy(address, entry, set->layout.shape.key_size);
-	return snapset_call_end(set, &request, deadline, ret);
+	if (IS_ERR_OR_NULL(entry))
+		return entry ? PTR_ERR(entry) : SNAPSET_ABSENT;
+	/*
+	 * A better match would be inserted in the key's own block, which would
+	 * first be sealed. So any value that the block shows is from before that.
+	 */
+	if (!hit.spans && snapset_entry_read(layout, hit.block, copy, entry))
+		return -EBUSY;
+	return snapset_call_give(layout, entry, copy, key, value, deadline);
+}
+
+int snapset_call_word_in_place(struct snapset_store *store, u64 word,
+			       void *value)
+{
+	u32 half = word;
+
+	if (store->layout.shape.key_size == sizeof(half))
+		return snapset_call_match_in_place(store, &half, value, NULL);
+	return snapset_call_match_in_place(store, &word, value, NULL);
 }
 
 /* snapset_call_match() in an RCU read section of its own. */
@@ -235,6 +253,53 @@ int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
 	else
 		ret = call_update_atomic(set, store, &request);
 	return snapset_call_end(set, &request, deadline, ret);
+}
+
+/* Whether a merge may try snapset_merge_in_place() on what the type's match() finds. */
+static __always_inline bool call_merge_is_plain(const struct snapset_set *set,
+						enum snapset_op op,
+						const void *key,
+						const u64 *deadline)
+{
+	/* A sealed set has its gate closed, so this need not look at its operations. */
+	return set->layout.in_place && set->type->match &&
+	       !READ_ONCE(set->gate) && !(deadline && *deadline) &&
+	       (op == SNAPSET_OP_MATCH_MERGE || !set->layout.prefixes) &&
+	       snapset_may_allocate() && snapset_call_key_is_valid(set, key);
+}
+
+int snapset_call_merge_atomic(struct snapset_set *set, enum snapset_op op,
+			      void *key, void *value, u64 *deadline)
+{
+	struct snapset_store *store = snapset_set_store(set);
+	const struct snapset_layout *layout = &set->layout;
+	struct snapset_guard guard __uninitialized;
+	struct snapset_hit hit = {};
+	const u8 *entry;
+	u64 time = 0;
+
+	if (unlikely(!store || !call_merge_is_plain(set, op, key, deadline)))
+		goto request;
+	if (layout->deadline_offset)
+		time = ktime_get_boottime_ns();
+	snapset_guard_begin(store, &guard);
+	entry = set->type->match(store, key, &hit);
+	if (!entry && op == SNAPSET_OP_MATCH_MERGE)
+		return SNAPSET_ABSENT;
+	if (unlikely(!entry ||
+		     !snapset_merge_in_place(store, &hit, (u8 *)entry,
+					     hit.spans ? &guard : NULL, value,
+					     layout->deadline_offset ? &time :
+								       NULL)))
+		goto request;
+
+	snapset_set_notify(set);
+	if (deadline && layout->deadline_offset)
+		*deadline = time;
+	return snapset_call_give(layout, entry, entry, key, NULL, NULL);
+
+request:
+	return snapset_call_atomic(set, op, key, value, deadline);
 }
 
 int snapset_set_apply_atomic(struct snapset_set *set, enum snapset_op op,

@@ -6,7 +6,8 @@
  * A call reaches the set's type in one of two ways. A lookup or a match goes
  * straight to the type's match(), if it has one. Any other call is first turned
  * into a request (request.h) for the type's apply(). The first way is inline, so
- * that a packet's lookup makes only one function call, the one to the type.
+ * that a packet's lookup makes only one function call, the one to the type. A packet's
+ * merge tries the first way too, and needs a request only if it cannot be made in place.
  */
 #ifndef SNAPSET_CALL_H
 #define SNAPSET_CALL_H
@@ -98,14 +99,26 @@ static __always_inline bool snapset_call_is_match(const struct snapset_set *set,
 	       set->type->match;
 }
 
-/*
- * Finish a match that has found @entry in a store whose values are updated in place,
- * and wants its value or deadline. @address is what was matched if the keys are
- * prefixes, or else NULL. Returns as snapset_call_match(), or -EAGAIN to match again.
- */
-int snapset_call_read_entry(struct snapset_set *set,
-			    struct snapset_store *store, const u8 *entry,
-			    void *address, void *value, u64 *deadline);
+/* Give a match its results from the entry found, or from a @copy of its value. */
+static __always_inline int
+snapset_call_give(const struct snapset_layout *layout, const u8 *entry,
+		  const u8 *copy, void *key, void *value, u64 *deadline)
+{
+	if (layout->shape.key_format == SNAPSET_FORMAT_NET)
+		memcpy(key, entry, sizeof(struct snapset_net));
+	else if (unlikely(layout->prefixes))
+		memcpy(key, entry, layout->shape.key_size);
+	if (value)
+		snapset_copy(value, copy + layout->value_offset,
+			     layout->shape.value_size);
+	if (deadline && layout->deadline_offset)
+		*deadline = snapset_entry_deadline(layout, copy);
+	return SNAPSET_PRESENT;
+}
+
+/* snapset_call_match(), for a value or a deadline that may be updated in place. */
+int snapset_call_match_in_place(struct snapset_store *store, void *key,
+				void *value, u64 *deadline);
 
 /*
  * Carry out a lookup or a match, in the RCU read section that found @store. The
@@ -121,30 +134,17 @@ static __always_inline int snapset_call_match(struct snapset_set *set,
 
 	if (unlikely(!snapset_call_key_is_valid(set, key)))
 		return -EINVAL;
-again:
-	entry = set->type->match(store, key);
+	if ((value || deadline) && unlikely(layout->in_place))
+		return snapset_call_match_in_place(store, key, value, deadline);
+	entry = set->type->match(store, key, NULL);
 	if (!entry)
 		return SNAPSET_ABSENT;
-	if ((value || deadline) && unlikely(layout->in_place)) {
-		int ret = snapset_call_read_entry(set, store, entry,
-						  layout->prefixes ? key : NULL,
-						  value, deadline);
-
-		if (ret == -EAGAIN)
-			goto again;
-		return ret;
-	}
-	if (layout->shape.key_format == SNAPSET_FORMAT_NET)
-		memcpy(key, entry, sizeof(struct snapset_net));
-	else if (unlikely(layout->prefixes))
-		memcpy(key, entry, layout->shape.key_size);
-	if (value)
-		snapset_copy(value, entry + layout->value_offset,
-			     layout->shape.value_size);
-	if (deadline && layout->deadline_offset)
-		*deadline = snapset_entry_deadline(layout, entry);
-	return SNAPSET_PRESENT;
+	return snapset_call_give(layout, entry, entry, key, value, deadline);
 }
+
+/* snapset_call_word(), for a value that may be updated in place. */
+int snapset_call_word_in_place(struct snapset_store *store, u64 word,
+			       void *value);
 
 /*
  * Look up a key of four or eight bytes that is passed by value, in an RCU read
@@ -159,12 +159,11 @@ static __always_inline int snapset_call_word(struct snapset_set *set, u64 word,
 
 	if (unlikely(!store))
 		return -EAGAIN;
+	if (value && unlikely(layout->in_place))
+		return snapset_call_word_in_place(store, word, value);
 	entry = set->type->match_word(store, word);
 	if (!entry)
 		return SNAPSET_ABSENT;
-	if (value && unlikely(layout->in_place))
-		return snapset_call_read_entry(set, store, entry, NULL, value,
-					       NULL);
 	if (value)
 		snapset_copy(value, entry + layout->value_offset,
 			     layout->shape.value_size);
@@ -223,6 +222,10 @@ snapset_call_end(const struct snapset_set *set,
 int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
 			void *value, u64 *deadline);
 
+/* The same for a merge, with or without a match. It tries to do without a request. */
+int snapset_call_merge_atomic(struct snapset_set *set, enum snapset_op op,
+			      void *key, void *value, u64 *deadline);
+
 /* snapset_set_apply_atomic(), for a caller that is in an RCU read section. */
 static __always_inline int snapset_set_apply_rcu(struct snapset_set *set,
 						 enum snapset_op op, void *key,
@@ -231,6 +234,8 @@ static __always_inline int snapset_set_apply_rcu(struct snapset_set *set,
 	struct snapset_store *store;
 
 	RCU_LOCKDEP_WARN(!rcu_read_lock_held(), "snapset call outside RCU");
+	if (op == SNAPSET_OP_MERGE || op == SNAPSET_OP_MATCH_MERGE)
+		return snapset_call_merge_atomic(set, op, key, value, deadline);
 	if (!snapset_call_is_match(set, op))
 		return snapset_call_atomic(set, op, key, value, deadline);
 	store = snapset_set_store(set);

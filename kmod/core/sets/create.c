@@ -77,7 +77,7 @@ static u32 set_ops(const struct snapset_set *set)
 	if (set->layout.shape.value_format == SNAPSET_FORMAT_U64)
 		ops |= BIT(SNAPSET_OP_INCREMENT);
 	if (set->layout.shape.value_format == SNAPSET_FORMAT_FIELDS)
-		ops |= BIT(SNAPSET_OP_MERGE);
+		ops |= BIT(SNAPSET_OP_MERGE) | BIT(SNAPSET_OP_MATCH_MERGE);
 	if (set->layout.deadline_offset)
 		ops |= BIT(SNAPSET_OP_EXPIRE);
 	return ops;

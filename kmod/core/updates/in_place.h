@@ -25,12 +25,30 @@
 
 /*
  * Carry out a request on the entry at @place, if that needs no new block. Returns
- * %SNAPSET_PRESENT or -ETIME, as snapset_answer_entry() does; or -EROFS if the entry must
- * change and the block is sealed, so that the caller has to replace it.
+ * %SNAPSET_PRESENT or -ETIME, as snapset_answer_entry() does; -ESTALE if its guard has
+ * failed; or -EROFS if the entry must change and the block is sealed, so that the caller
+ * has to replace it.
  */
 int snapset_update_in_place(struct snapset_store *store,
 			    struct snapset_request *request,
 			    const struct snapset_place *place);
+
+/**
+ * snapset_merge_in_place() - merge into an entry, without the cost of a request
+ * @store: its store
+ * @hit: where a match has found it
+ * @entry: the entry, which keeps its deadline
+ * @guard: if the entry is a prefix that spans blocks, the match's guard; else NULL
+ * @numbers: the numbers to merge, which are replaced by the results
+ * @time: NULL in a store without deadlines. In: the time now. Out: the deadline.
+ *
+ * Return: false if it has changed nothing, because the case is one for a request: the
+ * block is sealed, the entry is overdue, the guard has failed, or there is no ticket.
+ */
+bool snapset_merge_in_place(struct snapset_store *store,
+			    const struct snapset_hit *hit, u8 *entry,
+			    const struct snapset_guard *guard, u64 *numbers,
+			    u64 *time);
 
 /*
  * Give a request its result after it has replaced the sealed block of the entry @old.
@@ -41,8 +59,7 @@ void snapset_give_replaced(const struct snapset_layout *layout,
 
 /*
  * Answer a request from the entry at @place, as it is at one instant. Returns
- * %SNAPSET_PRESENT, -ETIME if it is overdue, -EBUSY as snapset_read_begin() does, or
- * -EAGAIN if it is no longer the match for &snapset_request.matched.
+ * %SNAPSET_PRESENT, -ETIME if it is overdue, or -EBUSY as snapset_read_begin() does.
  */
 int snapset_answer_in_place(struct snapset_store *store,
 			    struct snapset_request *request,

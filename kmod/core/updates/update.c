@@ -7,6 +7,7 @@
 #include <linux/irqflags.h>
 
 #include "assist.h"
+#include "guard.h"
 #include "update.h"
 
 /*
@@ -23,35 +24,68 @@ update_is_milestone(const struct snapset_change *change,
 }
 
 /*
+ * Install the new blocks, which have their ticket, and commit that. Returns 0 or
+ * -EAGAIN.
+ */
+static __always_inline int update_swap(struct snapset_store *store,
+				       const struct snapset_change *change,
+				       const struct snapset_claim *claim)
+{
+	/*
+	 * The cmpxchg() serves as MB1, the full barrier between install and
+	 * commit. Without it, a cut could include the ticket while its walk
+	 * still found the old block.
+	 */
+	if (cmpxchg(change->word, change->old, change->new) != change->old)
+		return -EAGAIN;
+	snapset_counters_raise(&store->counters, claim->counter, claim->number);
+	return 0;
+}
+
+/* update_swap() in a store with guards, where it may also return -ESTALE. */
+static noinline int update_swap_guarded(struct snapset_store *store,
+					const struct snapset_request *request,
+					const struct snapset_change *change,
+					struct snapset_claim claim)
+{
+	bool inserts = change->kind == SNAPSET_INSERTED;
+	int err;
+
+	if (!inserts && !(request->guard && change->kind == SNAPSET_REPLACED))
+		return update_swap(store, change, &claim);
+	if (!snapset_guards_lock(store, request->guard))
+		return -ESTALE;
+	err = update_swap(store, change, &claim);
+	snapset_guards_unlock(store,
+			      inserts && !err ? request->probe.key : NULL);
+	return err;
+}
+
+/*
  * Take a ticket, install the new blocks with it, and commit it. Interrupts are
  * off meanwhile, so that no other update on this CPU takes the same ticket.
- * Returns 0, -EAGAIN, or -EOVERFLOW if there was no ticket to take.
+ * Returns 0, -EAGAIN, -ESTALE, or -EOVERFLOW if there was no ticket to take.
  */
 static __always_inline int update_commit(struct snapset_store *store,
+					 const struct snapset_request *request,
 					 const struct snapset_change *change,
 					 struct snapset_claim *claim)
 {
 	unsigned long flags;
 	unsigned int i;
-	int err = 0;
+	int err;
 
 	local_irq_save(flags);
 	*claim = snapset_counters_claim(&store->counters, change->kind);
 	for (i = 0; i < change->count; i++)
 		change->blocks[i]->birth = claim->ticket;
 
-	/*
-	 * The cmpxchg() serves as MB1, the full barrier between install and
-	 * commit. Without it, a cut could include the ticket while its walk
-	 * still found the old block.
-	 */
 	if (unlikely(!claim->ticket))
 		err = -EOVERFLOW;
-	else if (cmpxchg(change->word, change->old, change->new) != change->old)
-		err = -EAGAIN;
+	else if (unlikely(snapset_store_has_guards(store)))
+		err = update_swap_guarded(store, request, change, *claim);
 	else
-		snapset_counters_raise(&store->counters, claim->counter,
-				       claim->number);
+		err = update_swap(store, change, claim);
 	/*
 	 * This must precede the next ticket on this CPU. Otherwise the
 	 * approximate count could lag by more than a step, and an insert skip
@@ -84,7 +118,7 @@ static __always_inline int update_install(struct snapset_store *store,
 	for (i = 0; i < nr_more; i++)
 		snapset_block_settle(store, more[i]);
 
-	while (unlikely(err = update_commit(store, change, &claim))) {
+	while (unlikely(err = update_commit(store, request, change, &claim))) {
 		/*
 		 * On this CPU's first update of the store, allocate its
 		 * counters and retry.

@@ -43,8 +43,8 @@ struct snapset_change {
 /*
  * Settle the old blocks, take the four steps, and discard the old blocks.
  * Returns 0; or -EAGAIN if the word has changed, -EOVERFLOW if the tickets have
- * run out, or an error from snapset_alloc(). After an error the caller still
- * owns the new blocks.
+ * run out, -ESTALE if the request's guard has failed, or an error from
+ * snapset_alloc(). After an error the caller still owns the new blocks.
  */
 int snapset_install(struct snapset_store *store,
 		    struct snapset_request *request,
@@ -123,7 +123,7 @@ snapset_must_change(struct snapset_store *store,
 	if (op == SNAPSET_OP_LOOKUP)
 		return false;
 	if (!place->found)
-		return !snapset_op_removes(op);
+		return !snapset_op_removes(op) && op != SNAPSET_OP_MATCH_MERGE;
 	if (op == SNAPSET_OP_INSERT)
 		return false;
 	if (layout->in_place) {
