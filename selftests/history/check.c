@@ -70,6 +70,7 @@ static bool is_update(const struct history_op *op)
 		return !op->full && !op->present;
 	case HISTORY_DELETE:
 	case HISTORY_POP:
+	case HISTORY_MATCH_MERGE:
 		return op->present;
 	case HISTORY_PUT:
 	case HISTORY_INCREMENT:
@@ -117,7 +118,8 @@ static int key_met(const struct history *history, const __u16 *entries,
 	if (op->kind == HISTORY_POP)
 		for (key = 0; key < HISTORY_KEYS - 1 && !entries[key];)
 			key++;
-	if (op->kind == HISTORY_MATCH && history->prefixes)
+	if ((op->kind == HISTORY_MATCH || op->kind == HISTORY_MATCH_MERGE) &&
+	    history->prefixes)
 		while (!entries[key] && history_parent(key) >= 0)
 			key = history_parent(key);
 	return entries[key] ? key : -1;
@@ -133,6 +135,7 @@ static __u16 entry_after(const struct history_op *op, __u16 old)
 	case HISTORY_POP:
 		return 0;
 	case HISTORY_INCREMENT:
+	case HISTORY_MATCH_MERGE:
 		return HISTORY_ENTRY(HISTORY_VALUE(old + op->entry),
 				     deadline ?: HISTORY_DEADLINE(old));
 	case HISTORY_RENEW:
@@ -167,6 +170,9 @@ static bool keyed_agrees(const struct history *history,
 	switch (op->kind) {
 	case HISTORY_INCREMENT:
 		return op->given == entry_after(op, met);
+	case HISTORY_MATCH_MERGE:
+		return !met || (op->given == entry_after(op, met) &&
+				op->given_key == key);
 	case HISTORY_LOOKUP:
 		return !met || op->given == met;
 	case HISTORY_MATCH:
@@ -227,9 +233,10 @@ static struct state model_after(const struct state *state,
 		next.generation[op->set] = op->generation;
 		next.exact[op->set] = true;
 	} else {
-		bool queued = op->kind == HISTORY_PUSH ||
-			      op->kind == HISTORY_POP;
-		int key = queued ? op->given_key : op->key;
+		bool chooses = op->kind == HISTORY_MATCH_MERGE ||
+			       op->kind == HISTORY_PUSH ||
+			       op->kind == HISTORY_POP;
+		int key = chooses ? op->given_key : op->key;
 
 		next.entries[op->set][key] =
 			entry_after(op, state->entries[op->set][key]);

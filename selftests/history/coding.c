@@ -14,6 +14,7 @@ static const __u8 op_codes[] = {
 	[HISTORY_LOOKUP] = SNAPSET_OP_LOOKUP,
 	[HISTORY_MATCH] = SNAPSET_OP_MATCH,
 	[HISTORY_INCREMENT] = SNAPSET_OP_INCREMENT,
+	[HISTORY_MATCH_MERGE] = SNAPSET_OP_MATCH_MERGE,
 	[HISTORY_RENEW] = SNAPSET_OP_RENEW,
 	[HISTORY_PUSH] = SNAPSET_OP_PUSH,
 	[HISTORY_POP] = SNAPSET_OP_POP,
@@ -280,6 +281,16 @@ bool coding_is_keyed(const struct history_op *op)
 	return op->kind < sizeof(op_codes) && op_codes[op->kind];
 }
 
+static bool matches(const struct history_op *op)
+{
+	return op->kind == HISTORY_MATCH || op->kind == HISTORY_MATCH_MERGE;
+}
+
+static bool adds(const struct history_op *op)
+{
+	return op->kind == HISTORY_INCREMENT || op->kind == HISTORY_MATCH_MERGE;
+}
+
 static void ask(const struct coding *coding, const struct history_op *op,
 		struct coding_batch *batch, unsigned int i, __u64 *random)
 {
@@ -291,7 +302,7 @@ static void ask(const struct coding *coding, const struct history_op *op,
 	batch->ops[i] = op_codes[op->kind];
 	memcpy(key, coding->keys[op->key], coding->shape.key_size);
 	for (unsigned int net = 1; net <= coding->prefixes; net++)
-		if (op->kind == HISTORY_MATCH && random_below(random, 4))
+		if (matches(op) && random_below(random, 4))
 			last_address(
 				(struct snapset_net *)(key +
 						       coding->shape.key_size) -
@@ -309,8 +320,8 @@ static void ask(const struct coding *coding, const struct history_op *op,
 
 	/* The sets' default is never, but an increment's is the old deadline. */
 	batch->deadlines[i] = ticks ? coding->start + ticks * coding->tick : 0;
-	if (!ticks && op->entry && op->kind != HISTORY_INCREMENT &&
-	    coding->shape.flags && random_below(random, 2))
+	if (!ticks && op->entry && !adds(op) && coding->shape.flags &&
+	    random_below(random, 2))
 		batch->deadlines[i] = SNAPSET_NEVER;
 }
 
@@ -333,14 +344,14 @@ static void answer(const struct coding *coding, struct history_op *op,
 	op->present = batch->results[i] == SNAPSET_PRESENT;
 	op->given_key = op->key;
 	if (op->kind == HISTORY_INCREMENT ||
-	    (op->present && !op->entry && op->kind != HISTORY_DELETE))
+	    (op->present && (!op->entry || adds(op)) &&
+	     op->kind != HISTORY_DELETE))
 		op->given = coding_entry(coding,
 					 batch->values +
 						 i * coding->shape.value_size,
 					 batch->deadlines[i]);
 	if (op->kind == HISTORY_PUSH ||
-	    (op->present &&
-	     (op->kind == HISTORY_MATCH || op->kind == HISTORY_POP)))
+	    (op->present && (matches(op) || op->kind == HISTORY_POP)))
 		op->given_key =
 			coding_key(coding,
 				   batch->keys + i * coding->shape.key_size);

@@ -37,11 +37,16 @@ static void print_entries(const __u16 *entries)
 static void print_keyed(const struct history_op *op)
 {
 	static const char *const verbs[] = {
-		[HISTORY_INSERT] = "insert", [HISTORY_PUT] = "put",
-		[HISTORY_DELETE] = "delete", [HISTORY_LOOKUP] = "lookup",
-		[HISTORY_MATCH] = "match",   [HISTORY_INCREMENT] = "increment",
-		[HISTORY_RENEW] = "renew",   [HISTORY_PUSH] = "push",
+		[HISTORY_INSERT] = "insert",
+		[HISTORY_PUT] = "put",
+		[HISTORY_DELETE] = "delete",
+		[HISTORY_LOOKUP] = "lookup",
+		[HISTORY_MATCH] = "match",
+		[HISTORY_INCREMENT] = "increment",
+		[HISTORY_RENEW] = "renew",
+		[HISTORY_PUSH] = "push",
 		[HISTORY_POP] = "pop",
+		[HISTORY_MATCH_MERGE] = "match and merge",
 	};
 
 	fputs(verbs[op->kind], stdout);

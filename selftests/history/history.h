@@ -33,6 +33,7 @@ enum history_kind {
 	HISTORY_LOOKUP = 'l',
 	HISTORY_MATCH = 'm',
 	HISTORY_INCREMENT = 'a',
+	HISTORY_MATCH_MERGE = 'n',
 	HISTORY_RENEW = 'r',
 	HISTORY_PUSH = '>',
 	HISTORY_POP = '<',

@@ -213,6 +213,20 @@ static void make_queue(struct plan *plan)
 	plan->sums = false;
 }
 
+void plan_merge_matches(struct plan *plan, __u64 *random)
+{
+	struct history *history = &plan->history;
+
+	for (unsigned int i = 0; i < history->count; i++) {
+		struct history_op *op = &history->ops[i];
+
+		if (!strchr("am", op->kind) || random_below(random, 3))
+			continue;
+		op->kind = HISTORY_MATCH_MERGE;
+		op->entry = op->entry ?: HISTORY_SETS * HISTORY_KEYS + i + 1;
+	}
+}
+
 void plan_make(struct plan *plan, enum plan_mix which,
 	       const struct set_type *type, __u64 *random)
 {

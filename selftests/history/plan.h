@@ -61,4 +61,7 @@ const char *plan_mix_name(enum plan_mix mix);
 void plan_make(struct plan *plan, enum plan_mix mix,
 	       const struct set_type *type, __u64 *random);
 
+/* For values with rules: have some matches and increments both match and merge. */
+void plan_merge_matches(struct plan *plan, __u64 *random);
+
 #endif /* HISTORY_PLAN_H */

@@ -84,6 +84,10 @@ static unsigned int run_keyed(struct history_op *op)
 	bool atomic = op->thread == PLAN_INTERRUPT;
 	int ret;
 
+	/* A merge that cannot sleep has a path of its own, which threads should race on. */
+	if (set->layout.in_place && run.plan.sets == 1 && batch.count == 1 &&
+	    strchr("an", op->kind))
+		atomic |= sim_below(2);
 	if (!atomic && (batch.count > 1 || !sim_below(16))) {
 		ret = snapset_set_batch(set, &batch);
 	} else {

@@ -152,6 +152,8 @@ static void test_matches(u64 count)
 			run_scripted_match(options.type, seed * 32 + draw);
 		contended = max(contended,
 				run_contended_match(options.type, seed));
+		contended = max(contended,
+				run_contended_value(options.type, seed));
 	}
 	tap_result(missed,
 		   "%s: a miss took at most %u steps once the nesting had gone",

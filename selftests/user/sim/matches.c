@@ -8,6 +8,8 @@
 
 /* A match beside the rival may take this many steps. One that starves takes more. */
 #define MOST_STEPS 1000
+/* It may take this many in a row with a lock held, which is too few for a search. */
+#define LOCKED_STEPS 20
 /* The steps that an empty filter may add to a miss, and one that counts one prefix. */
 #define EMPTY_STEPS 12
 #define ONE_LENGTH_STEPS 24
@@ -32,6 +34,10 @@ enum rival {
 	RIVAL_CYCLES,
 	/* It deletes all of them, or inserts all of them. */
 	RIVAL_WAVES,
+	/* It merges into the prefix that the match is to find. */
+	RIVAL_MERGES,
+	/* It inserts and deletes a prefix in a block that the match has no use for. */
+	RIVAL_ELSEWHERE,
 	/* It changes covering prefixes, as rival_script() says. */
 	RIVAL_SCRIPT,
 };
@@ -39,8 +45,12 @@ enum rival {
 /**
  * struct race - the match under way
  * @key: its address, and then the prefix that it found
+ * @op: its operation, in a set with values; else 0
+ * @numbers: its value, in a set that has them
+ * @longest: the length of the prefix that it should find
  * @result: what it returned
  * @steps: how many steps it has taken
+ * @locked: how many of the latest had interrupts off
  * @rival: what the rival does
  * @first: the step of the match before which a script has its first part
  * @second: the step before which it has its second part
@@ -50,8 +60,12 @@ enum rival {
  */
 static struct race {
 	struct snapset_net key;
+	enum snapset_op op;
+	u64 numbers[2];
+	unsigned int longest;
 	int result;
 	unsigned int steps;
+	unsigned int locked;
 	enum rival rival;
 	unsigned int first;
 	unsigned int second;
@@ -85,13 +99,17 @@ static struct snapset_net ipv6(u8 first, u8 rest, unsigned int length)
 	return truncated(net, length);
 }
 
+static void apply(enum snapset_op op, struct snapset_net net)
+{
+	u64 numbers[2] = { 1, 1 };
+
+	shim_check(snapset_set_apply(run_sets, op, &net, numbers, NULL) >= 0,
+		   "refused");
+}
+
 static void update(bool insert, struct snapset_net net)
 {
-	shim_check(snapset_set_apply(run_sets,
-				     insert ? SNAPSET_OP_INSERT :
-					      SNAPSET_OP_DELETE,
-				     &net, NULL, NULL) >= 0,
-		   "refused");
+	apply(insert ? SNAPSET_OP_INSERT : SNAPSET_OP_DELETE, net);
 }
 
 static void update_other(bool insert, unsigned int i)
@@ -124,7 +142,10 @@ static void before_step(void)
 	if (sim.current->id)
 		return;
 	shim_check(++race.steps <= MOST_STEPS, "a match keeps reading again");
-	race.rivals_turn = race.rival != RIVAL_NONE;
+	race.locked = irqs_disabled() ? race.locked + 1 : 0;
+	shim_check(race.locked <= LOCKED_STEPS,
+		   "a match holds a lock for long");
+	race.rivals_turn = race.rival != RIVAL_NONE && !race.locked;
 	sim_wait(is_matchs_turn, NULL);
 }
 
@@ -160,6 +181,10 @@ static void rival_turn(void)
 	} else if (race.rival == RIVAL_WAVES) {
 		if (!sim_below(4))
 			update_others(sim_below(2));
+	} else if (race.rival == RIVAL_MERGES) {
+		apply(SNAPSET_OP_MERGE, ipv4(ADDRESS, race.longest));
+	} else if (race.rival == RIVAL_ELSEWHERE) {
+		update(race.steps % 2, ipv6(0x20, 0x88, 128));
 	} else {
 		rival_script();
 	}
@@ -168,8 +193,10 @@ static void rival_turn(void)
 static void race_thread(unsigned int thread)
 {
 	if (!thread) {
-		race.result = snapset_set_apply(run_sets, SNAPSET_OP_MATCH,
-						&race.key, NULL, NULL);
+		race.result =
+			snapset_set_apply(run_sets, race.op ?: SNAPSET_OP_MATCH,
+					  &race.key,
+					  race.op ? race.numbers : NULL, NULL);
 		race.done = true;
 	}
 	while (sim_wait(is_rivals_turn, NULL), !race.done) {
@@ -186,21 +213,24 @@ static void run_race(struct race start)
 	sim.before_step = NULL;
 }
 
-static void make_set(const struct set_type *type, u64 seed)
+static void make_set(const struct set_type *type, u64 seed, bool values)
 {
-	struct snapset_shape shape = {
-		.type = type->id,
-		.key_format = SNAPSET_FORMAT_NET,
-		.key_size = sizeof(struct snapset_net),
-	};
+	struct coding coding = { .shape = {
+					 .type = type->id,
+					 .key_format = SNAPSET_FORMAT_NET,
+					 .key_size = sizeof(struct snapset_net),
+				 } };
 
 	sim.random = random_next(&seed);
 	/* So that nobody waits for a CPU that a waiting thread holds. */
 	nr_cpu_ids = SIM_THREADS;
 	sim_block_entries = 2 + sim_below(3);
 	memset(run_sets, 0, sizeof(*run_sets));
+	if (values)
+		coding_use_fields(&coding);
+	run_sets->fields = coding.fields;
 	shim_check(!snapset_quota_init(&run.quota, NULL) &&
-			   !snapset_set_init(run_sets, &shape, NULL,
+			   !snapset_set_init(run_sets, &coding.shape, NULL,
 					     &run.quota),
 		   "no set");
 }
@@ -216,7 +246,7 @@ unsigned int run_contended_match(const struct set_type *type, u64 seed)
 {
 	unsigned int longest = 0;
 
-	make_set(type, seed);
+	make_set(type, seed, false);
 	for (unsigned int i = 0; i < ARRAY_SIZE(covering); i++) {
 		if (sim_below(2)) {
 			longest = covering[i];
@@ -238,11 +268,42 @@ unsigned int run_contended_match(const struct set_type *type, u64 seed)
 	return race.steps;
 }
 
+unsigned int run_contended_value(const struct set_type *type, u64 seed)
+{
+	static const enum rival rivals[] = { RIVAL_UPDATES, RIVAL_WAVES,
+					     RIVAL_MERGES, RIVAL_ELSEWHERE };
+	struct race start = { .key = ipv4(ADDRESS, 32), .numbers = { 1, 1 } };
+
+	make_set(type, seed, true);
+	start.longest = covering[sim_below(ARRAY_SIZE(covering))];
+	update(true, ipv4(ADDRESS, start.longest));
+	update_others(true);
+	for (unsigned int rest = 0; rest < 256; rest += 8)
+		update(true, ipv6(0x20, rest, 128));
+
+	/* Like any update, a merge can be starved by those that replace its block. */
+	start.op = sim_below(2) ? SNAPSET_OP_MATCH : SNAPSET_OP_MATCH_MERGE;
+	start.rival = start.op == SNAPSET_OP_MATCH ?
+			      rivals[sim_below(ARRAY_SIZE(rivals))] :
+			      RIVAL_ELSEWHERE;
+	run_race(start);
+	shim_check(race.result == SNAPSET_PRESENT &&
+			   race.key.length == race.longest,
+		   "a match found the wrong prefix");
+	shim_check(race.numbers[0] == race.numbers[1] &&
+			   (race.rival == RIVAL_MERGES ||
+			    race.numbers[0] ==
+				    1U + (race.op == SNAPSET_OP_MATCH_MERGE)),
+		   "a match gave the wrong value");
+	destroy_set();
+	return race.steps;
+}
+
 void run_scripted_match(const struct set_type *type, u64 seed)
 {
 	struct race start = { .key = ipv4(ADDRESS, 32), .rival = RIVAL_SCRIPT };
 
-	make_set(type, seed);
+	make_set(type, seed, false);
 	update_others(true);
 	start.first = 1 + sim_below(20);
 	start.second = start.first + 1 + sim_below(20);
@@ -264,7 +325,7 @@ unsigned int run_forgotten_nesting(const struct set_type *type, u64 seed)
 {
 	unsigned int before, after;
 
-	make_set(type, seed);
+	make_set(type, seed, false);
 	for (unsigned int rest = 0; rest < 256; rest += 16)
 		update(true, ipv6(0x20, rest, 128));
 	before = steps_of_miss();

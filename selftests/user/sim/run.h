@@ -91,6 +91,9 @@ unsigned int run_starved(const struct set_type *type, u64 seed);
  */
 unsigned int run_contended_match(const struct set_type *type, u64 seed);
 
+/* The same for a match that reads or merges a value that is updated in place. */
+unsigned int run_contended_value(const struct set_type *type, u64 seed);
+
 /* Match an address while covering prefixes come and go at steps that @seed picks. */
 void run_scripted_match(const struct set_type *type, u64 seed);
 

@@ -294,8 +294,10 @@ static void draw_run(const struct run_options *options, u64 seed)
 	if (options->freeze)
 		plan_no_waits(&run.plan.history);
 	coding_draw(&run.coding, &run.plan, options->type, &sim.random);
-	if (draw_in_place(options))
+	if (draw_in_place(options)) {
 		coding_use_fields(&run.coding);
+		plan_merge_matches(&run.plan, &sim.random);
+	}
 
 	/* The clock stops at each deadline, or one nanosecond short of it. */
 	run.coding.start = TICK_NS;
