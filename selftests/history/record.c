@@ -281,8 +281,10 @@ static void run_round(const struct set_type *type, __u64 *random)
 	};
 
 	coding_draw(&coding, &plan, type, random);
-	if (!(type->traits & TYPE_QUEUE) && !random_below(random, 3))
+	if (!(type->traits & TYPE_QUEUE) && !random_below(random, 3)) {
 		coding_use_fields(&coding);
+		plan_merge_matches(&plan, random);
+	}
 	options.shape = coding.shape;
 	options.fields = coding.fields.count ? &coding.fields : NULL;
 	options.timeout = plan.mortal ? SNAPSET_NEVER : 0;
