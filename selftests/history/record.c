@@ -67,7 +67,7 @@ static int apply_one(const struct history_op *op, struct coding_batch *batch,
 	int err = snapset_apply(sets[op->set], batch->ops[0], batch->keys,
 				gives ? batch->values : NULL,
 				gives ? times : NULL);
-	bool present = op->entry ? err == -EEXIST : !err;
+	bool present = op->kind == HISTORY_INSERT ? err == -EEXIST : !err;
 
 	batch->results[0] = present ? SNAPSET_PRESENT : SNAPSET_ABSENT;
 	return err == -EEXIST || err == -ENOENT ? 0 : err;
