@@ -69,6 +69,23 @@ static noinline int kfunc_apply_copy(struct snapset_object *object,
 }
 
 /*
+ * A lookup or a match in a set with exceptions. To a program, an exception is a key
+ * that is absent, so its value must not reach the program's buffer.
+ */
+static noinline int kfunc_find_ordinary(struct snapset_object *object,
+					enum snapset_op op, const void *key,
+					void *value, u32 value_size)
+{
+	u8 found[SNAPSET_VALUE_MAX] __aligned(8) __uninitialized;
+	int ret = kfunc_apply_copy(object, op, key, value_size ? found : NULL,
+				   NULL);
+
+	if (ret == SNAPSET_PRESENT && value_size)
+		memcpy(value, found, value_size);
+	return ret == SNAPSET_EXCEPTED ? SNAPSET_ABSENT : ret;
+}
+
+/*
  * Refuse a call with @err. A program often ignores the result, so a refused update is
  * counted in the set's statistics like any other that fails.
  */
@@ -107,6 +124,10 @@ static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
 	} else if (deadline && *deadline && *deadline != SNAPSET_NEVER &&
 		   !handle->object->set.layout.deadline_offset) {
 		ret = kfunc_refuse(handle, op, -EOPNOTSUPP);
+	} else if (op_only_reads(op) &&
+		   unlikely(handle->object->set.layout.exception_offset)) {
+		ret = kfunc_find_ordinary(handle->object, op, key, value,
+					  value_size);
 	} else if (op == SNAPSET_OP_LOOKUP && snapset_key_is_word(key_size) &&
 		   handle->object->set.type->match_word) {
 		ret = snapset_call_word(&handle->object->set,

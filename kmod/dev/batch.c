@@ -77,6 +77,8 @@ static bool batch_put(const struct batch *batch, u64 array, const void *from,
 /* Check that @op exists, suits the set and is allowed by the descriptor. */
 static int batch_check_op(const struct batch *batch, u32 op)
 {
+	if (snapset_op_can_except(op & ~SNAPSET_OP_EXCEPT))
+		op &= ~SNAPSET_OP_EXCEPT;
 	if (op < SNAPSET_OP_INSERT || op > SNAPSET_OP_LAST)
 		return -EINVAL;
 	return snapset_op_check(op, batch->shape, batch->args.values) ?:
@@ -92,6 +94,7 @@ static int batch_admit(struct batch *batch, u32 op)
 {
 	int err = batch_check_op(batch, op);
 
+	op &= ~SNAPSET_OP_EXCEPT;
 	if (!err && snapset_op_stores(op))
 		err = snapset_op_headroom(batch->set);
 	if (!err)
@@ -123,6 +126,8 @@ static int batch_read_ops(struct batch *batch, unsigned int *count)
 	for (i = 0; i < *count; i++) {
 		u8 op = batch->ops[i];
 
+		if (snapset_op_can_except(op & ~SNAPSET_OP_EXCEPT))
+			op &= ~SNAPSET_OP_EXCEPT;
 		if (op <= SNAPSET_OP_LAST && batch->kinds & BIT(op))
 			continue;
 		err = batch_admit(batch, op);
@@ -171,6 +176,35 @@ static int batch_read_times(struct batch *batch, unsigned int count)
 						    args->timeouts ?
 							    times[i] :
 							    args->timeout);
+	return 0;
+}
+
+/*
+ * For a caller who knows no exceptions, make the first @count operations look as if
+ * they had found none. The core has overwritten their keys and values, so those are
+ * read again. Returns 0 or -EFAULT.
+ */
+static int batch_hide_exceptions(struct batch *batch, unsigned int count)
+{
+	const struct snapset_batch_args *args = &batch->args;
+	size_t key_size = batch->shape->key_size;
+	size_t size = args->values ? batch->shape->value_size : 0;
+	unsigned int i;
+
+	for (i = 0; i < count; i++) {
+		if (batch->results[i] != SNAPSET_EXCEPTED)
+			continue;
+		batch->results[i] = SNAPSET_ABSENT;
+		if (copy_from_user(batch->keys + i * key_size,
+				   batch_part(batch, args->keys, key_size) +
+					   i * key_size,
+				   key_size) ||
+		    copy_from_user(batch->values + i * size,
+				   batch_part(batch, args->values, size) +
+					   i * size,
+				   size))
+			return -EFAULT;
+	}
 	return 0;
 }
 
@@ -241,7 +275,7 @@ static int batch_chunk(struct batch *batch, unsigned int count)
 				     batch->deadlines :
 				     NULL,
 	};
-	int err, fault;
+	int err, fault = 0;
 
 	err = batch_read_entries(batch, count) ?:
 						 batch_read_times(batch, count);
@@ -251,9 +285,12 @@ static int batch_chunk(struct batch *batch, unsigned int count)
 		return err;
 
 	err = snapset_set_batch(batch->set, &chunk);
+	if (batch->shape->flags & SNAPSET_SHAPE_EXCEPTIONS &&
+	    !(batch->args.flags & SNAPSET_GIVE_EXCEPTIONS))
+		fault = batch_hide_exceptions(batch, chunk.done);
 	if (batch->args.deadlines)
 		batch_settle_times(batch, chunk.done);
-	fault = batch_write(batch, chunk.done);
+	fault = fault ?: batch_write(batch, chunk.done);
 	if (updates || !fault)
 		batch->args.out_done += chunk.done;
 	return fault ?: err ?: refused;
@@ -369,6 +406,7 @@ long snapset_ioctl_batch(struct file *file, void __user *user)
 	err = snapset_args_read_grown(args, sizeof(*args),
 				      SNAPSET_BATCH_SIZE_VER0, user,
 				      SNAPSET_TIME_ABSOLUTE | SNAPSET_GIVE_KEY |
+					      SNAPSET_GIVE_EXCEPTIONS |
 					      SNAPSET_BATCH_RESUME);
 	if (err)
 		return err;

@@ -141,7 +141,7 @@ static __always_inline int key_error(enum snapset_op op, int ret)
 		return ret;
 	if (op == SNAPSET_OP_INSERT)
 		return ret == SNAPSET_PRESENT ? -EEXIST : 0;
-	return ret == SNAPSET_ABSENT && !snapset_op_stores(op) ? -ENOENT : 0;
+	return ret != SNAPSET_PRESENT && !snapset_op_stores(op) ? -ENOENT : 0;
 }
 
 /* Pop from a queue, and sleep for as long as it is empty. */
@@ -215,7 +215,11 @@ static noinline int key_run_general(struct file *file, enum snapset_op op,
 		timed = &deadline;
 	}
 
-	ret = snapset_set_apply(set, op, key, value, timed);
+	ret = snapset_set_apply(set,
+				args->flags & SNAPSET_AS_EXCEPTION ?
+					op | SNAPSET_OP_EXCEPT :
+					op,
+				key, value, timed);
 	if (ret == SNAPSET_ABSENT && args->flags & SNAPSET_POP_WAIT)
 		ret = key_pop_waiting(file, key, value, timed);
 	ret = key_error(op, ret) ?: key_give(shape, op, args, key, value);
@@ -232,6 +236,8 @@ static noinline int key_ioctl_general(struct file *file, enum snapset_op op,
 			    SNAPSET_TIME_ABSOLUTE | SNAPSET_GIVE_KEY;
 	struct snapset_key_args args;
 
+	if (snapset_op_can_except(op))
+		flags |= SNAPSET_AS_EXCEPTION;
 	return snapset_args_read_grown(&args, sizeof(args), SNAPSET_KEY_SIZE_VER0, user, flags) ?:
 		       key_run_general(file, op, &args);
 }

@@ -55,6 +55,11 @@ static inline bool snapset_op_gives_key(enum snapset_op op,
 		 flags & SNAPSET_GIVE_KEY));
 }
 
+static inline bool snapset_op_can_except(enum snapset_op op)
+{
+	return op == SNAPSET_OP_INSERT || op == SNAPSET_OP_PUT;
+}
+
 static inline bool snapset_shape_is_timed(const struct snapset_shape *shape)
 {
 	return shape->flags & SNAPSET_SHAPE_DEADLINES;

@@ -57,3 +57,9 @@ int snapset_rule_apply(const struct snapset_rule *rule, enum snapset_op op,
 					   deadline);
 }
 EXPORT_SYMBOL_GPL(snapset_rule_apply);
+
+int snapset_rule_test(const struct snapset_rule *rule, const void *key)
+{
+	return snapset_set_test_rcu(&rule->object->set, key);
+}
+EXPORT_SYMBOL_GPL(snapset_rule_test);

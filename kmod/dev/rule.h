@@ -50,4 +50,7 @@ void snapset_rule_unbind(struct snapset_rule *rule);
 int snapset_rule_apply(const struct snapset_rule *rule, enum snapset_op op,
 		       void *key, void *value, u64 *deadline);
 
+/* Likewise call snapset_set_test_rcu(). */
+int snapset_rule_test(const struct snapset_rule *rule, const void *key);
+
 #endif /* SNAPSET_RULE_H */

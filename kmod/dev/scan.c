@@ -64,11 +64,15 @@ long snapset_ioctl_scan(struct file *file, void __user *user)
 	int err;
 
 	err = snapset_args_read(&args, sizeof(args), user,
-				SNAPSET_SCAN_REVERSE | SNAPSET_SCAN_FROM);
+				SNAPSET_SCAN_REVERSE | SNAPSET_SCAN_FROM |
+					SNAPSET_GIVE_EXCEPTIONS);
 	if (err)
 		return err;
 	if (!args.capacity)
 		return -EINVAL;
+	if (set->layout.exception_offset &&
+	    !(args.flags & SNAPSET_GIVE_EXCEPTIONS))
+		return -EOPNOTSUPP;
 
 	room = min3(args.capacity, SNAPSET_SCAN_STEP,
 		    SNAPSET_BUFFER_BYTES / size);

@@ -221,12 +221,16 @@ long snapset_ioctl_snapshot(struct file *file, void __user *user)
 	struct snapset_set *set = snapset_file_set(file);
 	struct snapset_snapshot_args args;
 	struct snapset_fd new;
-	int err = snapset_args_read(&args, sizeof(args), user, 0);
+	int err = snapset_args_read(&args, sizeof(args), user,
+				    SNAPSET_GIVE_EXCEPTIONS);
 
 	if (err)
 		return err;
 	if (args.reserved)
 		return -EINVAL;
+	if (set->layout.exception_offset &&
+	    !(args.flags & SNAPSET_GIVE_EXCEPTIONS))
+		return -EOPNOTSUPP;
 	err = snapfile_prepare(&new, snapset_set_label(set));
 	if (err)
 		return err;

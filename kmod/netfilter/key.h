@@ -56,8 +56,10 @@ static bool key_source_suits(const struct xt_snapset_source *source,
 {
 	switch (source->format) {
 	case SNAPSET_FORMAT_IPV4:
+	case SNAPSET_FORMAT_NET4:
 		return family == NFPROTO_IPV4;
 	case SNAPSET_FORMAT_IPV6:
+	case SNAPSET_FORMAT_NET6:
 		return family == NFPROTO_IPV6;
 	case SNAPSET_FORMAT_MAC:
 		return info->action == XT_SNAPSET_MATCH && !source->dst;
@@ -74,8 +76,10 @@ static bool key_source_suits(const struct xt_snapset_source *source,
 
 static bool key_format_is_address(enum snapset_format format)
 {
-	return format == SNAPSET_FORMAT_IPV4 || format == SNAPSET_FORMAT_IPV6 ||
-	       format == SNAPSET_FORMAT_IP || format == SNAPSET_FORMAT_NET;
+	return BIT(format) &
+	       (BIT(SNAPSET_FORMAT_IPV4) | BIT(SNAPSET_FORMAT_IPV6) |
+		BIT(SNAPSET_FORMAT_IP) | BIT(SNAPSET_FORMAT_NET) |
+		BIT(SNAPSET_FORMAT_NET4) | BIT(SNAPSET_FORMAT_NET6));
 }
 
 /* Set up the reader of a valid rule. Returns false if the set's key does not suit it. */
@@ -115,6 +119,11 @@ static __always_inline void key_read_ipv4(u8 *to, enum snapset_format format,
 		address &= inet_make_mask(netmask);
 	if (format == SNAPSET_FORMAT_IPV4) {
 		memcpy(to, &address, sizeof(address));
+		return;
+	}
+	if (format == SNAPSET_FORMAT_NET4) {
+		memcpy(to, &address, sizeof(address));
+		((struct snapset_net4 *)to)->length = netmask ?: 32;
 		return;
 	}
 	net->ip = (struct snapset_ip){ .family = SNAPSET_FAMILY_IPV4 };
@@ -168,6 +177,11 @@ static __always_inline void key_read_ipv6(u8 *to, enum snapset_format format,
 	}
 	if (format == SNAPSET_FORMAT_IPV6) {
 		memcpy(to, address, sizeof(*address));
+		return;
+	}
+	if (format == SNAPSET_FORMAT_NET6) {
+		memcpy(to, address, sizeof(*address));
+		((struct snapset_net6 *)to)->length = netmask ?: 128;
 		return;
 	}
 	net->ip.family = SNAPSET_FAMILY_IPV6;

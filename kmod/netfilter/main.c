@@ -217,8 +217,7 @@ static bool snapset_mt(const struct sk_buff *skb, struct xt_action_param *par)
 
 	if (!xt_snapset_key_read(&key, &rule->reader, skb, par, true))
 		return invert;
-	ret = snapset_rule_apply(&rule->hold, SNAPSET_OP_MATCH, &key, NULL,
-				 NULL);
+	ret = snapset_rule_test(&rule->hold, &key);
 	return (ret == SNAPSET_PRESENT) != invert;
 }
 

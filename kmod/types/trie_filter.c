@@ -24,21 +24,24 @@
 bool snapset_trie_spans(const struct trie *trie, const struct trie_node *node,
 			const u8 *key)
 {
-	const struct snapset_net *net = trie_nets(trie, key);
-	unsigned int digit, left = trie->store.layout.prefixes;
+	unsigned int digit, field, prefixes = trie->store.layout.prefixes;
+	struct snapset_prefix net = {};
 	int fixed;
 
 	/*
 	 * The covered keys agree with @key up to the end of its first prefix
 	 * that is more than a single address.
 	 */
-	for (; left && net->length == trie_net_width(net); left--)
-		net++;
-	if (!left || !node)
+	for (field = 0; field < prefixes; field++) {
+		net = trie_net(trie, key, field);
+		if (net.length < snapset_prefix_width(&net))
+			break;
+	}
+	if (field == prefixes || !node)
 		return false;
 
 	/* Of the node's digit, the covered keys all have this many leading bits. */
-	fixed = 8 * (int)(net->ip.address - key - node->depth) + net->length;
+	fixed = trie_net_start(trie, field) + (int)net.length - 8 * node->depth;
 	if (fixed < 0 || fixed >= 8)
 		return fixed < 0;
 	digit = key[node->depth];
@@ -78,23 +81,19 @@ static void filter_update_bitmap(struct filter_lengths *counts, unsigned int at)
 /* Count a key if @delta is 1, or uncount it if @delta is -1. */
 static void filter_count(struct trie *trie, const u8 *key, int delta)
 {
-	const struct snapset_net *net = trie_nets(trie, key);
 	struct trie_filter *filter = trie_filter(trie);
 	u64 hash = filter_hash_exact(trie, key);
 	unsigned int field;
 
-	for (field = 0; field < trie->store.layout.prefixes; field++, net++) {
+	for (field = 0; field < trie->store.layout.prefixes; field++) {
 		struct filter_lengths *counts = &filter->counts[field];
-		bool ipv6 = trie_net_is_ipv6(net);
-		unsigned int at = (ipv6 ? FILTER_IPV6 : 0) + net->length;
+		struct snapset_prefix net = trie_net(trie, key, field);
+		unsigned int at = (net.ipv6 ? FILTER_IPV6 : 0) + net.length;
 		unsigned int cell;
 
-		hash = filter_hash_net(hash,
-				       get_unaligned_be64(net->ip.address),
-				       get_unaligned_be64(net->ip.address + 8),
-				       net->length);
+		hash = filter_hash_net(hash, &net);
 		cell = filter_cell(hash);
-		filter_step(&counts->families[ipv6], 0, U32_MAX, delta);
+		filter_step(&counts->families[net.ipv6], 0, U32_MAX, delta);
 		filter_step(&counts->lengths[at], 0, U32_MAX, delta);
 		filter_update_bitmap(counts, at);
 		filter_step(filter_cell_word(filter, cell),

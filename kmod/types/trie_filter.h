@@ -112,29 +112,28 @@ static __always_inline u32 filter_load(const u32 *counter)
 	return smp_load_acquire(counter);
 }
 
-/* Hash the exact fields of a key. They are followed by at least a prefix's bytes. */
+/* Hash the exact fields of a key. A prefix follows them, so it is safe to read on. */
 static __always_inline u64 filter_hash_exact(const struct trie *trie,
 					     const u8 *key)
 {
 	int left = trie->store.layout.prefix_offset;
 	u64 hash = 0;
 
-	for (; left > 0; left -= sizeof(u64), key += sizeof(u64))
+	for (; left > 0; left -= sizeof(u32), key += sizeof(u32))
 		hash = (hash +
-			(get_unaligned_be64(key) >> 8 * max(8 - left, 0))) *
+			(get_unaligned_be32(key) >> 8 * max(4 - left, 0))) *
 		       GOLDEN_RATIO_64;
 	return hash;
 }
 
 /*
- * Add a prefix, whose address is @high and @low, to the @hash of the fields before
- * it. The hash needs no secret: at worst, a match searches the trie once for each
- * length that is in use.
+ * Add a prefix to the @hash of the fields before it. The hash needs no secret: at
+ * worst, a match searches the trie once for each length that is in use.
  */
-static __always_inline u64 filter_hash_net(u64 hash, u64 high, u64 low,
-					   unsigned int length)
+static __always_inline u64 filter_hash_net(u64 hash,
+					   const struct snapset_prefix *net)
 {
-	return (hash + high + (low + length) * GOLDEN_RATIO_64) *
+	return (hash + net->high + (net->low + net->length) * GOLDEN_RATIO_64) *
 	       GOLDEN_RATIO_64;
 }
 
@@ -161,18 +160,6 @@ static __always_inline bool filter_has(const struct trie_filter *filter,
 {
 	return (u8)(filter_load(filter_cell_word(filter, cell)) >>
 		    filter_cell_shift(cell));
-}
-
-static __always_inline bool trie_net_is_ipv6(const struct snapset_net *net)
-{
-	return net->ip.family == SNAPSET_FAMILY_IPV6;
-}
-
-/* The length of a prefix of @net's family that is a single address. */
-static __always_inline unsigned int
-trie_net_width(const struct snapset_net *net)
-{
-	return trie_net_is_ipv6(net) ? 128 : 32;
 }
 
 /*

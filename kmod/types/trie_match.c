@@ -34,6 +34,10 @@
  * the longer first prefix wins and then the longer second. With two prefixes, each
  * truncation of the first that passes the filter is tried with those of the second.
  *
+ * A block that has been read answers for every truncation in its key range, and so does
+ * a gap. Those truncations are skipped. So a step reads no block twice in a row, and
+ * many lookups take as many blocks, however full the filter is.
+ *
  * The match starts again only if step 2 finds a prefix or step 3 a record, and
  * both concern a prefix that covers the address. It writes nothing but commits
  * (update.h), so it can run in any context, within an RCU read section.
@@ -60,6 +64,9 @@
  * @candidate: the truncation of @key that is being tried
  * @own: the key's own block or gap as last read, which has no covering key
  * @block: the block in which a truncation was last looked up
+ * @own_shared: @shared for @own
+ * @shared: truncations that keep this many leading bits of the key or of @candidate
+ *	belong in the block or gap that was read last
  * @merges: how often a merge has made the match start again
  * @searched: some truncation has been looked up
  */
@@ -70,47 +77,82 @@ struct match {
 	u8 *candidate;
 	struct snapset_place *own;
 	struct snapset_block *block;
+	int own_shared;
+	int shared;
 	unsigned int merges;
 	bool searched;
 };
 
-/* Tell whether the prefix @net covers @key. */
-static __always_inline bool match_net_covers(const struct snapset_net *net,
-					     const struct snapset_net *key)
-{
-	const u8 *a = net->ip.address, *b = key->ip.address;
-	u64 high = get_unaligned_be64(a) ^ get_unaligned_be64(b);
-	u64 low = get_unaligned_be64(a + 8) ^ get_unaligned_be64(b + 8);
-	unsigned int length = net->length;
+/**
+ * struct match_form - where a search of a block finds things in a key
+ * @head: how many leading bytes it compares as one number: 8, or 4 in a short key
+ * @start: how many bits precede the address of the first prefix
+ * @length: the offset of that prefix's length
+ * @single: there is no second prefix
+ *
+ * For a key that is one prefix and nothing else, these are constants.
+ */
+struct match_form {
+	unsigned int head;
+	int start;
+	unsigned int length;
+	bool single;
+};
 
-	if (net->ip.family != key->ip.family || length > key->length)
-		return false;
-	if (length <= 64)
-		return !length || !(high >> (64 - length));
-	return !high && !(low >> (128 - length));
+/* The form of a key that is one prefix field of @size bytes. */
+static __always_inline struct match_form match_form_plain(unsigned int size)
+{
+	return (struct match_form){
+		.head = size < sizeof(u64) ? sizeof(u32) : sizeof(u64),
+		.start = 8 * snapset_prefix_address(size),
+		.length = size - 1,
+		.single = true,
+	};
+}
+
+/* The form of any key that has at least @head bytes. */
+static __always_inline struct match_form match_form_of(const struct trie *trie,
+						       unsigned int head)
+{
+	return (struct match_form){
+		.head = head,
+		.start = trie_net_start(trie, 0),
+		.length = trie_net_offset(trie, 1) - 1,
+		.single = trie->store.layout.prefixes == 1,
+	};
+}
+
+static __always_inline u64 match_head(const u8 *key, struct match_form form)
+{
+	return form.head == sizeof(u64) ? get_unaligned_be64(key) :
+					  get_unaligned_be32(key);
 }
 
 /* Tell whether the key @stored covers @key. */
-static __always_inline bool match_covers(const struct trie *trie,
-					 const u8 *stored, const u8 *key)
+static noinline bool match_covers(const struct trie *trie, const u8 *stored,
+				  const u8 *key)
 {
-	const struct snapset_net *a = trie_nets(trie, stored),
-				 *b = trie_nets(trie, key);
 	const struct snapset_layout *layout = &trie->store.layout;
+	unsigned int field;
 
-	return match_net_covers(a, b) &&
-	       (layout->prefixes == 1 || match_net_covers(a + 1, b + 1)) &&
-	       (!layout->prefix_offset ||
-		!memcmp(stored, key, layout->prefix_offset));
+	for (field = layout->prefixes; field--;) {
+		unsigned int at = trie_net_offset(trie, field);
+
+		if (!snapset_prefix_covers(stored + at, key + at,
+					   trie_net_size(trie, field)))
+			return false;
+	}
+	return !layout->prefix_offset ||
+	       !memcmp(stored, key, layout->prefix_offset);
 }
 
 /*
- * Return the last entry of a block whose first eight bytes are not above
- * @sort_key, or else the first entry. The block must not be empty.
+ * Return the last entry of a block whose head is not above @head, or else the
+ * first entry. The block must not be empty.
  */
 static __always_inline const u8 *match_seek(const struct snapset_layout *layout,
 					    const struct snapset_block *block,
-					    u64 sort_key)
+					    u64 head, struct match_form form)
 {
 	const u8 *entry = snapset_block_entry(layout, block, 0);
 	size_t size = layout->entry_size, left = block->count;
@@ -118,43 +160,43 @@ static __always_inline const u8 *match_seek(const struct snapset_layout *layout,
 	for (; left > 1; left -= left / 2) {
 		const u8 *middle = entry + left / 2 * size;
 
-		entry = get_unaligned_be64(middle) <= sort_key ? middle : entry;
+		entry = match_head(middle, form) <= head ? middle : entry;
 	}
 	return entry;
 }
 
 /*
- * Return the entry of the best key in @block that covers @key, or NULL. @plain
- * says that a key is one prefix and nothing else. An entry's first eight bytes
- * rule out most entries, and settle the question if its only prefix ends within
- * them.
+ * Return the entry of the best key in @block that covers @key, or NULL. Entries above
+ * @from, which is @key or a truncation of it, may be passed over. An entry's head
+ * rules out most entries, and settles the question if its only prefix ends there.
  */
 static __always_inline const u8 *match_block(struct trie *trie,
 					     const struct snapset_block *block,
-					     const u8 *key, bool plain)
+					     const u8 *key, const u8 *from,
+					     struct match_form form)
 {
 	const struct snapset_layout *layout = &trie->store.layout;
 	const u8 *entry, *first = snapset_block_entry(layout, block, 0);
-	unsigned int offset = plain ? 0 : layout->prefix_offset;
-	bool single = plain || layout->prefixes == 1;
-	const struct snapset_net *wanted = (const void *)(key + offset);
-	u64 sort_key = get_unaligned_be64(key);
+	u64 head = match_head(key, form);
 
-	trie_prefetch(block);
+	if (form.head == sizeof(u64))
+		trie_prefetch(block);
+	else
+		snapset_block_prefetch(block, TRIE_BLOCK_BYTES / 3);
 	snapset_block_commit(&trie->store, block);
 	if (!block->count)
 		return NULL;
 
-	entry = match_seek(layout, block, sort_key);
+	entry = match_seek(layout, block, match_head(from, form), form);
 	while (true) {
-		const struct snapset_net *net = (const void *)(entry + offset);
-		/* How many of the sort key's 64 bits lie beyond the prefix. */
-		int loose = 64 - 8 * (int)(offset + 1) - net->length;
+		/* How many of the head's bits lie beyond the prefix. */
+		int loose = 8 * (int)form.head - form.start -
+			    entry[form.length];
 
-		if (!((get_unaligned_be64(entry) ^ sort_key) >>
-		      max(loose, 0))) {
-			if (likely(loose >= 0 && single) ?
-				    net->length <= wanted->length :
+		if (loose == 64 ||
+		    !((match_head(entry, form) ^ head) >> max(loose, 0))) {
+			if (likely(loose >= 0 && form.single) ?
+				    entry[form.length] <= key[form.length] :
 				    match_covers(trie, entry, key))
 				return entry;
 		}
@@ -162,6 +204,49 @@ static __always_inline const u8 *match_block(struct trie *trie,
 			return NULL;
 		entry -= layout->entry_size;
 	}
+}
+
+/* match_block() for keys of any form. */
+static noinline const u8 *match_any_block(struct trie *trie,
+					  const struct snapset_block *block,
+					  const u8 *key, const u8 *from)
+{
+	if (trie_key_size(trie) < sizeof(u64))
+		return match_block(trie, block, key, from,
+				   match_form_of(trie, sizeof(u32)));
+	return match_block(trie, block, key, from,
+			   match_form_of(trie, sizeof(u64)));
+}
+
+/*
+ * A search for @key has ended in a slot of @node, which held @word. Return a number of
+ * bits such that a lower key belongs in the same block or gap if it has that many
+ * leading bits in common with @key.
+ */
+static int match_shared_bits(const struct trie_node *node, unsigned long word,
+			     const u8 *key)
+{
+	unsigned int depth = 0;
+
+	if (word & SNAPSET_SLOT_NODE) {
+		/* The gap has all keys that leave the child's prefix as @key does. */
+		const u8 *prefix = trie_prefix(snapset_slot_pointer(word));
+
+		while (key[depth] == prefix[depth])
+			depth++;
+		depth++;
+	} else if (node) {
+		unsigned int digit = key[node->depth];
+		unsigned int start = trie_run_first(node, digit);
+
+		depth = node->depth;
+		if (start)
+			return 8 * (depth + 1) - ilog2(digit ^ (start - 1));
+	}
+	/* Where @key has zeros, a lower key cannot be the first to differ. */
+	while (depth && !key[depth - 1])
+		depth--;
+	return depth ? 8 * depth - __ffs(key[depth - 1]) : 0;
 }
 
 /* Search the key's own block again, unless it is still in its slot. */
@@ -175,103 +260,84 @@ static __always_inline const u8 *match_own_block(struct match *match)
 		   snapset_slot_load(own->slot) == own->word))
 		return NULL;
 	trie_find(trie, match->key, &path, own);
+	match->own_shared = match_shared_bits(path.node, own->word, match->key);
 	if (!own->block)
 		return NULL;
-	return match_block(trie, own->block, match->key, false);
+	return match_any_block(trie, own->block, match->key, match->key);
 }
 
-/* Look up the candidate, and return its entry or NULL. */
-static noinline const u8 *match_lookup(struct match *match)
+/* Search the candidate's block for the best covering key, if it is better than @best. */
+static noinline const u8 *match_lookup(struct match *match, const u8 *best)
 {
-	const u8 *candidate = match->candidate;
+	const u8 *entry, *candidate = match->candidate;
 	struct trie *trie = match->trie;
-	const struct snapset_layout *layout = &trie->store.layout;
-	u64 sort_key = get_unaligned_be64(candidate);
 	struct snapset_place place;
-	const u8 *entry, *first;
 	struct trie_path path;
 
 	match->searched = true;
 	trie_find(trie, candidate, &path, &place);
-	if (!place.block || place.block == match->own->block)
-		return NULL;
-	snapset_block_commit(&trie->store, place.block);
-	if (!place.block->count)
+	match->shared = match_shared_bits(path.node, place.word, candidate);
+	if (!place.block)
 		return NULL;
 	match->block = place.block;
-
-	first = snapset_block_entry(layout, place.block, 0);
-	for (entry = match_seek(layout, place.block, sort_key);
-	     get_unaligned_be64(entry) == sort_key;
-	     entry -= layout->entry_size) {
-		if (!snapset_key_compare(layout, entry, candidate))
-			return entry;
-		if (entry == first)
-			break;
-	}
-	return NULL;
+	entry = match_any_block(trie, place.block, match->key, candidate);
+	if (entry && best &&
+	    snapset_key_compare(&trie->store.layout, entry, best) <= 0)
+		return NULL;
+	return entry;
 }
 
 /*
  * Try the truncations of the key's prefix number @field that pass the filter,
  * longest first, and return the first entry that is found. @hash is that of the
- * candidate's earlier fields. If @best is not NULL, it has the same earlier
- * fields, and only better keys are tried. This calls itself for the second
- * prefix, and no deeper.
+ * candidate's earlier fields. If @best is not NULL, only better keys count, and
+ * @tied says that it has the candidate's earlier fields. This calls itself for the
+ * second prefix, and no deeper.
  */
 static const u8 *match_truncations(struct match *match, unsigned int field,
-				   u64 hash, const u8 *best)
+				   u64 hash, const u8 *best, bool tied)
 {
 	const struct trie *trie = match->trie;
 	const struct trie_filter *filter = match->filter;
-	const struct snapset_net *key = trie_nets(trie, match->key) + field;
+	struct snapset_prefix net = trie_net(trie, match->key, field);
 	bool last = field + 1 == trie->store.layout.prefixes;
-	int tie = best ? trie_nets(trie, best)[field].length : -1;
-	u64 high = get_unaligned_be64(key->ip.address);
-	u64 low = get_unaligned_be64(key->ip.address + 8);
+	int tie = tied ? (int)trie_net(trie, best, field).length : -1;
+	int shortest = tie < 0 ? 0 : tie + last;
+	int length = net.length + 1, start = trie_net_start(trie, field);
 	bool filtered = match->merges < MATCH_MERGES;
 	const unsigned long *used = filter->counts[field].used;
-	unsigned int word = key->length / FILTER_WORD_BITS;
-	u32 lengths = U32_MAX >>
-		      (FILTER_WORD_BITS - 1 - key->length % FILTER_WORD_BITS);
-	int length, shortest = tie < 0 ? 0 : tie + last;
 
-	if (trie_net_is_ipv6(key))
+	if (net.ipv6)
 		used += FILTER_IPV6 / FILTER_WORD_BITS;
-	if (filtered)
-		lengths &= filter_used_lengths(used, word);
-	while (lengths || word) {
-		struct snapset_net *net;
+	/* Each round goes on with the lengths below @length, in one word of the bitmap. */
+	while ((length = min(length, match->shared - start)) > shortest) {
+		unsigned int word = (length - 1) / FILTER_WORD_BITS;
+		u32 lengths = U32_MAX >> (-length & (FILTER_WORD_BITS - 1));
 		const u8 *entry;
 		u64 next;
 
-		if (!lengths) {
-			word--;
-			lengths = filtered ? filter_used_lengths(used, word) :
-					     U32_MAX;
-			continue;
+		if (filtered)
+			lengths &= filter_used_lengths(used, word);
+		length = word * FILTER_WORD_BITS;
+		for (; lengths; lengths ^= BIT(ilog2(lengths))) {
+			snapset_prefix_cut(&net, length + ilog2(lengths));
+			next = filter_hash_net(hash, &net);
+			if (!filtered || filter_has(filter, filter_cell(next)))
+				break;
 		}
-		length = word * FILTER_WORD_BITS + ilog2(lengths);
-		lengths ^= BIT(ilog2(lengths));
+		if (!lengths)
+			continue;
+		length = net.length;
 		if (length < shortest)
 			break;
-		if (length < 64) {
-			high &= ~(U64_MAX >> length);
-			low = 0;
-		} else if (length < 128) {
-			low &= ~(U64_MAX >> (length - 64));
-		}
-		next = filter_hash_net(hash, high, low, length);
-		if (filtered && !filter_has(filter, filter_cell(next)))
-			continue;
 
-		net = (void *)match->candidate + ((const u8 *)key - match->key);
-		put_unaligned_be64(high, net->ip.address);
-		put_unaligned_be64(low, net->ip.address + 8);
-		net->length = length;
-		entry = last ? match_lookup(match) :
-			       match_truncations(match, field + 1, next,
-						 length == tie ? best : NULL);
+		snapset_prefix_store(match->candidate +
+					     trie_net_offset(trie, field),
+				     trie_net_size(trie, field), &net);
+		match->shared = 8 * SNAPSET_KEY_MAX;
+		entry = last ? match_lookup(match, best) :
+			       match_truncations(match, field + 1, next, best,
+						 length == tie);
 		if (entry)
 			return entry;
 	}
@@ -283,14 +349,15 @@ static __always_inline const u8 *match_other_blocks(struct match *match,
 						    const u8 *best)
 {
 	const struct trie *trie = match->trie;
-	bool ipv6 = trie_net_is_ipv6(trie_nets(trie, match->key));
+	bool ipv6 = trie_net(trie, match->key, 0).ipv6;
 
 	if (match->merges < MATCH_MERGES &&
 	    !filter_load(&match->filter->counts[0].families[ipv6]))
 		return NULL;
 	snapset_copy(match->candidate, match->key, trie_key_size(trie));
+	match->shared = match->own_shared;
 	return match_truncations(match, 0, filter_hash_exact(trie, match->key),
-				 best);
+				 best, best);
 }
 
 /* Step 3: tell whether a record newer than @since names a covering prefix. */
@@ -326,9 +393,10 @@ static bool match_note_spanning(const struct match *match, const u8 *entry,
 
 /*
  * Go on with a match that has found nothing in its own block or gap, for which
- * @slot held @word.
+ * @slot of @node held @word.
  */
 static noinline const u8 *match_nested(struct trie *trie, const u8 *key,
+				       const struct trie_node *node,
 				       unsigned long *slot, unsigned long word,
 				       struct snapset_hit *hit)
 {
@@ -345,6 +413,7 @@ static noinline const u8 *match_nested(struct trie *trie, const u8 *key,
 		.key = key,
 		.candidate = candidate,
 		.own = &own,
+		.own_shared = match_shared_bits(node, word, key),
 	};
 	const u8 *entry;
 
@@ -399,14 +468,15 @@ static noinline const u8 *match_exact(struct trie *trie, const void *key,
 /* Search the key's own block, where most matches end, and then any others. */
 static __always_inline const u8 *match_prefix(struct trie *trie, const u8 *key,
 					      struct snapset_hit *hit,
-					      bool plain)
+					      struct match_form form)
 {
 	struct snapset_place place;
 	struct trie_path path;
 
 	trie_find(trie, key, &path, &place);
 	if (place.block) {
-		const u8 *entry = match_block(trie, place.block, key, plain);
+		const u8 *entry = match_block(trie, place.block, key, key,
+					      form);
 
 		if (entry) {
 			snapset_hit_own(hit, place.block);
@@ -419,17 +489,27 @@ static __always_inline const u8 *match_prefix(struct trie *trie, const u8 *key,
 	 */
 	if (!READ_ONCE(trie->filter))
 		return NULL;
-	return match_nested(trie, key, place.slot, place.word, hit);
+	return match_nested(trie, key, path.node, place.slot, place.word, hit);
 }
 
-/*
- * Keys of several fields get their own copy, so that plain prefixes pay nothing
- * for them.
- */
-static noinline const u8 *match_fields(struct trie *trie, const u8 *key,
-				       struct snapset_hit *hit)
+/* Each form has its own copy of the search, so that none pays for the others. */
+static noinline const u8 *match_net4(struct trie *trie, const u8 *key,
+				     struct snapset_hit *hit)
 {
-	return match_prefix(trie, key, hit, false);
+	return match_prefix(trie, key, hit,
+			    match_form_plain(sizeof(struct snapset_net4)));
+}
+
+static noinline const u8 *match_short(struct trie *trie, const u8 *key,
+				      struct snapset_hit *hit)
+{
+	return match_prefix(trie, key, hit, match_form_of(trie, sizeof(u32)));
+}
+
+static noinline const u8 *match_long(struct trie *trie, const u8 *key,
+				     struct snapset_hit *hit)
+{
+	return match_prefix(trie, key, hit, match_form_of(trie, sizeof(u64)));
 }
 
 bool snapset_trie_covers(struct snapset_store *store, const void *stored,
@@ -441,10 +521,17 @@ bool snapset_trie_covers(struct snapset_store *store, const void *stored,
 const u8 *snapset_trie_match(struct snapset_store *store, const void *key,
 			     struct snapset_hit *hit)
 {
+	unsigned int format = store->layout.shape.key_format;
 	struct trie *trie = trie_of(store);
 
-	if (store->layout.shape.key_format == SNAPSET_FORMAT_NET)
-		return match_prefix(trie, key, hit, true);
-	return trie_has_nets(trie) ? match_fields(trie, key, hit) :
-				     match_exact(trie, key, hit);
+	if (format == SNAPSET_FORMAT_NET)
+		return match_prefix(trie, key, hit,
+				    match_form_plain(
+					    sizeof(struct snapset_net)));
+	if (format == SNAPSET_FORMAT_NET4)
+		return match_net4(trie, key, hit);
+	if (!trie_has_nets(trie))
+		return match_exact(trie, key, hit);
+	return trie_key_size(trie) < sizeof(u64) ? match_short(trie, key, hit) :
+						   match_long(trie, key, hit);
 }

@@ -119,6 +119,19 @@ static __always_inline unsigned int trie_run(const struct trie_node *node,
 	       hweight64(node->starts[digit / 64] << (63 - digit % 64)) - 1;
 }
 
+/* Return the first digit of the run that contains @digit. */
+static __always_inline unsigned int trie_run_first(const struct trie_node *node,
+						   unsigned int digit)
+{
+	unsigned int word = digit / 64;
+	u64 starts = node->starts[word] & (U64_MAX >> (63 - digit % 64));
+
+	/* A run always starts at digit 0. */
+	while (!starts)
+		starts = node->starts[--word];
+	return word * 64 + ilog2(starts);
+}
+
 /* Tell whether a run starts at @digit. %TRIE_DIGITS counts as a start. */
 static __always_inline bool trie_run_starts_at(const struct trie_node *node,
 					       unsigned int digit)
@@ -197,11 +210,35 @@ static __always_inline bool trie_has_nets(const struct trie *trie)
 	return trie->store.layout.prefixes;
 }
 
-/* Return the first prefix of a key. A second one, if any, follows it directly. */
-static __always_inline const struct snapset_net *
-trie_nets(const struct trie *trie, const u8 *key)
+/* Where a key's prefix number @field lies. A second one follows the first directly. */
+static __always_inline unsigned int trie_net_offset(const struct trie *trie,
+						    unsigned int field)
 {
-	return (const void *)(key + trie->store.layout.prefix_offset);
+	const struct snapset_layout *layout = &trie->store.layout;
+
+	return layout->prefix_offset + (field ? layout->prefix_sizes[0] : 0);
+}
+
+static __always_inline unsigned int trie_net_size(const struct trie *trie,
+						  unsigned int field)
+{
+	return trie->store.layout.prefix_sizes[field];
+}
+
+/* How many bits of a key precede the address of its prefix number @field. */
+static __always_inline int trie_net_start(const struct trie *trie,
+					  unsigned int field)
+{
+	return 8 * (trie_net_offset(trie, field) +
+		    snapset_prefix_address(trie_net_size(trie, field)));
+}
+
+/* Return a key's prefix number @field. */
+static __always_inline struct snapset_prefix
+trie_net(const struct trie *trie, const u8 *key, unsigned int field)
+{
+	return snapset_prefix_load(key + trie_net_offset(trie, field),
+				   trie_net_size(trie, field));
 }
 
 #endif /* SNAPSET_TRIE_NODE_H */

@@ -60,6 +60,7 @@ enum wf_outcome {
  * @phase: the record's place in the order of helping
  * @op: copied from the writer's request
  * @keeps_deadline: copied from the writer's request
+ * @except: copied from the writer's request
  * @deadline: copied from the writer's request
  * @now: copied from the writer's request
  * @max_entries: copied from the writer's request
@@ -76,6 +77,7 @@ struct wf_record {
 	u64 phase;
 	unsigned int op;
 	bool keeps_deadline;
+	bool except;
 	u64 deadline;
 	u64 now;
 	u64 max_entries;
@@ -351,6 +353,7 @@ static int wf_help(struct wf_list *list, struct snapset_request *mine,
 	request.value = record->entry + layout->value_offset;
 	request.deadline = record->deadline;
 	request.keeps_deadline = record->keeps_deadline;
+	request.except = record->except;
 	request.now = record->now;
 	request.max_entries = record->max_entries;
 
@@ -427,7 +430,11 @@ static int wf_result(struct snapset_store *store,
 	snapset_give(layout, request,
 		     snapset_block_entry(layout, place.block, place.index));
 	request->changed = true;
-	return inserted ? SNAPSET_ABSENT : SNAPSET_PRESENT;
+	if (inserted)
+		return SNAPSET_ABSENT;
+	return snapset_request_result(layout, request,
+				      snapset_block_entry(layout, place.block,
+							  place.index));
 }
 
 /* Announce an update, help the earlier ones, and return the update's result. */
@@ -446,6 +453,7 @@ static int wf_update(struct wf_list *list, struct snapset_request *request)
 	*record = (struct wf_record){
 		.op = request->op,
 		.keeps_deadline = request->keeps_deadline,
+		.except = request->except,
 		.deadline = request->deadline,
 		.now = request->now,
 		.max_entries = request->max_entries,

@@ -27,15 +27,11 @@ static inline void spanning_add(const struct trie *trie, const u8 *key,
 	u64 hash = filter_hash_exact(trie, key);
 
 	for (unsigned int i = 0; i < trie->store.layout.prefixes; i++) {
-		const struct snapset_net *net = trie_nets(trie, key) + i;
-		bool ipv6 = trie_net_is_ipv6(net);
-		unsigned int at = net->length + (ipv6 ? FILTER_IPV6 : 0);
+		struct snapset_prefix net = trie_net(trie, key, i);
+		unsigned int at = net.length + (net.ipv6 ? FILTER_IPV6 : 0);
 
-		hash = filter_hash_net(hash,
-				       get_unaligned_be64(net->ip.address),
-				       get_unaligned_be64(net->ip.address + 8),
-				       net->length);
-		sum->counts[i].families[ipv6]++;
+		hash = filter_hash_net(hash, &net);
+		sum->counts[i].families[net.ipv6]++;
 		sum->counts[i].used[at / FILTER_WORD_BITS] |=
 			BIT(at % FILTER_WORD_BITS);
 		sum->counts[i].lengths[at]++;

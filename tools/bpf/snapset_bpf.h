@@ -28,7 +28,7 @@
 
 /*
  * Look up a key, and copy its value unless @value__sz is 0. Returns -ENOENT if
- * the key is absent.
+ * the key is absent, or is an exception.
  */
 int bpf_snapset_lookup(__u64 handle, const void *key, __u32 key__sz,
 		       void *value, __u32 value__sz) __ksym;
@@ -36,7 +36,8 @@ int bpf_snapset_lookup(__u64 handle, const void *key, __u32 key__sz,
 /*
  * In a net set, find the longest prefix that covers @key, and write that prefix
  * to @key. To match an address, pass it as a prefix of full length. In other
- * sets this is a lookup. Returns -ENOENT if nothing matches.
+ * sets this is a lookup. Returns -ENOENT if nothing matches, or if the best
+ * match is an exception.
  */
 int bpf_snapset_match(__u64 handle, void *key, __u32 key__sz, void *value,
 		      __u32 value__sz) __ksym;

@@ -131,6 +131,12 @@ static inline void put_unaligned(u64 value, u64 *to)
 	memcpy((void *)to, &value, sizeof(value));
 }
 
+static inline void put_unaligned_be32(u32 value, void *to)
+{
+	value = htobe32(value);
+	memcpy(to, &value, sizeof(value));
+}
+
 static inline void put_unaligned_be64(u64 value, void *to)
 {
 	value = htobe64(value);

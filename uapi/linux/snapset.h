@@ -307,7 +307,8 @@ struct snapset_fields {
 #define SNAPSET_SHAPE_DEADLINES (1U << 0)
 /*
  * An entry can be an exception; see SNAPSET_OP_EXCEPT. In a snapshot or a scan, the
- * byte that follows the key is 1 for an exception, and 0 for an ordinary entry.
+ * byte that follows the key is 1 for an exception, and 0 for an ordinary entry. A
+ * queue or a set of strings cannot have this flag.
  */
 #define SNAPSET_SHAPE_EXCEPTIONS (1U << 1)
 /* At its limit on entries, the set evicts one to make room for a new key. */
@@ -612,11 +613,21 @@ struct snapset_clock_args {
  * because a program that knows no fields takes any other key to be read-only.
  */
 #define SNAPSET_GIVE_KEY (1U << 3)
+/* For SNAPSET_IOC_INSERT and SNAPSET_IOC_PUT: what SNAPSET_OP_EXCEPT is in a batch. */
+#define SNAPSET_AS_EXCEPTION (1U << 6)
+/*
+ * For a batch, a snapshot or a scan: the caller can tell exceptions from ordinary
+ * entries. Without this, a batch takes an exception that it finds for
+ * SNAPSET_ABSENT, and a snapshot or a scan of a set with SNAPSET_SHAPE_EXCEPTIONS
+ * fails with EOPNOTSUPP.
+ */
+#define SNAPSET_GIVE_EXCEPTIONS (1U << 7)
 
 /**
  * struct snapset_key_args - the ioctls that carry out one &enum snapset_op
  * @size: sizeof(struct snapset_key_args)
- * @flags: %SNAPSET_TIME_ABSOLUTE and %SNAPSET_GIVE_KEY, or for a pop %SNAPSET_POP_WAIT
+ * @flags: %SNAPSET_TIME_ABSOLUTE, %SNAPSET_GIVE_KEY and %SNAPSET_AS_EXCEPTION, or for
+ *	a pop %SNAPSET_POP_WAIT
  * @key: points to the key. A match among net keys, a push and a pop write there.
  * @value: points to the value to store, or to room for the value found. It must
  *	be zero for a delete and for a set without values, and may be zero for a
@@ -627,8 +638,9 @@ struct snapset_clock_args {
  *	stored, if the call succeeds; or zero. It must be zero for a delete.
  *
  * Insert fails with EEXIST if the key is there. Delete, lookup, match and pop
- * fail with ENOENT if they find nothing. An update first checks that it can write
- * its results, so they are lost only if their memory is unmapped during the call.
+ * fail with ENOENT if they find nothing, and so do lookup and match if they find an
+ * exception. An update first checks that it can write its results, so they are lost
+ * only if their memory is unmapped during the call.
  */
 struct snapset_key_args {
 	__u32 size;
@@ -695,7 +707,8 @@ enum snapset_op {
 /*
  * Added to SNAPSET_OP_INSERT or SNAPSET_OP_PUT: store the entry as an exception. This
  * needs SNAPSET_SHAPE_EXCEPTIONS (else EOPNOTSUPP). A put without it makes the entry
- * an ordinary one; every other operation leaves an entry the kind that it is.
+ * an ordinary one; every other operation leaves an entry the kind that it is. A
+ * renew leaves an exception its deadline too.
  */
 #define SNAPSET_OP_EXCEPT 0x80
 
@@ -706,7 +719,8 @@ enum snapset_op {
  * @SNAPSET_PRESENT: the key was there; an insert has done nothing, and any other
  *	operation has done its work on that entry
  * @SNAPSET_EXCEPTED: a lookup or a match found an exception, so the key does not
- *	match. The exception's key, value and deadline are given as usual.
+ *	match. The exception's key, value and deadline are given as usual. Only a
+ *	batch with %SNAPSET_GIVE_EXCEPTIONS has this result.
  */
 enum snapset_result {
 	SNAPSET_ABSENT = 0,
@@ -723,7 +737,8 @@ enum snapset_result {
 /**
  * struct snapset_batch_args - ioctl(SNAPSET_IOC_BATCH)
  * @size: sizeof(struct snapset_batch_args)
- * @flags: %SNAPSET_TIME_ABSOLUTE, %SNAPSET_BATCH_RESUME, %SNAPSET_GIVE_KEY
+ * @flags: %SNAPSET_TIME_ABSOLUTE, %SNAPSET_BATCH_RESUME, %SNAPSET_GIVE_KEY,
+ *	%SNAPSET_GIVE_EXCEPTIONS
  * @op: the &enum snapset_op to apply to every key, or zero to use @ops
  * @reserved: zero
  * @count: the number of operations
@@ -834,7 +849,7 @@ struct snapset_configure_args {
 /**
  * struct snapset_snapshot_args - ioctl(SNAPSET_IOC_SNAPSHOT)
  * @size: sizeof(struct snapset_snapshot_args)
- * @flags: zero
+ * @flags: %SNAPSET_GIVE_EXCEPTIONS
  * @from: points to the lowest key to include, or zero for no lower bound
  * @to: points to the highest key to include, or zero for no upper bound
  * @out_shared: 1 if the result is one that another caller collected, else 0
@@ -864,7 +879,7 @@ struct snapset_snapshot_args {
 /**
  * struct snapset_scan_args - ioctl(SNAPSET_IOC_SCAN)
  * @size: sizeof(struct snapset_scan_args)
- * @flags: SNAPSET_SCAN_*
+ * @flags: SNAPSET_SCAN_*, %SNAPSET_GIVE_EXCEPTIONS
  * @entries: points to room for @capacity entries, laid out as in a snapshot
  * @capacity: at least 1
  * @out_count: how many were written; fewer than @capacity only at the end

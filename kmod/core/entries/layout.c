@@ -39,6 +39,22 @@ static bool net_is_valid(const void *field)
 	return snapset_address_is_valid(field, true);
 }
 
+static bool net4_is_valid(const void *field)
+{
+	struct snapset_prefix prefix =
+		snapset_prefix_load(field, sizeof(struct snapset_net4));
+
+	return snapset_prefix_is_valid(&prefix);
+}
+
+static bool net6_is_valid(const void *field)
+{
+	struct snapset_prefix prefix =
+		snapset_prefix_load(field, sizeof(struct snapset_net6));
+
+	return snapset_prefix_is_valid(&prefix);
+}
+
 static bool port_is_valid(const void *field)
 {
 	struct snapset_port port;
@@ -76,6 +92,12 @@ static const struct format formats[] = {
 	[SNAPSET_FORMAT_IFACE] = { SNAPSET_IFACE_SIZE, FORMAT_ANYWHERE,
 				   iface_is_valid },
 	[SNAPSET_FORMAT_BE64] = { 8, FORMAT_JOINED, NULL },
+	[SNAPSET_FORMAT_NET4] = { sizeof(struct snapset_net4),
+				  FORMAT_ANYWHERE | FORMAT_PREFIX,
+				  net4_is_valid },
+	[SNAPSET_FORMAT_NET6] = { sizeof(struct snapset_net6),
+				  FORMAT_ANYWHERE | FORMAT_PREFIX,
+				  net6_is_valid },
 };
 
 /* The row of a format, or NULL if no field can have it. */
@@ -249,7 +271,8 @@ const char *snapset_fields_complete(struct snapset_shape *shape,
 	struct snapset_field *rows = fields->field;
 	const char *why;
 
-	if (shape->flags & ~(SNAPSET_SHAPE_DEADLINES | SNAPSET_SHAPE_EVICT) ||
+	if (shape->flags & ~(SNAPSET_SHAPE_DEADLINES |
+			     SNAPSET_SHAPE_EXCEPTIONS | SNAPSET_SHAPE_EVICT) ||
 	    shape->reserved[1] || shape->reserved[2])
 		return "the shape has an unknown flag, or a reserved word that is not zero";
 	if (fields->count > SNAPSET_FIELDS_MAX || fields->reserved ||
@@ -273,6 +296,10 @@ const char *snapset_fields_complete(struct snapset_shape *shape,
 		return why;
 	if (key_size > SNAPSET_KEY_MAX || value_size > SNAPSET_VALUE_MAX)
 		return "a key or value is larger than 256 bytes";
+	/* In text, a ! marks an exception, and a string could begin with one. */
+	if (shape->flags & SNAPSET_SHAPE_EXCEPTIONS &&
+	    rows->format == SNAPSET_FORMAT_STRING)
+		return "a set of strings cannot have exceptions";
 	if (!fields_summarize(rows, keys, key_size, &shape->key_format,
 			      &shape->key_size) ||
 	    !fields_summarize(rows + keys, values, value_size,
@@ -293,10 +320,12 @@ void snapset_layout_init(struct snapset_layout *layout,
 {
 	unsigned int key_align = layout_alignment(shape->key_size);
 	unsigned int value_align = layout_alignment(shape->value_size);
-	unsigned int i;
+	unsigned int i, end = shape->key_size;
 
 	*layout = (struct snapset_layout){ .shape = *shape };
-	layout->value_offset = ALIGN(shape->key_size, value_align);
+	if (shape->flags & SNAPSET_SHAPE_EXCEPTIONS)
+		layout->exception_offset = end++;
+	layout->value_offset = ALIGN(end, value_align);
 	layout->entry_size = ALIGN(layout->value_offset + shape->value_size,
 				   max(key_align, value_align));
 	if (shape->flags & SNAPSET_SHAPE_DEADLINES) {
@@ -310,8 +339,11 @@ void snapset_layout_init(struct snapset_layout *layout,
 		if (snapset_field_is_key(field) &&
 		    formats[field->format].is_valid)
 			layout->checks_keys = true;
-		if (field->role == SNAPSET_ROLE_PREFIX && !layout->prefixes++)
-			layout->prefix_offset = field->offset;
+		if (field->role == SNAPSET_ROLE_PREFIX) {
+			if (!layout->prefixes)
+				layout->prefix_offset = field->offset;
+			layout->prefix_sizes[layout->prefixes++] = field->size;
+		}
 		if (field_has_rule(field))
 			layout->roles[field->offset / sizeof(u64)] =
 				field->role;
@@ -327,7 +359,6 @@ void snapset_layout_init(struct snapset_layout *layout,
 	 */
 	layout->in_place = shape->value_format == SNAPSET_FORMAT_FIELDS &&
 			   shape->type != SNAPSET_TYPE_WFLIST &&
-
 			   !IS_ENABLED(CONFIG_PREEMPT_RT);
 }
 

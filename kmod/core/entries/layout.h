@@ -15,7 +15,7 @@
 #include <linux/string.h>
 #include <linux/types.h>
 
-#include "../../compat.h"
+#include "prefix.h"
 
 /**
  * struct snapset_layout - what the fast paths need to know of a set's fields
@@ -26,6 +26,7 @@
  * @entry_size: the size of an entry, with its padding
  * @prefix_offset: where the key's first prefix lies. The bytes before it match
  *	exactly, and only prefixes follow it.
+ * @prefix_sizes: the size of each prefix field, which tells its format (prefix.h)
  * @prefixes: how many fields of the key are prefixes
  * @checks_keys: some byte strings are not valid keys
  * @in_place: values and deadlines are overwritten without replacing their block
@@ -38,6 +39,7 @@ struct snapset_layout {
 	unsigned int exception_offset;
 	unsigned int entry_size;
 	u16 prefix_offset;
+	u8 prefix_sizes[SNAPSET_PREFIXES_MAX];
 	u8 prefixes;
 	bool checks_keys;
 	bool in_place;
@@ -161,6 +163,14 @@ snapset_entry_is_exception(const struct snapset_layout *layout, const u8 *entry)
 {
 	return unlikely(layout->exception_offset) &&
 	       entry[layout->exception_offset];
+}
+
+/* The &enum snapset_result of a lookup or a match that has found @entry. */
+static __always_inline int
+snapset_entry_result(const struct snapset_layout *layout, const u8 *entry)
+{
+	return snapset_entry_is_exception(layout, entry) ? SNAPSET_EXCEPTED :
+							   SNAPSET_PRESENT;
 }
 
 /* Whether keys are longer than a sort key, so that two keys can share one. */

@@ -21,9 +21,12 @@
 
 #include "block.h"
 
-/* The most bytes in an entry of such a block: a key, eight numbers and a deadline. */
+/*
+ * The most bytes in an entry of such a block: a key, the padded mark of an exception,
+ * eight numbers and a deadline.
+ */
 #define SNAPSET_IN_PLACE_ENTRY_MAX \
-	(SNAPSET_KEY_MAX + (SNAPSET_VALUE_FIELDS_MAX + 1) * sizeof(u64))
+	(SNAPSET_KEY_MAX + (SNAPSET_VALUE_FIELDS_MAX + 2) * sizeof(u64))
 
 /* Copy the words of an entry that can change. Others may be reading @to, or writing @from. */
 static __always_inline void

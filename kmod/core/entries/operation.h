@@ -41,6 +41,18 @@ snapset_entry_is_overdue(const struct snapset_layout *layout,
 	       snapset_entry_deadline(layout, entry) <= request->now;
 }
 
+/* The result of a request that has found @entry. Only a search tells of an exception. */
+static __always_inline int
+snapset_request_result(const struct snapset_layout *layout,
+		       const struct snapset_request *request, const u8 *entry)
+{
+	if (snapset_entry_is_exception(layout, entry) &&
+	    (request->op == SNAPSET_OP_LOOKUP ||
+	     request->op == SNAPSET_OP_MATCH_MERGE))
+		return SNAPSET_EXCEPTED;
+	return SNAPSET_PRESENT;
+}
+
 /* Finish a request that has found @entry and leaves it as it is. */
 static __always_inline int
 snapset_answer_entry(const struct snapset_layout *layout,
@@ -49,7 +61,17 @@ snapset_answer_entry(const struct snapset_layout *layout,
 	if (unlikely(snapset_entry_is_overdue(layout, request, entry)))
 		return -ETIME;
 	snapset_give_entry(layout, request, entry);
-	return SNAPSET_PRESENT;
+	return snapset_request_result(layout, request, entry);
+}
+
+/* Whether a request turns @entry into an exception, or back into an ordinary entry. */
+static __always_inline bool
+snapset_entry_changes_kind(const struct snapset_layout *layout,
+			   const struct snapset_request *request,
+			   const u8 *entry)
+{
+	return request->op == SNAPSET_OP_PUT &&
+	       request->except != snapset_entry_is_exception(layout, entry);
 }
 
 /* Whether a request that has found @entry goes on to overwrite or remove it. */
@@ -61,6 +83,10 @@ snapset_entry_must_change(const struct snapset_layout *layout,
 	if (request->op == SNAPSET_OP_EXPIRE)
 		return snapset_entry_deadline(layout, entry) <=
 		       request->deadline;
+	/* A packet that bans its sender must not make an exception expire. */
+	if (request->op == SNAPSET_OP_RENEW &&
+	    snapset_entry_is_exception(layout, entry))
+		return false;
 	return !snapset_entry_is_overdue(layout, request, entry);
 }
 
@@ -103,6 +129,10 @@ snapset_entry_store(const struct snapset_layout *layout,
 			memset(entry, 0, layout->entry_size);
 		snapset_copy(entry, request->probe.key, shape->key_size);
 	}
+	if (unlikely(
+		    found ? snapset_entry_changes_kind(layout, request, entry) :
+			    request->except))
+		entry[layout->exception_offset] = request->except;
 	if (found && snapset_request_merges(request)) {
 		const u64 *given = request->value;
 		u64 *stored = (u64 *)value;

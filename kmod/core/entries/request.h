@@ -53,6 +53,7 @@ struct snapset_spare;
  * @atomic: the caller cannot sleep
  * @overdraw: it may exceed @quota
  * @keeps_deadline: an existing entry keeps its deadline; @deadline is for a new one
+ * @except: the entry that it adds, or that a put overwrites, becomes an exception
  * @wants_deadline: the caller has asked for the deadline of the entry that is found
  * @changed: out: it has changed the set's entries
  * @throttle: out: the caller must call snapset_request_finish(), which may make it
@@ -80,6 +81,7 @@ struct snapset_request {
 	bool atomic;
 	bool overdraw;
 	bool keeps_deadline;
+	bool except;
 	bool wants_deadline;
 	bool changed;
 	bool throttle;
@@ -110,6 +112,7 @@ snapset_request_init(struct snapset_request *request,
 	request->tries = 0;
 	request->atomic = false;
 	request->overdraw = false;
+	request->except = false;
 	request->changed = false;
 	request->throttle = false;
 }

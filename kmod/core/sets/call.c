@@ -296,7 +296,9 @@ int snapset_call_merge_atomic(struct snapset_set *set, enum snapset_op op,
 	snapset_set_notify(set);
 	if (deadline && layout->deadline_offset)
 		*deadline = time;
-	return snapset_call_give(layout, entry, entry, key, NULL, NULL);
+	return op == SNAPSET_OP_MERGE ?
+		       SNAPSET_PRESENT :
+		       snapset_call_give(layout, entry, entry, key, NULL, NULL);
 
 request:
 	return snapset_call_atomic(set, op, key, value, deadline);

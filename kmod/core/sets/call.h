@@ -41,7 +41,8 @@ struct snapset_batch {
 /**
  * snapset_set_apply() - carry out one operation; may sleep
  * @set: the set
- * @op: the operation; the caller has checked that it is an &enum snapset_op
+ * @op: the operation; the caller has checked that it is an &enum snapset_op, or an
+ *	insert or a put with %SNAPSET_OP_EXCEPT
  * @key: the key. A match, a push and a pop write the key that they found or made
  *	here; no other operation writes to it.
  * @value: the value to store, or room for the one that is found; NULL if none is
@@ -113,7 +114,7 @@ snapset_call_give(const struct snapset_layout *layout, const u8 *entry,
 			     layout->shape.value_size);
 	if (deadline && layout->deadline_offset)
 		*deadline = snapset_entry_deadline(layout, copy);
-	return SNAPSET_PRESENT;
+	return snapset_entry_result(layout, entry);
 }
 
 /* snapset_call_match(), for a value or a deadline that may be updated in place. */
@@ -167,7 +168,7 @@ static __always_inline int snapset_call_word(struct snapset_set *set, u64 word,
 	if (value)
 		snapset_copy(value, entry + layout->value_offset,
 			     layout->shape.value_size);
-	return SNAPSET_PRESENT;
+	return snapset_entry_result(layout, entry);
 }
 
 /*
@@ -181,8 +182,11 @@ static __always_inline int snapset_call_begin(struct snapset_set *set,
 					      void *value, const u64 *deadline)
 {
 	const struct snapset_layout *layout = &set->layout;
+	bool except = op & SNAPSET_OP_EXCEPT;
 
-	if (unlikely(!(READ_ONCE(set->ops) & BIT(op))))
+	op &= ~SNAPSET_OP_EXCEPT;
+	if (unlikely(!(READ_ONCE(set->ops) & BIT(op))) ||
+	    (unlikely(except) && !layout->exception_offset))
 		return -EOPNOTSUPP;
 	if (unlikely(!snapset_call_key_is_valid(set, key)))
 		return -EINVAL;
@@ -202,6 +206,7 @@ static __always_inline int snapset_call_begin(struct snapset_set *set,
 	request->value = value;
 	request->deadline = deadline ? *deadline : 0;
 	request->keeps_deadline = false;
+	request->except = except;
 	request->wants_deadline = deadline;
 	request->label = &set->label;
 	return 0;
@@ -213,7 +218,7 @@ snapset_call_end(const struct snapset_set *set,
 		 const struct snapset_request *request, u64 *deadline, int ret)
 {
 	if (deadline && set->layout.deadline_offset &&
-	    (ret == SNAPSET_PRESENT || request->changed))
+	    (ret > SNAPSET_ABSENT || request->changed))
 		*deadline = request->deadline;
 	return ret;
 }
@@ -242,6 +247,28 @@ static __always_inline int snapset_set_apply_rcu(struct snapset_set *set,
 	if (unlikely(!store))
 		return -EAGAIN;
 	return snapset_call_match(set, store, key, value, deadline);
+}
+
+/*
+ * A match that gives only its result, in an RCU read section. This is the fastest way
+ * to test a packet. @key need not be valid in its format, so long as each prefix in it
+ * is a whole address of a known family.
+ */
+static __always_inline int snapset_set_test_rcu(struct snapset_set *set,
+						const void *key)
+{
+	struct snapset_store *store = snapset_set_store(set);
+	const u8 *entry;
+
+	/* Such a type has no prefixes, so the key is not written to. */
+	if (unlikely(!set->type->match))
+		return snapset_call_atomic(set, SNAPSET_OP_MATCH, (void *)key,
+					   NULL, NULL);
+	if (unlikely(!store))
+		return -EAGAIN;
+	entry = set->type->match(store, key, NULL);
+	return entry ? snapset_entry_result(&set->layout, entry) :
+		       SNAPSET_ABSENT;
 }
 
 #endif /* SNAPSET_CALL_H */

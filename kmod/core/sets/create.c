@@ -59,7 +59,7 @@ const char *snapset_set_complete_shape(struct snapset_shape *shape,
 	    (type->queue || shape->type == SNAPSET_TYPE_WFLIST))
 		return "a queue or a wflist cannot evict";
 	if (type->queue && shape->flags)
-		return "a queue's items cannot have deadlines";
+		return "a queue's items cannot have deadlines or be exceptions";
 	for (i = 0; i < fields->count; i++)
 		if (fields->field[i].role == SNAPSET_ROLE_PREFIX &&
 		    !type->prefixes)

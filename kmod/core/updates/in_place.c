@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Reading and overwriting one entry in a block that is updated in place. A request works
- * on a private copy of the entry, which has only its value and deadline filled in.
+ * on a private copy of the entry, which has all but its key filled in.
  */
 #include <linux/errno.h>
 
@@ -10,6 +10,14 @@
 #include "guard.h"
 #include "in_place.h"
 #include "settle.h"
+
+/* Give a private @copy of @entry the mark that tells an exception. */
+static __always_inline void in_place_mark(const struct snapset_layout *layout,
+					  u8 *copy, const u8 *entry)
+{
+	/* In a set without exceptions, this copies a byte of the key to no effect. */
+	copy[layout->exception_offset] = entry[layout->exception_offset];
+}
 
 /*
  * Take a ticket, commit it, and report the block, which the caller has locked. Returns
@@ -94,10 +102,12 @@ int snapset_update_in_place(struct snapset_store *store,
 
 	local_irq_save(flags);
 	birth = snapset_block_lock(block, SNAPSET_BLOCK_WRITING);
+	in_place_mark(layout, copy, entry);
 	snapset_entry_copy_words(layout, copy, entry);
 	wanted = snapset_entry_must_change(layout, request, copy);
 	sealed = birth & SNAPSET_BLOCK_STATE;
-	if (likely(wanted && !sealed && !snapset_op_removes(request->op)))
+	if (likely(wanted && !sealed && !snapset_op_removes(request->op) &&
+		   !snapset_entry_changes_kind(layout, request, copy)))
 		err = in_place_commit(store, block, request->guard, &birth);
 	if (likely(!err)) {
 		snapset_entry_store(layout, request, copy, true);
@@ -118,7 +128,7 @@ int snapset_update_in_place(struct snapset_store *store,
 		return err;
 	request->changed = true;
 	snapset_give_entry(layout, request, copy);
-	return SNAPSET_PRESENT;
+	return snapset_request_result(layout, request, copy);
 }
 
 void snapset_give_replaced(const struct snapset_layout *layout,
@@ -126,6 +136,7 @@ void snapset_give_replaced(const struct snapset_layout *layout,
 {
 	u8 copy[SNAPSET_IN_PLACE_ENTRY_MAX] __aligned(8) __uninitialized;
 
+	in_place_mark(layout, copy, old);
 	snapset_entry_copy_words(layout, copy, old);
 	if (!snapset_op_removes(request->op))
 		snapset_entry_store(layout, request, copy, true);
@@ -141,11 +152,12 @@ int snapset_answer_in_place(struct snapset_store *store,
 	const u8 *entry = snapset_block_entry(layout, place->block,
 					      place->index);
 
-	/* Keys never change, so a mere test of membership ignores the lock. */
+	/* Keys and their kinds never change, so a mere test of membership ignores the lock. */
 	if (request->op == SNAPSET_OP_LOOKUP && !request->value &&
 	    !request->wants_deadline)
-		return SNAPSET_PRESENT;
+		return snapset_entry_result(layout, entry);
 
+	in_place_mark(layout, copy, entry);
 	return snapset_entry_read(layout, place->block, copy, entry) ?:
 		       snapset_answer_entry(layout, request, copy);
 }

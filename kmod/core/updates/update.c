@@ -231,5 +231,9 @@ int snapset_update(struct snapset_store *store, struct snapset_request *request,
 							  place->index));
 	place->word = change.new;
 	place->block = block;
-	return place->found ? SNAPSET_PRESENT : SNAPSET_ABSENT;
+	if (!place->found)
+		return SNAPSET_ABSENT;
+	return snapset_request_result(layout, request,
+				      snapset_block_entry(layout, old,
+							  place->index));
 }

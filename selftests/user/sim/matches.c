@@ -326,8 +326,13 @@ unsigned int run_forgotten_nesting(const struct set_type *type, u64 seed)
 	unsigned int before, after;
 
 	make_set(type, seed, false);
-	for (unsigned int rest = 0; rest < 256; rest += 16)
-		update(true, ipv6(0x20, rest, 128));
+	/* These leave the address a narrow block, which answers for few truncations. */
+	for (unsigned int last = 0; last < 256; last += 16) {
+		struct snapset_net near = ipv6(0x20, 0x55, 128);
+
+		near.ip.address[15] = last;
+		update(true, near);
+	}
 	before = steps_of_miss();
 
 	for (unsigned int length = 8; length <= 128; length++)

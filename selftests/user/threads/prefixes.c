@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Nested prefixes of both families, alone, in pairs and beside exact fields,
- * against a list that is read from end to end.
+ * in each format and with exceptions among them, against a list that is read from end to end.
  */
 #include "../spanning.h"
 #include "test.h"
@@ -10,10 +10,11 @@
 
 #define MOST_EXACT 16
 
-/* A key has @exact bytes that must be equal, and then @nets prefixes. */
+/* A key has @exact bytes that must be equal, and then @nets prefixes of @formats. */
 static struct form {
 	unsigned int exact;
 	unsigned int nets;
+	u16 formats[2];
 } form;
 
 struct fields {
@@ -24,6 +25,7 @@ struct fields {
 static struct prefix {
 	struct fields key;
 	bool present;
+	bool except;
 } prefixes[PREFIXES];
 
 static struct snapset_set set;
@@ -62,6 +64,22 @@ static u8 *bytes_of(struct fields *key)
 	return (u8 *)key + MOST_EXACT - form.exact;
 }
 
+/* Write a key as the set stores it. */
+static void pack(u8 *to, struct fields key)
+{
+	to = (u8 *)memcpy(to, bytes_of(&key), form.exact) + form.exact;
+	for (unsigned int i = 0; i < form.nets; i++) {
+		const struct snapset_net *net = &key.nets[i];
+		size_t size = form.formats[i] == SNAPSET_FORMAT_NET4 ? 4 : 16;
+
+		if (form.formats[i] == SNAPSET_FORMAT_NET)
+			*to++ = net->ip.family;
+		memcpy(to, net->ip.address, size);
+		to[size] = net->length;
+		to += size + 1;
+	}
+}
+
 /* The longer first prefix wins, and then the longer second. */
 static unsigned int priority(const struct fields *key)
 {
@@ -71,6 +89,9 @@ static unsigned int priority(const struct fields *key)
 static void check_match(struct fields key)
 {
 	const struct prefix *best = NULL;
+	size_t size = set.layout.shape.key_size;
+	/* Of the exact size, so that the sanitizer sees a read past the end. */
+	u8 *found = malloc(size), expected[sizeof(key)];
 	u64 value = 0;
 
 	for (const struct prefix *at = prefixes; at < prefixes + PREFIXES; at++)
@@ -79,11 +100,15 @@ static void check_match(struct fields key)
 		    !memcmp(at->key.exact, key.exact, MOST_EXACT) &&
 		    (!best || priority(&at->key) > priority(&best->key)))
 			best = at;
-	expect(snapset_set_apply(&set, SNAPSET_OP_MATCH, bytes_of(&key), &value,
-				 NULL) ==
-	       (best ? SNAPSET_PRESENT : SNAPSET_ABSENT));
-	expect(!best || (!memcmp(&key, &best->key, sizeof(key)) &&
-			 value == (u64)(best - prefixes)));
+	pack(found, key);
+	expect(snapset_set_apply(&set, SNAPSET_OP_MATCH, found, &value, NULL) ==
+	       (!best	     ? SNAPSET_ABSENT :
+		best->except ? SNAPSET_EXCEPTED :
+			       SNAPSET_PRESENT));
+	pack(expected, best ? best->key : key);
+	expect(!memcmp(found, expected, size));
+	expect(!best || value == (u64)(best - prefixes));
+	free(found);
 }
 
 /* Change a key a little: lengthen a prefix, swap it for another's, or flip a bit. */
@@ -105,15 +130,25 @@ static struct fields vary(struct fields key, const struct fields *other)
 	return key;
 }
 
-/* The first two cover a family each, and the others are variations of earlier ones. */
+/* The first one or two cover a family each, and the others are variations of earlier ones. */
 static void draw_prefixes(void)
 {
+	unsigned int roots = 1;
+
 	memset(prefixes, 0, sizeof(prefixes));
 	for (unsigned int i = 0; i < form.nets; i++) {
-		prefixes[0].key.nets[i].ip.family = SNAPSET_FAMILY_IPV4;
-		prefixes[1].key.nets[i].ip.family = SNAPSET_FAMILY_IPV6;
+		prefixes[0].key.nets[i].ip.family =
+			form.formats[i] == SNAPSET_FORMAT_NET6 ?
+				SNAPSET_FAMILY_IPV6 :
+				SNAPSET_FAMILY_IPV4;
+		prefixes[1].key.nets[i].ip.family =
+			form.formats[i] == SNAPSET_FORMAT_NET4 ?
+				SNAPSET_FAMILY_IPV4 :
+				SNAPSET_FAMILY_IPV6;
+		roots += form.formats[i] == SNAPSET_FORMAT_NET && roots == 1;
 	}
-	for (unsigned int count = 2, i; count < PREFIXES; count += i == count) {
+	for (unsigned int count = roots, i; count < PREFIXES;
+	     count += i == count) {
 		struct fields key = vary(prefixes[test_draw(count)].key,
 					 &prefixes[test_draw(count)].key);
 
@@ -135,15 +170,22 @@ static void add_field(u16 role, u16 format, u16 size)
 /* The exact field is named between the prefixes, and is stored before them. */
 static void make_set(void)
 {
-	struct snapset_shape shape = { .type = test_type->id };
+	struct snapset_shape shape = { .type = test_type->id,
+				       .flags = SNAPSET_SHAPE_EXCEPTIONS };
 
 	memset(&set, 0, sizeof(set));
-	add_field(SNAPSET_ROLE_PREFIX, SNAPSET_FORMAT_NET, 0);
+	add_field(SNAPSET_ROLE_PREFIX, form.formats[0], 0);
 	if (form.exact)
 		add_field(SNAPSET_ROLE_KEY, SNAPSET_FORMAT_HEX, form.exact);
 	if (form.nets > 1)
-		add_field(SNAPSET_ROLE_PREFIX, SNAPSET_FORMAT_NET, 0);
-	add_field(SNAPSET_ROLE_VALUE, SNAPSET_FORMAT_U64, 0);
+		add_field(SNAPSET_ROLE_PREFIX, form.formats[1], 0);
+	/* Numbers with rules are overwritten in place, and a plain value is not. */
+	if (form.exact) {
+		add_field(SNAPSET_ROLE_LAST, SNAPSET_FORMAT_U64, 0);
+		strcpy(set.fields.field[set.fields.count - 1].name, "index");
+	} else {
+		add_field(SNAPSET_ROLE_VALUE, SNAPSET_FORMAT_U64, 0);
+	}
 	expect(!snapset_set_init(&set, &shape, NULL, &test_quota));
 }
 
@@ -162,25 +204,28 @@ static void check_matches(const struct fields *key)
 }
 
 /* Fill the set to several levels in turn, and match every @stride-th key at each. */
-static void test_form(unsigned int exact, unsigned int nets,
+static void test_form(unsigned int exact, u16 first, u16 second,
 		      unsigned int stride)
 {
 	static const unsigned int percents[] = { 50, 100, 90, 10, 1, 0 };
 
-	form = (struct form){ exact, nets };
+	form = (struct form){ exact, 1 + !!second, { first, second } };
 	make_set();
 	draw_prefixes();
 	for (size_t round = 0; round < ARRAY_SIZE(percents); round++) {
 		for (u64 i = 0; i < PREFIXES; i++) {
 			bool wanted = test_draw(100) < percents[round];
+			unsigned int op = wanted ? SNAPSET_OP_PUT :
+						   SNAPSET_OP_DELETE;
+			u8 key[sizeof(struct fields)];
 			u64 value = i;
 
-			expect(snapset_set_apply(&set,
-						 wanted ? SNAPSET_OP_PUT :
-							  SNAPSET_OP_DELETE,
-						 bytes_of(&prefixes[i].key),
-						 &value,
-						 NULL) == prefixes[i].present);
+			prefixes[i].except = wanted && !test_draw(4);
+			if (prefixes[i].except)
+				op |= SNAPSET_OP_EXCEPT;
+			pack(key, prefixes[i].key);
+			expect(snapset_set_apply(&set, op, key, &value, NULL) ==
+			       prefixes[i].present);
 			prefixes[i].present = wanted;
 		}
 		spanning_check(&set);
@@ -192,9 +237,15 @@ static void test_form(unsigned int exact, unsigned int nets,
 
 void test_prefixes(void)
 {
-	test_form(0, 1, 1);
-	test_form(4, 1, 4);
-	test_form(MOST_EXACT, 1, 4);
-	test_form(0, 2, 4);
-	test_form(4, 2, 4);
+	test_form(0, SNAPSET_FORMAT_NET, 0, 2);
+	test_form(0, SNAPSET_FORMAT_NET4, 0, 4);
+	test_form(0, SNAPSET_FORMAT_NET6, 0, 8);
+	test_form(1, SNAPSET_FORMAT_NET4, 0, 8);
+	test_form(4, SNAPSET_FORMAT_NET4, 0, 8);
+	test_form(4, SNAPSET_FORMAT_NET, 0, 8);
+	test_form(MOST_EXACT, SNAPSET_FORMAT_NET, 0, 4);
+	test_form(0, SNAPSET_FORMAT_NET, SNAPSET_FORMAT_NET, 4);
+	test_form(0, SNAPSET_FORMAT_NET4, SNAPSET_FORMAT_NET4, 8);
+	test_form(0, SNAPSET_FORMAT_NET6, SNAPSET_FORMAT_NET4, 8);
+	test_form(4, SNAPSET_FORMAT_NET, SNAPSET_FORMAT_NET6, 8);
 }
