@@ -4,6 +4,9 @@
 # that a peer wins. A bar is snapset's advantage, and a line the range from its
 # worst middle sample against the peer's best to the reverse.
 # The background is clear, and each colour reads on white and on black.
+#
+# The chart keeps the records that it was drawn from as its metadata. $kept has those
+# of the last one, for the sections that have no report.
 
 include "results";
 
@@ -16,9 +19,8 @@ def blue: "#2f81f7";
 def orange: "#d1660f";
 
 def rows:
-  contests | select(.target or .ratio < 1)
-  | . + { what: "\(.ours.kind | ltrimstr("snapset ")): \(.figure | title + circumstances)",
-          peer: (.peer.kind | sub(", .*"; "")) };
+  select(.ratio)
+  | .what = "\(.ours | ltrimstr("snapset ")): \(.what)" | .peer |= sub(", .*"; "");
 
 def text($x; $y; $attributes):
   @html "<text x=\"\($x)\" y=\"\($y)\"" + " \($attributes)>" + @html "\(.)</text>";
@@ -26,8 +28,9 @@ def text($x; $y; $attributes):
 def line($x1; $y1; $x2; $y2; $attributes):
   "<path d=\"M\($x1) \($y1)L\($x2) \($y2)\" stroke=\"\(grey)\" \($attributes)/>";
 
-[group_by([.emulated, .program == "kernel"])[]
- | [.[] | rows] as $rows | select($rows != []) | { heading: (.[0] | place) }, $rows[]]
+all_records($kept) as $records
+| [$records | map(rows) | group_by([(.place | endswith("emulated")), .place])[]
+   | { heading: .[0].place }, .[]]
 | if . == [] then [{ heading: "Nothing has been measured beside a peer" }] else . end
 | ([.[].ratio // 1 | log2 | floor] + [-1] | min) as $least
 | ([.[].ratio // 1 | log2 | ceil] + [1] | max) as $most
@@ -37,6 +40,7 @@ def line($x1; $y1; $x2; $y2; $attributes):
 | "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 \(width) \($bottom + 28)\" width=\"\(width)\" role=\"img\" font-family=\"sans-serif\" font-size=\"14\" fill=\"\(grey)\">",
   "<!-- SPDX-License-Identifier: MIT -->",
   "<title>snapset against its peers</title>",
+  "<metadata><![CDATA[", ($records[] | tojson), "]]></metadata>",
   ("Times better than the peer, or worse (orange)"
    | text((left + right) / 2; 20; "text-anchor=\"middle\"")),
   (range($least; $most + 1) | select(. % (($most - $least) / 7 | ceil) == 0)

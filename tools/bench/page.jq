@@ -10,6 +10,9 @@
 #
 # In Markdown, "<!-- summary: SECTION... -->" and "<!-- end -->" enclose a table of
 # the ratios to peers that have a target.
+#
+# A table whose section has no report stays as it is. The rest is made from records,
+# which $kept has for such sections.
 
 include "results";
 
@@ -30,8 +33,6 @@ def measured:
 
 def firsts: reduce .[] as $x ([]; if any(.[]; . == $x) then . else . + [$x] end);
 
-def capital: (.[:1] | ascii_upcase) + .[1:];
-
 def pad($width; $with): . + ([range($width - length) | $with] | add // "");
 
 # From an array of { row, column, text }.
@@ -47,8 +48,6 @@ def table:
                      | join(" ") | sub(" +$"; "");
     ($widths | map("") | line("=")) as $rule
   | $rule, (.[0] | line(" ")), $rule, (.[1:][] | line(" ")), $rule;
-
-def row_title: "\(title | capital), \(.keys | amount)\(threads)";
 
 # A label is shown where it tells results of one kind apart.
 def figure_cells:
@@ -70,14 +69,9 @@ def tabulate($words; cells):
    | .[] | select(.section == $words[0]).figures[] | select(.name == $name) | cells]
   | if . == [] then "Not measured: run ``make bench SECTIONS=\($words[0])``." else table end;
 
-def machine:
-  group_by([.emulated, .program == "kernel", .version, .cpus, .cpu, .linux, .seconds])
-  | map((map(.repeats) | max) as $repeats | .[0]
-        | "- \(place): snapset \(.version), \(.cpus) CPUs"
-          + (if .emulated then "" else " (\(.cpu | sub(" +$"; "")))" end)
-          + (if .program == "native" then "" else ", Linux \(.linux)" end)
-          + ", \($repeats) samples of \(.seconds) s.")
-  | if . == [] then "Nothing has been measured." else .[] end;
+def machines:
+  map(.machine // empty) | firsts
+  | if . == [] then "Nothing has been measured." else "- \(.[])" end;
 
 def wrap:
   reduce (split(" ")[1:][]) as $word (["-"];
@@ -85,28 +79,28 @@ def wrap:
   | .[];
 
 def losses:
-  [.[] | contests] as $all
+  map(select(.ratio)) as $all
   | [$all[] | select(.ratio < 1)]
   | if $all == [] then "Nothing has been measured beside a peer."
     elif . == [] then "No peer won any of the comparisons that were run."
-    else group_by([.peer.kind, .ours.kind])[]
-         | "- \(.[0].peer.kind), over \(.[0].ours.kind): "
-           + "\(map(.figure | title + circumstances) | firsts | join("; "))." | wrap
+    else group_by([.peer, .ours])[]
+         | "- \(.[0].peer), over \(.[0].ours): "
+           + "\(map(.what) | firsts | join("; "))." | wrap
     end;
 
 def summary($sections):
   "| Measure, entries | Set | Times as fast as |", "|---|---|---|",
-  ($sections[] as $section | .[] | select(.section == $section)
-   | [contests | select(.target)] | group_by([.figure.name, .figure.keys, .ours.kind])[]
-   | "| \(.[0].figure | row_title) | `\(.[0].ours.kind[8:])` | "
-     + "\(map("\(.peer.kind): \(.ratio | fixed(2))") | join("; ")) |");
+  ($sections[] as $section | map(select(.section == $section and .target)) as $all
+   | ($all | map([.row, .ours]) | firsts[]) as [$row, $ours]
+   | $all | map(select(.row == $row and .ours == $ours) | "\(.peer): \(.ratio | fixed(2))")
+   | "| \($row) | \($ours[8:] | sub("^(?<type>[a-z]+)"; "`\(.type)`")) | \(join("; ")) |");
 
 def generated($what; $words):
   if $what == "figures" then tabulate($words; figure_cells)
   elif $what == "ratios" then tabulate($words; ratio_cells)
-  elif $what == "machine" then machine
-  elif $what == "summary" then summary($words)
-  else losses end;
+  elif $what == "machine" then all_records($kept) | machines
+  elif $what == "summary" then all_records($kept) | summary($words)
+  else all_records($kept) | losses end;
 
 . as $reports
 | foreach ($page | rtrimstr("\n") | split("\n")[], null) as $line ({};
@@ -115,6 +109,8 @@ def generated($what; $words):
       as $marker
     | if .inside and ($marker or $line == null) then error("no end after '\(.inside)'")
       elif $line == null then { lines: [] }
+      elif $marker and ($marker.what | IN("figures", "ratios"))
+           and all($reports[]; .section != ($marker.words | split(" ")[0])) then { lines: [$line] }
       elif $marker then
         { inside: $line,
           lines: [$line, "", ($reports | generated($marker.what; $marker.words | split(" "))), ""] }

@@ -78,6 +78,10 @@ def circumstances: threads + if .keys < 1e5 then ", \(.keys | commas) key\(if .k
 # A result's least and greatest sample, without the lowest and the highest quarter.
 def middle: .samples | sort | ((length - 1) / 4 | floor) as $q | [.[$q], .[-1 - $q]];
 
+def capital: (.[:1] | ascii_upcase) + .[1:];
+
+def row_title: "\(title | capital), \(.keys | amount)\(threads)";
+
 # Each of a report's ratios of snapset to a peer, with both results.
 def contests:
   .figures[] as $figure | $figure.ratios[] | select(.ratio) | . as $ratio
@@ -89,3 +93,25 @@ def contests:
   | select($a_low > 0 and $b_low > 0)
   | { figure: $figure, ours: $ours, peer: $peer, ratio, target,
       low: ($a_low / $b_high), high: ($a_high / $b_low) };
+
+def machine:
+  "\(place): snapset \(.version), \(.cpus) CPUs"
+  + (if .emulated then "" else " (\(.cpu | sub(" +$"; "")))" end)
+  + (if .program == "native" then "" else ", Linux \(.linux)" end)
+  + ", \(.repeats) samples of \(.seconds) s.";
+
+# What the chart and the page's summaries need of a report: one record for its machine,
+# and one for each comparison that has a target or that a peer wins.
+def records:
+  { section, place: place }
+  + ({ machine: machine },
+     (contests | select(.target or .ratio < 1)
+      | { ours: .ours.kind, peer: .peer.kind, what: (.figure | title + circumstances),
+          row: (.figure | row_title), target: (.target != null) }
+        + ({ ratio, low, high } | map_values(. * 1000 | round / 1000))));
+
+# The records of an array of reports, and those of $kept whose sections have none.
+def all_records($kept):
+  map(.section) as $measured
+  | [($kept[] | select(.section | IN($measured[]) | not)), (.[] | records)]
+  | sort_by([(.place | endswith("emulated")), .place, .section]);
