@@ -4,9 +4,16 @@ include ../../tools/common.mk
 
 OUT := $(BUILD)/selftests/ipset
 
-all: | $(OUT)
+all: $(addprefix $(OUT)/,generate play)
 
-$(OUT):
-	@mkdir -p $@
+$(OUT)/generate: generate.c words.c
+$(OUT)/play: play.c command.c listing.c packet.c verdicts.c
+
+# See command.c.
+$(OUT)/play: LDLIBS = -Wl,--wrap=exit,--wrap=getprotobynumber -l:libipset.a -lmnl -lip4tc -lip6tc
+
+$(OUT)/%: $(wildcard *.h) ../tap.h
+	@mkdir -p $(@D)
+	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter-out %.h,$^) $(LDLIBS)
 
 .PHONY: all
