@@ -9,6 +9,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -56,7 +57,8 @@ static struct caller matches[] = {
 };
 
 static struct caller increments[] = {
-	{ { HASH_NAME, .ours = true }, .call = "set_increment" },
+	{ { HASH_NAME, .ours = true }, .call = "set_merge" },
+	{ { HASH_NAME ", u64", .ours = true }, .call = "set_increment" },
 	{ { .name = HASH_MAP_NAME }, "map_add", .type = BPF_MAP_TYPE_HASH },
 	{ { .name = "BPF per-CPU hash" }, "map_add", .type = PERCPU_HASH },
 	{ { .name = "BPF rhash" }, "map_add", .type = RHASH },
@@ -70,11 +72,17 @@ static uint32_t addresses[LOOP_ADDRESSES];
 
 static void fill_hash(struct caller *caller, const struct prefixes *prefixes)
 {
+	struct snapset_fields fields = {
+		.count = 2,
+		.field = { { .role = SNAPSET_ROLE_KEY,
+			     .format = SNAPSET_FORMAT_IPV4 },
+			   { .role = SNAPSET_ROLE_VALUE,
+			     .format = SNAPSET_FORMAT_U64 } },
+	};
 	struct snapset_options wanted = {
 		.size = sizeof(wanted),
 		.shape.type = SNAPSET_TYPE_HASH,
-		.shape.key_format = SNAPSET_FORMAT_IPV4,
-		.shape.value_format = SNAPSET_FORMAT_U64,
+		.fields = &fields,
 	};
 	struct bpf_map_create_opts how = {
 		.sz = sizeof(how),
@@ -87,6 +95,11 @@ static void fill_hash(struct caller *caller, const struct prefixes *prefixes)
 
 	for (size_t i = 0; i < count; i++)
 		keys[i] = htonl(prefixes->shuffled[i]);
+	if (!strcmp(caller->call, "set_merge"))
+		fields.field[1] =
+			(struct snapset_field){ .role = SNAPSET_ROLE_SUM,
+						.format = SNAPSET_FORMAT_U64,
+						.name = "packets" };
 	if (caller->kind.ours) {
 		module_check(snapset_create(NULL, &wanted, 0, &caller->set));
 		module_check(snapset_batch(caller->set, SNAPSET_OP_INSERT,

@@ -101,9 +101,9 @@ static const struct target targets[] = {
 	{ "bpf-lookup-miss", NULL, HASH_MAP_NAME, KEYS, .ratio = 1.0 },
 	{ "bpf-match-hit", .ratio = 2.0 },
 	{ "bpf-match-miss", .ratio = 1.0 },
-	{ "bpf-increment", NULL, HASH_MAP_NAME, 1, .ratio = 0.7 },
-	{ "bpf-increment", NULL, HASH_MAP_NAME, 1000, .ratio = 0.9 },
-	{ "bpf-increment", NULL, HASH_MAP_NAME, KEYS, .ratio = 1.2 },
+	{ "bpf-increment", HASH_NAME, HASH_MAP_NAME, 1, .ratio = 0.7 },
+	{ "bpf-increment", HASH_NAME, HASH_MAP_NAME, 1000, .ratio = 0.9 },
+	{ "bpf-increment", HASH_NAME, HASH_MAP_NAME, KEYS, .ratio = 1.2 },
 	{ 0 }
 };
 

@@ -114,13 +114,15 @@ static struct firewall ports[] = {
 /* Each counts the packets and the bytes of every source. */
 static struct firewall counters[] = {
 	{ .tool.kind = { HASH_NAME, .ours = true },
-	  .tool.create = "snapctl create & --type hash --key ipv4 --value u64\n"
-			 "snapctl create &b --type hash --key ipv4 --value u64",
-	  .tool.destroy = IPTABLES "-F\nsnapctl destroy &\nsnapctl destroy &b",
-	  .tool.load = "snapctl load &\nsnapctl load &b",
-	  .tool.entry = "? 0\n",
-	  .rules = POLICY "\n" APPEND "-j SNAPSET --count-in & src\n" APPEND
-			  "-j SNAPSET --count-in &b src --bytes",
+	  SNAPSET("--type hash --key ipv4 --value packets:sum,bytes:sum",
+		  "? 0 0"),
+	  .rules = POLICY "\n" APPEND "-m snapset --snapset & src --count",
+	  .list = "snapctl dump &",
+	  .marker = "\t" },
+	{ .tool.kind = { HASH_NAME ", target", .ours = true },
+	  SNAPSET("--type hash --key ipv4 --value packets:sum,bytes:sum",
+		  "? 0 0"),
+	  .rules = POLICY "\n" APPEND "-j SNAPSET --count-in & src",
 	  .list = "snapctl dump &",
 	  .marker = "\t" },
 	{ .tool.kind.name = HASH_IP_NAME,

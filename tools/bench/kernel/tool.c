@@ -165,6 +165,7 @@ uint64_t tool_ask(struct tool *tool, const char *command, const char *marker)
 		if (at == number)
 			die("'%s' printed no number after '%s'", command,
 			    marker);
+		at += strcspn(at, "\n");
 	} while (*marker && (at = strstr(at, marker)));
 	free(text);
 	return sum;

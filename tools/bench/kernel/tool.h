@@ -93,7 +93,7 @@ void tool_run(struct tool *tool, const char *command);
 /* Likewise, with all of a file from scratch_file() as its input, which is closed. */
 void tool_feed(struct tool *tool, const char *command, FILE *file);
 
-/* Likewise, without input, and add up the numbers that follow @marker in its output. */
+/* Likewise, without input, and add up the number after each line's first @marker. */
 uint64_t tool_ask(struct tool *tool, const char *command, const char *marker);
 
 /* Run a command on the way out of the program: warn if it fails. */

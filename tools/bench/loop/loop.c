@@ -42,6 +42,16 @@ static bool set_increment(u64 handle, struct bpf_map *map, u32 key)
 	return !bpf_snapset_increment(handle, &key, sizeof(key), 1, NULL);
 }
 
+static bool set_merge(u64 handle, struct bpf_map *map, u32 key)
+{
+	struct bpf_snapset_update_args args = { .handle = handle,
+						.op = SNAPSET_OP_MERGE };
+	u64 packets = 1;
+
+	return !bpf_snapset_update(&args, &key, sizeof(key), &packets,
+				   sizeof(packets));
+}
+
 static bool map_lookup(u64 handle, struct bpf_map *map, u32 key)
 {
 	return map->ops->map_lookup_elem(map, &key);
@@ -72,7 +82,7 @@ static const struct call {
 	{ "empty", empty },	      { "set_lookup", set_lookup },
 	{ "set_match", set_match },   { "set_increment", set_increment },
 	{ "map_lookup", map_lookup }, { "map_match", map_match },
-	{ "map_add", map_add },
+	{ "map_add", map_add },	      { "set_merge", set_merge },
 };
 
 static void loop_run(const struct call *call, struct bpf_map *map,
