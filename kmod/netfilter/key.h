@@ -85,14 +85,14 @@ static bool key_format_is_address(enum snapset_format format)
 /* Set up the reader of a valid rule. Returns false if the set's key does not suit it. */
 static bool xt_snapset_reader_init(struct xt_snapset_reader *reader,
 				   const struct xt_snapset_info *info,
-				   u8 family,
+				   u8 family, u8 netmask,
 				   const struct snapset_fields *fields)
 {
 	bool has_address = false;
 	unsigned int i;
 
 	reader->family = family;
-	reader->netmask = info->flags & XT_SNAPSET_NETMASK ? info->netmask : 0;
+	reader->netmask = netmask;
 	reader->count = xt_snapset_fields(info);
 	for (i = 0; i < reader->count; i++) {
 		const struct snapset_field *field = &fields->field[i];

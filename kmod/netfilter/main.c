@@ -28,6 +28,7 @@
  * @reader: makes a key of each packet
  * @packets: for a value of several numbers, the index of the one that counts packets
  * @bytes: and of the one that counts their bytes; either is -1 if there is none
+ * @revision: the revision of its &struct xt_snapset_info
  * @copies: the number of copies of the rule in xtables
  * @net: the rule's network namespace. This holds no reference, so it is only ever
  *	compared.
@@ -39,6 +40,7 @@ struct xt_snapset_rule {
 	struct xt_snapset_reader reader;
 	s8 packets;
 	s8 bytes;
+	u8 revision;
 	refcount_t copies;
 	const struct net *net;
 	u8 text[RULE_TEXT_SIZE];
@@ -50,23 +52,35 @@ struct xt_snapset_rule {
  */
 static DEFINE_XARRAY_ALLOC1(rules);
 
-/* Check the fields of a rule from userspace that do not depend on its set. */
-static bool rule_is_valid(const struct xt_snapset_info *info, u8 family)
+static const char *rule_name(const struct xt_snapset_info *info, u8 revision)
 {
+	return revision ? info->v1.name : info->name;
+}
+
+static u8 rule_netmask(const struct xt_snapset_info *info, u8 revision)
+{
+	return revision ? info->v1.netmask : 0;
+}
+
+/* Check the fields of a rule from userspace that do not depend on its set. */
+static bool rule_is_valid(const struct xt_snapset_info *info, u8 family,
+			  u8 revision)
+{
+	size_t room = revision ? sizeof(info->v1.name) : sizeof(info->name);
 	unsigned int i, fields = xt_snapset_fields(info);
+	u8 netmask = rule_netmask(info, revision);
 	u16 allowed = XT_SNAPSET_MORE_FIELDS;
 
-	if (fields > SNAPSET_KEY_FIELDS_MAX)
+	if (fields > SNAPSET_KEY_FIELDS_MAX ||
+	    netmask > (family == NFPROTO_IPV4 ? 32 : 128) ||
+	    (netmask && info->action == XT_SNAPSET_MATCH))
 		return false;
 	for (i = 0; i < fields; i++)
 		allowed |= XT_SNAPSET_DST_OF(i);
-	if (info->action != XT_SNAPSET_MATCH && info->netmask &&
-	    info->netmask <= (family == NFPROTO_IPV4 ? 32 : 128))
-		allowed |= XT_SNAPSET_NETMASK;
 
 	switch (info->action) {
 	case XT_SNAPSET_MATCH:
-		allowed |= XT_SNAPSET_INVERT;
+		allowed |= XT_SNAPSET_INVERT | XT_SNAPSET_COUNTERS;
 		break;
 	case XT_SNAPSET_ADD:
 		allowed |= XT_SNAPSET_TIMEOUT;
@@ -79,9 +93,11 @@ static bool rule_is_valid(const struct xt_snapset_info *info, u8 family)
 	default:
 		return false;
 	}
+	if (!revision)
+		allowed &= XT_SNAPSET_FLAGS_V0;
 	return !(info->flags & ~allowed) &&
 	       (!info->timeout || info->flags & XT_SNAPSET_TIMEOUT) &&
-	       strnlen(info->name, sizeof(info->name)) < sizeof(info->name);
+	       strnlen(rule_name(info, revision), room) < room;
 }
 
 /*
@@ -118,6 +134,8 @@ static bool rule_suits(struct xt_snapset_rule *rule,
 {
 	const struct snapset_shape *shape = &set->layout.shape;
 
+	if (info->flags & XT_SNAPSET_COUNTERS)
+		return rule_find_counters(rule, &set->fields);
 	if (info->action == XT_SNAPSET_COUNT &&
 	    shape->value_format != SNAPSET_FORMAT_U64 &&
 	    (info->flags & XT_SNAPSET_BYTES ||
@@ -128,7 +146,8 @@ static bool rule_suits(struct xt_snapset_rule *rule,
 }
 
 /* Bind a new rule to the set of its descriptor, and give the rule an ID. */
-static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family)
+static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family,
+		       u8 revision)
 {
 	const struct snapset_set *set;
 	struct xt_snapset_rule *rule;
@@ -137,17 +156,20 @@ static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family)
 	rule = kzalloc(sizeof(*rule), GFP_KERNEL_ACCOUNT);
 	if (!rule)
 		return -ENOMEM;
-	err = snapset_rule_bind(&rule->hold, info->fd, info->name,
-				info->action != XT_SNAPSET_MATCH, net);
+	err = snapset_rule_bind(&rule->hold, info->fd,
+				rule_name(info, revision),
+				xt_snapset_writes(info), net);
 	if (err)
 		goto err_free;
 
 	set = &rule->hold.object->set;
 	refcount_set(&rule->copies, 1);
 	rule->net = net;
+	rule->revision = revision;
 	memcpy(rule->text, info, RULE_TEXT_SIZE);
 	if (rule_suits(rule, info, set) &&
-	    xt_snapset_reader_init(&rule->reader, info, family, &set->fields))
+	    xt_snapset_reader_init(&rule->reader, info, family,
+				   rule_netmask(info, revision), &set->fields))
 		err = xa_alloc(&rules, &info->id, rule, xa_limit_31b,
 			       GFP_KERNEL);
 	else
@@ -166,7 +188,8 @@ err_free:
 }
 
 /* Attach a copy to the existing rule whose ID it bears, if the two are the same. */
-static int rule_share(struct xt_snapset_info *info, struct net *net, u8 family)
+static int rule_share(struct xt_snapset_info *info, struct net *net, u8 family,
+		      u8 revision)
 {
 	struct xt_snapset_rule *rule;
 	int err = -ESTALE;
@@ -174,6 +197,7 @@ static int rule_share(struct xt_snapset_info *info, struct net *net, u8 family)
 	xa_lock(&rules);
 	rule = xa_load(&rules, info->id);
 	if (rule && rule->net == net && rule->reader.family == family &&
+	    rule->revision == revision &&
 	    !memcmp(rule->text, info, RULE_TEXT_SIZE)) {
 		refcount_inc(&rule->copies);
 		info->rule = rule;
@@ -183,12 +207,13 @@ static int rule_share(struct xt_snapset_info *info, struct net *net, u8 family)
 	return err;
 }
 
-static int rule_get(struct xt_snapset_info *info, struct net *net, u8 family)
+static int rule_get(struct xt_snapset_info *info, struct net *net, u8 family,
+		    u8 revision)
 {
-	if (!rule_is_valid(info, family))
+	if (!rule_is_valid(info, family, revision))
 		return -EINVAL;
-	return info->id ? rule_share(info, net, family) :
-			  rule_create(info, net, family);
+	return info->id ? rule_share(info, net, family, revision) :
+			  rule_create(info, net, family, revision);
 }
 
 static void rule_put(const struct xt_snapset_info *info)
@@ -207,6 +232,19 @@ static void rule_put(const struct xt_snapset_info *info)
 	kfree(rule);
 }
 
+/* Merge a packet of @length bytes into an entry's "packets" and "bytes" by @op. */
+static int rule_merge(const struct xt_snapset_rule *rule, enum snapset_op op,
+		      void *key, u64 length, u64 *deadline)
+{
+	u64 numbers[SNAPSET_VALUE_FIELDS_MAX] = {};
+
+	if (rule->packets >= 0)
+		numbers[rule->packets] = 1;
+	if (rule->bytes >= 0)
+		numbers[rule->bytes] = length;
+	return snapset_rule_apply(&rule->hold, op, key, numbers, deadline);
+}
+
 static bool snapset_mt(const struct sk_buff *skb, struct xt_action_param *par)
 {
 	const struct xt_snapset_info *info = par->matchinfo;
@@ -217,6 +255,13 @@ static bool snapset_mt(const struct sk_buff *skb, struct xt_action_param *par)
 
 	if (!xt_snapset_key_read(&key, &rule->reader, skb, par, true))
 		return invert;
+	if (info->flags & XT_SNAPSET_COUNTERS) {
+		ret = rule_merge(rule, SNAPSET_OP_MATCH_MERGE, &key, skb->len,
+				 NULL);
+		/* A packet that cannot be counted must still match. */
+		if (likely(ret >= 0))
+			return (ret == SNAPSET_PRESENT) != invert;
+	}
 	ret = snapset_rule_test(&rule->hold, &key);
 	return (ret == SNAPSET_PRESENT) != invert;
 }
@@ -227,7 +272,7 @@ static int snapset_mt_check(const struct xt_mtchk_param *par)
 
 	if (info->action != XT_SNAPSET_MATCH)
 		return -EINVAL;
-	return rule_get(info, par->net, par->family);
+	return rule_get(info, par->net, par->family, par->match->revision);
 }
 
 static void snapset_mt_destroy(const struct xt_mtdtor_param *par)
@@ -250,20 +295,14 @@ static void rule_count(const struct xt_snapset_info *info, void *key,
 		       u64 length, u64 *deadline)
 {
 	const struct xt_snapset_rule *rule = info->rule;
-	u64 numbers[SNAPSET_VALUE_FIELDS_MAX] = {};
-	enum snapset_op op = SNAPSET_OP_MERGE;
+	u64 amount = info->flags & XT_SNAPSET_BYTES ? length : 1;
 
 	if (rule->hold.object->set.layout.shape.value_format ==
-	    SNAPSET_FORMAT_U64) {
-		op = SNAPSET_OP_INCREMENT;
-		numbers[0] = info->flags & XT_SNAPSET_BYTES ? length : 1;
-	} else {
-		if (rule->packets >= 0)
-			numbers[rule->packets] = 1;
-		if (rule->bytes >= 0)
-			numbers[rule->bytes] = length;
-	}
-	snapset_rule_apply(&rule->hold, op, key, numbers, deadline);
+	    SNAPSET_FORMAT_U64)
+		snapset_rule_apply(&rule->hold, SNAPSET_OP_INCREMENT, key,
+				   &amount, deadline);
+	else
+		rule_merge(rule, SNAPSET_OP_MERGE, key, length, deadline);
 }
 
 /* An update that fails is counted in the set's statistics, and the packet goes on. */
@@ -300,7 +339,7 @@ static int snapset_tg_check(const struct xt_tgchk_param *par)
 
 	if (info->action == XT_SNAPSET_MATCH)
 		return -EINVAL;
-	return rule_get(info, par->net, par->family);
+	return rule_get(info, par->net, par->family, par->target->revision);
 }
 
 static void snapset_tg_destroy(const struct xt_tgdtor_param *par)
@@ -308,54 +347,42 @@ static void snapset_tg_destroy(const struct xt_tgdtor_param *par)
 	rule_put(par->targinfo);
 }
 
+#define SNAPSET_MATCH(protocol, number)                                        \
+	{                                                                      \
+		.name = "snapset", .revision = (number), .family = (protocol), \
+		.match = snapset_mt,                                           \
+		.matchsize = sizeof(struct xt_snapset_info),                   \
+		.usersize = offsetof(struct xt_snapset_info, rule),            \
+		.checkentry = snapset_mt_check, .destroy = snapset_mt_destroy, \
+		.me = THIS_MODULE,                                             \
+	}
+
+#define SNAPSET_TARGET(protocol, number)                                       \
+	{                                                                      \
+		.name = "SNAPSET", .revision = (number), .family = (protocol), \
+		.target = snapset_tg,                                          \
+		.targetsize = sizeof(struct xt_snapset_info),                  \
+		.usersize = offsetof(struct xt_snapset_info, rule),            \
+		.checkentry = snapset_tg_check, .destroy = snapset_tg_destroy, \
+		.me = THIS_MODULE,                                             \
+	}
+
 /*
  * Each family is registered by itself. NFPROTO_UNSPEC would also admit rules of
  * arptables and ebtables, whose frames have no IP header to read.
  */
 static struct xt_match snapset_matches[] __read_mostly = {
-	{
-		.name = "snapset",
-		.family = NFPROTO_IPV4,
-		.match = snapset_mt,
-		.matchsize = sizeof(struct xt_snapset_info),
-		.usersize = offsetof(struct xt_snapset_info, rule),
-		.checkentry = snapset_mt_check,
-		.destroy = snapset_mt_destroy,
-		.me = THIS_MODULE,
-	},
-	{
-		.name = "snapset",
-		.family = NFPROTO_IPV6,
-		.match = snapset_mt,
-		.matchsize = sizeof(struct xt_snapset_info),
-		.usersize = offsetof(struct xt_snapset_info, rule),
-		.checkentry = snapset_mt_check,
-		.destroy = snapset_mt_destroy,
-		.me = THIS_MODULE,
-	},
+	SNAPSET_MATCH(NFPROTO_IPV4, 0),
+	SNAPSET_MATCH(NFPROTO_IPV6, 0),
+	SNAPSET_MATCH(NFPROTO_IPV4, 1),
+	SNAPSET_MATCH(NFPROTO_IPV6, 1),
 };
 
 static struct xt_target snapset_targets[] __read_mostly = {
-	{
-		.name = "SNAPSET",
-		.family = NFPROTO_IPV4,
-		.target = snapset_tg,
-		.targetsize = sizeof(struct xt_snapset_info),
-		.usersize = offsetof(struct xt_snapset_info, rule),
-		.checkentry = snapset_tg_check,
-		.destroy = snapset_tg_destroy,
-		.me = THIS_MODULE,
-	},
-	{
-		.name = "SNAPSET",
-		.family = NFPROTO_IPV6,
-		.target = snapset_tg,
-		.targetsize = sizeof(struct xt_snapset_info),
-		.usersize = offsetof(struct xt_snapset_info, rule),
-		.checkentry = snapset_tg_check,
-		.destroy = snapset_tg_destroy,
-		.me = THIS_MODULE,
-	},
+	SNAPSET_TARGET(NFPROTO_IPV4, 0),
+	SNAPSET_TARGET(NFPROTO_IPV6, 0),
+	SNAPSET_TARGET(NFPROTO_IPV4, 1),
+	SNAPSET_TARGET(NFPROTO_IPV6, 1),
 };
 
 static int __init xt_snapset_init(void)

@@ -23,7 +23,9 @@ static const xt_chainlabel chain = "PREROUTING";
 
 enum kind {
 	MATCH,
-	TARGET
+	TARGET,
+	/* Added to either, for revision 1. */
+	V1
 };
 
 static struct xtc_handle *read_table(void)
@@ -52,6 +54,8 @@ static int append(enum kind kind, const struct xt_snapset_info *info)
 	/* A target's header is the same as a match's. */
 	struct xt_entry_match *header = (void *)entry->elems;
 
+	header->u.user.revision = kind / V1;
+	kind %= V1;
 	header->u.user.match_size = EXTENSION_SIZE;
 	stpcpy(header->u.user.name, kind == MATCH ? "snapset" : "SNAPSET");
 	memcpy(header->data, info, sizeof(*info));
@@ -117,12 +121,40 @@ static int open_set(const char *name, unsigned int flags,
 }
 
 #define RULE(...) ((struct xt_snapset_info){ .name = NAME, __VA_ARGS__ })
+#define RULE_V1(...) ((struct xt_snapset_info){ .v1.name = NAME, __VA_ARGS__ })
+
+static void test_revision_1(int fd, int reader)
+{
+	struct xt_snapset_info endless = { .fd = fd };
+
+	memset(endless.v1.name, 'x', sizeof(endless.v1.name));
+	gives(EINVAL, MATCH + V1, endless, "revision 1: a name without an end");
+	gives(EINVAL, MATCH, RULE(.fd = fd, .flags = XT_SNAPSET_COUNTERS),
+	      "its flag in revision 0");
+	gives(EINVAL, MATCH + V1,
+	      RULE_V1(.fd = fd, .flags = XT_SNAPSET_MORE_FIELDS),
+	      "eight fields");
+	gives(EINVAL, MATCH + V1,
+	      RULE_V1(.fd = fd, .flags = XT_SNAPSET_DST_OF(1)),
+	      "a side without a field");
+	gives(EPROTOTYPE, MATCH + V1,
+	      RULE_V1(.fd = fd, .flags = 1 << XT_SNAPSET_MORE_FIELDS_SHIFT),
+	      "more fields than the key has");
+	gives(EINVAL, MATCH + V1, RULE_V1(.fd = fd, .v1.netmask = 24),
+	      "a match with a netmask");
+	gives(EINVAL, TARGET + V1,
+	      RULE_V1(.fd = fd, .action = XT_SNAPSET_ADD, .v1.netmask = 33),
+	      "a netmask beyond the address");
+	gives(EPROTOTYPE, MATCH + V1,
+	      RULE_V1(.fd = fd, .flags = XT_SNAPSET_COUNTERS),
+	      "a match that counts without counters");
+	gives(EBADF, MATCH + V1,
+	      RULE_V1(.fd = reader, .flags = XT_SNAPSET_COUNTERS),
+	      "a match that counts with a read-only descriptor");
+}
 
 static void test_form(int fd)
 {
-	struct xt_snapset_info widening = RULE(.fd = fd,
-					       .action = XT_SNAPSET_ADD,
-					       .flags = XT_SNAPSET_NETMASK);
 	struct xt_snapset_info endless = { .fd = fd };
 
 	memset(endless.name, 'x', sizeof(endless.name));
@@ -139,16 +171,6 @@ static void test_form(int fd)
 	      RULE(.fd = fd, .action = XT_SNAPSET_ADD,
 		   .flags = XT_SNAPSET_BYTES),
 	      "another action's flag");
-	gives(EINVAL, MATCH, RULE(.fd = fd, .flags = XT_SNAPSET_MORE_FIELDS),
-	      "eight fields");
-	gives(EINVAL, MATCH, RULE(.fd = fd, .flags = XT_SNAPSET_DST_OF(1)),
-	      "a side without a field");
-	gives(EPROTOTYPE, MATCH,
-	      RULE(.fd = fd, .flags = 1 << XT_SNAPSET_MORE_FIELDS_SHIFT),
-	      "more fields than the key has");
-	gives(EINVAL, TARGET, widening, "a netmask of 0");
-	widening.netmask = 33;
-	gives(EINVAL, TARGET, widening, "a netmask beyond the address");
 	gives(EPROTOTYPE, TARGET, RULE(.fd = fd, .action = XT_SNAPSET_COUNT),
 	      "no counters");
 	gives(EPROTOTYPE, TARGET,
@@ -203,6 +225,7 @@ static void test_copies(int reader)
 	changed.action = XT_SNAPSET_ADD;
 	gives(ESTALE, TARGET, changed, "a copy that would write");
 	changed = copy;
+	gives(EINVAL, MATCH + V1, changed, "a copy of another revision");
 	changed.id++;
 	gives(ESTALE, MATCH, changed, "another number");
 }
@@ -230,6 +253,7 @@ int main(void)
 
 	flush();
 	test_form(open_set(NAME, 0, SNAPSET_FORMAT_IPV4, 4));
+	test_revision_1(open_set(NAME, 0, SNAPSET_FORMAT_IPV4, 4), reader);
 	test_keys(SNAPSET_FORMAT_HEX, 200, MATCH, 0,
 		  "keys that are not addresses");
 	test_keys(SNAPSET_FORMAT_IPV6, 16, MATCH, 0, "the other family");

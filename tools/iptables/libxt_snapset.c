@@ -21,11 +21,13 @@ enum {
 	OPTION_TIMEOUT = 't',
 	OPTION_BYTES = 'b',
 	OPTION_NETMASK = 'n',
+	OPTION_COUNT = 'c',
 };
 
 static const struct option match_options[] = {
 	{ "snapset", required_argument, NULL,
 	  OPTION_ACTION + XT_SNAPSET_MATCH },
+	{ "count", no_argument, NULL, OPTION_COUNT },
 	{},
 };
 
@@ -54,7 +56,8 @@ static const char *action_name(enum xt_snapset_action action)
 static void match_help(void)
 {
 	puts("snapset match options:\n"
-	     "[!] --snapset NAME src|dst     The address is in the set, or in one of its networks\n" SEVERAL_FIELDS);
+	     "[!] --snapset NAME src|dst     The address is in the set, or in one of its networks\n"
+	     "--count                        Add the packet to the entry that matched\n" SEVERAL_FIELDS);
 }
 
 static void target_help(void)
@@ -123,17 +126,14 @@ static void parse_timeout(struct xt_snapset_info *info)
 	info->timeout = seconds;
 }
 
-static void parse_netmask(struct xt_snapset_info *info)
+/* The length is kept in the extension's @flags, until finish() has chosen a revision. */
+static void parse_netmask(unsigned int *flags)
 {
-	unsigned int length;
-
-	if (info->flags & XT_SNAPSET_NETMASK)
+	if (*flags)
 		refuse("--netmask is given twice");
-	if (!xtables_strtoui(optarg, NULL, &length, 1, 128))
+	if (!xtables_strtoui(optarg, NULL, flags, 1, 128))
 		refuse("--netmask: '%s' is not a prefix length from 1 to 128",
 		       optarg);
-	info->flags |= XT_SNAPSET_NETMASK;
-	info->netmask = length;
 }
 
 static int match_parse(int code, char **argv, int invert, unsigned int *flags,
@@ -141,6 +141,12 @@ static int match_parse(int code, char **argv, int invert, unsigned int *flags,
 {
 	struct xt_snapset_info *info = (void *)(*match)->data;
 
+	if (code == OPTION_COUNT) {
+		if (invert)
+			refuse("--count cannot follow '!'");
+		info->flags |= XT_SNAPSET_COUNTERS;
+		return true;
+	}
 	if (code != OPTION_ACTION + XT_SNAPSET_MATCH)
 		return false;
 	parse_action(info, XT_SNAPSET_MATCH, argv);
@@ -164,7 +170,7 @@ static int target_parse(int code, char **argv, int invert, unsigned int *flags,
 		parse_timeout(info);
 		break;
 	case OPTION_NETMASK:
-		parse_netmask(info);
+		parse_netmask(flags);
 		break;
 	case OPTION_BYTES:
 		info->flags |= XT_SNAPSET_BYTES;
@@ -177,8 +183,32 @@ static int target_parse(int code, char **argv, int invert, unsigned int *flags,
 	return true;
 }
 
+/*
+ * Give a rule, which was parsed as revision 0, the lowest revision that can express it.
+ * iptables has put the highest that the module has in the header before the rule, which
+ * is the same for a match and a target.
+ */
+static void choose_revision(struct xt_snapset_info *info, unsigned int netmask)
+{
+	struct xt_entry_match *header =
+		(void *)((char *)info - offsetof(struct xt_entry_match, data));
+
+	if (!netmask && !(info->flags & ~XT_SNAPSET_FLAGS_V0)) {
+		header->u.user.revision = 0;
+		return;
+	}
+	if (!header->u.user.revision)
+		refuse("--count, --netmask and keys of several fields need a newer xt_snapset module");
+	if (strlen(info->name) >= sizeof(info->v1.name))
+		refuse("with --count, --netmask or a key of several fields, a set's name has at most %zu characters",
+		       sizeof(info->v1.name) - 1);
+	memmove(info->v1.name, info->name, sizeof(info->v1.name));
+	info->v1.netmask = netmask;
+}
+
 /* Once all options are parsed, check that they fit together, and open the set. */
-static void finish(struct xt_snapset_info *info, int family)
+static void finish(struct xt_snapset_info *info, int family,
+		   unsigned int netmask)
 {
 	if (!info->name[0])
 		refuse("name a set: the match needs --snapset, and the target --add-to, --delete-from or --count-in");
@@ -187,35 +217,36 @@ static void finish(struct xt_snapset_info *info, int family)
 	if (info->flags & XT_SNAPSET_TIMEOUT &&
 	    info->action == XT_SNAPSET_DELETE)
 		refuse("--timeout does not go with --delete-from");
-	if (info->netmask &&
-	    !memchr(info->short_name, 0, sizeof(info->short_name)))
-		refuse("with --netmask, a set's name has at most %zu characters",
-		       sizeof(info->short_name) - 1);
-	if (family == NFPROTO_IPV4 && info->netmask > 32)
+	if (family == NFPROTO_IPV4 && netmask > 32)
 		refuse("--netmask: an IPv4 address has only 32 bits");
-	info->fd = set_open_for(info, family);
+	info->fd = set_open_for(info, family, netmask);
+	choose_revision(info, netmask);
 }
 
 static void finish_ipv4(struct xt_fcheck_call *call)
 {
-	finish(call->data, NFPROTO_IPV4);
+	finish(call->data, NFPROTO_IPV4, call->xflags);
 }
 
 static void finish_ipv6(struct xt_fcheck_call *call)
 {
-	finish(call->data, NFPROTO_IPV6);
+	finish(call->data, NFPROTO_IPV6, call->xflags);
 }
 
 /* Print a rule's options, with @dashes for iptables-save and without for "-L". */
-static void show(const struct xt_snapset_info *info, const char *dashes)
+static void show(const struct xt_snapset_info *info, unsigned int revision,
+		 const char *dashes)
 {
 	printf("%s %s%s %s", info->flags & XT_SNAPSET_INVERT ? " !" : "",
-	       dashes, action_name(info->action), info->name);
+	       dashes, action_name(info->action),
+	       revision ? info->v1.name : info->name);
 	for (unsigned int i = 0; i < xt_snapset_fields(info); i++)
 		printf("%c%s", i ? ',' : ' ',
 		       info->flags & XT_SNAPSET_DST_OF(i) ? "dst" : "src");
-	if (info->flags & XT_SNAPSET_NETMASK)
-		printf(" %snetmask %u", dashes, info->netmask);
+	if (revision && info->v1.netmask)
+		printf(" %snetmask %u", dashes, info->v1.netmask);
+	if (info->flags & XT_SNAPSET_COUNTERS)
+		printf(" %scount", dashes);
 	if (info->flags & XT_SNAPSET_BYTES)
 		printf(" %sbytes", dashes);
 	if (info->flags & XT_SNAPSET_TIMEOUT)
@@ -225,32 +256,34 @@ static void show(const struct xt_snapset_info *info, const char *dashes)
 static void match_print(const void *ip, const struct xt_entry_match *match,
 			int numeric)
 {
-	show((const void *)match->data, "");
+	show((const void *)match->data, match->u.user.revision, "");
 }
 
 static void match_save(const void *ip, const struct xt_entry_match *match)
 {
-	show((const void *)match->data, "--");
+	show((const void *)match->data, match->u.user.revision, "--");
 }
 
 static void target_print(const void *ip, const struct xt_entry_target *target,
 			 int numeric)
 {
-	show((const void *)target->data, "");
+	show((const void *)target->data, target->u.user.revision, "");
 }
 
 static void target_save(const void *ip, const struct xt_entry_target *target)
 {
-	show((const void *)target->data, "--");
+	show((const void *)target->data, target->u.user.revision, "--");
 }
 
 /* Each family is registered separately, so that finish() knows which it serves. */
-static void register_family(int family, struct xtables_match *match,
+static void register_family(int family, unsigned int revision,
+			    struct xtables_match *match,
 			    struct xtables_target *target)
 {
 	*match = (struct xtables_match){
 		.version = XTABLES_VERSION,
 		.name = "snapset",
+		.revision = revision,
 		.family = family,
 		.size = XT_ALIGN(sizeof(struct xt_snapset_info)),
 		.userspacesize = offsetof(struct xt_snapset_info, fd),
@@ -264,6 +297,7 @@ static void register_family(int family, struct xtables_match *match,
 	*target = (struct xtables_target){
 		.version = XTABLES_VERSION,
 		.name = "SNAPSET",
+		.revision = revision,
 		.family = family,
 		.size = match->size,
 		.userspacesize = match->userspacesize,
@@ -280,9 +314,13 @@ static void register_family(int family, struct xtables_match *match,
 
 static __attribute__((constructor)) void plugin_init(void)
 {
-	static struct xtables_match matches[2];
-	static struct xtables_target targets[2];
+	static struct xtables_match matches[2][2];
+	static struct xtables_target targets[2][2];
 
-	register_family(NFPROTO_IPV4, &matches[0], &targets[0]);
-	register_family(NFPROTO_IPV6, &matches[1], &targets[1]);
+	for (unsigned int revision = 0; revision <= 1; revision++) {
+		register_family(NFPROTO_IPV4, revision, &matches[revision][0],
+				&targets[revision][0]);
+		register_family(NFPROTO_IPV6, revision, &matches[revision][1],
+				&targets[revision][1]);
+	}
 }

@@ -114,7 +114,7 @@ static bool check_field(const struct xt_snapset_info *rule, int family,
 }
 
 static void check_key(const struct xt_snapset_info *rule, int family,
-		      const struct snapset_info *set)
+		      bool netmask, const struct snapset_info *set)
 {
 	const struct snapset_field *fields = set->out_fields.field;
 	bool has_address = false;
@@ -133,18 +133,19 @@ static void check_key(const struct xt_snapset_info *rule, int family,
 						   fields[i].format :
 						   set->out_shape.key_format,
 					   rule->flags & XT_SNAPSET_DST_OF(i));
-	if (rule->flags & XT_SNAPSET_NETMASK && !has_address)
+	if (netmask && !has_address)
 		refuse("--netmask needs an IP address, and the key of set '%s' has none",
 		       rule->name);
 }
 
-/* Refuse a set whose values --count-in cannot count in. */
+/* Refuse a set whose values --count or --count-in cannot count in. */
 static void check_counters(const struct xt_snapset_info *rule,
 			   const struct snapset_info *set)
 {
 	bool found = false;
 
-	if (set->out_shape.value_format == SNAPSET_FORMAT_U64)
+	if (set->out_shape.value_format == SNAPSET_FORMAT_U64 &&
+	    rule->action == XT_SNAPSET_COUNT)
 		return;
 	for (unsigned int i = 0; i < set->out_fields.count; i++) {
 		const struct snapset_field *field = &set->out_fields.field[i];
@@ -158,22 +159,25 @@ static void check_counters(const struct xt_snapset_info *rule,
 			  !strcmp(field->name, "bytes"));
 	}
 	if (!found)
-		refuse("set '%s' has no counters; create it with --value u64 or --value packets:sum,bytes:sum",
-		       rule->name);
+		refuse("set '%s' has no counters; create it with --value packets:sum,bytes:sum%s",
+		       rule->name,
+		       rule->action == XT_SNAPSET_COUNT ? " or --value u64" :
+							  "");
 	if (rule->flags & XT_SNAPSET_BYTES)
 		refuse("the fields of set '%s' say what is counted; leave out --bytes",
 		       rule->name);
 }
 
-int set_open_for(const struct xt_snapset_info *rule, int family)
+int set_open_for(const struct xt_snapset_info *rule, int family, bool netmask)
 {
-	bool reads = rule->action == XT_SNAPSET_MATCH;
+	bool reads = !xt_snapset_writes(rule);
 	const struct open_set *open = open_set(rule->name,
 					       reads ? SNAPSET_OPEN_RDONLY : 0);
 	const struct snapset_shape *shape = &open->info.out_shape;
 
-	check_key(rule, family, &open->info);
-	if (rule->action == XT_SNAPSET_COUNT)
+	check_key(rule, family, netmask, &open->info);
+	if (rule->action == XT_SNAPSET_COUNT ||
+	    rule->flags & XT_SNAPSET_COUNTERS)
 		check_counters(rule, &open->info);
 	if (rule->flags & XT_SNAPSET_TIMEOUT &&
 	    !(shape->flags & SNAPSET_SHAPE_DEADLINES))

@@ -14,14 +14,15 @@
 
 /**
  * set_open_for() - open the set that a rule names
- * @rule: a rule whose options have all been parsed
+ * @rule: a rule whose options have all been parsed, with its name as in revision 0
  * @family: NFPROTO_IPV4 or NFPROTO_IPV6
+ * @netmask: the rule has --netmask
  *
  * If the set cannot be opened or does not suit the rule, iptables exits with a
  * message.
  *
  * Return: a descriptor of the set, which stays open until iptables exits.
  */
-int set_open_for(const struct xt_snapset_info *rule, int family);
+int set_open_for(const struct xt_snapset_info *rule, int family, bool netmask);
 
 #endif /* SETS_H */

@@ -91,6 +91,30 @@ widens_addresses() {
 	is '::1:0:0:2/128' "$(snapctl dump z)"
 }
 
+counts_what_matches() {
+	local add='iptables -t raw -A PREROUTING' rule="$match n src --count"
+
+	batch 'create n --key net --value packets:sum,bytes:sum' 'create u --key net --value u64' \
+		'merge n 10.0.0.0/8 0 0' 'merge n 10.0.0.0/24 0 0' \
+		'create h --type hash --key ipv4 --value packets:sum --timeout 1h' 'merge h 10.0.0.1 5'
+	# These leave the /8 in an earlier block than 10.200.0.1.
+	seq 200 | sed 's|.*|10.100.&.0/24 0 0|' | snapctl load n
+	rules iptables "$rule" '-m snapset --count ! --snapset h src'
+	deliver iptables 10.0.0.1 10.0.0.2 10.200.0.1 10.200.0.1 10.200.0.2 11.0.0.1
+	is '5 5 6' "$hits"
+	is '10.0.0.0/8 3 10.0.0.0/24 2' "$(snapctl dump n | awk '$2 { print $1, $2 }' | xargs)"
+	is 1 "$(snapctl dump n | awk '$2 { print $3 / $2 }' | uniq | grep -c '^[1-9]')"
+	is '202 10.0.0.1 6' "$({ snapctl count n && snapctl dump h | cut -f 1,2; } | xargs)"
+	is "-A PREROUTING $rule" "$(iptables-save -t raw | grep 'snapset n')"
+	# shellcheck disable=SC2086 # these are lists of words
+	{
+		fails iptables -t raw -C PREROUTING $match n src
+		iptables -t raw -D PREROUTING $rule
+		refused 'has no counters' $add $match u src --count
+		refused 'cannot follow' $add $match n src ! --count
+	}
+}
+
 saves_and_refuses_fields() {
 	local add='iptables -t raw -A PREROUTING' long
 	local rule='-j SNAPSET --add-to a dst,src,dst --netmask 24'
@@ -123,6 +147,7 @@ field_tests() {
 	try 'ports are found behind extension headers, and not in later fragments' finds_ports
 	try 'ports are found outside the linear part' finds_ports_in_pages
 	try '--netmask widens addresses' widens_addresses
+	try '--count counts on the entry that matched, and adds none' counts_what_matches
 	try 'rules with fields are saved, compared and refused' saves_and_refuses_fields
 }
 

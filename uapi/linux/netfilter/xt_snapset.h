@@ -13,7 +13,7 @@
  * @XT_SNAPSET_MATCH: look for it, or for a prefix that covers it; the match's
  * @XT_SNAPSET_ADD: insert it with a value of zeros, or renew its deadline
  * @XT_SNAPSET_DELETE: delete it
- * @XT_SNAPSET_COUNT: increment its u64 value
+ * @XT_SNAPSET_COUNT: increment its u64 value, or merge into its packets and bytes
  */
 enum xt_snapset_action {
 	XT_SNAPSET_MATCH = 0,
@@ -30,28 +30,39 @@ enum xt_snapset_action {
 #define XT_SNAPSET_BYTES (1U << 2)
 /* For an add or a count: use the rule's time-out, not the set's. */
 #define XT_SNAPSET_TIMEOUT (1U << 3)
+/* Revision 0 has only the flags above. */
+#define XT_SNAPSET_FLAGS_V0 0xfU
+
 /* For a key of several fields: XT_SNAPSET_DST for its field @i, counted from 0. */
 #define XT_SNAPSET_DST_OF(i) ((i) ? 1U << (3 + (i)) : XT_SNAPSET_DST)
 /* These bits hold the number of the key's fields, less one. */
 #define XT_SNAPSET_MORE_FIELDS_SHIFT 9
 #define XT_SNAPSET_MORE_FIELDS (7U << XT_SNAPSET_MORE_FIELDS_SHIFT)
-/* For a target: cut each address down to the rule's @netmask. */
-#define XT_SNAPSET_NETMASK (1U << 12)
+/* For a match: count the packet and its bytes in the entry that it finds. */
+#define XT_SNAPSET_COUNTERS (1U << 12)
 
 struct xt_snapset_rule;
 
 /**
- * struct xt_snapset_info - the data of a match or a target, revision 0
- * @name: the set's name, padded with zeros
- * @short_name: the same, with %XT_SNAPSET_NETMASK. It must still end with a zero.
- * @netmask: with %XT_SNAPSET_NETMASK, a prefix length from 1 to 32, or to 128
+ * struct xt_snapset_info - the data of a match or a target
+ * @name: in revision 0, the set's name, padded with zeros
+ * @v1: takes the place of @name in revision 1
+ * @v1.netmask: for a target, the prefix length to which it cuts each address, up to
+ *	32 or 128; or zero for none
+ * @v1.name: the set's name, padded with zeros
  * @timeout: with %XT_SNAPSET_TIMEOUT, seconds, or 0 for never; else zero
  * @action: an &enum xt_snapset_action
  * @flags: XT_SNAPSET_DST and so on
- * @fd: in a new rule, a descriptor of the set: a writable one, for a target
+ * @fd: in a new rule, a descriptor of the set: a writable one, for a target or
+ *	with %XT_SNAPSET_COUNTERS
  * @id: zero in a new rule; the kernel numbers it
  * @rule: the kernel's own
  * @reserved: ignored
+ *
+ * Use revision 0 for any rule that it can express, so that older programs can list and
+ * delete that rule. For the same reason both revisions have one size. The name has moved
+ * in revision 1, so a program that ignores the revision, as iptables-nft does when it
+ * lists rules, cannot mistake such a rule for a simpler one.
  *
  * The descriptor proves that the rule's author may open the set, and can be
  * closed once the rule is in place. A rule that was read from the kernel can be
@@ -66,9 +77,9 @@ struct xt_snapset_info {
 	union {
 		char name[SNAPSET_NAME_SIZE];
 		struct {
-			char short_name[SNAPSET_NAME_SIZE - 1];
 			__u8 netmask;
-		};
+			char name[SNAPSET_NAME_SIZE - 1];
+		} v1;
 	};
 	__u32 timeout;
 	__u16 action;
@@ -86,6 +97,13 @@ static inline unsigned int xt_snapset_fields(const struct xt_snapset_info *info)
 {
 	return 1 + ((info->flags & XT_SNAPSET_MORE_FIELDS) >>
 		    XT_SNAPSET_MORE_FIELDS_SHIFT);
+}
+
+/* Whether a rule changes its set, and so needs a writable descriptor. */
+static inline int xt_snapset_writes(const struct xt_snapset_info *info)
+{
+	return info->action != XT_SNAPSET_MATCH ||
+	       info->flags & XT_SNAPSET_COUNTERS;
 }
 
 #endif /* _UAPI_XT_SNAPSET_H */
