@@ -168,7 +168,8 @@ char *format_entries(const struct entries *entries)
 
 		to = entry_to_text(to, shape, &entries->fields,
 				   entries_key(entries, i),
-				   entries_value(entries, i));
+				   entries_value(entries, i),
+				   entries_is_exception(entries, i));
 		if (!time)
 			continue;
 		to[-1] = '\t';

@@ -38,7 +38,7 @@ static uint64_t read_all(struct reader *reader, struct entries *entries)
 				&error) > 0)
 			entry_json(json, &entries->shape, NULL,
 				   entries_key(entries, at),
-				   entries_value(entries, at));
+				   entries_value(entries, at), false);
 	}
 	return reader->number;
 }

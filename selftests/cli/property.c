@@ -90,7 +90,9 @@ static bool survives_restore(const struct entries *entries)
 	for (size_t i = 0; i < entries->count; i++)
 		to = savefile_spell_entry(&writer, to, &settings,
 					  entries_key(entries, i),
-					  entries_value(entries, i), first + i);
+					  entries_value(entries, i),
+					  entries_is_exception(entries, i),
+					  first + i);
 	to = savefile_spell_end(&writer, to, first);
 	same = savefile_read(&file, feed(text, to - text, SIZE_MAX), &error) &&
 	       file.count == 1 && file.time == first &&
@@ -205,7 +207,7 @@ static bool survives_json(const struct entries *entries)
 		const void *value = entries_value(entries, i);
 		const char *p;
 
-		*entry_json(text, shape, NULL, key, value) = '\0';
+		*entry_json(text, shape, NULL, key, value, false) = '\0';
 		p = json_field(text + 1, "key", key_field(shape, NULL), key);
 		if (p && value)
 			p = *p != ',' ? NULL :

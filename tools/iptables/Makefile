@@ -13,7 +13,7 @@ all: $(OUT)/libxt_snapset.so $(OUT)/libxt_SNAPSET.so
 $(OUT)/%.o: %.c
 	@mkdir -p $(@D)
 	$(call show,CC)$(CC) $(CPPFLAGS) -I../snapctl $(CFLAGS) -Wno-unused-parameter \
-		-fPIC -fvisibility=hidden -ffunction-sections -MMD -MP -c -o $@ $<
+		-fPIC -fvisibility=hidden -ffunction-sections -MMD -MP -MT $@ -c -o $@ $<
 
 $(OUT)/libxt_snapset.so: $(OBJECTS) $(LIBSNAPSET_A)
 	$(call show,LD)$(CC) $(CFLAGS) $(LDFLAGS) -shared -o $@ $^ -lxtables \

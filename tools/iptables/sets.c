@@ -89,11 +89,13 @@ static bool check_field(const struct xt_snapset_info *rule, int family,
 	case SNAPSET_FORMAT_NET:
 		return true;
 	case SNAPSET_FORMAT_IPV4:
+	case SNAPSET_FORMAT_NET4:
 		if (family != NFPROTO_IPV4)
 			refuse("set '%s' has only IPv4 addresses; for both families, create it with --key ip or net",
 			       rule->name);
 		return true;
 	case SNAPSET_FORMAT_IPV6:
+	case SNAPSET_FORMAT_NET6:
 		if (family != NFPROTO_IPV6)
 			refuse("set '%s' has only IPv6 addresses; for both families, create it with --key ip or net",
 			       rule->name);

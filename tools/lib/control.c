@@ -56,6 +56,8 @@ static uint16_t default_size(uint16_t format, uint16_t size)
 		[SNAPSET_FORMAT_PORT] = sizeof(struct snapset_port),
 		[SNAPSET_FORMAT_MARK] = 4,
 		[SNAPSET_FORMAT_IFACE] = SNAPSET_IFACE_SIZE,
+		[SNAPSET_FORMAT_NET4] = sizeof(struct snapset_net4),
+		[SNAPSET_FORMAT_NET6] = sizeof(struct snapset_net6),
 	};
 
 	if (size || format >= sizeof(sizes) / sizeof(*sizes))

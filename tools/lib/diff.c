@@ -116,6 +116,9 @@ static uint32_t diff_kind(const struct diff *diff, const char *a, const char *b)
 	const struct snapset_header *header = diff->header;
 	size_t offset = header->value_offset;
 
+	if (entry_is_exception(&header->shape, a) !=
+	    entry_is_exception(&header->shape, b))
+		return SNAPSET_CHANGE_VALUE;
 	if (!memcmp(a + offset, b + offset, header->entry_size - offset))
 		return UNCHANGED;
 	return memcmp(a + offset, b + offset, header->shape.value_size) ?

@@ -54,7 +54,7 @@ int snapset_lookup(struct snapset *set, const void *key, void *value)
 	return call_key(set, SNAPSET_IOC_LOOKUP, key, value);
 }
 
-/* A match among keys that have a prefix beside other fields. */
+/* A match among keys that have a prefix, and are not plain nets. */
 static int match_fields(struct snapset *set, const void *key, void *found,
 			void *value)
 {
@@ -134,8 +134,8 @@ int snapset_pop(struct snapset *set, unsigned int flags, uint64_t *number,
 	return call(set->fd, SNAPSET_IOC_POP, &args);
 }
 
-int snapset_apply(struct snapset *set, enum snapset_op op, void *key,
-		  void *value, const struct snapset_times *times)
+int snapset_apply(struct snapset *set, unsigned int op, void *key, void *value,
+		  const struct snapset_times *times)
 {
 	struct snapset_key_args args = {
 		.size = sizeof(args),
@@ -143,7 +143,10 @@ int snapset_apply(struct snapset *set, enum snapset_op op, void *key,
 		.value = to_u64(value),
 	};
 
-	if (op < SNAPSET_OP_INSERT || op > SNAPSET_OP_POP)
+	if (op & SNAPSET_OP_EXCEPT)
+		args.flags = SNAPSET_AS_EXCEPTION;
+	op &= ~SNAPSET_OP_EXCEPT;
+	if (op >= sizeof(requests) / sizeof(*requests) || !requests[op])
 		return -EINVAL;
 	if (times) {
 		struct snapset_times known;
@@ -154,7 +157,7 @@ int snapset_apply(struct snapset *set, enum snapset_op op, void *key,
 			return err;
 		if (known.timeouts && known.timeout)
 			return -EINVAL;
-		args.flags = known.flags;
+		args.flags |= known.flags;
 		args.timeout = known.timeouts ? *known.timeouts : known.timeout;
 		args.deadline = to_u64(known.deadlines);
 	}
@@ -199,7 +202,7 @@ int snapset_batch_apply(struct snapset *set, unsigned int op,
 		args.timeouts = to_u64(known.timeouts);
 		args.deadlines = to_u64(known.deadlines);
 	}
-	args.flags |= set->give_key;
+	args.flags |= set->give_key | set->give_exceptions;
 
 	while ((err = call(set->fd, SNAPSET_IOC_BATCH, &args)) == -EINTR &&
 	       !done) {

@@ -4,124 +4,166 @@
  */
 #include "private.h"
 
-/* Cut @net down to its first @length bits, and clear the host bits. */
-static void net_shorten(struct snapset_net *net, unsigned int length)
-{
-	unsigned int byte = length / 8;
+/**
+ * struct prefix - where a prefix field lies in a key
+ * @offset: its first byte, which in a net is the family
+ * @address: the first byte of its address
+ * @length: the byte that holds its length, and follows the address
+ */
+struct prefix {
+	size_t offset;
+	size_t address;
+	size_t length;
+};
 
-	net->length = length;
-	if (byte == sizeof(net->ip.address))
-		return;
-	net->ip.address[byte] &= 0xff00 >> length % 8;
-	memset(net->ip.address + byte + 1, 0,
-	       sizeof(net->ip.address) - byte - 1);
+static struct prefix prefix_at(size_t offset, unsigned int format, size_t size)
+{
+	return (struct prefix){ offset, offset + (format == SNAPSET_FORMAT_NET),
+				offset + size - 1 };
 }
 
-static bool key_is_valid(unsigned int format, const void *key)
+/* Find the prefixes of a snapshot's keys, and return how many there are. */
+static unsigned int find_prefixes(const struct snapset_snapshot *snapshot,
+				  struct prefix prefixes[SNAPSET_PREFIXES_MAX])
+{
+	const struct snapset_shape *shape =
+		&snapset_snapshot_header(snapshot)->shape;
+	const struct snapset_fields *fields = snapset_snapshot_fields(snapshot);
+	unsigned int count = 0;
+
+	if (shape->key_format == SNAPSET_FORMAT_NET ||
+	    shape->key_format == SNAPSET_FORMAT_NET4 ||
+	    shape->key_format == SNAPSET_FORMAT_NET6) {
+		*prefixes = prefix_at(0, shape->key_format, shape->key_size);
+		return 1;
+	}
+	for (unsigned int i = 0; fields && i < fields->count; i++) {
+		const struct snapset_field *field = &fields->field[i];
+
+		if (field->role == SNAPSET_ROLE_PREFIX)
+			prefixes[count++] = prefix_at(field->offset,
+						      field->format,
+						      field->size);
+	}
+	return count;
+}
+
+/* Cut a prefix of @key down to its first @length bits, and clear the host bits. */
+static void shorten(uint8_t *key, struct prefix prefix, unsigned int length)
+{
+	size_t byte = prefix.address + length / 8;
+
+	key[prefix.length] = length;
+	if (byte == prefix.length)
+		return;
+	key[byte] &= 0xff00 >> length % 8;
+	memset(key + byte + 1, 0, prefix.length - byte - 1);
+}
+
+static bool prefix_is_valid(const uint8_t *key, struct prefix prefix)
 {
 	static const uint8_t mapped[12] = { [10] = 0xff, [11] = 0xff };
-	struct snapset_net net, shortened;
-	unsigned int bits;
+	unsigned int bits = 8 * (prefix.length - prefix.address);
+	uint8_t shortened[SNAPSET_KEY_MAX];
 
-	if (format != SNAPSET_FORMAT_IP && format != SNAPSET_FORMAT_NET)
-		return true;
-	memcpy(&net.ip, key, sizeof(net.ip));
-	if (net.ip.family == SNAPSET_FAMILY_IPV4)
-		bits = 32;
-	else if (net.ip.family == SNAPSET_FAMILY_IPV6 &&
-		 memcmp(net.ip.address, mapped, sizeof(mapped)))
-		bits = 128;
-	else
+	if (prefix.address > prefix.offset) {
+		if (key[prefix.offset] == SNAPSET_FAMILY_IPV4)
+			bits = 32;
+		else if (key[prefix.offset] != SNAPSET_FAMILY_IPV6 ||
+			 !memcmp(key + prefix.address, mapped, sizeof(mapped)))
+			return false;
+	}
+	if (key[prefix.length] > bits)
 		return false;
-
-	net.length = format == SNAPSET_FORMAT_NET ?
-			     ((const struct snapset_net *)key)->length :
-			     bits;
-	if (net.length > bits)
-		return false;
-	shortened = net;
-	net_shorten(&shortened, net.length);
-	return !memcmp(&shortened, &net, sizeof(net));
+	shorten(memcpy(shortened, key, prefix.length), prefix,
+		key[prefix.length]);
+	return !memcmp(shortened, key, prefix.length);
 }
 
-/* How many leading bits two addresses share. */
-static unsigned int common_bits(const struct snapset_ip *a,
-				const struct snapset_ip *b)
+static bool ip_is_valid(const struct snapset_ip *ip)
 {
-	unsigned int i;
+	struct snapset_net net = { *ip, ip->family == SNAPSET_FAMILY_IPV4 ?
+						32 :
+						128 };
 
-	for (i = 0; i < sizeof(a->address); i++) {
-		unsigned int differing = a->address[i] ^ b->address[i];
+	return prefix_is_valid((const uint8_t *)&net,
+			       prefix_at(0, SNAPSET_FORMAT_NET, sizeof(net)));
+}
+
+/* How many leading bits the addresses of a prefix share in two keys. */
+static unsigned int common_bits(const uint8_t *a, const uint8_t *b,
+				struct prefix prefix)
+{
+	unsigned int bits = 0;
+
+	for (size_t i = prefix.address; i < prefix.length; i++, bits += 8) {
+		unsigned int differing = a[i] ^ b[i];
 
 		if (differing)
-			return 8 * i + __builtin_clz(differing << 24);
+			return bits + __builtin_clz(differing << 24);
 	}
-	return 8 * i;
+	return bits;
 }
 
 /*
- * Find the last entry that has the first @offset bytes of @key and then the longest
- * prefix that covers the net there. This shortens that net, and overwrites the rest.
+ * Find the last entry that has the bytes of @key before @prefix, and then the longest
+ * prefix that covers the one there. This shortens that one, and overwrites the rest.
  *
- * Such prefixes sort before the net, the longest last. If the entry just before the
- * net does not cover it, every prefix that does also covers that entry. So the
- * search goes on with the leading bits that the entry and the net have in common.
+ * Such prefixes sort before the key's, the longest last. If the entry just before the
+ * key does not cover it, every prefix that does also covers that entry. So the
+ * search goes on with the leading bits that the entry and the key have in common.
  */
-static int match_net(const struct snapset_snapshot *snapshot, uint8_t *key,
-		     size_t offset, size_t *index)
+static int match_prefix(const struct snapset_snapshot *snapshot, uint8_t *key,
+			struct prefix prefix, size_t *index)
 {
 	size_t size = snapset_snapshot_header(snapshot)->shape.key_size;
-	struct snapset_net *net = (struct snapset_net *)(key + offset);
 
-	/* No second net is all ones, so this sorts after each that there is. */
-	memset(net + 1, 0xff, size - offset - sizeof(*net));
+	/* No second prefix is all ones, so this sorts after each that there is. */
+	memset(key + prefix.length + 1, 0xff, size - prefix.length - 1);
 	while (snapset_snapshot_search(snapshot, key, index)) {
-		const struct snapset_net *before;
-		const uint8_t *entry;
+		const uint8_t *before;
 		unsigned int common;
 
 		if (!*index)
 			return -ENOENT;
-		entry = snapset_snapshot_key(snapshot, --*index);
-		before = (const struct snapset_net *)(entry + offset);
-		if (before->ip.family != net->ip.family ||
-		    memcmp(entry, key, offset))
+		before = snapset_snapshot_key(snapshot, --*index);
+		if (memcmp(before, key, prefix.address))
 			return -ENOENT;
-		common = common_bits(&before->ip, &net->ip);
-		if (common >= before->length) {
-			*net = *before;
+		common = common_bits(before, key, prefix);
+		if (common >= before[prefix.length]) {
+			shorten(key, prefix, before[prefix.length]);
 			break;
 		}
-		net_shorten(net, common);
+		shorten(key, prefix, common);
 	}
 	return 0;
 }
 
 /*
- * Match a key that ends with one or two nets, from @offset on. With two, try each
- * prefix that covers the first, from the longest down, until the second matches too.
+ * Match a key that ends with @count prefixes. With two, try each prefix that covers
+ * the first, from the longest down, until the second matches too.
  */
-static int match_nets(const struct snapset_snapshot *snapshot,
-		      const uint8_t *key, size_t offset, size_t *index)
+static int match_prefixes(const struct snapset_snapshot *snapshot,
+			  const uint8_t *key, const struct prefix *prefixes,
+			  unsigned int count, size_t *index)
 {
 	size_t size = snapset_snapshot_header(snapshot)->shape.key_size;
-	size_t second = offset + sizeof(struct snapset_net);
+	size_t length = prefixes->length, second = length + 1;
 	uint8_t probe[SNAPSET_KEY_MAX];
-	struct snapset_net *first = (struct snapset_net *)(probe + offset);
 
-	for (size_t at = offset; at < size; at += sizeof(*first))
-		if (!key_is_valid(SNAPSET_FORMAT_NET, key + at))
+	for (unsigned int i = 0; i < count; i++)
+		if (!prefix_is_valid(key, prefixes[i]))
 			return -EINVAL;
 	memcpy(probe, key, size);
-	while (!match_net(snapshot, probe, offset, index)) {
-		if (second == size)
+	while (!match_prefix(snapshot, probe, prefixes[0], index)) {
+		if (count == 1)
 			return 0;
-		memcpy(probe + second, key + second, sizeof(*first));
-		if (!match_net(snapshot, probe, second, index))
+		memcpy(probe + second, key + second, size - second);
+		if (!match_prefix(snapshot, probe, prefixes[1], index))
 			return 0;
-		if (!first->length)
+		if (!probe[length])
 			break;
-		net_shorten(first, first->length - 1);
+		shorten(probe, prefixes[0], probe[length] - 1);
 	}
 	return -ENOENT;
 }
@@ -140,20 +182,22 @@ int snapset_snapshot_match(const struct snapset_snapshot *snapshot,
 			   const void *key, size_t *index)
 {
 	const struct snapset_header *header = snapset_snapshot_header(snapshot);
-	const struct snapset_fields *fields = snapset_snapshot_fields(snapshot);
-	int err, prefix = fields ? first_prefix(fields) : -1;
+	struct prefix prefixes[SNAPSET_PREFIXES_MAX];
+	unsigned int count = find_prefixes(snapshot, prefixes);
 	size_t found = 0;
+	int err;
 
-	if (header->shape.key_format == SNAPSET_FORMAT_NET)
-		prefix = 0;
-	if (prefix >= 0)
-		err = match_nets(snapshot, key, prefix, &found);
-	else if (!key_is_valid(header->shape.key_format, key))
+	if (count)
+		err = match_prefixes(snapshot, key, prefixes, count, &found);
+	else if (header->shape.key_format == SNAPSET_FORMAT_IP &&
+		 !ip_is_valid(key))
 		err = -EINVAL;
 	else if (header->flags & SNAPSET_HEADER_SORTED)
 		err = snapset_snapshot_search(snapshot, key, &found);
 	else
 		err = find_unsorted(header, key, &found);
+	if (!err && snapset_snapshot_is_exception(snapshot, found))
+		return -ENOENT;
 	if (!err && index)
 		*index = found;
 	return err;

@@ -12,13 +12,15 @@
 
 #include "snapset.h"
 
-/* A set's handle, which never changes once it has been handed out. */
+/* A set's handle. Only snapset_accept_exceptions() changes it once it is handed out. */
 struct snapset {
 	int fd;
 	bool created;
 	bool ordered;
-	/* %SNAPSET_GIVE_KEY if the key has a prefix beside other fields, else 0. */
+	/* %SNAPSET_GIVE_KEY if the key has a prefix and is not a plain net, else 0. */
 	uint32_t give_key;
+	/* %SNAPSET_GIVE_EXCEPTIONS if the set has them and the caller knows, else 0. */
+	uint32_t give_exceptions;
 	struct snapset_shape shape;
 	size_t value_offset;
 	size_t entry_size;
@@ -77,6 +79,13 @@ static inline uint64_t entry_deadline(const struct snapset_shape *shape,
 		       (const char *)entry + entry_size - sizeof(deadline),
 		       sizeof(deadline));
 	return deadline;
+}
+
+static inline bool entry_is_exception(const struct snapset_shape *shape,
+				      const void *entry)
+{
+	return shape->flags & SNAPSET_SHAPE_EXCEPTIONS &&
+	       ((const char *)entry)[shape->key_size];
 }
 
 static inline const char *entry_at(const struct snapset_header *header,

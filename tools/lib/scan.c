@@ -34,7 +34,7 @@ int snapset_scan_open(struct snapset *set, const void *from, unsigned int flags,
 	new->set = set;
 	pthread_mutex_init(&new->lock, NULL);
 	new->args.size = sizeof(new->args);
-	new->args.flags = flags;
+	new->args.flags = flags | set->give_exceptions;
 	new->args.entries = to_u64(new->page);
 	if (from) {
 		new->args.flags |= SNAPSET_SCAN_FROM;
@@ -47,7 +47,7 @@ int snapset_scan_open(struct snapset *set, const void *from, unsigned int flags,
 /* Fetch and unpack one page. Returns its number of entries, or a negative errno. */
 static int fetch_page(struct snapset_scan *scan, unsigned char *keys,
 		      unsigned char *values, uint64_t *deadlines,
-		      size_t capacity)
+		      uint8_t *exceptions, size_t capacity)
 {
 	const struct snapset *set = scan->set;
 	size_t i, most = PAGE_BYTES / set->entry_size;
@@ -72,12 +72,16 @@ static int fetch_page(struct snapset_scan *scan, unsigned char *keys,
 		if (deadlines)
 			deadlines[i] = entry_deadline(&set->shape, entry,
 						      set->entry_size);
+		if (exceptions)
+			exceptions[i] = entry_is_exception(&set->shape, entry);
 	}
 	return (int)args->out_count;
 }
 
-int snapset_scan_next_timed(struct snapset_scan *scan, void *keys, void *values,
-			    uint64_t *deadlines, size_t capacity, size_t *count)
+int snapset_scan_next_marked(struct snapset_scan *scan, void *keys,
+			     void *values, uint64_t *deadlines,
+			     uint8_t *exceptions, size_t capacity,
+			     size_t *count)
 {
 	int ret;
 
@@ -85,11 +89,19 @@ int snapset_scan_next_timed(struct snapset_scan *scan, void *keys, void *values,
 		return -EINVAL;
 	pthread_mutex_lock(&scan->lock);
 	ret = scan->ended ? 0 :
-			    fetch_page(scan, keys, values, deadlines, capacity);
+			    fetch_page(scan, keys, values, deadlines,
+				       exceptions, capacity);
 	pthread_mutex_unlock(&scan->lock);
 
 	*count = ret < 0 ? 0 : ret;
 	return ret < 0 ? ret : 0;
+}
+
+int snapset_scan_next_timed(struct snapset_scan *scan, void *keys, void *values,
+			    uint64_t *deadlines, size_t capacity, size_t *count)
+{
+	return snapset_scan_next_marked(scan, keys, values, deadlines, NULL,
+					capacity, count);
 }
 
 int snapset_scan_next(struct snapset_scan *scan, void *keys, void *values,

@@ -27,7 +27,7 @@ int snapset_from_fd(int fd, struct snapset **set)
 		.entry_size = info.out_entry_size,
 		.fields = info.out_fields,
 	};
-	if (new->shape.key_format == SNAPSET_FORMAT_FIELDS &&
+	if (new->shape.key_format != SNAPSET_FORMAT_NET &&
 	    first_prefix(&new->fields) >= 0)
 		new->give_key = SNAPSET_GIVE_KEY;
 	*set = new;
@@ -52,6 +52,12 @@ void snapset_close(struct snapset *set)
 		return;
 	close(set->fd);
 	free(set);
+}
+
+void snapset_accept_exceptions(struct snapset *set)
+{
+	if (set->shape.flags & SNAPSET_SHAPE_EXCEPTIONS)
+		set->give_exceptions = SNAPSET_GIVE_EXCEPTIONS;
 }
 
 int snapset_fd(const struct snapset *set)

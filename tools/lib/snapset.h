@@ -116,6 +116,18 @@ int snapset_open(const char *name, unsigned int flags, struct snapset **set);
 int snapset_from_fd(int fd, struct snapset **set);
 
 /**
+ * snapset_accept_exceptions() - say that the caller knows exceptions
+ * @set: any set; call this before other threads use the handle
+ *
+ * A program that took an exception for an ordinary entry would invert its meaning.
+ * So until this call, a batch reports an exception as %SNAPSET_ABSENT, and
+ * snapshots, scans and watches of a set with %SNAPSET_SHAPE_EXCEPTIONS fail with
+ * -EOPNOTSUPP. A staged set or a parcel has a handle of its own, which needs its own
+ * call. A single lookup or match always gives -ENOENT for an exception.
+ */
+void snapset_accept_exceptions(struct snapset *set);
+
+/**
  * snapset_close() - free a handle and close its descriptor
  * @set: the handle, or NULL
  */
@@ -335,7 +347,8 @@ struct snapset_times {
 /**
  * snapset_apply() - carry out any one operation, with a time-out
  * @set: the set
- * @op: the operation; %SNAPSET_OP_APPEND is only for batches
+ * @op: an &enum snapset_op; %SNAPSET_OP_APPEND is only for batches. An insert or a
+ *	put may have %SNAPSET_OP_EXCEPT added.
  * @key: the key. A match among net keys, a push and a pop write to it.
  * @value: the value to store, or room for the value found; or NULL. An
  *	increment reads its amount from here, and writes the sum back.
@@ -343,8 +356,8 @@ struct snapset_times {
  *
  * Return: as the call that is named after the operation.
  */
-int snapset_apply(struct snapset *set, enum snapset_op op, void *key,
-		  void *value, const struct snapset_times *times);
+int snapset_apply(struct snapset *set, unsigned int op, void *key, void *value,
+		  const struct snapset_times *times);
 
 /**
  * snapset_now() - read the clock of deadlines, which no time namespace shifts
@@ -662,6 +675,16 @@ uint64_t snapset_snapshot_deadline(const struct snapset_snapshot *snapshot,
 				   size_t index);
 
 /**
+ * snapset_snapshot_is_exception() - tell whether an entry of a snapshot is an exception
+ * @snapshot: the snapshot
+ * @index: the position of the entry, counted from 0
+ *
+ * Return: 1 if it is; 0 if it is an ordinary entry, or @index is past the end.
+ */
+int snapset_snapshot_is_exception(const struct snapset_snapshot *snapshot,
+				  size_t index);
+
+/**
  * snapset_snapshot_now() - read the clock of deadlines without an open set
  * @snapshot: any snapshot
  * @now: receives the present time, in nanoseconds
@@ -681,7 +704,8 @@ int snapset_snapshot_now(const struct snapset_snapshot *snapshot,
  *
  * A sorted snapshot is searched by bisection, and any other from start to end.
  *
- * Return: 0, -ENOENT, or -EINVAL for an ip or net key that no set would take.
+ * Return: 0; -ENOENT if nothing matches, or the best match is an exception; or -EINVAL
+ * for an address or a prefix that no set would take.
  */
 int snapset_snapshot_match(const struct snapset_snapshot *snapshot,
 			   const void *key, size_t *index);
@@ -745,6 +769,23 @@ int snapset_scan_next_timed(struct snapset_scan *scan, void *keys, void *values,
 			    size_t *count);
 
 /**
+ * snapset_scan_next_marked() - as snapset_scan_next_timed(), with exceptions
+ * @scan: the scan
+ * @keys: receives up to @capacity keys, with nothing between them
+ * @values: receives their values, with nothing between them; may be NULL
+ * @deadlines: receives their deadlines, or %SNAPSET_NEVER; may be NULL
+ * @exceptions: receives 1 for each exception, and 0 for each other entry; may be NULL
+ * @capacity: how many entries there is room for; at least 1
+ * @count: receives how many came, as for snapset_scan_next()
+ *
+ * Return: as snapset_scan_next().
+ */
+int snapset_scan_next_marked(struct snapset_scan *scan, void *keys,
+			     void *values, uint64_t *deadlines,
+			     uint8_t *exceptions, size_t capacity,
+			     size_t *count);
+
+/**
  * snapset_scan_close() - free a scan
  * @scan: the scan, or NULL
  */
@@ -784,7 +825,8 @@ int snapset_poll_rearm(int fd, uint64_t generation);
  * enum snapset_change_kind - how an entry differs from the state before
  * @SNAPSET_CHANGE_ADDED: its key is new
  * @SNAPSET_CHANGE_REMOVED: its key is gone
- * @SNAPSET_CHANGE_VALUE: it has another value, and maybe another deadline
+ * @SNAPSET_CHANGE_VALUE: it has another value, or has become or ceased to be an
+ *	exception; and maybe it has another deadline
  * @SNAPSET_CHANGE_DEADLINE: it has another deadline only
  */
 enum snapset_change_kind {
@@ -841,6 +883,16 @@ int snapset_watch_open(struct snapset *set, unsigned int flags,
  */
 int snapset_watch_next(struct snapset_watch *watch, int timeout_ms,
 		       const struct snapset_change **changes, size_t *count);
+
+/**
+ * snapset_watch_is_exception() - tell whether a change concerns an exception
+ * @watch: the watch
+ * @change: one of the changes that its last step gave
+ *
+ * Return: 1 if the entry is an exception or, if it is gone, was one; else 0.
+ */
+int snapset_watch_is_exception(const struct snapset_watch *watch,
+			       const struct snapset_change *change);
 
 /**
  * snapset_watch_fd() - get a watch's descriptor, for an event loop

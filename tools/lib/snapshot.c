@@ -62,6 +62,7 @@ int snapset_snapshot_take(struct snapset *set, const void *from, const void *to,
 {
 	struct snapset_snapshot_args args = {
 		.size = sizeof(args),
+		.flags = set->give_exceptions,
 		.from = to_u64(from),
 		.to = to_u64(to),
 	};
@@ -145,6 +146,15 @@ uint64_t snapset_snapshot_deadline(const struct snapset_snapshot *snapshot,
 		return SNAPSET_NEVER;
 	return entry_deadline(&header->shape, entry_at(header, index),
 			      header->entry_size);
+}
+
+int snapset_snapshot_is_exception(const struct snapset_snapshot *snapshot,
+				  size_t index)
+{
+	const struct snapset_header *header = snapshot->header;
+
+	return index < header->count &&
+	       entry_is_exception(&header->shape, entry_at(header, index));
 }
 
 int snapset_snapshot_now(const struct snapset_snapshot *snapshot, uint64_t *now)

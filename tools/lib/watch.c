@@ -264,6 +264,12 @@ int snapset_watch_next(struct snapset_watch *watch, int timeout_ms,
 	return ret;
 }
 
+int snapset_watch_is_exception(const struct snapset_watch *watch,
+			       const struct snapset_change *change)
+{
+	return entry_is_exception(&watch->set->shape, change->key);
+}
+
 int snapset_watch_fd(const struct snapset_watch *watch)
 {
 	return watch->epoll;

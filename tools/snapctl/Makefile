@@ -10,6 +10,6 @@ $(OUT)/snapctl: $(OBJECTS) $(LIBSNAPSET_A)
 
 $(OUT)/%.o: %.c $(TOP)/tools/VERSION
 	@mkdir -p $(@D)
-	$(call show,CC)$(CC) -I. $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(call show,CC)$(CC) -I. $(CPPFLAGS) $(CFLAGS) -MMD -MP -MT $@ -c -o $@ $<
 
 -include $(OBJECTS:.o=.d)

@@ -45,9 +45,11 @@ static const struct option_spec {
 	[OPT_TYPE] = { "type", "TYPE",
 		       "skiplist (default), hash, tree, trie, bst, list, wflist, queue" },
 	[OPT_KEY] = { "key", "FORMAT,...",
-		      "u64 (default), ipv4, ipv6, ip, net, mac, port, mark, iface, string[:N], hex:N" },
+		      "u64 (default), ipv4, ipv6, ip, net[4|6], mac, port, mark, iface, string[:N], hex:N" },
 	[OPT_VALUE] = { "value", "FORMAT",
 			"give each key a value, in one of those formats" },
+	[OPT_EXCEPTIONS] = { "exceptions", NULL,
+			     "allow entries written as !KEY, which do not match" },
 	[OPT_MAX] = { "max", "N",
 		      "hold at most N entries; 0 or none for no limit" },
 	[OPT_MODE] = { "mode", "OCTAL",
@@ -115,9 +117,9 @@ static const struct command {
 	const char *example;
 } commands[] = {
 	{ "create", cmd_create, true, 0, 0,
-	  BIT(OPT_TYPE) | BIT(OPT_KEY) | BIT(OPT_VALUE) | BIT(OPT_MAX) |
-		  BIT(OPT_MODE) | BIT(OPT_EXIST) | BIT(OPT_TIMEOUT) |
-		  BIT(OPT_OWNER),
+	  BIT(OPT_TYPE) | BIT(OPT_KEY) | BIT(OPT_VALUE) | BIT(OPT_EXCEPTIONS) |
+		  BIT(OPT_MAX) | BIT(OPT_MODE) | BIT(OPT_EXIST) |
+		  BIT(OPT_TIMEOUT) | BIT(OPT_OWNER),
 	  "NAME", "Create an empty set", "blocked --type hash --key ipv4" },
 	{ "destroy", cmd_destroy, true, 0, 0, BIT(OPT_EXIST), "NAME",
 	  "Remove a set", "blocked --exist" },

@@ -11,6 +11,7 @@ enum option_id {
 	OPT_TYPE,
 	OPT_KEY,
 	OPT_VALUE,
+	OPT_EXCEPTIONS,
 	OPT_MAX,
 	OPT_MODE,
 	OPT_OWNER,

@@ -16,7 +16,7 @@ _snapctl_section() {
 _snapctl_arguments() {
 	case $1 in
 	--type) echo skiplist hash tree trie bst list wflist queue ;;
-	--key | --value) echo u64 ipv4 ipv6 ip net mac port mark iface string hex: ;;
+	--key | --value) echo u64 ipv4 ipv6 ip net net4 net6 mac port mark iface string hex: ;;
 	--format) echo raw domains json ;;
 	--separator) echo tab space ;;
 	--consistency) echo linearizable weak ;;

@@ -47,11 +47,13 @@ works destroy_all
 says 'promises 3000 entries' 'ipset list many | head -n 99 | snapctl import'
 says '-terse' 'ipset list -terse | snapctl import'
 says 'XML' 'ipset list -output xml | snapctl import'
-says "set 'nets': 'nomatch'" 'ipset add nets 10.1.0.0/16 nomatch && ipset save | snapctl import'
+shows '*!10.1.0.0/16*' 'ipset add nets 10.1.0.0/16 nomatch && ipset save nets | snapctl import && snapctl dump nets'
+gives '' 'snapctl match nets 10.1.2.3' 1
+works destroy_all
 works 'ipset create services hash:ip,port && ipset add services 192.0.2.1,udp:53'
-works 'ipset create zones hash:net && ipset add zones 10.0.0.0/8 nomatch'
+works 'ipset create marks hash:ip,mark markmask 0xff && ipset create zones hash:ip,mark markmask 0xf0'
 for verb in save list; do
-	says "set 'nets': 'nomatch'*set 'zones': *2 sets are in the way" "ipset $verb | snapctl import"
+	says "set 'marks': *markmask*set 'zones': *2 sets are in the way" "ipset $verb | snapctl import"
 done
 
 # ipset prints some ICMP messages by name, and each must come back as its numbers.

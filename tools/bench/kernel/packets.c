@@ -100,6 +100,12 @@ static struct firewall addresses[] = {
 };
 
 static struct firewall ports[] = {
+	{ .tool.kind = { TRIE_NAME, .ours = true, .ordered = true },
+	  SNAPSET("--key net,port", "%,udp:^"),
+	  DROP("-m snapset --snapset & src,dst") },
+	{ .tool.kind = { HASH_NAME, .ours = true },
+	  SNAPSET("--type hash --key ipv4,port", "!,udp:^"),
+	  DROP("-m snapset --snapset & src,dst") },
 	{ .tool.kind = { "ipset hash:net,port", .ordered = true },
 	  IPSET("hash:net,port", "%,udp:^"),
 	  DROP("-m set --match-set & src,dst") },

@@ -156,6 +156,8 @@ void print_settings_json(const struct settings *settings)
 		*seconds_to_text(seconds, settings->timeout) = '\0';
 		print(",\"timeout\":%s", seconds);
 	}
+	if (has_exceptions(shape))
+		print(",\"exceptions\":true");
 	print(",\"uid\":%u,\"gid\":%u,\"mode\":\"%04o\"", settings->uid,
 	      settings->gid, settings->mode);
 }
@@ -215,6 +217,8 @@ static void print_info(const struct snapset_info *info)
 		print("%-12s%s\n",
 		      "timeout:", info->out_timeout ? text : "never");
 	}
+	if (has_exceptions(&info->out_shape))
+		print("%-12syes\n", "exceptions:");
 	print_rare_figures(info, false);
 }
 

@@ -139,6 +139,7 @@ static int deliver(struct drain *drain, struct query query, bool json)
 	       (parcel = next_parcel(drain, direction))) {
 		printer_add_timed(&printer, parcel->listing.key,
 				  parcel->listing.value,
+				  parcel->listing.exception,
 				  parcel->listing.deadline);
 		err = advance(parcel);
 	}
@@ -152,7 +153,7 @@ static int deliver(struct drain *drain, struct query query, bool json)
 
 /*
  * Inserts a page of the parcel's entries, and only then deletes them there. One
- * whose key has come again stays, as neither value may replace the other.
+ * whose key has come again stays, as neither value or kind may replace the other.
  */
 static int give_back_page(struct snapset *set, struct snapset *parcel,
 			  struct entries *page)
@@ -163,7 +164,8 @@ static int give_back_page(struct snapset *set, struct snapset *parcel,
 	int err;
 
 	for (size_t i = 0; i < done; i++)
-		if (results[i] == SNAPSET_ABSENT || !page->values)
+		if (results[i] == SNAPSET_ABSENT ||
+		    (!page->values && !page->marks))
 			memmove(entries_key(page, back++), entries_key(page, i),
 				size);
 	err = snapset_batch(parcel, SNAPSET_OP_DELETE, back, page->keys, NULL,
@@ -182,12 +184,13 @@ static int give_back_each(struct snapset *set, struct snapset *parcel)
 	struct snapset_scan *scan = NULL;
 	int err = -ENOMEM;
 
+	snapset_accept_exceptions(parcel);
 	if (entries_reserve(&page, GIVE_BACK_PAGE))
 		err = snapset_scan_open(parcel, NULL, 0, &scan);
 	while (!err) {
-		err = snapset_scan_next_timed(scan, page.keys, page.values,
-					      page.times, GIVE_BACK_PAGE,
-					      &page.count);
+		err = snapset_scan_next_marked(scan, page.keys, page.values,
+					       page.times, page.marks,
+					       GIVE_BACK_PAGE, &page.count);
 		if (err || !page.count)
 			break;
 		err = give_back_page(set, parcel, &page);

@@ -141,7 +141,8 @@ static enum status parse_entries(struct job *job)
 		      job->op == SNAPSET_OP_PUT || job->op == SNAPSET_OP_MERGE;
 	bool drops_values = !stores && shape.value_size;
 
-	if (job->op == SNAPSET_OP_PUT && !shape.value_size)
+	if (job->op == SNAPSET_OP_PUT && !shape.value_size &&
+	    !has_exceptions(&shape))
 		return report(
 			job->request->name,
 			"has no values to put; use 'snapctl insert', or create it with --value");
@@ -200,18 +201,9 @@ static enum status prepare_match(struct job *job)
 	return STATUS_OK;
 }
 
-static enum status prepare(struct job *job)
+static bool prints_result(enum snapset_op op)
 {
-	const struct snapset_shape *shape = &job->entries.shape;
-
-	if (job->op == SNAPSET_OP_INSERT && job->request->options[OPT_EXIST] &&
-	    has_deadlines(shape))
-		job->op = SNAPSET_OP_RENEW;
-	if (set_timeout_option(job->request, shape, &job->entries.timeout))
-		return STATUS_ERROR;
-	if (job->op == SNAPSET_OP_INCREMENT)
-		return prepare_increment(job);
-	return job->op == SNAPSET_OP_MATCH ? prepare_match(job) : STATUS_OK;
+	return op == SNAPSET_OP_INCREMENT || op == SNAPSET_OP_MERGE;
 }
 
 static const char *key_word(const struct job *job, size_t index)
@@ -225,16 +217,71 @@ static const char *key_word(const struct job *job, size_t index)
 	return word;
 }
 
-/* An address is asked for as a prefix of full length, but printed without it. */
-static struct field asked_field(const struct entries *entries, const void *key)
+/* An increment or a merge keeps an entry's kind, so find that out to print it. */
+static enum status find_marks(struct job *job)
 {
-	const struct snapset_net *net = key;
+	struct entries keys = job->entries;
+	size_t done;
+	int err;
 
-	if (entries->shape.key_format == SNAPSET_FORMAT_NET &&
-	    net->length == (net->ip.family == SNAPSET_FAMILY_IPV4 ? 32 : 128))
-		return (struct field){ .format = SNAPSET_FORMAT_IP,
-				       .size = sizeof(net->ip) };
-	return entries_key_field(entries);
+	keys.values = NULL;
+	err = set_apply(job->set, SNAPSET_OP_LOOKUP, &keys, job->results,
+			&done);
+	if (err)
+		return report_error(job->request->name, err);
+	for (size_t i = 0; i < done; i++) {
+		if (keys.marks[i] && job->results[i] != SNAPSET_EXCEPTED)
+			return report(
+				job->request->name,
+				"'%s' is no exception yet; insert or put it first",
+				key_word(job, i));
+		keys.marks[i] = job->results[i] == SNAPSET_EXCEPTED;
+	}
+	return STATUS_OK;
+}
+
+static enum status prepare(struct job *job)
+{
+	const struct snapset_shape *shape = &job->entries.shape;
+
+	if (job->op == SNAPSET_OP_INSERT && job->request->options[OPT_EXIST]) {
+		/* Only a put makes sure that the entry is of the kind asked for. */
+		if (has_exceptions(shape))
+			job->op = SNAPSET_OP_PUT;
+		else if (has_deadlines(shape))
+			job->op = SNAPSET_OP_RENEW;
+	}
+	if (prints_result(job->op) && job->entries.marks && find_marks(job))
+		return STATUS_ERROR;
+	if (set_timeout_option(job->request, shape, &job->entries.timeout))
+		return STATUS_ERROR;
+	if (job->op == SNAPSET_OP_INCREMENT)
+		return prepare_increment(job);
+	return job->op == SNAPSET_OP_MATCH ? prepare_match(job) : STATUS_OK;
+}
+
+static bool is_address(struct field part, const uint8_t *bytes)
+{
+	struct snapset_net net;
+
+	if (!field_is_net(part))
+		return false;
+	net = net_unpack(bytes, part.size);
+	return net.length == (net.ip.family == SNAPSET_FAMILY_IPV4 ? 32 : 128);
+}
+
+/* An address is asked for as a prefix of full length, but printed without it. */
+static char *asked_to_text(char *to, struct field key, const uint8_t *asked)
+{
+	for (unsigned int i = 0; i < field_parts(key); i++) {
+		const uint8_t *bytes = asked + field_offset(key, i);
+		char *start = stpcpy(to, i ? "," : "");
+
+		to = field_to_text(start, field_part(key, i), bytes);
+		if (is_address(field_part(key, i), bytes))
+			to = memchr(start, '/', to - start);
+	}
+	return to;
 }
 
 static void print_match(const struct job *job, struct printer *printer,
@@ -242,28 +289,44 @@ static void print_match(const struct job *job, struct printer *printer,
 {
 	const struct entries *entries = &job->entries;
 	const uint8_t *asked = job->asked + index * entries->shape.key_size;
-	struct field field = asked_field(entries, asked);
+	struct field field = entries_key_field(entries);
 	struct output *output = printer->output;
+	char text[TEXT_GROWTH * SNAPSET_KEY_MAX + 2];
+	char *end = asked_to_text(text, field, asked);
 
 	if (!printer->json)
-		output_commit(output,
-			      stpcpy(field_to_text(output_reserve(output),
-						   field, asked),
-				     "\t"));
+		output_commit(output, stpcpy(mempcpy(output_reserve(output),
+						     text, end - text),
+					     "\t"));
 	printer_add(printer, entries_key(entries, index),
-		    entries_value(entries, index));
-	if (printer->json)
+		    entries_value(entries, index),
+		    job->results[index] == SNAPSET_EXCEPTED);
+	if (printer->json && field_has_net(field))
+		printer_add_member(printer, "address",
+				   (struct field){ SNAPSET_FORMAT_STRING,
+						   end - text, NULL },
+				   text);
+	else if (printer->json)
 		printer_add_member(printer, "address", field, asked);
 }
 
-static bool prints_result(enum snapset_op op)
+/* Whether a key was found as it was asked for: with a !, as an exception. */
+static bool is_found(const struct job *job, size_t index)
 {
-	return op == SNAPSET_OP_INCREMENT || op == SNAPSET_OP_MERGE;
+	return prints_result(job->op) ||
+	       job->results[index] ==
+		       (entries_is_exception(&job->entries, index) ?
+				SNAPSET_EXCEPTED :
+				SNAPSET_PRESENT);
 }
 
-/* Prints the entries that were found, and all that were incremented or merged. */
+/*
+ * Prints the entries that were found, and all that were incremented or merged. A
+ * lookup also shows an entry of the other kind, but counts it as a miss.
+ */
 static enum status print_found(const struct job *job, size_t done)
 {
+	bool quiet = job->request->options[OPT_QUIET];
 	const struct entries *entries = &job->entries;
 	enum status status = STATUS_OK;
 	struct printer printer = {
@@ -273,21 +336,24 @@ static enum status print_found(const struct job *job, size_t done)
 		.json = job->request->options[OPT_JSON],
 	};
 
-	if (job->request->options[OPT_QUIET])
-		return memchr(job->results, SNAPSET_ABSENT, done) ?
-			       STATUS_MISS :
-			       STATUS_OK;
 	for (size_t i = 0; i < done; i++) {
-		if (job->results[i] != SNAPSET_PRESENT &&
-		    !prints_result(job->op))
+		bool found = is_found(job, i);
+
+		if (!found)
 			status = STATUS_MISS;
-		else if (job->op == SNAPSET_OP_MATCH)
-			print_match(job, &printer, i);
-		else
+		if (quiet)
+			continue;
+		if (job->op == SNAPSET_OP_MATCH) {
+			if (found)
+				print_match(job, &printer, i);
+		} else if (found || job->results[i] != SNAPSET_ABSENT) {
 			printer_add(&printer, entries_key(entries, i),
-				    entries_value(entries, i));
+				    entries_value(entries, i),
+				    found == entries_is_exception(entries, i));
+		}
 	}
-	printer_end(&printer);
+	if (!quiet)
+		printer_end(&printer);
 	return status;
 }
 
@@ -303,7 +369,7 @@ static bool find_cover(const struct job *job, size_t index, char *text)
 	uint8_t key[SNAPSET_KEY_MAX], value[SNAPSET_VALUE_MAX], result;
 	size_t done;
 
-	if (query.shape.key_format != SNAPSET_FORMAT_NET)
+	if (!field_is_net(entries_key_field(&query)))
 		return false;
 	query.keys = memcpy(key, entries_key(&job->entries, index),
 			    query.shape.key_size);
@@ -321,13 +387,12 @@ static bool find_cover(const struct job *job, size_t index, char *text)
  */
 static bool report_cover(const struct job *job, size_t index)
 {
-	struct field asked = asked_field(&job->entries,
-					 entries_key(&job->entries, index));
+	bool address = is_address(entries_key_field(&job->entries),
+				  entries_key(&job->entries, index));
 	bool deleted = job->results[index] == SNAPSET_PRESENT;
 	char cover[TEXT_GROWTH * SNAPSET_KEY_MAX + 1];
 
-	if ((deleted && asked.format != SNAPSET_FORMAT_IP) ||
-	    !find_cover(job, index, cover))
+	if ((deleted && !address) || !find_cover(job, index, cover))
 		return false;
 	report(job->request->name,
 	       "%s'%s' is %s, but %s covers it, so it still matches",

@@ -98,6 +98,16 @@ static enum status read_files(struct load *load)
 	return check_min(load, load->entries.count);
 }
 
+/* Whether two entries have different values, or only one is an exception. */
+static bool entries_differ(const struct entries *entries, size_t a, size_t b)
+{
+	return entries_is_exception(entries, a) !=
+		       entries_is_exception(entries, b) ||
+	       (entries->values &&
+		memcmp(entries_value(entries, a), entries_value(entries, b),
+		       entries->shape.value_size));
+}
+
 /*
  * Among the entries that share the key of @order[0], finds the first whose value
  * is not that of the earliest. Returns how many share it.
@@ -118,8 +128,7 @@ static size_t find_conflict(const struct entries *entries,
 	}
 	for (size_t i = 0; i < run; i++)
 		if (order[i].index < *conflict &&
-		    memcmp(entries_value(entries, order[i].index),
-			   entries_value(entries, earliest), shape->value_size))
+		    entries_differ(entries, order[i].index, earliest))
 			*conflict = order[i].index;
 	return run;
 }
@@ -134,7 +143,7 @@ static void warn_of_conflict(const struct load *load, uint64_t added)
 	struct ranked *order;
 	struct place place;
 
-	if (!entries->values || added == entries->count ||
+	if ((!entries->values && !entries->marks) || added == entries->count ||
 	    is_queue(&entries->shape))
 		return;
 	order = sort_keys(field, entries->keys, field.size, entries->count);
@@ -147,9 +156,12 @@ static void warn_of_conflict(const struct load *load, uint64_t added)
 	*field_to_text(key, field, entries_key(entries, conflict)) = '\0';
 	place = source_place(&load->source, conflict);
 	report(load->request->name,
-	       "warning: key '%s' came again with another value in line %" PRIu64
-	       " of %s; each key keeps its last value",
-	       key, place.line, input_name(place.path));
+	       "warning: key '%s' came again %s in line %" PRIu64
+	       " of %s; each key keeps its last %s",
+	       key,
+	       entries->values ? "with another value" : "with or without a !",
+	       place.line, input_name(place.path),
+	       entries->values ? "value" : "form");
 }
 
 static void report_partial(const struct load *load, size_t done)

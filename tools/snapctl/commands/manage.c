@@ -95,6 +95,13 @@ static enum status parse_shape(const struct request *request,
 		return report(
 			request->name,
 			"a queue's items do not expire; leave out --timeout");
+	if (!request->options[OPT_EXCEPTIONS])
+		return STATUS_OK;
+	if (queue || shape->key_format == SNAPSET_FORMAT_STRING)
+		return report(
+			request->name,
+			"a queue or a set of strings cannot have exceptions");
+	shape->flags |= SNAPSET_SHAPE_EXCEPTIONS;
 	return STATUS_OK;
 }
 
@@ -193,9 +200,8 @@ enum status cmd_create(const struct request *request)
 	if (err == -EPROTOTYPE)
 		return report(
 			name,
-			"already exists, but differs from %s%s; see 'snapctl stat %s'",
-			shape_to_text(&wanted.shape, &wanted.fields, shape),
-			shape_remark(&options.shape), name);
+			"already exists, but differs from %s; see 'snapctl stat %s'",
+			shape_describe(&wanted, shape), name);
 	/* The shape is valid, so the module does not know all of it. */
 	if (err == -EINVAL || err == -E2BIG)
 		err = -ENOTTY;

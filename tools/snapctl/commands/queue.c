@@ -123,7 +123,7 @@ static int pop_one(const char *name, struct snapset *queue,
 	sigprocmask(SIG_BLOCK, &all, &before);
 	err = snapset_pop(queue, 0, &number, item);
 	if (!err) {
-		printer_add(printer, &number, item);
+		printer_add(printer, &number, item, false);
 		if (!output_flush(printer->output) &&
 		    snapset_push(queue, item, NULL)) {
 			*field_to_text(text, value_field(printer->shape),

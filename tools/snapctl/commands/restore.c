@@ -50,13 +50,9 @@ static void report_failure(const struct plan *plan, int err)
 
 	if (err == -EPROTOTYPE)
 		report(name,
-		       "exists with %s%s, but was saved with %s%s; run 'snapctl destroy %s' first",
-		       shape_to_text(&plan->found.shape, &plan->found.fields,
-				     found),
-		       shape_remark(&plan->found.shape),
-		       shape_to_text(&plan->wanted->shape,
-				     &plan->wanted->fields, wanted),
-		       shape_remark(&plan->wanted->shape), name);
+		       "exists with %s, but was saved with %s; run 'snapctl destroy %s' first",
+		       shape_describe(&plan->found, found),
+		       shape_describe(plan->wanted, wanted), name);
 	else
 		report_error(name, err);
 }

@@ -73,7 +73,7 @@ static void print_entries(struct save *save, const struct settings *settings,
 
 		to = savefile_spell_entry(&save->writer, to, settings,
 					  listing->key, listing->value,
-					  deadline);
+					  listing->exception, deadline);
 		output_commit(output, to);
 		if (deadline != SNAPSET_NEVER)
 			save->has_deadline = true;

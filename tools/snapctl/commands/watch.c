@@ -17,7 +17,8 @@
 
 static char *format_change(char *to, struct snapset_shape shape,
 			   const struct snapset_fields *fields,
-			   const struct snapset_change *change, bool json)
+			   const struct snapset_change *change, bool exception,
+			   bool json)
 {
 	bool removed = change->kind == SNAPSET_CHANGE_REMOVED;
 
@@ -25,9 +26,10 @@ static char *format_change(char *to, struct snapset_shape shape,
 		shape.value_size = 0;
 	if (!json)
 		return entry_to_text(stpcpy(to, removed ? "-\t" : "+\t"),
-				     &shape, fields, change->key,
-				     change->value);
-	to = entry_json(to, &shape, fields, change->key, change->value);
+				     &shape, fields, change->key, change->value,
+				     exception);
+	to = entry_json(to, &shape, fields, change->key, change->value,
+			exception);
 	return stpcpy(to - 1,
 		      removed ? ",\"change\":\"-\"}" : ",\"change\":\"+\"}");
 }
@@ -59,7 +61,10 @@ static void print_step(struct snapset_watch *watch,
 		if (json && shown++)
 			*to++ = ',';
 		output_commit(output, format_change(to, state->shape, fields,
-						    &changes[i], json));
+						    &changes[i],
+						    snapset_watch_is_exception(
+							    watch, &changes[i]),
+						    json));
 	}
 	if (json)
 		print("]}\n");
@@ -102,6 +107,7 @@ enum status cmd_watch(const struct request *request)
 
 	if (set_open(request->name, SNAPSET_OPEN_RDONLY, &set))
 		return STATUS_ERROR;
+	snapset_accept_exceptions(set);
 	err = snapset_watch_open(set, flags, &watch);
 	if (err) {
 		status = report_error(request->name, err);

@@ -483,14 +483,58 @@ bool ip_is_valid(const struct snapset_ip *ip)
 	return net_is_valid(&host);
 }
 
-bool net_is_valid(const struct snapset_net *net)
+/* Whether a prefix of a known family has a length that suits it, and no host bits. */
+bool prefix_is_valid(const struct snapset_net *net)
 {
 	struct snapset_ip ip = net->ip;
 
-	return (ip.family == SNAPSET_FAMILY_IPV4 ||
-		ip.family == SNAPSET_FAMILY_IPV6) &&
-	       net->length <= bits_of(&ip) && !is_mapped(&ip) &&
-	       !clear_from(&ip, net->length);
+	return net->length <= bits_of(&ip) && !clear_from(&ip, net->length);
+}
+
+bool net_is_valid(const struct snapset_net *net)
+{
+	return (net->ip.family == SNAPSET_FAMILY_IPV4 ||
+		net->ip.family == SNAPSET_FAMILY_IPV6) &&
+	       !is_mapped(&net->ip) && prefix_is_valid(net);
+}
+
+/*
+ * Stores a prefix that was read from the text at @p in a net, net4 or net6 field, as
+ * @size tells. Returns NULL, or what is wrong with the text.
+ */
+const char *net_pack(const struct snapset_net *net, const char *p,
+		     const char *end, size_t size, uint8_t *field)
+{
+	bool ipv4 = net->ip.family == SNAPSET_FAMILY_IPV4;
+
+	if (size == sizeof(*net)) {
+		memcpy(field, net, size);
+	} else if (ipv4 == (size == sizeof(struct snapset_net4))) {
+		memcpy(field, net->ip.address, size - 1);
+		field[size - 1] = net->length;
+	} else if (ipv4 && memchr(p, ':', end - p)) {
+		/* The parser took it out of ::ffff:0:0/96, where a net6 field keeps it. */
+		memcpy(mempcpy(field, mapped, sizeof(mapped)), net->ip.address,
+		       4);
+		field[size - 1] = net->length + 96;
+	} else {
+		return ipv4 ? "is IPv4, where an IPv6 prefix belongs" :
+			      "is IPv6, where an IPv4 prefix belongs";
+	}
+	return NULL;
+}
+
+/* Reads a net, net4 or net6 field, as @size tells. */
+struct snapset_net net_unpack(const uint8_t *field, size_t size)
+{
+	struct snapset_net net = { .ip.family = SNAPSET_FAMILY_IPV6,
+				   .length = field[size - 1] };
+
+	if (size == sizeof(struct snapset_net4))
+		net.ip.family = SNAPSET_FAMILY_IPV4;
+	memcpy(size == sizeof(net) ? (void *)&net.ip : net.ip.address, field,
+	       size - 1);
+	return net;
 }
 
 char *ipv4_to_text(char *to, const uint8_t *address)

@@ -37,10 +37,14 @@ const char *nets_parse(const char *p, const char *end, struct snapset_net *nets,
 		       size_t *count, unsigned int *notes);
 const char *mac_parse(const char *p, const char *end, uint8_t *address);
 
+const char *net_pack(const struct snapset_net *net, const char *p,
+		     const char *end, size_t size, uint8_t *field);
+struct snapset_net net_unpack(const uint8_t *field, size_t size);
 unsigned int range_netmask_length(const struct snapset_ip *first,
 				  const struct snapset_ip *last);
 const char *nets_warning(unsigned int notes);
 bool ip_is_valid(const struct snapset_ip *ip);
+bool prefix_is_valid(const struct snapset_net *net);
 bool net_is_valid(const struct snapset_net *net);
 
 /* These return the end of what they wrote. */

@@ -13,6 +13,7 @@
 #include "formats/number.h"
 #include "formats/port.h"
 #include "formats/rules.h"
+#include "formats/settings.h"
 #include "formats/text.h"
 
 /* The most keys that the ranges in the fields of one key may stand for. */
@@ -36,7 +37,8 @@ bool entries_reserve(struct entries *entries, size_t more)
 	if (entries->capacity - entries->count >= more)
 		return true;
 	if (!resize(&entries->keys, capacity, entries->shape.key_size) ||
-	    !resize(&entries->values, capacity, entries->shape.value_size))
+	    !resize(&entries->values, capacity, entries->shape.value_size) ||
+	    !resize(&entries->marks, capacity, has_exceptions(&entries->shape)))
 		return false;
 	if (entries->timed) {
 		times = reallocarray(entries->times, capacity, sizeof(*times));
@@ -53,6 +55,7 @@ void entries_free(struct entries *entries)
 {
 	free(entries->keys);
 	free(entries->values);
+	free(entries->marks);
 	free(entries->times);
 	*entries = (struct entries){ .shape = entries->shape,
 				     .fields = entries->fields };
@@ -94,8 +97,10 @@ static void draft_fill(struct entries *entries, unsigned int index, size_t nth,
 static bool draft_nets(struct entries *entries, unsigned int index,
 		       const struct cell *cell, struct parse_error *error)
 {
+	struct field part = field_part(entries_key_field(entries), index);
 	size_t count, drafted = entries->drafted;
 	struct snapset_net nets[NETS_MAX];
+	uint8_t bytes[sizeof(*nets)];
 	unsigned int notes;
 	const char *why = nets_parse(cell->p, cell->end, nets, &count, &notes);
 
@@ -103,9 +108,17 @@ static bool draft_nets(struct entries *entries, unsigned int index,
 		return error_quote(error, cell->p, cell->end, "%s", why);
 	if (!draft_repeat(entries, count, cell, error))
 		return false;
+	/* A net6 field does not take ::ffff:0:0/96 for IPv4. */
+	if (part.format == SNAPSET_FORMAT_NET6)
+		notes &= ~(NETS_ALL_IPV4 | NETS_ZERO_IPV4);
 	entries->drafted_notes |= notes;
-	for (size_t i = 0; i < count; i++)
-		draft_fill(entries, index, i, drafted, &nets[i]);
+	for (size_t i = 0; i < count; i++) {
+		why = net_pack(&nets[i], cell->p, cell->end, part.size, bytes);
+		if (why)
+			return error_quote(error, cell->p, cell->end, "%s",
+					   why);
+		draft_fill(entries, index, i, drafted, bytes);
+	}
 	return true;
 }
 
@@ -118,7 +131,7 @@ static bool draft_part(struct entries *entries, unsigned int index,
 	uint8_t bytes[SNAPSET_KEY_MAX];
 	struct snapset_port port;
 
-	if (part.format == SNAPSET_FORMAT_NET)
+	if (field_is_net(part))
 		return draft_nets(entries, index, cell, error);
 	if (part.format != SNAPSET_FORMAT_PORT ||
 	    ports_parse(cell->p, cell->end, &port, &count) || count == 1) {
@@ -156,6 +169,7 @@ static bool draft_parts(struct entries *entries, const char *p, const char *end,
  * entries_draft_key() - read the key of the next entry, and make room for it
  * @entries: the array
  * @p: the key's text. A net or a port may be a range, and a net may have host bits.
+ *	A ! before it makes the entry an exception.
  * @end: the text's end
  * @origin: where the text stood
  * @error: receives the cause of a refusal
@@ -178,7 +192,17 @@ bool entries_draft_key(struct entries *entries, const char *p, const char *end,
 		return error_no_memory(error);
 	key = entries_key(entries, entries->count);
 	entries->drafted = 1;
+	entries->drafted_mark = !field_is_string(field) &&
+				field_skip_mark(p, end) != p;
+	if (entries->drafted_mark) {
+		if (!entries->marks)
+			return error_quote(
+				error, p, end,
+				"is an exception, which needs a set created with --exceptions");
+		p = field_skip_mark(p, end);
+	}
 	if (field.table || field.format == SNAPSET_FORMAT_PORT ||
+	    (field_is_net(field) && !nets) ||
 	    field.format == SNAPSET_FORMAT_IFACE)
 		return draft_parts(entries, p, end, error);
 	if (!nets && field.format != SNAPSET_FORMAT_IP)
@@ -226,6 +250,9 @@ void entries_commit(struct entries *entries)
 
 	entries->count += entries->drafted;
 	entries->notes |= entries->drafted_notes;
+	if (entries->marks)
+		memset(entries->marks + first, entries->drafted_mark,
+		       entries->drafted);
 	for (size_t i = first + 1; i < entries->count; i++) {
 		if (entries->values)
 			memcpy(entries_value(entries, i),
@@ -379,7 +406,7 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 	/* In a set of addresses, "A - B" may be a key and its value. */
 	if (at->p != at->end && cell.origin == FIELD_BARE &&
 	    !field_is_string(key) && !key.table &&
-	    (key.format == SNAPSET_FORMAT_NET || !field_is_string(value))) {
+	    (field_is_net(key) || !field_is_string(value))) {
 		cell.end = entry_range_end(cell.p, cell.end, at->end);
 		at->p = cell.end;
 	}
@@ -417,6 +444,7 @@ static bool draft_lone_key(struct entries *entries, const char *p,
 		return false;
 	key = entries_key(entries, entries->count);
 	entries->drafted = 1;
+	entries->drafted_mark = false;
 	if (format == SNAPSET_FORMAT_IPV4)
 		return !ipv4_parse(p, end, key);
 	if (format != SNAPSET_FORMAT_U64 || number_parse(p, end, &number))
@@ -461,10 +489,12 @@ int entry_parse(struct entries *entries, const char *p, const char *end,
 /* Writes a line of up to %ENTRY_TEXT_MAX bytes with its newline; returns the end. */
 char *entry_to_text(char *to, const struct snapset_shape *shape,
 		    const struct snapset_fields *fields, const void *key,
-		    const void *value)
+		    const void *value, bool exception)
 {
 	unsigned int numbers = field_numbers(value_field(shape));
 
+	if (exception)
+		*to++ = '!';
 	to = field_to_text(to, key_field(shape, fields), key);
 	if (shape->value_size) {
 		*to++ = '\t';
@@ -478,12 +508,18 @@ char *entry_to_text(char *to, const struct snapset_shape *shape,
 /* Likewise, a JSON object. */
 char *entry_json(char *to, const struct snapset_shape *shape,
 		 const struct snapset_fields *fields, const void *key,
-		 const void *value)
+		 const void *value, bool exception)
 {
 	unsigned int numbers = field_numbers(value_field(shape));
 
 	*to++ = '{';
-	to = field_json(to, "key", key_field(shape, fields), key);
+	/* An exception is never a string, so its text needs no escapes. */
+	if (exception)
+		to = stpcpy(field_to_text(stpcpy(to, "\"key\":\"!"),
+					  key_field(shape, fields), key),
+			    "\"");
+	else
+		to = field_json(to, "key", key_field(shape, fields), key);
 	if (numbers) {
 		to = numbers_format(stpcpy(to, ",\"value\":\""), numbers, value,
 				    ' ');

@@ -18,6 +18,7 @@
  * @shape: their set's shape; zero the members after @fields to begin
  * @fields: its table of fields, which may be zero unless the shape needs it
  * @values: the values, or NULL if the shape has none
+ * @marks: 1 for each exception and 0 for each other entry; NULL if the shape has none
  * @timed: each entry has a time-out of its own
  * @absolute: those are deadlines
  * @times: those time-outs, as the library takes them, or NULL
@@ -27,12 +28,14 @@
  * @notes: a mask of &enum nets_note, for all the keys that were read
  * @drafted: how many keys beyond @count the next entry stands for
  * @drafted_notes: the notes of those
+ * @drafted_mark: those are exceptions
  */
 struct entries {
 	struct snapset_shape shape;
 	struct snapset_fields fields;
 	uint8_t *keys;
 	uint8_t *values;
+	uint8_t *marks;
 	bool timed;
 	bool absolute;
 	uint64_t *times;
@@ -42,6 +45,7 @@ struct entries {
 	unsigned int notes;
 	size_t drafted;
 	unsigned int drafted_notes;
+	bool drafted_mark;
 };
 
 static inline struct field entries_key_field(const struct entries *entries)
@@ -62,6 +66,12 @@ static inline uint8_t *entries_value(const struct entries *entries,
 	return entries->values + index * entries->shape.value_size;
 }
 
+static inline bool entries_is_exception(const struct entries *entries,
+					size_t index)
+{
+	return entries->marks && entries->marks[index];
+}
+
 bool entries_reserve(struct entries *entries, size_t more);
 void entries_free(struct entries *entries);
 bool entries_draft_key(struct entries *entries, const char *p, const char *end,
@@ -79,9 +89,9 @@ int entry_parse(struct entries *entries, const char *p, const char *end,
 		struct parse_error *error);
 char *entry_to_text(char *to, const struct snapset_shape *shape,
 		    const struct snapset_fields *fields, const void *key,
-		    const void *value);
+		    const void *value, bool exception);
 char *entry_json(char *to, const struct snapset_shape *shape,
 		 const struct snapset_fields *fields, const void *key,
-		 const void *value);
+		 const void *value, bool exception);
 
 #endif /* SNAPCTL_FORMATS_ENTRY_H */

@@ -68,7 +68,7 @@ bool field_from_names(const char *names, struct snapset_fields *table,
 		      struct field *key, struct parse_error *error)
 {
 	const char *p = names, *end;
-	unsigned int exact;
+	unsigned int prefixes = 0;
 	struct field part;
 
 	*table = (struct snapset_fields){};
@@ -78,7 +78,7 @@ bool field_from_names(const char *names, struct snapset_fields *table,
 		if (!find_format(p, end, FORMAT_JOINED, &part))
 			return error_quote(
 				error, p, end,
-				"cannot be one of several fields: use ipv4, ipv6, ip, net, mac, port, mark, iface, u64 or hex:N");
+				"cannot be one of several fields: use ipv4, ipv6, ip, net, net4, net6, mac, port, mark, iface, u64 or hex:N");
 		if (table->count == SNAPSET_KEY_FIELDS_MAX ||
 		    key->size + part.size > SNAPSET_KEY_MAX)
 			return error_quote(
@@ -86,20 +86,19 @@ bool field_from_names(const char *names, struct snapset_fields *table,
 				"is too much for a key, which has up to %d fields and %d bytes",
 				SNAPSET_KEY_FIELDS_MAX, SNAPSET_KEY_MAX);
 		table->field[table->count++] = (struct snapset_field){
-			.role = part.format == SNAPSET_FORMAT_NET ?
-					SNAPSET_ROLE_PREFIX :
-					SNAPSET_ROLE_KEY,
+			.role = field_is_net(part) ? SNAPSET_ROLE_PREFIX :
+						     SNAPSET_ROLE_KEY,
 			.format = part.format,
 			.size = part.size,
 		};
 		key->size += part.size;
+		prefixes += field_is_net(part);
 		p = end + 1;
 	} while (*end);
 
-	exact = place_fields(table, SNAPSET_ROLE_KEY, 0);
-	place_fields(table, SNAPSET_ROLE_PREFIX, exact);
-	return key->size - exact <=
-		       SNAPSET_PREFIXES_MAX * sizeof(struct snapset_net) ||
+	place_fields(table, SNAPSET_ROLE_PREFIX,
+		     place_fields(table, SNAPSET_ROLE_KEY, 0));
+	return prefixes <= SNAPSET_PREFIXES_MAX ||
 	       error_quote(error, names, end, "has more than two net fields");
 }
 
@@ -341,6 +340,7 @@ enum snapset_format field_address_format(const char *p, const char *end)
 	unsigned int notes;
 	size_t count;
 
+	p = field_skip_mark(p, end);
 	if (!ipv4_parse(p, end, bytes))
 		return SNAPSET_FORMAT_IPV4;
 	if (!ipv6_parse(p, end, bytes))
@@ -371,6 +371,8 @@ static struct field better_field(struct field field, const char *p,
 		if (field.format == SNAPSET_FORMAT_IPV4 ||
 		    field.format == SNAPSET_FORMAT_IPV6)
 			format = SNAPSET_FORMAT_IP;
+		else if (field_is_net(field))
+			format = SNAPSET_FORMAT_NET;
 	} else if (!format && !number_parse(p, end, &number)) {
 		format = SNAPSET_FORMAT_U64;
 	} else if (!format && p < end && text_is_letter(*p) &&

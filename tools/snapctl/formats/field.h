@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "formats/format.h"
 #include "formats/text.h"
 
 /**
@@ -109,11 +110,25 @@ static inline unsigned int field_offset(struct field key, unsigned int index)
 	return key.table ? key.table->field[index].offset : 0;
 }
 
+/* Whether a field is one prefix: a net, a net4 or a net6. */
+static inline bool field_is_net(struct field field)
+{
+	return format_of(field.format)->flags & FORMAT_PREFIX;
+}
+
+/* Steps over the ! that marks the text of a key as an exception, if there is one. */
+static inline const char *field_skip_mark(const char *p, const char *end)
+{
+	const char *mark = text_skip(p, end);
+
+	return mark < end && *mark == '!' ? mark + 1 : p;
+}
+
 /* Whether a key is matched by prefix, which only a trie can do. */
 static inline bool field_has_net(struct field key)
 {
 	for (unsigned int i = 0; i < field_parts(key); i++)
-		if (field_part(key, i).format == SNAPSET_FORMAT_NET)
+		if (field_is_net(field_part(key, i)))
 			return true;
 	return false;
 }

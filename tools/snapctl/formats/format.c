@@ -97,6 +97,52 @@ static bool check_net(const void *bytes)
 	return net_is_valid(bytes);
 }
 
+static const char *parse_net4(const char *p, const char *end, void *bytes)
+{
+	struct snapset_net net;
+
+	return net_parse(p, end, &net) ?:
+		       net_pack(&net, p, end, sizeof(struct snapset_net4),
+				bytes);
+}
+
+static char *print_net4(char *to, const void *bytes)
+{
+	struct snapset_net net = net_unpack(bytes, sizeof(struct snapset_net4));
+
+	return net_to_text(to, &net);
+}
+
+static bool check_net4(const void *bytes)
+{
+	struct snapset_net net = net_unpack(bytes, sizeof(struct snapset_net4));
+
+	return prefix_is_valid(&net);
+}
+
+static const char *parse_net6(const char *p, const char *end, void *bytes)
+{
+	struct snapset_net net;
+
+	return net_parse(p, end, &net) ?:
+		       net_pack(&net, p, end, sizeof(struct snapset_net6),
+				bytes);
+}
+
+static char *print_net6(char *to, const void *bytes)
+{
+	struct snapset_net net = net_unpack(bytes, sizeof(struct snapset_net6));
+
+	return net_to_text(to, &net);
+}
+
+static bool check_net6(const void *bytes)
+{
+	struct snapset_net net = net_unpack(bytes, sizeof(struct snapset_net6));
+
+	return prefix_is_valid(&net);
+}
+
 static const char *parse_mac(const char *p, const char *end, void *bytes)
 {
 	return mac_parse(p, end, bytes);
@@ -203,8 +249,8 @@ const struct format formats[FORMAT_COUNT] = {
 	[SNAPSET_FORMAT_IP] = { "ip", sizeof(struct snapset_ip),
 				FORMAT_ANYWHERE, parse_ip, print_ip, check_ip },
 	[SNAPSET_FORMAT_NET] = { "net", sizeof(struct snapset_net),
-				 FORMAT_ANYWHERE, parse_net, print_net,
-				 check_net },
+				 FORMAT_ANYWHERE | FORMAT_PREFIX, parse_net,
+				 print_net, check_net },
 	[SNAPSET_FORMAT_MAC] = { "mac", MAC_SIZE, FORMAT_ANYWHERE, parse_mac,
 				 print_mac, NULL },
 	[SNAPSET_FORMAT_PORT] = { "port", sizeof(struct snapset_port),
@@ -217,4 +263,10 @@ const struct format formats[FORMAT_COUNT] = {
 	/* Users need not know that a number beside other fields is big-endian. */
 	[SNAPSET_FORMAT_BE64] = { "u64", 8, FORMAT_JOINED, parse_be64,
 				  print_be64, NULL },
+	[SNAPSET_FORMAT_NET4] = { "net4", sizeof(struct snapset_net4),
+				  FORMAT_ANYWHERE | FORMAT_PREFIX, parse_net4,
+				  print_net4, check_net4 },
+	[SNAPSET_FORMAT_NET6] = { "net6", sizeof(struct snapset_net6),
+				  FORMAT_ANYWHERE | FORMAT_PREFIX, parse_net6,
+				  print_net6, check_net6 },
 };

@@ -16,6 +16,8 @@
 #define FORMAT_ANYWHERE (FORMAT_ALONE | FORMAT_JOINED)
 /* Its name may have a size after it, as in "hex:4". */
 #define FORMAT_SIZED (1U << 2)
+/* In a key, it is matched as a prefix. */
+#define FORMAT_PREFIX (1U << 3)
 
 /**
  * struct format - how an &enum snapset_format is named, read and printed
@@ -38,14 +40,16 @@ struct format {
 	bool (*is_valid)(const void *bytes);
 };
 
-#define FORMAT_COUNT (SNAPSET_FORMAT_BE64 + 1)
+#define FORMAT_COUNT (SNAPSET_FORMAT_NET6 + 1)
 
 extern const struct format formats[FORMAT_COUNT];
 
 /* The row of a format. One that only a newer module knows is taken as hex. */
 static inline const struct format *format_of(unsigned int id)
 {
-	return &formats[id < FORMAT_COUNT ? id : SNAPSET_FORMAT_HEX];
+	return &formats[id < FORMAT_COUNT && formats[id].name ?
+				id :
+				SNAPSET_FORMAT_HEX];
 }
 
 #endif /* SNAPCTL_FORMATS_FORMAT_H */

@@ -285,6 +285,9 @@ bool import_key(struct import *import, const char *p, const char *end)
 {
 	struct entries *entries = &import->current->entries;
 
+	if (field_skip_mark(p, end) != p &&
+	    !field_is_string(entries_key_field(entries)))
+		return error_quote(import->error, p, end, "is not a key");
 	if (!entries_draft_key(entries, p, end, FIELD_RAW, import->error) &&
 	    !draft_spread(import, p, end))
 		return false;
@@ -295,5 +298,20 @@ bool import_key(struct import *import, const char *p, const char *end)
 	if (entries->timed)
 		entries->times[entries->count] =
 			import->current->settings.timeout ?: SNAPSET_NEVER;
+	return true;
+}
+
+/* Makes the drafted entry an exception, and its set one that can have them. */
+bool import_exception(struct import *import)
+{
+	struct entries *entries = &import->current->entries;
+
+	if (!entries->marks)
+		entries->marks = calloc(entries->capacity, 1);
+	if (!entries->marks)
+		return error_no_memory(import->error);
+	entries->shape.flags |= SNAPSET_SHAPE_EXCEPTIONS;
+	import->current->settings.shape.flags |= SNAPSET_SHAPE_EXCEPTIONS;
+	entries->drafted_mark = true;
 	return true;
 }

@@ -73,6 +73,7 @@ bool import_formats(struct import *import, const char *names,
 bool import_readdress(struct import *import, struct field *key,
 		      enum snapset_format format);
 void import_shape(struct import *import, struct field key, struct field value);
+bool import_exception(struct import *import);
 bool import_key(struct import *import, const char *p, const char *end);
 
 #endif /* SNAPCTL_FORMATS_IMPORT_H */

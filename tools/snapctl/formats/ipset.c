@@ -216,6 +216,12 @@ static bool read_entry(struct parser *parser)
 	if (!read_key(parser))
 		return false;
 	while (import_token(import)) {
+		if (import_token_is(import, "nomatch") &&
+		    field_has_net(entries_key_field(entries))) {
+			if (!import_exception(import))
+				return false;
+			continue;
+		}
 		if (!import_token_is(import, "timeout")) {
 			if (!skip_option(import, true))
 				return false;

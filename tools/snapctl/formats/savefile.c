@@ -1,51 +1,18 @@
 // SPDX-License-Identifier: MIT
 /*
- * The save format. Its checksum covers what the lines mean, not their bytes,
+ * Writing the save format. Its checksum covers what the lines mean, not their bytes,
  * so a file survives a change of encoding or line ends but not of contents.
  */
 #include <endian.h>
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "formats/duration.h"
-#include "formats/advice.h"
-#include "formats/entry.h"
 #include "formats/field.h"
 #include "formats/number.h"
-#include "formats/reader.h"
 #include "formats/savefile.h"
-#include "formats/settings.h"
-#include "formats/text.h"
-#include "formats/words.h"
 #include "macros.h"
-
-#define MAGIC "snapset-save"
-
-/* These facts are in comments, so that older readers skip them. */
-#define PAYER_COMMENT "# payer="
-#define TIME_COMMENT "# time="
-
-/* The settings in a "set" line, after the name. Version 1 ends with MODE. */
-enum {
-	TYPE,
-	KEY,
-	VALUE,
-	MAX,
-	UID,
-	GID,
-	MODE,
-	TIMEOUT,
-	PAYER,
-	SETTINGS
-};
-
-static const char *const labels[SETTINGS] = {
-	[TYPE] = "type=", [KEY] = "key=",	  [VALUE] = "value=",
-	[MAX] = "max=",	  [UID] = "uid=",	  [GID] = "gid=",
-	[MODE] = "mode=", [TIMEOUT] = "timeout=", [PAYER] = "payer=",
-};
 
 /* CRC-32 as in gzip; start with 0. */
 static void sum_bytes(const void *bytes, size_t size, uint32_t *crc)
@@ -84,14 +51,19 @@ static void sum_field(struct field field, const void *bytes, uint32_t *crc)
 	}
 }
 
-static void sum_entry(const struct snapset_shape *shape, const void *key,
-		      const void *value, uint64_t deadline, uint32_t *crc)
+/* Adds an entry to the checksum, as savefile_spell_entry() does. */
+void savefile_sum_entry(struct savefile_writer *writer,
+			const struct snapset_shape *shape, const void *key,
+			const void *value, bool exception, uint64_t deadline)
 {
 	const struct field number = { SNAPSET_FORMAT_U64, sizeof(uint64_t),
 				      NULL };
 	unsigned int numbers = field_numbers(value_field(shape));
+	uint32_t *crc = &writer->crc;
 
 	sum_field(key_field(shape, NULL), key, crc);
+	if (has_exceptions(shape))
+		sum_number(exception, crc);
 	/* Several numbers are summed one by one, so that byte order does not matter. */
 	for (unsigned int i = 0; i < numbers; i++)
 		sum_field(number, (const uint8_t *)value + i * number.size,
@@ -106,7 +78,8 @@ static void sum_entry(const struct snapset_shape *shape, const void *key,
 unsigned int savefile_version_for(const struct snapset_shape *shape)
 {
 	if (shape->key_format > SNAPSET_FORMAT_MAC ||
-	    shape->value_format > SNAPSET_FORMAT_MAC)
+	    shape->value_format > SNAPSET_FORMAT_MAC ||
+	    shape->flags & ~SNAPSET_SHAPE_DEADLINES)
 		return 3;
 	if (shape->type > SNAPSET_TYPE_HASH || shape->flags ||
 	    shape->key_format > SNAPSET_FORMAT_HEX ||
@@ -123,7 +96,7 @@ static char *format_payer(char *to, uint32_t payer)
 
 char *savefile_spell_start(const struct savefile_writer *writer, char *to)
 {
-	return to + sprintf(to, MAGIC " %u\n", writer->version);
+	return to + sprintf(to, SAVEFILE_MAGIC " %u\n", writer->version);
 }
 
 char *savefile_spell_set(struct savefile_writer *writer, char *to,
@@ -143,11 +116,13 @@ char *savefile_spell_set(struct savefile_writer *writer, char *to,
 			     stpcpy(to, "none");
 		to = format_payer(stpcpy(to, " payer="), settings->payer);
 	}
+	if (writer->version > 2)
+		to = flags_to_text(stpcpy(to, " flags="), &settings->shape);
 	to += sprintf(to, " entries=%" PRIu64 "\n", count);
 	sum_bytes(line, to - line, &writer->crc);
 	if (writer->version == 1 &&
 	    settings->payer != usual_payer(settings->uid)) {
-		to = format_payer(stpcpy(to - 1, " " PAYER_COMMENT),
+		to = format_payer(stpcpy(to - 1, " " SAVEFILE_PAYER),
 				  settings->payer);
 		*to++ = '\n';
 	}
@@ -165,12 +140,12 @@ char *savefile_spell_parcel(struct savefile_writer *writer, char *to,
 
 char *savefile_spell_entry(struct savefile_writer *writer, char *to,
 			   const struct settings *settings, const void *key,
-			   const void *value, uint64_t deadline)
+			   const void *value, bool exception, uint64_t deadline)
 {
 	const struct snapset_shape *shape = &settings->shape;
 
-	sum_entry(shape, key, value, deadline, &writer->crc);
-	to = entry_to_text(to, shape, &settings->fields, key, value);
+	savefile_sum_entry(writer, shape, key, value, exception, deadline);
+	to = entry_to_text(to, shape, &settings->fields, key, value, exception);
 	if (has_deadlines(shape)) {
 		to[-1] = '\t';
 		to = seconds_to_text(to,
@@ -181,7 +156,7 @@ char *savefile_spell_entry(struct savefile_writer *writer, char *to,
 }
 
 /* The file's checksum leaves out comments, so this one has a checksum of its own. */
-static char *format_time(char *to, uint64_t time)
+char *savefile_spell_time(char *to, uint64_t time)
 {
 	uint32_t crc = 0;
 
@@ -196,444 +171,6 @@ char *savefile_spell_end(const struct savefile_writer *writer, char *to,
 {
 	to += sprintf(to, "end crc32=%08x", writer->crc);
 	if (time)
-		to = format_time(stpcpy(to, " " TIME_COMMENT), time);
+		to = savefile_spell_time(stpcpy(to, " " SAVEFILE_TIME), time);
 	return stpcpy(to, "\n");
-}
-
-/**
- * struct parser - a save file that is being read
- * @file: receives its sets
- * @reader: the input
- * @error: receives the cause of a refusal
- * @echo: writes again what is read, to compute the checksum
- * @current: the set that the line at hand is part of, or NULL
- * @last_name: the highest name so far, in strcmp()'s order
- * @reread: the next line to parse is the one at hand
- * @finished: there are no more lines to parse
- * @count: how many words the line at hand has, once it is split
- * @words: those words
- */
-struct parser {
-	struct savefile *file;
-	struct reader *reader;
-	struct parse_error *error;
-	struct savefile_writer echo;
-	struct saved_set *current;
-	char last_name[SNAPSET_NAME_SIZE];
-	bool reread;
-	bool finished;
-	int count;
-	char *words[WORDS_MAX];
-};
-
-static bool next_line(struct parser *parser)
-{
-	enum reader_result result = READER_LINE;
-
-	if (!parser->reread)
-		result = reader_next(parser->reader, parser->error);
-	parser->reread = false;
-	parser->finished = result == READER_END || result == READER_BAD_FILE;
-	if (result == READER_END)
-		error_set(parser->error,
-			  "the file is cut off: it has no end marker");
-	return result == READER_LINE;
-}
-
-static bool split_line(struct parser *parser)
-{
-	parser->count = words_split(parser->reader->line,
-				    parser->reader->line_end, parser->words,
-				    parser->error);
-	return parser->count > 0;
-}
-
-static bool next_words(struct parser *parser)
-{
-	return next_line(parser) && split_line(parser);
-}
-
-static bool line_is(const struct parser *parser, const char *verb, int count)
-{
-	return parser->count == count && !strcmp(parser->words[0], verb);
-}
-
-static int settings_count(const struct parser *parser)
-{
-	return parser->echo.version == 1 ? MODE + 1 : SETTINGS;
-}
-
-static bool strip_label(char **word, const char *label,
-			struct parse_error *error)
-{
-	if (strncmp(*word, label, strlen(label)))
-		return error_quote(error, *word, strchr(*word, 0),
-				   "stands where %s belongs", label);
-	*word += strlen(label);
-	return true;
-}
-
-static bool payer_parse(const char *text, uint32_t *payer,
-			struct parse_error *error)
-{
-	*payer = PAYER_NONE;
-	return !strcmp(text, "none") || id_parse(text, payer, error);
-}
-
-/* If the split line ends in a comment that begins with @prefix, returns the rest. */
-static const char *comment_after(const struct parser *parser,
-				 const char *prefix)
-{
-	const char *p = strchr(parser->words[parser->count - 1], 0) + 1;
-	const char *end = parser->reader->line_end;
-
-	if (p >= end)
-		return NULL;
-	p = text_skip(p, end);
-	return text_begins(p, end, prefix) ? p + strlen(prefix) : NULL;
-}
-
-/* A comment is never an error, so one that cannot be read is ignored. */
-static uint32_t commented_payer(const struct parser *parser, uint32_t owner)
-{
-	const char *p = comment_after(parser, PAYER_COMMENT);
-	const char *end = parser->reader->line_end;
-	char text[sizeof("4294967295")] = "";
-	struct parse_error error;
-	uint32_t payer;
-
-	if (p && (size_t)(end - p) < sizeof(text))
-		memcpy(text, p, end - p);
-	return payer_parse(text, &payer, &error) ? payer : usual_payer(owner);
-}
-
-static uint64_t commented_time(const struct parser *parser)
-{
-	const char *p = comment_after(parser, TIME_COMMENT);
-	const char *end = parser->reader->line_end;
-	char expected[SAVEFILE_LINE_SIZE];
-	struct parse_error error;
-	uint64_t time;
-
-	if (!p || !seconds_parse(p, text_word_end(p, end), &time, &error))
-		return 0;
-	format_time(expected, time);
-	return text_equals(p, end, expected) ? time : 0;
-}
-
-static bool read_settings(struct parser *parser, struct settings *settings)
-{
-	char *name = parser->words[1], **words = parser->words + 2;
-	struct parse_error *error = parser->error;
-
-	if (!name_check(name, error))
-		return false;
-	memcpy(settings->name, name, strlen(name) + 1);
-	for (int i = 0; i < settings_count(parser); i++)
-		if (!strip_label(&words[i], labels[i], error))
-			return false;
-	if (!shape_parse(words[TYPE], words[KEY], words[VALUE],
-			 &settings->shape, &settings->fields, error) ||
-	    !limit_parse(words[MAX], &settings->max, error) ||
-	    !id_parse(words[UID], &settings->uid, error) ||
-	    !id_parse(words[GID], &settings->gid, error) ||
-	    !mode_parse(words[MODE], &settings->mode, error))
-		return false;
-	if (parser->echo.version == 1) {
-		settings->payer = commented_payer(parser, settings->uid);
-		return true;
-	}
-	if (strcmp(words[TIMEOUT], "none")) {
-		settings->shape.flags = SNAPSET_SHAPE_DEADLINES;
-		if (!seconds_parse(words[TIMEOUT], strchr(words[TIMEOUT], 0),
-				   &settings->timeout, error))
-			return false;
-	}
-	return payer_parse(words[PAYER], &settings->payer, error);
-}
-
-/* The last word of a "set" or "parcel" line. */
-static bool read_count(struct parser *parser, uint64_t *count)
-{
-	char *word = parser->words[parser->count - 1];
-
-	return strip_label(&word, "entries=", parser->error) &&
-	       amount_parse(word, count, parser->error);
-}
-
-static bool read_entry(struct parser *parser, struct entries *entries)
-{
-	const char *p = parser->reader->line, *end = parser->reader->line_end;
-	uint64_t deadline = 0;
-	int taken;
-
-	if (entries->timed) {
-		const char *tab = memrchr(p, '\t', end - p);
-
-		if (!tab)
-			return error_quote(parser->error, p, end,
-					   "has no deadline");
-		if (!seconds_parse(text_skip(tab, end), end, &deadline,
-				   parser->error))
-			return false;
-		end = text_trim(p, tab);
-	}
-	taken = entry_draft(entries, p, end, parser->error);
-	if (taken > 0) {
-		if (entries->timed)
-			entries->times[entries->count] = deadline ?:
-								    SNAPSET_NEVER;
-		entries_commit(entries);
-	}
-	return taken >= 0;
-}
-
-/* A line that is refused as an entry may be what follows too few entries. */
-static bool blame_count(struct parser *parser, size_t found, uint64_t count)
-{
-	const char *p = parser->reader->line, *end = parser->reader->line_end;
-
-	parser->reread = text_begins(p, end, "end crc32=") ||
-			 text_begins(p, end, "set ") ||
-			 text_begins(p, end, "parcel ");
-	if (parser->reread)
-		error_set(parser->error,
-			  "the file is damaged: %" PRIu64
-			  " %s promised and %zu %s found",
-			  count, count == 1 ? "entry was" : "entries were",
-			  found, found == 1 ? "was" : "were");
-	return false;
-}
-
-static bool read_entries(struct parser *parser, struct entries *entries,
-			 const struct settings *settings, uint64_t count)
-{
-	const struct snapset_shape *shape = &settings->shape;
-
-	entries->fields = settings->fields;
-	entries->shape = *shape;
-	entries->timed = has_deadlines(shape);
-	entries->absolute = entries->timed;
-	while (entries->count < count) {
-		if (!next_line(parser))
-			return false;
-		if (!read_entry(parser, entries))
-			return blame_count(parser, entries->count, count);
-	}
-	for (size_t i = 0; i < entries->count; i++)
-		sum_entry(shape, entries_key(entries, i),
-			  entries_value(entries, i),
-			  entries->timed ? entries->times[i] : 0,
-			  &parser->echo.crc);
-	return true;
-}
-
-/* Names usually come in order, and then none needs a search. */
-static bool name_is_new(struct parser *parser, const char *name)
-{
-	const struct savefile *file = parser->file;
-
-	if (strcmp(name, parser->last_name) > 0) {
-		memcpy(parser->last_name, name, SNAPSET_NAME_SIZE);
-		return true;
-	}
-	for (size_t i = 0; i < file->count; i++)
-		if (!strcmp(file->sets[i].settings.name, name))
-			return error_set(parser->error, "set '%s' comes twice",
-					 name);
-	return true;
-}
-
-static bool read_set(struct parser *parser)
-{
-	struct savefile *file = parser->file;
-	char line[SAVEFILE_LINE_SIZE];
-	struct settings settings = {};
-	struct saved_set *set;
-	uint64_t count = 0;
-
-	if (!read_settings(parser, &settings) ||
-	    !name_is_new(parser, settings.name))
-		return false;
-	set = reallocarray(file->sets, file->count + 1, sizeof(*set));
-	if (!set)
-		return error_no_memory(parser->error);
-	file->sets = set;
-	set += file->count++;
-	*set = (struct saved_set){ .settings = settings };
-	parser->current = set;
-	if (!read_count(parser, &count))
-		return false;
-	savefile_spell_set(&parser->echo, line, &settings, count);
-	return read_entries(parser, &set->entries, &settings, count);
-}
-
-static bool read_parcel(struct parser *parser, struct saved_set *set)
-{
-	char line[SAVEFILE_LINE_SIZE];
-	struct entries *parcel;
-	uint64_t count = 0;
-
-	if (!read_count(parser, &count))
-		return false;
-	parcel = reallocarray(set->parcels, set->parcel_count + 1,
-			      sizeof(*parcel));
-	if (!parcel)
-		return error_no_memory(parser->error);
-	set->parcels = parcel;
-	parcel += set->parcel_count++;
-	*parcel = (struct entries){};
-	savefile_spell_parcel(&parser->echo, line, count);
-	return read_entries(parser, parcel, &set->settings, count);
-}
-
-static bool read_end(struct parser *parser)
-{
-	char expected[sizeof("crc32=01234567")];
-	enum reader_result result;
-
-	parser->finished = true;
-	parser->file->time = commented_time(parser);
-	sprintf(expected, "crc32=%08x", parser->echo.crc);
-	if (strcasecmp(parser->words[1], expected) &&
-	    strcmp(parser->words[1], "crc32=none"))
-		return error_set(
-			parser->error,
-			"the file is damaged: its checksum is wrong (after editing it on purpose, write crc32=none)");
-	result = reader_next(parser->reader, parser->error);
-	if (result == READER_LINE)
-		error_set(parser->error, "there is text after the end marker");
-	return result == READER_END;
-}
-
-static bool read_start(struct parser *parser)
-{
-	const struct reader *reader = parser->reader;
-	const char *version, *advice;
-
-	if (!next_line(parser))
-		return false;
-	advice = advice_on_import(reader->line, reader->line_end);
-	if (advice)
-		return error_set(parser->error, "%s", advice);
-	if (!split_line(parser))
-		return false;
-	if (!line_is(parser, MAGIC, 2))
-		return error_set(
-			parser->error,
-			"this is not the text that 'snapctl save' writes; for a list of keys use 'snapctl load'");
-	version = parser->words[1];
-	if (*version < '1' || *version > '0' + SAVEFILE_NEWEST || version[1])
-		return error_set(
-			parser->error,
-			"save format version %s is unknown; use a newer snapctl",
-			version);
-	parser->echo.version = *version - '0';
-	return true;
-}
-
-/* Reads a set, a parcel or the end marker. */
-static bool read_section(struct parser *parser)
-{
-	struct saved_set *previous = parser->current;
-
-	parser->current = NULL;
-	if (!next_words(parser))
-		return false;
-	/* A "set" line has the verb, the name, the settings and the count. */
-	if (line_is(parser, "set", 3 + settings_count(parser)))
-		return read_set(parser);
-	if (line_is(parser, "parcel", 2) && previous) {
-		parser->current = previous;
-		return read_parcel(parser, previous);
-	}
-	if (line_is(parser, "end", 2) &&
-	    !strncasecmp(parser->words[1], "crc32=", strlen("crc32=")))
-		return read_end(parser);
-	return error_set(
-		parser->error,
-		"the file is damaged: a 'set' or 'end' line belongs here");
-}
-
-/* Frees a set's entries and parcels, which leaves it empty. */
-static void saved_set_clear(struct saved_set *set)
-{
-	entries_free(&set->entries);
-	while (set->parcel_count)
-		entries_free(&set->parcels[--set->parcel_count]);
-	free(set->parcels);
-	set->parcels = NULL;
-}
-
-/**
- * savefile_read() - read and check a whole save file
- * @file: receives its sets; pass it to savefile_free() whatever the result
- * @reader: the input, which after a refusal stands at the line concerned
- * @error: receives the cause of a refusal
- *
- * Return: whether the file is whole and undamaged.
- */
-bool savefile_read(struct savefile *file, struct reader *reader,
-		   struct parse_error *error)
-{
-	struct parser parser = { .file = file,
-				 .reader = reader,
-				 .error = error };
-	bool valid;
-
-	*file = (struct savefile){ .covers_parcels = true };
-	valid = read_start(&parser);
-	while (valid && !parser.finished)
-		valid = read_section(&parser);
-	return valid;
-}
-
-/**
- * savefile_salvage() - read as much of a save file as its damage allows
- * @file: receives its sets; pass it to savefile_free()
- * @reader: the input
- * @complain: is called for each damaged place, while @reader stands there, with
- *	the name of the set that it lies in or NULL
- *
- * A set with a bad or missing line comes out empty, because its other lines may be
- * wrong too: the last prefix of a file that is cut off can end in /2 for /24.
- * Reading goes on with the next "set" line.
- */
-void savefile_salvage(struct savefile *file, struct reader *reader,
-		      void (*complain)(const char *set, const char *why))
-{
-	struct parse_error error;
-	struct parser parser = { .file = file,
-				 .reader = reader,
-				 .error = &error };
-	bool skipping = false;
-
-	*file = (struct savefile){ .covers_parcels = true };
-	if (!read_start(&parser)) {
-		complain(NULL, error.why);
-		file->damaged = true;
-		return;
-	}
-	while (!parser.finished) {
-		if (read_section(&parser)) {
-			skipping = false;
-			continue;
-		}
-		if (parser.current) {
-			complain(parser.current->settings.name, error.why);
-			saved_set_clear(parser.current);
-			parser.current = NULL;
-		} else if (!skipping && !(file->damaged && parser.finished)) {
-			complain(NULL, error.why);
-		}
-		skipping = true;
-		file->damaged = true;
-	}
-}
-
-void savefile_free(struct savefile *file)
-{
-	for (size_t i = 0; i < file->count; i++)
-		saved_set_clear(&file->sets[i]);
-	free(file->sets);
 }

@@ -12,8 +12,13 @@
 #include "formats/settings.h"
 #include "formats/text.h"
 
+#define SAVEFILE_MAGIC "snapset-save"
 #define SAVEFILE_NEWEST 3
 #define SAVEFILE_LINE_SIZE (384 + SHAPE_TEXT_SIZE)
+
+/* These facts are in comments, so that older readers skip them. */
+#define SAVEFILE_PAYER "# payer="
+#define SAVEFILE_TIME "# time="
 
 /**
  * struct saved_set - one set of a save file
@@ -69,9 +74,16 @@ char *savefile_spell_parcel(struct savefile_writer *writer, char *to,
 			    uint64_t count);
 char *savefile_spell_entry(struct savefile_writer *writer, char *to,
 			   const struct settings *settings, const void *key,
-			   const void *value, uint64_t deadline);
+			   const void *value, bool exception,
+			   uint64_t deadline);
 char *savefile_spell_end(const struct savefile_writer *writer, char *to,
 			 uint64_t time);
+
+/* The parts of the writer with which the reader checks a file. */
+char *savefile_spell_time(char *to, uint64_t time);
+void savefile_sum_entry(struct savefile_writer *writer,
+			const struct snapset_shape *shape, const void *key,
+			const void *value, bool exception, uint64_t deadline);
 
 bool savefile_read(struct savefile *file, struct reader *reader,
 		   struct parse_error *error);

@@ -20,6 +20,16 @@ static const char *const types[] = {
 	[SNAPSET_TYPE_WFLIST] = "wflist",     [SNAPSET_TYPE_QUEUE] = "queue",
 };
 
+/* The flags of a shape that have a name. Deadlines show as a time-out instead. */
+static const struct flag {
+	const char *name;
+	const char *remark;
+	uint16_t bit;
+} flags[] = {
+	{ "exceptions", " and exceptions", SNAPSET_SHAPE_EXCEPTIONS },
+	{ "evict", " and eviction", SNAPSET_SHAPE_EVICT },
+};
+
 static bool refuse(struct parse_error *error, const char *text, const char *why)
 {
 	return error_quote(error, text, strchr(text, 0), "%s", why);
@@ -92,7 +102,7 @@ static bool shape_add_rules(struct snapset_shape *shape,
 			"cannot be the item of a queue, which merges nothing");
 	if (!fields->count)
 		fields->field[fields->count++] = (struct snapset_field){
-			.role = shape->key_format == SNAPSET_FORMAT_NET ?
+			.role = field_is_net(key_field(shape, NULL)) ?
 					SNAPSET_ROLE_PREFIX :
 					SNAPSET_ROLE_KEY,
 			.format = shape->key_format,
@@ -122,7 +132,7 @@ bool shape_parse(const char *type, const char *key, const char *value,
 		 struct parse_error *error)
 {
 	static const char not_format[] =
-		"is not a format: use u64, ipv4, ipv6, ip, net, mac, port, mark, iface, string[:N] or hex:N, with N from 1 to 256";
+		"is not a format: use u64, ipv4, ipv6, ip, net, net4, net6, mac, port, mark, iface, string[:N] or hex:N, with N from 1 to 256";
 	struct field keys, values;
 	size_t index = 0;
 
@@ -180,6 +190,56 @@ const char *shape_to_text(const struct snapset_shape *shape,
 		 field_name(key_field(shape, fields), key),
 		 value_name(shape, fields, value));
 	return text;
+}
+
+/* For messages: shape_to_text(), and the flags that it leaves out. */
+const char *shape_describe(const struct settings *settings,
+			   char text[SHAPE_TEXT_SIZE])
+{
+	char *to;
+
+	shape_to_text(&settings->shape, &settings->fields, text);
+	to = stpcpy(strchr(text, 0),
+		    has_deadlines(&settings->shape) ? " and a time-out" : "");
+	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
+		if (settings->shape.flags & flags[i].bit)
+			to = stpcpy(to, flags[i].remark);
+	return text;
+}
+
+/* Writes the names of a shape's flags with commas, or "none". Returns the end. */
+char *flags_to_text(char *to, const struct snapset_shape *shape)
+{
+	const char *start = to;
+
+	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
+		if (shape->flags & flags[i].bit)
+			to = stpcpy(stpcpy(to, to > start ? "," : ""),
+				    flags[i].name);
+	return to > start ? to : stpcpy(to, "none");
+}
+
+/* Adds to a shape the flags that flags_to_text() wrote. */
+bool flags_parse(const char *text, struct snapset_shape *shape,
+		 struct parse_error *error)
+{
+	const char *end;
+
+	if (!strcmp(text, "none"))
+		return true;
+	do {
+		size_t i = 0;
+
+		end = strchrnul(text, ',');
+		while (!text_equals(text, end, flags[i].name))
+			if (++i == ARRAY_SIZE(flags))
+				return error_quote(
+					error, text, end,
+					"is an unknown flag; use a newer snapctl");
+		shape->flags |= flags[i].bit;
+		text = end + 1;
+	} while (*end);
+	return true;
 }
 
 /* Reads a number, written as a u64 key is. */

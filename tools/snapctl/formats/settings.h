@@ -47,10 +47,9 @@ static inline bool has_deadlines(const struct snapset_shape *shape)
 	return shape->flags & SNAPSET_SHAPE_DEADLINES;
 }
 
-/* For messages: what shape_to_text() leaves out. */
-static inline const char *shape_remark(const struct snapset_shape *shape)
+static inline bool has_exceptions(const struct snapset_shape *shape)
 {
-	return has_deadlines(shape) ? " and a time-out" : "";
+	return shape->flags & SNAPSET_SHAPE_EXCEPTIONS;
 }
 
 static inline bool is_queue(const struct snapset_shape *shape)
@@ -58,7 +57,7 @@ static inline bool is_queue(const struct snapset_shape *shape)
 	return shape->type == SNAPSET_TYPE_QUEUE;
 }
 
-#define SHAPE_TEXT_SIZE (128 + RULES_TEXT_SIZE)
+#define SHAPE_TEXT_SIZE (192 + RULES_TEXT_SIZE)
 
 bool name_check(const char *name, struct parse_error *error);
 const char *type_name(unsigned int type);
@@ -71,6 +70,11 @@ void shape_set_formats(struct snapset_shape *shape,
 bool shape_parse(const char *type, const char *key, const char *value,
 		 struct snapset_shape *shape, struct snapset_fields *fields,
 		 struct parse_error *error);
+char *flags_to_text(char *to, const struct snapset_shape *shape);
+bool flags_parse(const char *text, struct snapset_shape *shape,
+		 struct parse_error *error);
+const char *shape_describe(const struct settings *settings,
+			   char text[SHAPE_TEXT_SIZE]);
 bool same_shape(const struct settings *a, const struct settings *b);
 const struct snapset_fields *fields_to_create(const struct settings *settings);
 const char *shape_to_text(const struct snapset_shape *shape,

@@ -142,16 +142,17 @@ static uint64_t seconds_left(uint64_t deadline, uint64_t now)
 }
 
 void printer_add_timed(struct printer *printer, const void *key,
-		       const void *value, uint64_t deadline)
+		       const void *value, bool exception, uint64_t deadline)
 {
 	char *to = output_reserve(printer->output);
 
 	if (printer->json)
 		to = entry_json(stpcpy(to, printer->started ? ",\n" : "[\n"),
-				printer->shape, printer->fields, key, value);
+				printer->shape, printer->fields, key, value,
+				exception);
 	else
 		to = entry_to_text(to, printer->shape, printer->fields, key,
-				   value);
+				   value, exception);
 	if (printer->timeouts) {
 		char last = *--to;
 
@@ -163,9 +164,10 @@ void printer_add_timed(struct printer *printer, const void *key,
 	printer->started = true;
 }
 
-void printer_add(struct printer *printer, const void *key, const void *value)
+void printer_add(struct printer *printer, const void *key, const void *value,
+		 bool exception)
 {
-	printer_add_timed(printer, key, value, SNAPSET_NEVER);
+	printer_add_timed(printer, key, value, exception, SNAPSET_NEVER);
 }
 
 /* Adds a member to the JSON object of the entry that was printed last. */

@@ -53,9 +53,10 @@ bool output_deliver(struct output *output);
 char *output_reserve(struct output *output);
 void output_commit(struct output *output, const char *end);
 __printf(1, 2) void print(const char *format, ...);
-void printer_add(struct printer *printer, const void *key, const void *value);
+void printer_add(struct printer *printer, const void *key, const void *value,
+		 bool exception);
 void printer_add_timed(struct printer *printer, const void *key,
-		       const void *value, uint64_t deadline);
+		       const void *value, bool exception, uint64_t deadline);
 void printer_add_member(struct printer *printer, const char *label,
 			struct field field, const void *bytes);
 void printer_end(struct printer *printer);

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/param.h>
 #include <sys/resource.h>
 
 #include "formats/duration.h"
@@ -17,6 +18,8 @@
 
 /* Operations between two looks at the progress. */
 #define CHUNK 65536
+/* The same where each needs a byte on the stack. */
+#define MARKED_CHUNK 1024
 
 /* From this many entries on, a batch first sets aside a reserve of memory. */
 #define RESERVE_FROM 64
@@ -199,6 +202,20 @@ struct settings set_settings(const struct snapset_info *info)
 	return settings;
 }
 
+/* The operations for @count entries from @first on, if some may store exceptions. */
+static const uint8_t *marked_ops(enum snapset_op op,
+				 const struct entries *entries, size_t first,
+				 size_t count, uint8_t *ops)
+{
+	if (!entries->marks ||
+	    (op != SNAPSET_OP_INSERT && op != SNAPSET_OP_PUT))
+		return NULL;
+	for (size_t i = 0; i < count; i++)
+		ops[i] = op |
+			 (entries->marks[first + i] ? SNAPSET_OP_EXCEPT : 0);
+	return ops;
+}
+
 /*
  * Apply one operation to each entry of an array, in order.
  * @op: the operation
@@ -216,12 +233,18 @@ int set_apply(struct snapset *set, enum snapset_op op,
 		.flags = entries->absolute ? SNAPSET_TIME_ABSOLUTE : 0,
 		.timeout = entries->timed ? 0 : entries->timeout,
 	};
+	uint8_t room[MARKED_CHUNK];
 
+	snapset_accept_exceptions(set);
 	if (entries->count >= RESERVE_FROM && op != SNAPSET_OP_DELETE &&
 	    op != SNAPSET_OP_LOOKUP && op != SNAPSET_OP_MATCH)
 		reserve_take();
 	for (*done = 0; *done < entries->count;) {
-		size_t left = entries->count - *done, step = 0;
+		size_t count = MIN(entries->count - *done,
+				   entries->marks ? sizeof(room) : CHUNK),
+		       step = 0;
+		const uint8_t *ops = marked_ops(op, entries, *done, count,
+						room);
 		int err;
 
 		if (interrupt_pending())
@@ -229,8 +252,7 @@ int set_apply(struct snapset *set, enum snapset_op op,
 		progress_show("loading", *done, entries->count);
 		if (entries->timed)
 			times.timeouts = entries->times + *done;
-		err = snapset_batch_apply(set, op, NULL,
-					  left < CHUNK ? left : CHUNK,
+		err = snapset_batch_apply(set, ops ? 0 : op, ops, count,
 					  entries_key(entries, *done),
 					  entries_value(entries, *done), &times,
 					  results ? results + *done : NULL,
@@ -259,7 +281,8 @@ int set_store(struct snapset *set, const struct entries *entries, size_t *done)
 	/* A put that could change nothing would only replace a key by itself. */
 	if (is_queue(shape))
 		op = SNAPSET_OP_PUSH;
-	else if (!shape->value_size && !has_deadlines(shape))
+	else if (!shape->value_size && !has_deadlines(shape) &&
+		 !has_exceptions(shape))
 		op = SNAPSET_OP_INSERT;
 	return set_apply(set, op, entries, NULL, done);
 }

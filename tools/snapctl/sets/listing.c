@@ -38,22 +38,22 @@ static int open_snapshot(struct listing *listing, struct snapset *set,
 static bool scan_page(struct listing *listing, size_t capacity)
 {
 	struct entries *scanned = &listing->scanned;
-	size_t count = 0;
+	size_t count = 0, at = scanned->count;
 
 	if (!entries_reserve(scanned, capacity))
 		listing->error = -ENOMEM;
 	else
 		listing->error =
-			snapset_scan_next_timed(listing->scan,
-						entries_key(scanned,
-							    scanned->count),
-						entries_value(scanned,
-							      scanned->count),
-						scanned->timed ?
-							scanned->times +
-								scanned->count :
-							NULL,
-						capacity, &count);
+			snapset_scan_next_marked(listing->scan,
+						 entries_key(scanned, at),
+						 entries_value(scanned, at),
+						 scanned->timed ?
+							 scanned->times + at :
+							 NULL,
+						 scanned->marks ?
+							 scanned->marks + at :
+							 NULL,
+						 capacity, &count);
 	if (listing->error)
 		return false;
 	scanned->count += count;
@@ -118,6 +118,7 @@ int listing_open(struct listing *listing, struct snapset *set,
 		return err;
 	if (!ordered && (query->from || query->to))
 		return -EOPNOTSUPP;
+	snapset_accept_exceptions(set);
 	err = query->weak ? open_scan(listing, set, query, needs_sort) :
 			    open_snapshot(listing, set, query);
 	if (!err && query->timeouts && listing->scanned.timed)
@@ -171,6 +172,12 @@ bool listing_next(struct listing *listing)
 	listing->key = listing->keys + index * listing->key_step;
 	if (listing->values)
 		listing->value = listing->values + index * listing->value_step;
+	if (has_exceptions(&listing->scanned.shape))
+		listing->exception =
+			listing->scan ?
+				listing->scanned.marks[index] :
+				snapset_snapshot_is_exception(listing->snapshot,
+							      index);
 	if (listing->scanned.timed)
 		listing->deadline =
 			listing->scan ?
@@ -212,7 +219,7 @@ int listing_print(struct listing *listing, struct output *output, bool json)
 
 	while (!output->error && listing_next(listing))
 		printer_add_timed(&printer, listing->key, listing->value,
-				  listing->deadline);
+				  listing->exception, listing->deadline);
 	if (!listing->error)
 		printer_end(&printer);
 	return listing->error;

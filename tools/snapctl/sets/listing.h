@@ -35,6 +35,7 @@ struct query {
  * struct listing - the entries that a query selects, one at a time
  * @key: the current entry's key
  * @value: its value, if the set has them
+ * @exception: it is an exception
  * @deadline: its deadline, or %SNAPSET_NEVER
  * @error: 0, or the negative errno that ended the listing early
  * @snapshot: the snapshot, unless the query is weak
@@ -42,6 +43,7 @@ struct query {
 struct listing {
 	const void *key;
 	const void *value;
+	bool exception;
 	uint64_t deadline;
 	int error;
 	struct snapset_snapshot *snapshot;

@@ -201,6 +201,8 @@ static int resume_deadlines(const struct plan *plan, struct entries *entries)
 		if (entries->values)
 			memmove(entries_value(entries, kept),
 				entries_value(entries, i), shape->value_size);
+		if (entries->marks)
+			entries->marks[kept] = entries->marks[i];
 		entries->times[kept++] = clocks_to_boot(&clocks,
 							entries->times[i]);
 	}
@@ -219,6 +221,8 @@ static int fill(struct snapset *set, const struct entries *entries,
 		return 0;
 	part.keys = entries_key(entries, first);
 	part.values = entries_value(entries, first);
+	if (part.marks)
+		part.marks += first;
 	if (part.timed)
 		part.times += first;
 	part.count = count;
