@@ -4,11 +4,14 @@ include ../../tools/common.mk
 
 OUT := $(BUILD)/selftests/ipset
 
-all: $(addprefix $(OUT)/,generate play)
+all: $(addprefix $(OUT)/,generate play fuzz)
 
 $(OUT)/generate: generate.c words.c
 $(OUT)/play: play.c command.c listing.c packet.c verdicts.c
 
+$(OUT)/fuzz: $(wildcard fuzz/*) packet.c
+
+$(OUT)/fuzz: LDLIBS = -lmnl -lip4tc -lip6tc -pthread
 # See command.c.
 $(OUT)/play: LDLIBS = -Wl,--wrap=exit,--wrap=getprotobynumber -l:libipset.a -lmnl -lip4tc -lip6tc
 

@@ -38,8 +38,8 @@ size_t packet_build(const struct packet *packet, uint8_t *to);
 void packet_receive(const struct packet *packet, int veth);
 
 /*
- * Send the packet out of veth0, which needs routes to 192.0.2.2 and 2001:db8::2 and no
- * ARP. Return the priority that it left with, or -1 before Linux 6.14, which cannot tell.
+ * Send the packet out of veth0, along the routes of routes.sh. Return the priority
+ * that it left with, or -1 before Linux 6.14, which cannot tell.
  */
 int64_t packet_send(const struct packet *packet);
 

@@ -8,13 +8,10 @@
 
 case $(uname -r) in 6.1.*) export OLD_IPSET=1 ;; esac
 
-# Packets that leave go to veth0's own address, so that veth1 ignores them.
+# shellcheck source=selftests/ipset/routes.sh disable=SC2154 # ../run sets $here
+. "$here/routes.sh"
 need_wire
-ip link set lo up
-ip link set veth0 arp off
-ip address add 2001:db8::1/128 dev lo
-ip route add 192.0.2.2 dev veth0
-ip route add 2001:db8::2 dev veth0
+routes_up
 
 record() {
 	if [ -n "${SCRIPT-}" ]; then
