@@ -51,6 +51,7 @@ def title:
     "prefixes-both": "memory, both families",
     "packets": "packets",
     "packets-ports": "packets, with ports",
+    "ports-memory": "memory, with ports",
     "packets-count": "counting packets",
     "packets-lost": "packets not counted",
     "bpf-lookup-hit": "BPF lookup, hit",

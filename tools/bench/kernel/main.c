@@ -95,6 +95,7 @@ static const struct target targets[] = {
 	{ "packets-ports", HASH_NAME, "ipset hash:ip,port", .ratio = 1.1 },
 	{ "packets-ports", TRIE_NAME, "ipset hash:net,port", .ratio = 3.0 },
 	{ "packets-ports", TRIE_NAME, INTERVAL_NAME, .ratio = 1.0 },
+	{ "ports-memory", HASH_NAME, "ipset hash:ip,port", .ratio = 1.0 },
 	{ "packets-count", .keys = 1000, .ratio = 0.95 },
 	{ "packets-count", .ratio = 1.0 },
 	{ "bpf-lookup-hit", NULL, HASH_MAP_NAME, KEYS, .ratio = 1.0 },

@@ -38,6 +38,8 @@
  * @list: the one that prints how many packets they have matched or counted
  * @marker: what it prints before each such number
  * @uncount: the one that takes out a counter that is only there for @list, or NULL
+ * @size: the one that prints the bytes that its set takes, or NULL
+ * @size_marker: what it prints before that number
  * @namespace: a descriptor of its namespace, or 0 before it has one
  * @rate: the packets a microsecond of its last flood, which sizes the next
  * @sent: the packets of all its floods, less those already reported as lost
@@ -48,37 +50,43 @@ struct firewall {
 	const char *list;
 	const char *marker;
 	const char *uncount;
+	const char *size;
+	const char *size_marker;
 	int namespace;
 	double rate;
 	uint64_t sent;
 };
 
-#define SNAPSET(options, line)                            \
-	.tool.create = "snapctl create & " options,       \
-	.tool.destroy = IPTABLES "-F\nsnapctl destroy &", \
-	.tool.load = "snapctl load &", .tool.entry = line "\n"
+#define SNAPSET(options, line)                                  \
+	.tool.create = "snapctl create & " options,             \
+	.tool.destroy = IPTABLES "-F\nsnapctl destroy &",       \
+	.tool.load = "snapctl load &", .tool.entry = line "\n", \
+	.size = "snapctl stat & --json", .size_marker = "\"bytes\":"
 
 #define IPSET(options, line)                                              \
 	.tool.create = "ipset create & " options " hashsize # maxelem #", \
 	.tool.destroy = IPTABLES "-F\nipset destroy &",                   \
-	.tool.load = "ipset restore", .tool.entry = "add & " line "\n"
+	.tool.fill = ipset_fill, .tool.entry = line,                      \
+	.size = "ipset list -t &", .size_marker = "Size in memory:"
 
 #define DROP(match)                                   \
 	.rules = POLICY "\n" APPEND match " -j DROP", \
 	.list = IPTABLES "-nvxL PREROUTING", .marker = "destination"
 
+/* To list a counter, nft would first fetch all of the set; to reset it, it does not. */
 #define NFT_TABLE "nft create table ip & ; add set ip & s { flags interval ; "
 #define NFT_CHAIN "nft add chain ip & c { type filter hook prerouting "
-#define NFT(type, line, match)                                              \
-	.tool.create = NFT_TABLE "type " type " ; }",                       \
-	.tool.destroy = "nft delete table ip &", .tool.load = "nft -f -",   \
-	.tool.head = "add element ip & s {\n", .tool.entry = line ",\n",    \
-	.tool.tail = "}\n",                                                 \
-	.rules = NFT_CHAIN "priority raw ; policy drop ; }\n"               \
-			   "nft add rule ip & c " match " @s counter drop", \
-	.uncount = "nft flush chain ip & c ; add rule ip & c " match        \
-		   " @s drop",                                              \
-	.list = "nft -t list chain ip & c", .marker = "counter packets"
+#define NFT(type, line, match)                                               \
+	.tool.create = NFT_TABLE "type " type " ; }",                        \
+	.tool.destroy = "nft delete table ip &", .tool.load = "nft -f -",    \
+	.tool.head = "add element ip & s {\n", .tool.entry = line ",\n",     \
+	.tool.tail = "}\n",                                                  \
+	.rules = NFT_CHAIN "priority raw ; policy drop ; }\n"                \
+			   "nft add counter ip & n ; add rule ip & c " match \
+			   " @s counter name n drop",                        \
+	.uncount = "nft flush chain ip & c ; add rule ip & c " match         \
+		   " @s drop",                                               \
+	.list = "nft reset counter ip & n", .marker = "packets"
 
 static struct firewall addresses[] = {
 	{ .tool.kind = { TRIE_NAME, .ours = true, .ordered = true },
@@ -287,12 +295,12 @@ static void sample_packets(const struct race *race,
 			   const struct entrant *entrant, double *values)
 {
 	struct firewall *firewall = (struct firewall *)entrant->kind;
-	bool counts = firewalls == counters;
+	bool counts = firewalls == counters, fresh = !firewall->namespace;
 	uint32_t first = (counts ? 10 : 1) << 24;
 	uint32_t end = counts ? first + entrant->keys : 224U << 24;
 	uint64_t count, lost = 0;
 
-	if (!firewall->namespace) {
+	if (fresh) {
 		set_up(firewall, entrant->keys);
 		flood(firewall, first, end, 10 * TRIAL_PACKETS);
 	}
@@ -307,15 +315,20 @@ static void sample_packets(const struct race *race,
 		die("%s: the counters are wrong", firewall->tool.kind.name);
 	firewall->sent -= lost;
 	values[0] = firewall->rate * (count - lost) / count;
-	values[1] = 100.0 * lost / count;
+	if (counts)
+		values[1] = 100.0 * lost / count;
+	else if (fresh && firewalls == ports && firewall->size)
+		values[1] = (double)tool_ask(&firewall->tool, firewall->size,
+					     firewall->size_marker) /
+			    entrant->keys;
 }
 
 static void compare(struct firewall *table, size_t keys, const char *figure,
-		    const char *losses)
+		    struct figure second)
 {
 	struct race race = {
 		.figures = { { figure, "M packets/s", .more_is_better = true },
-			     { losses, "% of packets", .no_ratio = true } },
+			     second },
 		.sample = sample_packets,
 	};
 	int home = open_namespace();
@@ -332,15 +345,19 @@ static void compare(struct firewall *table, size_t keys, const char *figure,
 
 void measure_packets(size_t keys)
 {
-	compare(addresses, keys, "packets", NULL);
+	compare(addresses, keys, "packets", (struct figure){});
 }
 
 void measure_packets_ports(size_t keys)
 {
-	compare(ports, keys, "packets-ports", NULL);
+	compare(ports, keys, "packets-ports",
+		(struct figure){ .name = "ports-memory",
+				 .unit = "bytes an entry" });
 }
 
 void measure_packets_count(size_t keys)
 {
-	compare(counters, keys, "packets-count", "packets-lost");
+	compare(counters, keys, "packets-count",
+		(struct figure){ "packets-lost", "% of packets",
+				 .no_ratio = true });
 }

@@ -24,6 +24,11 @@ static void spell_address(FILE *out, uint32_t address)
 		(uint8_t)(address >> 8), (uint8_t)address);
 }
 
+unsigned int tool_port(uint64_t key)
+{
+	return scramble(key) % TOOL_PORTS + 1;
+}
+
 void tool_spell(FILE *out, const struct tool *tool, const char *text,
 		uint64_t key)
 {
@@ -48,8 +53,7 @@ void tool_spell(FILE *out, const struct tool *tool, const char *text,
 			spell_address(out, key);
 			break;
 		case '^':
-			fprintf(out, "%d",
-				(int)(scramble(key) % TOOL_PORTS) + 1);
+			fprintf(out, "%u", tool_port(key));
 			break;
 		default:
 			spell_address(out, key);
@@ -256,8 +260,13 @@ void tool_settle(void *set)
 
 void tool_load(struct tool *tool, const uint64_t *keys, size_t count)
 {
-	FILE *file = scratch_file();
+	FILE *file;
 
+	if (tool->fill) {
+		tool->fill(tool, keys, count);
+		return;
+	}
+	file = scratch_file();
 	tool_spell(file, tool, tool->head ?: "", 0);
 	for (size_t i = 0; i < count; i++)
 		tool_spell(file, tool, tool->entry, keys[i]);

@@ -23,6 +23,7 @@
  * @destroy: the command that removes it
  * @dump: the command that prints it
  * @load: the command that reads addresses, a whole file of them
+ * @fill: if not NULL, loads what @entry describes, in place of @load
  * @head: what that file begins with
  * @entry: what it has for each address
  * @tail: what it ends with
@@ -44,6 +45,7 @@ struct tool {
 	const char *destroy;
 	const char *dump;
 	const char *load;
+	void (*fill)(struct tool *tool, const uint64_t *keys, size_t count);
 	const char *head;
 	const char *entry;
 	const char *tail;
@@ -80,12 +82,18 @@ void tool_settle(void *set);
 /* An empty file in memory. */
 FILE *scratch_file(void);
 
+/* The port that ^ stands for. */
+unsigned int tool_port(uint64_t key);
+
 /* Write a command or line, with what its signs stand for. */
 void tool_spell(FILE *out, const struct tool *tool, const char *text,
 		uint64_t key);
 
 /* Load keys into the set with one command. */
 void tool_load(struct tool *tool, const uint64_t *keys, size_t count);
+
+/* The @fill of an ipset set of IPv4 addresses or prefixes, with or without UDP ports. */
+void ipset_fill(struct tool *tool, const uint64_t *keys, size_t count);
 
 /* Run a command, and die if it fails. */
 void tool_run(struct tool *tool, const char *command);
