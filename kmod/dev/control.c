@@ -26,7 +26,8 @@
 	 SNAPSET_FEATURE_LINK_REPLACE | SNAPSET_FEATURE_BATCH_RESUME | \
 	 SNAPSET_FEATURE_MERGE | SNAPSET_FEATURE_FIELDS |              \
 	 SNAPSET_FEATURE_REGULAR_FILE | SNAPSET_FEATURE_WATCH_HANGUP | \
-	 SNAPSET_FEATURE_RULES | SNAPSET_FEATURE_EXCEPTIONS)
+	 SNAPSET_FEATURE_RULES | SNAPSET_FEATURE_EXCEPTIONS |          \
+	 SNAPSET_FEATURE_EVICT)
 
 static long control_version(struct snapset_version_args __user *user)
 {
@@ -39,7 +40,8 @@ static long control_version(struct snapset_version_args __user *user)
 	args.out_types = snapset_set_types();
 	args.out_features = CONTROL_FEATURES;
 	if (snapset_kfuncs_offered())
-		args.out_features |= SNAPSET_FEATURE_KFUNCS;
+		args.out_features |= SNAPSET_FEATURE_KFUNCS |
+				     SNAPSET_FEATURE_KFUNC_UPDATE;
 	args.out_user_max_sets = READ_ONCE(snapset_user_max_sets);
 	args.out_user_max_bytes = READ_ONCE(snapset_user_max_bytes);
 	args.out_name_max = SNAPSET_NAME_SIZE - 1;

@@ -332,6 +332,7 @@ int snapset_object_describe(struct snapset_object *object, bool readable,
 			return err;
 		info->out_failed_updates =
 			atomic64_read(&object->failed_updates);
+		info->out_evictions = atomic64_read(&set->evictions);
 	} else {
 		state |= SNAPSET_STATE_UNREADABLE;
 	}

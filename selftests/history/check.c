@@ -5,6 +5,7 @@
  * ends, and takes a call that changes nothing as soon as the model agrees with it.
  * Expiry is a delete that nobody called, which the search may put in wherever no
  * call that is still to come had returned before the entry's deadline.
+ * An eviction is another such delete, on behalf of a call that could be placed next.
  *
  * The weaker levels of iteration are the same search with fewer constraints.
  */
@@ -15,9 +16,25 @@
 #define DEAD_END_BITS 14
 #define OP(index) (1ULL << (index))
 
+/*
+ * What a call that may evict has seen or done, since it could first be placed. For a
+ * second eviction, it has to see the set full again.
+ */
+enum mark {
+	/* The set had room, or the call has made some. */
+	SAW_ROOM,
+	SAW_FULL,
+	/* The set was full, and no entry had a deadline. */
+	SAW_NO_DEADLINE,
+	EVICTED_ONCE,
+	EVICTED_TWICE,
+	MARKS
+};
+
 /**
  * struct state - the model, after some of the calls; has no padding
  * @left: the calls that are not yet placed
+ * @marks: for each &enum mark, those of @left that have it
  * @generation: each set's generation, or if not @exact the least it can be
  * @entries: each set's contents
  * @next: the least number that a push may give
@@ -26,6 +43,7 @@
  */
 struct state {
 	__u64 left;
+	__u64 marks[MARKS];
 	__u64 generation[HISTORY_SETS];
 	__u16 entries[HISTORY_SETS][HISTORY_KEYS];
 	__u8 next[HISTORY_SETS];
@@ -37,12 +55,14 @@ struct state {
  * struct search - what is asked
  * @history: the calls
  * @mortal: some entry has a deadline
+ * @evictors: the calls that may evict, even if they fail in the end
  * @after: for each call, the calls that must be placed before it
  * @weak: the scan that may see each key at another time, or -1
  */
 struct search {
 	const struct history *history;
 	bool mortal;
+	__u64 evictors;
 	__u64 after[HISTORY_OPS];
 	int weak;
 };
@@ -63,8 +83,17 @@ static int take_op(__u64 *ops)
 	return index;
 }
 
+static bool may_evict(const struct history *history,
+		      const struct history_op *op)
+{
+	return history->evicts && history->limit && op->entry &&
+	       op->kind != HISTORY_MATCH_MERGE;
+}
+
 static bool is_update(const struct history_op *op)
 {
+	if (op->failed)
+		return false;
 	switch (op->kind) {
 	case HISTORY_INSERT:
 		return !op->full && !op->present;
@@ -247,6 +276,45 @@ static struct state model_after(const struct state *state,
 	return next;
 }
 
+/* Note what call @i, which may evict, can see of its set now. */
+static void mark_evictor(const struct history *history, struct state *state,
+			 int i)
+{
+	const __u16 *entries = state->entries[history->ops[i].set];
+	bool deadlines = false;
+
+	if (count_of(entries) < history->limit) {
+		state->marks[SAW_ROOM] |= OP(i);
+		return;
+	}
+	if (!entries[history->ops[i].key])
+		state->marks[SAW_FULL] |= OP(i);
+	for (int key = 0; key < HISTORY_KEYS; key++)
+		deadlines |= HISTORY_DEADLINE(entries[key]);
+	if (!deadlines)
+		state->marks[SAW_NO_DEADLINE] |= OP(i);
+}
+
+/*
+ * Whether call @i, which may evict, can end now. To add a key, it must have seen room
+ * or made some. It may be refused only if it has not evicted, and only in a set with
+ * deadlines, where another update can hide the victim.
+ */
+static bool evictor_agrees(const struct search *search,
+			   const struct state *state, int i)
+{
+	const struct history_op *op = &search->history->ops[i];
+	bool evicted = state->marks[EVICTED_ONCE] & OP(i);
+
+	if (op->failed)
+		return true;
+	if (op->full)
+		return search->mortal && !evicted &&
+		       state->marks[SAW_FULL] & OP(i);
+	return model_agrees(search->history, state, op) &&
+	       (op->present || state->marks[SAW_ROOM] & OP(i));
+}
+
 /* Place the calls that change nothing. Returns the others that can be next. */
 static __u64 place_reads(const struct search *search, struct state *state)
 {
@@ -265,6 +333,10 @@ static __u64 place_reads(const struct search *search, struct state *state)
 				state->unmatched &= differences(state, op);
 				if (!state->unmatched && !op->garbled)
 					state->left &= ~OP(i);
+			} else if (search->evictors & OP(i)) {
+				mark_evictor(search->history, state, i);
+				if (evictor_agrees(search, state, i))
+					choices |= OP(i);
 			} else if (!model_agrees(search->history, state, op)) {
 				continue;
 			} else if (model_changes(state, op)) {
@@ -316,12 +388,73 @@ static bool place_expiry(const struct search *search, const struct state *state)
 	return false;
 }
 
+/*
+ * Whether a call that is still to come has found @key in the set, and none could add
+ * the key again before that. Such a key cannot be evicted now.
+ */
+static bool is_needed(const struct history *history, const struct state *state,
+		      int key)
+{
+	__u64 needed = ~0ULL, added = ~0ULL;
+
+	for (__u64 rest = state->left; rest;) {
+		const struct history_op *op = &history->ops[take_op(&rest)];
+		bool met = op->present &&
+			   (op->given ? op->given_key : op->key) == key;
+
+		if (op->failed)
+			continue;
+		if ((met || op->seen[key]) && op->kind != HISTORY_SCAN &&
+		    op->returned < needed)
+			needed = op->returned;
+		if (op->entry && !op->present && op->key == key &&
+		    op->called < added)
+			added = op->called;
+	}
+	return needed < added;
+}
+
+/* Try each eviction that can be next. */
+static bool place_eviction(const struct search *search,
+			   const struct state *state)
+{
+	__u64 able = state->marks[SAW_FULL] & ~state->marks[EVICTED_TWICE];
+
+	while (able) {
+		int i = take_op(&able), set = search->history->ops[i].set;
+
+		for (int key = 0; key < HISTORY_KEYS; key++) {
+			__u16 entry = state->entries[set][key];
+			struct state next;
+
+			if (!entry ||
+			    (!HISTORY_DEADLINE(entry) &&
+			     !(state->marks[SAW_NO_DEADLINE] & OP(i))))
+				continue;
+			if (is_needed(search->history, state, key))
+				continue;
+			next = *state;
+			next.entries[set][key] = 0;
+			next.generation[set]++;
+			next.marks[EVICTED_TWICE] |= next.marks[EVICTED_ONCE] &
+						     OP(i);
+			next.marks[EVICTED_ONCE] |= OP(i);
+			next.marks[SAW_ROOM] |= OP(i);
+			next.marks[SAW_FULL] &= ~OP(i);
+			next.marks[SAW_NO_DEADLINE] &= ~OP(i);
+			if (place_rest(search, &next))
+				return true;
+		}
+	}
+	return false;
+}
+
 static bool place_rest(const struct search *search, struct state *state)
 {
 	__u64 choices = place_reads(search, state);
 	struct dead_end *known;
 
-	if (!state->left || (!choices && !search->mortal))
+	if (!state->left || (!choices && !search->mortal && !search->evictors))
 		return !state->left;
 	known = dead_end_for(state);
 	if (known->search == searches &&
@@ -330,14 +463,20 @@ static bool place_rest(const struct search *search, struct state *state)
 
 	while (choices) {
 		int i = take_op(&choices);
-		struct state next = model_after(state,
-						&search->history->ops[i]);
+		const struct history_op *op = &search->history->ops[i];
+		struct state next = model_changes(state, op) ?
+					    model_after(state, op) :
+					    *state;
 
 		next.left &= ~OP(i);
+		for (int mark = 0; search->evictors && mark < MARKS; mark++)
+			next.marks[mark] &= ~OP(i);
 		if (place_rest(search, &next))
 			return true;
 	}
 	if (search->mortal && place_expiry(search, state))
+		return true;
+	if (place_eviction(search, state))
 		return true;
 	*known = (struct dead_end){ searches, *state };
 	return false;
@@ -363,6 +502,8 @@ static bool can_order(const struct history *history, __u64 ops, __u64 loose,
 		if (reads & OP(i))
 			after &= ~loose;
 		search.after[i] = after;
+		if (may_evict(history, &history->ops[i]))
+			search.evictors |= OP(i);
 		search.mortal |= HISTORY_DEADLINE(history->ops[i].entry);
 	}
 	for (int i = 0; i < HISTORY_SETS * HISTORY_KEYS; i++) {
@@ -385,7 +526,7 @@ bool history_check(const struct history *history, enum history_level level)
 	for (unsigned int i = 0; i < history->count; i++) {
 		const struct history_op *op = &history->ops[i];
 
-		if (op->failed || !op->called)
+		if ((op->failed && !may_evict(history, op)) || !op->called)
 			continue;
 		if (op->kind == HISTORY_SCAN)
 			scans |= OP(i);

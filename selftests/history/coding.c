@@ -182,6 +182,8 @@ void coding_draw(struct coding *coding, const struct plan *plan,
 		.value_size = sizeof(__u64),
 		.flags = plan->mortal ? SNAPSET_SHAPE_DEADLINES : 0,
 	};
+	if (plan->history.evicts)
+		shape->flags |= SNAPSET_SHAPE_EVICT;
 	if (!plan->sums && random_below(random, 2)) {
 		shape->value_format = SNAPSET_FORMAT_HEX;
 		shape->value_size = 1;
@@ -257,7 +259,8 @@ __u16 coding_entry(const struct coding *coding, const void *value,
 	    memcmp(&number, (const __u8 *)value + sizeof(number),
 		   sizeof(number)))
 		return 0;
-	if (coding->shape.flags && deadline != SNAPSET_NEVER) {
+	if (coding->shape.flags & SNAPSET_SHAPE_DEADLINES &&
+	    deadline != SNAPSET_NEVER) {
 		ticks = coding_clock(coding, deadline);
 		if (!ticks || deadline != coding->start + ticks * coding->tick)
 			return 0;
@@ -320,7 +323,8 @@ static void ask(const struct coding *coding, const struct history_op *op,
 
 	/* The sets' default is never, but an increment's is the old deadline. */
 	batch->deadlines[i] = ticks ? coding->start + ticks * coding->tick : 0;
-	if (!ticks && op->entry && !adds(op) && coding->shape.flags &&
+	if (!ticks && op->entry && !adds(op) &&
+	    coding->shape.flags & SNAPSET_SHAPE_DEADLINES &&
 	    random_below(random, 2))
 		batch->deadlines[i] = SNAPSET_NEVER;
 }

@@ -110,7 +110,8 @@ void history_print(const struct history *history)
 		putchar('\n');
 	}
 	if (history->limit)
-		printf("# the limit is %u\n", history->limit);
+		printf("# the limit is %u%s\n", history->limit,
+		       history->evicts ? ", and the set evicts" : "");
 	qsort(sorted.ops, sorted.count, sizeof(*sorted.ops), by_call);
 	for (unsigned int i = 0; i < sorted.count; i++) {
 		const struct history_op *op = &sorted.ops[i];

@@ -120,6 +120,7 @@ struct history_op {
  * @ordered: iterations must give their keys in order
  * @prefixes: the keys nest, as history_parent() says
  * @limit: the sets' limit, or 0. Racing writers may pass it.
+ * @evicts: a call that finds its set at the limit may delete up to two entries
  * @initial: the entry of each key at the start
  * @count: how many calls there are
  * @ops: the calls
@@ -128,6 +129,7 @@ struct history {
 	bool ordered;
 	bool prefixes;
 	unsigned int limit;
+	bool evicts;
 	__u16 initial[HISTORY_SETS][HISTORY_KEYS];
 	unsigned int count;
 	struct history_op ops[HISTORY_OPS];

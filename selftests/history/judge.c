@@ -47,7 +47,7 @@
 static const struct example {
 	const char *name;
 	int level;
-	struct history_op ops[6];
+	struct history_op ops[7];
 } examples[] = {
 	/* clang-format off */
 	{ "overlapping calls take effect in either order", HISTORY_LINEARIZABLE,
@@ -192,6 +192,30 @@ static const struct example {
 	/* clang-format on */
 };
 
+/* The same, but the sets evict. */
+static const struct example evictions[] = {
+	/* clang-format off */
+	{ "an insert evicts, as one more delete", HISTORY_LINEARIZABLE,
+	  { COUNTS(1, 2, 1, 7), ADDS(3, 6, 1, 5), COUNTS(4, 5, 0, 8), SNAPS(7, 8, 9, 0, 5) } },
+	{ "an eviction leaves the generation", NO_LEVEL,
+	  { COUNTS(1, 2, 1, 7), ADDS(3, 4, 1, 5), SNAPS(5, 6, 8, 0, 5) } },
+	{ "an insert passes the limit instead of evicting", NO_LEVEL,
+	  { ADDS(1, 2, 1, 5), FINDS(3, 4, 0, 1) } },
+	{ "an insert is refused instead of evicting", NO_LEVEL,
+	  { CALL(PUT, 1, 2, .key = 1, .entry = 5, .full = true) } },
+	{ "an overwrite evicts", NO_LEVEL,
+	  { KEYED(PUT, 1, 2, 0, 5, true), FINDS(3, 4, 0, 0) } },
+	{ "an eviction comes after its insert has returned", NO_LEVEL,
+	  { ADDS(1, 2, 1, 5), FINDS(3, 4, 1, 5), FINDS(5, 6, 1, 0) } },
+	{ "of two entries, the one with a deadline is evicted", HISTORY_LINEARIZABLE,
+	  { REMOVES(1, 2, 0), ADDS(3, 6, 0, 4), ADDS(4, 5, 1, UNTIL(5, 2)), SNAPS(7, 8, 7, 4, UNTIL(5, 2)),
+	    ADDS(9, 10, 2, 6), SNAPS(11, 12, 9, 4, 0, 6) } },
+	{ "of two entries, the one without a deadline is evicted", NO_LEVEL,
+	  { REMOVES(1, 2, 0), ADDS(3, 6, 0, 4), ADDS(4, 5, 1, UNTIL(5, 2)), SNAPS(7, 8, 7, 4, UNTIL(5, 2)),
+	    ADDS(9, 10, 2, 6), SNAPS(11, 12, 9, 0, UNTIL(5, 2), 6) } },
+	/* clang-format on */
+};
+
 static const struct history start = {
 	.ordered = true,
 	.prefixes = true,
@@ -226,22 +250,29 @@ static void test_listing(const char *name, const char *keys, bool back,
 	tap_result(ok && reaches(&history, level), "checker: %s", name);
 }
 
-int main(void)
+static void test_examples(const struct example *example, size_t count,
+			  bool evicts)
 {
 	static const char *const verdicts[] = {
 		"rejected",	  "only weakly regular", "only regular",
 		"only monotonic", "linearizable",
 	};
 
-	for (size_t i = 0; i < sizeof(examples) / sizeof(*examples); i++) {
-		const struct example *example = &examples[i];
+	for (; count--; example++) {
 		struct history history = start;
 
+		history.evicts = evicts;
 		for (const struct history_op *op = example->ops; op->kind; op++)
 			history.ops[history.count++] = *op;
 		tap_result(reaches(&history, example->level), "checker: %s: %s",
 			   example->name, verdicts[example->level + 1]);
 	}
+}
+
+int main(void)
+{
+	test_examples(examples, sizeof(examples) / sizeof(*examples), false);
+	test_examples(evictions, sizeof(evictions) / sizeof(*evictions), true);
 	test_listing("keys in order pass", "01", false, HISTORY_LINEARIZABLE);
 	test_listing("and backwards", "10", true, HISTORY_LINEARIZABLE);
 	test_listing("keys out of order are rejected", "10", false, NO_LEVEL);

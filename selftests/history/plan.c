@@ -7,6 +7,9 @@
 #define MOST_INTERRUPTS 4
 /* The checker may have to try every subset of the keys that can expire. */
 #define MOST_MORTAL 5
+/* And each entry of a full set as the victim of each eviction. */
+#define MOST_EVICTABLE 3
+#define MOST_EVICTING_CALLS 12
 
 /**
  * struct mix - how to draw a plan
@@ -249,6 +252,7 @@ void plan_make(struct plan *plan, enum plan_mix which,
 	history->prefixes = type->traits & TYPE_PREFIXES &&
 			    (which == PLAN_MATCHES || !random_below(random, 3));
 	history->limit = 0;
+	history->evicts = false;
 	if (plan->sets == 1 && !random_below(random, 16))
 		history->limit = 1 + random_below(random, plan->keys);
 	history->count = 0;
@@ -274,4 +278,43 @@ void plan_make(struct plan *plan, enum plan_mix which,
 		add(history, HISTORY_SNAPSHOT, PLAN_CLOSER, set);
 	if (queue)
 		make_queue(plan);
+}
+
+void plan_evict(struct plan *plan, __u64 *random)
+{
+	struct history *history = &plan->history;
+	unsigned int kept = 0, stores[PLAN_INTERRUPT + 1] = {};
+
+	history->evicts = true;
+	if (plan->sets == 1)
+		history->limit = 1 + random_below(random, MOST_EVICTABLE);
+	if (!plan->mortal && random_below(random, 4))
+		for (unsigned int i = 0; i < MOST_MORTAL; i++)
+			plan->mortal |= 1 << random_below(random, plan->keys);
+
+	/* The set may begin above its limit, as after that has been lowered. */
+	for (unsigned int key = 0; key < plan->keys; key++) {
+		__u16 *entry = &history->initial[0][key];
+
+		if (*entry && kept++ <= history->limit)
+			*entry = draw_entry(plan, key, HISTORY_VALUE(*entry),
+					    random);
+		else
+			*entry = 0;
+	}
+	for (unsigned int i = 0; i < history->count; i++) {
+		struct history_op *op = &history->ops[i];
+
+		/* Long batches overlap in too many ways for the checker. */
+		op->joined &= i % 2;
+		if (op->entry && stores[op->thread]++ * plan->threads >=
+					 MOST_EVICTING_CALLS) {
+			op->kind = HISTORY_LOOKUP;
+			op->entry = 0;
+		}
+		if (op->entry)
+			op->entry = draw_entry(plan, op->key,
+					       HISTORY_VALUE(op->entry),
+					       random);
+	}
 }

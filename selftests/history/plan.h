@@ -64,4 +64,7 @@ void plan_make(struct plan *plan, enum plan_mix mix,
 /* For values with rules: have some matches and increments both match and merge. */
 void plan_merge_matches(struct plan *plan, __u64 *random);
 
+/* Change a plan, of a type with %TYPE_EVICTS, so that its sets evict. */
+void plan_evict(struct plan *plan, __u64 *random);
+
 #endif /* HISTORY_PLAN_H */

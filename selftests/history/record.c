@@ -329,10 +329,14 @@ static void draw_plan(const struct set_type *type, unsigned long round,
 			  round / PACED_EVERY % 2 ? PLAN_EXPIRY :
 						    PLAN_EXCHANGES,
 			  type, random);
+		if (type->traits & TYPE_EVICTS && !random_below(random, 4))
+			plan_evict(&plan, random);
 		return;
 	}
 	do {
 		plan_make(&plan, round % PLAN_EXPIRY, type, random);
+		if (type->traits & TYPE_EVICTS && !random_below(random, 4))
+			plan_evict(&plan, random);
 	} while (plan.mortal);
 }
 

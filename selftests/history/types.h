@@ -25,6 +25,8 @@
 #define TYPE_BALANCED (1U << 5)
 /* No schedule keeps one of its updates from ending. */
 #define TYPE_WAIT_FREE (1U << 6)
+/* It takes SNAPSET_SHAPE_EVICT. */
+#define TYPE_EVICTS (1U << 7)
 
 /**
  * struct set_type - what the tests know of a type
@@ -45,15 +47,15 @@ struct set_type {
 
 static const struct set_type set_types[] = {
 	/* clang-format off */
-	{ "skiplist", SNAPSET_TYPE_SKIPLIST, TYPE_ORDERED | TYPE_MAIN, 0, "skip_link" },
-	{ "hash", SNAPSET_TYPE_HASH, TYPE_MAIN, 0,
+	{ "skiplist", SNAPSET_TYPE_SKIPLIST, TYPE_ORDERED | TYPE_MAIN | TYPE_EVICTS, 0, "skip_link" },
+	{ "hash", SNAPSET_TYPE_HASH, TYPE_MAIN | TYPE_EVICTS, 0,
 	  "snapset_radix_request snapset_radix_install snapset_hash_grow" },
-	{ "trie", SNAPSET_TYPE_TRIE, TYPE_ORDERED | TYPE_PREFIXES | TYPE_MAIN, 0,
+	{ "trie", SNAPSET_TYPE_TRIE, TYPE_ORDERED | TYPE_PREFIXES | TYPE_MAIN | TYPE_EVICTS, 0,
 	  "snapset_radix_request snapset_radix_install filter_step filter_create record_push trie_bypass" },
-	{ "tree", SNAPSET_TYPE_TREE, TYPE_ORDERED | TYPE_BINTREE | TYPE_BALANCED, 0,
+	{ "tree", SNAPSET_TYPE_TREE, TYPE_ORDERED | TYPE_BINTREE | TYPE_BALANCED | TYPE_EVICTS, 0,
 	  "tree_help tree_blacken tree_rotate tree_rotate_twice tree_push tree_borrow_far tree_borrow_near tree_lighten_below" },
-	{ "bst", SNAPSET_TYPE_BST, TYPE_ORDERED | TYPE_BINTREE, 16384, "bst_tag bst_prune" },
-	{ "list", SNAPSET_TYPE_LIST, TYPE_ORDERED, 1024, "chain_shrink" },
+	{ "bst", SNAPSET_TYPE_BST, TYPE_ORDERED | TYPE_BINTREE | TYPE_EVICTS, 16384, "bst_tag bst_prune" },
+	{ "list", SNAPSET_TYPE_LIST, TYPE_ORDERED | TYPE_EVICTS, 1024, "chain_shrink" },
 	{ "wflist", SNAPSET_TYPE_WFLIST, TYPE_ORDERED | TYPE_WAIT_FREE, 1024,
 	  "wf_close wf_install" },
 	{ "queue", SNAPSET_TYPE_QUEUE, TYPE_QUEUE, 0, "queue_add_hints queue_advance" },

@@ -323,8 +323,7 @@ TEST_F(sets, bad_fields)
 
 	REFUSED(EINVAL, "create", open.mode, 01000);
 	REFUSED(EINVAL, "create", open.shape.type, SNAPSET_TYPE_QUEUE + 1);
-	REFUSED(EINVAL, "create", open.shape.flags,
-		SNAPSET_SHAPE_DEADLINES << 1);
+	REFUSED(EINVAL, "create", open.shape.flags, SNAPSET_SHAPE_EVICT << 1);
 	REFUSED(EINVAL, "create", open.timeout, 1);
 	REFUSED(EINVAL, "open", open.timeout, 1);
 	REFUSED(EINVAL, "create", flags,

@@ -81,7 +81,8 @@ static void version_verify(struct scene *scene, union args *args, int result)
 		types |= 1U << type->id;
 	CHECK_EQ(1, args->version.out_abi);
 	CHECK_EQ(types, args->version.out_types);
-	CHECK_EQ(0x1ffff, args->version.out_features | SNAPSET_FEATURE_KFUNCS);
+	CHECK_EQ(0x1fffff, args->version.out_features | SNAPSET_FEATURE_KFUNCS |
+				   SNAPSET_FEATURE_KFUNC_UPDATE);
 	CHECK_EQ(127, args->version.out_name_max);
 	CHECK_EQ(256, args->version.out_key_max);
 	CHECK_EQ(256, args->version.out_value_max);

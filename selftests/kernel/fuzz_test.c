@@ -157,6 +157,8 @@ static void build_open(struct snapset_open_args *args)
 	if (!random_below(8))
 		build_fields(args);
 	args->timeout = timeout(args->shape.flags);
+	if (type->traits & TYPE_EVICTS && !random_below(4))
+		args->shape.flags |= SNAPSET_SHAPE_EVICT;
 	args->max_entries = number(0);
 	args->mode = number(0666);
 }
@@ -191,7 +193,7 @@ static void build_key(struct snapset_key_args *args, unsigned int command,
 	args->flags = command != SNAPSET_IOC_POP && rarely();
 	args->key = key_pointer(shape);
 	args->value = pointer(scratch, shape->value_size && !deletes);
-	args->timeout = timeout(shape->flags);
+	args->timeout = timeout(shape->flags & SNAPSET_SHAPE_DEADLINES);
 	args->deadline = pointer(scratch, !deletes && !random_below(4));
 }
 
@@ -206,8 +208,9 @@ static void build_batch(struct snapset_batch_args *args,
 	args->keys = key_pointer(shape);
 	args->values = pointer(scratch, shape->value_size);
 	args->out_done = number(0);
-	args->timeout = timeout(shape->flags);
-	args->timeouts = pointer(keys, shape->flags && !args->timeout);
+	args->timeout = timeout(shape->flags & SNAPSET_SHAPE_DEADLINES);
+	args->timeouts = pointer(keys, shape->flags & SNAPSET_SHAPE_DEADLINES &&
+					       !args->timeout);
 	args->deadlines = pointer(scratch, !random_below(4));
 	args->results = pointer(scratch, random_below(2));
 }

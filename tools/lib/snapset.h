@@ -65,6 +65,7 @@ int snapset_version(struct snapset_version_args *version);
  * @max_entries: the limit, or 0 for none
  * @shape: all zero means a skiplist of u64 keys without values. A size may be
  *	left zero where the format fixes it. Net keys need %SNAPSET_TYPE_TRIE.
+ *	With the flag %SNAPSET_SHAPE_EVICT, a set at @max_entries makes room.
  * @timeout: the nanoseconds that entries last by default, or %SNAPSET_NEVER. If it
  *	is not 0, the set has %SNAPSET_SHAPE_DEADLINES.
  * @fields: the entries' fields, for a key that has several; or NULL. With it,

@@ -55,6 +55,7 @@ typedef struct {
 
 #define atomic64_read atomic_read
 #define atomic64_set atomic_set
+#define atomic64_inc(v) ((void)atomic64_inc_return(v))
 #define atomic64_inc_return(v) shim_add(&(v)->counter, 1)
 
 #undef rcu_dereference

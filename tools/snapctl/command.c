@@ -52,6 +52,8 @@ static const struct option_spec {
 			     "allow entries written as !KEY, which do not match" },
 	[OPT_MAX] = { "max", "N",
 		      "hold at most N entries; 0 or none for no limit" },
+	[OPT_EVICT] = { "evict", NULL,
+			"at the limit, remove an entry to make room" },
 	[OPT_MODE] = { "mode", "OCTAL",
 		       "permissions, as for a file; 0600 at first" },
 	[OPT_OWNER] = { "owner", "USER[:GROUP]",
@@ -118,8 +120,8 @@ static const struct command {
 } commands[] = {
 	{ "create", cmd_create, true, 0, 0,
 	  BIT(OPT_TYPE) | BIT(OPT_KEY) | BIT(OPT_VALUE) | BIT(OPT_EXCEPTIONS) |
-		  BIT(OPT_MAX) | BIT(OPT_MODE) | BIT(OPT_EXIST) |
-		  BIT(OPT_TIMEOUT) | BIT(OPT_OWNER),
+		  BIT(OPT_EVICT) | BIT(OPT_MAX) | BIT(OPT_MODE) |
+		  BIT(OPT_EXIST) | BIT(OPT_TIMEOUT) | BIT(OPT_OWNER),
 	  "NAME", "Create an empty set", "blocked --type hash --key ipv4" },
 	{ "destroy", cmd_destroy, true, 0, 0, BIT(OPT_EXIST), "NAME",
 	  "Remove a set", "blocked --exist" },
@@ -276,6 +278,8 @@ static const struct option *long_options(void)
 	static const struct option abbreviations[] = {
 		{ "co", required_argument, NULL,
 		  GETOPT_FIRST + OPT_CONSISTENCY },
+		{ "e", no_argument, NULL, GETOPT_FIRST + OPT_EXIST },
+		{ "ex", no_argument, NULL, GETOPT_FIRST + OPT_EXIST },
 		{ "f", required_argument, NULL, GETOPT_FIRST + OPT_FROM },
 		{ "k", required_argument, NULL, GETOPT_FIRST + OPT_KEY },
 		{ "ke", required_argument, NULL, GETOPT_FIRST + OPT_KEY },

@@ -13,6 +13,7 @@ enum option_id {
 	OPT_VALUE,
 	OPT_EXCEPTIONS,
 	OPT_MAX,
+	OPT_EVICT,
 	OPT_MODE,
 	OPT_OWNER,
 	OPT_EXIST,

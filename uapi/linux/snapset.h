@@ -311,7 +311,11 @@ struct snapset_fields {
  * queue or a set of strings cannot have this flag.
  */
 #define SNAPSET_SHAPE_EXCEPTIONS (1U << 1)
-/* At its limit on entries, the set evicts one to make room for a new key. */
+/*
+ * At its limit on entries, the set deletes one to make room for a new key. It prefers
+ * an entry that is due soon, and takes one without a deadline only if no entry has
+ * one. It never takes an exception without a deadline. Not for a queue or a wflist.
+ */
 #define SNAPSET_SHAPE_EVICT (1U << 2)
 
 /* The deadline of an entry that does not expire. */
@@ -379,6 +383,10 @@ struct snapset_shape {
 #define SNAPSET_FEATURE_EXCEPTIONS (1ULL << 17)
 /* SNAPSET_OP_MATCH_MERGE. */
 #define SNAPSET_FEATURE_MATCH_MERGE (1ULL << 18)
+/* SNAPSET_SHAPE_EVICT and out_evictions. */
+#define SNAPSET_FEATURE_EVICT (1ULL << 19)
+/* BPF programs can call bpf_snapset_update(). */
+#define SNAPSET_FEATURE_KFUNC_UPDATE (1ULL << 20)
 
 /**
  * struct snapset_version_args - ioctl(SNAPSET_IOC_VERSION)
@@ -515,6 +523,7 @@ struct snapset_remove_args {
  * @out_rules: the firewall rules that use it
  * @out_payer: with %SNAPSET_STATE_CAPPED, the user whose quota is charged
  * @out_fields: the fields of its entries
+ * @out_evictions: the entries that it has evicted to make room for others
  *
  * %SNAPSET_IOC_LIST describes the set whose name follows @name in strcmp()
  * order, and fails with ENOENT if there is none. Start with an empty @name, and
@@ -548,6 +557,7 @@ struct snapset_info {
 	__u32 out_rules;
 	__u32 out_payer;
 	struct snapset_fields out_fields;
+	__aligned_u64 out_evictions;
 };
 
 #define SNAPSET_INFO_SIZE_VER0 224

@@ -74,15 +74,21 @@ snapset_entry_changes_kind(const struct snapset_layout *layout,
 	       request->except != snapset_entry_is_exception(layout, entry);
 }
 
-/* Whether a request that has found @entry goes on to overwrite or remove it. */
+/*
+ * Whether a request that has found @entry goes on to overwrite or remove it. This also
+ * sets &snapset_request.old_deadline.
+ */
 static __always_inline bool
 snapset_entry_must_change(const struct snapset_layout *layout,
-			  const struct snapset_request *request,
-			  const u8 *entry)
+			  struct snapset_request *request, const u8 *entry)
 {
+	request->old_deadline = layout->deadline_offset ?
+					snapset_entry_deadline(layout, entry) :
+					SNAPSET_NEVER;
 	if (request->op == SNAPSET_OP_EXPIRE)
-		return snapset_entry_deadline(layout, entry) <=
-		       request->deadline;
+		return request->old_deadline <= request->deadline &&
+		       (request->old_deadline != SNAPSET_NEVER ||
+			!snapset_entry_is_exception(layout, entry));
 	/* A packet that bans its sender must not make an exception expire. */
 	if (request->op == SNAPSET_OP_RENEW &&
 	    snapset_entry_is_exception(layout, entry))

@@ -17,7 +17,10 @@
 #include "../memory/quota.h"
 #include "layout.h"
 
-/* An internal operation: delete the key if its deadline is not after the request's. */
+/*
+ * An internal operation, for expiry and eviction: delete the key if its deadline is not
+ * after the request's. It never deletes an exception that has no deadline.
+ */
 #define SNAPSET_OP_EXPIRE 15
 
 /* The bytes that packets may still allocate in a store while garbage is excessive. */
@@ -38,6 +41,7 @@ struct snapset_spare;
  *	if a longer prefix may have been inserted since (updates/guard.h)
  * @value: the value to store, or room for the one that is found; or NULL
  * @deadline: in: the deadline to store; out: that of the entry found or stored
+ * @old_deadline: out: that of the entry that it has overwritten or removed
  * @now: if not 0, an entry whose deadline is not after this time is overdue. The
  *	request ends with -ETIME when it meets one, and changes nothing.
  * @max_entries: the set's limit on entries, or 0
@@ -50,6 +54,9 @@ struct snapset_spare;
  * @wanted: out: after -ENOBUFS, the size of the object that it could not get
  * @result: what an update in place has returned
  * @tries: how often it has waited for memory
+ * @evicted: how many entries it has evicted
+ * @victim_waits: how often it has waited for an entry to evict
+ * @found_no_victim: out: it has ended with -ENOSPC for lack of such an entry
  * @atomic: the caller cannot sleep
  * @overdraw: it may exceed @quota
  * @keeps_deadline: an existing entry keeps its deadline; @deadline is for a new one
@@ -68,6 +75,7 @@ struct snapset_request {
 	const struct snapset_guard *guard;
 	void *value;
 	u64 deadline;
+	u64 old_deadline;
 	u64 now;
 	u64 max_entries;
 	const char *const *label;
@@ -78,6 +86,9 @@ struct snapset_request {
 	u32 wanted;
 	int result;
 	u8 tries;
+	u8 evicted;
+	u8 victim_waits;
+	bool found_no_victim;
 	bool atomic;
 	bool overdraw;
 	bool keeps_deadline;
@@ -110,6 +121,9 @@ snapset_request_init(struct snapset_request *request,
 	request->spares = NULL;
 	request->bytes = 0;
 	request->tries = 0;
+	request->evicted = 0;
+	request->victim_waits = 0;
+	request->found_no_victim = false;
 	request->atomic = false;
 	request->overdraw = false;
 	request->except = false;

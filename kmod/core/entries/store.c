@@ -29,6 +29,12 @@ void snapset_store_teardown(void)
 
 static void store_free(struct snapset_store *store)
 {
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(store->eviction.index); i++)
+		if (store->eviction.index[i])
+			store_free(store->eviction.index[i]);
+	free_percpu(store->eviction.timed);
 	store->type->destroy(store);
 	snapset_counters_destroy(&store->counters);
 	free_percpu(store->bytes);

@@ -48,6 +48,27 @@ struct snapset_guards {
 };
 
 /**
+ * struct snapset_timed_count - one CPU's share of the count of entries with deadlines
+ * @added: the updates that have begun, and might give an entry a deadline
+ * @removed: those of them that added no such entry, and the entries that have gone
+ */
+struct snapset_timed_count {
+	atomic_long_t added;
+	atomic_long_t removed;
+};
+
+/**
+ * struct snapset_eviction - how a store finds an entry to evict (sets/evict.h)
+ * @index: the keys of the entries that have a deadline, and of those that have none.
+ *	Either is NULL if it is not needed.
+ * @timed: counts the entries that have a deadline, or is NULL if none can
+ */
+struct snapset_eviction {
+	struct snapset_store *index[2];
+	struct snapset_timed_count __percpu *timed;
+};
+
+/**
  * struct snapset_store - the contents of a set
  * @type: the operations of its type
  * @layout: the layout of its entries
@@ -58,6 +79,7 @@ struct snapset_guards {
  * @counters: count its updates
  * @collectors: the snapshots that are being taken
  * @inserts: the number of inserts so far, if the store has guards
+ * @eviction: all zero unless the shape has %SNAPSET_SHAPE_EVICT
  * @refs: one for its set, and one for each call that sleeps while it uses the store
  * @first_generation: the set's generation when this store became its contents
  * @first_updates: the number of updates that @counters had counted by then
@@ -76,6 +98,7 @@ struct snapset_store {
 
 	struct snapset_collectors collectors ____cacheline_aligned;
 	unsigned long inserts;
+	struct snapset_eviction eviction;
 
 	struct kref refs ____cacheline_aligned;
 	u64 first_generation;

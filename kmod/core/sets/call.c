@@ -7,6 +7,17 @@
 #include "../updates/guard.h"
 #include "../updates/in_place.h"
 #include "call.h"
+#include "evict.h"
+
+/* Carry out a request. Whatever adds or removes an entry or a deadline comes this way. */
+static __always_inline int call_apply(struct snapset_set *set,
+				      struct snapset_store *store,
+				      struct snapset_request *request)
+{
+	if (unlikely(set->layout.shape.flags & SNAPSET_SHAPE_EVICT))
+		return snapset_evict_apply(set, store, request);
+	return snapset_store_apply(store, request);
+}
 
 /*
  * Prepare an update of a set with deadlines: note the time, by which it recognizes an
@@ -32,16 +43,6 @@ static noinline void call_choose_deadline(struct snapset_set *set,
 				      SNAPSET_NEVER;
 }
 
-/* Pass a request to the store's type, after the match that it may need first. */
-static __always_inline int call_apply(struct snapset_store *store,
-				      struct snapset_request *request)
-{
-	if (unlikely(request->op == SNAPSET_OP_MATCH_MERGE) &&
-	    snapset_store_has_guards(store))
-		return snapset_guarded_apply(store, request);
-	return store->type->apply(store, request);
-}
-
 /*
  * A request has met an overdue entry. Delete that entry, as the expiry worker would
  * have done, and run the request again. Otherwise an increment would add to a window
@@ -60,12 +61,12 @@ static noinline int call_expire_and_retry(struct snapset_set *set,
 		expiry.value = NULL;
 		expiry.deadline = request->now;
 		expiry.now = 0;
-		ret = set->type->apply(store, &expiry);
+		ret = call_apply(set, store, &expiry);
 		snapset_request_take_back(request, &expiry);
 		if (expiry.changed)
 			snapset_set_notify(set);
 		if (ret >= 0)
-			ret = call_apply(store, request);
+			ret = call_apply(set, store, request);
 	} while (ret == -ETIME);
 	return ret;
 }
@@ -92,7 +93,7 @@ static __always_inline int call_try(struct snapset_set *set,
 	 */
 	request->max_entries = min(limit - 1, set->type->max_entries - 1) + 1;
 	request->quota = READ_ONCE(set->quota);
-	ret = call_apply(store, request);
+	ret = call_apply(set, store, request);
 	if (unlikely(ret == -ETIME))
 		ret = call_expire_and_retry(set, store, request);
 	snapset_store_account(store, request);
@@ -122,15 +123,15 @@ static __always_inline int call_try_sleeping(struct snapset_set *set,
 
 /*
  * The slow path of a request whose first try returned @ret. If it lacked memory,
- * sleep for that and try again. Then free what it did not use, and wait if it has
- * made too much garbage.
+ * or an entry to evict, sleep for that and try again. Then free what it did not use,
+ * and wait if it has made too much garbage.
  */
 static noinline int call_finish(struct snapset_set *set,
 				struct snapset_request *request, int ret)
 {
 	while (ret < 0) {
 		ret = snapset_request_recover(request, ret);
-		if (ret)
+		if (ret && !snapset_evict_wait(request))
 			break;
 		ret = call_try_sleeping(set, request);
 	}

@@ -6,6 +6,7 @@
 #include "../../types/types.h"
 #include "../snapshots/share.h"
 #include "create.h"
+#include "evict.h"
 #include "expiry.h"
 
 static const struct snapset_type_ops *const set_types[] = {
@@ -83,6 +84,26 @@ static u32 set_ops(const struct snapset_set *set)
 	return ops;
 }
 
+/* Make a set's first store. With a @seed it may exceed @quota. */
+static struct snapset_store *set_create_store(struct snapset_set *set,
+					      const struct snapset_seed *seed,
+					      struct snapset_quota *quota)
+{
+	struct snapset_store *store =
+		snapset_store_create(set->type, &set->layout, seed, quota);
+	int err;
+
+	if (IS_ERR(store) || !(set->layout.shape.flags & SNAPSET_SHAPE_EVICT))
+		return store;
+	err = snapset_evict_init(store, quota);
+	if (!err && !seed && !snapset_quota_has_room(quota, 0))
+		err = -EDQUOT;
+	if (!err)
+		return store;
+	snapset_store_discard(store, quota);
+	return ERR_PTR(err);
+}
+
 int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 		     struct snapset_set *like, struct snapset_quota *quota)
 {
@@ -109,8 +130,7 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 	set->snapshots = snapset_snapshots_create();
 	if (!set->snapshots)
 		return -ENOMEM;
-	store = snapset_store_create(set->type, &set->layout,
-				     like ? &seed : NULL, quota);
+	store = set_create_store(set, like ? &seed : NULL, quota);
 	if (IS_ERR(store)) {
 		snapset_snapshots_put(set->snapshots);
 		return PTR_ERR(store);
@@ -121,6 +141,8 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 	set->max_entries = 0;
 	set->timeout = 0;
 	set->watched = 0;
+	set->evicts = !like && shape->flags & SNAPSET_SHAPE_EVICT;
+	atomic64_set(&set->evictions, 0);
 	set->label = "";
 	set->quota = quota;
 	mutex_init(&set->exchange_lock);

@@ -54,6 +54,9 @@ struct snapset_snapshots;
  * @changed: a wait queue for changes; see snapset_set_watch()
  * @deadlines: says when the expiry worker has to run
  * @fields: the table of fields from which @layout was made
+ * @evicts: it evicts when it is full. A set that was made like another does not, even
+ *	with %SNAPSET_SHAPE_EVICT, so that new contents arrive whole or not at all.
+ * @evictions: how many entries it has evicted
  */
 struct snapset_set {
 	struct snapset_store __rcu *store;
@@ -72,6 +75,8 @@ struct snapset_set {
 	wait_queue_head_t changed;
 	struct snapset_deadlines deadlines;
 	struct snapset_fields fields;
+	bool evicts;
+	atomic64_t evictions;
 };
 
 /*

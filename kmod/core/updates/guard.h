@@ -70,4 +70,14 @@ void snapset_guards_unlock(struct snapset_store *store, const void *inserted);
 int snapset_guarded_apply(struct snapset_store *store,
 			  struct snapset_request *request);
 
+/* Pass a request to the store's type, after the match that it may need first. */
+static __always_inline int snapset_store_apply(struct snapset_store *store,
+					       struct snapset_request *request)
+{
+	if (unlikely(request->op == SNAPSET_OP_MATCH_MERGE) &&
+	    snapset_store_has_guards(store))
+		return snapset_guarded_apply(store, request);
+	return store->type->apply(store, request);
+}
+
 #endif /* SNAPSET_GUARD_H */

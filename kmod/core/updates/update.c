@@ -180,7 +180,17 @@ int snapset_check_limit(struct snapset_store *store,
 	if (snapset_slot_load(slot) != word)
 		return -EAGAIN;
 	deleted = snapset_counters_sum(&store->counters, SNAPSET_DELETED);
-	return inserted > deleted && inserted - deleted >= limit ? -ENOSPC : 0;
+	if (inserted > deleted && inserted - deleted >= limit)
+		return -ENOSPC;
+	if (!(store->layout.shape.flags & SNAPSET_SHAPE_EVICT))
+		return 0;
+
+	/*
+	 * In a set that evicts, other writers insert although it is full. Their deletes
+	 * must not look like room to us because we have missed their inserts.
+	 */
+	inserted = snapset_counters_sum(&store->counters, SNAPSET_INSERTED);
+	return inserted - deleted >= limit ? -EAGAIN : 0;
 }
 
 int snapset_update(struct snapset_store *store, struct snapset_request *request,

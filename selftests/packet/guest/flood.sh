@@ -129,6 +129,48 @@ stays_within_limit() {
 	is $((4000 - failed)) "$(snapctl dump few | total)"
 }
 
+# bans_in_a_flood CREATE-OPTION...: forged sources get short bans, and fill the set.
+bans_in_a_flood() {
+	batch "create plain $* --max 300 --timeout 1h" \
+		"create banned $* --max 300 --timeout 1h --evict"
+	seq 0 249 | sed 's/^/10.128.0./' >pinned
+	snapctl load banned pinned --timeout 0
+	rules iptables '-s 203.0.113.9 -m snapset --snapset banned src -j DROP' \
+		'-j SNAPSET --add-to plain src' \
+		'-s 203.0.113.9 -j SNAPSET --add-to banned src --timeout 86400' \
+		'-s 10.0.0.0/9 -j SNAPSET --add-to banned src'
+	flood_from 10.0.0.0 10.128.0.0 0 1
+	flood_start
+	soon evicted 500
+
+	# Both sets are full. Only the one that evicts takes the offender, and keeps it.
+	soon offends 203.0.113.9
+	snapctl insert banned 203.0.113.10 --timeout 1d
+	soon evicted $(($(figure banned evictions) + 500))
+	flood_stop
+	soon arrived "$(flood_sent)"
+	iptables -t raw -Z
+	send 203.0.113.9 203.0.113.11
+	soon arrived 1
+	is 1 "${hits%% *}"
+	fails snapctl match plain 203.0.113.9
+	snapctl match banned 203.0.113.9 203.0.113.10
+	snapctl match banned --file pinned --quiet
+	[ "$(snapctl count banned)" -le 302 ]
+	is 0 "$(figure banned failed_updates)"
+}
+
+# offends ADDRESS: it sends a packet, which the flood may crowd out, and is banned.
+offends() {
+	send "$1" || true
+	snapctl match banned "$1"
+}
+
+# evicted COUNT
+evicted() {
+	[ "$(figure banned evictions)" -ge "$1" ]
+}
+
 try 'no address in both lists gets through a replace' replacing_addresses
 try 'no address in both lists of networks gets through' replacing_networks
 try "a hash set's counters add up across dump --clear" counters_are_exact hash
@@ -138,3 +180,5 @@ use legacy
 try 'snapshots of a trie that packets write are true' snapshots_are_true trie
 try "a skiplist's counters add up across dump --clear" counters_are_exact skiplist
 try 'a flood of new sources stays within the limit' stays_within_limit
+try 'an offender is banned in a flood of forged sources' bans_in_a_flood --key ipv4 --type hash
+try 'also in a set of networks' bans_in_a_flood --key net

@@ -26,6 +26,7 @@ static const char usage[] =
 	"  --matches      for each seed, count the steps of a match beside a writer\n"
 	"  --ballast      add keys that no call changes, for the real constants\n"
 	"  --in-place     use only values with fields, which are updated in place\n"
+	"  --evict        use sets that evict; not with --ballast or --freeze\n"
 	"  --coverage     fail unless the runs reached what they are meant to\n"
 	"  --trace        print every step, and the history\n"
 	"  --list         print each type, and after it \"main\" if it gets the long runs\n";
@@ -50,12 +51,13 @@ void shim_fail(const char *format, ...)
 		printf("# thread 0 was to be %s at its step %u\n",
 		       nest ? "interrupted" : "frozen",
 		       sim.freeze_at + sim.interrupt_at);
-	printf("# replay: %s --trace --seed %llu%s%s%s%s%s%s%s%s %s\n", program,
-	       seed, options.freeze ? " --freeze" : "", nest ? " --nest" : "",
-	       starve ? " --starve" : "", matches ? " --matches" : "",
-	       options.ballast ? " --ballast" : "",
+	printf("# replay: %s --trace --seed %llu%s%s%s%s%s%s%s%s%s %s\n",
+	       program, seed, options.freeze ? " --freeze" : "",
+	       nest ? " --nest" : "", starve ? " --starve" : "",
+	       matches ? " --matches" : "", options.ballast ? " --ballast" : "",
 	       options.in_place ? " --in-place" : "",
-	       sim.focus ? " --focus " : "", sim.focus ?: "", type_name);
+	       options.evict ? " --evict" : "", sim.focus ? " --focus " : "",
+	       sim.focus ?: "", type_name);
 	tap_result(false, "%s: seed %llu: %s", type_name, seed, reason);
 	tap_finish();
 	fflush(stdout);
@@ -178,7 +180,9 @@ static void test_schedules(u64 count, unsigned int stride, bool coverage)
 		count,
 		"%s: %llu schedules are linearizable, their scans weakly regular",
 		type_name, count);
-	if (coverage) {
+	if (coverage && options.evict) {
+		run_reached(run_events[RUN_EVICTED], "entries evicted");
+	} else if (coverage) {
 		run_reached(caught, "scans caught as not linearizable");
 		run_test_coverage(&options);
 	}
@@ -230,6 +234,7 @@ int main(int argc, char **argv)
 		{ "list", no_argument, NULL, 'l' },
 		{ "ballast", no_argument, NULL, 'b' },
 		{ "in-place", no_argument, NULL, 'P' },
+		{ "evict", no_argument, NULL, 'e' },
 		{ "coverage", no_argument, NULL, 'c' },
 		{ "trace", no_argument, NULL, 't' },
 		{ "help", no_argument, NULL, 'h' },
@@ -277,6 +282,9 @@ int main(int argc, char **argv)
 		case 'P':
 			options.in_place = true;
 			break;
+		case 'e':
+			options.evict = true;
+			break;
 		case 'c':
 			coverage = true;
 			break;
@@ -296,6 +304,9 @@ int main(int argc, char **argv)
 	options.type = set_type_named(type_name);
 	if (!options.type ||
 	    (matches && !(options.type->traits & TYPE_PREFIXES)))
+		misuse();
+	if (options.evict && (options.ballast || options.freeze ||
+			      !(options.type->traits & TYPE_EVICTS)))
 		misuse();
 	if (mix >= 0) {
 		stride = PLAN_MIXES;

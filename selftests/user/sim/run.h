@@ -19,12 +19,14 @@
  *	split blocks and to walk in chunks with the module's real constants
  * @freeze: plan only calls that no other thread can hold up
  * @in_place: always use values that are updated in place, and not just sometimes
+ * @evict: use sets that evict, with a low limit
  */
 struct run_options {
 	const struct set_type *type;
 	bool ballast;
 	bool freeze;
 	bool in_place;
+	bool evict;
 };
 
 /**
@@ -110,6 +112,7 @@ enum run_event {
 	RUN_OVER_QUOTA,
 	RUN_EXPIRED,
 	RUN_WOKEN,
+	RUN_EVICTED,
 	RUN_EVENTS
 };
 

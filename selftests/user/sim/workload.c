@@ -197,6 +197,47 @@ static void check_end(const struct run_options *options,
 	}
 }
 
+/*
+ * At rest, the count of timed entries is exact. So are the indexes for eviction, unless
+ * an allocation has failed.
+ */
+static void check_eviction(const struct history_op *last)
+{
+	struct snapset_set *set = &run_sets[last->set];
+	const struct snapset_eviction *eviction = &set->store->eviction;
+	unsigned int cpu;
+	long timed = 0;
+
+	rcu_read_lock();
+	for (unsigned int key = 0; key < run.plan.keys; key++) {
+		bool permanent = !HISTORY_DEADLINE(last->seen[key]);
+
+		timed += !permanent;
+		for (unsigned int i = 0; i < 2 && !sim.refused; i++) {
+			struct snapset_store *index = eviction->index[i];
+
+			shim_check(
+				!index ||
+					!index->type->match(index,
+							    run.coding
+								    .keys[key],
+							    NULL) ==
+						(!last->seen[key] ||
+						 permanent != i),
+				"an index for eviction differs from its set");
+		}
+	}
+	rcu_read_unlock();
+	if (eviction->timed)
+		for_each_possible_cpu(cpu)
+			timed -= per_cpu_ptr(eviction->timed, cpu)
+					 ->added.counter -
+				 per_cpu_ptr(eviction->timed, cpu)
+					 ->removed.counter;
+	shim_check(!timed, "the count of timed entries is wrong");
+	run_events[RUN_EVICTED] += atomic64_read(&set->evictions);
+}
+
 /* Unless it is waiting for memory, a tree has the chain's cells and is in shape. */
 static void check_tree(const struct run_options *options,
 		       struct snapset_set *set)
@@ -293,6 +334,8 @@ static void draw_run(const struct run_options *options, u64 seed)
 	plan_make(&run.plan, mix, options->type, &sim.random);
 	if (options->freeze)
 		plan_no_waits(&run.plan.history);
+	if (options->evict)
+		plan_evict(&run.plan, &sim.random);
 	coding_draw(&run.coding, &run.plan, options->type, &sim.random);
 	if (draw_in_place(options)) {
 		coding_use_fields(&run.coding);
@@ -365,6 +408,8 @@ void run_workload(const struct run_options *options, u64 seed)
 		shim_check(!history->ops[i].failed, "no last snapshot");
 		check_watchers(&history->ops[i]);
 		check_end(options, &history->ops[i]);
+		if (options->evict)
+			check_eviction(&history->ops[i]);
 	}
 	check_charges();
 	for (unsigned int set = 0; set < run.plan.sets; set++) {

@@ -158,26 +158,33 @@ void print_settings_json(const struct settings *settings)
 	}
 	if (has_exceptions(shape))
 		print(",\"exceptions\":true");
+	if (evicts(shape))
+		print(",\"evict\":true");
 	print(",\"uid\":%u,\"gid\":%u,\"mode\":\"%04o\"", settings->uid,
 	      settings->gid, settings->mode);
 }
 
-/* These figures appear only where they are not 0. */
+/* These figures appear only where they are not 0, or @always. */
 static void print_rare_figures(const struct snapset_info *info, bool json)
 {
 	const struct {
 		const char *member;
 		const char *label;
 		uint64_t number;
+		bool always;
 	} figures[] = {
-		{ "type_max", "type max:", info->out_type_max_entries },
-		{ "rules", "rules:", info->out_rules },
-		{ "failed_updates", "failed:", info->out_failed_updates },
-		{ "drained", "drained:", info->out_parcel_entries },
+		{ "type_max", "type max:", info->out_type_max_entries, false },
+		{ "rules", "rules:", info->out_rules, false },
+		{ "failed_updates", "failed:", info->out_failed_updates,
+		  false },
+		{ "evictions", "evictions:", info->out_evictions,
+		  evicts(&info->out_shape) &&
+			  !(info->out_state & SNAPSET_STATE_UNREADABLE) },
+		{ "drained", "drained:", info->out_parcel_entries, false },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(figures); i++)
-		if (figures[i].number)
+		if (figures[i].number || figures[i].always)
 			print(json ? ",\"%s\":%" PRIu64 : "%-12s%" PRIu64 "\n",
 			      json ? figures[i].member : figures[i].label,
 			      figures[i].number);
@@ -219,6 +226,8 @@ static void print_info(const struct snapset_info *info)
 	}
 	if (has_exceptions(&info->out_shape))
 		print("%-12syes\n", "exceptions:");
+	if (evicts(&info->out_shape))
+		print("%-12syes\n", "evict:");
 	print_rare_figures(info, false);
 }
 

@@ -105,6 +105,22 @@ static enum status parse_shape(const struct request *request,
 	return STATUS_OK;
 }
 
+static enum status parse_evict(const struct request *request,
+			       struct snapset_shape *shape, uint64_t limit)
+{
+	if (!request->options[OPT_EVICT])
+		return STATUS_OK;
+	if (is_queue(shape) || shape->type == SNAPSET_TYPE_WFLIST)
+		return report(request->name,
+			      "a %s cannot evict; choose another --type",
+			      type_name(shape->type));
+	if (!limit)
+		return report(request->name,
+			      "--evict needs a limit; give --max N too");
+	shape->flags |= SNAPSET_SHAPE_EVICT;
+	return STATUS_OK;
+}
+
 static bool is_taken(const char *name)
 {
 	struct snapset *set = NULL;
@@ -179,7 +195,8 @@ enum status cmd_create(const struct request *request)
 	struct snapset *set;
 	int err;
 
-	if (parse_shape(request, &wanted) || parse_changes(request, &changes))
+	if (parse_shape(request, &wanted) || parse_changes(request, &changes) ||
+	    parse_evict(request, &wanted.shape, changes.max_entries))
 		return STATUS_ERROR;
 	options.shape = wanted.shape;
 	options.fields = fields_to_create(&wanted);

@@ -42,6 +42,11 @@ static uint64_t get_failures(const struct snapset_info *info)
 	return info->out_failed_updates;
 }
 
+static uint64_t get_evictions(const struct snapset_info *info)
+{
+	return info->out_evictions;
+}
+
 static uint64_t get_rules(const struct snapset_info *info)
 {
 	return info->out_rules;
@@ -65,6 +70,8 @@ static const struct metric {
 	  "A number that rises with each change to the set." },
 	{ "snapset_failed_updates_total", "counter", get_failures, false,
 	  "The updates by packets and BPF programs that failed." },
+	{ "snapset_evictions_total", "counter", get_evictions, false,
+	  "The entries that were removed to make room for others." },
 	{ "snapset_rules", "gauge", get_rules, true,
 	  "The number of firewall rules that use the set." },
 };

@@ -52,6 +52,11 @@ static inline bool has_exceptions(const struct snapset_shape *shape)
 	return shape->flags & SNAPSET_SHAPE_EXCEPTIONS;
 }
 
+static inline bool evicts(const struct snapset_shape *shape)
+{
+	return shape->flags & SNAPSET_SHAPE_EVICT;
+}
+
 static inline bool is_queue(const struct snapset_shape *shape)
 {
 	return shape->type == SNAPSET_TYPE_QUEUE;

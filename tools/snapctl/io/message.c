@@ -115,6 +115,11 @@ static enum status report_full(const char *set)
 	struct snapset_info info = look_at(set);
 	uint64_t most = info.out_type_max_entries;
 
+	if (info.out_shape.flags & SNAPSET_SHAPE_EVICT && info.out_max_entries)
+		return report(
+			set,
+			"the set is full, and has nothing that it may evict for this; raise the limit with 'snapctl set %s --max N'",
+			set);
 	if (most && (!info.out_max_entries || info.out_max_entries >= most))
 		return report(
 			set,
