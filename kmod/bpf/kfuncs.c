@@ -38,6 +38,7 @@ static __always_inline bool op_takes_sizes(enum snapset_op op,
 	case SNAPSET_OP_PUT:
 	case SNAPSET_OP_PUSH:
 	case SNAPSET_OP_MERGE:
+	case SNAPSET_OP_MATCH_MERGE:
 		return value_size == shape->value_size;
 	case SNAPSET_OP_INCREMENT:
 		return value_size == sizeof(u64);
@@ -224,7 +225,8 @@ __bpf_kfunc int bpf_snapset_update(const struct bpf_snapset_update_args *args,
 	op = copy.op;
 	if (copy.flags ||
 	    (op != SNAPSET_OP_INSERT && op != SNAPSET_OP_PUT &&
-	     op != SNAPSET_OP_INCREMENT && op != SNAPSET_OP_MERGE)) {
+	     op != SNAPSET_OP_INCREMENT && op != SNAPSET_OP_MERGE &&
+	     op != SNAPSET_OP_MATCH_MERGE)) {
 		/* Have it refused, and counted, like an update without a key. */
 		op = SNAPSET_OP_PUT;
 		key = NULL;
@@ -234,6 +236,8 @@ __bpf_kfunc int bpf_snapset_update(const struct bpf_snapset_update_args *args,
 			  &deadline);
 	if (op == SNAPSET_OP_INSERT && ret == SNAPSET_PRESENT)
 		return -EEXIST;
+	if (op == SNAPSET_OP_MATCH_MERGE && ret >= 0 && ret != SNAPSET_PRESENT)
+		return -ENOENT;
 	return min(ret, 0);
 }
 

@@ -13,156 +13,20 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
 #include "../tap.h"
-#include "call.h"
+#include "kfunc_runner.h"
 
 #define SECOND 1000000000ULL
-
-static const char frame[64];
-static const char *object_path;
-static struct bpf_object *object;
-static struct bpf_program *program;
-static struct call *call;
-static bool passed = true;
-
-#define expect(actual, expected) expect_at(__LINE__, #actual, actual, expected)
-
-static void expect_at(int line, const char *text, int64_t actual,
-		      int64_t expected)
-{
-	if (actual == expected)
-		return;
-	printf("# line %d: %s is %lld, not %lld\n", line, text,
-	       (long long)actual, (long long)expected);
-	passed = false;
-}
+#define RULES (SNAPSET_ROLE_LAST - SNAPSET_ROLE_SUM + 1)
 
 static void verdict(const char *what)
 {
 	tap_result(passed, "%s: %s", bpf_program__name(program), what);
 	passed = true;
-}
-
-static void must(int ret, const char *what)
-{
-	if (ret < 0)
-		errx(1, "%s: %s", what, strerror(-ret));
-}
-
-/* Load one program, in place of the last. Returns 0 or a negative errno. */
-static int try_load(const char *name)
-{
-	int ret;
-
-	if (call)
-		munmap(call, sizeof(*call));
-	call = NULL;
-	bpf_object__close(object);
-	object = bpf_object__open_file(object_path, NULL);
-	if (!object)
-		err(1, "%s", object_path);
-	program = bpf_object__find_program_by_name(object, name);
-	bpf_program__set_autoload(program, true);
-	ret = bpf_object__load(object);
-	if (ret)
-		return ret;
-	call = mmap(NULL, sizeof(*call), PROT_READ | PROT_WRITE, MAP_SHARED,
-		    bpf_object__find_map_fd_by_name(object, ".bss"), 0);
-	if (call == MAP_FAILED)
-		err(1, "mmap");
-	return 0;
-}
-
-static void load(const char *name)
-{
-	must(try_load(name), name);
-}
-
-static struct bpf_link *attach_program(void)
-{
-	struct bpf_link *link = bpf_program__attach(program);
-
-	if (!link)
-		err(1, "cannot attach %s", bpf_program__name(program));
-	return link;
-}
-
-static int64_t run(unsigned int op)
-{
-	LIBBPF_OPTS(bpf_test_run_opts, options);
-
-	if (bpf_program__type(program) != BPF_PROG_TYPE_TRACING) {
-		options.data_in = frame;
-		options.data_size_in = sizeof(frame);
-	}
-	call->op = op;
-	call->result = INT64_MIN;
-	must(bpf_prog_test_run_opts(bpf_program__fd(program), &options),
-	     "BPF_PROG_TEST_RUN");
-	return call->result;
-}
-
-/* With a u64 key. @value is also an amount or a time-out. */
-static int64_t apply(unsigned int op, uint64_t key, uint64_t value)
-{
-	call->key[0] = key;
-	call->value[0] = value;
-	call->number = value;
-	return run(op);
-}
-
-static uint64_t handle_of(struct snapset *set)
-{
-	uint64_t handle;
-
-	must(snapset_bpf_handle(set, &handle), "handle");
-	return handle;
-}
-
-static const struct snapset_options counters = {
-	.size = sizeof(counters),
-	.mode = 0600,
-	.shape = { SNAPSET_TYPE_HASH,
-		   SNAPSET_FORMAT_U64,
-		   8,
-		   SNAPSET_FORMAT_U64,
-		   8,
-		   {} },
-};
-
-/* Make a set, and point the program at it. */
-static struct snapset *use(const char *name,
-			   const struct snapset_options *options)
-{
-	struct snapset *set;
-
-	must(snapset_create(name, options, SNAPSET_OPEN_EXCL, &set), "create");
-	call->handle = handle_of(set);
-	call->key_size = options->shape.key_size;
-	call->value_size = options->shape.value_size;
-	return set;
-}
-
-/* Returns a key's value as an ioctl finds it, or a negative errno. */
-static int64_t value_of(struct snapset *set, uint64_t key)
-{
-	uint64_t value;
-	int ret = snapset_lookup(set, &key, &value);
-
-	return ret ? ret : (int64_t)value;
-}
-
-static struct snapset_info stat_of(struct snapset *set)
-{
-	struct snapset_info info = { .size = sizeof(info) };
-
-	must(snapset_stat(set, &info), "stat");
-	return info;
 }
 
 static void test_operations(void)
@@ -302,6 +166,16 @@ static void test_limit(void)
 	expect(stat_of(set).out_failed_updates, 2);
 	snapset_close(set);
 	verdict("updates beyond the limit fail, and are counted");
+
+	options.shape.flags = SNAPSET_SHAPE_EVICT;
+	set = use(NULL, &options);
+	expect(apply(SNAPSET_OP_INSERT, 1, 1), 0);
+	expect(apply(SNAPSET_OP_INCREMENT, 2, 7), 0);
+	expect(value_of(set, 1), -ENOENT);
+	expect(value_of(set, 2), 7);
+	expect(stat_of(set).out_evictions, 1);
+	snapset_close(set);
+	verdict("in a set that evicts, they make room");
 }
 
 static void test_expiry(void)
@@ -361,6 +235,82 @@ static void test_timeouts(void)
 	expect(value_of(set, 1), 35);
 	snapset_close(set);
 	verdict("updates take a time-out, and expire an overdue entry first");
+}
+
+/* A set of net keys whose value has a number for each rule, in the order of the roles. */
+static struct snapset *use_rules(void)
+{
+	struct snapset_fields fields = {
+		.count = 1,
+		.field = { { .role = SNAPSET_ROLE_PREFIX,
+			     .format = SNAPSET_FORMAT_NET } },
+	};
+	struct snapset_options options = {
+		.size = sizeof(options),
+		.shape.type = SNAPSET_TYPE_TRIE,
+		.timeout = 3600 * SECOND,
+		.fields = &fields,
+	};
+	struct snapset *set;
+
+	for (int role = SNAPSET_ROLE_SUM; role <= SNAPSET_ROLE_LAST; role++)
+		fields.field[fields.count++] = (struct snapset_field){
+			.role = role,
+			.format = SNAPSET_FORMAT_U64,
+			.name = { 'a' + role },
+		};
+	set = use(NULL, &options);
+	call->key_size = sizeof(struct snapset_net);
+	call->value_size = RULES * sizeof(uint64_t);
+	return set;
+}
+
+/* Merge @number into each field of 10.0.0.0/@length. */
+static int64_t merge(unsigned int op, uint8_t length, uint64_t number,
+		     uint64_t timeout)
+{
+	struct snapset_net key = { { SNAPSET_FAMILY_IPV4, { 10 } }, length };
+
+	memcpy(call->key, &key, sizeof(key));
+	for (int i = 0; i < RULES; i++)
+		call->value[i] = number;
+	call->number = timeout;
+	return run(OP_TIMED + op);
+}
+
+static void test_merges(void)
+{
+	const uint64_t merged[RULES] = { 5 + 9 + 6, 5, 9, 5 | 9 | 6, 6 };
+	struct snapset *set = use_rules();
+	uint64_t stored[RULES];
+
+	expect(merge(SNAPSET_OP_MATCH_MERGE, 32, 1, 0), -ENOENT);
+	expect(merge(SNAPSET_OP_MERGE, 8, 5, 0), 0);
+	expect(merge(SNAPSET_OP_MATCH_MERGE, 32, 9, 0), 0);
+	expect(merge(SNAPSET_OP_MERGE, 8, 6, 0), 0);
+	expect(memcmp(call->value, merged, sizeof(merged)), 0);
+	expect(snapset_lookup(set, call->key, stored), 0);
+	expect(memcmp(stored, merged, sizeof(merged)), 0);
+	expect(run(OP_COUNT), 1);
+	verdict("a merge follows each rule, and gives the result");
+
+	/* A time-out of one nanosecond has passed by the next call. */
+	expect(merge(SNAPSET_OP_MERGE, 8, 1, 1), 0);
+	expect(call->value[0], merged[0] + 1);
+	expect(merge(SNAPSET_OP_MERGE, 8, 2, 0), 0);
+	expect(call->value[0], 2);
+	verdict("a merge takes a time-out");
+
+	expect(stat_of(set).out_failed_updates, 0);
+	expect(merge(SNAPSET_OP_MERGE, 33, 1, 0), -EINVAL);
+	expect(merge(SNAPSET_OP_MATCH_MERGE, 33, 1, 0), -EINVAL);
+	expect(merge(SNAPSET_OP_PUT, 2, 1, 0), -EINVAL);
+	call->value_size -= sizeof(uint64_t);
+	expect(merge(SNAPSET_OP_MERGE, 8, 1, 0), -EINVAL);
+	expect(merge(SNAPSET_OP_MATCH_MERGE, 8, 1, 0), -EINVAL);
+	expect(stat_of(set).out_failed_updates, 5);
+	snapset_close(set);
+	verdict("merges of bad keys and sizes fail, and are counted");
 }
 
 static void test_prefixes(void)
@@ -573,7 +523,8 @@ int main(int argc, char **argv)
 		errx(2, "usage: kfunc_test KFUNC.BPF.O");
 	object_path = argv[1];
 	must(snapset_version(&version), "version");
-	tap_result(version.out_features & SNAPSET_FEATURE_KFUNCS,
+	tap_result(version.out_features & SNAPSET_FEATURE_KFUNCS &&
+			   version.out_features & SNAPSET_FEATURE_KFUNC_UPDATE,
 		   "the version ioctl offers kfuncs");
 
 	load("tc");
@@ -585,6 +536,7 @@ int main(int argc, char **argv)
 	test_limit();
 	test_expiry();
 	test_timeouts();
+	test_merges();
 	test_queue();
 	test_destruction();
 	test_null();

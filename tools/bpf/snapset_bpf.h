@@ -14,7 +14,7 @@
  * - EBADF: an update through a read-only handle.
  * - EINVAL: a wrong size, a NULL buffer, or a key that the set's format forbids.
  * - EOPNOTSUPP: the set's type or shape does not allow this.
- * - ENOSPC: the set has reached its limit on entries.
+ * - ENOSPC: the set has reached its limit on entries, and has none to evict.
  * - EDQUOT: the user to whom the set is charged has used up their quota.
  * - ENOMEM: no memory can be had without sleeping.
  * - EBUSY: an update from an interrupt, an NMI, or with interrupts off. There, a
@@ -62,7 +62,8 @@ int bpf_snapset_renew(__u64 handle, const void *key, __u32 key__sz,
  * struct bpf_snapset_update_args - what bpf_snapset_update() is to do
  * @handle: the set
  * @timeout: as for bpf_snapset_renew()
- * @op: SNAPSET_OP_INSERT, SNAPSET_OP_PUT, SNAPSET_OP_INCREMENT or SNAPSET_OP_MERGE
+ * @op: SNAPSET_OP_INSERT, SNAPSET_OP_PUT, SNAPSET_OP_INCREMENT, SNAPSET_OP_MERGE or
+ *	SNAPSET_OP_MATCH_MERGE
  * @flags: zero
  */
 struct bpf_snapset_update_args {
@@ -76,7 +77,13 @@ struct bpf_snapset_update_args {
  * An insert, put, increment or merge with a time-out of its own. An insert can
  * give -EEXIST. An increment or a merge has its numbers in @value, and leaves
  * the result there; unless its time-out is 0, it also renews a key that is
- * present. Older modules lack this function.
+ * present.
+ *
+ * SNAPSET_OP_MATCH_MERGE merges into the entry that bpf_snapset_match() would find,
+ * and never inserts. It leaves @key as it is. It gives -ENOENT if nothing matches,
+ * and also after it has merged into an exception.
+ *
+ * A module has this function if it offers SNAPSET_FEATURE_KFUNC_UPDATE.
  */
 int bpf_snapset_update(const struct bpf_snapset_update_args *args,
 		       const void *key, __u32 key__sz, void *value,

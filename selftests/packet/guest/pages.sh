@@ -98,7 +98,7 @@ bpf_page() {
 	soon grep 'attached to veth0' errors
 	soon grep 'attached to veth1' errors
 	passes 203.0.113.9 10.0.0.1 203.0.113.9
-	killall blocklist counter
+	killall blocklist flows
 	wait
 }
 

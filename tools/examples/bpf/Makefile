@@ -3,13 +3,13 @@
 include ../../common.mk
 
 OUT := $(BUILD)/examples
-EXAMPLES := $(OUT)/blocklist $(OUT)/counter
+EXAMPLES := $(OUT)/blocklist $(OUT)/flows
 
 all: $(EXAMPLES) $(EXAMPLES:=.bpf.o)
 
 include $(TOP)/tools/bpf/bpf.mk
 
-$(EXAMPLES): $(OUT)/%: %.c attach.c attach.h settings.h $(LIBSNAPSET_A)
+$(EXAMPLES): $(OUT)/%: %.c attach.c attach.h flow.h settings.h $(LIBSNAPSET_A)
 	@mkdir -p $(@D)
 	$(call show,CC)$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter-out %.h,$^) -lbpf
 
