@@ -4,7 +4,7 @@
 # run      the SECTIONS, by default all; see "./sections --help"
 # publish  put their results in the README, Documentation/performance.rst and chart.svg
 # native   run the first program
-# uml      run the second in User-Mode Linux, for the packets-* and bpf-* measures
+# uml      run the second in User-Mode Linux, for the packets-*, bpf-* and ipset measures
 # vm       run it in QEMU, on KERNEL, for the others
 # compare  run the first in turns with the released commit's, ROUNDS times
 # check    run every measure at a tiny size, and print TAP
@@ -46,7 +46,7 @@ $(OUT)/native: $(call objects,native) $(CORE_A)
 	$(call show,LD)$(CXX) $(LDFLAGS) -o $@ $^ $(NATIVE_LIBS) $(CORE_LIBS)
 
 $(OUT)/kernel: $(call objects,kernel) $(LIBSNAPSET_A)
-	$(call show,LD)$(CC) $(LDFLAGS) -o $@ $^ -lbpf -lm -pthread
+	$(call show,LD)$(CC) $(LDFLAGS) -o $@ $^ -lbpf -lmnl -lm -pthread
 
 # Kbuild writes beside the source, so it gets a tree of links. GOAL picks objects.
 loop:

@@ -5,6 +5,7 @@
 #
 #   .. figures: SECTION FIGURE...   a table of medians
 #   .. ratios: SECTION FIGURE...    a table of ratios among snapset's own results
+#   .. types: SECTION FIGURE...     a table of ratios to peers, with a row for each kind
 #   .. machine:                     where the reports were made
 #   .. losses:                      where a peer wins
 #
@@ -64,6 +65,10 @@ def ratio_cells:
             + if .label | test("^(|today|all|[0-9]+ keys)$") then "" else ", \(.label)" end),
       column: .kind, text: ($ratio.ratio | fixed(2)) };
 
+def type_cells:
+  (title | capital) as $column | .ratios[] | select(.ratio)
+  | { row: (.subject | ltrimstr("snapset ")), column: $column, text: (.ratio | fixed(2)) };
+
 def tabulate($words; cells):
   [$words[1:][] as $name
    | .[] | select(.section == $words[0]).figures[] | select(.name == $name) | cells]
@@ -98,6 +103,7 @@ def summary($sections):
 def generated($what; $words):
   if $what == "figures" then tabulate($words; figure_cells)
   elif $what == "ratios" then tabulate($words; ratio_cells)
+  elif $what == "types" then tabulate($words; type_cells)
   elif $what == "machine" then all_records($kept) | machines
   elif $what == "summary" then all_records($kept) | summary($words)
   else all_records($kept) | losses end;
@@ -105,11 +111,11 @@ def generated($what; $words):
 . as $reports
 | foreach ($page | rtrimstr("\n") | split("\n")[], null) as $line ({};
     ($line // "" | rtrimstr(" -->")
-     | capture("^(\\.\\.|<!--) (?<what>figures|ratios|machine|losses|summary): *(?<words>.*)") // null)
+     | capture("^(\\.\\.|<!--) (?<what>figures|ratios|types|machine|losses|summary): *(?<words>.*)") // null)
       as $marker
     | if .inside and ($marker or $line == null) then error("no end after '\(.inside)'")
       elif $line == null then { lines: [] }
-      elif $marker and ($marker.what | IN("figures", "ratios"))
+      elif $marker and ($marker.what | IN("figures", "ratios", "types"))
            and all($reports[]; .section != ($marker.words | split(" ")[0])) then { lines: [$line] }
       elif $marker then
         { inside: $line,

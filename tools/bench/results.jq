@@ -54,6 +54,11 @@ def title:
     "ports-memory": "memory, with ports",
     "packets-count": "counting packets",
     "packets-lost": "packets not counted",
+    "ipset-packets": "packets",
+    "ipset-counting": "counting",
+    "ipset-load": "loading",
+    "ipset-memory": "memory",
+    "ipset-counters-memory": "memory, counters",
     "bpf-lookup-hit": "BPF lookup, hit",
     "bpf-lookup-miss": "BPF lookup, miss",
     "bpf-match-hit": "BPF match, hit",
@@ -102,11 +107,13 @@ def machine:
   + ", \(.repeats) samples of \(.seconds) s.";
 
 # What the chart and the page's summaries need of a report: one record for its machine,
-# and one for each comparison that has a target or that a peer wins.
+# and one for each comparison that has a target or that a peer wins. The section ipset has
+# too many targets to draw, so there only one above parity counts.
 def records:
-  { section, place: place }
+  (if .section == "ipset" then 1 else 0 end) as $least
+  | { section, place: place }
   + ({ machine: machine },
-     (contests | select(.target or .ratio < 1)
+     (contests | select((.target // 0) > $least or .ratio < 1)
       | { ours: .ours.kind, peer: .peer.kind, what: (.figure | title + circumstances),
           row: (.figure | row_title), target: (.target != null) }
         + ({ ratio, low, high } | map_values(. * 1000 | round / 1000))));

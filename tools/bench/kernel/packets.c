@@ -1,14 +1,9 @@
 // SPDX-License-Identifier: MIT
 /*
- * Packets through a firewall rule. Each contender has a network namespace of its
- * own, with nothing in it but both ends of a veth pair, so no packet can leave.
+ * Packets through a firewall rule. Each contender has a wire of its own.
  * To measure another set, add a row to one of the tables.
  */
-#include <arpa/inet.h>
-#include <fcntl.h>
-#include <inttypes.h>
 #include <sched.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <sys/param.h>
 #include <unistd.h>
@@ -18,18 +13,10 @@
 #include "kernel.h"
 #include "prefixes.h"
 #include "tool.h"
-
-#define PKTGEN "/proc/self/net/pktgen/"
-#define SENDER PKTGEN "veth0"
-#define dotted(address) inet_ntoa((struct in_addr){ htonl(address) })
-#define RECEIVER_MAC "02:00:00:00:00:02"
+#include "wire.h"
 
 /* From a member, and half as many from a stranger, to check a rule. */
 #define TRIAL_PACKETS (20 * TOOL_PORTS)
-
-#define IPTABLES "iptables-legacy -t raw "
-#define APPEND IPTABLES "-A PREROUTING "
-#define POLICY IPTABLES "-P PREROUTING DROP"
 
 /**
  * struct firewall - a contender; a table of them ends in zeros
@@ -150,88 +137,12 @@ static struct firewall counters[] = {
 /* The table that is being measured. */
 static struct firewall *firewalls;
 
-static int open_namespace(void)
-{
-	int fd = open("/proc/self/ns/net", O_RDONLY | O_CLOEXEC);
-
-	if (fd < 0)
-		die("cannot open the network namespace: %m");
-	return fd;
-}
-
-static void enter_namespace(int namespace)
-{
-	if (setns(namespace, CLONE_NEWNET))
-		die("cannot enter a network namespace: %m");
-}
-
-static void tell_pktgen(const char *path, const char *format, ...)
-{
-	int fd = open(path, O_WRONLY | O_CLOEXEC);
-	va_list arguments;
-
-	va_start(arguments, format);
-	if (fd < 0 || vdprintf(fd, format, arguments) < 0)
-		die("%s: %m; is pktgen loaded?", path);
-	va_end(arguments);
-	close(fd);
-}
-
-/* The number in the first line of a file that fits @format. */
-static uint64_t read_number(const char *path, const char *format)
-{
-	FILE *file = fopen(path, "re");
-	char line[1024];
-	uint64_t number;
-
-	while (file && fgets(line, sizeof(line), file)) {
-		if (sscanf(line, format, &number) == 1) {
-			fclose(file);
-			return number;
-		}
-	}
-	die("%s has no line like '%s'", path, format);
-}
-
-static uint64_t received(void)
-{
-	return read_number("/proc/self/net/snmp", "Ip: %*d %*d %" SCNu64);
-}
-
 /* Send from random sources from @first up to @end, and note the rate. */
 static void flood(struct firewall *firewall, uint32_t first, uint32_t end,
 		  uint64_t count)
 {
-	uint64_t before = received();
-
-	tell_pktgen(SENDER, "src_min %s\n", dotted(first));
-	tell_pktgen(SENDER, "src_max %s\n", dotted(end));
-	tell_pktgen(SENDER, "count %" PRIu64 "\n", count);
-	tell_pktgen(PKTGEN "pgctrl", "start\n");
-	if (received() - before != count)
-		die("not every packet reached the firewall");
-	firewall->rate = (double)count /
-			 read_number(SENDER, "Result: OK: %" SCNu64);
+	firewall->rate = wire_flood(first, end, count);
 	firewall->sent += count;
-}
-
-static void make_namespace(struct firewall *firewall)
-{
-	struct tool *tool = &firewall->tool;
-
-	if (unshare(CLONE_NEWNET))
-		die("cannot make a network namespace: %m");
-	firewall->namespace = open_namespace();
-	tool_run(tool, "ip link add type veth\nip link set veth0 up\n"
-		       "ip link set veth1 up address " RECEIVER_MAC);
-	tell_pktgen(PKTGEN "kpktgend_0", "add_device veth0\n");
-	tell_pktgen(SENDER, "dst 192.0.2.1\n");
-	tell_pktgen(SENDER, "dst_mac " RECEIVER_MAC "\n");
-	tell_pktgen(SENDER, "pkt_size 60\n");
-	tell_pktgen(SENDER, "udp_dst_min 1\n");
-	tell_pktgen(SENDER, "udp_dst_max %d\n", TOOL_PORTS + 1);
-	tell_pktgen(SENDER, "flag IPSRC_RND\n");
-	tell_pktgen(SENDER, "flag NO_TIMESTAMP\n");
 }
 
 /* The packets go to each port in turn, and an entry with a port matches one. */
@@ -258,7 +169,7 @@ static void set_up(struct firewall *firewall, size_t keys)
 
 	for (size_t i = 0; i < keys; i++)
 		numbers[i] = shuffled(i, keys);
-	make_namespace(firewall);
+	firewall->namespace = wire_create();
 	if (!tool->kind.idle) {
 		tool_create(&tool->kind, keys, keys);
 		tool_load(tool,
