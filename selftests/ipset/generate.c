@@ -5,7 +5,8 @@
  * Print a script for "play": for each type and family, and for SEEDS seeds from SEED
  * on, a sequence of about STEPS random commands and packets. One more sequence lets
  * entries of every type expire. TYPE, which may be "expiry", keeps only its own
- * sequences, and does not change them.
+ * sequences, and does not change them. A run of under 60 STEPS is meant for an emulator,
+ * which is slow to start iptables. It loads rules once, and tries each type in one family.
  *
  * With OLD_IPSET in the environment, the script avoids what Linux 6.1's ipset lacks.
  */
@@ -26,6 +27,8 @@ enum {
 	L,
 	SETS
 };
+
+#define SHORT_STEPS 60
 
 static struct set sets[SETS];
 static const char *backend;
@@ -296,12 +299,14 @@ static void print_sequence(unsigned int seed, const struct type *type,
 
 	random_steps(steps / 3, false);
 	/* nft releases the sets of its rules at no fixed time, so its rules stay. */
-	for (int round = strcmp(backend, "nft") ? 2 : 1; round; round--) {
+	for (int round = steps >= SHORT_STEPS && strcmp(backend, "nft") ? 2 : 1;
+	     round; round--) {
 		load_rules();
 		random_steps(steps / 3, true);
 		printf("%s-save -c -t mangle\n", iptables());
 	}
-	try_bad_rule();
+	if (steps >= SHORT_STEPS || one_in(4))
+		try_bad_rule();
 	printf("ipset destroy\n");
 }
 
@@ -354,11 +359,14 @@ int main(int argc, char **argv)
 	if (known)
 		print_expiry(first);
 	for (const struct type *type = types; type < types + TYPES; type++) {
+		bool both = has_families(type) || !has_field(type, IP);
+
 		if (only && strcmp(only, type->name))
 			continue;
 		known = true;
-		for (int ipv6 = 0; ipv6 < 2; ipv6++) {
-			if (ipv6 && has_field(type, IP) && !has_families(type))
+		for (int ipv6 = 0; ipv6 <= both; ipv6++) {
+			if (both && steps < SHORT_STEPS &&
+			    ipv6 != (type - types) % 2)
 				continue;
 			for (unsigned int seed = first; seed < end; seed++)
 				print_sequence(seed, type, ipv6, steps);

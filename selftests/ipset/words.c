@@ -113,6 +113,16 @@ static void print_range(uint32_t address, bool ipv6, uint32_t span)
 	print_address(backward ? address : end, ipv6);
 }
 
+/*
+ * In an IPv4 range, the kernel's ipset applies the set's mask to the first address at most,
+ * and stores entries that can never match. Only hash:ip with a netmask does it right.
+ */
+static bool masks_ranges_wrongly(const struct set *set)
+{
+	return !set->ipv6 &&
+	       (set->mask == BITMASK || (set->mask && set->type->fields[1]));
+}
+
 static void print_ip(const struct set *set, uint32_t address, bool exact)
 {
 	bool alone = !set->type->fields[1];
@@ -120,7 +130,7 @@ static void print_ip(const struct set *set, uint32_t address, bool exact)
 	/* With more fields, the kernel's ipset runs past the last address and starts over. */
 	if (!alone && !set->ipv6 && address == TOP_ADDRESS)
 		address -= 256;
-	if (exact || !one_in(set->ipv6 ? 12 : 4)) {
+	if (exact || masks_ranges_wrongly(set) || !one_in(set->ipv6 ? 12 : 4)) {
 		print_address(address, set->ipv6);
 	} else if (one_in(2)) {
 		print_range(address, set->ipv6,
@@ -134,7 +144,8 @@ static void print_ip(const struct set *set, uint32_t address, bool exact)
 
 static void print_net(const struct set *set, uint32_t address, bool exact)
 {
-	if (!exact && one_in(set->ipv6 ? 30 : 6)) {
+	if (!exact && !masks_ranges_wrongly(set) &&
+	    one_in(set->ipv6 ? 30 : 6)) {
 		if (!set->ipv6 && one_in(15))
 			printf("0.0.0.0-255.255.255.255");
 		else
@@ -243,6 +254,10 @@ void choose_options(struct set *set)
 {
 	set->timeout = sequence.expiring || one_in(2);
 	set->seed = random();
+	set->mask = NO_MASK;
+	if (is_hash(set->type) && set->type->masks && one_in(2) &&
+	    !(sequence.old && set->type->fields[1]))
+		set->mask = sequence.old || one_in(2) ? NETMASK : BITMASK;
 	set->counters = one_in(2);
 	set->comment = one_in(3);
 	set->skbinfo = one_in(3);
@@ -256,7 +271,6 @@ static unsigned int choose_timeout(void)
 static void print_hash_options(const struct set *set)
 {
 	const struct type *type = set->type;
-	bool masks = type->masks && !(sequence.old && type->fields[1]);
 
 	if (has_families(type) && (set->ipv6 || one_in(4)))
 		printf(" family %s", set->ipv6 ? "inet6" : "inet");
@@ -276,10 +290,8 @@ static void print_hash_options(const struct set *set)
 	} else if (one_in(4)) {
 		printf(" forceadd");
 	}
-	if (masks && one_in(2)) {
-		bool netmask = sequence.old || one_in(2);
-
-		if (netmask)
+	if (set->mask) {
+		if (set->mask == NETMASK)
 			printf(" netmask %u",
 			       set->ipv6 ? NUMBER(64, 112, 126, 128) :
 					   NUMBER(24, 28, 30, 31, 32));

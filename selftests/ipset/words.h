@@ -14,6 +14,11 @@ struct set {
 	char name[32];
 	const struct type *type;
 	bool ipv6, timeout, counters, comment, skbinfo;
+	enum {
+		NO_MASK,
+		NETMASK,
+		BITMASK
+	} mask;
 	/* Decides its other options, which may be invalid only if it is a trial. */
 	unsigned int seed;
 	bool trial;

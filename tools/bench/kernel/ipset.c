@@ -3,11 +3,7 @@
  * snapset_ipset against the kernel's own ipset, type by type. The two cannot be loaded
  * together, so each sample loads its module, and makes and removes its sets.
  */
-#include <arpa/inet.h>
 #include <glob.h>
-#include <libmnl/libmnl.h>
-#include <linux/netfilter/ipset/ip_set.h>
-#include <linux/netfilter/nfnetlink.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,12 +19,7 @@
 #include "wire.h"
 
 #define FIRST_ADDRESS (10U << 24)
-#define DESTINATION 0xc0000201
-#define PORT 9
 #define BITMAP_KEYS 32768
-
-/* ipset sends a message when it has filled a page. */
-#define MESSAGE_SIZE 4096
 
 /* The packets that warm the caches, and whose rate sizes the flood that counts. */
 #define TRIAL_PACKETS 20000
@@ -37,9 +28,7 @@
  * struct type - a type of set
  * @name: its name
  * @sides: those of a packet that the rule takes its fields from
- * @fields: a letter for each field. The first, a capital, is the one that varies: an
- *	Address, a Net, a Mac or a Port. The others are those of every packet: the
- *	destination's address or net, the mac, the mark (k), the port and the interface.
+ * @fields: its entries, for ipset_fill(). Only the first field varies.
  * @range: of a bitmap
  */
 struct type {
@@ -47,22 +36,22 @@ struct type {
 };
 
 static const struct type types[] = {
-	{ "hash:ip", "src", "A", NULL },
-	{ "hash:ip,mac", "src,src", "Am", NULL },
-	{ "hash:ip,mark", "src,src", "Ak", NULL },
-	{ "hash:ip,port", "src,dst", "Ap", NULL },
-	{ "hash:ip,port,ip", "src,dst,dst", "Apa", NULL },
-	{ "hash:ip,port,net", "src,dst,dst", "Apn", NULL },
+	{ "hash:ip", "src", "?", NULL },
+	{ "hash:ip,mac", "src,src", "?m", NULL },
+	{ "hash:ip,mark", "src,src", "?k", NULL },
+	{ "hash:ip,port", "src,dst", "?p", NULL },
+	{ "hash:ip,port,ip", "src,dst,dst", "?pa", NULL },
+	{ "hash:ip,port,net", "src,dst,dst", "?pn", NULL },
 	{ "hash:mac", "src", "M", NULL },
-	{ "hash:net", "src", "N", NULL },
-	{ "hash:net,iface", "src,src", "Ni", NULL },
-	{ "hash:net,net", "src,dst", "Nn", NULL },
-	{ "hash:net,port", "src,dst", "Np", NULL },
-	{ "hash:net,port,net", "src,dst,dst", "Npn", NULL },
-	{ "bitmap:ip", "src", "A", "10.0.0.0/16" },
-	{ "bitmap:ip,mac", "src,src", "Am", "10.0.0.0/16" },
+	{ "hash:net", "src", "%", NULL },
+	{ "hash:net,iface", "src,src", "%i", NULL },
+	{ "hash:net,net", "src,dst", "%n", NULL },
+	{ "hash:net,port", "src,dst", "%p", NULL },
+	{ "hash:net,port,net", "src,dst,dst", "%pn", NULL },
+	{ "bitmap:ip", "src", "?", "10.0.0.0/16" },
+	{ "bitmap:ip,mac", "src,src", "?m", "10.0.0.0/16" },
 	{ "bitmap:port", "dst", "P", "0-65535" },
-	{ "list:set", "src", "A", NULL },
+	{ "list:set", "src", "?", NULL },
 };
 
 /* The type that is being measured, and the one set that exists at a time. */
@@ -103,103 +92,24 @@ static void make_set(size_t keys, bool counters, bool sized)
 	tool_create(&tool.kind, keys, keys);
 }
 
-static void put_address(struct nlmsghdr *message, int attribute,
-			uint32_t address)
+/* Add the prefixes, or every second number, in random order. */
+static void load(size_t keys)
 {
-	struct nlattr *nest = mnl_attr_nest_start(message, attribute);
+	uint64_t *chosen = allocate(keys, sizeof(*chosen));
 
-	mnl_attr_put_u32(message, IPSET_ATTR_IPADDR_IPV4 | NLA_F_NET_BYTEORDER,
-			 htonl(address));
-	mnl_attr_nest_end(message, nest);
-}
-
-static void put_field(struct nlmsghdr *message, char field, uint64_t key)
-{
-	uint32_t mac_end = htonl(field == 'M' ? key : 0);
-	uint8_t mac[6] = { 2 };
-
-	switch (field) {
-	case 'A':
-		put_address(message, IPSET_ATTR_IP, FIRST_ADDRESS + key);
-		break;
-	case 'N':
-		put_address(message, IPSET_ATTR_IP, key);
-		mnl_attr_put_u8(message, IPSET_ATTR_CIDR, prefix_length(key));
-		break;
-	case 'n':
-		mnl_attr_put_u8(message, IPSET_ATTR_CIDR2, 24);
-		/* Fall through */
-	case 'a':
-		put_address(message, IPSET_ATTR_IP2, DESTINATION);
-		break;
-	case 'M':
-	case 'm':
-		memcpy(mac + 2, &mac_end, sizeof(mac_end));
-		mnl_attr_put(message, IPSET_ATTR_ETHER, sizeof(mac), mac);
-		break;
-	case 'p':
-		mnl_attr_put_u8(message, IPSET_ATTR_PROTO, IPPROTO_UDP);
-		key = PORT;
-		/* Fall through */
-	case 'P':
-		mnl_attr_put_u16(message, IPSET_ATTR_PORT | NLA_F_NET_BYTEORDER,
-				 htons(key));
-		break;
-	case 'k':
-		mnl_attr_put_u32(message, IPSET_ATTR_MARK | NLA_F_NET_BYTEORDER,
-				 0);
-		break;
-	case 'i':
-		mnl_attr_put_strz(message, IPSET_ATTR_IFACE, "veth1");
-	}
-}
-
-/* Add the prefixes, or every second number, in random order. Return the nanoseconds. */
-static uint64_t load(size_t keys)
-{
-	const uint64_t *prefixes = *type->fields == 'N' ?
-					   geoip_choose(keys)->shuffled :
-					   NULL;
-	int fd = socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_NETFILTER);
-	static char buffer[2 * MESSAGE_SIZE] __attribute((aligned(8)));
-	uint64_t took = 0, began;
-
-	for (size_t i = 0; i < keys;) {
-		struct nlmsghdr *message = mnl_nlmsg_put_header(buffer);
-		struct nlattr *batch, *data;
-
-		message->nlmsg_type = NFNL_SUBSYS_IPSET << 8 | IPSET_CMD_ADD;
-		message->nlmsg_flags = NLM_F_REQUEST | NLM_F_EXCL;
-		mnl_nlmsg_put_extra_header(message, sizeof(struct nfgenmsg));
-		mnl_attr_put_u8(message, IPSET_ATTR_PROTOCOL, IPSET_PROTOCOL);
-		mnl_attr_put_strz(message, IPSET_ATTR_SETNAME, tool.name);
-		mnl_attr_put_u32(message, IPSET_ATTR_LINENO, 0);
-		batch = mnl_attr_nest_start(message, IPSET_ATTR_ADT);
-		for (; i < keys && message->nlmsg_len < MESSAGE_SIZE; i++) {
-			uint64_t key = prefixes ? prefixes[i] :
-						  2 * shuffled(i, keys);
-
-			data = mnl_attr_nest_start(message, IPSET_ATTR_DATA);
-			for (const char *field = type->fields; *field; field++)
-				put_field(message, *field, key);
-			mnl_attr_nest_end(message, data);
-		}
-		mnl_attr_nest_end(message, batch);
-		began = now();
-		if (send(fd, buffer, message->nlmsg_len, 0) < 0)
-			die("cannot send to ipset: %m");
-		took += now() - began;
-	}
-	close(fd);
-	if (tool_ask(&tool, "ipset list -t &", "Number of entries:") != keys)
-		die("%s: wrong count", type->name);
-	return took;
+	for (size_t i = 0; i < keys; i++)
+		chosen[i] = *type->fields == '%' ?
+				    geoip_choose(keys)->shuffled[i] :
+				    2 * shuffled(i, keys);
+	tool.entry = type->fields;
+	ipset_fill(&tool, chosen, keys);
+	free(chosen);
 }
 
 /* Return the packets a microsecond, after checking that the right share matched. */
 static double flood(size_t keys)
 {
-	bool nets = *type->fields == 'N', ports = *type->fields == 'P';
+	bool nets = *type->fields == '%', ports = *type->fields == 'P';
 	uint32_t first = nets ? 1 << 24 : FIRST_ADDRESS;
 	uint32_t end = nets ? 224U << 24 : first + 2 * keys;
 	double share = nets ? 0 : 0.5, rate, expected;
@@ -213,8 +123,9 @@ static double flood(size_t keys)
 			share += ldexp(1, 32 - prefix_length(prefix)) /
 				 (end - first);
 	}
-	tell_pktgen(SENDER, "udp_dst_min %d\n", ports ? 0 : PORT);
-	tell_pktgen(SENDER, "udp_dst_max %zu\n", ports ? 2 * keys - 1 : PORT);
+	tell_pktgen(SENDER, "udp_dst_min %d\n", ports ? 0 : FILL_PORT);
+	tell_pktgen(SENDER, "udp_dst_max %zu\n",
+		    ports ? 2 * keys - 1 : FILL_PORT);
 	tell_pktgen(SENDER, "src_mac 02:00:00:00:00:00\n");
 	tell_pktgen(SENDER, "src_mac_count %zu\n",
 		    *type->fields == 'M' ? 2 * keys : 0);
@@ -237,12 +148,10 @@ static void sample_speed(const struct race *race, const struct entrant *entrant,
 {
 	use_module(entrant->kind->ours);
 	for (int counters = 0; counters < 2; counters++) {
-		uint64_t took;
-
 		make_set(entrant->keys, counters, true);
-		took = load(entrant->keys);
+		load(entrant->keys);
 		if (!counters)
-			values[2] = (double)took / entrant->keys;
+			values[2] = (double)tool.took / entrant->keys;
 		values[counters] = flood(entrant->keys);
 		tool_destroy(&tool);
 	}

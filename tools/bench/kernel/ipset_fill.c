@@ -5,10 +5,9 @@
  * take most of a minute.
  */
 #include <arpa/inet.h>
-#include <linux/netfilter.h>
+#include <libmnl/libmnl.h>
 #include <linux/netfilter/ipset/ip_set.h>
 #include <linux/netfilter/nfnetlink.h>
-#include <linux/netlink.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -16,74 +15,96 @@
 #include "kernel.h"
 #include "tool.h"
 
-/* More than the request for one entry takes. */
-#define REQUEST_MAX 256
+#define DESTINATION 0xc0000201
 
-/* Append an attribute at *@at. One that nests others has no @data. */
-static struct nlattr *put(char **at, uint16_t type, const void *data,
-			  size_t size)
+/* ipset sends a message when it has filled a page. */
+#define MESSAGE_SIZE 4096
+
+static void put_address(struct nlmsghdr *message, int attribute,
+			uint32_t address)
 {
-	struct nlattr *attribute = (struct nlattr *)*at;
+	struct nlattr *nest = mnl_attr_nest_start(message, attribute);
 
-	*attribute = (struct nlattr){ NLA_HDRLEN + size, type };
-	if (data)
-		memcpy(attribute + 1, data, size);
-	*at += NLA_ALIGN(attribute->nla_len);
-	return attribute;
+	mnl_attr_put_u32(message, IPSET_ATTR_IPADDR_IPV4 | NLA_F_NET_BYTEORDER,
+			 htonl(address));
+	mnl_attr_nest_end(message, nest);
 }
 
-/* Write the request that adds @key as the tool's line would. Returns its end. */
-static char *put_request(char *at, const struct tool *tool, uint64_t key)
+static void put_field(struct nlmsghdr *message, char field, uint64_t key)
 {
-	uint32_t address = htonl(strchr(tool->entry, '?') ? 10 << 24 | key :
-							    key);
-	uint8_t version = IPSET_PROTOCOL_MIN, protocol = IPPROTO_UDP;
-	struct nlmsghdr *header = (struct nlmsghdr *)at;
-	uint16_t port = htons(tool_port(key));
-	uint8_t length = prefix_length(key);
-	struct nlattr *data, *ip;
+	uint32_t mac_end = htonl(field == 'M' ? key : 0);
+	uint8_t mac[6] = { 2 };
 
-	*(struct nfgenmsg *)NLMSG_DATA(header) =
-		(struct nfgenmsg){ .nfgen_family = NFPROTO_IPV4 };
-	at += NLMSG_SPACE(sizeof(struct nfgenmsg));
-	put(&at, IPSET_ATTR_PROTOCOL, &version, sizeof(version));
-	put(&at, IPSET_ATTR_SETNAME, tool->name, strlen(tool->name) + 1);
-	data = put(&at, IPSET_ATTR_DATA | NLA_F_NESTED, NULL, 0);
-	ip = put(&at, IPSET_ATTR_IP | NLA_F_NESTED, NULL, 0);
-	put(&at, IPSET_ATTR_IPADDR_IPV4 | NLA_F_NET_BYTEORDER, &address,
-	    sizeof(address));
-	ip->nla_len = at - (char *)ip;
-	if (strchr(tool->entry, '%'))
-		put(&at, IPSET_ATTR_CIDR, &length, sizeof(length));
-	if (strchr(tool->entry, '^')) {
-		put(&at, IPSET_ATTR_PORT | NLA_F_NET_BYTEORDER, &port,
-		    sizeof(port));
-		put(&at, IPSET_ATTR_PROTO, &protocol, sizeof(protocol));
+	switch (field) {
+	case '?':
+		key |= 10 << 24;
+		/* Fall through */
+	case '!':
+		put_address(message, IPSET_ATTR_IP, key);
+		break;
+	case '%':
+		put_address(message, IPSET_ATTR_IP, key);
+		mnl_attr_put_u8(message, IPSET_ATTR_CIDR, prefix_length(key));
+		break;
+	case 'n':
+		mnl_attr_put_u8(message, IPSET_ATTR_CIDR2, 24);
+		/* Fall through */
+	case 'a':
+		put_address(message, IPSET_ATTR_IP2, DESTINATION);
+		break;
+	case 'M':
+	case 'm':
+		memcpy(mac + 2, &mac_end, sizeof(mac_end));
+		mnl_attr_put(message, IPSET_ATTR_ETHER, sizeof(mac), mac);
+		break;
+	case '^':
+	case 'p':
+		mnl_attr_put_u8(message, IPSET_ATTR_PROTO, IPPROTO_UDP);
+		key = field == '^' ? tool_port(key) : FILL_PORT;
+		/* Fall through */
+	case 'P':
+		mnl_attr_put_u16(message, IPSET_ATTR_PORT | NLA_F_NET_BYTEORDER,
+				 htons(key));
+		break;
+	case 'k':
+		mnl_attr_put_u32(message, IPSET_ATTR_MARK | NLA_F_NET_BYTEORDER,
+				 0);
+		break;
+	case 'i':
+		mnl_attr_put_strz(message, IPSET_ATTR_IFACE, "veth1");
 	}
-	data->nla_len = at - (char *)data;
-	*header = (struct nlmsghdr){
-		.nlmsg_len = at - (char *)header,
-		.nlmsg_type = NFNL_SUBSYS_IPSET << 8 | IPSET_CMD_ADD,
-		.nlmsg_flags = NLM_F_REQUEST,
-	};
-	return at;
 }
 
 void ipset_fill(struct tool *tool, const uint64_t *keys, size_t count)
 {
 	int fd = socket(AF_NETLINK, SOCK_RAW | SOCK_CLOEXEC, NETLINK_NETFILTER);
-	static uint32_t buffer[8192];
-	char *start = (char *)buffer, *at = start;
+	static uint32_t buffer[2 * MESSAGE_SIZE / sizeof(uint32_t)];
+	uint64_t began = now(), took;
 
-	for (size_t i = 0; i < count; i++) {
-		at = put_request(at, tool, keys[i]);
-		if (i + 1 < count && at + REQUEST_MAX <= start + sizeof(buffer))
-			continue;
-		if (send(fd, start, at - start, 0) < 0)
+	for (size_t i = 0; i < count;) {
+		struct nlmsghdr *message = mnl_nlmsg_put_header(buffer);
+		struct nlattr *batch, *data;
+
+		message->nlmsg_type = NFNL_SUBSYS_IPSET << 8 | IPSET_CMD_ADD;
+		message->nlmsg_flags = NLM_F_REQUEST | NLM_F_EXCL;
+		mnl_nlmsg_put_extra_header(message, sizeof(struct nfgenmsg));
+		mnl_attr_put_u8(message, IPSET_ATTR_PROTOCOL, IPSET_PROTOCOL);
+		mnl_attr_put_strz(message, IPSET_ATTR_SETNAME, tool->name);
+		mnl_attr_put_u32(message, IPSET_ATTR_LINENO, 0);
+		batch = mnl_attr_nest_start(message, IPSET_ATTR_ADT);
+		for (; i < count && message->nlmsg_len < MESSAGE_SIZE; i++) {
+			data = mnl_attr_nest_start(message, IPSET_ATTR_DATA);
+			for (const char *field = tool->entry; *field; field++)
+				put_field(message, *field, keys[i]);
+			mnl_attr_nest_end(message, data);
+		}
+		mnl_attr_nest_end(message, batch);
+		if (send(fd, buffer, message->nlmsg_len, 0) < 0)
 			die("cannot send entries to ipset: %m");
-		at = start;
 	}
+	took = now() - began;
 	close(fd);
 	if (tool_ask(tool, "ipset list -t &", "Number of entries:") != count)
 		die("%s: it has refused some entries", tool->kind.name);
+	tool->took = took;
 }

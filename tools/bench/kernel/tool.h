@@ -92,7 +92,14 @@ void tool_spell(FILE *out, const struct tool *tool, const char *text,
 /* Load keys into the set with one command. */
 void tool_load(struct tool *tool, const uint64_t *keys, size_t count);
 
-/* The @fill of an ipset set of IPv4 addresses or prefixes, with or without UDP ports. */
+#define FILL_PORT 9
+
+/*
+ * The @fill of an ipset set of IPv4, whose @entry has one sign for each field. Besides
+ * ?, !, % and ^, the key can be a MAC address (M) or a bare port (P). A small letter is
+ * what every packet on a wire has: its destination address (a) or net (n), its source MAC
+ * (m), mark (k), interface (i), and UDP port FILL_PORT (p).
+ */
 void ipset_fill(struct tool *tool, const uint64_t *keys, size_t count);
 
 /* Run a command, and die if it fails. */
