@@ -296,7 +296,7 @@ void plan_evict(struct plan *plan, __u64 *random)
 	for (unsigned int key = 0; key < plan->keys; key++) {
 		__u16 *entry = &history->initial[0][key];
 
-		if (*entry && kept++ <= history->limit)
+		if (*entry && kept++ < history->limit + MOST_EVICTABLE)
 			*entry = draw_entry(plan, key, HISTORY_VALUE(*entry),
 					    random);
 		else

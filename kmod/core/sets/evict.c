@@ -7,6 +7,7 @@
 #include "../../types/types.h"
 #include "../snapshots/cursor.h"
 #include "../updates/guard.h"
+#include "../updates/settle.h"
 #include "evict.h"
 
 /* A search for a timed victim looks at this many keys, if there are so many. */
@@ -270,12 +271,14 @@ static bool evict_is_done(const struct evict_search *search)
 
 /* Look at the keys in a block of @source, until the search is done. */
 static void evict_sample_block(struct evict_search *search,
-			       const struct snapset_store *source,
+			       struct snapset_store *source,
 			       const struct snapset_block *block)
 {
 	struct snapset_store *store = search->store;
 	unsigned int i;
 
+	/* If a slow writer's delete has emptied the set, the next try must find room. */
+	snapset_block_commit(source, block);
 	for (i = 0; i < block->count && !evict_is_done(search); i++) {
 		const u8 *key = snapset_block_entry(&source->layout, block, i);
 		u64 deadline;

@@ -19,6 +19,8 @@ mutant "a change of class leaves the indexes alone" "$evict" evict.c \
 	'was_timed != is_timed ||' ''
 mutant "other writers' evictions look like room" "$evict" update.c \
 	'return inserted - deleted >= limit ? -EAGAIN : 0;' 'return 0;'
+mutant "a search does not commit the delete that has left it no victim" "$evict" evict.c \
+	'snapset_block_commit(source, block);' ''
 mutant "an overdue entry leaves without the count's knowledge" "$evict" call.c \
 	'call_apply(set, store, &expiry)' 'set->type->apply(store, &expiry)'
 mutant "a set above its limit stays there" "threads hash eviction" evict.c \
@@ -35,7 +37,7 @@ mutant "an entry that its index lacks is never evicted" "threads hash eviction" 
 	'evict_sample(&search, store, draw);' '{ if (!store->eviction.timed || search.class) evict_sample(&search, store, draw); }'
 mutant "an index keeps a key that has gone" "threads hash eviction" evict.c \
 	'if (source != store)' 'if (false)'
-mutant "the quota refuses an insert that has evicted" "threads hash eviction" evict.c \
+mutant "a full cgroup refuses an insert that has evicted" "threads hash eviction" evict.c \
 	'request->reserve = NULL; snapset_request_overdraw(request);' ''
 mutant "a process does not wait for a hidden victim" "threads hash eviction" evict.c \
 	'synchronize_rcu();' ''

@@ -301,7 +301,7 @@ void test_evict_faults(void)
 	expect(refused && lacking);
 }
 
-/* An insert that has evicted must not then be refused for the quota. */
+/* An insert that has evicted must not then be refused for a quota or a cgroup. */
 void test_evict_at_quota(void)
 {
 	unsigned long limit = test_quota_limit;
@@ -311,6 +311,9 @@ void test_evict_at_quota(void)
 	test_quota_limit = 1;
 	for (u64 key = 1; key < 10; key++)
 		expect(add_atomic(key, LATE) == SNAPSET_ABSENT);
+	shim_task.cgroup_full = true;
+	add(10, LATE);
+	shim_task.cgroup_full = false;
 	expect(indexed() == 1);
 	test_quota_limit = limit;
 	snapset_set_destroy(&set);
