@@ -213,38 +213,40 @@ static bool key_read_mac(u8 *to, const struct sk_buff *skb,
 }
 
 /*
- * Find a packet's transport protocol. Returns the offset of its header, or -1 if
+ * Find an IPv6 packet's transport protocol. Returns the offset of its header, or -1 if
  * the packet does not hold the start of one. xtables works this out only for some
  * rules, so its own answer cannot be used.
  */
-static int key_find_transport(const struct sk_buff *skb, u8 family,
-			      u8 *protocol)
+static int key_find_transport(const struct sk_buff *skb, u8 *protocol)
 {
-	int offset = skb_network_offset(skb);
+	int offset = skb_network_offset(skb) + sizeof(struct ipv6hdr);
 	__be16 fragment;
 
-	if (family == NFPROTO_IPV4) {
-		*protocol = ip_hdr(skb)->protocol;
-		if (ip_hdr(skb)->frag_off & htons(IP_OFFSET))
-			return -1;
-		return offset + ip_hdrlen(skb);
-	}
 	*protocol = ipv6_hdr(skb)->nexthdr;
-	offset = ipv6_skip_exthdr(skb, offset + sizeof(struct ipv6hdr),
-				  protocol, &fragment);
+	offset = ipv6_skip_exthdr(skb, offset, protocol, &fragment);
 	return offset < 0 || fragment & htons(IP6_OFFSET) ? -1 : offset;
 }
 
 /* Read a packet's protocol and port, or return false if it has no port to read. */
-static bool key_read_port(u8 *to, const struct sk_buff *skb, u8 family,
-			  bool dst)
+static __always_inline bool key_read_port(u8 *to, const struct sk_buff *skb,
+					  u8 family, bool dst)
 {
-	struct snapset_port port = {};
-	int offset = key_find_transport(skb, family, &port.protocol);
 	const __be16 *words;
 	__be16 copy[2];
+	u16 number = 0;
+	u8 protocol;
+	int offset;
 
-	switch (port.protocol) {
+	if (family == NFPROTO_IPV4) {
+		protocol = ip_hdr(skb)->protocol;
+		offset = ip_hdr(skb)->frag_off & htons(IP_OFFSET) ?
+				 -1 :
+				 skb_network_offset(skb) + ip_hdrlen(skb);
+	} else {
+		offset = key_find_transport(skb, &protocol);
+	}
+
+	switch (protocol) {
 	case IPPROTO_ICMP:
 	case IPPROTO_ICMPV6:
 		/* The type and the code stand where a source port would. */
@@ -259,29 +261,27 @@ static bool key_read_port(u8 *to, const struct sk_buff *skb, u8 family,
 							sizeof(copy), copy);
 		if (!words)
 			return false;
-		port.number = words[dst];
+		number = ntohs(words[dst]);
 		break;
 	default:
 		/* Every IPv4 fragment names its protocol, and that is all we need. */
 		if (offset < 0 && family != NFPROTO_IPV4)
 			return false;
 	}
-	memcpy(to, &port, sizeof(port));
+	/* One store for the &struct snapset_port, or loading it again would stall. */
+	put_unaligned_be32((u32)protocol << 24 | number, to);
 	return true;
 }
 
-/* Read a field that is not an IP address. Returns false if the packet lacks it. */
+/* Read a field that is no address or port. Returns false if the packet lacks it. */
 static noinline bool key_read_other(u8 *to,
 				    const struct xt_snapset_source *source,
 				    const struct sk_buff *skb,
-				    const struct xt_action_param *par,
-				    u8 family)
+				    const struct xt_action_param *par)
 {
 	const struct net_device *dev;
 
 	switch (source->format) {
-	case SNAPSET_FORMAT_PORT:
-		return key_read_port(to, skb, family, source->dst);
 	case SNAPSET_FORMAT_MARK:
 		put_unaligned_be32(skb->mark, to);
 		return true;
@@ -317,8 +317,9 @@ xt_snapset_key_read(struct xt_snapset_key *key,
 		u8 *to = key->bytes + source->offset;
 
 		if (!key_format_is_address(source->format)) {
-			if (!key_read_other(to, source, skb, par,
-					    reader->family))
+			if (source->format == SNAPSET_FORMAT_PORT ?
+				    !key_read_port(to, skb, reader->family, source->dst) :
+				    !key_read_other(to, source, skb, par))
 				return false;
 		} else if (reader->family == NFPROTO_IPV4) {
 			const struct iphdr *ip = ip_hdr(skb);
