@@ -318,7 +318,8 @@ xt_snapset_key_read(struct xt_snapset_key *key,
 
 		if (!key_format_is_address(source->format)) {
 			if (source->format == SNAPSET_FORMAT_PORT ?
-				    !key_read_port(to, skb, reader->family, source->dst) :
+				    !key_read_port(to, skb, reader->family,
+						   source->dst) :
 				    !key_read_other(to, source, skb, par))
 				return false;
 		} else if (reader->family == NFPROTO_IPV4) {

@@ -198,7 +198,8 @@ static bool keyed_agrees(const struct history *history,
 
 	switch (op->kind) {
 	case HISTORY_INCREMENT:
-		return op->given == entry_after(op, met);
+		/* It does not tell whether it met an exception. */
+		return op->given == (entry_after(op, met) & ~HISTORY_EXCEPTION);
 	case HISTORY_MATCH_MERGE:
 		return !met || (op->given == entry_after(op, met) &&
 				op->given_key == key);

@@ -40,21 +40,37 @@ static void add_field(struct coding *coding, __u16 role, __u16 format,
 static void describe_prefixes(struct coding *coding, unsigned int exact)
 {
 	struct snapset_shape *shape = &coding->shape;
+	unsigned int format = SNAPSET_FORMAT_NET;
 
+	if (coding->prefix_size == sizeof(struct snapset_net4))
+		format = SNAPSET_FORMAT_NET4;
+	else if (coding->prefix_size == sizeof(struct snapset_net6))
+		format = SNAPSET_FORMAT_NET6;
 	if (!exact && coding->prefixes == 1) {
-		shape->key_format = SNAPSET_FORMAT_NET;
-		shape->key_size = sizeof(struct snapset_net);
+		shape->key_format = format;
+		shape->key_size = coding->prefix_size;
 		return;
 	}
 	shape->key_format = SNAPSET_FORMAT_FIELDS;
 	shape->key_size = 0;
 	for (unsigned int i = 0; i < coding->prefixes; i++)
-		add_field(coding, SNAPSET_ROLE_PREFIX, SNAPSET_FORMAT_NET,
-			  sizeof(struct snapset_net));
+		add_field(coding, SNAPSET_ROLE_PREFIX, format,
+			  coding->prefix_size);
 	if (exact)
 		add_field(coding, SNAPSET_ROLE_KEY, SNAPSET_FORMAT_HEX, exact);
 	add_field(coding, SNAPSET_ROLE_VALUE, shape->value_format,
 		  shape->value_size);
+}
+
+static void spell_prefix(const struct coding *coding,
+			 const struct snapset_net *net, __u8 *field)
+{
+	unsigned int size = coding->prefix_size;
+
+	memcpy(field,
+	       size == sizeof(*net) ? (const void *)&net->ip : net->ip.address,
+	       size - 1);
+	field[size - 1] = net->length;
 }
 
 /*
@@ -94,7 +110,9 @@ static void spell_prefixes(struct coding *coding,
 			bytes[exact - 1]++;
 			pair[0] = nets[0];
 		}
-		memcpy(bytes + exact, pair, coding->prefixes * sizeof(*pair));
+		for (unsigned int i = 0; i < coding->prefixes; i++)
+			spell_prefix(coding, &pair[i],
+				     bytes + exact + i * coding->prefix_size);
 	}
 }
 
@@ -141,13 +159,29 @@ static void draw_prefixes(struct coding *coding, __u64 *random)
 	nets[HISTORY_KEYS - 1] =
 		(struct snapset_net){ { SNAPSET_FAMILY_IPV6, { v6 << 7 } },
 				      v6 };
+	coding->prefix_size = sizeof(*nets);
+	/* A format of one family will do, unless the root leaves no room for that key. */
+	if (lengths[0] && random_below(random, 2)) {
+		nets[HISTORY_KEYS - 1] =
+			(struct snapset_net){ { trees[tree].family, { 0x80 } },
+					      1 };
+		coding->prefix_size = v6 ? sizeof(struct snapset_net6) :
+					   sizeof(struct snapset_net4);
+	}
 	spell_prefixes(coding, nets, depths, random);
 }
 
-static void last_address(struct snapset_net *net)
+/* Turn a prefix field of @size bytes into its last address. */
+static void last_address(__u8 *field, unsigned int size)
 {
-	while (net->length < (net->ip.family == SNAPSET_FAMILY_IPV4 ? 32 : 128))
-		set_bit(net, net->length++);
+	bool has_family = size == sizeof(struct snapset_net);
+	unsigned int bits = 8 * (size - 1 - has_family);
+	__u8 *length = &field[size - 1];
+
+	if (has_family && *field == SNAPSET_FAMILY_IPV4)
+		bits = 32;
+	for (; *length < bits; ++*length)
+		field[has_family + *length / 8] |= 0x80 >> *length % 8;
 }
 
 void coding_spell(const struct coding *coding, __u32 number, void *key)
@@ -182,6 +216,8 @@ void coding_draw(struct coding *coding, const struct plan *plan,
 		.value_size = sizeof(__u64),
 		.flags = plan->mortal ? SNAPSET_SHAPE_DEADLINES : 0,
 	};
+	if (plan->exceptions)
+		shape->flags |= SNAPSET_SHAPE_EXCEPTIONS;
 	if (plan->history.evicts)
 		shape->flags |= SNAPSET_SHAPE_EVICT;
 	if (!plan->sums && random_below(random, 2)) {
@@ -210,14 +246,14 @@ void coding_use_fields(struct coding *coding)
 {
 	struct snapset_fields *table = &coding->fields;
 	struct snapset_shape *shape = &coding->shape;
-	bool net = shape->key_format == SNAPSET_FORMAT_NET;
 
 	/* A table that is there already ends with the value that we replace. */
 	if (table->count)
 		table->count--;
 	else
 		table->field[table->count++] = (struct snapset_field){
-			.role = net ? SNAPSET_ROLE_PREFIX : SNAPSET_ROLE_KEY,
+			.role = coding->prefixes ? SNAPSET_ROLE_PREFIX :
+						   SNAPSET_ROLE_KEY,
 			.format = shape->key_format,
 			.size = shape->key_size,
 		};
@@ -248,7 +284,7 @@ unsigned int coding_key(const struct coding *coding, const void *key)
 }
 
 __u16 coding_entry(const struct coding *coding, const void *value,
-		   __u64 deadline)
+		   bool exception, __u64 deadline)
 {
 	__u64 number = *(const __u8 *)value;
 	unsigned int ticks = 0;
@@ -265,9 +301,10 @@ __u16 coding_entry(const struct coding *coding, const void *value,
 		if (!ticks || deadline != coding->start + ticks * coding->tick)
 			return 0;
 	}
-	if (!number || number >> HISTORY_VALUE_BITS)
+	if (!number || number >= HISTORY_EXCEPTION)
 		return 0;
-	return HISTORY_ENTRY(number, ticks);
+	return HISTORY_ENTRY(number | (exception ? HISTORY_EXCEPTION : 0),
+			     ticks);
 }
 
 unsigned int coding_clock(const struct coding *coding, __u64 now)
@@ -300,16 +337,17 @@ static void ask(const struct coding *coding, const struct history_op *op,
 	__u8 *value = batch->values + i * coding->shape.value_size;
 	__u8 *key = batch->keys + i * coding->shape.key_size;
 	unsigned int ticks = HISTORY_DEADLINE(op->entry);
-	__u64 number = HISTORY_VALUE(op->entry);
+	__u64 number = HISTORY_VALUE(op->entry) & ~HISTORY_EXCEPTION;
 
 	batch->ops[i] = op_codes[op->kind];
+	if (op->entry & HISTORY_EXCEPTION)
+		batch->ops[i] |= SNAPSET_OP_EXCEPT;
 	memcpy(key, coding->keys[op->key], coding->shape.key_size);
 	for (unsigned int net = 1; net <= coding->prefixes; net++)
 		if (matches(op) && random_below(random, 4))
-			last_address(
-				(struct snapset_net *)(key +
-						       coding->shape.key_size) -
-				net);
+			last_address(key + coding->shape.key_size -
+					     net * coding->prefix_size,
+				     coding->prefix_size);
 
 	if (coding->shape.value_size >= sizeof(number))
 		memcpy(value, &number, sizeof(number));
@@ -345,7 +383,10 @@ unsigned int coding_ask(const struct coding *coding,
 static void answer(const struct coding *coding, struct history_op *op,
 		   const struct coding_batch *batch, unsigned int i)
 {
-	op->present = batch->results[i] == SNAPSET_PRESENT;
+	bool exception = batch->results[i] == SNAPSET_EXCEPTED &&
+			 (matches(op) || op->kind == HISTORY_LOOKUP);
+
+	op->present = batch->results[i] != SNAPSET_ABSENT;
 	op->given_key = op->key;
 	if (op->kind == HISTORY_INCREMENT ||
 	    (op->present && (!op->entry || adds(op)) &&
@@ -353,14 +394,14 @@ static void answer(const struct coding *coding, struct history_op *op,
 		op->given = coding_entry(coding,
 					 batch->values +
 						 i * coding->shape.value_size,
-					 batch->deadlines[i]);
+					 exception, batch->deadlines[i]);
 	if (op->kind == HISTORY_PUSH ||
 	    (op->present && (matches(op) || op->kind == HISTORY_POP)))
 		op->given_key =
 			coding_key(coding,
 				   batch->keys + i * coding->shape.key_size);
 	op->garbled = op->given_key >= HISTORY_KEYS ||
-		      batch->results[i] > SNAPSET_PRESENT;
+		      (batch->results[i] > SNAPSET_PRESENT && !exception);
 }
 
 void coding_answer(const struct coding *coding, struct history_op *ops,

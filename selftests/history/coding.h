@@ -22,6 +22,7 @@
  * @shape: of its sets
  * @fields: their table of fields, if keys or values have several; otherwise zero
  * @prefixes: how many prefixes a key ends in
+ * @prefix_size: the size of each, which tells its format
  * @shift: how far up in a key its number lies
  * @start: the boot-time nanosecond at which the clock reads 0
  * @tick: the nanoseconds in a tick
@@ -31,6 +32,7 @@ struct coding {
 	struct snapset_shape shape;
 	struct snapset_fields fields;
 	unsigned int prefixes;
+	unsigned int prefix_size;
 	unsigned int shift;
 	__u64 start;
 	__u64 tick;
@@ -65,9 +67,9 @@ void coding_spell(const struct coding *coding, __u32 number, void *key);
 /* Which of the plan's keys @key is; %HISTORY_KEYS if none. */
 unsigned int coding_key(const struct coding *coding, const void *key);
 
-/* The entry that a value and a deadline stand for; 0 if they are nonsense. */
+/* The entry that a value, a mark and a deadline stand for; 0 if they are nonsense. */
 __u16 coding_entry(const struct coding *coding, const void *value,
-		   __u64 deadline);
+		   bool exception, __u64 deadline);
 
 /* What the plan's clock reads at the boot-time nanosecond @now. */
 unsigned int coding_clock(const struct coding *coding, __u64 now);

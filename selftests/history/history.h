@@ -16,10 +16,11 @@
 /*
  * An entry is a value that is not 0 and a deadline, in a __u16; 0 is no entry. A
  * deadline is a reading of a clock that starts at 0 and ticks a few times, or 0
- * for never.
+ * for never. The value's highest bit, which no sum reaches, marks an exception.
  */
 #define HISTORY_TICKS 3
-#define HISTORY_VALUE_BITS 13
+#define HISTORY_VALUE_BITS 14
+#define HISTORY_EXCEPTION (1 << (HISTORY_VALUE_BITS - 1))
 #define HISTORY_ENTRY(value, deadline) \
 	((deadline) << HISTORY_VALUE_BITS | (value))
 #define HISTORY_VALUE(entry) ((entry) & ((1 << HISTORY_VALUE_BITS) - 1))

@@ -230,6 +230,32 @@ void plan_merge_matches(struct plan *plan, __u64 *random)
 	}
 }
 
+static void mark_exception(__u16 *entry, __u64 *random)
+{
+	if (*entry && !random_below(random, 3))
+		*entry |= HISTORY_EXCEPTION;
+}
+
+void plan_mark_exceptions(struct plan *plan, __u64 *random)
+{
+	struct history *history = &plan->history;
+
+	if (!history->prefixes || random_below(random, 2))
+		return;
+	/* To the checker every renewal is an update, and that of an exception is none. */
+	for (unsigned int i = 0; i < history->count; i++)
+		if (history->ops[i].kind == HISTORY_RENEW)
+			return;
+
+	plan->exceptions = true;
+	for (unsigned int set = 0; set < plan->sets; set++)
+		for (unsigned int key = 0; key < plan->keys; key++)
+			mark_exception(&history->initial[set][key], random);
+	for (unsigned int i = 0; i < history->count; i++)
+		if (strchr("ip", history->ops[i].kind))
+			mark_exception(&history->ops[i].entry, random);
+}
+
 void plan_make(struct plan *plan, enum plan_mix which,
 	       const struct set_type *type, __u64 *random)
 {
@@ -242,6 +268,7 @@ void plan_make(struct plan *plan, enum plan_mix which,
 	plan->keys = draw(random, mix->keys);
 	plan->sets = mix->sets;
 	plan->sums = false;
+	plan->exceptions = false;
 	plan->mortal = 0;
 	if (!queue && (which == PLAN_EXPIRY ||
 		       (which != PLAN_RAISES && !random_below(random, 8))))

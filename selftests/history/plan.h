@@ -41,6 +41,7 @@ enum plan_mix {
  * @keys: how many keys, from 0
  * @mortal: a bit for each key that may get a deadline
  * @sums: there are increments
+ * @exceptions: entries can be exceptions
  * @history: the calls; each thread makes its own in this order
  */
 struct plan {
@@ -49,6 +50,7 @@ struct plan {
 	unsigned int keys;
 	unsigned int mortal;
 	bool sums;
+	bool exceptions;
 	struct history history;
 };
 
@@ -66,5 +68,8 @@ void plan_merge_matches(struct plan *plan, __u64 *random);
 
 /* Change a plan, of a type with %TYPE_EVICTS, so that its sets evict. */
 void plan_evict(struct plan *plan, __u64 *random);
+
+/* In half of the plans with prefixes that can have them, make some entries exceptions. */
+void plan_mark_exceptions(struct plan *plan, __u64 *random);
 
 #endif /* HISTORY_PLAN_H */

@@ -89,8 +89,9 @@ static unsigned int run_keyed(struct history_op *op, __u64 *random)
 	size_t done;
 	int err;
 
-	/* Only a batch tells what a put, an increment or a renewal met. */
-	if (count > 1 || strchr("par", op->kind) || !random_below(random, 4)) {
+	/* Only a batch tells what a put, an increment or a renewal met, or of an exception. */
+	if (count > 1 || strchr(plan.exceptions ? "parlmn" : "par", op->kind) ||
+	    !random_below(random, 4)) {
 		err = snapset_batch_apply(sets[op->set], 0, batch.ops, count,
 					  batch.keys, batch.values,
 					  plan.mortal ? &times : NULL,
@@ -105,10 +106,10 @@ static unsigned int run_keyed(struct history_op *op, __u64 *random)
 }
 
 static void see(struct history_op *op, const void *key, const void *value,
-		__u64 deadline)
+		bool exception, __u64 deadline)
 {
 	history_see(&plan.history, op, coding_key(&coding, key),
-		    coding_entry(&coding, value, deadline));
+		    coding_entry(&coding, value, exception, deadline));
 }
 
 static void run_snapshot(struct history_op *op)
@@ -127,6 +128,7 @@ static void run_snapshot(struct history_op *op)
 	for (size_t i = 0; i < snapset_snapshot_count(snapshot); i++)
 		see(op, snapset_snapshot_key(snapshot, i),
 		    snapset_snapshot_value(snapshot, i),
+		    snapset_snapshot_is_exception(snapshot, i),
 		    snapset_snapshot_deadline(snapshot, i));
 	snapset_snapshot_close(snapshot);
 }
@@ -143,15 +145,16 @@ static void run_scan(struct history_op *op, __u64 *random)
 			       op->back ? SNAPSET_SCAN_REVERSE : 0, &scan),
 	     "scan");
 	do {
-		must(snapset_scan_next_timed(scan, page.keys, page.values,
-					     (uint64_t *)page.deadlines,
-					     1 + random_below(random, 3),
-					     &count),
+		must(snapset_scan_next_marked(scan, page.keys, page.values,
+					      (uint64_t *)page.deadlines,
+					      page.results,
+					      1 + random_below(random, 3),
+					      &count),
 		     "scan");
 		for (size_t i = 0; i < count; i++)
 			see(op, page.keys + i * coding.shape.key_size,
 			    page.values + i * coding.shape.value_size,
-			    page.deadlines[i]);
+			    page.results[i], page.deadlines[i]);
 		dawdle(random);
 	} while (count);
 	snapset_scan_close(scan);
@@ -280,6 +283,7 @@ static void run_round(const struct set_type *type, __u64 *random)
 		.max_entries = plan.history.limit,
 	};
 
+	plan_mark_exceptions(&plan, random);
 	coding_draw(&coding, &plan, type, random);
 	if (!(type->traits & TYPE_QUEUE) && !random_below(random, 3)) {
 		coding_use_fields(&coding);
@@ -295,8 +299,10 @@ static void run_round(const struct set_type *type, __u64 *random)
 		must(snapset_now(sets[0], &start), "clock");
 	coding.start = start;
 	coding.tick = TICK_US * 1000ULL;
-	for (unsigned int set = 0; set < plan.sets; set++)
+	for (unsigned int set = 0; set < plan.sets; set++) {
+		snapset_accept_exceptions(sets[set]);
 		fill(set, random);
+	}
 	must(snapset_configure(sets[0], &limit), "limit");
 
 	now = 0;

@@ -469,10 +469,14 @@ static void handle_verify(struct scene *scene, union args *args, int result)
 #define KEY_CALL(label, ioctl)        \
 	CALL(label, ioctl, key_args), \
 		.flags = SNAPSET_GIVE_KEY | SNAPSET_TIME_ABSOLUTE
-#define BATCH_CALL(label)                                                \
-	CALL(label, BATCH, batch_args), .flags = SNAPSET_GIVE_KEY |      \
-						 SNAPSET_TIME_ABSOLUTE | \
-						 SNAPSET_BATCH_RESUME
+#define STORE_CALL(label, ioctl)                                       \
+	CALL(label, ioctl, key_args), .flags = SNAPSET_GIVE_KEY |      \
+					       SNAPSET_TIME_ABSOLUTE | \
+					       SNAPSET_AS_EXCEPTION
+#define BATCH_CALL(label)                                           \
+	CALL(label, BATCH, batch_args),                             \
+		.flags = SNAPSET_GIVE_KEY | SNAPSET_TIME_ABSOLUTE | \
+			 SNAPSET_BATCH_RESUME | SNAPSET_GIVE_EXCEPTIONS
 #define STEPS(name) .prepare = name##_prepare, .verify = name##_verify
 #define ENTRY .pointers = { AT(key.key), AT(key.value) }
 #define STORES (KEYED | WRITES | ALLOCATES)
@@ -495,9 +499,9 @@ const struct call calls[] = {
 	  .prepare = list_prepare, .verify = info_verify },
 	{ CALL("clock", CLOCK, clock_args), .traits = ANSWERS | MANAGES,
 	  .verify = clock_verify },
-	{ KEY_CALL("insert", INSERT), .traits = STORES, STEPS(store), ENTRY },
-	{ KEY_CALL("put", PUT), .traits = STORES, STEPS(store), ENTRY },
-	{ KEY_CALL("overwrite", PUT), .traits = STORES, STEPS(overwrite),
+	{ STORE_CALL("insert", INSERT), .traits = STORES, STEPS(store), ENTRY },
+	{ STORE_CALL("put", PUT), .traits = STORES, STEPS(store), ENTRY },
+	{ STORE_CALL("overwrite", PUT), .traits = STORES, STEPS(overwrite),
 	  ENTRY },
 	{ KEY_CALL("delete", DELETE), .traits = KEYED | WRITES, STEPS(delete),
 	  .pointers = { AT(key.key) } },
@@ -530,13 +534,16 @@ const struct call calls[] = {
 	  .traits = KEYED | WRITES | ON_TIMED | ADMINISTERS, STEPS(payer),
 	  .reserved = AT(configure.reserved2), .flags = 0x3f },
 	{ CALL("snapshot", SNAPSHOT, snapshot_args), .traits = OPENS,
-	  .verify = snapshot_verify, .reserved = AT(snapshot.reserved) },
+	  .verify = snapshot_verify, .reserved = AT(snapshot.reserved),
+	  .flags = SNAPSET_GIVE_EXCEPTIONS },
 	{ CALL("range", SNAPSHOT, snapshot_args), .traits = KEYED | OPENS,
 	  .prepare = range_prepare, .verify = snapshot_verify,
-	  .pointers = { AT(snapshot.from), AT(snapshot.to) } },
+	  .pointers = { AT(snapshot.from), AT(snapshot.to) },
+	  .flags = SNAPSET_GIVE_EXCEPTIONS },
 	{ CALL("scan", SCAN, scan_args), .traits = ANSWERS, STEPS(scan),
 	  .pointers = { AT(scan.entries) },
-	  .flags = SNAPSET_SCAN_REVERSE | SNAPSET_SCAN_FROM },
+	  .flags = SNAPSET_SCAN_REVERSE | SNAPSET_SCAN_FROM |
+		   SNAPSET_GIVE_EXCEPTIONS },
 	{ CALL("stage", STAGE, stage_args),
 	  .traits = GIVES_FD | WRITES | ALLOCATES, .verify = stage_verify },
 	{ CALL("exchange", EXCHANGE, exchange_args), .traits = WRITES,

@@ -348,6 +348,57 @@ static void test_prefixes(void)
 	verdict("match gives the longest prefix, and bad prefixes are refused");
 }
 
+static void test_fields(void)
+{
+	static const struct snapset_fields fields = {
+		.count = 3,
+		.field = { { .role = SNAPSET_ROLE_PREFIX,
+			     .format = SNAPSET_FORMAT_NET4 },
+			   { .role = SNAPSET_ROLE_KEY,
+			     .format = SNAPSET_FORMAT_PORT },
+			   { .role = SNAPSET_ROLE_VALUE,
+			     .format = SNAPSET_FORMAT_U64 } },
+	};
+	/* The port, TCP's 22, lies before the prefix. */
+	uint8_t wide[] = { 6, 0, 0, 22, 10, 0, 0, 0, 8 };
+	uint8_t excepted[] = { 6, 0, 0, 22, 10, 1, 0, 0, 16 };
+	uint8_t host[] = { 6, 0, 0, 22, 10, 1, 2, 3, 32 };
+	struct snapset_options options = counters;
+	uint8_t *key = (uint8_t *)call->key;
+	struct snapset *set;
+
+	options.shape.type = SNAPSET_TYPE_TRIE;
+	options.shape.key_format = SNAPSET_FORMAT_FIELDS;
+	options.shape.key_size = sizeof(host);
+	options.shape.flags = SNAPSET_SHAPE_EXCEPTIONS;
+	options.fields = &fields;
+	set = use(NULL, &options);
+	must(snapset_apply(set, SNAPSET_OP_PUT | SNAPSET_OP_EXCEPT, excepted,
+			   &(uint64_t){ 16 }, NULL),
+	     "put");
+	memcpy(key, wide, sizeof(wide));
+	call->value[0] = 8;
+	expect(run(SNAPSET_OP_INSERT), 0);
+
+	memcpy(key, excepted, sizeof(excepted));
+	call->value[0] = 0;
+	expect(run(SNAPSET_OP_LOOKUP), -ENOENT);
+	memcpy(key, host, sizeof(host));
+	expect(run(SNAPSET_OP_MATCH), -ENOENT);
+	expect(memcmp(key, host, sizeof(host)), 0);
+	expect(call->value[0], 0);
+	key[5] = 2;
+	expect(run(SNAPSET_OP_MATCH), 0);
+	expect(memcmp(key, wide, sizeof(wide)), 0);
+	expect(call->value[0], 8);
+	key[3] = 23;
+	expect(run(SNAPSET_OP_MATCH), -ENOENT);
+	key[1] = 1;
+	expect(run(SNAPSET_OP_INSERT), -EINVAL);
+	snapset_close(set);
+	verdict("a key of several fields matches, and an exception does not");
+}
+
 static void test_queue(void)
 {
 	struct snapset_options options = counters;
@@ -548,5 +599,6 @@ int main(int argc, char **argv)
 		test_tracing();
 	load("xdp");
 	test_prefixes();
+	test_fields();
 	return tap_finish();
 }

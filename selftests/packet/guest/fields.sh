@@ -39,6 +39,23 @@ matches_networks_with_ports() {
 	is '2 3' "$hits"
 }
 
+honours_exceptions() {
+	batch 'create n --key net4 --exceptions --timeout 0' 'insert n 10.0.0.0/8 !10.1.0.0/16 10.1.1.0/24 !10.2.0.1' \
+		'create six --key net6,port --exceptions' 'insert six ::/0,udp:53 !2001:db8::/32,udp:53 !::ffff:0:0/96,udp:53' \
+		'create c --key net --exceptions --value packets:sum' 'insert c 10.0.0.0/8 0 !10.1.0.0/16 0'
+	rules iptables "$match n src" '-m snapset ! --snapset n src' "$match c src --count" \
+		'-s 10.2.0.0/16 -j SNAPSET --add-to n src --timeout 60'
+	deliver iptables 10.9.0.1 10.1.2.1 10.1.1.1 10.2.0.1 11.0.0.1
+	is '2 3 2 1 5' "$hits"
+	is '10.0.0.0/8=2 !10.1.0.0/16=2' "$(snapctl dump c)"
+	# The target has neither ended the exception nor given it a deadline.
+	is '!10.2.0.1/32=0' "$(snapctl dump n --timeouts | tail -n 1)"
+	rules ip6tables "$match six src,dst"
+	deliver ip6tables 2001:db9::2+17:$ports 2001:db8::2+17:$ports ::ffff:10.1.1.1+17:$ports
+	is '1 3' "$hits"
+	refused 'only IPv4' ip6tables -t raw -A PREROUTING -m snapset --snapset n src
+}
+
 # ports_of TOOL PACKET...: print the destination ports that a rule finds in them.
 ports_of() {
 	batch 'create p --key port --value u64 --exist' 'clear p'
@@ -144,6 +161,7 @@ saves_and_refuses_fields() {
 field_tests() {
 	try 'each field is read from its side of the packet' reads_each_field
 	try 'networks match beside ports and in pairs' matches_networks_with_ports
+	try 'an exception does not match, in sets of one family too' honours_exceptions
 	try 'ports are found behind extension headers, and not in later fragments' finds_ports
 	try 'ports are found outside the linear part' finds_ports_in_pages
 	try '--netmask widens addresses' widens_addresses

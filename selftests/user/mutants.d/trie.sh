@@ -33,8 +33,7 @@ mutant "a boundary borders on no entry" "threads trie within" trie_reshape.c \
 mutant "a match does not commit its own block" "$matches" trie_match.c \
 	'snapset_block_commit(&trie->store, block);' ''
 mutant "a match does not commit another block" "$matches" trie_match.c \
-	'snapset_block_commit(&trie->store, place.block); if (!place.block->count)' \
-	'if (!place.block->count)'
+	'snapset_block_commit(&trie->store, block);' 'if (key == from) snapset_block_commit(&trie->store, block);'
 mutant "a lookup does not commit" "$sim trie" trie_match.c \
 	'snapset_block_commit(&trie->store, place.block); return' 'return'
 mutant "a match does not read its own block again" "$matches" trie_match.c \
@@ -87,6 +86,14 @@ model="threads trie prefixes"
 mutant "a match ignores the end of a long exact field" "$model" trie_match.c \
 	'!memcmp(stored, key, layout->prefix_offset)' 'true'
 mutant "a match ignores the second prefix" "$model" trie_match.c \
-	'match_net_covers(a + 1, b + 1)' 'true'
+	'for (field = layout->prefixes; field--;)' 'for (field = 1; field--;)'
 mutant "the second prefix of a single address never spans blocks" "$model" trie_filter.c \
-	'if (!left || !node)' 'if (left < trie->store.layout.prefixes || !left || !node)'
+	'if (field == prefixes || !node)' 'if (field || !node)'
+mutant "a second reading stops at an equal first prefix" "$steps" trie_match.c \
+	'tie + last' 'tie + 1'
+mutant "a block answers for one truncation too many" "$model" trie_match.c \
+	'match->shared - start' 'match->shared - start - 1'
+mutant "a block answers for the second prefixes of another first" "$model" trie_match.c \
+	'match->shared = 8 * SNAPSET_KEY_MAX;' ''
+mutant "a put in place leaves an entry the kind that it was" "$model" in_place.c \
+	'!snapset_entry_changes_kind(layout, request, copy)' 'true'

@@ -38,6 +38,8 @@ static void see(struct history_op *op, const u8 *entry, size_t count,
 			history_see(&run.plan.history, op, key,
 				    coding_entry(&run.coding,
 						 entry + layout->value_offset,
+						 snapset_entry_is_exception(
+							 layout, entry),
 						 deadline));
 	}
 }

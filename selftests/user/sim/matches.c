@@ -74,6 +74,12 @@ static struct race {
 	bool done;
 } race;
 
+/*
+ * Each key is a pair of prefixes, and all have the same first one. The match's second
+ * reading must then go on to the second prefix, although it ties on the first.
+ */
+static bool paired;
+
 /* Cut @net down to a prefix of @length bits. */
 static struct snapset_net truncated(struct snapset_net net, unsigned int length)
 {
@@ -99,12 +105,23 @@ static struct snapset_net ipv6(u8 first, u8 rest, unsigned int length)
 	return truncated(net, length);
 }
 
+/* Apply @op to @net, which in a pair comes after @first. */
+static int apply_after(struct snapset_net first, enum snapset_op op,
+		       struct snapset_net *net, u64 *numbers)
+{
+	struct snapset_net pair[] = { first, *net };
+	int ret = snapset_set_apply(run_sets, op, &pair[!paired], numbers,
+				    NULL);
+
+	*net = pair[1];
+	return ret;
+}
+
 static void apply(enum snapset_op op, struct snapset_net net)
 {
 	u64 numbers[2] = { 1, 1 };
 
-	shim_check(snapset_set_apply(run_sets, op, &net, numbers, NULL) >= 0,
-		   "refused");
+	shim_check(apply_after(ipv4(0, 24), op, &net, numbers) >= 0, "refused");
 }
 
 static void update(bool insert, struct snapset_net net)
@@ -194,9 +211,8 @@ static void race_thread(unsigned int thread)
 {
 	if (!thread) {
 		race.result =
-			snapset_set_apply(run_sets, race.op ?: SNAPSET_OP_MATCH,
-					  &race.key,
-					  race.op ? race.numbers : NULL, NULL);
+			apply_after(ipv4(99, 32), race.op ?: SNAPSET_OP_MATCH,
+				    &race.key, race.op ? race.numbers : NULL);
 		race.done = true;
 	}
 	while (sim_wait(is_rivals_turn, NULL), !race.done) {
@@ -213,14 +229,25 @@ static void run_race(struct race start)
 	sim.before_step = NULL;
 }
 
-static void make_set(const struct set_type *type, u64 seed, bool values)
+static void make_set(const struct set_type *type, u64 seed, bool values,
+		     bool pairs)
 {
 	struct coding coding = { .shape = {
 					 .type = type->id,
 					 .key_format = SNAPSET_FORMAT_NET,
 					 .key_size = sizeof(struct snapset_net),
 				 } };
+	const struct snapset_field net = { .role = SNAPSET_ROLE_PREFIX,
+					   .format = SNAPSET_FORMAT_NET };
 
+	paired = pairs;
+	coding.prefixes = 1 + pairs;
+	if (pairs) {
+		coding.shape = (struct snapset_shape){ .type = type->id };
+		coding.fields =
+			(struct snapset_fields){ .count = 2,
+						 .field = { net, net } };
+	}
 	sim.random = random_next(&seed);
 	/* So that nobody waits for a CPU that a waiting thread holds. */
 	nr_cpu_ids = SIM_THREADS;
@@ -246,7 +273,7 @@ unsigned int run_contended_match(const struct set_type *type, u64 seed)
 {
 	unsigned int longest = 0;
 
-	make_set(type, seed, false);
+	make_set(type, seed, false, seed % 2);
 	for (unsigned int i = 0; i < ARRAY_SIZE(covering); i++) {
 		if (sim_below(2)) {
 			longest = covering[i];
@@ -274,7 +301,7 @@ unsigned int run_contended_value(const struct set_type *type, u64 seed)
 					     RIVAL_MERGES, RIVAL_ELSEWHERE };
 	struct race start = { .key = ipv4(ADDRESS, 32), .numbers = { 1, 1 } };
 
-	make_set(type, seed, true);
+	make_set(type, seed, true, false);
 	start.longest = covering[sim_below(ARRAY_SIZE(covering))];
 	update(true, ipv4(ADDRESS, start.longest));
 	update_others(true);
@@ -303,7 +330,7 @@ void run_scripted_match(const struct set_type *type, u64 seed)
 {
 	struct race start = { .key = ipv4(ADDRESS, 32), .rival = RIVAL_SCRIPT };
 
-	make_set(type, seed, false);
+	make_set(type, seed, false, seed % 2);
 	update_others(true);
 	start.first = 1 + sim_below(20);
 	start.second = start.first + 1 + sim_below(20);
@@ -325,7 +352,7 @@ unsigned int run_forgotten_nesting(const struct set_type *type, u64 seed)
 {
 	unsigned int before, after;
 
-	make_set(type, seed, false);
+	make_set(type, seed, false, false);
 	/* These leave the address a narrow block, which answers for few truncations. */
 	for (unsigned int last = 0; last < 256; last += 16) {
 		struct snapset_net near = ipv6(0x20, 0x55, 128);

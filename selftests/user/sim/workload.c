@@ -336,6 +336,7 @@ static void draw_run(const struct run_options *options, u64 seed)
 		plan_no_waits(&run.plan.history);
 	if (options->evict)
 		plan_evict(&run.plan, &sim.random);
+	plan_mark_exceptions(&run.plan, &sim.random);
 	coding_draw(&run.coding, &run.plan, options->type, &sim.random);
 	if (draw_in_place(options)) {
 		coding_use_fields(&run.coding);
