@@ -5,12 +5,14 @@
  */
 #include <linux/capability.h>
 #include <linux/cred.h>
+#include <linux/export.h>
 #include <linux/hashtable.h>
 #include <linux/moduleparam.h>
 #include <linux/mutex.h>
 #include <linux/sizes.h>
 #include <linux/slab.h>
 #include <linux/user_namespace.h>
+#include <net/net_namespace.h>
 
 #include "../core/entries/store.h"
 #include "account.h"
@@ -98,16 +100,15 @@ static struct snapset_account *account_find(kuid_t uid)
 }
 
 /*
- * Return the user whose quotas the caller is charged to.
+ * Return the user whose quotas a caller in the user namespace @ns is charged to.
  *
  * All IDs inside a user namespace count as one user, or a user could multiply
  * the quotas by taking subordinate IDs. That user is the owner of the outermost
  * namespace. If the owner is root, as it is for many containers, it is the user
  * to which the namespace maps its own root.
  */
-static kuid_t account_uid(void)
+static kuid_t account_uid(struct user_namespace *ns)
 {
-	struct user_namespace *ns = current_user_ns();
 	kuid_t root;
 
 	if (!ns->parent)
@@ -154,8 +155,16 @@ struct snapset_account *snapset_account_get(void)
 {
 	if (ns_capable_noaudit(&init_user_ns, CAP_SYS_RESOURCE))
 		return &account_privileged;
-	return snapset_account_get_user(account_uid());
+	return snapset_account_get_user(account_uid(current_user_ns()));
 }
+
+struct snapset_account *snapset_account_get_net(const struct net *net)
+{
+	if (net->user_ns == &init_user_ns)
+		return &account_privileged;
+	return snapset_account_get_user(account_uid(net->user_ns));
+}
+EXPORT_SYMBOL_GPL(snapset_account_get_net);
 
 /* kref_put_mutex() calls this with account_lock held, and we must unlock it. */
 static void account_free(struct kref *refs)
@@ -173,6 +182,7 @@ void snapset_account_put(struct snapset_account *account)
 	if (account != &account_privileged)
 		kref_put_mutex(&account->refs, account_free, &account_lock);
 }
+EXPORT_SYMBOL_GPL(snapset_account_put);
 
 struct snapset_waiter *
 snapset_account_waiter_create(struct snapset_set_waiters *waiters)

@@ -13,6 +13,8 @@
 #include "../core/memory/quota.h"
 #include "waiter.h"
 
+struct net;
+
 extern unsigned long snapset_user_max_sets;
 extern unsigned long snapset_user_max_bytes;
 
@@ -55,6 +57,12 @@ struct snapset_account *snapset_account_get(void);
  * even if the user is root.
  */
 struct snapset_account *snapset_account_get_user(kuid_t uid);
+
+/*
+ * Like snapset_account_get(), but for the user who owns a network namespace. One that
+ * only an administrator can have made has no limits.
+ */
+struct snapset_account *snapset_account_get_net(const struct net *net);
 
 /*
  * Create a waiter on a set for the calling user, whose account it keeps alive.

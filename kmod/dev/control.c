@@ -27,7 +27,7 @@
 	 SNAPSET_FEATURE_MERGE | SNAPSET_FEATURE_FIELDS |              \
 	 SNAPSET_FEATURE_REGULAR_FILE | SNAPSET_FEATURE_WATCH_HANGUP | \
 	 SNAPSET_FEATURE_RULES | SNAPSET_FEATURE_EXCEPTIONS |          \
-	 SNAPSET_FEATURE_EVICT)
+	 SNAPSET_FEATURE_EVICT | SNAPSET_FEATURE_IPSET)
 
 static long control_version(struct snapset_version_args __user *user)
 {
@@ -64,7 +64,8 @@ static const char *control_check_open(struct snapset_open_args *args)
 		return "a flag is unknown";
 	if (flags & SNAPSET_OPEN_RDONLY && flags & SNAPSET_OPEN_MANAGE)
 		return "SNAPSET_OPEN_RDONLY and SNAPSET_OPEN_MANAGE exclude each other";
-	if (!snapset_name_is_valid(args->name))
+	if (!snapset_name_is_valid(args->name) &&
+	    !snapset_name_is_ipsets(args->name))
 		return "a name has letters, digits and _ . : @ -, does not begin with -, and is padded with zeros";
 	if (!(flags & SNAPSET_OPEN_CREATE)) {
 		if (!args->name[0] || flags & SNAPSET_OPEN_EXCL || args->mode ||
@@ -157,9 +158,18 @@ static int control_open_object(struct snapset_object *object,
 static int control_try_open(const struct snapset_open_args *args,
 			    struct snapset_open_args __user *user)
 {
-	struct snapset_object *object = snapset_registry_find(args->name);
+	const struct net *net = NULL;
+	struct snapset_object *object;
 	int ret;
 
+	if (snapset_name_is_ipsets(args->name)) {
+		if (args->flags & SNAPSET_OPEN_CREATE)
+			return -EOPNOTSUPP;
+		net = snapset_registry_net();
+		if (!net)
+			return -EPERM;
+	}
+	object = snapset_registry_find(net, args->name);
 	if (object) {
 		ret = control_may_open(object, args) ?:
 			      control_open_object(object, args, false, user);
@@ -241,6 +251,8 @@ static long control_link(struct snapset_link_args __user *user)
 
 	if (err)
 		return err;
+	if (snapset_name_is_ipsets(args.name))
+		return -EOPNOTSUPP;
 	if (args.reserved || !args.name[0] || !snapset_name_is_valid(args.name))
 		return -EINVAL;
 	file = fget(args.fd);
@@ -258,6 +270,8 @@ static long control_remove(struct snapset_remove_args __user *user)
 
 	if (err)
 		return err;
+	if (snapset_name_is_ipsets(args.name))
+		return -EOPNOTSUPP;
 	if (!args.name[0] || !snapset_name_is_valid(args.name))
 		return -EINVAL;
 	return snapset_registry_remove(args.name);
@@ -267,15 +281,23 @@ static long control_remove(struct snapset_remove_args __user *user)
 static noinline_for_stack long control_list(struct snapset_info __user *user)
 {
 	struct snapset_object *object;
+	char name[SNAPSET_NAME_SIZE];
 	struct snapset_info info;
+	bool with_ipset;
 	int err = snapset_args_read_grown(&info, sizeof(info),
-					  SNAPSET_INFO_SIZE_VER0, user, 0);
+					  SNAPSET_INFO_SIZE_VER0, user,
+					  SNAPSET_LIST_IPSET);
 
 	if (err)
 		return err;
-	if (!snapset_name_is_valid(info.name))
+	with_ipset = info.flags & SNAPSET_LIST_IPSET;
+	if (!snapset_name_is_valid(info.name) &&
+	    !(with_ipset && snapset_name_is_ipsets(info.name)))
 		return -EINVAL;
-	object = snapset_registry_next(info.name);
+	memcpy(name, info.name, sizeof(name));
+	object = snapset_registry_next(with_ipset ? snapset_registry_net() :
+						    NULL,
+				       name);
 	if (!object)
 		return -ENOENT;
 	err = snapset_object_describe(object,
@@ -284,6 +306,8 @@ static noinline_for_stack long control_list(struct snapset_info __user *user)
 	if (!err && !(info.out_state & SNAPSET_STATE_UNREADABLE))
 		err = snapset_parcels_describe(object, &info);
 	snapset_object_put(object);
+	/* The caller goes on from this name, so a rename meanwhile must not change it. */
+	memcpy(info.name, name, sizeof(name));
 	return err ?: snapset_args_write(user, &info, sizeof(info));
 }
 

@@ -6,6 +6,7 @@
 #include <linux/capability.h>
 #include <linux/cred.h>
 #include <linux/err.h>
+#include <linux/export.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 
@@ -31,19 +32,32 @@ static u64 object_timeout(u64 timeout)
 	return timeout > KTIME_MAX ? 0 : timeout;
 }
 
+static void object_free_limits(struct kref *refs)
+{
+	kfree(container_of(refs, struct snapset_key_limits, refs));
+}
+
+void snapset_key_limits_put(struct snapset_key_limits *limits)
+{
+	if (limits)
+		kref_put(&limits->refs, object_free_limits);
+}
+
 /*
  * Create an object. With @like it is a staged set, which orders keys as @like
- * does.
+ * does. @net and @limits may be NULL too.
  */
 static struct snapset_object *
-object_create(const struct snapset_open_args *args, struct snapset_object *like)
+object_create(const struct snapset_open_args *args, struct snapset_object *like,
+	      const struct net *net, struct snapset_key_limits *limits)
 {
 	struct snapset_object *object = kzalloc(sizeof(*object), SNAPSET_GFP);
 	int err = -ENOMEM;
 
 	if (!object)
 		return ERR_PTR(err);
-	object->account = snapset_account_get();
+	object->account = net ? snapset_account_get_net(net) :
+				snapset_account_get();
 	if (!object->account)
 		goto err_free;
 	err = snapset_usage_add(&object->account->sets, 1,
@@ -51,12 +65,19 @@ object_create(const struct snapset_open_args *args, struct snapset_object *like)
 	if (err)
 		goto err_account;
 	object->set.fields = args->fields;
+	if (net)
+		object->set.options = SNAPSET_OPTION_COUNT_LENGTHS |
+				      SNAPSET_OPTION_RENEW_IN_PLACE;
 	err = snapset_set_init(&object->set, &args->shape,
 			       like ? &like->set : NULL,
 			       &object->account->bytes);
 	if (err)
 		goto err_refund;
 
+	if (limits)
+		kref_get(&limits->refs);
+	object->set.key_limits = limits;
+	object->net = net;
 	object->staged = like;
 	object->set.max_entries = args->max_entries;
 	object->set.timeout = object_timeout(args->timeout);
@@ -85,7 +106,15 @@ err_free:
 struct snapset_object *
 snapset_object_create(const struct snapset_open_args *args)
 {
-	return object_create(args, NULL);
+	return object_create(args, NULL, NULL, NULL);
+}
+
+struct snapset_object *
+snapset_object_create_in(const struct net *net,
+			 const struct snapset_open_args *args,
+			 struct snapset_key_limits *limits)
+{
+	return object_create(args, NULL, net, limits);
 }
 
 struct snapset_object *snapset_object_stage(struct snapset_object *like)
@@ -97,7 +126,7 @@ struct snapset_object *snapset_object_stage(struct snapset_object *like)
 		.timeout = READ_ONCE(like->set.timeout),
 	};
 
-	return object_create(&args, like);
+	return object_create(&args, like, NULL, like->set.key_limits);
 }
 
 /* Drop the parcels of a set that is being freed. */
@@ -142,6 +171,7 @@ static void object_free(struct kref *refs)
 	 */
 	snapset_set_destroy(&object->set);
 	snapset_set_waiters_destroy(&object->waiters);
+	snapset_key_limits_put(object->set.key_limits);
 	snapset_usage_sub(&object->account->sets, 1);
 	snapset_account_put(object->account);
 	if (object->creator)
@@ -152,6 +182,14 @@ static void object_free(struct kref *refs)
 void snapset_object_put(struct snapset_object *object)
 {
 	kref_put(&object->refs, object_free);
+}
+EXPORT_SYMBOL_GPL(snapset_object_put);
+
+void snapset_object_name(struct snapset_object *object, char *name)
+{
+	spin_lock(&object->lock);
+	memcpy(name, object->name, sizeof(object->name));
+	spin_unlock(&object->lock);
 }
 
 /* Return a consistent copy of the owner, group and mode. */
@@ -166,14 +204,17 @@ static struct snapset_owner object_owner(struct snapset_object *object)
 }
 
 /*
- * Sets belong to no user namespace, so only capabilities in the initial one
- * count, which is what capable() tests.
+ * Machine-wide sets belong to no user namespace, so only capabilities in the initial
+ * one count, which is what capable() tests. Whoever can find a network namespace's set
+ * has CAP_NET_ADMIN there, and counts as its owner.
  */
 bool snapset_object_may_open(struct snapset_object *object, bool write)
 {
 	struct snapset_owner owner = object_owner(object);
 	umode_t wanted = write ? 06 : 04, granted = owner.mode;
 
+	if (object->net)
+		return (granted >> 6 & wanted) == wanted;
 	if (uid_eq(owner.uid, current_fsuid()))
 		granted >>= 6;
 	else if (in_group_p(owner.gid))
@@ -186,7 +227,8 @@ bool snapset_object_may_open(struct snapset_object *object, bool write)
 
 bool snapset_object_may_manage(struct snapset_object *object)
 {
-	return uid_eq(object_owner(object).uid, current_fsuid()) ||
+	return object->net ||
+	       uid_eq(object_owner(object).uid, current_fsuid()) ||
 	       capable(CAP_SYS_ADMIN);
 }
 
@@ -289,6 +331,9 @@ int snapset_object_configure(struct snapset_object *object,
 	struct snapset_owner new;
 	int err = 0;
 
+	/* ipset could not list other settings than those that it gave. */
+	if (object->net)
+		return -EOPNOTSUPP;
 	if (args->flags & SNAPSET_CONFIGURE_TIMEOUT &&
 	    !snapset_shape_is_timed(&object->set.layout.shape))
 		return -EOPNOTSUPP;
@@ -365,6 +410,6 @@ int snapset_object_describe(struct snapset_object *object, bool readable,
 	info->out_generation = stats.generation;
 	info->out_bytes = stats.bytes;
 	info->out_snapshots = stats.snapshots;
-	strscpy_pad(info->name, snapset_set_label(set), sizeof(info->name));
+	snapset_object_name(object, info->name);
 	return 0;
 }

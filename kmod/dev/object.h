@@ -74,8 +74,10 @@ extern struct mutex snapset_parcel_lock;
 /**
  * struct snapset_object - a set, and what the device adds to it
  * @set: the core's set
- * @name: written once, by the registry. Other code reads it through
- *	snapset_set_label(), which needs no lock.
+ * @name: written by the registry, under its own lock and @lock. Other code reads it
+ *	through snapset_object_name().
+ * @net: the network namespace that the set belongs to (netns.h), or NULL. This holds
+ *	no reference, so it is only ever compared.
  * @account: the quotas that the set is charged to. They are its creator's,
  *	unless an administrator has named another payer.
  * @creator: the former @account after a change of payer, else NULL. It is kept
@@ -90,7 +92,7 @@ extern struct mutex snapset_parcel_lock;
  * @removed: the name has been removed; written under the registry's lock
  * @node: links the object into the registry's tree of names
  * @rules: the number of firewall rules that use the set; written under the
- *	registry's lock
+ *	registry's lock, or with @net by snapset_ipset
  * @init_ns_rules: how many of those are in network namespaces that the initial
  *	user namespace owns; protected by the registry's lock
  * @handles: the list of the set's BPF handles; protected by bpf/handle.c's lock
@@ -107,6 +109,7 @@ extern struct mutex snapset_parcel_lock;
 struct snapset_object {
 	struct snapset_set set;
 	char name[SNAPSET_NAME_SIZE];
+	const struct net *net;
 	struct snapset_account *account;
 	struct snapset_account *creator;
 	struct kref refs;
@@ -133,6 +136,15 @@ struct snapset_object {
  */
 struct snapset_object *
 snapset_object_create(const struct snapset_open_args *args);
+
+/* The same for a set of @net, which takes a reference to @limits. */
+struct snapset_object *
+snapset_object_create_in(const struct net *net,
+			 const struct snapset_open_args *args,
+			 struct snapset_key_limits *limits);
+
+/* Drop a reference to limits on keys. Ignores NULL. */
+void snapset_key_limits_put(struct snapset_key_limits *limits);
 
 /*
  * Like snapset_object_create(), but with the shape, key order, limit and
@@ -165,6 +177,21 @@ snapset_object_apply_atomic(struct snapset_object *object, enum snapset_op op,
 	    op != SNAPSET_OP_MATCH)
 		atomic64_inc(&object->failed_updates);
 	return ret;
+}
+
+/* Copy a set's name, which is empty if it never had one, to %SNAPSET_NAME_SIZE bytes. */
+void snapset_object_name(struct snapset_object *object, char *name);
+
+/*
+ * Whether the entries of @other may become those of @object. Only a set that was staged
+ * from one with limits on its keys is known to keep them.
+ */
+static inline bool
+snapset_objects_are_alike(const struct snapset_object *object,
+			  const struct snapset_object *other)
+{
+	return object->set.key_limits == other->set.key_limits &&
+	       snapset_sets_are_alike(&object->set, &other->set);
 }
 
 /* Whether the set's mode lets the caller read it and, if @write, also write. */

@@ -206,8 +206,11 @@ int snapset_object_exchange(struct snapset_object *object,
 			    struct snapset_object *other)
 {
 	bool in_turn = exchange_needs_turn();
-	int err = exchange_begin(object, other, in_turn);
+	int err;
 
+	if (!snapset_objects_are_alike(object, other))
+		return -EPROTOTYPE;
+	err = exchange_begin(object, other, in_turn);
 	if (err)
 		return err;
 	if (object->parcel.number)
@@ -251,7 +254,7 @@ int snapset_parcel_park(struct snapset_object *source,
 
 	if (!snapset_object_may_manage(object))
 		return -EPERM;
-	if (!snapset_sets_are_alike(&source->set, &object->set))
+	if (!snapset_objects_are_alike(source, object))
 		return -EPROTOTYPE;
 
 	/* The lock keeps the set from being named or exchanged meanwhile. */

@@ -17,21 +17,30 @@
  */
 bool snapset_name_is_valid(const char *name);
 
+/* Whether such a name is padded with zeros, and is that of a set of ipset's. */
+bool snapset_name_is_ipsets(const char *name);
+
+/* Return the caller's network namespace if it may use the sets there, or else NULL. */
+const struct net *snapset_registry_net(void);
+
 /**
  * snapset_registry_find() - look up a name
+ * @net: its network namespace, or NULL for a machine-wide name
  * @name: the name
  *
  * Return: a reference to its object, or NULL.
  */
-struct snapset_object *snapset_registry_find(const char *name);
+struct snapset_object *snapset_registry_find(const struct net *net,
+					     const char *name);
 
 /**
  * snapset_registry_next() - look up the name that follows another
- * @name: the name to start after, which need not be registered
+ * @net: a network namespace whose names count beside the machine-wide ones, or NULL
+ * @name: the name to start after, which need not be registered; receives the next
  *
  * Return: a reference to the next name's object, or NULL if there is none.
  */
-struct snapset_object *snapset_registry_next(const char *name);
+struct snapset_object *snapset_registry_next(const struct net *net, char *name);
 
 /**
  * snapset_registry_add() - give an object its name
@@ -57,6 +66,11 @@ int snapset_registry_add(struct snapset_object *object, const char *name,
  * administrator, or -EBUSY if a firewall rule uses the set.
  */
 int snapset_registry_remove(const char *name);
+
+/* For the sets of a network namespace: see the functions of netns.h that call these. */
+void snapset_registry_rename(struct snapset_object *object, const char *name);
+void snapset_registry_swap(struct snapset_object *a, struct snapset_object *b);
+void snapset_registry_forget(struct snapset_object *object);
 
 /**
  * snapset_registry_exit() - remove all names, once no file is open

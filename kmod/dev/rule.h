@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A firewall rule's reference to a set. It also keeps the set's name from being
- * removed, so that a listing of the rules always names the right set. These
- * functions are all that the module exports.
+ * removed, so that a listing of the rules always names the right set. The module
+ * exports these functions to xt_snapset.
  */
 #ifndef SNAPSET_RULE_H
 #define SNAPSET_RULE_H

@@ -18,6 +18,7 @@
 #include <net/ipv6.h>
 
 #include "../core/entries/layout.h"
+#include "transport.h"
 
 /* Room for any key that a rule can read. No field that it can read is larger than a net. */
 struct xt_snapset_key {
@@ -212,67 +213,6 @@ static bool key_read_mac(u8 *to, const struct sk_buff *skb,
 	return true;
 }
 
-/*
- * Find an IPv6 packet's transport protocol. Returns the offset of its header, or -1 if
- * the packet does not hold the start of one. xtables works this out only for some
- * rules, so its own answer cannot be used.
- */
-static int key_find_transport(const struct sk_buff *skb, u8 *protocol)
-{
-	int offset = skb_network_offset(skb) + sizeof(struct ipv6hdr);
-	__be16 fragment;
-
-	*protocol = ipv6_hdr(skb)->nexthdr;
-	offset = ipv6_skip_exthdr(skb, offset, protocol, &fragment);
-	return offset < 0 || fragment & htons(IP6_OFFSET) ? -1 : offset;
-}
-
-/* Read a packet's protocol and port, or return false if it has no port to read. */
-static __always_inline bool key_read_port(u8 *to, const struct sk_buff *skb,
-					  u8 family, bool dst)
-{
-	const __be16 *words;
-	__be16 copy[2];
-	u16 number = 0;
-	u8 protocol;
-	int offset;
-
-	if (family == NFPROTO_IPV4) {
-		protocol = ip_hdr(skb)->protocol;
-		offset = ip_hdr(skb)->frag_off & htons(IP_OFFSET) ?
-				 -1 :
-				 skb_network_offset(skb) + ip_hdrlen(skb);
-	} else {
-		offset = key_find_transport(skb, &protocol);
-	}
-
-	switch (protocol) {
-	case IPPROTO_ICMP:
-	case IPPROTO_ICMPV6:
-		/* The type and the code stand where a source port would. */
-		dst = false;
-		fallthrough;
-	case IPPROTO_TCP:
-	case IPPROTO_UDP:
-	case IPPROTO_UDPLITE:
-	case IPPROTO_SCTP:
-		words = offset < 0 ? NULL :
-				     skb_header_pointer(skb, offset,
-							sizeof(copy), copy);
-		if (!words)
-			return false;
-		number = ntohs(words[dst]);
-		break;
-	default:
-		/* Every IPv4 fragment names its protocol, and that is all we need. */
-		if (offset < 0 && family != NFPROTO_IPV4)
-			return false;
-	}
-	/* One store for the &struct snapset_port, or loading it again would stall. */
-	put_unaligned_be32((u32)protocol << 24 | number, to);
-	return true;
-}
-
 /* Read a field that is no address or port. Returns false if the packet lacks it. */
 static noinline bool key_read_other(u8 *to,
 				    const struct xt_snapset_source *source,
@@ -318,8 +258,8 @@ xt_snapset_key_read(struct xt_snapset_key *key,
 
 		if (!key_format_is_address(source->format)) {
 			if (source->format == SNAPSET_FORMAT_PORT ?
-				    !key_read_port(to, skb, reader->family,
-						   source->dst) :
+				    !snapset_read_port(to, skb, reader->family,
+						       source->dst, false) :
 				    !key_read_other(to, source, skb, par))
 				return false;
 		} else if (reader->family == NFPROTO_IPV4) {

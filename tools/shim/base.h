@@ -38,6 +38,7 @@ typedef unsigned int gfp_t;
 #define PAGE_SIZE 4096UL
 #endif
 
+#define EXPORT_SYMBOL_GPL(name) extern int shim_exports_nothing
 #define __force
 #define __rcu
 #define __percpu

@@ -55,7 +55,9 @@
  * - EEXIST: the name or key is already there.
  * - EACCES: the set's mode forbids this open, or a snapshot's mapping was
  *   asked to be writable.
- * - EPERM: only the set's owner or an administrator may do this.
+ * - EPERM: only the set's owner or an administrator may do this, or the set is
+ *   ipset's and the caller lacks CAP_NET_ADMIN.
+ * - ERANGE: the set is ipset's, and its options exclude this key.
  * - EBADF: a descriptor is not a set's, or was not opened for this.
  * - EBUSY: a firewall rule uses the set.
  * - ENOSPC: the set would hold more entries than its own limit, or than its
@@ -88,6 +90,22 @@
  * time-out. Operations that store nothing ignore theirs. On a set without
  * deadlines no time-out can be given, and every deadline reads %SNAPSET_NEVER.
  */
+
+/**
+ * DOC: ipset's sets
+ *
+ * While the module snapset_ipset stands in for the kernel's ipset, each set that ipset
+ * has made is named %SNAPSET_IPSET_PREFIX and then its own name, which can have any
+ * bytes. Such a name belongs to a network namespace. It is looked up in the caller's,
+ * and the caller needs CAP_NET_ADMIN there, whatever the set's owner and mode are.
+ *
+ * Only ipset can create, name, configure and remove these sets; the ioctls for that
+ * fail with EOPNOTSUPP. A list:set can only be read. To store a key that ipset could
+ * not have stored fails with ERANGE. So that this holds, such a set can be exchanged
+ * only with one that was staged or drained from it.
+ */
+
+#define SNAPSET_IPSET_PREFIX "ipset/"
 
 #define SNAPSET_DEVICE "/dev/snapset"
 #define SNAPSET_ABI_VERSION 1
@@ -387,6 +405,8 @@ struct snapset_shape {
 #define SNAPSET_FEATURE_EVICT (1ULL << 19)
 /* BPF programs can call bpf_snapset_update(). */
 #define SNAPSET_FEATURE_KFUNC_UPDATE (1ULL << 20)
+/* Names that begin with SNAPSET_IPSET_PREFIX, and SNAPSET_LIST_IPSET. */
+#define SNAPSET_FEATURE_IPSET (1ULL << 21)
 
 /**
  * struct snapset_version_args - ioctl(SNAPSET_IOC_VERSION)
@@ -495,10 +515,13 @@ struct snapset_remove_args {
 /* The set is charged to the quota of the user out_payer. */
 #define SNAPSET_STATE_CAPPED (1U << 3)
 
+/* Also list ipset's sets in the caller's network namespace, if it may use them. */
+#define SNAPSET_LIST_IPSET (1U << 0)
+
 /**
  * struct snapset_info - ioctl(SNAPSET_IOC_LIST) and ioctl(SNAPSET_IOC_STAT)
  * @size: sizeof(struct snapset_info)
- * @flags: zero
+ * @flags: zero, or for a list %SNAPSET_LIST_IPSET
  * @out_shape: the set's shape
  * @out_value_offset: where the value lies in an entry of a scan or snapshot
  * @out_entry_size: the distance from one entry to the next

@@ -4,6 +4,7 @@
  * the core a new format, give it a row in formats[].
  */
 #include <linux/align.h>
+#include <linux/export.h>
 #include <linux/minmax.h>
 #include <linux/nospec.h>
 
@@ -351,15 +352,9 @@ void snapset_layout_init(struct snapset_layout *layout,
 	if (shape->value_format == SNAPSET_FORMAT_U64)
 		layout->roles[0] = SNAPSET_ROLE_SUM;
 
-	/*
-	 * Updates in place take a lock, so they are not for the values that are
-	 * promised lock-free updates, nor for the wait-free list. On
-	 * PREEMPT_RT, the holder of the lock could not allocate a report for a
-	 * snapshot.
-	 */
+	/* Other values are promised lock-free updates, and these take a lock. */
 	layout->in_place = shape->value_format == SNAPSET_FORMAT_FIELDS &&
-			   shape->type != SNAPSET_TYPE_WFLIST &&
-			   !IS_ENABLED(CONFIG_PREEMPT_RT);
+			   snapset_may_update_in_place(shape);
 }
 
 bool snapset_key_is_valid(const struct snapset_fields *fields, const u8 *key)
@@ -375,6 +370,7 @@ bool snapset_key_is_valid(const struct snapset_fields *fields, const u8 *key)
 	}
 	return true;
 }
+EXPORT_SYMBOL_GPL(snapset_key_is_valid);
 
 void snapset_bound_copy(struct snapset_bound *bound,
 			const struct snapset_layout *layout,

@@ -30,6 +30,7 @@
  * @prefixes: how many fields of the key are prefixes
  * @checks_keys: some byte strings are not valid keys
  * @in_place: values and deadlines are overwritten without replacing their block
+ * @counts_lengths: the store counts its prefixes by their lengths (lengths.h)
  * @roles: for each number in a value that can be merged, its &enum snapset_role
  */
 struct snapset_layout {
@@ -43,6 +44,7 @@ struct snapset_layout {
 	u8 prefixes;
 	bool checks_keys;
 	bool in_place;
+	bool counts_lengths;
 	u8 roles[SNAPSET_VALUE_FIELDS_MAX];
 };
 
@@ -88,6 +90,18 @@ const char *snapset_fields_complete(struct snapset_shape *shape,
 void snapset_layout_init(struct snapset_layout *layout,
 			 const struct snapset_shape *shape,
 			 const struct snapset_fields *fields);
+
+/*
+ * Whether a set's type and the kernel allow updates in place, which take a lock. The
+ * wait-free list cannot have one. On PREEMPT_RT, the holder of the lock could not
+ * allocate a report for a snapshot.
+ */
+static inline bool
+snapset_may_update_in_place(const struct snapset_shape *shape)
+{
+	return shape->type != SNAPSET_TYPE_WFLIST &&
+	       !IS_ENABLED(CONFIG_PREEMPT_RT);
+}
 
 /* Whether each field of @key has the one encoding that the ABI allows. */
 bool snapset_key_is_valid(const struct snapset_fields *fields, const u8 *key);

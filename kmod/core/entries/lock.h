@@ -33,7 +33,8 @@ static __always_inline void
 snapset_entry_copy_words(const struct snapset_layout *layout, u8 *to,
 			 const u8 *from)
 {
-	unsigned int at = layout->value_offset, end = layout->entry_size;
+	unsigned int at = ALIGN(layout->value_offset, sizeof(u64));
+	unsigned int end = layout->entry_size;
 
 	for (; at < end; at += sizeof(u64))
 		WRITE_ONCE(*(u64 *)(to + at),

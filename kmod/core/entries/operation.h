@@ -70,7 +70,8 @@ snapset_entry_changes_kind(const struct snapset_layout *layout,
 			   const struct snapset_request *request,
 			   const u8 *entry)
 {
-	return request->op == SNAPSET_OP_PUT &&
+	return (request->op == SNAPSET_OP_PUT ||
+		request->op == SNAPSET_OP_AMEND) &&
 	       request->except != snapset_entry_is_exception(layout, entry);
 }
 
@@ -117,6 +118,20 @@ static __always_inline u64 snapset_merge_number(unsigned int role, u64 stored,
 	return role == SNAPSET_ROLE_OR ? stored | given : given;
 }
 
+/* Store the numbers of a %SNAPSET_OP_AMEND in a value, which is new unless @found. */
+static inline void snapset_amend_numbers(const struct snapset_layout *layout,
+					 u64 *stored, const u64 *given,
+					 bool found)
+{
+	unsigned int i;
+
+	for (i = 0; i < layout->shape.value_size / sizeof(u64); i++)
+		if (!snapset_number_is_kept(layout->roles[i], given[i]))
+			stored[i] = given[i];
+		else if (!found)
+			stored[i] = 0;
+}
+
 /*
  * Write what a request stores into @entry, which nobody else can see. If @found, it is a
  * copy of the key's old entry, and keeps the parts that the operation leaves alone.
@@ -149,6 +164,9 @@ snapset_entry_store(const struct snapset_layout *layout,
 				snapset_merge_number(layout->roles[i],
 						     stored[i],
 						     get_unaligned(&given[i]));
+	} else if (unlikely(request->op == SNAPSET_OP_AMEND)) {
+		snapset_amend_numbers(layout, (u64 *)value, request->value,
+				      found);
 	} else if (shape->value_size &&
 		   !(found && request->op == SNAPSET_OP_RENEW)) {
 		snapset_copy(value, request->value, shape->value_size);

@@ -17,6 +17,13 @@
 #include "../memory/quota.h"
 #include "layout.h"
 
+/* An internal operation: a put that leaves each number as it is for which it has this. */
+#define SNAPSET_OP_AMEND 14
+#define SNAPSET_KEEP U64_MAX
+
+/* An internal flag for an operation, which exempts it from the set's limits on keys. */
+#define SNAPSET_OP_UNLIMITED 0x40
+
 /*
  * An internal operation, for expiry and eviction: delete the key if its deadline is not
  * after the request's. It never deletes an exception that has no deadline.
@@ -97,6 +104,15 @@ struct snapset_request {
 	bool changed;
 	bool throttle;
 };
+
+/*
+ * Whether %SNAPSET_OP_AMEND leaves a number of @role as it is, or zero in a new entry,
+ * when it is @given this. Flags may all be set, so they are always overwritten.
+ */
+static inline bool snapset_number_is_kept(unsigned int role, u64 given)
+{
+	return given == SNAPSET_KEEP && role != SNAPSET_ROLE_OR;
+}
 
 /* Read a set's label, the name by which tracepoints call it. */
 static inline const char *snapset_label(const char *const *label)

@@ -38,6 +38,7 @@ static void store_free(struct snapset_store *store)
 	store->type->destroy(store);
 	snapset_counters_destroy(&store->counters);
 	free_percpu(store->bytes);
+	kfree(store->lengths);
 	kfree(store);
 }
 
@@ -115,6 +116,14 @@ static int store_fill(struct snapset_store *store,
 	store->bytes = alloc_percpu_gfp(long, SNAPSET_GFP);
 	if (!store->bytes)
 		return -ENOMEM;
+	if (store->layout.counts_lengths) {
+		size_t size = store->layout.prefixes * sizeof(*store->lengths);
+
+		store->lengths = kzalloc(size, SNAPSET_GFP);
+		if (!store->lengths)
+			return -ENOMEM;
+		bytes += size;
+	}
 	snapset_quota_overdraw(request->quota, bytes);
 	request->bytes = bytes;
 	err = snapset_counters_init(&store->counters, request) ?:

@@ -14,6 +14,7 @@
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
 
+#include "lengths.h"
 #include "type.h"
 
 /**
@@ -75,6 +76,7 @@ struct snapset_eviction {
  * @block_entries: the most entries that a block should have at the store's present size
  * @seed: decides its order
  * @bytes: its memory, as the sum of what each CPU has allocated and discarded
+ * @lengths: the counts of its prefixes' lengths, if its layout asks for them
  * @reserve_used: see snapset_store_begin_atomic()
  * @counters: count its updates
  * @collectors: the snapshots that are being taken
@@ -93,6 +95,7 @@ struct snapset_store {
 	unsigned int block_entries;
 	struct snapset_seed seed;
 	long __percpu *bytes;
+	struct snapset_lengths *lengths;
 	atomic_long_t reserve_used;
 	struct snapset_counters counters;
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/export.h>
 #include <linux/ktime.h>
 #include <linux/minmax.h>
 
@@ -157,6 +158,7 @@ int snapset_call_match_in_place(struct snapset_store *store, void *key,
 		return -EBUSY;
 	return snapset_call_give(layout, entry, copy, key, value, deadline);
 }
+EXPORT_SYMBOL_GPL(snapset_call_match_in_place);
 
 int snapset_call_word_in_place(struct snapset_store *store, u64 word,
 			       void *value)
@@ -215,6 +217,7 @@ int snapset_set_apply(struct snapset_set *set, enum snapset_op op, void *key,
 {
 	return call_run(set, op, key, value, deadline, 0, 0);
 }
+EXPORT_SYMBOL_GPL(snapset_set_apply);
 
 /*
  * Run an update once, for a caller that cannot sleep and so cannot wait for memory.
@@ -255,6 +258,7 @@ int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
 		ret = call_update_atomic(set, store, &request);
 	return snapset_call_end(set, &request, deadline, ret);
 }
+EXPORT_SYMBOL_GPL(snapset_call_atomic);
 
 /* Whether a merge may try snapset_merge_in_place() on what the type's match() finds. */
 static __always_inline bool call_merge_is_plain(const struct snapset_set *set,
@@ -263,8 +267,9 @@ static __always_inline bool call_merge_is_plain(const struct snapset_set *set,
 						const u64 *deadline)
 {
 	/* A sealed set has its gate closed, so this need not look at its operations. */
-	return set->layout.in_place && set->type->match &&
-	       !READ_ONCE(set->gate) && !(deadline && *deadline) &&
+	return set->layout.in_place && set->layout.shape.value_size &&
+	       set->type->match && !READ_ONCE(set->gate) &&
+	       !(deadline && *deadline) &&
 	       (op == SNAPSET_OP_MATCH_MERGE || !set->layout.prefixes) &&
 	       snapset_may_allocate() && snapset_call_key_is_valid(set, key);
 }
@@ -304,6 +309,7 @@ int snapset_call_merge_atomic(struct snapset_set *set, enum snapset_op op,
 request:
 	return snapset_call_atomic(set, op, key, value, deadline);
 }
+EXPORT_SYMBOL_GPL(snapset_call_merge_atomic);
 
 int snapset_set_apply_atomic(struct snapset_set *set, enum snapset_op op,
 			     void *key, void *value, u64 *deadline)

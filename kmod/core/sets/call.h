@@ -54,7 +54,7 @@ struct snapset_batch {
  *	stored.
  *
  * Return: an &enum snapset_result; -EINVAL for a key that its format forbids;
- * -EOPNOTSUPP; or -ENOSPC, -EDQUOT, -ENOMEM, -EOVERFLOW or -EINTR.
+ * -ERANGE for one outside the set's limits; -EOPNOTSUPP; or -ENOSPC, -EDQUOT, -ENOMEM, -EOVERFLOW or -EINTR.
  */
 int snapset_set_apply(struct snapset_set *set, enum snapset_op op, void *key,
 		      void *value, u64 *deadline);
@@ -171,9 +171,15 @@ static __always_inline int snapset_call_word(struct snapset_set *set, u64 word,
 	return snapset_entry_result(layout, entry);
 }
 
+static inline bool snapset_op_may_insert(unsigned int op)
+{
+	return BIT(op) & (SNAPSET_OPS_STORE | BIT(SNAPSET_OP_INCREMENT) |
+			  BIT(SNAPSET_OP_MERGE) | BIT(SNAPSET_OP_AMEND));
+}
+
 /*
- * Check a call's arguments, and turn them into @request. Returns 0, -EOPNOTSUPP or
- * -EINVAL. The members are set one by one, because clearing the whole struct would
+ * Check a call's arguments, and turn them into @request. Returns 0, -EOPNOTSUPP, -ERANGE
+ * or -EINVAL. The members are set one by one, because clearing the whole struct would
  * take a slow string instruction.
  */
 static __always_inline int snapset_call_begin(struct snapset_set *set,
@@ -183,13 +189,17 @@ static __always_inline int snapset_call_begin(struct snapset_set *set,
 {
 	const struct snapset_layout *layout = &set->layout;
 	bool except = op & SNAPSET_OP_EXCEPT;
+	bool limited = !(op & SNAPSET_OP_UNLIMITED);
 
-	op &= ~SNAPSET_OP_EXCEPT;
+	op &= ~(SNAPSET_OP_EXCEPT | SNAPSET_OP_UNLIMITED);
 	if (unlikely(!(READ_ONCE(set->ops) & BIT(op))) ||
 	    (unlikely(except) && !layout->exception_offset))
 		return -EOPNOTSUPP;
 	if (unlikely(!snapset_call_key_is_valid(set, key)))
 		return -EINVAL;
+	if (unlikely(set->key_limits) && limited && snapset_op_may_insert(op) &&
+	    !snapset_key_is_within(set->key_limits, &set->fields, key))
+		return -ERANGE;
 	if (op == SNAPSET_OP_MATCH)
 		op = SNAPSET_OP_LOOKUP;
 	else if (op == SNAPSET_OP_MERGE) /* An increment merges one sum. */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/err.h>
+#include <linux/export.h>
 #include <linux/nospec.h>
 #include <linux/random.h>
 
@@ -78,7 +79,8 @@ static u32 set_ops(const struct snapset_set *set)
 	if (set->layout.shape.value_format == SNAPSET_FORMAT_U64)
 		ops |= BIT(SNAPSET_OP_INCREMENT);
 	if (set->layout.shape.value_format == SNAPSET_FORMAT_FIELDS)
-		ops |= BIT(SNAPSET_OP_MERGE) | BIT(SNAPSET_OP_MATCH_MERGE);
+		ops |= BIT(SNAPSET_OP_MERGE) | BIT(SNAPSET_OP_MATCH_MERGE) |
+		       BIT(SNAPSET_OP_AMEND);
 	if (set->layout.deadline_offset)
 		ops |= BIT(SNAPSET_OP_EXPIRE);
 	return ops;
@@ -104,6 +106,17 @@ static struct snapset_store *set_create_store(struct snapset_set *set,
 	return ERR_PTR(err);
 }
 
+static void set_apply_options(struct snapset_set *set)
+{
+	struct snapset_layout *layout = &set->layout;
+
+	layout->counts_lengths = set->options & SNAPSET_OPTION_COUNT_LENGTHS &&
+				 layout->prefixes;
+	if (set->options & SNAPSET_OPTION_RENEW_IN_PLACE &&
+	    layout->deadline_offset && !layout->shape.value_size)
+		layout->in_place = snapset_may_update_in_place(&layout->shape);
+}
+
 int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 		     struct snapset_set *like, struct snapset_quota *quota)
 {
@@ -111,11 +124,14 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 	struct snapset_store *store;
 	struct snapset_seed seed;
 
-	if (like)
+	if (like) {
 		set->fields = like->fields;
+		set->options = like->options;
+	}
 	if (snapset_set_complete_shape(&complete, &set->fields))
 		return -EINVAL;
 	snapset_layout_init(&set->layout, &complete, &set->fields);
+	set_apply_options(set);
 
 	if (like) {
 		store = snapset_set_enter(like);
@@ -152,6 +168,7 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 	RCU_INIT_POINTER(set->store, store);
 	return 0;
 }
+EXPORT_SYMBOL_GPL(snapset_set_init);
 
 void snapset_set_destroy(struct snapset_set *set)
 {
@@ -161,3 +178,4 @@ void snapset_set_destroy(struct snapset_set *set)
 	snapset_snapshots_put(set->snapshots);
 	mutex_destroy(&set->exchange_lock);
 }
+EXPORT_SYMBOL_GPL(snapset_set_destroy);

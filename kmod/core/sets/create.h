@@ -17,7 +17,7 @@ const char *snapset_set_complete_shape(struct snapset_shape *shape,
 
 /**
  * snapset_set_init() - make an empty set
- * @set: zeroed, except that the caller may have put a table in its @fields
+ * @set: zeroed, except that the caller may have set its @fields, @options and @key_limits
  * @shape: its shape, which may come from userspace
  * @like: NULL; or a set of the same shape, with which this one is to be exchanged.
  *	It gets the same order of keys, so that scans survive the exchange. It may

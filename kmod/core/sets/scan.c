@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/errno.h>
+#include <linux/export.h>
 #include <linux/minmax.h>
 
 #include "../entries/lock.h"
@@ -138,3 +139,35 @@ int snapset_scan_step(struct snapset_scan *scan, void *entries,
 		snapset_cursor_pass(&scan->cursor, layout, scan->back, chunk);
 	return count;
 }
+
+bool snapset_scan_next_rcu(struct snapset_set *set, void *key)
+{
+	struct snapset_store *store = snapset_set_store(set);
+	struct snapset_cursor cursor __uninitialized;
+	struct snapset_chunk chunk __uninitialized;
+	struct snapset_block *block;
+
+	if (!store)
+		return false;
+	snapset_cursor_init(&cursor);
+	snapset_bound_set(&cursor.low, store, key, SNAPSET_AFTER);
+	chunk.blocks = &block;
+	chunk.room = 1;
+	while (!cursor.done) {
+		snapset_cursor_gather(&cursor, store, false, &chunk);
+		if (chunk.count) {
+			const u8 *entry = snapset_block_entry(&set->layout,
+							      block, 0);
+
+			snapset_block_commit(store, block);
+			if (snapset_cursor_clip(&cursor, &set->layout, &entry,
+						block->count)) {
+				memcpy(key, entry, set->layout.shape.key_size);
+				return true;
+			}
+		}
+		snapset_cursor_pass(&cursor, &set->layout, false, &chunk);
+	}
+	return false;
+}
+EXPORT_SYMBOL_GPL(snapset_scan_next_rcu);

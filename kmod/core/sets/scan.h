@@ -70,4 +70,10 @@ int snapset_scan_init(struct snapset_scan *scan, struct snapset_set *set,
 int snapset_scan_step(struct snapset_scan *scan, void *entries,
 		      unsigned int room);
 
+/*
+ * In an ordered set, replace @key, which need not be valid, with the lowest key above it.
+ * Returns false if there is none. Call in an RCU read section.
+ */
+bool snapset_scan_next_rcu(struct snapset_set *set, void *key);
+
 #endif /* SNAPSET_SCAN_H */

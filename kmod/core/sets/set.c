@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/err.h>
+#include <linux/export.h>
 
 #include "../snapshots/share.h"
 #include "set.h"
@@ -94,6 +95,7 @@ int snapset_set_count(struct snapset_set *set, u64 *count, u64 *generation)
 	snapset_request_finish(&request);
 	return err;
 }
+EXPORT_SYMBOL_GPL(snapset_set_count);
 
 int snapset_set_count_atomic(struct snapset_set *set, u64 *count,
 			     u64 *generation)
@@ -127,3 +129,4 @@ int snapset_set_stats(struct snapset_set *set, struct snapset_stats *stats)
 	stats->snapshots = snapset_snapshots_count(set->snapshots);
 	return 0;
 }
+EXPORT_SYMBOL_GPL(snapset_set_stats);

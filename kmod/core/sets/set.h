@@ -16,6 +16,7 @@
 
 #include "../entries/store.h"
 #include "deadlines.h"
+#include "key_limits.h"
 
 struct snapset_snapshots;
 
@@ -25,6 +26,11 @@ struct snapset_snapshots;
 	(BIT(SNAPSET_OP_PUSH) | BIT(SNAPSET_OP_APPEND) | BIT(SNAPSET_OP_POP))
 #define SNAPSET_OPS_STORE \
 	(BIT(SNAPSET_OP_INSERT) | BIT(SNAPSET_OP_PUT) | BIT(SNAPSET_OP_RENEW))
+
+/* Options that the ABI does not offer. This one is for snapset_set_longest_rcu(). */
+#define SNAPSET_OPTION_COUNT_LENGTHS BIT(0)
+/* Overwrite deadlines in place, as numbers are, even in a set without values. */
+#define SNAPSET_OPTION_RENEW_IN_PLACE BIT(1)
 
 /* The set takes no more entries. Operations that began before must check again. */
 #define SNAPSET_GATE_SEALED 1UL
@@ -45,6 +51,7 @@ struct snapset_snapshots;
  * @watched: the next change must wake @changed
  * @type: the operations of the set's type
  * @layout: the shape of the set, and the layout of its entries
+ * @key_limits: NULL, or limits on the keys that can be stored
  * @quota: is charged with whichever contents the set has
  * @id: a random number that tells the set from all others
  * @label: the set's name, for tracing; "" while it has none
@@ -53,6 +60,7 @@ struct snapset_snapshots;
  *	use
  * @changed: a wait queue for changes; see snapset_set_watch()
  * @deadlines: says when the expiry worker has to run
+ * @options: SNAPSET_OPTION_*
  * @fields: the table of fields from which @layout was made
  * @evicts: it evicts when it is full. A set that was made like another does not, even
  *	with %SNAPSET_SHAPE_EVICT, so that new contents arrive whole or not at all.
@@ -67,6 +75,7 @@ struct snapset_set {
 	int watched;
 	const struct snapset_type_ops *type;
 	struct snapset_layout layout;
+	struct snapset_key_limits *key_limits;
 	struct snapset_quota *quota;
 	u64 id;
 	const char *label;
@@ -74,6 +83,7 @@ struct snapset_set {
 	struct mutex exchange_lock;
 	wait_queue_head_t changed;
 	struct snapset_deadlines deadlines;
+	unsigned int options;
 	struct snapset_fields fields;
 	bool evicts;
 	atomic64_t evictions;
@@ -248,6 +258,20 @@ snapset_set_store(struct snapset_set *set)
 	 * pays for it.
 	 */
 	return (struct snapset_store __force *)smp_load_acquire(&set->store);
+}
+
+/*
+ * In a set with %SNAPSET_OPTION_COUNT_LENGTHS, return the greatest length of any key's
+ * prefix number @i, or -1 if the set is empty. Call in an RCU read section.
+ */
+static inline int snapset_set_longest_rcu(struct snapset_set *set,
+					  unsigned int i)
+{
+	struct snapset_store *store = snapset_set_store(set);
+
+	return store ? snapset_lengths_longest(store->lengths, &set->layout,
+					       i) :
+		       -1;
 }
 
 /*

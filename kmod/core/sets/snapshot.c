@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/bug.h>
 #include <linux/err.h>
+#include <linux/export.h>
 #include <linux/minmax.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
@@ -563,6 +564,7 @@ struct snapset_snapshot *snapset_snapshot_take(struct snapset_set *set,
 	kfree(walk);
 	return snapshot;
 }
+EXPORT_SYMBOL_GPL(snapset_snapshot_take);
 
 void snapset_snapshot_put(struct snapset_snapshot *snapshot,
 			  struct snapset_quota *quota)
@@ -570,3 +572,4 @@ void snapset_snapshot_put(struct snapset_snapshot *snapshot,
 	snapset_quota_refund(quota, snapshot->image.bytes);
 	snapset_snapshot_release(snapshot);
 }
+EXPORT_SYMBOL_GPL(snapset_snapshot_put);

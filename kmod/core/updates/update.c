@@ -146,6 +146,10 @@ static __always_inline int update_install(struct snapset_store *store,
 	if (change->kind == SNAPSET_RESHAPED)
 		return 0;
 	request->changed = true;
+	if (unlikely(store->lengths) && change->kind != SNAPSET_REPLACED)
+		snapset_lengths_add(store->lengths, &store->layout,
+				    request->probe.key,
+				    change->kind == SNAPSET_INSERTED ? 1 : -1);
 	if (unlikely(update_is_milestone(change, &claim))) {
 		snapset_store_resize(store,
 				     snapset_counters_approx(&store->counters));

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Limits on the keys that can be stored in a set, beyond those of their formats. They
+ * keep packets and the device from giving a set of ipset's an entry that its options
+ * exclude.
+ */
+#ifndef SNAPSET_KEY_LIMITS_H
+#define SNAPSET_KEY_LIMITS_H
+
+#include <linux/kref.h>
+
+#include "../entries/layout.h"
+
+/* The largest key that can have limits. */
+#define SNAPSET_LIMITED_KEY_MAX 40
+
+/**
+ * struct snapset_key_limits - what each field of a key may be
+ * @refs: one for each set that has these limits
+ * @mask: the bits that a key may have. Bits can be added while the set is in use.
+ * @low: a key with the lowest value of each field
+ * @high: and one with the highest
+ */
+struct snapset_key_limits {
+	struct kref refs;
+	u8 mask[SNAPSET_LIMITED_KEY_MAX];
+	u8 low[SNAPSET_LIMITED_KEY_MAX];
+	u8 high[SNAPSET_LIMITED_KEY_MAX];
+};
+
+bool snapset_key_is_within(const struct snapset_key_limits *limits,
+			   const struct snapset_fields *fields, const u8 *key);
+
+#endif /* SNAPSET_KEY_LIMITS_H */
