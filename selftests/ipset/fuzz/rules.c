@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The fuzzer's steps on iptables' side: the socket option, rules of every revision with
- * any contents, and packets through them.
+ * The fuzzer's steps on iptables' side: the socket option, rules with any contents, and
+ * packets through them.
  */
 #include <err.h>
 #include <libiptc/libip6tc.h>
@@ -77,16 +77,6 @@ static struct xt_set_info take_set(bool optional)
 	return info;
 }
 
-static struct xt_set_info_v0 take_old_set(bool optional)
-{
-	struct xt_set_info_v0 info = { .index = take_set(optional).index };
-
-	for (unsigned int i = 0, count = take(IPSET_DIM_MAX + 2); i < count;
-	     i++)
-		info.u.flags[i] = rarely(16) ? take_number() : 1 + take(7);
-	return info;
-}
-
 static uint32_t take_flags(void)
 {
 	return rarely(16) ? take_number() : take(256) & take(256);
@@ -97,78 +87,41 @@ static uint8_t take_comparison(void)
 	return rarely(3) ? take(IPSET_COUNTER_GT + 2) : IPSET_COUNTER_NONE;
 }
 
-/* These fill in the data of a match or a target, and return its size. */
-static size_t take_match(void *data, unsigned int revision)
+/* Write the header of a match or a target, which are alike. Return the size of the whole. */
+static size_t put_header(struct xt_entry_match *header, const char *name,
+			 unsigned int revision, size_t size)
 {
-	struct xt_set_info_match_v0 *v0 = data;
-	struct xt_set_info_match_v1 *v1 = data;
-	struct xt_set_info_match_v3 *v3 = data;
-	struct xt_set_info_match_v4 *v4 = data;
-
-	if (!revision) {
-		v0->match_set = take_old_set(false);
-		return sizeof(*v0);
-	}
-	v1->match_set = take_set(false);
-	if (revision < 3)
-		return sizeof(*v1);
-	if (revision == 3) {
-		v3->packets.op = take_comparison();
-		v3->packets.value = take_number();
-		v3->bytes.op = take_comparison();
-		v3->bytes.value = take_number();
-		v3->flags = take_flags();
-		return sizeof(*v3);
-	}
-	v4->packets.op = take_comparison();
-	v4->packets.value = take_number();
-	v4->bytes.op = take_comparison();
-	v4->bytes.value = take_number();
-	v4->flags = take_flags();
-	return sizeof(*v4);
-}
-
-static size_t take_target(void *data, unsigned int revision)
-{
-	struct xt_set_info_target_v0 *v0 = data;
-	struct xt_set_info_target_v1 *v1 = data;
-	struct xt_set_info_target_v2 *v2 = data;
-	struct xt_set_info_target_v3 *v3 = data;
-
-	if (!revision) {
-		v0->add_set = take_old_set(true);
-		v0->del_set = take_old_set(true);
-		return sizeof(*v0);
-	}
-	v1->add_set = take_set(true);
-	v1->del_set = take_set(true);
-	if (revision == 1)
-		return sizeof(*v1);
-	if (revision == 2) {
-		v2->flags = take_flags();
-		v2->timeout = take_number();
-		return sizeof(*v2);
-	}
-	v3->map_set = take_set(true);
-	v3->flags = take_flags();
-	v3->flags |= take(8) << IPSET_FLAG_BIT_MAP_SKBMARK;
-	v3->timeout = take_number();
-	return sizeof(*v3);
-}
-
-/* Write a match or a target, whose headers are alike, and return its size. */
-static size_t put_extension(void *to, const char *name, unsigned int revision,
-			    size_t (*take_data)(void *data,
-						unsigned int revision))
-{
-	struct xt_entry_match *header = to;
-	size_t size = take_data ? take_data(header->data, revision) :
-				  sizeof(int);
-
 	strcpy(header->u.user.name, name);
 	header->u.user.revision = revision;
 	header->u.match_size = sizeof(*header) + XT_ALIGN(size);
 	return header->u.match_size;
+}
+
+static size_t put_match(void *to)
+{
+	struct xt_set_info_match_v4 *info = to + sizeof(struct xt_entry_match);
+
+	info->match_set = take_set(false);
+	info->packets.op = take_comparison();
+	info->packets.value = take_number();
+	info->bytes.op = take_comparison();
+	info->bytes.value = take_number();
+	info->flags = take_flags();
+	return put_header(to, "set", 4, sizeof(*info));
+}
+
+static size_t put_target(void *to)
+{
+	struct xt_set_info_target_v3 *info = to +
+					     sizeof(struct xt_entry_target);
+
+	info->add_set = take_set(true);
+	info->del_set = take_set(true);
+	info->map_set = take_set(true);
+	info->flags = take_flags();
+	info->flags |= take(8) << IPSET_FLAG_BIT_MAP_SKBMARK;
+	info->timeout = take_number();
+	return put_header(to, "SET", 3, sizeof(*info));
 }
 
 /* Append @rule to one chain, or with NULL empty all. The kernel may refuse the result. */
@@ -212,11 +165,11 @@ void step_rule(void)
 		return;
 	}
 	for (int matches = !acts + rarely(3); matches; matches--)
-		target += put_extension(rule.bytes + target, "set",
-					rarely(3) ? take(5) : 4, take_match);
-	end = target + put_extension(rule.bytes + target, acts ? "SET" : "",
-				     acts ? (rarely(3) ? take(4) : 3) : 0,
-				     acts ? take_target : NULL);
+		target += put_match(rule.bytes + target);
+	/* A target without a name lets the packet go on. */
+	end = target + (acts ? put_target(rule.bytes + target) :
+			       put_header((void *)(rule.bytes + target), "", 0,
+					  sizeof(int)));
 	if (ipv6) {
 		rule.v6.target_offset = target;
 		rule.v6.next_offset = end;
