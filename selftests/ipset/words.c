@@ -113,16 +113,6 @@ static void print_range(uint32_t address, bool ipv6, uint32_t span)
 	print_address(backward ? address : end, ipv6);
 }
 
-/*
- * In an IPv4 range, the kernel's ipset applies the set's mask to the first address at most,
- * and stores entries that can never match. Only hash:ip with a netmask does it right.
- */
-static bool masks_ranges_wrongly(const struct set *set)
-{
-	return !set->ipv6 &&
-	       (set->mask == BITMASK || (set->mask && set->type->fields[1]));
-}
-
 static void print_ip(const struct set *set, uint32_t address, bool exact)
 {
 	bool alone = !set->type->fields[1];
@@ -130,7 +120,7 @@ static void print_ip(const struct set *set, uint32_t address, bool exact)
 	/* With more fields, the kernel's ipset runs past the last address and starts over. */
 	if (!alone && !set->ipv6 && address == TOP_ADDRESS)
 		address -= 256;
-	if (exact || masks_ranges_wrongly(set) || !one_in(set->ipv6 ? 12 : 4)) {
+	if (exact || !one_in(set->ipv6 ? 12 : 4)) {
 		print_address(address, set->ipv6);
 	} else if (one_in(2)) {
 		print_range(address, set->ipv6,
@@ -144,8 +134,7 @@ static void print_ip(const struct set *set, uint32_t address, bool exact)
 
 static void print_net(const struct set *set, uint32_t address, bool exact)
 {
-	if (!exact && !masks_ranges_wrongly(set) &&
-	    one_in(set->ipv6 ? 30 : 6)) {
+	if (!exact && one_in(set->ipv6 ? 30 : 6)) {
 		if (!set->ipv6 && one_in(15))
 			printf("0.0.0.0-255.255.255.255");
 		else
