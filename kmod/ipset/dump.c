@@ -89,17 +89,25 @@ static int dump_begin_set(struct dump *dump)
 
 /*
  * End a dump with an error. Netlink reports that in the message that ends every dump,
- * where ipset does not look, and would take a part of the sets for all of them.
+ * where ipset does not look, and would take a part of the sets for all of them. An error
+ * quotes its request, of which ipset needs the command and the protocol's version.
  */
 static int dump_fail(struct sk_buff *skb, struct netlink_callback *cb, int err)
 {
-	struct nlmsghdr *header = nlmsg_put_answer(skb, cb, NLMSG_ERROR,
-						   sizeof(struct nlmsgerr),
-						   NLM_F_CAPPED);
+	const struct dump *dump = cb->data;
+	struct nlmsghdr *header, *request;
 
-	if (header)
-		*(struct nlmsgerr *)nlmsg_data(header) =
-			(struct nlmsgerr){ err, *cb->nlh };
+	header = nlmsg_put_answer(skb, cb, NLMSG_ERROR, sizeof(err), 0);
+	request = ipset_message_begin(skb, cb->skb, cb->nlh->nlmsg_seq,
+				      NFNL_MSG_TYPE(cb->nlh->nlmsg_type),
+				      cb->nlh->nlmsg_flags, dump->protocol);
+	if (WARN_ON_ONCE(!header || !request)) {
+		skb_trim(skb, 0);
+		return err;
+	}
+	*(int *)nlmsg_data(header) = err;
+	nlmsg_end(skb, request);
+	nlmsg_end(skb, header);
 	return err;
 }
 

@@ -73,7 +73,7 @@ static void print_add(const struct set *set)
 /* A command on one element, which also serves as a line for "restore". */
 static void print_update(const struct set *set)
 {
-	if (one_in(4)) {
+	if (sequence.has_removed && one_in(4)) {
 		printf("del %s", set->name);
 		print_element(set, false);
 	} else {
@@ -81,16 +81,41 @@ static void print_update(const struct set *set)
 	}
 }
 
+static void begin_command(bool exist)
+{
+	sequence.exist = exist;
+	printf("ipset %s", exist ? "-exist " : "");
+}
+
 static void step_update(void)
 {
-	printf("ipset %s", one_in(3) ? "-exist " : "");
+	begin_command(one_in(3));
 	print_update(some_set());
+}
+
+/* Add an element twice. A counter that the second command leaves out stays as it is. */
+static void step_add_twice(void)
+{
+	const struct set *set = some_set();
+	unsigned int element = random(), next = random();
+
+	for (int second = 0; second < 2; second++) {
+		srandom(element);
+		begin_command(true);
+		printf("add %s", set->name);
+		print_element(set, true);
+		srandom(next + second);
+		if (set->counters)
+			print_counters(!second);
+		printf("%s", second ? "" : "\n");
+	}
 }
 
 static void step_test(void)
 {
 	const struct set *set = some_set();
 
+	sequence.exist = false;
 	printf("ipset %stest %s", one_in(10) ? WORD("-exist ", "-quiet ") : "",
 	       set->name);
 	print_element(set, set->type != LIST_SET && !one_in(8));
@@ -103,11 +128,12 @@ static void step_restore(void)
 {
 	const struct set *set = some_set();
 
-	printf("ipset %srestore <<< ", one_in(2) ? "-exist " : "");
+	begin_command(one_in(2));
+	printf("restore <<< ");
 	for (int lines = one_in(20) ? 250 : 1 + below(12); lines; lines--) {
 		if (one_in(8))
 			set = some_set();
-		if (one_in(25))
+		if (sequence.has_removed && one_in(25))
 			printf("%s", WORD("COMMIT", "# nothing", "flush c",
 					  "add none 10.0.0.1", "destroy none",
 					  "swap a none", "create a hash:mac"));
@@ -253,9 +279,9 @@ static void random_steps(unsigned int steps, bool packets)
 		void) = { step_update, step_update, step_update, step_update,
 			  step_test,   step_test,   step_restore };
 	static void (*const rare[])(void) = {
-		step_list,    step_list,   step_list,	      step_swap,
-		step_swap,    step_rename, step_create_again, step_try_options,
-		step_destroy, step_flush
+		step_list,	  step_list,	step_list,   step_add_twice,
+		step_swap,	  step_swap,	step_rename, step_create_again,
+		step_try_options, step_destroy, step_flush
 	};
 
 	while (steps--) {
@@ -277,6 +303,7 @@ static void begin(unsigned int seed, const char *name, unsigned int number,
 	sequence = (struct sequence){ .ipv6 = ipv6,
 				      .crowded = one_in(5),
 				      .old = getenv("OLD_IPSET") };
+	sequence.refreshing = one_in(2);
 	backend = one_in(5) ? "nft" : "legacy";
 	choose_flows();
 }
@@ -297,7 +324,12 @@ static void print_sequence(unsigned int seed, const struct type *type,
 	printf("ipset create other hash:ip family inet%s\n", ipv6 ? "" : "6");
 	printf("fresh ipset list -terse\n");
 
-	random_steps(steps / 3, false);
+	for (unsigned int i = 0; i < steps / 12; i++) {
+		step_update();
+		putchar('\n');
+	}
+	sequence.has_removed = true;
+	random_steps(steps / 4, false);
 	/* nft releases the sets of its rules at no fixed time, so its rules stay. */
 	for (int round = steps >= SHORT_STEPS && strcmp(backend, "nft") ? 2 : 1;
 	     round; round--) {
@@ -329,6 +361,7 @@ static void print_expiry(unsigned int seed)
 		choose_set(&all[i], name, &types[i % TYPES]);
 		create("", &all[i]);
 	}
+	sequence.exist = true;
 	for (int i = 0; i < 2 * TYPES * 6; i++) {
 		printf("unseen ipset -quiet -exist add %s", all[i / 6].name);
 		print_element(&all[i / 6], true);
@@ -341,6 +374,8 @@ static void print_expiry(unsigned int seed)
 		printf("ipset %s %s", adds ? "add" : WORD("del", "test"),
 		       all[i / 3].name);
 		print_element(&all[i / 3], true);
+		if (adds && all[i / 3].counters)
+			print_counters(true);
 		printf("%s\n", adds ? " timeout 2000" : "");
 	}
 }

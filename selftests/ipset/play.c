@@ -180,6 +180,23 @@ static void show(const char *heading, const char *text, const char *ends)
 	}
 }
 
+/* Where two long texts differ, show() may not reach. */
+static void show_late_difference(const char *theirs, const char *ours)
+{
+	size_t line = 0, lines = 0, at;
+
+	for (at = 0; theirs[at] && theirs[at] == ours[at]; at++) {
+		if (theirs[at] == '\n') {
+			line = at + 1;
+			lines++;
+		}
+	}
+	if (lines >= MAX_REPORT_LINES && theirs[at] != ours[at])
+		printf("# first difference, the kernel's and snapset's:\n#     %.*s\n#     %.*s\n",
+		       (int)strcspn(theirs + line, "\n"), theirs + line,
+		       (int)strcspn(ours + line, "\n"), ours + line);
+}
+
 /* Return the part of a listing that is about the set in which byte @at lies. */
 static char *set_around(const char *text, size_t at)
 {
@@ -250,6 +267,8 @@ static void report(const char *step, char *const theirs[2], char *const ours[2])
 		show_sets(theirs[1], ours[1]);
 	else
 		show_named_sets(packet && rules ? rules : step);
+	show_late_difference(theirs[0], ours[0]);
+	show_late_difference(theirs[1], ours[1]);
 	totals.differences++;
 }
 

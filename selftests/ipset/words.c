@@ -117,9 +117,6 @@ static void print_ip(const struct set *set, uint32_t address, bool exact)
 {
 	bool alone = !set->type->fields[1];
 
-	/* With more fields, the kernel's ipset runs past the last address and starts over. */
-	if (!alone && !set->ipv6 && address == TOP_ADDRESS)
-		address -= 256;
 	if (exact || !one_in(set->ipv6 ? 12 : 4)) {
 		print_address(address, set->ipv6);
 	} else if (one_in(2)) {
@@ -206,7 +203,9 @@ void print_element(const struct set *set, bool exact)
 	for (int i = 0; fields[i]; i++) {
 		uint32_t address = i ? flow.destination : flow.source;
 
-		if (fields[i] == MAC && !is_hash(set->type) && one_in(3))
+		/* In the kernel's ipset, an entry expires at once if it is refreshed without its MAC. */
+		if (fields[i] == MAC && !is_hash(set->type) && one_in(3) &&
+		    !(sequence.exist && set->timeout))
 			return;
 		putchar(i ? ',' : ' ');
 		switch (fields[i]) {
@@ -248,7 +247,8 @@ void choose_options(struct set *set)
 	    !(sequence.old && set->type->fields[1]))
 		set->mask = sequence.old || one_in(2) ? NETMASK : BITMASK;
 	set->counters = one_in(2);
-	set->comment = one_in(3);
+	set->comment = one_in(3) && (is_hash(set->type) || is_list(set->type) ||
+				     !sequence.refreshing);
 	set->skbinfo = one_in(3);
 }
 
@@ -336,30 +336,41 @@ void print_create(const struct set *set)
 	srandom(next_seed);
 }
 
-/* Whether to use an option: often if the set has its extension, and else seldom. */
-static bool wants(bool extension)
+/*
+ * Whether to use an option: often if the set has its extension, and else seldom. The
+ * kernel's hash:ip,mac refuses the latter with a meaningless error, so there never.
+ */
+static bool wants(const struct set *set, bool extension)
 {
-	return one_in(extension ? 3 : 200);
+	if (extension)
+		return one_in(3);
+	return one_in(200) && strcmp(set->type->name, "hash:ip,mac");
+}
+
+void print_counters(bool both)
+{
+	if (both || one_in(3))
+		printf(" packets %s", WORD("0", "0", "1", "3", "4294967296",
+					   "18446744073709551614"));
+	if (both || one_in(3))
+		printf(" bytes %u", NUMBER(0, 0, 60, 200, 4294967295));
 }
 
 void print_add_options(const struct set *set)
 {
-	if (sequence.expiring || wants(set->timeout))
+	if (sequence.expiring || wants(set, set->timeout))
 		printf(" timeout %u", choose_timeout());
-	if (wants(set->counters))
-		printf(" packets %s", WORD("0", "1", "3", "4294967296",
-					   "18446744073709551614"));
-	if (wants(set->counters))
-		printf(" bytes %u", NUMBER(0, 60, 200, 4294967295));
-	if (wants(set->comment))
+	if (set->counters || wants(set, false))
+		print_counters(sequence.has_removed);
+	if (wants(set, set->comment))
 		printf(" comment \"%.*s%0*d\"", below(12), "a <b> & 'c'",
 		       NUMBER(1, 1, 1, 1, 243), 7);
-	if (wants(set->skbinfo))
+	if (wants(set, set->skbinfo))
 		printf(" skbmark %s", WORD("0x1", "0x6/0x7", "0x8/0xc",
 					   "0x3/0x0", "0x0/0x0", "0x0"));
-	if (wants(set->skbinfo))
+	if (wants(set, set->skbinfo))
 		printf(" skbprio %s", WORD("1:2", "0:0", "ffff:ffff"));
-	if (wants(set->skbinfo))
+	if (wants(set, set->skbinfo))
 		printf(" skbqueue %u", NUMBER(0, 1, 65535));
 	if (has_field(set->type, NET) && one_in(4))
 		printf(" nomatch");
@@ -417,7 +428,7 @@ void print_target(const struct set *set, const struct set *other, bool output)
 	if (adds) {
 		printf(" --add-set");
 		print_sides(set);
-		if (one_in(2))
+		if (sequence.refreshing && !one_in(4))
 			printf(" --exist");
 		if (sequence.expiring || one_in(3))
 			printf(" --timeout %u", NUMBER(0, 4000, 6000, 4000000));

@@ -33,9 +33,14 @@ struct set {
  *	add, and no small maxelem.
  * @expiring: its sets have a time-out of one second, which every add overrides
  * @old: the kernel's ipset has no bitmask, and netmask only for a single address
+ * @refreshing: its rules may have --exist. The kernel's ipset then drops the comment of a
+ *	bitmap's entry, so such a sequence has no bitmaps with comments.
+ * @has_removed: an entry may have been removed. In the kernel's ipset, a new entry in its
+ *	place inherits its counters, so from now on a new entry is always given both.
+ * @exist: the present command has the option -exist
  */
 struct sequence {
-	bool ipv6, crowded, expiring, old;
+	bool ipv6, crowded, expiring, old, refreshing, has_removed, exist;
 };
 
 extern struct sequence sequence;
@@ -52,6 +57,10 @@ void print_create(const struct set *set);
 void print_element(const struct set *set, bool exact);
 
 void print_add_options(const struct set *set);
+
+/* Both counters, or if not @both any of them. */
+void print_counters(bool both);
+
 void print_match(const struct set *set);
 void print_target(const struct set *set, const struct set *other, bool output);
 void print_packet(void);
