@@ -17,7 +17,8 @@ mutant "a writer does not look at the set again after the index" "$evict" evict.
 	'while (class != indexed);' 'while (false);'
 mutant "a change of class leaves the indexes alone" "$evict" evict.c \
 	'was_timed != is_timed ||' ''
-mutant "other writers' evictions look like room" "$evict" update.c \
+mutant "other writers' evictions look like room" \
+	"$sim --evict --mix index --focus counters_load skiplist" update.c \
 	'return inserted - deleted >= limit ? -EAGAIN : 0;' 'return 0;'
 mutant "a search does not commit the delete that has left it no victim" "$evict" evict.c \
 	'snapset_block_commit(source, block);' ''
