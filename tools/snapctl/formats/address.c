@@ -4,6 +4,7 @@
  * octets, and its printers would be most of the time that a dump takes.
  */
 #include <arpa/inet.h>
+#include <endian.h>
 #include <string.h>
 
 #include "formats/address.h"
@@ -45,13 +46,16 @@ static void unmap(struct snapset_net *net)
 /* Returns whether any bit was set from @length on. */
 static bool clear_from(struct snapset_ip *ip, unsigned int length)
 {
-	uint8_t found = 0, beyond = 0xff >> length % 8;
+	uint64_t words[2], beyond, found = 0;
 
-	for (size_t i = length / 8; i < sizeof(ip->address); i++) {
-		found |= ip->address[i] & beyond;
-		ip->address[i] &= ~beyond;
-		beyond = 0xff;
+	memcpy(words, ip->address, sizeof(words));
+	beyond = htobe64(UINT64_MAX >> length % 64);
+	for (size_t i = length / 64; i < 2; i++) {
+		found |= words[i] & beyond;
+		words[i] &= ~beyond;
+		beyond = UINT64_MAX;
 	}
+	memcpy(ip->address, words, sizeof(words));
 	return found;
 }
 

@@ -432,7 +432,10 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 					"a key, and the set has no values");
 }
 
-/* The commonest line is one number or IPv4 address, and needs no cutting up. */
+/*
+ * The commonest line is one number or IPv4 address, perhaps with a tab and a number
+ * after it, and needs no cutting up.
+ */
 static bool draft_lone_key(struct entries *entries, const char *p,
 			   const char *end)
 {
@@ -440,14 +443,25 @@ static bool draft_lone_key(struct entries *entries, const char *p,
 	uint64_t number;
 	void *key;
 
-	if (entries->shape.value_size || entries->count == entries->capacity)
+	if (entries->count == entries->capacity ||
+	    (format != SNAPSET_FORMAT_IPV4 && format != SNAPSET_FORMAT_U64))
 		return false;
+	if (entries->shape.value_size) {
+		const char *tab = memchr(p, '\t', end - p);
+
+		if (!tab || entries->shape.value_format != SNAPSET_FORMAT_U64 ||
+		    number_parse(tab + 1, end, &number))
+			return false;
+		memcpy(entries_value(entries, entries->count), &number,
+		       sizeof(number));
+		end = tab;
+	}
 	key = entries_key(entries, entries->count);
 	entries->drafted = 1;
 	entries->drafted_mark = false;
 	if (format == SNAPSET_FORMAT_IPV4)
 		return !ipv4_parse(p, end, key);
-	if (format != SNAPSET_FORMAT_U64 || number_parse(p, end, &number))
+	if (number_parse(p, end, &number))
 		return false;
 	memcpy(key, &number, sizeof(number));
 	return true;

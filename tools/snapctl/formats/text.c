@@ -64,13 +64,6 @@ bool error_is_no_memory(const struct parse_error *error)
 	return !strcmp(error->why, no_memory);
 }
 
-bool text_begins(const char *p, const char *end, const char *start)
-{
-	size_t length = strlen(start);
-
-	return (size_t)(end - p) >= length && !memcmp(p, start, length);
-}
-
 bool text_equals(const char *p, const char *end, const char *word)
 {
 	return (size_t)(end - p) == strlen(word) && text_begins(p, end, word);
@@ -164,13 +157,16 @@ static bool is_unsafe(uint32_t c)
 
 bool text_is_utf8(const char *p, const char *end)
 {
+	uint64_t word, bits = 0;
 	uint32_t c = 0;
 
-	for (uint64_t word; end - p >= 8; p += 8) {
-		memcpy(&word, p, sizeof(word));
-		if (word & 0x8080808080808080)
-			break;
+	/* Most text is ASCII. The last word may overlap the one before it. */
+	for (const char *q = p; end - p >= 8 && q < end; q += 8) {
+		memcpy(&word, end - q < 8 ? end - 8 : q, sizeof(word));
+		bits |= word;
 	}
+	if (bits && !(bits & 0x8080808080808080))
+		return true;
 	while (p < end && c != NOT_UTF8)
 		p += *p & 0x80 ? decode(p, end, &c) : 1;
 	return c != NOT_UTF8;
@@ -229,12 +225,11 @@ const char *text_closing_quote(const char *p, const char *end)
 	char quote = *p;
 
 	for (p++; p < end; p++) {
-		bool more = p + 1 < end;
-
-		if (more && (*p == '\\' || (*p == quote && p[1] == quote)))
-			p++;
-		else if (*p == quote)
+		if (*p != quote && *p != '\\')
+			continue;
+		if (*p == quote && (p + 1 == end || p[1] != quote))
 			return p;
+		p += p + 1 < end;
 	}
 	return NULL;
 }

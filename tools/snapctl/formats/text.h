@@ -10,6 +10,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "macros.h"
 
@@ -32,7 +33,6 @@ __printf(2, 3) bool error_add(struct parse_error *error, const char *format,
 			      ...);
 bool error_no_memory(struct parse_error *error);
 bool error_is_no_memory(const struct parse_error *error);
-bool text_begins(const char *p, const char *end, const char *start);
 bool text_equals(const char *p, const char *end, const char *word);
 bool text_is_digits(const char *p, const char *end);
 bool text_is_one_of(const char *p, const char *end, const char *words);
@@ -47,6 +47,14 @@ const char *text_closing_quote(const char *p, const char *end);
 char *text_escape(char *to, const char *p, const char *end);
 char *text_sanitize(char *to, const char *p, const char *end);
 char *text_json(char *to, const char *p, const char *end);
+
+static inline bool text_begins(const char *p, const char *end,
+			       const char *start)
+{
+	size_t length = strlen(start);
+
+	return (size_t)(end - p) >= length && !memcmp(p, start, length);
+}
 
 static inline bool text_is_digit(char c)
 {
