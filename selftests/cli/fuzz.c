@@ -188,7 +188,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	static const char *const names[] = { "none",	   "u64",   "ipv4",
 					     "ipv6",	   "hex:2", "string:4",
 					     "string:256", "ip",    "net",
-					     "mac" };
+					     "mac",	   "net4",  "net6" };
 	struct snapset_shape shape;
 	struct savefile file;
 	size_t piece;
@@ -202,6 +202,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	/* A pipe that pauses in a signature, after a line end, hides it. */
 	piece = data[size + 2] + (size && *data == 'B' ? 15 : 1);
 	fuzz_load(data, size, piece, shape);
+	if (field_is_net(key_field(&shape, NULL)) && piece % 2)
+		shape.flags |= SNAPSET_SHAPE_EXCEPTIONS;
 	fuzz_list(data, size, piece, shape, data[size + 3]);
 	fuzz_import(feed(data, size + 4, SIZE_MAX));
 	fuzz_batch(feed(data, size, SIZE_MAX), key_field(&shape, NULL));

@@ -11,6 +11,7 @@
 
 #include "feed.h"
 #include "formats/list.h"
+#include "formats/settings.h"
 #include "listcase.h"
 
 char messages[8192];
@@ -82,13 +83,18 @@ bool read_list(struct reader *reader, const char *options,
 
 static bool gives_expected(const struct list_case *test, enum saving saving)
 {
-	char key[16], value[16] = "none", pattern[256], *dump;
+	char key[32], value[16] = "none", pattern[256], *dump;
 	struct entries entries = {};
+	struct parse_error error;
 	bool ok;
 
-	if (sscanf(test->formats, "%15s %15s", key, value) < 1)
+	if (sscanf(test->formats, "%31s %15s", key, value) < 1)
 		return false;
-	entries.shape = shape_of(key, value);
+	if (!shape_parse(NULL, key, value, &entries.shape, &entries.fields,
+			 &error))
+		return false;
+	if (strstr(test->options, "-x"))
+		entries.shape.flags |= SNAPSET_SHAPE_EXCEPTIONS;
 	ok = read_list(feed_saved(test->text, saving), test->options, &entries);
 	dump = format_flat(&entries);
 	sprintf(pattern, *test->messages ? "*%s*" : "%s", test->messages);

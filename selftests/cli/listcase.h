@@ -11,8 +11,9 @@
  * A file, and what it gives.
  * @formats: "KEY" or "KEY VALUE"
  * @options: -fFORMAT, -sSEPARATOR, -cCOLUMNS, -t for time-outs, -i to skip bad
- *	lines, -k for the keys of a dump; or as in snapctl --format, --separator,
- *	--column, --where and --member, each with its argument as the next word
+ *	lines, -k for the keys of a dump, -x for a set with exceptions; or as in snapctl
+ *	--format, --separator, --column, --where and --member, each with its argument
+ *	as the next word
  * @text: the file
  * @dump: its entries, with spaces for newlines and = for tabs; NULL for a refusal
  * @messages: a pattern found in its messages, each "LINE: TEXT"; "" for none

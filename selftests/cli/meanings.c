@@ -4,6 +4,7 @@
  * load with a warning, and the option that the message suggests must then give the
  * right entries. Lists that only look like those must load as they are.
  */
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,6 +21,9 @@
 	"2|nic|20260101|4|19900101|20260101|+0000\nnic|*|asn|*|1|summary\n"
 #define REGISTRY_ASN "nic|AA|asn|64500|1|20190101|allocated\n"
 
+#define LONG_NAME \
+	"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa.cdn.example"
+
 #define CLOUD                                                                     \
 	"{\"at\":\"2026-01-02\",\"n\":-1.5e3,\"ok\":true,\"none\":null,\n"        \
 	"\"four\":[{\"net\":\"10.1.0.0\\/16\",\"tags\":[]},{},{\"net\":null}],\n" \
@@ -28,7 +32,9 @@
 /*
  * A list that gets a message, and what following the message gives.
  * @first: the list, with what it gives before that
- * @advice: options that the message must have, which are added to the others
+ * @advice: options that the message must have, which are added to the others. A
+ *	"--key FORMAT" comes last, and changes the set. If the message only describes
+ *	the options, then its words come first, followed by " => " and the options.
  * @dump: the entries with those options, which must cause no warning
  */
 static const struct advice_case {
@@ -77,7 +83,7 @@ static const struct advice_case {
 	  "10.0.0.0/24=AA" },
 	/* Netmasks */
 	{ { "net", "", "10.0.0.0 255.255.0.0\n10.1.0.9 255.255.255.255\n", NULL,
-	    "1: column 2 holds a netmask" },
+	    "1: column 2 *netmask" },
 	  "--column 1/2",
 	  "10.0.0.0/16 10.1.0.9/32" },
 	{ { "net", "", "net,via,mask\n10.0.0.0,10.9.9.9,255.0.0.0\n", NULL,
@@ -167,24 +173,24 @@ static const struct advice_case {
 	  "10.0.0.1 10.0.0.2" },
 	{ { "net string:2", "",
 	    "\"0\",\"16777215\",\"-\",\"-\"\n\"167772160\",\"167772415\",\"AA\",\"A, B\"\n",
-	    NULL, "1: *written as numbers" },
-	  "--column 1-2",
+	    NULL, "1: no column" },
+	  "--column A-B => --column 1-2",
 	  "0.0.0.0/8=- 10.0.0.0/24=AA" },
 	{ { "net", "", "cc,from,to\nAA,167772160,167772415\n", NULL,
-	    "1: *written as numbers" },
-	  "--column 2-3",
+	    "2: no column" },
+	  "--column A-B => --column 2-3",
 	  "10.0.0.0/24" },
 	/* Strings */
 	{ { "string", "", "seen,Host\n1,a.example\n", "seen,Host 1,a.example",
 	    "2: warning" },
-	  "--column Host",
+	  "--column the title => --column Host",
 	  "a.example" },
 	{ { "string", "", "1;a.example\n2;b.example\n",
 	    "1;a.example 2;b.example", "1: warning" },
-	  "--column 2",
+	  "column's number => --column 2",
 	  "a.example b.example" },
 	{ { "string", "", "\"a.example\",\"x\"\n", NULL, "1: " },
-	  "--column 1",
+	  "column's number => --column 1",
 	  "a.example" },
 	{ { "string string", "", "alice,guest\n", NULL, "1: " },
 	  "--separator ,",
@@ -218,6 +224,92 @@ static const struct advice_case {
 	{ { "u64 u64", "", "1,000\n", "1=0", "warning" },
 	  "--separator ,",
 	  "1=0" },
+	{ { "ipv4", "", ";10.0.0.1;x\n", "", "1: warning" },
+	  "--separator ';' => --separator ;",
+	  "10.0.0.1" },
+	{ { "string u64", "", "a|1\n", NULL, "1: " },
+	  "--separator '|' => --separator |",
+	  "a=1" },
+	/* Options that a message describes */
+	{ { "net", "-c1-2", "10.0.0.0 255.255.0.0\n", NULL, "1: " },
+	  "--column A/B => --column 1/2",
+	  "10.0.0.0/16" },
+	{ { "ipv4", "", "src,dst\n10.0.0.1,192.0.2.2\n", NULL, "2: " },
+	  "--column N => --column 2",
+	  "192.0.2.2" },
+	{ { "u64", "", "7,8\n", NULL, "1: " },
+	  "--column N => --column 2",
+	  "8" },
+	{ { "ipv4", "", "10.0.0.1\tREJECT go away\n10.0.0.2\tOK\n", NULL,
+	    "2: 'OK'" },
+	  "--where COLUMN=TEXT => --where 2=ok",
+	  "10.0.0.2" },
+	{ { "ipv4", "", "a,10.0.0.1\n", "10.0.0.1", "1: note" },
+	  "--column => --column 2",
+	  "10.0.0.1" },
+	{ { "ipv4 u64", "", "10.0.0.1,5,6\n", "10.0.0.1=5", "1: note" },
+	  "--column KEY,VALUE => --column 1,3",
+	  "10.0.0.1=6" },
+	/* Keys of another format */
+	{ { "ipv4", "", "10.0.0.1\n10.1.0.0/16\n", NULL, "2: " },
+	  "--key net",
+	  "10.0.0.1/32 10.1.0.0/16" },
+	{ { "ip", "", "10.0.0.0 - 10.0.0.3\n", NULL, "1: " },
+	  "--key net",
+	  "10.0.0.0/30" },
+	{ { "ipv4", "", "when,where\nnow,10.0.0.0/8\n", NULL, "2: " },
+	  "--key net",
+	  "10.0.0.0/8" },
+	{ { "ipv4", "", "10.0.0.1\n::1\n", NULL, "2: " },
+	  "--key ip",
+	  "10.0.0.1 ::1" },
+	{ { "ipv6", "", "::1\n10.0.0.1\n", NULL, "2: " },
+	  "--key ip",
+	  "::1 10.0.0.1" },
+	{ { "u64", "", "10.0.0.1,443\n", NULL, "1: " },
+	  "--key ipv4",
+	  "10.0.0.1" },
+	{ { "u64", "", "::1\n", NULL, "1: " }, "--key ipv6", "::1" },
+	{ { "u64", "", "0:0:5e:0:53:3\n", NULL, "1: " },
+	  "--key mac",
+	  "00:00:5e:00:53:03" },
+	{ { "ipv4", "", "64500\n", NULL, "1: " }, "--key u64", "64500" },
+	{ { "u64", "", "alice\n", NULL, "1: " }, "--key string:64", "alice" },
+	{ { "string:4", "", LONG_NAME "\n", NULL, "1: " },
+	  "--key string:253",
+	  LONG_NAME },
+	{ { "ipv4", "-fdomains", "a.example\n", NULL, "0: " },
+	  "--key string:253",
+	  "a.example" },
+	{ { "ipv4", "-c1/2", "10.0.0.0,8\n", NULL, "0: " },
+	  "--key net",
+	  "10.0.0.0/8" },
+	{ { "ipv4", "", "10.0.0.0,512\n", NULL, "1: " },
+	  "--column 1+2 --key net",
+	  "10.0.0.0/23" },
+	{ { "ip", "", "10.0.0.0 255.0.0.0\n", NULL, "1: " },
+	  "--column 1/2 --key net",
+	  "10.0.0.0/8" },
+	{ { "ipv4", "", "10.0.0.0,10.0.0.7\n", NULL, "1: " },
+	  "--column 1-2 --key net",
+	  "10.0.0.0/29" },
+	{ { "net4", "", "10.0.0.0-10.0.0.7,0\n10.0.1.0-10.0.1.7,200\n", NULL,
+	    "2: '200'" },
+	  "--where 2=0-127",
+	  "10.0.0.0/29" },
+	{ { "net6", "", "2001:db8:: 32\n", NULL, "1: " },
+	  "--column 1/2",
+	  "2001:db8::/32" },
+	/* Exceptions */
+	{ { "net", "-x", "10.0.0.0 65536\n!10.0.1.0 256\n", NULL, "1: " },
+	  "--column 1+2",
+	  "10.0.0.0/16 !10.0.1.0/24" },
+	{ { "net", "-x", "!10.0.1.0 255.255.255.0\n", NULL, "1: " },
+	  "--column 1/2",
+	  "!10.0.1.0/24" },
+	{ { "net", "-x", "10.0.0.0/8\n11.0.0.0/8 !11.0.0.1\n", NULL, "2: " },
+	  "--column 1-",
+	  "10.0.0.0/8 11.0.0.0/8 !11.0.0.1/32" },
 	/* JSON */
 	{ { "ipv4", "", "[\"10.0.0.1\"]\n", NULL, "1: " },
 	  "--format json",
@@ -264,6 +356,8 @@ static const struct list_case cases[] = {
 	{ "net", "", "10.0.0.0-10.0.0.127,128\n10.0.1.0-10.0.1.63,64\n",
 	  "10.0.0.0/25 10.0.1.0/26", "column 1" },
 	/* Refusals that have no one remedy */
+	{ "net", "", "10.0.0.0/8 deny;\n10.0.0.1 allow;\n", NULL,
+	  "2: 'allow'" },
 	{ "ipv4", "", "a,10.0.0.1,b\na,10.0.0.2,10.0.0.3 10.0.0.4\n", NULL,
 	  "2: the key could be" },
 	{ "mac", "",
@@ -279,8 +373,10 @@ static const struct list_case cases[] = {
 	{ "net", "-i", REGISTRY_HEAD REGISTRY, NULL,
 	  "3: column 5 looks like a size" },
 	/* --column A-B, A/B, A+B and A- */
-	{ "net", "-c1-2", "10.0.0.0 255.255.255.0\n", NULL, "is a netmask" },
-	{ "net", "-c1-2", "10.0.0.1 255.255.255.255\n", NULL, "is a netmask" },
+	{ "net", "-c1-2", "10.0.0.0 255.255.255.0\n", NULL,
+	  "1: *has a netmask" },
+	{ "net", "-c1-2", "10.0.0.1 255.255.255.255\n", NULL,
+	  "1: *has a netmask" },
 	{ "net", "", "10.0.0.0-255.255.0.0\n", NULL, "ends in a netmask" },
 	{ "net", "-c1-2", "192.0.0.0,255.255.255.255\n", "192.0.0.0/2", "" },
 	{ "net", "", "255.255.254.255-255.255.255.0\n",
@@ -292,8 +388,8 @@ static const struct list_case cases[] = {
 	  "1: " },
 	{ "net", "-c1/2", "10.0.0.0,255.0.255.0\n", NULL, "gaps" },
 	{ "net", "-c1+2", "255.255.255.0,256\n", "255.255.255.0/24", "" },
-	{ "net", "-c1+2", "255.255.255.0,257\n", NULL, "'257' is not a count" },
-	{ "net", "-c1+2", "10.0.0.0,0\n", NULL, "'0' is not a count" },
+	{ "net", "-c1+2", "255.255.255.0,257\n", NULL, "1: *no count" },
+	{ "net", "-c1+2", "10.0.0.0,0\n", NULL, "1: *no count" },
 	{ "net", "-c1+2", "10.0.0.0,8\n10.0.1.0\n", NULL, "2: *no column 2" },
 	{ "ipv4", "-c1- -i", "10.0.0.1 10.0.0.2 x\n10.0.0.3\n", "10.0.0.3",
 	  "1: 'x'" },
@@ -311,7 +407,32 @@ static const struct list_case cases[] = {
 	  "" },
 	{ "ipv4", "--where kind=a", "10.0.0.1,a\n", NULL, "title 'kind'" },
 	{ "ipv4", "--where 1", "", NULL, "not COLUMN=TEXT" },
+	/* A '!' is never dropped */
+	{ "net", "-x", "note,net\na,!10.0.1.0/24\nb,10.0.0.0/8\n",
+	  "!10.0.1.0/24 10.0.0.0/8", "column 2" },
+	{ "net", "-x -c1-2", "!10.0.0.0,10.0.0.2\n",
+	  "!10.0.0.0/31 !10.0.0.2/32", "" },
+	{ "net", "-x -s:", "a:!2001:db8::/32\n", "!2001:db8::/32", "column 2" },
+	{ "net,port", "-x", "a|!10.0.0.0/8,80\n", "!10.0.0.0/8,tcp:80",
+	  "column 2" },
+	{ "net", "-x -fjson --member a", "{\"a\":[\"!::1\"]}", "!::1/128", "" },
+	{ "net", "", "a,!10.0.1.0/24\nb,10.0.0.0/8\n", NULL,
+	  "1: *--exceptions" },
+	{ "net", "", "!fe80:0:0:0:0:0:0:1\n::1\n", NULL, "1: *--exceptions" },
+	{ "net", "-x", "! 10.0.1.0/24\n! 10.0.2.0/24\n", NULL, "1: *'!'" },
+	{ "net", "-x", "! 2001:db8::1\n::1\n", NULL, "1: " },
+	{ "net", "-x -c2", ",10.0.0.0/8\n!,10.0.1.0/24\n", NULL, "2: *'!'" },
+	/* Lines that are no heading, and rows that are empty */
+	{ "ipv4", "",
+	  "allow 10.0.0.1\ndeny from 10.0.0.2\ndeny from 10.0.0.3\n", NULL,
+	  "1: " },
+	{ "ip", "", "a,b\n,\n10.0.0.1,x\n", "10.0.0.1", "column 1" },
+	{ "ip", "", "10.0.0.1\n, ,\n::1\n", "10.0.0.1 ::1", "" },
+	{ "ipv4", "", "a;b\n;10.0.0.1\nx;10.0.0.2\n", "10.0.0.1 10.0.0.2",
+	  "2: *column 2" },
+	{ "ipv4", "", "a,\"x\ny\",10.0.0.1\nb,z,bad\n", NULL, "3: 'bad'" },
 	/* The true cause */
+	{ "net", "-c4", "a|b, c|d|e|f|g|h\n", NULL, "1: 'e' is not" },
 	{ "net", "-c2", "\"1\",\"x\"\n", NULL, "1: 'x' is not" },
 	/* Statements, and prefixes that cover everything */
 	{ "net", "",
@@ -376,6 +497,12 @@ static const struct late_case {
 	{ REGISTRY_ASN,
 	  { "net", "-c4", REGISTRY, NULL,
 	    "1: '64500' is not an IPv4 or IPv6 address" } },
+	{ "10.0.0.1 10.0.0.2 10.0.0.3 10.0.0.4 10.0.0.5 10.0.0.6 10.0.0.7 ",
+	  { "ipv4", "-c1-", "\n", NULL, "1: *too many columns" } },
+	{ "10.0.0.1\n",
+	  { "net", "", "10.1.0.0 16\n", NULL, "41: *--column 1/2" } },
+	{ "10.0.0.1,32\n",
+	  { "net", "", "10.1.0.0,16\n", NULL, "41: *--column 1/2" } },
 	{ "[[", { "net", "-fjson --member a", "", NULL, "nested" } },
 };
 
@@ -391,21 +518,38 @@ static bool late_case_holds(const struct late_case *test)
 	return case_holds(&whole);
 }
 
+/* Whether the messages have some words, and not as the start of longer ones. */
+static bool messages_have(const char *words, int length)
+{
+	const char *found = memmem(messages, strlen(messages), words, length);
+
+	if (found && strchr(" ,;\n", found[length]))
+		return true;
+	printf("# no %.*s in: %s", length, words, messages);
+	return false;
+}
+
 static bool advice_works(const struct advice_case *test)
 {
+	const char *advice = test->advice, *arrow = strstr(advice, " => ");
+	const char *key = strstr(advice, "--key ");
+	int length = strlen(advice);
 	struct list_case second = test->first;
 	char options[128];
-	const char *found;
 
-	if (!case_holds(&test->first))
+	if (key)
+		length = key > advice ? key - advice - 1 : 0;
+	else if (arrow)
+		length = arrow - advice;
+	if (!case_holds(&test->first) ||
+	    (key && !messages_have(key, strlen(key))) ||
+	    (length && !messages_have(advice, length)))
 		return false;
-	found = strstr(messages, test->advice);
-	if (!found || found[strlen(test->advice)] > ' ') {
-		printf("# no %s in: %s", test->advice, messages);
-		return false;
-	}
-	snprintf(options, sizeof(options), "%s %s", second.options,
-		 test->advice);
+	snprintf(options, sizeof(options), "%s %.*s", second.options,
+		 arrow ? INT_MAX : length,
+		 arrow ? arrow + strlen(" => ") : advice);
+	if (key)
+		second.formats = key + strlen("--key ");
 	second.options = options;
 	second.dump = test->dump;
 	second.messages = "*";

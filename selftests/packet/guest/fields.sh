@@ -108,6 +108,17 @@ widens_addresses() {
 	is '::1:0:0:2/128' "$(snapctl dump z)"
 }
 
+follows_the_note_of_import() {
+	local option
+
+	option=$(printf '%s\n' 'create wide hash:ip netmask 24' 'add wide 10.0.1.0' |
+		snapctl import 2>&1 | grep -o -e '--netmask [0-9]*')
+	rules iptables "$match wide src" "-j SNAPSET --add-to wide src $option"
+	deliver iptables 10.0.1.9 10.0.2.1 10.0.2.2
+	is '2 3 3' "$hits"
+	is '10.0.1.0/24 10.0.2.0/24' "$(snapctl dump wide)"
+}
+
 counts_what_matches() {
 	local add='iptables -t raw -A PREROUTING' rule="$match n src --count"
 
@@ -165,6 +176,7 @@ field_tests() {
 	try 'ports are found behind extension headers, and not in later fragments' finds_ports
 	try 'ports are found outside the linear part' finds_ports_in_pages
 	try '--netmask widens addresses' widens_addresses
+	try 'the --netmask that import suggests widens as ipset did' follows_the_note_of_import
 	try '--count counts on the entry that matched, and adds none' counts_what_matches
 	try 'rules with fields are saved, compared and refused' saves_and_refuses_fields
 }

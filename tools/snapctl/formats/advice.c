@@ -90,7 +90,9 @@ const char *advice_on_domains(const char *p, const char *end)
 	if (text_begins(p, end, "local-zone:") ||
 	    text_begins(p, end, "local-data:"))
 		return "this looks like a list for Unbound; --format domains reads its names";
-	if (rest == end)
+	/* Each of the rest begins with a name, an address or a zone's directive. */
+	if (rest == end || (*p != '$' && !memchr(p, '.', stop - p) &&
+			    !memchr(p, ':', stop - p)))
 		return NULL;
 	if (text_is_one_of(p, stop, "$TTL $ORIGIN") ||
 	    (memmem(p, end - p, "CNAME", 5) && is_dotted_name(p, stop) &&
@@ -104,65 +106,19 @@ const char *advice_on_domains(const char *p, const char *end)
 	return NULL;
 }
 
-/* Whether a column's title can be put into a command without quotes. */
-static bool is_plain_word(const struct cell *cell)
+/* For a row of a table that has a domain name in it. */
+const char *advice_on_columns(const char *p, const char *end)
 {
-	for (const char *p = cell->p; p < cell->end; p++)
-		if (!text_is_letter(*p) && !text_is_digit(*p) && *p != '_' &&
-		    *p != '-')
-			return false;
-	return true;
-}
+	struct row row = {};
 
-static void advise_column(const struct cell *above, struct row *row, int column,
-			  struct parse_error *advice)
-{
-	const struct cell *title = &row->cells[column];
-	int count = row->count;
-	bool has_header = row_split(row, above->p, above->end, advice) &&
-			  row->count == count && !cell_is_empty(title) &&
-			  !is_dotted_name(title->p, title->end);
-	const char *quote = has_header && !is_plain_word(title) ? "'" : "";
-
-	error_set(
-		advice,
-		"this line has columns, which are not split in a set of strings; --column ");
-	/* With a number, the header row would become a key. */
-	if (has_header)
-		error_add(advice, "%s%.*s%s", quote,
-			  (int)(title->end - title->p), title->p, quote);
-	else
-		error_add(advice, "%d", column + 1);
-	error_add(advice, " takes the names alone");
-}
-
-/**
- * advice_on_column() - recognize a row of a table that has a domain name in it
- * @above: the line before, which may be the header row
- * @line: the line
- * @advice: receives the --column that takes the names
- *
- * Return: whether the line is such a row.
- */
-bool advice_on_column(const struct cell *above, const struct cell *line,
-		      struct parse_error *advice)
-{
-	struct row row;
-
-	row.raw = false;
 	for (const char *mark = ";,|"; *mark; mark++) {
 		row.separator = *mark;
-		if (!memchr(line->p, *mark, line->end - line->p) ||
-		    !row_split(&row, line->p, line->end, advice))
-			continue;
-		for (int i = 0; row.count > 1 && i < row.used; i++) {
-			if (!is_dotted_name(row.cells[i].p, row.cells[i].end))
-				continue;
-			advise_column(above, &row, i, advice);
-			return true;
-		}
+		row_split(&row, p, end, end);
+		for (int i = 0; row.count > 1 && i < row.used; i++)
+			if (is_dotted_name(row.cells[i].p, row.cells[i].end))
+				return "a set of strings does not split columns; give --column the title of the names, or their column's number if there is no header row";
 	}
-	return false;
+	return NULL;
 }
 
 /* Whether a comment begins with what a spreadsheet shows for a failed formula. */

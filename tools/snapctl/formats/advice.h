@@ -4,15 +4,11 @@
 
 #include <stdbool.h>
 
-#include "formats/field.h"
-#include "formats/text.h"
-
 /* Each takes a line. Those that return a string return NULL for no advice. */
 const char *advice_on_import(const char *p, const char *end);
 const char *advice_on_document(const char *p, const char *end);
 const char *advice_on_domains(const char *p, const char *end);
-bool advice_on_column(const struct cell *above, const struct cell *line,
-		      struct parse_error *advice);
+const char *advice_on_columns(const char *p, const char *end);
 bool is_error_cell(const char *p, const char *end);
 bool is_thousands(const char *p, const char *end);
 

@@ -2,45 +2,27 @@
 #ifndef SNAPCTL_FORMATS_LAYOUT_H
 #define SNAPCTL_FORMATS_LAYOUT_H
 
-#include <snapset.h>
-#include <stdbool.h>
-#include <stdint.h>
+#include "formats/table.h"
 
-#include "formats/entry.h"
-#include "formats/row.h"
-#include "formats/syntax.h"
-#include "formats/text.h"
-
-/* The most rows that layout_find() looks at. */
+/* The most rows that a layout is found from. */
 #define LAYOUT_ROWS 32
 
 /**
- * struct layout - where a table has its entries; columns count from 0
- * @separator: what stands between its columns
- * @better_separator: if no row has a key, a separator that would give keys, or 0
- * @number_range: if no row has a key, a column that may end ranges written as
- *	numbers, or 0
- * @columns: the columns by &enum column_role, or -1 for a role that is not used
- * @key_like: for each column, whether it could hold the keys
- * @width: the columns of the header row, or of the first entry if that has more
- * @headings: how many lines come before the first entry's
- * @has_header: the last of those lines has a title for each of several columns
- * @has_keys: some row has a key, or at least an address
+ * struct layout - what layout_find() saw, besides the columns
+ * @is_heading: the current line is a title or a header row
+ * @has_keys: some row has a key
+ * @is_table: the line has several cells, and some row a key or an address
+ * @better_separator: if no row has either, a separator that gives keys, or 0
  */
 struct layout {
-	char separator;
+	bool is_heading, has_keys, is_table;
 	char better_separator;
-	int number_range;
-	int columns[COLUMN_ROLES];
-	bool key_like[ROW_CELLS_MAX];
-	int width;
-	uint64_t headings;
-	bool has_header;
-	bool has_keys;
 };
 
-bool layout_find(struct layout *layout, const char *p, const char *end,
-		 const struct syntax *syntax, const struct entries *entries,
-		 struct parse_error *error);
+bool layout_is_comment(const struct table *table, const char *p,
+		       const char *end);
+bool layout_find(struct table *table, struct layout *layout);
+bool layout_find_header(struct table *table);
+void layout_of_entry(struct table *table);
 
 #endif /* SNAPCTL_FORMATS_LAYOUT_H */

@@ -14,6 +14,7 @@
 #include "formats/syntax.h"
 #include "formats/table.h"
 #include "formats/text.h"
+#include "formats/unused.h"
 
 /**
  * enum list_mode - how the lines of a list are being read
@@ -42,19 +43,21 @@ struct list {
 	void (*notify)(const void *context, const char *text);
 	const void *context;
 	/* private: */
+	struct parse_error *error;
 	enum list_mode mode;
 	enum json_state json;
 	struct members members;
 	struct domains domains;
-	/* The first line after the headings, and the first that may be sampled. */
-	uint64_t headings_end, next_sample;
-	uint64_t taken, thousands;
+	/* The first line that no search for a table has seen. */
+	uint64_t next_sample;
+	uint64_t headings, taken, thousands;
 	unsigned int told;
-	/* What the first entry has after a semicolon may be a cell, not a comment. */
+	/* What follows a semicolon in a plain entry may be a cell, not a comment. */
 	bool checks_comments;
-	/* Some entry was read as a row. */
-	bool has_rows;
+	/* The list is plain, and entry_draft() reads its lines as they are. */
+	bool is_simple;
 	struct table table;
+	struct unused unused;
 };
 
 enum reader_result list_next(struct list *list, struct parse_error *error);

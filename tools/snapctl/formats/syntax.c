@@ -85,7 +85,7 @@ static bool parse_columns(struct syntax *syntax, const char *text,
 		end = mark;
 	} else if (mark > text && mark < end && strchr("-/+", *mark) &&
 		   text_is_digits(mark + 1, end)) {
-		if (shape->key_format != SNAPSET_FORMAT_NET)
+		if (!field_is_net(key_field(shape, NULL)))
 			return error_set(
 				error,
 				"--column: two columns make a range or a prefix, which needs a set created with --key net");

@@ -1,79 +1,37 @@
 // SPDX-License-Identifier: MIT
 /*
- * Turns the rows of a table into entries, once its layout is known.
+ * Turns the rows of a table into entries, once its columns are known.
  */
+#include <arpa/inet.h>
+#include <stdio.h>
 #include <string.h>
 
+#include "formats/address.h"
 #include "formats/number.h"
-#include "formats/pair.h"
 #include "formats/table.h"
 
-/* Prepares a zeroed table. */
-void table_begin(struct table *table, const struct syntax *syntax,
-		 struct reader *reader, struct entries *entries)
+static bool refuse(const struct table *table, const char *why)
 {
-	table->syntax = syntax;
-	table->reader = reader;
-	table->entries = entries;
-	table->row.raw = syntax->format == LIST_RAW;
-	table->unused.syntax = syntax;
-	table->unused.layout = &table->layout;
-	table->unused.key = entries_key_field(entries);
-}
-
-/*
- * Takes the layout from the current line, which is the first entry of a plain
- * list. One such as "KEY,," may begin a table after all. After an address alone,
- * splitting a bad line at its blanks can at least show what is wrong with it.
- */
-void table_adopt_entry(struct table *table)
-{
-	const struct reader *reader = table->reader;
-	struct field key = table->unused.key;
-	struct layout *layout = &table->layout;
-	struct row *row = &table->row;
-	struct parse_error ignored;
-
-	*layout = (struct layout){ .width = 1 };
-	memset(layout->key_like, true, sizeof(layout->key_like));
-	for (int role = COLUMN_SECOND; role < COLUMN_ROLES; role++)
-		layout->columns[role] = -1;
-	if (table->entries->shape.value_size)
-		layout->columns[COLUMN_VALUE] = 1;
-	else if (field_is_ip(key))
-		layout->separator = ' ';
-	for (const char *choice = field_is_string(key) ? "\t" : "\t;,"; *choice;
-	     choice++) {
-		row->separator = *choice;
-		if (row_split(row, reader->whole, reader->whole_end,
-			      &ignored) &&
-		    row->count > 1 && cell_holds(row->cells, key)) {
-			layout->separator = *choice;
-			layout->width = row->count - table->entries->timed;
-			return;
-		}
-	}
+	return error_quote(table->error, table->reader->line,
+			   table->reader->line_end, "%s", why);
 }
 
 /* A quoted cell may go on in the lines that follow. */
-static bool split_row(struct table *table, struct parse_error *error)
+static bool split_row(struct table *table)
 {
 	struct reader *reader = table->reader;
 	struct row *row = &table->row;
-	const char *p, *end;
+	const char *p = reader->whole, *end = reader->whole_end;
 
-	row->separator = table->layout.separator;
-	if (row_split(row, reader->whole, reader->whole_end, error))
+	if (row_split(row, p, end, end))
 		return true;
-	if (!row->unclosed)
+	p = reader_look_ahead(reader, &end, table->error);
+	if (!p)
 		return false;
-	p = reader_look_ahead(reader, &end, error);
-	if (!p || !row_split(row, p, end, error))
-		return false;
-	if (row->end - p > READER_LINE_MAX)
-		return error_set(error, "the row is too long: over %d bytes",
-				 READER_LINE_MAX);
-	table->row_end = reader->number + row->more_lines + 1;
+	if (!row_split(row, p, reader->whole_end, end) ||
+	    row->end - p > READER_LINE_MAX || memchr(p, 0, row->end - p))
+		return refuse(table, "has no closing quote at a cell's end");
+	table->resume = row->end;
 	return true;
 }
 
@@ -81,157 +39,164 @@ static bool split_row(struct table *table, struct parse_error *error)
 static bool cell_matches(const struct cell *cell, const char *text)
 {
 	const char *dash = strchr(text, '-');
-	uint64_t number, least, most;
+	uint64_t n, least, most;
 
 	return cell_equals(cell, text, strlen(text)) ||
 	       (dash && !number_parse(text, dash, &least) &&
 		!number_parse(dash + 1, strchr(dash, 0), &most) &&
-		!number_parse(cell->p, cell->end, &number) && least <= number &&
-		number <= most);
+		!number_parse(cell->p, cell->end, &n) && least <= n &&
+		n <= most);
 }
 
 /* Each column that a --where names must match one of the texts given for it. */
 static bool is_wanted(const struct table *table)
 {
-	const struct named_column *asked = table->syntax->columns;
-	const int *columns = table->layout.columns;
+	const int *columns = table->columns;
+	bool matches = true;
 
-	for (int i = COLUMN_WHERE; i < COLUMN_ROLES && asked[i].text; i++) {
-		const struct cell *cell = row_cell(&table->row, columns[i]);
-		bool matches = false;
-
+	for (int i = COLUMN_WHERE;
+	     matches && i < COLUMN_ROLES && columns[i] >= 0; i++) {
+		matches = false;
 		for (int j = COLUMN_WHERE; j < COLUMN_ROLES; j++)
-			matches |= columns[j] == columns[i] &&
-				   cell_matches(cell, asked[j].text);
-		if (!matches)
-			return false;
+			matches |=
+				columns[j] == columns[i] &&
+				cell_matches(row_cell(&table->row, columns[i]),
+					     table->syntax->columns[j].text);
 	}
-	return true;
+	return matches;
 }
 
-/* Returns the cell of a role, or NULL if it is missing or must not be empty. */
-static const struct cell *need_cell(const struct table *table,
-				    enum column_role role,
-				    struct parse_error *error)
+/* Whether the row has the cell for a role. Only a value may be empty. */
+static bool has_cell(const struct table *table, enum column_role role)
 {
-	int column = table->layout.columns[role];
-	const struct cell *cell = row_cell(&table->row, column);
-	bool missing = column >= table->row.count;
+	int column = table->columns[role];
 
-	if (role == COLUMN_SECOND && table->syntax->join == '/')
-		return cell;
-	if (!missing && (role == COLUMN_VALUE || !cell_is_empty(cell)))
-		return cell;
-	error_quote(error, table->reader->line, table->reader->line_end,
-		    missing ? "has no %s: there is no column %d" :
-			      "has no %s: column %d is empty",
-		    role == COLUMN_VALUE ? "value" : "key", column + 1);
-	return NULL;
+	if (column >= table->row.count)
+		return refuse(table, "has no column") ||
+		       error_add(table->error, " %d", column + 1);
+	if (role == COLUMN_VALUE || !cell_is_empty(&table->row.cells[column]))
+		return true;
+	return refuse(table, "has no key") ||
+	       error_add(table->error, ": column %d is empty", column + 1);
 }
 
-/* For --column N-: commits all of the row's keys but the last, or none. */
-static bool draft_later_keys(struct table *table, struct parse_error *error)
+/* For --column A-, this commits all of the row's keys but the last, or none. */
+static bool draft_keys(struct table *table, const struct cell *cell)
+{
+	const struct cell *last = &table->row.cells[table->row.used - 1];
+	struct entries *entries = table->entries;
+	size_t count = entries->count;
+
+	if (table->syntax->keys_to_end && table->row.count == ROW_CELLS_MAX)
+		return refuse(table, "has too many columns: split the line");
+	while (entries_draft_key(entries, cell->p, cell->end, cell->origin,
+				 table->error)) {
+		if (!table->syntax->keys_to_end || cell == last)
+			return true;
+		entries_commit(entries);
+		while (cell_is_empty(++cell))
+			;
+	}
+	entries->count = count;
+	return false;
+}
+
+bool cell_is_netmask(const struct cell *address, const struct cell *cell)
+{
+	struct snapset_ip first, mask;
+
+	return text_begins(cell->p, cell->end, "255.") &&
+	       !ip_parse(cell_key(address), address->end, &first) &&
+	       !ip_parse(cell->p, cell->end, &mask) &&
+	       range_netmask_length(&first, &mask);
+}
+
+/* Reads a decimal number of up to 128 bits into zeroed big-endian bytes. */
+static bool parse_wide(const struct cell *cell, uint8_t bytes[16])
+{
+	unsigned int carry = !text_is_digits(cell->p, cell->end);
+
+	for (const char *p = cell->p; p < cell->end && !carry; p++) {
+		carry = *p - '0';
+		for (int i = 16; i--; carry >>= 8) {
+			carry += bytes[i] * 10;
+			bytes[i] = carry;
+		}
+	}
+	return !carry;
+}
+
+/* For --column A-B, A/B and A+B: writes two cells as one key, and drafts that. */
+static bool draft_pair(struct table *table, const struct cell *a)
+{
+	const struct cell *b = row_cell(&table->row,
+					table->columns[COLUMN_SECOND]);
+	char text[2 * CELL_KEY_MAX], *to, join = table->syntax->join;
+	uint8_t first[16] = {}, last[16] = {}, zeros[12] = {};
+	uint32_t ipv4;
+	uint64_t count;
+
+	if (join != '/' && !has_cell(table, COLUMN_SECOND))
+		return false;
+	if (a->end - a->p >= CELL_KEY_MAX || b->end - b->p >= CELL_KEY_MAX)
+		return refuse(table, "has a cell that is too long for a key");
+	/* The last range of a table may well run from x.x.x.0 to the very end. */
+	if (join == '-' && cell_is_netmask(a, b) &&
+	    (memcmp(a->end - 2, ".0", 2) || memcmp(b->end - 3, "255", 3)))
+		return refuse(table, "has a netmask, which --column A/B reads");
+	to = mempcpy(text, a->p, a->end - a->p);
+	if (join == '+' && !ipv4_parse(cell_key(a), a->end, (uint8_t *)&ipv4)) {
+		if (number_parse(b->p, b->end, &count) ||
+		    count - 1 > UINT32_MAX - ntohl(ipv4))
+			return refuse(table, "has no count that ends in IPv4");
+		ipv4 = htonl(ntohl(ipv4) + count - 1);
+		to = ipv4_to_text(stpcpy(to, "-"), (uint8_t *)&ipv4);
+	} else if (join == '-' && parse_wide(a, first) && parse_wide(b, last)) {
+		/* Numbers of up to 32 bits are IPv4, and longer ones IPv6. */
+		int at = memcmp(first, zeros, 12) || memcmp(last, zeros, 12) ?
+				 0 :
+				 12;
+		typeof(ipv4_to_text) *put = at ? ipv4_to_text : ipv6_to_text;
+
+		to = put(stpcpy(put(text, first + at), "-"), last + at);
+	} else if (!cell_is_empty(b)) {
+		/* A length may bring its own slash. */
+		if (join == '-' || *b->p != '/')
+			*to++ = join == '-' ? '-' : '/';
+		to = mempcpy(to, b->p, b->end - b->p);
+	}
+	return entries_draft_key(table->entries, text, to, FIELD_BARE,
+				 table->error);
+}
+
+/* Drafts the entry of the current line, or no keys if the row is to be ignored. */
+bool table_draft(struct table *table)
 {
 	struct entries *entries = table->entries;
 	const struct row *row = &table->row;
-	size_t count = entries->count;
+	const struct cell *key = &row->cells[table->columns[COLUMN_KEY]];
+	int value = table->columns[COLUMN_VALUE];
 
-	for (int i = table->layout.columns[COLUMN_KEY] + 1; i < row->used;
-	     i++) {
-		const struct cell *cell = &row->cells[i];
-
-		if (cell_is_empty(cell))
-			continue;
-		entries_commit(entries);
-		if (!entries_draft_key(entries, cell->p, cell->end,
-				       cell->origin, error)) {
-			entries->count = count;
-			return false;
-		}
-	}
-	return true;
-}
-
-static bool draft_key(struct table *table, struct parse_error *error)
-{
-	const struct cell *key = need_cell(table, COLUMN_KEY, error), *second;
-	const struct syntax *syntax = table->syntax;
-	char text[PAIR_TEXT_SIZE];
-
-	if (!key)
+	entries->drafted = 0;
+	if (!split_row(table))
 		return false;
-	if (!syntax->join)
-		return entries_draft_key(table->entries, key->p, key->end,
-					 key->origin, error) &&
-		       (!syntax->keys_to_end || draft_later_keys(table, error));
-	second = need_cell(table, COLUMN_SECOND, error);
-	return second && pair_join(text, key, syntax->join, second, error) &&
-	       entries_draft_key(table->entries, text, strchr(text, 0),
-				 FIELD_BARE, error);
-}
-
-static bool draft_value(struct table *table, struct parse_error *error)
-{
-	const struct cell *cell = need_cell(table, COLUMN_VALUE, error);
-	const struct layout *layout = &table->layout;
-
+	if (!row->used || !is_wanted(table))
+		return true;
+	if (row->timed && !row->timeout.p)
+		return refuse(table, "has no time-out in a last column");
+	if (!has_cell(table, COLUMN_KEY) ||
+	    !(table->syntax->join ? draft_pair(table, key) :
+				    draft_keys(table, key)) ||
+	    (row->timed &&
+	     !entries_draft_timeout(entries, &row->timeout, table->error)))
+		return false;
+	if (value < 0)
+		return true;
 	/* The value may have been cut in two by a separator within it. */
-	if (layout->columns[COLUMN_VALUE] == layout->width - 1 &&
-	    table->row.used > layout->width)
-		return error_quote(
-			error, table->reader->line, table->reader->line_end,
+	if (value == table->width - 1 && row->used > table->width)
+		return refuse(
+			table,
 			"has more columns than the first row: put a value with a separator in double quotes");
-	return cell && entries_draft_value(table->entries, cell, error);
-}
-
-/* Reads the current row. Returns as entry_draft(), or %TABLE_AMBIGUOUS. */
-int table_draft(struct table *table, struct parse_error *error)
-{
-	const struct reader *reader = table->reader;
-	struct entries *entries = table->entries;
-	struct cell timeout;
-
-	if (!split_row(table, error))
-		return -1;
-	if (!table->row.used || !is_wanted(table))
-		return 0;
-	if (entries->timed && !row_take_last(&table->row, &timeout)) {
-		error_quote(error, reader->line, reader->line_end,
-			    "has no time-out in a last column");
-		return -1;
-	}
-	if (!draft_key(table, error) ||
-	    (entries->shape.value_size && !draft_value(table, error)) ||
-	    (entries->timed &&
-	     !entries_draft_timeout(entries, &timeout, error)))
-		return -1;
-	if (!unused_check_row(&table->unused, &table->row, reader->number,
-			      error))
-		return TABLE_AMBIGUOUS;
-	return 1;
-}
-
-/* Adds what the layout shows to the refusal of a row before the first entry. */
-void table_explain(const struct table *table, struct parse_error *error)
-{
-	const struct layout *layout = &table->layout;
-
-	if (layout->better_separator)
-		error_set(error,
-			  "the keys follow a '%c'; --separator %c reads them",
-			  layout->better_separator, layout->better_separator);
-	else if (layout->number_range && !table->syntax->join)
-		error_set(
-			error,
-			"no column has addresses; if two are a range written as numbers, --column %d-%d reads it",
-			layout->number_range, layout->number_range + 1);
-	else if (layout->width < 2 || syntax_has_columns(table->syntax))
-		return;
-	else if (layout->has_keys)
-		error_add(
-			error,
-			"; --column chooses another column, and --where other rows");
-	else if (layout->separator != ' ')
-		error_add(error,
-			  "; no other column of the first rows has a key");
+	return has_cell(table, COLUMN_VALUE) &&
+	       entries_draft_value(entries, &row->cells[value], table->error);
 }

@@ -2,43 +2,47 @@
 #ifndef SNAPCTL_FORMATS_TABLE_H
 #define SNAPCTL_FORMATS_TABLE_H
 
-#include <stdint.h>
-
 #include "formats/entry.h"
-#include "formats/layout.h"
 #include "formats/reader.h"
 #include "formats/row.h"
 #include "formats/syntax.h"
-#include "formats/text.h"
-#include "formats/unused.h"
-
-/* The result of table_draft() for a valid row that has a further key. */
-#define TABLE_AMBIGUOUS (-2)
 
 /**
  * struct table - a list that is being read as rows of cells
  * @syntax: what the user said about it
  * @reader: its text
  * @entries: receives its entries
- * @layout: where it has them
- * @row: the current row
- * @row_end: the first line after the current row, if that has several lines
- * @unused: what is known about the cells that the entries leave out
+ * @error: receives the cause of a refusal
+ * @key: the format of the keys
+ * @value: that of the values
+ * @row: the current row, with the table's separator
+ * @resume: if set, the reader must move to this place before its next line
+ * @columns: the columns by &enum column_role, from 0; -1 for an unused role
+ * @width: the columns of the header row, or of the first entry if that has more
+ * @key_like: for each column, whether it could hold the keys
  */
 struct table {
 	const struct syntax *syntax;
 	struct reader *reader;
 	struct entries *entries;
-	struct layout layout;
+	struct parse_error *error;
+	struct field key, value;
 	struct row row;
-	uint64_t row_end;
-	struct unused unused;
+	const char *resume;
+	int columns[COLUMN_ROLES];
+	int width;
+	bool key_like[ROW_CELLS_MAX];
 };
 
-void table_begin(struct table *table, const struct syntax *syntax,
-		 struct reader *reader, struct entries *entries);
-void table_adopt_entry(struct table *table);
-int table_draft(struct table *table, struct parse_error *error);
-void table_explain(const struct table *table, struct parse_error *error);
+/* Returns the column after the one or two that make the key. */
+static inline int table_after_key(const struct table *table)
+{
+	return table->columns[table->syntax->join ? COLUMN_SECOND :
+						    COLUMN_KEY] +
+	       1;
+}
+
+bool cell_is_netmask(const struct cell *address, const struct cell *cell);
+bool table_draft(struct table *table);
 
 #endif /* SNAPCTL_FORMATS_TABLE_H */

@@ -1,494 +1,326 @@
 // SPDX-License-Identifier: MIT
 /*
- * A cell of a table may be ignored only if it cannot change which addresses are
- * meant. Three kinds of cell can:
+ * A cell may be ignored only if it cannot change which addresses are meant. So:
  *
- * - A further key or a netmask. One row shows that, and is a bad line.
- * - A prefix length or a count of addresses. One row cannot tell these from a port
- *   or a number of hits, so the evidence is added up over the whole file.
- * - A word or an access level that permits some rows and denies others.
+ * - A row with a further key is a bad line.
+ * - A column of lengths, netmasks or counts refuses the file. One row cannot tell
+ *   a length from a port or a number of hits, so the rows vote.
+ * - A column that permits some rows, and not others, refuses the file too.
  *
- * Nothing here changes what is loaded: it only refuses, and names the option that
- * reads the file.
+ * Nothing here changes what is loaded: it refuses, and names the option to use.
  */
-#include <endian.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "formats/address.h"
 #include "formats/number.h"
-#include "formats/pair.h"
 #include "formats/unused.h"
-#include "macros.h"
 
-#define SHOWN_MAX 40
-
-/* Dates and times written as numbers are larger than this, a /8. */
+/* Dates and times written as numbers are larger than this count, a /8. */
 #define COUNT_MAX (1 << 24)
+/* A column that is so many votes behind has no sizes, and is not read again. */
+#define VOTES_MIN (-32)
 
-/* In ipfilter.dat, a range with a higher access level is permitted. */
-#define LEVEL_DENIED_MAX 127
-
-/* A weak word permits only in a file where other rows deny. */
-enum action {
-	NO_ACTION,
-	DENIES,
-	PERMITS,
-	WEAKLY_PERMITS
+/* The ranges of numbers stand for the access levels of ipfilter.dat. */
+static const char words[][12] = {
+	"allow",     "allowed",	  "permit",    "accept",  "whitelist",
+	"allowlist", "nomatch",
+#define FIRST_WEAK 7 /* These permit only in a column where other rows deny. */
+	"128-255",   "ok",	  "pass",      "dunno",	  "return",
+	"unban",     "unblock",
+#define FIRST_DENIAL 14
+	"0-127",     "deny",	  "denied",    "block",	  "blocked",
+	"drop",	     "reject",	  "refuse",    "discard", "ban",
+	"banned",    "blacklist", "blocklist", "denylist"
 };
 
-static const struct {
-	const char *word;
-	enum action action;
-} action_words[] = {
-	{ "allow", PERMITS },	       { "allowed", PERMITS },
-	{ "permit", PERMITS },	       { "accept", PERMITS },
-	{ "whitelist", PERMITS },      { "allowlist", PERMITS },
-	{ "nomatch", PERMITS },	       { "ok", WEAKLY_PERMITS },
-	{ "pass", WEAKLY_PERMITS },    { "dunno", WEAKLY_PERMITS },
-	{ "return", WEAKLY_PERMITS },  { "unban", WEAKLY_PERMITS },
-	{ "unblock", WEAKLY_PERMITS }, { "deny", DENIES },
-	{ "denied", DENIES },	       { "block", DENIES },
-	{ "blocked", DENIES },	       { "drop", DENIES },
-	{ "reject", DENIES },	       { "refuse", DENIES },
-	{ "discard", DENIES },	       { "ban", DENIES },
-	{ "banned", DENIES },	       { "blacklist", DENIES },
-	{ "blocklist", DENIES },       { "denylist", DENIES },
-};
-
-/* Whether a column was chosen for something. A guessed value column is not. */
-static bool is_chosen(const struct unused *unused, int column)
+static bool is_ip(struct field key)
 {
-	const int *columns = unused->layout->columns;
+	return key.format == SNAPSET_FORMAT_IPV4 ||
+	       key.format == SNAPSET_FORMAT_IPV6 ||
+	       key.format == SNAPSET_FORMAT_IP || field_is_net(key);
+}
 
-	if (column == columns[COLUMN_KEY] || column == columns[COLUMN_SECOND])
-		return true;
-	for (int role = COLUMN_WHERE; role < COLUMN_ROLES && columns[role] >= 0;
-	     role++)
-		if (column == columns[role])
+static void advise_pair(const struct table *table, char join, int column)
+{
+	error_add(table->error, "--column %d%c%d reads it",
+		  table->columns[COLUMN_KEY] + 1, join, column + 1);
+	if (!field_is_net(table->key))
+		error_add(table->error, ", in a set created with --key net");
+}
+
+/* Whether a column has a role. That of values counts only if the user named it. */
+static bool is_chosen(const struct table *table, int column)
+{
+	const int *columns = table->columns;
+
+	for (int i = COLUMN_WHERE; i < COLUMN_ROLES && columns[i] >= 0; i++)
+		if (columns[i] == column)
 			return true;
-	return column == columns[COLUMN_VALUE] &&
-	       syntax_names(unused->syntax, COLUMN_VALUE);
+	return column == columns[COLUMN_KEY] ||
+	       column == columns[COLUMN_SECOND] ||
+	       (column == columns[COLUMN_VALUE] &&
+		syntax_names(table->syntax, COLUMN_VALUE));
 }
 
-/* Whether a cell has nothing but IP addresses, prefixes and ranges. */
-static bool holds_addresses(const struct cell *cell)
+/* Returns the end of the IP address, prefix or range that begins a cell, or NULL. */
+static const char *address_end(const struct cell *cell)
 {
-	const struct field net = { .format = SNAPSET_FORMAT_NET,
-				   .size = sizeof(struct snapset_net) };
-	struct cell word = *cell;
+	const char *p = cell_key(cell), *end = p;
+	struct snapset_net nets[NETS_MAX];
+	unsigned int notes;
+	size_t count;
 
-	if (cell_holds(cell, net))
-		return true;
-	do {
-		const char *stop = text_word_end(word.p, cell->end);
-
-		word.end = stop - (stop > word.p && strchr(",;", stop[-1]));
-		if (!cell_holds(&word, net))
-			return false;
-		word.p = text_skip(stop, cell->end);
-	} while (word.p < cell->end);
-	return true;
+	/* This spares most cells the parser. */
+	while (end < cell->end && text_hex_digit(*end) >= 0)
+		end++;
+	if (end == cell->end || (*end != '.' && *end != ':'))
+		return NULL;
+	while (end < cell->end && !strchr(" \t,;", *end))
+		end++;
+	return nets_parse(p, end, nets, &count, &notes) ? NULL : end;
 }
 
-/* A quick test that spares most cells the parsers. */
-static bool may_be_ip(const struct cell *cell)
-{
-	const char *p = text_skip(cell->p, cell->end);
-
-	while (p < cell->end && text_hex_digit(*p) >= 0)
-		p++;
-	return p < cell->end && (*p == '.' || *p == ':');
-}
-
-static bool is_further_key(const struct unused *unused, const struct row *row,
+static bool is_further_key(const struct table *table, const struct cell *key,
 			   int column)
 {
-	const struct layout *layout = unused->layout;
-	const struct cell *key = &row->cells[layout->columns[COLUMN_KEY]];
-	const struct cell *cell = &row->cells[column];
-	bool extra = column >= layout->width;
+	const struct cell *cell = &table->row.cells[column];
+	bool extra = column >= table->width;
+	const char *end;
 
-	if (unused->key.format == SNAPSET_FORMAT_MAC && extra &&
-	    !syntax_names(unused->syntax, COLUMN_KEY))
-		return cell_is_address(cell) && cell_holds(cell, unused->key);
-	/* After an empty first column, the last two are a key and its value. */
-	if (column == layout->columns[COLUMN_VALUE] && cell == key + 1 &&
-	    column == row->used - 1 && cell_is_empty(row->cells))
+	/* The user has chosen among the columns that the first row has. */
+	if (syntax_names(table->syntax, COLUMN_KEY) &&
+	    (!extra || cell != key + 1))
 		return false;
-	if (!field_is_ip(unused->key))
-		return layout->key_like[column] &&
-		       cell_holds(cell, unused->key);
-	if (!may_be_ip(cell))
-		return false;
+	if (!is_ip(table->key))
+		return (table->key_like[column] ||
+			table->key.format == SNAPSET_FORMAT_MAC) &&
+		       cell_holds(cell, table->key);
+	end = address_end(cell);
 	/* A column of host names often repeats the address. */
-	if (cell->end - cell->p == key->end - key->p &&
-	    !memcmp(cell->p, key->p, key->end - key->p))
+	if (!end || cell_equals(cell, key->p, key->end - key->p) ||
+	    cell_is_netmask(key, cell))
 		return false;
-	/* The user chose among the columns that the first row has. */
-	if (syntax_names(unused->syntax, COLUMN_KEY))
-		return extra && cell == key + 1 && holds_addresses(cell);
 	/* A regular column may describe the key, with its network for example. */
-	if (!extra && row->separator != ' ' && cell_is_address(cell))
-		return cell_holds(cell, unused->key);
-	return holds_addresses(cell);
+	return extra || table->row.separator == ' ' || end < cell->end ||
+	       cell_holds(cell, table->key);
 }
 
-static bool add_needed_key(const struct unused *unused,
-			   struct parse_error *error)
+static bool refuse_further_key(const struct unused *unused, int at, int column)
 {
-	if (unused->key.format != SNAPSET_FORMAT_NET)
-		error_add(error, ", in a set created with --key net");
-	return false;
-}
+	const struct table *table = unused->table;
+	const struct cell *key = &table->row.cells[at],
+			  *other = &table->row.cells[column];
 
-static int shown(const struct cell *cell)
-{
-	return cell->end - cell->p < SHOWN_MAX ? cell->end - cell->p :
-						 SHOWN_MAX;
-}
+	bool ips = is_ip(table->key), regular = column < table->width;
+	bool all = ips && column > at && !table->value.size;
+	/* The two ends of a range nearly always begin alike. */
+	bool range = ips && regular &&
+		     !strncmp(key->p, other->p, strcspn(key->p, ".:") + 1);
 
-static bool refuse_further_key(const struct unused *unused,
-			       const struct row *row, int column,
-			       struct parse_error *error)
-{
-	int at = unused->layout->columns[COLUMN_KEY];
-	const struct cell *key = &row->cells[at], *other = &row->cells[column];
-	bool addresses = field_is_ip(unused->key);
-	bool all_keys = addresses && column > at &&
-			unused->layout->columns[COLUMN_VALUE] < 0;
-
-	for (int i = at + 1; i < row->used; i++)
-		all_keys &= cell_holds(&row->cells[i], unused->key);
-	for (int i = 0; addresses && i < row->used; i++) {
-		if (!pair_has_netmask(key, &row->cells[i]))
-			continue;
-		error_set(
-			error,
-			"column %d holds a netmask; --column %d/%d reads it with the address",
-			i + 1, at + 1, i + 1);
-		return add_needed_key(unused, error);
+	for (int i = at + 1; i < table->row.used; i++) {
+		all &= cell_holds(&table->row.cells[i], table->key);
+		range &= !cell_is_netmask(key, &table->row.cells[i]);
 	}
-	error_set(error,
-		  "the key could be in column %d ('%.*s') or %d ('%.*s')",
-		  at + 1, shown(key), key->p, column + 1, shown(other),
-		  other->p);
-	if (addresses && text_begins(other->p, other->end, "0.0.") &&
-	    *key->p != '0')
-		return error_add(
-			error,
-			"; if that is a wildcard mask, write it as a netmask or a length");
-	/* Two columns that make a range do so from the first row on. */
-	if (addresses && column < unused->layout->width &&
-	    pair_is_likely_range(key, other)) {
-		error_add(
-			error,
-			"; if they are the ends of a range, --column %d-%d reads it",
-			at + 1, column + 1);
-		add_needed_key(unused, error);
-	} else if (all_keys) {
-		error_add(error, "; if all are keys, --column %d- reads them",
-			  at + 1);
-	}
-	if (column < unused->layout->width)
-		error_add(error, "; --column N takes just one column");
-	return false;
-}
-
-static void weigh(struct size_evidence *evidence, uint64_t line, bool fits,
-		  bool wider)
-{
-	evidence->misfits += !fits;
-	if (fits && wider && !evidence->wider++)
-		evidence->line = line;
-}
-
-static unsigned int trailing_zeros(const struct snapset_ip *ip,
-				   unsigned int bits)
-{
-	for (unsigned int i = bits / 8; i--;)
-		if (ip->address[i])
-			return bits - 8 * (i + 1) +
-			       __builtin_ctz(ip->address[i]);
-	return bits;
-}
-
-/* Blocks are aligned powers of two, or begin at x.x.x.0 with any size. */
-static bool fits_count(uint64_t count, unsigned int zeros, bool follows_key)
-{
-	if (!count || count > COUNT_MAX)
+	if (!range && unused_find_sizes(unused))
 		return false;
-	if (zeros >= 8 && (follows_key || count % 256 == 0))
-		return true;
-	return !(count & (count - 1)) && count <= 1ULL << zeros;
+	error_set(table->error, "the key could be in column %d ('%.*s') or %d",
+		  at + 1, (int)(key->end - key->p), key->p, column + 1);
+	if (text_begins(other->p, other->end, "0.0.") && !range)
+		return error_add(table->error, "; write wildcard masks as /N");
+	if (range) {
+		error_add(table->error, "; if they are the ends of a range, ");
+		advise_pair(table, '-', column);
+	}
+	if (all)
+		error_add(table->error,
+			  "; if all are keys, --column %d- reads them", at + 1);
+	return regular &&
+	       error_add(table->error, "; --column N takes just one");
 }
 
 /* A number can be a size only where the address could begin such a network. */
-static void weigh_sizes(struct unused *unused, const struct row *row,
-			uint64_t line)
+static void weigh_size(struct evidence *column, uint64_t line,
+		       const struct cell *key, const struct cell *cell)
 {
-	int at = unused->layout->columns[COLUMN_KEY];
-	const struct cell *key = &row->cells[at];
-	unsigned int bits, zeros;
+	bool slash = *cell->p == '/', beside = cell == key + 1;
+	bool length = true, count = false, wider = true;
+	unsigned int bits, zeros = 0;
 	struct snapset_ip ip;
+	uint64_t n;
 
-	if (memchr(key->p, '/', key->end - key->p) ||
-	    ip_parse(key->p, key->end, &ip))
-		return;
-	bits = ip.family == SNAPSET_FAMILY_IPV4 ? 32 : 128;
-	zeros = trailing_zeros(&ip, bits);
-	for (int i = 0; i < row->used; i++) {
-		const struct cell *cell = &row->cells[i];
-		bool slash = text_begins(cell->p, cell->end, "/"), fits;
-		uint64_t n;
-
-		if (is_chosen(unused, i))
-			continue;
-		if (number_parse(cell->p + slash, cell->end, &n)) {
-			if (text_begins(cell->p, cell->end, "255.") &&
-			    pair_has_netmask(key, cell))
-				weigh(&unused->lengths[i], line, true, true);
-			continue;
-		}
-		fits = n <= bits && (slash || bits - n <= zeros);
-		weigh(&unused->lengths[i], line, fits, n < bits);
-		if (bits == 32)
-			fits = !slash && fits_count(n, zeros, i == at + 1);
-		weigh(&unused->counts[i], line, fits,
-		      bits == 32 ? n > (i == at + 1 ? 2 : 8) : n < bits);
-	}
-}
-
-static void note_permit(struct actions *actions, const struct cell *cell,
-			int column, uint64_t line)
-{
-	if (actions->permit_line)
-		return;
-	actions->permit_line = line;
-	actions->permit_column = column;
-	snprintf(actions->permit, sizeof(actions->permit), "%.*s", shown(cell),
-		 cell->p);
-}
-
-static void note_denial(struct actions *actions, const char *text, int length,
-			int column)
-{
-	size_t used = strlen(actions->denials);
-	char option[32];
-
-	if (!used)
-		actions->deny_column = column;
-	snprintf(option, sizeof(option), "--where %d=%.*s ", column + 1, length,
-		 text);
-	if (strcasestr(actions->denials, option))
-		return;
-	if (column != actions->deny_column ||
-	    used + sizeof(option) > sizeof(actions->denials))
-		actions->has_others = true;
-	else
-		strcpy(actions->denials + used, option);
-}
-
-static enum action action_of(const char *p, const char *end)
-{
-	const struct cell word = { p, end, FIELD_RAW };
-
-	for (size_t i = 0; i < ARRAY_SIZE(action_words); i++) {
-		const char *known = action_words[i].word;
-
-		if ((*p | 0x20) == *known &&
-		    cell_equals(&word, known, strlen(known)))
-			return action_words[i].action;
-	}
-	return NO_ACTION;
-}
-
-/* The first cell of a row that begins with the word for an action counts. */
-static void note_word(struct unused *unused, const struct row *row,
-		      uint64_t line)
-{
-	struct actions *words = &unused->words;
-
-	for (int i = 0; i < row->used; i++) {
-		const struct cell *cell = &row->cells[i];
-		const char *p = cell->p, *end;
-		enum action action;
-		bool whole;
-
-		if (cell_is_empty(cell) || !text_is_letter(*p) ||
-		    is_chosen(unused, i) ||
-		    i == unused->layout->columns[COLUMN_VALUE])
-			continue;
-		end = text_word_end(p, cell->end);
-		whole = end == cell->end;
-		action = action_of(p, end - (end[-1] == ':'));
-		if (action == DENIES) {
-			note_denial(words, p, end - p, i);
-			words->has_others |= !whole;
-		} else if (action) {
-			note_permit(words, cell, i, line);
-			words->clearly_permits |= action == PERMITS && whole;
-		}
-		if (action)
+	if (!cell_is_netmask(key, cell)) {
+		if (column->size_votes < VOTES_MIN ||
+		    number_parse(cell->p + slash, cell->end, &n) ||
+		    memchr(key->p, '/', key->end - key->p) ||
+		    ip_parse(cell_key(key), key->end, &ip))
 			return;
+		bits = ip.family == SNAPSET_FAMILY_IPV4 ? 32 : 128;
+		while (zeros < bits &&
+		       !(ip.address[(bits - 1 - zeros) / 8] >> zeros % 8 & 1))
+			zeros++;
+		length = n <= bits && (slash || bits - n <= zeros);
+		/* A block is an aligned power of two, or begins at x.x.x.0. */
+		if (bits == 128)
+			count = length;
+		else if (n && n <= COUNT_MAX && !slash)
+			count = (!(n & (n - 1)) && n <= 1ULL << zeros) ||
+				(zeros >= 8 && (beside || n % 256 == 0));
+		wider = length ? n < bits : count && n > (beside ? 2 : 8);
 	}
-	words->has_others = true;
+	column->size_votes += length || count ? wider : -1;
+	column->count_votes += count - length;
+	if (wider && !column->size_line)
+		column->size_line = line;
 }
 
-/* Returns how many addresses the key covers if it is a range of IPv4, or 0. */
-static uint64_t range_size(const struct unused *unused, const struct row *row)
+/* Records that column @i has one of the words, as the first @length bytes of it. */
+static void add_word(struct unused *unused, int i, int word, int length)
 {
-	const int *columns = unused->layout->columns;
-	struct cell first = row->cells[columns[COLUMN_KEY]];
-	struct cell last = *row_cell(row, columns[COLUMN_SECOND]);
-	const char *dash = memchr(first.p, '-', first.end - first.p);
-	uint32_t from, to;
+	const struct cell *cell = &unused->table->row.cells[i];
+	struct evidence *column = &unused->columns[i];
+	bool whole = cell->p + length == cell->end;
+	char *denials = column->denials;
 
-	if (dash) {
-		last = (struct cell){ text_skip(dash + 1, first.end), first.end,
-				      first.origin };
-		first.end = text_trim(first.p, dash);
-	} else if (unused->syntax->join != '-') {
-		return 0;
+	if (word < FIRST_DENIAL && !column->permits++) {
+		column->permit_line = unused->table->reader->number;
+		snprintf(column->permit, sizeof(column->permit), "%.*s", length,
+			 cell->p);
 	}
-	if (ipv4_parse(first.p, first.end, (uint8_t *)&from) ||
-	    ipv4_parse(last.p, last.end, (uint8_t *)&to))
-		return 0;
-	return be32toh(to) - be32toh(from) + 1ULL;
+	if (word >= FIRST_DENIAL && !(column->words & 1U << word))
+		snprintf(strchr(denials, 0),
+			 sizeof(column->denials) - strlen(denials),
+			 " --where %d=%.*s", i + 1,
+			 word == FIRST_DENIAL ? 5 : length,
+			 word == FIRST_DENIAL ? words[word] : cell->p);
+	/* Within a sentence, a word that permits is a weak one. */
+	column->words |= 1U << (whole || word > FIRST_WEAK ? word : FIRST_WEAK);
+	column->whole_words += whole;
+}
+
+/* Only the first word of a cell counts, as in "REJECT go away". */
+static void weigh_word(struct unused *unused, int i, const struct cell *cell)
+{
+	char lower[sizeof(*words)] = {};
+	const char *p = cell->p;
+
+	for (char *to = lower;
+	     p < cell->end && *p != ':' && *p != ';' && *p > ' '; p++) {
+		if (to == lower + sizeof(lower))
+			return;
+		*to++ = *p | 0x20;
+	}
+#pragma GCC unroll 32
+	for (size_t word = 0; word < ARRAY_SIZE(words); word++)
+		if (*lower == *words[word] &&
+		    !memcmp(lower, words[word], sizeof(lower)))
+			return add_word(unused, i, word, p - cell->p);
 }
 
 /* An access level is a number up to 255 after a range, and not the range's size. */
-static void note_level(struct unused *unused, const struct row *row,
-		       uint64_t line)
+static void weigh_level(struct unused *unused, int i, const struct cell *cell)
 {
-	const int *columns = unused->layout->columns;
-	int column =
-		columns[unused->syntax->join ? COLUMN_SECOND : COLUMN_KEY] + 1;
-	const struct cell *cell = row_cell(row, column);
-	uint64_t level, size;
+	const struct entries *entries = unused->table->entries;
+	uint64_t level, size = 0;
 
-	if (unused->not_levels || is_chosen(unused, column) ||
-	    column == columns[COLUMN_VALUE] ||
-	    number_parse(cell->p, cell->end, &level))
+	if (number_parse(cell->p, cell->end, &level))
 		return;
-	size = range_size(unused, row);
-	if (level > UINT8_MAX)
-		unused->not_levels = true;
-	else if (!size || size == level)
-		return;
-	else if (level > LEVEL_DENIED_MAX)
-		note_permit(&unused->levels, cell, column, line);
-	else
-		note_denial(&unused->levels, "0-127", 5, column);
+	/* The last byte of each drafted prefix is its length. */
+	for (size_t n = 1; n <= entries->drafted; n++)
+		size += (1ULL << 32) >>
+			entries_key(entries, entries->count + n)[-1] % 64;
+	unused->columns[i].no_levels |= level > 255;
+	if (level != size)
+		add_word(unused, i, level > 127 ? FIRST_WEAK : FIRST_DENIAL,
+			 cell->end - cell->p);
 }
 
-/**
- * unused_check_row() - look at the cells that a row's entry leaves out
- * @unused: what is known from the rows before
- * @row: the row, whose key is valid
- * @line: the number of its line
- * @error: receives the cause of a refusal
- *
- * Return: false if the row has a further key.
- */
-bool unused_check_row(struct unused *unused, const struct row *row,
-		      uint64_t line, struct parse_error *error)
+/* Adds the drafted row to the evidence. Returns false if it is a bad line. */
+bool unused_check_row(struct unused *unused)
 {
-	const struct syntax *syntax = unused->syntax;
-	const int *columns = unused->layout->columns;
-	bool one_column = !syntax->join && !syntax->keys_to_end;
-	bool has_more = false;
+	const struct table *table = unused->table;
+	const struct syntax *syntax = table->syntax;
+	const struct row *row = &table->row;
+	int at = table->columns[COLUMN_KEY], further = -1;
+	int value = table->columns[COLUMN_VALUE];
+	const struct cell *key = &row->cells[at];
+	bool single = !syntax->join && !syntax->keys_to_end;
+	bool range = field_is_net(table->key) &&
+		     (syntax->join == '-' ||
+		      memchr(key->p, '-', key->end - key->p));
 
-	/* The rest of a line of a dump is the key's value. */
-	if (syntax->key_first && !columns[COLUMN_KEY] &&
-	    (row->used <= 2 || row->separator == '\t' ||
-	     !field_is_ip(unused->key)))
+	unused->rows++;
+	/* A key and its value, or a line of a dump, leave nothing in doubt. */
+	if (value == at + 1 && row->used == at + 2 &&
+	    (!at || cell_is_empty(row->cells)))
 		return true;
-	for (int i = 0; i < row->used; i++)
-		has_more |= !cell_is_empty(&row->cells[i]) &&
-			    i != columns[COLUMN_KEY] &&
-			    i != columns[COLUMN_VALUE];
-	for (int i = 0; one_column && has_more && i < row->used; i++)
-		if (!is_chosen(unused, i) && is_further_key(unused, row, i))
-			return refuse_further_key(unused, row, i, error);
-	if (!field_is_ip(unused->key) &&
-	    unused->key.format != SNAPSET_FORMAT_MAC)
+	if (syntax->key_first && !at &&
+	    (row->used <= 2 || row->separator == '\t' || !is_ip(table->key)))
 		return true;
-	if (one_column && has_more)
-		weigh_sizes(unused, row, line);
-	note_word(unused, row, line);
-	note_level(unused, row, line);
-	return true;
+	for (int i = 0; i < row->used; i++) {
+		const struct cell *cell = &row->cells[i];
+
+		if (cell_is_empty(cell) || is_chosen(table, i))
+			continue;
+		if (i < at && *cell->p == '!' && cell->end - cell->p == 1)
+			return error_set(table->error,
+					 "a '!' must touch its key");
+		if (single && further < 0 && is_further_key(table, key, i))
+			further = i;
+		if (text_is_letter(*cell->p) && i != value)
+			weigh_word(unused, i, cell);
+		else if (range && i != value && i == table_after_key(table))
+			weigh_level(unused, i, cell);
+		else if (single && is_ip(table->key))
+			weigh_size(&unused->columns[i], table->reader->number,
+				   key, cell);
+	}
+	return further < 0 || refuse_further_key(unused, at, further);
 }
 
-/**
- * unused_find_sizes() - look for a column of sizes, after the last row
- * @unused: what is known from all of the rows
- * @error: receives a message about that column
- *
- * Return: the first line whose meaning the column changes, or 0 if there is none.
- */
-uint64_t unused_find_sizes(const struct unused *unused,
-			   struct parse_error *error)
+/* Returns the first line that a column of sizes would widen, or 0 if none has. */
+uint64_t unused_find_sizes(const struct unused *unused)
 {
-	int key = unused->layout->columns[COLUMN_KEY];
+	const struct table *table = unused->table;
 
 	/* A size usually follows its address, so begin there. */
-	for (int n = 1; n < ROW_CELLS_MAX; n++) {
-		int i = (key + n) % ROW_CELLS_MAX;
-		const struct size_evidence *found = &unused->lengths[i];
-		bool counts = unused->counts[i].misfits < found->misfits;
+	for (int n = 1; n <= ROW_CELLS_MAX; n++) {
+		int i = (table->columns[COLUMN_KEY] + n) % ROW_CELLS_MAX;
+		bool counts = unused->columns[i].count_votes > 0;
 
-		if (counts)
-			found = &unused->counts[i];
-		if (found->wider <= found->misfits)
+		if (unused->columns[i].size_votes <= 0)
 			continue;
-		error_set(
-			error,
-			"column %d looks like a size (%s); --column %d%c%d reads it with the address",
-			i + 1,
-			counts ? "a count of addresses" :
-				 "a prefix length or a netmask",
-			key + 1, counts ? '+' : '/', i + 1);
-		add_needed_key(unused, error);
-		return found->line;
+		error_set(table->error, "column %d looks like a size (%s); ",
+			  i + 1,
+			  counts ? "a count" : "a prefix length or a netmask");
+		advise_pair(table, counts ? '+' : '/', i);
+		return unused->columns[i].size_line;
 	}
 	return 0;
 }
 
-/**
- * unused_find_permits() - look for rows that permit among others that do not
- * @unused: what is known from all of the rows
- * @error: receives a message about them
- *
- * Return: the line of the first such row, or 0 if there is none.
- */
-uint64_t unused_find_permits(const struct unused *unused,
-			     struct parse_error *error)
+/* Returns the first line that permits in a column where others do not, or 0. */
+uint64_t unused_find_permits(const struct unused *unused)
 {
-	const struct actions *found = &unused->levels;
-	bool mixed;
+	/* Naming the key's column says that a stray word is only text. */
+	bool named = syntax_names(unused->table->syntax, COLUMN_KEY);
 
-	if (unused->not_levels || !found->permit_line || !*found->denials)
-		found = &unused->words;
-	/* Naming the key's column says that stray words in the others are text. */
-	if (syntax_names(unused->syntax, COLUMN_KEY))
-		mixed = *found->denials &&
-			found->deny_column == found->permit_column;
-	else
-		mixed = *found->denials ||
-			(found->clearly_permits && found->has_others);
-	if (!found->permit_line || !mixed)
-		return 0;
-	error_set(
-		error,
-		"'%s' in column %d permits this address, but other rows do not; ",
-		found->permit, found->permit_column + 1);
-	if (found->has_others)
-		error_add(error,
-			  "--where COLUMN=TEXT chooses the rows to take");
-	else
-		error_add(error, "%stakes only the rows that deny",
-			  found->denials);
-	return found->permit_line;
+	for (int i = 0; i < ROW_CELLS_MAX; i++) {
+		const struct evidence *column = &unused->columns[i];
+		bool strong = !named && column->words % (1U << FIRST_WEAK);
+		bool denies = *column->denials;
+
+		if (!column->permits || column->no_levels ||
+		    !(denies || (strong && column->permits < unused->rows)))
+			continue;
+		error_set(
+			unused->table->error,
+			"'%s' in column %d permits this row, but other rows do not; choose the rows with%s",
+			column->permit, i + 1,
+			denies && column->whole_words == unused->rows ?
+				column->denials :
+				" --where COLUMN=TEXT");
+		return column->permit_line;
+	}
+	return 0;
 }

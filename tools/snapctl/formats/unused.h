@@ -2,66 +2,37 @@
 #ifndef SNAPCTL_FORMATS_UNUSED_H
 #define SNAPCTL_FORMATS_UNUSED_H
 
-#include <stdbool.h>
-#include <stdint.h>
-
-#include "formats/field.h"
-#include "formats/layout.h"
-#include "formats/row.h"
-#include "formats/syntax.h"
-#include "formats/text.h"
+#include "formats/table.h"
 
 /**
- * struct size_evidence - how well a column reads as the sizes of networks
- * @line: the first line where it would make the key more than one address
- * @wider: the rows where it would
- * @misfits: the rows where it has a number that cannot be such a size
+ * struct evidence - what the rows so far have in a column that is not loaded
+ * @size_votes: the rows that it would widen, less those where it is no size
+ * @count_votes: the rows where it can only be a count, less those for a length
+ * @size_line: the first line that it would widen
+ * @words: a bit for each word that permits or denies
+ * @whole_words: the rows where such a word is all of the cell
+ * @permits: the rows where it permits
+ * @permit_line: the first of those
+ * @permit: the word there
+ * @denials: a --where for each word that denies
+ * @no_levels: it has had a number too large for an access level
  */
-struct size_evidence {
-	uint64_t line, wider, misfits;
+struct evidence {
+	int64_t size_votes, count_votes;
+	uint64_t size_line, words, whole_words, permits, permit_line;
+	char permit[12], denials[256];
+	bool no_levels;
 };
 
-/**
- * struct actions - what the rows so far say to do with their addresses
- * @permit_line: the first line that permits its address, or 0
- * @permit_column: the column that says so
- * @permit: the text there
- * @clearly_permits: some row permits with a word that can mean nothing else
- * @deny_column: the column of the first row that denies
- * @denials: a --where for each text that denies
- * @has_others: some row neither permits nor is chosen by @denials
- */
-struct actions {
-	uint64_t permit_line;
-	int permit_column;
-	char permit[16];
-	bool clearly_permits;
-	int deny_column;
-	char denials[128];
-	bool has_others;
-};
-
-/**
- * struct unused - what is known about the cells that a table's entries leave out
- * @syntax: what the user said about the table
- * @layout: the table's layout
- * @key: the format of the keys; zero the members after this one to begin
- */
+/* The evidence from some @rows of a @table. */
 struct unused {
-	const struct syntax *syntax;
-	const struct layout *layout;
-	struct field key;
-	/* private: */
-	struct size_evidence lengths[ROW_CELLS_MAX], counts[ROW_CELLS_MAX];
-	struct actions words, levels;
-	bool not_levels;
+	const struct table *table;
+	uint64_t rows;
+	struct evidence columns[ROW_CELLS_MAX];
 };
 
-bool unused_check_row(struct unused *unused, const struct row *row,
-		      uint64_t line, struct parse_error *error);
-uint64_t unused_find_sizes(const struct unused *unused,
-			   struct parse_error *error);
-uint64_t unused_find_permits(const struct unused *unused,
-			     struct parse_error *error);
+bool unused_check_row(struct unused *unused);
+uint64_t unused_find_sizes(const struct unused *unused);
+uint64_t unused_find_permits(const struct unused *unused);
 
 #endif /* SNAPCTL_FORMATS_UNUSED_H */
