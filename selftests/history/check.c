@@ -55,6 +55,7 @@ struct state {
  * struct search - what is asked
  * @history: the calls
  * @mortal: some entry has a deadline
+ * @exceptions: some entry is an exception
  * @evictors: the calls that may evict, even if they fail in the end
  * @after: for each call, the calls that must be placed before it
  * @weak: the scan that may see each key at another time, or -1
@@ -62,6 +63,7 @@ struct state {
 struct search {
 	const struct history *history;
 	bool mortal;
+	bool exceptions;
 	__u64 evictors;
 	__u64 after[HISTORY_OPS];
 	int weak;
@@ -299,7 +301,7 @@ static void mark_evictor(const struct history *history, struct state *state,
 /*
  * Whether call @i, which may evict, can end now. To add a key, it must have seen room
  * or made some. It may be refused only if it has not evicted, and only in a set with
- * deadlines, where another update can hide the victim.
+ * exceptions, or with deadlines, where another update can hide the victim.
  */
 static bool evictor_agrees(const struct search *search,
 			   const struct state *state, int i)
@@ -310,7 +312,7 @@ static bool evictor_agrees(const struct search *search,
 	if (op->failed)
 		return true;
 	if (op->full)
-		return search->mortal && !evicted &&
+		return (search->mortal || search->exceptions) && !evicted &&
 		       state->marks[SAW_FULL] & OP(i);
 	return model_agrees(search->history, state, op) &&
 	       (op->present || state->marks[SAW_ROOM] & OP(i));
@@ -415,6 +417,13 @@ static bool is_needed(const struct history *history, const struct state *state,
 	return needed < added;
 }
 
+/* Whether a call may evict @entry, given whether it has seen no entry with a deadline. */
+static bool may_go(__u16 entry, bool saw_no_deadline)
+{
+	return HISTORY_DEADLINE(entry) ||
+	       (entry && saw_no_deadline && !(entry & HISTORY_EXCEPTION));
+}
+
 /* Try each eviction that can be next. */
 static bool place_eviction(const struct search *search,
 			   const struct state *state)
@@ -428,9 +437,8 @@ static bool place_eviction(const struct search *search,
 			__u16 entry = state->entries[set][key];
 			struct state next;
 
-			if (!entry ||
-			    (!HISTORY_DEADLINE(entry) &&
-			     !(state->marks[SAW_NO_DEADLINE] & OP(i))))
+			if (!may_go(entry,
+				    state->marks[SAW_NO_DEADLINE] & OP(i)))
 				continue;
 			if (is_needed(search->history, state, key))
 				continue;
@@ -506,6 +514,7 @@ static bool can_order(const struct history *history, __u64 ops, __u64 loose,
 		if (may_evict(history, &history->ops[i]))
 			search.evictors |= OP(i);
 		search.mortal |= HISTORY_DEADLINE(history->ops[i].entry);
+		search.exceptions |= history->ops[i].entry & HISTORY_EXCEPTION;
 	}
 	for (int i = 0; i < HISTORY_SETS * HISTORY_KEYS; i++) {
 		int set = i / HISTORY_KEYS, key = i % HISTORY_KEYS;
@@ -513,6 +522,7 @@ static bool can_order(const struct history *history, __u64 ops, __u64 loose,
 
 		state.entries[set][key] = entry;
 		search.mortal |= HISTORY_DEADLINE(entry);
+		search.exceptions |= entry & HISTORY_EXCEPTION;
 		if (entry)
 			state.next[set] = key + 1;
 	}

@@ -22,6 +22,9 @@ mutant "other writers' evictions look like room" \
 	'return inserted - deleted >= limit ? -EAGAIN : 0;' 'return 0;'
 mutant "a search does not commit the delete that has left it no victim" "$evict" evict.c \
 	'snapset_block_commit(source, block);' ''
+mutant "a victim goes although it has become an exception" \
+	"$sim --evict --mix all trie" operation.h \
+	'!snapset_entry_is_exception(layout, entry)); /* A packet' 'true); /* A packet'
 mutant "an overdue entry leaves without the count's knowledge" "$evict" call.c \
 	'call_apply(set, store, &expiry)' 'set->type->apply(store, &expiry)'
 mutant "a set above its limit stays there" "threads hash eviction" evict.c \

@@ -210,20 +210,22 @@ static void check_eviction(const struct history_op *last)
 
 	rcu_read_lock();
 	for (unsigned int key = 0; key < run.plan.keys; key++) {
-		bool permanent = !HISTORY_DEADLINE(last->seen[key]);
+		u16 entry = last->seen[key];
+		bool has_deadline = HISTORY_DEADLINE(entry);
+		const bool wanted[] = { has_deadline,
+					entry && !has_deadline &&
+						!(entry & HISTORY_EXCEPTION) };
 
-		timed += !permanent;
+		timed += has_deadline;
 		for (unsigned int i = 0; i < 2 && !sim.refused; i++) {
 			struct snapset_store *index = eviction->index[i];
+			bool found = index &&
+				     index->type->match(index,
+							run.coding.keys[key],
+							NULL);
 
 			shim_check(
-				!index ||
-					!index->type->match(index,
-							    run.coding
-								    .keys[key],
-							    NULL) ==
-						(!last->seen[key] ||
-						 permanent != i),
+				!index || found == wanted[i],
 				"an index for eviction differs from its set");
 		}
 	}
