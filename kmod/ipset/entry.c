@@ -263,23 +263,25 @@ static int entry_match_prefixes(struct ipset_set *set, const u8 *wanted,
 	return SNAPSET_ABSENT;
 }
 
-/* Give an entry of bitmap:ip,mac its Ethernet address, and begin its time-out. */
-static void entry_learn_mac(struct ipset_set *set, u8 *key,
+/*
+ * Give an entry of bitmap:ip,mac its Ethernet address. In ipset that is an addition, so
+ * the time-out and the counters begin, and the skbinfo in @value is lost.
+ */
+static void entry_learn_mac(struct ipset_set *set, const u8 *key,
 			    const struct ipset_query *query, u64 *value)
 {
-	u64 deadline = entry_deadline(
-		ipset_value_get(&set->layout, value, IPSET_PENDING));
+	struct ipset_entry entry = {
+		.numbers[IPSET_PACKETS] = 1,
+		.numbers[IPSET_BYTES] = query->bytes,
+		.numbers[IPSET_COMMENT] = SNAPSET_KEEP,
+		.numbers[IPSET_MAC] = query->mac,
+		.timeout = IPSET_NO_TIMEOUT,
+		.atomic = true,
+	};
 
+	memcpy(entry.key, key, sizeof(struct in_addr));
+	ipset_entry_add(set, &entry);
 	memset(value, 0, IPSET_NUMBERS * sizeof(*value));
-	value[set->layout.indexes[IPSET_MAC]] = query->mac;
-	if (ipset_set_has(set, IPSET_PACKETS)) {
-		value[IPSET_PACKETS] = 1;
-		value[IPSET_BYTES] = query->bytes;
-	}
-	snapset_object_apply_atomic(set->object, SNAPSET_OP_MATCH_MERGE, key,
-				    value,
-				    set->options.format.timed ? &deadline :
-								NULL);
 }
 
 /* Match in bitmap:ip,mac, where only a packet with the right address is counted. */

@@ -33,8 +33,7 @@ static bool iface_covers(const struct ipset_iface *stored,
 				strnlen(stored->name, sizeof(stored->name)) :
 				sizeof(stored->name);
 
-	return !((stored->flags ^ wanted->flags) & IPSET_IFACE_PHYSDEV) &&
-	       !memcmp(stored->name, wanted->name, length);
+	return !memcmp(stored->name, wanted->name, length);
 }
 
 void ipset_iface_resolve(struct ipset_set *set, u8 *key)
@@ -75,6 +74,9 @@ static int iface_match_all(struct ipset_set *set, u8 *key)
 		try = wanted;
 		try.iface = next.iface;
 		memset(next.net, 0xff, sizeof(next.net));
+		if ((try.iface.flags ^ wanted.iface.flags) &
+		    IPSET_IFACE_PHYSDEV)
+			continue;
 		ret = iface_apply(set, SNAPSET_OP_MATCH, &try);
 		length = iface_length(set, &try);
 		if (ret <= SNAPSET_ABSENT || length < longest)

@@ -5,7 +5,8 @@
  * - A name can be a wildcard, and then stands for all names that begin with it.
  * - As in a routing table, only the longest prefix that covers an address counts,
  *   whatever its interface is. If the set has 10.0.0.0/8,eth0 and 10.1.0.0/16,eth1,
- *   then 10.1.1.1 does not match on eth0.
+ *   then 10.1.1.1 does not match on eth0. Entries with and without "physdev" do not
+ *   hide each other.
  *
  * Its key is a &struct ipset_iface, followed by the prefix.
  */

@@ -361,8 +361,7 @@ static int request_parse_part(struct request *request, unsigned int i)
 		return request_parse_net(request, i);
 	case IPSET_PART_PORT:
 		return request_parse_port(request, i);
-	case IPSET_PART_NUMBER:
-		return request_parse_number(request);
+
 	case IPSET_PART_MAC:
 		return request_parse_mac(request, i);
 	case IPSET_PART_MARK:
@@ -397,8 +396,11 @@ static int request_parse(struct request *request)
 	unsigned int i;
 	int err = 0;
 
+	/* The order decides which of two errors is reported, and is that of the kernel's ipset. */
 	if (format->family == NFPROTO_IPV6)
 		err = request_check_ipv6(request);
+	else if (format->type->parts[0] == IPSET_PART_NUMBER)
+		err = request_parse_number(request);
 	err = err ?: request_parse_value(request);
 	for (i = 0; !err && i < IPSET_PARTS_MAX; i++)
 		err = request_parse_part(request, i);

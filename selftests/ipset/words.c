@@ -263,10 +263,11 @@ static void print_hash_options(const struct set *set)
 
 	if (has_families(type) && (set->ipv6 || one_in(4)))
 		printf(" family %s", set->ipv6 ? "inet6" : "inet");
-	if (one_in(4))
+	/* In the kernel's ipset, a physdev entry hides others if they share a bucket by chance. */
+	if (one_in(4) || has_field(type, IFACE))
 		printf(" initval 0x5eed");
 	/* The kernel's forceadd is random once a set is full, so these sets never are. */
-	if (sequence.crowded) {
+	if (sequence.crowded && (set->trial || !has_field(type, IFACE))) {
 		printf(" hashsize %u", NUMBER(0, 1, 64, 65, 100, 4096, 5000));
 		if (one_in(2))
 			printf(" bucketsize %u",
@@ -407,6 +408,9 @@ void print_match(const struct set *set)
 		printf(" ! --update-counters");
 	if (one_in(5))
 		printf(" ! --update-subcounters");
+	/* In hash:net,iface, the order of a bucket decides what follows a failed comparison. */
+	if (has_field(set->type, IFACE))
+		return;
 	if (one_in(set->counters ? 3 : 12)) {
 		printf(" %s", WORD("--packets-eq", "! --packets-eq",
 				   "--packets-lt", "--packets-gt"));

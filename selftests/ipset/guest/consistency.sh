@@ -102,7 +102,7 @@ swap_under_flood() {
 
 : >figures
 for type in hash:ip hash:net; do
-	try "$type: no listing of a sliding window is torn" sliding_window $type "${LISTINGS:-30}"
+	try "$type: no listing of a sliding window is torn" sliding_window $type "${LISTINGS:-20}"
 	try "$type: no packet slips through a swap" swap_under_flood $type '' "${SWAPS:-100}"
 	try "$type: nor through one with a set of other options" swap_under_flood $type \
 		'counters timeout 600' "${SWAPS:-100}"

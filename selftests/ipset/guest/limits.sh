@@ -73,8 +73,8 @@ count_sets() {
 	inside ipset create l list:set
 	inside ipset add l a
 	inside env XTABLES_LOCKFILE=/tmp/xtables.nobody iptables-legacy -A INPUT -m set --match-set l src
-	refused 'Maximal number of sets' as_user "$three"
-	refused 'Maximal number of sets' as_user "unshare -rn sh -ec '$three'"
+	refused 'quota exceeded' as_user "$three"
+	refused 'quota exceeded' as_user "unshare -rn sh -ec '$three'"
 	sh -ec "$three; ipset create d hash:ip"
 
 	# The sets go with their namespace, although a rule and a list refer to them.
@@ -86,7 +86,7 @@ count_sets() {
 count_bytes() {
 	hold_namespaces
 	inside ipset create s hash:ip maxelem 10000000
-	refused 'allocate memory' inside ipset add s 10.0.0.0/10
+	refused 'quota exceeded' inside ipset add s 10.0.0.0/10
 	[ "$(inside ipset list -terse s | sed -n 's/^Number of entries: //p')" -lt $((2097152 / 4)) ]
 	inside ipset destroy s
 	inside ipset create s hash:ip
@@ -98,7 +98,22 @@ comments_count() {
 	inside ipset create s hash:ip comment
 	awk 'BEGIN { for (n = 0; n < 16384; n++)
 		printf "add s 10.0.%d.%d comment %0250d\n", n / 256, n % 256, n }' >lines
-	refused 'allocate memory' inside ipset restore <lines
+	refused 'quota exceeded' inside ipset restore <lines
+}
+
+# Run with a quota of 2 MiB, which is too small for all the comments.
+comments_go() {
+	hold_namespaces
+	awk 'BEGIN {
+		print "create s hash:ip comment"
+		for (n = 0; n < 256; n++)
+			printf "add s 10.1.0.%d comment kept-%d\n", n, n
+		for (n = 0; n < 256 * 48; n++)
+			printf "add s 10.0.0.%d comment %0250d\n", n % 256, n
+	}' >lines
+	inside ipset -exist restore <lines
+	inside ipset save s | tr -d '"' | grep ^add | sort >listed
+	{ grep kept lines && tail -n 256 lines; } | sort | cmp - listed
 }
 
 is_running() {
@@ -114,8 +129,8 @@ has_worked() {
 	has_ended "$1" || [ "$(cut -d' ' -f15 "/proc/$1/stat")" -ge 10 ]
 }
 
-# huge_range TYPE VERB ELEMENT: it is refused. Or else, while it runs, others can use its
-# CPU and ipset, and it can be killed.
+# huge_range TYPE VERB ELEMENT: it is refused. Or else, while it runs, another namespace
+# can use its CPU and ipset, and it can be killed.
 huge_range() {
 	local worker
 
@@ -201,7 +216,8 @@ readers_count() {
 		inside ipset add s "10.2.0.$n"
 	done
 	[ "$n" -gt 1 ]
-	grep 'allocate memory' began
+	refused 'quota exceeded' inside ipset save s
+	refused 'quota exceeded' inside ipset save
 	echo 1 >"$cgroup/cgroup.kill"
 	soon inside sh -c 'ipset save s >/dev/null'
 }
@@ -213,7 +229,8 @@ try "all of a user's namespaces share one quota of sets, which go with their nam
 	with_limit user_max_sets 3 count_sets
 try "a user's entries count against the quota of bytes" with_limit user_max_bytes 2097152 count_bytes
 try "so do comments" with_limit user_max_bytes 2097152 comments_count
-try "so do the snapshots of stalled readers" with_limit user_max_bytes 25165824 readers_count
+try "but not those that have been replaced" with_limit user_max_bytes 2097152 comments_go
+try "stalled readers count, and a listing beyond the quota fails" with_limit user_max_bytes 25165824 readers_count
 try "a stalled reader holds only memory that its cgroup is charged for" stalled_readers
 try "adding billions of addresses can be interrupted" huge_range hash:ip add 1.0.0.0-255.0.0.0
 try "so can deleting them" huge_range hash:ip del 1.0.0.0-255.0.0.0
