@@ -89,6 +89,7 @@ struct match {
  * @start: how many bits precede the address of the first prefix
  * @length: the offset of that prefix's length
  * @single: there is no second prefix
+ * @ipv4: the key is one IPv4 prefix, so any that covers it ends within the head
  *
  * For a key that is one prefix and nothing else, these are constants.
  */
@@ -97,16 +98,19 @@ struct match_form {
 	int start;
 	unsigned int length;
 	bool single;
+	bool ipv4;
 };
 
 /* The form of a key that is one prefix field of @size bytes. */
-static __always_inline struct match_form match_form_plain(unsigned int size)
+static __always_inline struct match_form match_form_plain(unsigned int size,
+							  bool ipv4)
 {
 	return (struct match_form){
 		.head = size < sizeof(u64) ? sizeof(u32) : sizeof(u64),
 		.start = 8 * snapset_prefix_address(size),
 		.length = size - 1,
 		.single = true,
+		.ipv4 = ipv4,
 	};
 }
 
@@ -193,8 +197,14 @@ static __always_inline const u8 *match_block(struct trie *trie,
 		int loose = 8 * (int)form.head - form.start -
 			    entry[form.length];
 
-		if (loose == 64 ||
-		    !((match_head(entry, form) ^ head) >> max(loose, 0))) {
+		if (form.ipv4) {
+			/* @loose is negative only for a prefix that is too long. */
+			if (!((match_head(entry, form) ^ head) >>
+			      (loose & 63)) &&
+			    entry[form.length] <= key[form.length])
+				return entry;
+		} else if (loose == 64 || !((match_head(entry, form) ^ head) >>
+					    max(loose, 0))) {
 			if (likely(loose >= 0 && form.single) ?
 				    entry[form.length] <= key[form.length] :
 				    match_covers(trie, entry, key))
@@ -497,7 +507,23 @@ static noinline const u8 *match_net4(struct trie *trie, const u8 *key,
 				     struct snapset_hit *hit)
 {
 	return match_prefix(trie, key, hit,
-			    match_form_plain(sizeof(struct snapset_net4)));
+			    match_form_plain(sizeof(struct snapset_net4),
+					     true));
+}
+
+static noinline const u8 *match_net_ipv4(struct trie *trie, const u8 *key,
+					 struct snapset_hit *hit)
+{
+	return match_prefix(trie, key, hit,
+			    match_form_plain(sizeof(struct snapset_net), true));
+}
+
+static noinline const u8 *match_net_ipv6(struct trie *trie, const u8 *key,
+					 struct snapset_hit *hit)
+{
+	return match_prefix(trie, key, hit,
+			    match_form_plain(sizeof(struct snapset_net),
+					     false));
 }
 
 static noinline const u8 *match_short(struct trie *trie, const u8 *key,
@@ -524,14 +550,14 @@ const u8 *snapset_trie_match(struct snapset_store *store, const void *key,
 	unsigned int format = store->layout.shape.key_format;
 	struct trie *trie = trie_of(store);
 
-	if (format == SNAPSET_FORMAT_NET)
-		return match_prefix(trie, key, hit,
-				    match_form_plain(
-					    sizeof(struct snapset_net)));
-	if (format == SNAPSET_FORMAT_NET4)
-		return match_net4(trie, key, hit);
 	if (!trie_has_nets(trie))
 		return match_exact(trie, key, hit);
+	if (format == SNAPSET_FORMAT_NET)
+		return *(const u8 *)key == SNAPSET_FAMILY_IPV4 ?
+			       match_net_ipv4(trie, key, hit) :
+			       match_net_ipv6(trie, key, hit);
+	if (format == SNAPSET_FORMAT_NET4)
+		return match_net4(trie, key, hit);
 	return trie_key_size(trie) < sizeof(u64) ? match_short(trie, key, hit) :
 						   match_long(trie, key, hit);
 }
