@@ -95,14 +95,14 @@ static unsigned int entry_prepare_add(const struct ipset_set *set,
 		    snapset_number_is_kept(layout->roles[index], value[index]))
 			value[index] = 0;
 	}
-	/* ipset lets a range go on through addresses that could not be added singly. */
-	if (!entry->atomic)
-		op |= SNAPSET_OP_UNLIMITED;
+	/* A range or a packet may add keys that ipset would refuse singly. */
+	op |= SNAPSET_OP_UNLIMITED;
 	return entry->nomatch ? op | SNAPSET_OP_EXCEPT : op;
 }
 
 int ipset_entry_add(struct ipset_set *set, const struct ipset_entry *given)
 {
+	const struct snapset_set *entries = &set->object->set;
 	const struct ipset_type *type = ipset_set_type(set);
 	/* A swap may be changing this, and either figure will do. */
 	u32 maxelem = data_race(set->options.settings.maxelem);
@@ -114,6 +114,9 @@ int ipset_entry_add(struct ipset_set *set, const struct ipset_entry *given)
 	if (type->method == IPSET_HASH && !maxelem)
 		return -IPSET_ERR_HASH_FULL;
 	entry_resolve(set, entry.key);
+	if (entry.atomic && !snapset_key_is_within(entries->key_limits,
+						   &entries->fields, entry.key))
+		return -ERANGE;
 	if (ipset_type_learns_mac(type))
 		entry_prepare_mac(set, &entry);
 

@@ -163,6 +163,13 @@ static u64 listing_number(const struct ipset_listing *listing, const u8 *entry,
 			       number);
 }
 
+/* The device can store the highest number, which ipset would not read back. */
+static u64 listing_counter(const struct ipset_listing *listing, const u8 *entry,
+			   enum ipset_number number)
+{
+	return min(listing_number(listing, entry, number), U64_MAX - 1);
+}
+
 static int listing_put_mac(struct sk_buff *skb, u64 number)
 {
 	u8 mac[ETH_ALEN];
@@ -280,9 +287,10 @@ static int listing_put_value(struct sk_buff *skb,
 		return -EMSGSIZE;
 	if (format->flags & IPSET_FLAG_WITH_COUNTERS &&
 	    (ipset_attr_put_u64(skb, IPSET_ATTR_BYTES,
-				listing_number(listing, entry, IPSET_BYTES)) ||
+				listing_counter(listing, entry, IPSET_BYTES)) ||
 	     ipset_attr_put_u64(skb, IPSET_ATTR_PACKETS,
-				listing_number(listing, entry, IPSET_PACKETS))))
+				listing_counter(listing, entry,
+						IPSET_PACKETS))))
 		return -EMSGSIZE;
 	if (listing->comments &&
 	    ipset_comments_read(listing->comments,

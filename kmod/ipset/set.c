@@ -149,9 +149,15 @@ static void set_limit_part(const struct ipset_format *format, unsigned int i,
 		memcpy(limits->mask + at, &format->mask, size);
 		/* The only prefix of length 0 is also the lowest. */
 		limits->low[at + size] = !type->has_zero_length;
+		/* See ipset_key_is_null_pair(). */
+		if (i == 1 && format->family == NFPROTO_IPV6) {
+			limits->null_key[size] = size * BITS_PER_BYTE;
+			limits->null_size = size + 1;
+		}
 		break;
 	case IPSET_PART_PORT:
 		limits->low[at + offsetof(struct snapset_port, protocol)] = 1;
+		limits->ipv6 = format->family == NFPROTO_IPV6;
 		break;
 	case IPSET_PART_NUMBER:
 		put_unaligned((u64)format->first, (u64 *)(limits->low + at));
@@ -162,6 +168,8 @@ static void set_limit_part(const struct ipset_format *format, unsigned int i,
 		break;
 	case IPSET_PART_MARK:
 		put_unaligned_be32(format->markmask, limits->mask + at);
+		if (format->family == NFPROTO_IPV4)
+			limits->null_size = at + sizeof(format->markmask);
 		break;
 	case IPSET_PART_IFACE:
 		limits->mask[at + offsetof(struct ipset_iface, flags)] =

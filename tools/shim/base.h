@@ -8,6 +8,7 @@
 #include <endian.h>
 #include <errno.h>
 #include <linux/types.h>
+#include <netinet/in.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdio.h>

@@ -198,7 +198,7 @@ static __always_inline int snapset_call_begin(struct snapset_set *set,
 	if (unlikely(!snapset_call_key_is_valid(set, key)))
 		return -EINVAL;
 	if (unlikely(set->key_limits) && limited && snapset_op_may_insert(op) &&
-	    !snapset_key_is_within(set->key_limits, &set->fields, key))
+	    !snapset_key_is_allowed(set->key_limits, &set->fields, key))
 		return -ERANGE;
 	if (op == SNAPSET_OP_MATCH)
 		op = SNAPSET_OP_LOOKUP;

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/export.h>
+#include <linux/in.h>
+#include <linux/in6.h>
+
 #include "key_limits.h"
 
 /* Compare one field of two keys, as memcmp() would. */
@@ -30,4 +34,56 @@ bool snapset_key_is_within(const struct snapset_key_limits *limits,
 				return false;
 	}
 	return true;
+}
+EXPORT_SYMBOL_GPL(snapset_key_is_within);
+
+static bool limits_allow_port(const struct snapset_key_limits *limits,
+			      const u8 *field)
+{
+	struct snapset_port port;
+
+	memcpy(&port, field, sizeof(port));
+	switch (port.protocol) {
+	case IPPROTO_TCP:
+	case IPPROTO_UDP:
+	case IPPROTO_UDPLITE:
+	case IPPROTO_SCTP:
+		return true;
+	case IPPROTO_ICMP:
+		return !limits->ipv6;
+	case IPPROTO_ICMPV6:
+		return limits->ipv6;
+	default:
+		return !port.number;
+	}
+}
+
+/* ipset lists an interface's name without quotes, as a part of one word. */
+static bool limits_allow_iface(const u8 *name)
+{
+	if (!memcmp(name, "physdev:", strlen("physdev:")))
+		return false;
+	for (; *name; name++)
+		if (*name <= ' ' || *name == '"' || *name == ',')
+			return false;
+	return true;
+}
+
+bool snapset_key_is_allowed(const struct snapset_key_limits *limits,
+			    const struct snapset_fields *fields, const u8 *key)
+{
+	const struct snapset_field *field;
+
+	if (limits->null_size &&
+	    !memcmp(key, limits->null_key, limits->null_size))
+		return false;
+	for (field = fields->field; snapset_field_is_key(field); field++) {
+		if (field->format == SNAPSET_FORMAT_PORT &&
+		    !limits_allow_port(limits, key + field->offset))
+			return false;
+		if (field->format == SNAPSET_FORMAT_IFACE &&
+		    !limits_allow_iface(key + field->offset))
+			return false;
+	}
+	return snapset_key_is_within(limits, fields, key);
 }
