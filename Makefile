@@ -27,7 +27,7 @@ DURATION ?= 60
 all: snapctl module plugin ## the modules, the library, snapctl and the iptables plugin
 
 # Kbuild writes beside the source, so each kernel gets a tree of links to it.
-module: ## build/kmod/RELEASE/snapset.ko and xt_snapset.ko
+module: ## build/kmod/RELEASE/snapset.ko, xt_snapset.ko and snapset_ipset.ko
 	$(Q)mkdir -p $(KMOD)
 	$(Q)find $(KMOD) -type l -delete
 	$(Q)ln -s $(TOP)/Kbuild $(TOP)/uapi $(TOP)/tools $(KMOD)
@@ -38,6 +38,8 @@ module: ## build/kmod/RELEASE/snapset.ko and xt_snapset.ko
 	$(Q)tools/packaging/add-btf $(KDIR) $(KMOD)/snapset.ko $(notes)
 	$(Q)[ -e $(KMOD)/xt_snapset.ko ] || \
 		echo "Left out xt_snapset.ko: Linux $(RELEASE) has no xtables." $(notes)
+	$(Q)[ -e $(KMOD)/snapset_ipset.ko ] || \
+		echo "Left out snapset_ipset.ko: Linux $(RELEASE) lacks xtables or nfnetlink." $(notes)
 
 lib: ## build/lib/libsnapset.a and .so
 	$(Q)$(MAKE) -C tools/lib

@@ -10,13 +10,14 @@ MANDIR ?= $(PREFIX)/share/man
 LIBEXECDIR ?= $(PREFIX)/libexec
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 UNITDIR ?= $(PREFIX)/lib/systemd/system
-# iptables, fail2ban and netfilter-persistent look only in their own directories, so
-# a system-wide installation puts their files there.
+# iptables, fail2ban, netfilter-persistent and modprobe look only in their own
+# directories, so a system-wide installation puts their files there.
 SYSTEM_WIDE = $(filter /usr /usr/local,$(PREFIX))
 XTABLES = $(if $(SYSTEM_WIDE),$(realpath $(shell $(CC) -print-file-name=libxtables.so.12)))
 XTLIBDIR ?= $(or $(dir $(XTABLES)),$(LIBDIR)/)xtables
 FAIL2BANDIR ?= $(if $(SYSTEM_WIDE),,$(PREFIX))/etc/fail2ban
 PERSISTENTDIR ?= $(if $(SYSTEM_WIDE),/usr,$(PREFIX))/share/netfilter-persistent/plugins.d
+MODPROBEDIR ?= $(if $(SYSTEM_WIDE),,$(PREFIX))/etc/modprobe.d
 MODULEDIR = /lib/modules/$(RELEASE)/updates
 DKMSDIR := /usr/src/snapset-$(VERSION)
 
@@ -58,6 +59,13 @@ define for_each_plugin_file
 	$(Q)$(call $(1),link,libxt_snapset.so,$(XTLIBDIR)/libxt_SNAPSET.so)
 endef
 
+# These make snapset the machine's ipset, so "install" leaves them out.
+define for_each_ipset_file
+	$(Q)$(call $(1),data,$(PACKAGING)/snapset-ipset.conf,$(MODPROBEDIR)/snapset-ipset.conf)
+	$(Q)$(call $(1),program,$(PACKAGING)/snapset-ipset,$(SBINDIR)/snapset-ipset)
+	$(Q)$(call $(1),data,Documentation/man/snapset-ipset.8,$(MANDIR)/man8/snapset-ipset.8)
+endef
+
 put_program = install -D -m 755 $(1) $(2)
 put_data = install -D -m 644 $(1) $(2)
 put_link = ln -sf $(1) $(2)
@@ -85,6 +93,10 @@ install-tools: snapctl plugin ## all but the modules
 	$(Q)$(call live,! command -v systemd-sysusers >/dev/null || \
 		systemd-sysusers $(abspath $(PACKAGING)/snapset.sysusers))
 
+install-ipset: ## after install: use snapset in place of the kernel's ipset
+	$(call for_each_ipset_file,put)
+	$(Q)$(call live,$(PACKAGING)/snapset-ipset status || true)
+
 install-dkms: ## the module's source, for DKMS
 	$(Q)for file in Kbuild $(KMOD_SOURCES) $(wildcard uapi/*/*.h uapi/*/*/*.h) tools/VERSION \
 			$(PACKAGING)/dkms.mk; do \
@@ -95,17 +107,23 @@ install-dkms: ## the module's source, for DKMS
 	done
 	$(Q)$(call put,template,$(PACKAGING)/dkms.conf.in,$(DKMSDIR)/dkms.conf)
 
-uninstall: uninstall-tools uninstall-module ## undo install; also uninstall-module, -tools, -dkms
+uninstall: uninstall-ipset uninstall-tools uninstall-module ## undo install and install-ipset; each install-* has an uninstall-*
 
 uninstall-module:
 	$(Q)$(call remove,,,$(MODULEDIR)/snapset.ko)
 	$(Q)$(call remove,,,$(MODULEDIR)/xt_snapset.ko)
+	$(Q)$(call remove,,,$(MODULEDIR)/snapset_ipset.ko)
 	$(Q)$(call live,[ ! -d /lib/modules/$(RELEASE) ] || depmod $(RELEASE))
 
 uninstall-tools:
 	$(call for_each_tool_file,remove)
 	$(call for_each_plugin_file,remove)
 	$(Q)$(call live,ldconfig)
+
+uninstall-ipset:
+	$(call for_each_ipset_file,remove)
+	$(Q)$(call live,[ ! -d /sys/module/snapset_ipset ] || \
+		echo "snapset goes on serving as ipset until the next boot.")
 
 uninstall-dkms:
 	$(call show,REMOVE,$(DESTDIR)$(DKMSDIR))rm -rf "$(DESTDIR)$(DKMSDIR)"
@@ -119,5 +137,5 @@ deb: dist ## Debian packages in build/deb/
 	@$(SCRIPTS)/setup deb
 	$(Q)$(PACKAGING)/build-debs $(TARBALL) $(BUILD)/deb
 
-.PHONY: install install-module install-tools install-dkms uninstall \
-	uninstall-module uninstall-tools uninstall-dkms dist deb
+.PHONY: install install-module install-tools install-ipset install-dkms uninstall \
+	uninstall-module uninstall-tools uninstall-ipset uninstall-dkms dist deb
