@@ -49,6 +49,8 @@ static const struct open_set *open_set(const char *name, unsigned int flags)
 	struct open_set *open;
 	int err;
 
+	if (!strncmp(name, SNAPSET_IPSET_PREFIX, strlen(SNAPSET_IPSET_PREFIX)))
+		refuse("a rule names a set of ipset's with -m set or -j SET");
 	for (open = open_sets; open; open = open->next)
 		if (open->flags == flags && !strcmp(open->info.name, name) &&
 		    is_still_named(open))

@@ -42,6 +42,8 @@ const char *snapset_strerror(int err)
 		return "The set is full";
 	case -EDQUOT:
 		return "The user's cap on sets or bytes is reached";
+	case -ERANGE:
+		return "The key is outside what ipset allows in this set";
 	case -ESTALE:
 		return "The set's order changed during the scan";
 	case -EOVERFLOW:

@@ -99,7 +99,8 @@ int snapset_create(const char *name, const struct snapset_options *options,
 
 /**
  * snapset_open() - open a named set
- * @name: its name
+ * @name: its name. A set that ipset made in the caller's network namespace is
+ *	"ipset/NAME", and needs CAP_NET_ADMIN there.
  * @flags: 0 to read and write, %SNAPSET_OPEN_RDONLY or %SNAPSET_OPEN_MANAGE
  * @set: receives the handle
  *
@@ -168,6 +169,9 @@ int snapset_remove(const char *name);
 /**
  * snapset_list() - describe the next named set, in name order
  * @info: with an empty name for the first set, then as the last call left it
+ *
+ * The sets that ipset made are left out unless @info has the flag
+ * %SNAPSET_LIST_IPSET. Their names can have any bytes, so escape them for display.
  *
  * Return: 0, -ENOENT after the last set, or another negative errno.
  */

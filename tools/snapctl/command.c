@@ -19,6 +19,7 @@
 #include "commands/restore.h"
 #include "commands/save.h"
 #include "commands/watch.h"
+#include "formats/name.h"
 #include "formats/settings.h"
 #include "formats/text.h"
 #include "io/input.h"
@@ -349,7 +350,7 @@ static enum status parse_options(int argc, char **argv, struct request *request)
 	return STATUS_OK;
 }
 
-static const char *shift(struct request *request)
+static char *shift(struct request *request)
 {
 	if (!request->count)
 		return NULL;
@@ -378,6 +379,7 @@ static enum status check_syntax(const struct command *command,
 				struct request *request)
 {
 	struct parse_error error;
+	char *name = NULL;
 
 	for (int id = 0; id < OPTION_COUNT; id++)
 		if (request->options[id] &&
@@ -388,14 +390,15 @@ static enum status check_syntax(const struct command *command,
 				command->name, option_specs[id].name,
 				command->name);
 	if (command->named)
-		request->name = shift(request);
+		name = shift(request);
+	request->name = name;
 	if (command->named != !!request->name ||
 	    (request->count < command->least && !request->options[OPT_FILE]))
 		return report(NULL, "too few arguments; usage: snapctl %s %s",
 			      command->name, command->operands);
 	if (request->count > command->most)
 		return refuse_operand(command, request->args[command->most]);
-	if (request->name && !name_check(request->name, &error))
+	if (name && !name_parse(name, &error))
 		return report(NULL, "%s", error.why);
 	return STATUS_OK;
 }

@@ -3,8 +3,10 @@
 #
 # Bash completion for snapctl. Commands and options come from its --help.
 
+# _snapctl_sets PROGRAM COMMAND: the sets that the command can take.
 _snapctl_sets() {
-	"$1" list 2>/dev/null | awk 'NR > 1 { print $1 }'
+	"$1" list 2>/dev/null | awk -v command="$2" '
+		NR > 1 && !(/^ipset\// && command ~ /^(destroy|set|save)$/) { print $1 }'
 }
 
 # _snapctl_section PROGRAM HEADING [COMMAND]: the first words under a heading.
@@ -55,13 +57,18 @@ _snapctl() {
 	else
 		case ${operands[0]-}/${#operands[@]} in
 		/0 | help/1) choices=$(_snapctl_section "$program" Commands) ;;
-		load/1) choices=$(_snapctl_sets "$program") ;;
+		load/1) choices=$(_snapctl_sets "$program" "${operands[0]}") ;;
 		load/* | import/1 | restore/1 | batch/1) compopt -o default ;;
 		create/1 | list/1) ;;
-		metrics/* | save/* | */1) choices=$(_snapctl_sets "$program") ;;
+		metrics/* | save/* | */1) choices=$(_snapctl_sets "$program" "${operands[0]}") ;;
 		esac
 	fi
-	mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$current")
+	# A backslash in a set's name has to be doubled on the command line.
+	COMPREPLY=()
+	read -rd '' -a words <<<"${choices//\\/\\\\}" || true
+	for word in "${words[@]}"; do
+		[[ $word != "$current"* ]] || COMPREPLY+=("$word")
+	done
 	if [[ ${COMPREPLY[*]} == hex: ]]; then
 		compopt -o nospace
 	fi

@@ -17,9 +17,24 @@ void check(int err, const char *what)
 		errx(1, "%s: %s", what, snapset_strerror(err));
 }
 
+unsigned int only_family(const struct snapset *set)
+{
+	switch (snapset_get_shape(set)->key_format) {
+	case SNAPSET_FORMAT_IPV4:
+	case SNAPSET_FORMAT_NET4:
+		return SNAPSET_FAMILY_IPV4;
+	case SNAPSET_FORMAT_IPV6:
+	case SNAPSET_FORMAT_NET6:
+		return SNAPSET_FAMILY_IPV6;
+	default:
+		return 0;
+	}
+}
+
 void attach(const char *interface, struct snapset *set, size_t key_size)
 {
-	struct settings settings = { .key_size = key_size };
+	struct settings settings = { .key_size = key_size,
+				     .family = only_family(set) };
 	unsigned int index = if_nametoindex(interface);
 	struct bpf_object *object;
 	char path[PATH_MAX];

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
  * An XDP blocklist: while this runs, drop what arrives from the networks or
- * addresses in a set. Change them at any time, with snapctl.
+ * addresses in a set. Change them at any time, with snapctl or ipset.
  *
  *	clang -target bpf -O2 -g -I/usr/include/$(cc -print-multiarch) -c blocklist.bpf.c
  *	cc -o blocklist attach.c blocklist.c -lsnapset -lbpf
@@ -22,8 +22,8 @@ int main(int argc, char **argv)
 	check(snapset_open(argv[2], SNAPSET_OPEN_RDONLY, &set), argv[2]);
 	check(snapset_stat(set, &info), argv[2]);
 	if (info.out_shape.key_format != SNAPSET_FORMAT_NET &&
-	    info.out_shape.key_format != SNAPSET_FORMAT_IP)
-		errx(1, "%s: create it with --key net or --key ip", argv[2]);
+	    info.out_shape.key_format != SNAPSET_FORMAT_IP && !only_family(set))
+		errx(1, "%s: its keys must be networks or addresses", argv[2]);
 
 	attach(argv[1], set, info.out_shape.key_size);
 	pause();

@@ -14,6 +14,7 @@
 #include "commands/describe.h"
 #include "formats/duration.h"
 #include "formats/field.h"
+#include "formats/name.h"
 #include "formats/number.h"
 #include "formats/settings.h"
 #include "io/message.h"
@@ -54,7 +55,7 @@ static const struct column {
 	[SNAPSHOTS] = { NULL, "snapshots:", true },
 };
 
-_Static_assert(RULES_TEXT_SIZE >= SNAPSET_NAME_SIZE, "a cell holds a name");
+_Static_assert(RULES_TEXT_SIZE >= NAME_TEXT_SIZE, "a cell holds a name");
 
 struct row {
 	char cells[COLUMNS][RULES_TEXT_SIZE];
@@ -87,7 +88,7 @@ static void fill_row(struct row *row, const struct snapset_info *info)
 	*row = (struct row){
 		{ [COUNT] = "-", [MAX] = "none", [MEMORY] = "-" }
 	};
-	memcpy(row->cells[NAME], info->name, sizeof(info->name));
+	name_to_text(info->name, row->cells[NAME]);
 	stpcpy(row->cells[TYPE], type_name(info->out_shape.type));
 	field_name(key_field(&info->out_shape, &info->out_fields),
 		   row->cells[KEY]);
@@ -139,9 +140,10 @@ void print_settings_json(const struct settings *settings)
 {
 	const struct snapset_shape *shape = &settings->shape;
 	char format[RULES_TEXT_SIZE], seconds[DURATION_TEXT_SIZE];
+	char name[2 * NAME_TEXT_SIZE];
 
-	print("{\"name\":\"%s\",\"type\":\"%s\",\"key\":\"%s\"", settings->name,
-	      type_name(shape->type),
+	print("{\"name\":\"%s\",\"type\":\"%s\",\"key\":\"%s\"",
+	      name_to_json(settings->name, name), type_name(shape->type),
 	      field_name(key_field(shape, &settings->fields), format));
 	if (shape->value_size)
 		print(",\"value\":\"%s\"",
@@ -237,7 +239,7 @@ enum status cmd_list(const struct request *request)
 	struct snapset_info *infos;
 	size_t count;
 
-	if (set_list(&infos, &count))
+	if (set_list(true, &infos, &count))
 		return STATUS_ERROR;
 	if (request->options[OPT_JSON]) {
 		for (size_t i = 0; i < count; i++) {

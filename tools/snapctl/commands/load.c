@@ -2,6 +2,7 @@
 /*
  * load. The whole input becomes binary entries before the set is touched.
  */
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +12,7 @@
 #include "commands/source.h"
 #include "formats/entry.h"
 #include "formats/field.h"
+#include "formats/name.h"
 #include "formats/settings.h"
 #include "formats/sort.h"
 #include "formats/text.h"
@@ -237,6 +239,22 @@ static enum status replace_entries(const struct load *load)
 	return STATUS_OK;
 }
 
+/* A list for a set of ipset's has only keys. Counters and the like begin at zero. */
+static enum status read_bare_keys(struct load *load)
+{
+	struct entries *entries = &load->entries;
+	struct snapset_shape shape = entries->shape;
+
+	entries->shape.value_format = SNAPSET_FORMAT_NONE;
+	entries->shape.value_size = 0;
+	if (parse_options(load) || read_files(load))
+		return STATUS_ERROR;
+	entries->shape = shape;
+	entries->values = calloc(entries->count + 1, shape.value_size);
+	return entries->values ? STATUS_OK :
+				 report_error(load->request->name, -ENOMEM);
+}
+
 enum status cmd_load(const struct request *request)
 {
 	struct load load = {
@@ -252,7 +270,10 @@ enum status cmd_load(const struct request *request)
 	load.entries.shape = *snapset_get_shape(load.set);
 	load.entries.fields = *snapset_get_fields(load.set);
 	progress_begin();
-	status = parse_options(&load) ?: read_files(&load);
+	if (name_is_ipset(request->name) && load.entries.shape.value_size)
+		status = read_bare_keys(&load);
+	else
+		status = parse_options(&load) ?: read_files(&load);
 	if (!status)
 		status = request->options[OPT_REPLACE] ?
 				 replace_entries(&load) :

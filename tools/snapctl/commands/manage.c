@@ -12,6 +12,7 @@
 #include "command.h"
 #include "commands/manage.h"
 #include "formats/duration.h"
+#include "formats/name.h"
 #include "formats/settings.h"
 #include "formats/text.h"
 #include "io/message.h"
@@ -195,6 +196,10 @@ enum status cmd_create(const struct request *request)
 	struct snapset *set;
 	int err;
 
+	if (name_is_ipset(name))
+		return report(
+			name,
+			"only ipset can create its sets; use 'ipset create'");
 	if (parse_shape(request, &wanted) || parse_changes(request, &changes) ||
 	    parse_evict(request, &wanted.shape, changes.max_entries))
 		return STATUS_ERROR;
@@ -236,8 +241,13 @@ enum status cmd_create(const struct request *request)
 
 enum status cmd_destroy(const struct request *request)
 {
-	int err = snapset_remove(request->name);
+	int err;
 
+	if (name_is_ipset(request->name))
+		return report(
+			request->name,
+			"only ipset can destroy its sets; use 'ipset destroy'");
+	err = snapset_remove(request->name);
 	if (err != -ENOENT)
 		return err ? report_error(request->name, err) : STATUS_OK;
 	if (request->options[OPT_EXIST])
@@ -253,6 +263,10 @@ enum status cmd_set(const struct request *request)
 	struct snapset *set;
 	int err;
 
+	if (name_is_ipset(request->name))
+		return report(
+			request->name,
+			"its settings are fixed by 'ipset create'; to change them, create another set and use 'ipset swap'");
 	if (parse_changes(request, &changes))
 		return STATUS_ERROR;
 	if (!changes.flags)

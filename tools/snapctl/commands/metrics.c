@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "commands/metrics.h"
+#include "formats/name.h"
 #include "formats/prometheus.h"
 #include "formats/settings.h"
 #include "io/message.h"
@@ -79,7 +80,7 @@ static const struct metric {
 static void print_metric(const struct metric *metric,
 			 const struct snapset_info *infos, size_t count)
 {
-	char label[2 * SNAPSET_NAME_SIZE];
+	char name[NAME_TEXT_SIZE], label[2 * NAME_TEXT_SIZE];
 
 	print("# HELP %s %s\n", metric->name, metric->help);
 	print("# TYPE %s %s\n", metric->name, metric->type);
@@ -89,7 +90,8 @@ static void print_metric(const struct metric *metric,
 		    !metric->public)
 			continue;
 		print("%s{set=\"%s\"} %" PRIu64 "\n", metric->name,
-		      prometheus_escape(label, info->name), metric->get(info));
+		      prometheus_escape(label, name_to_text(info->name, name)),
+		      metric->get(info));
 	}
 }
 
@@ -104,12 +106,8 @@ static bool is_repeated(char *const *names, int index)
 
 static enum status describe_one(const char *name, struct snapset_info *info)
 {
-	struct parse_error error;
-	int err;
+	int err = set_describe(name, SNAPSET_OPEN_RDONLY, info);
 
-	if (!name_check(name, &error))
-		return report(NULL, "%s", error.why);
-	err = set_describe(name, SNAPSET_OPEN_RDONLY, info);
 	return err ? report_error(name, err) : STATUS_OK;
 }
 
@@ -117,6 +115,11 @@ static enum status describe_one(const char *name, struct snapset_info *info)
 static enum status describe_named(const struct request *request,
 				  struct snapset_info **infos, size_t *count)
 {
+	struct parse_error error;
+
+	for (int i = 0; i < request->count; i++)
+		if (!name_parse(request->args[i], &error))
+			return report(NULL, "%s", error.why);
 	*count = 0;
 	*infos = calloc(request->count, sizeof(**infos));
 	if (!*infos)
@@ -138,7 +141,7 @@ enum status cmd_metrics(const struct request *request)
 	size_t count;
 
 	if (request->count ? describe_named(request, &infos, &count) :
-			     set_list(&infos, &count))
+			     set_list(true, &infos, &count))
 		return STATUS_ERROR;
 	for (size_t i = 0; i < ARRAY_SIZE(metrics); i++)
 		print_metric(&metrics[i], infos, count);

@@ -16,6 +16,7 @@
 #include "command.h"
 #include "commands/describe.h"
 #include "commands/save.h"
+#include "formats/name.h"
 #include "formats/savefile.h"
 #include "formats/settings.h"
 #include "formats/text.h"
@@ -223,7 +224,7 @@ enum status cmd_save(const struct request *request)
 		if (!infos)
 			return report_error(NULL, -ENOMEM);
 		status = describe_named(request->args, infos, &count);
-	} else if (set_list(&infos, &count)) {
+	} else if (set_list(false, &infos, &count)) {
 		return STATUS_ERROR;
 	}
 	status = status ?: save_sets(&save, infos, count, request->count);

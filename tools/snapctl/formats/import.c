@@ -10,6 +10,7 @@
 #include "formats/duration.h"
 #include "formats/entry.h"
 #include "formats/import.h"
+#include "formats/name.h"
 #include "formats/number.h"
 #include "formats/settings.h"
 

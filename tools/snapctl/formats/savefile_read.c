@@ -10,6 +10,7 @@
 
 #include "formats/advice.h"
 #include "formats/duration.h"
+#include "formats/name.h"
 #include "formats/savefile.h"
 #include "formats/words.h"
 

@@ -35,20 +35,6 @@ static bool refuse(struct parse_error *error, const char *text, const char *why)
 	return error_quote(error, text, strchr(text, 0), "%s", why);
 }
 
-bool name_check(const char *name, struct parse_error *error)
-{
-	size_t length = strspn(
-		name,
-		"abcdefghijklmnopqrstuvwxyz0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_.:@-");
-
-	if (length && length < SNAPSET_NAME_SIZE && !name[length] &&
-	    *name != '-')
-		return true;
-	return refuse(
-		error, name,
-		"is not a valid set name: use 1 to 127 letters, digits and _ . : @ -, not starting with -");
-}
-
 const char *type_name(unsigned int type)
 {
 	return type < ARRAY_SIZE(types) ? types[type] : "unknown";

@@ -64,7 +64,6 @@ static inline bool is_queue(const struct snapset_shape *shape)
 
 #define SHAPE_TEXT_SIZE (192 + RULES_TEXT_SIZE)
 
-bool name_check(const char *name, struct parse_error *error);
 const char *type_name(unsigned int type);
 const char *value_name(const struct snapset_shape *shape,
 		       const struct snapset_fields *fields,

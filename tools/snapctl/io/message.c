@@ -12,6 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "formats/name.h"
 #include "formats/settings.h"
 #include "formats/text.h"
 #include "io/input.h"
@@ -84,11 +85,13 @@ enum status report(const char *set, const char *format, ...)
 {
 	char safe[TEXT_GROWTH * MESSAGE_MAX];
 	struct message message = {};
+	char name[NAME_TEXT_SIZE];
 	va_list args;
 
 	append_place(&message, current_input);
 	if (set)
-		append(&message, "set '%s': ", set);
+		append(&message, "set '%s': ",
+		       name_is_ipset(set) ? name_to_text(set, name) : set);
 	va_start(args, format);
 	vappend(&message, format, args);
 	va_end(args);
@@ -104,6 +107,8 @@ static struct snapset_info look_at(const char *set)
 {
 	struct snapset_info info = { .size = sizeof(info) };
 
+	if (name_is_ipset(set))
+		info.flags = SNAPSET_LIST_IPSET;
 	while (set && !snapset_list(&info))
 		if (!strcmp(info.name, set))
 			return info;
@@ -185,6 +190,32 @@ static enum status report_unsupported(const char *set)
 		"that type does not support these formats or a time-out, or the loaded module lacks it");
 }
 
+/* What an error means for a set of ipset's, or NULL if the same as for any set. */
+static const char *ipset_advice(int err)
+{
+	switch (-err) {
+	case ENOENT:
+		if (!access("/sys/module/ip_set", F_OK))
+			return "the kernel's own ipset is in use, and snapctl cannot see its sets; see snapset-ipset(8)";
+		if (access("/sys/module/snapset_ipset", F_OK))
+			return "no such set, as the module snapset_ipset is not loaded; see snapset-ipset(8)";
+		return "no such set in this network namespace; see 'ipset list -n', or make it with 'ipset create'";
+	case EINVAL:
+		if (access("/sys/module/snapset_ipset", F_OK))
+			return "the loaded module is too old to serve as ipset";
+		return NULL;
+	case EACCES:
+	case EPERM:
+		return "permission denied; ipset's sets need CAP_NET_ADMIN in their network namespace, and only ipset can change a list:set";
+	case ENOSPC:
+		return "the set is full; its limit is the maxelem that 'ipset create' gave it";
+	case ERANGE:
+		return "ipset cannot hold such a key in this set; 'ipset list -t' shows its range or mask, and most types refuse a prefix of length 0 or the other family's ICMP";
+	default:
+		return NULL;
+	}
+}
+
 /**
  * report_error() - report an error from the library, and its remedy
  * @set: the set that it is about, or NULL
@@ -195,7 +226,10 @@ static enum status report_unsupported(const char *set)
 enum status report_error(const char *set, int err)
 {
 	const char *name = set ?: "NAME";
+	const char *advice = name_is_ipset(set) ? ipset_advice(err) : NULL;
 
+	if (advice)
+		return report(set, "%s", advice);
 	switch (-err) {
 	case ENODEV:
 		if (!access("/sys/module/snapset", F_OK))

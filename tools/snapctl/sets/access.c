@@ -150,16 +150,19 @@ enum status set_timeout_option(const struct request *request,
 
 /**
  * set_list() - describe all the named sets, in name order
+ * @ipset: include the sets of ipset's that the caller may see
  * @infos: on success, receives an array to be freed
  * @count: receives its length
  *
  * Return: an &enum status.
  */
-enum status set_list(struct snapset_info **infos, size_t *count)
+enum status set_list(bool ipset, struct snapset_info **infos, size_t *count)
 {
 	struct snapset_info info = { .size = sizeof(info) }, *grown;
 	int err;
 
+	if (ipset && module_has(SNAPSET_FEATURE_IPSET))
+		info.flags = SNAPSET_LIST_IPSET;
 	*infos = NULL;
 	*count = 0;
 	while (!(err = snapset_list(&info))) {

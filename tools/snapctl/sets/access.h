@@ -23,7 +23,7 @@ enum status timeout_option_parse(const struct request *request,
 enum status set_timeout_option(const struct request *request,
 			       const struct snapset_shape *shape,
 			       uint64_t *timeout);
-enum status set_list(struct snapset_info **infos, size_t *count);
+enum status set_list(bool ipset, struct snapset_info **infos, size_t *count);
 struct settings set_settings(const struct snapset_info *info);
 int set_apply(struct snapset *set, enum snapset_op op,
 	      const struct entries *entries, uint8_t *results, size_t *done);
