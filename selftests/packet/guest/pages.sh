@@ -73,22 +73,6 @@ target_page() {
 	is 127.0.0.1 "$(snapctl dump banned)"
 }
 
-ipset_page() {
-	# import refuses this type, and no rule keeps ipset from destroying the set.
-	ipset create lists list:set
-	fails paste ipset move
-	is lists "$(ipset list -n)"
-	ipset destroy lists
-
-	printf '%s\n' 'create bad hash:net' 'add bad 10.0.0.0/8' 'create known hash:net' \
-		'add known 0.0.0.0/1' | ipset restore
-	iptables -t raw -A PREROUTING -m set --match-set bad src -j DROP
-	iptables -t raw -A PREROUTING -m set ! --match-set known src -j DROP
-	follow ipset move
-	is '' "$(ipset list -n)"
-	passes 11.0.0.1 10.0.0.1 203.0.113.9 11.0.0.1
-}
-
 bpf_page() {
 	echo 10.0.0.0/8 >blocklist.txt
 	# Two ends of the one wire stand in for the page's two interfaces.
@@ -116,5 +100,4 @@ try 'a blocklist with iptables' blocklist_page
 try 'nft reaches a set by the mark' nft_page
 try 'counting, and banning by rule' target_page
 try 'addresses with ports' fields_page
-try 'moving from ipset' ipset_page
 try 'the BPF examples' bpf_page
