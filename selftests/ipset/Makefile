@@ -4,8 +4,9 @@ include ../../tools/common.mk
 
 OUT := $(BUILD)/selftests/ipset
 
-all: $(addprefix $(OUT)/,generate play fuzz)
+all: $(addprefix $(OUT)/,forge generate play fuzz)
 
+$(OUT)/forge: forge.c $(LIBSNAPSET_A)
 $(OUT)/generate: generate.c words.c
 $(OUT)/play: play.c command.c listing.c packet.c verdicts.c
 
