@@ -30,6 +30,17 @@ all='10.0.0.0/8=1=2 10.2.0.0/16=3=4 10.3.0.0/16=5=6'
 gives "$all" 'snapctl dump n'
 gives "$all" 'snapctl dump n >n.txt && snapctl clear n && snapctl load n n.txt && snapctl dump n'
 gives "$all" 'snapctl dump n --json | snapctl load n --format json --replace && snapctl dump n'
+shows '*"key":"10.0.0.0/8","value":{"packets":1,"bytes":2}}*' 'snapctl dump n --json'
+load_json() {
+	printf '{"value":{%s},"key":"10.0.0.0/8"}' "$1" | snapctl load n --format json
+}
+gives '10.0.0.0/8=18446744073709551615=7' \
+	'load_json \"bytes\":7,\"packets\":18446744073709551615 && snapctl lookup n 10.0.0.0/8'
+says 'no "bytes"' 'load_json \"packets\":1'
+says 'not the name of a number' 'load_json \"packets\":1,\"bytes\":2,\"hits\":3'
+says 'comes twice' 'load_json \"packets\":1,\"packets\":1'
+says "'1.5'" 'load_json \"packets\":1.5,\"bytes\":2'
+works 'load_json \"packets\":1,\"bytes\":2'
 gives '7=1 7=3' 'snapctl create one --value hits:sum && snapctl merge one 7 1 7 2'
 
 works 'snapctl save >all.save && batch "destroy f" "destroy n" && snapctl restore all.save'

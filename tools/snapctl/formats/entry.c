@@ -535,9 +535,7 @@ char *entry_json(char *to, const struct snapset_shape *shape,
 	else
 		to = field_json(to, "key", key_field(shape, fields), key);
 	if (numbers) {
-		to = numbers_format(stpcpy(to, ",\"value\":\""), numbers, value,
-				    ' ');
-		*to++ = '"';
+		to = numbers_json(stpcpy(to, ",\"value\":"), fields, value);
 	} else if (shape->value_size) {
 		*to++ = ',';
 		to = field_json(to, "value", value_field(shape), value);

@@ -7,6 +7,7 @@
 
 #include "formats/field.h"
 #include "formats/json.h"
+#include "formats/rules.h"
 #include "formats/tokens.h"
 
 enum member {
@@ -22,23 +23,79 @@ static const char *const member_names[MEMBERS] = {
 	"key", "key_hex", "value", "value_hex", "timeout",
 };
 
+/**
+ * struct parser - one entry, as it is being read
+ * @tokens: its text
+ * @members: its members
+ * @fields: the set's fields
+ * @named: its value is an object, whose members are in @numbers
+ * @numbers: those members, in the order of the set's numbers
+ * @stranger: the name of a member of that object which the set does not have
+ */
 struct parser {
 	struct tokens tokens;
 	struct scalar members[MEMBERS];
+	const struct snapset_fields *fields;
+	bool named;
+	struct scalar numbers[SNAPSET_VALUE_FIELDS_MAX];
+	struct scalar stranger;
 };
+
+static bool take_name(struct parser *parser, struct scalar *name)
+{
+	name->length = 0;
+	if (!token_take(&parser->tokens, '"'))
+		return token_misplaced(&parser->tokens, "a member's name");
+	if (!token_string(&parser->tokens, name))
+		return false;
+	return token_take(&parser->tokens, ':') ||
+	       token_misplaced(&parser->tokens, "a colon");
+}
+
+/* Reads the members of a value such as {"packets":1,"bytes":60}, after its brace. */
+static bool take_numbers(struct parser *parser)
+{
+	struct scalar name, ignored;
+
+	parser->members[VALUE].given = true;
+	parser->named = true;
+	parser->stranger.given = false;
+	for (int i = 0; i < SNAPSET_VALUE_FIELDS_MAX; i++)
+		parser->numbers[i].given = false;
+	do {
+		const struct snapset_field *field;
+		struct scalar *number = &ignored;
+
+		if (!take_name(parser, &name))
+			return false;
+		field = rules_find(parser->fields, name.text,
+				   name.text + name.length);
+		if (field) {
+			number = &parser->numbers[field->offset /
+						  sizeof(uint64_t)];
+			if (number->given)
+				return error_quote(parser->tokens.error,
+						   name.text,
+						   name.text + name.length,
+						   "comes twice in one value");
+		} else {
+			parser->stranger = name;
+			parser->stranger.given = true;
+		}
+		if (!token_scalar(&parser->tokens, number))
+			return false;
+	} while (token_take(&parser->tokens, ','));
+	return token_take(&parser->tokens, '}') ||
+	       token_misplaced(&parser->tokens, "a comma or }");
+}
 
 static bool take_member(struct parser *parser)
 {
 	struct scalar name;
 	const char *end;
 
-	name.length = 0;
-	if (!token_take(&parser->tokens, '"'))
-		return token_misplaced(&parser->tokens, "a member's name");
-	if (!token_string(&parser->tokens, &name))
+	if (!take_name(parser, &name))
 		return false;
-	if (!token_take(&parser->tokens, ':'))
-		return token_misplaced(&parser->tokens, "a colon");
 	end = name.text + name.length;
 	for (int i = 0; i < MEMBERS; i++) {
 		if (!text_equals(name.text, end, member_names[i]))
@@ -46,6 +103,8 @@ static bool take_member(struct parser *parser)
 		if (parser->members[i].given)
 			return error_quote(parser->tokens.error, name.text, end,
 					   "comes twice in one entry");
+		if (i == VALUE && token_take(&parser->tokens, '{'))
+			return take_numbers(parser);
 		return token_scalar(&parser->tokens, &parser->members[i]);
 	}
 	return error_quote(
@@ -57,6 +116,7 @@ static bool take_element(struct parser *parser)
 {
 	for (int i = 0; i < MEMBERS; i++)
 		parser->members[i].given = false;
+	parser->named = false;
 	if (!token_take(&parser->tokens, '{'))
 		return token_scalar(&parser->tokens, &parser->members[KEY]);
 	do {
@@ -95,6 +155,48 @@ static bool member_cell(struct parser *parser, enum member member,
 	return true;
 }
 
+static bool draft_numbers(struct parser *parser, struct entries *entries)
+{
+	const struct scalar *stranger = &parser->stranger;
+	uint8_t *value = entries_value(entries, entries->count);
+
+	if (stranger->given)
+		return error_quote(parser->tokens.error, stranger->text,
+				   stranger->text + stranger->length,
+				   "is not the name of a number in this set");
+	for (unsigned int i = 0; i < parser->fields->count; i++) {
+		const struct snapset_field *field = &parser->fields->field[i];
+		const struct scalar *number;
+
+		if (!field->name[0])
+			continue;
+		number = &parser->numbers[field->offset / sizeof(uint64_t)];
+		if (!number->given)
+			return error_set(parser->tokens.error,
+					 "the value has no \"%s\"",
+					 field->name);
+		if (number->length > SCALAR_MAX - 4)
+			return error_set(parser->tokens.error,
+					 "the number \"%s\" is too long",
+					 field->name);
+		if (!numbers_parse(1, number->text,
+				   number->text + number->length,
+				   value + field->offset, parser->tokens.error))
+			return false;
+	}
+	return true;
+}
+
+static bool draft_value(struct parser *parser, struct entries *entries)
+{
+	struct cell cell = {};
+
+	if (parser->named)
+		return draft_numbers(parser, entries);
+	return member_cell(parser, VALUE, &cell) &&
+	       entries_draft_value(entries, &cell, parser->tokens.error);
+}
+
 static bool add_entry(struct parser *parser, struct entries *entries)
 {
 	struct cell cell = {};
@@ -103,9 +205,7 @@ static bool add_entry(struct parser *parser, struct entries *entries)
 	    !entries_draft_key(entries, cell.p, cell.end, cell.origin,
 			       parser->tokens.error))
 		return false;
-	if (entries->values &&
-	    (!member_cell(parser, VALUE, &cell) ||
-	     !entries_draft_value(entries, &cell, parser->tokens.error)))
+	if (entries->values && !draft_value(parser, entries))
 		return false;
 	if (entries->timed &&
 	    (!member_cell(parser, TIMEOUT, &cell) ||
@@ -145,6 +245,7 @@ enum reader_result json_next(enum json_state *state, struct reader *reader,
 	const char *start;
 
 	parser.tokens.error = error;
+	parser.fields = &entries->fields;
 	for (;;) {
 		if (!token_find(&parser.tokens, reader))
 			return READER_BAD_FILE;

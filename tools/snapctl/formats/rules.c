@@ -130,3 +130,36 @@ char *numbers_format(char *to, size_t count, const void *bytes, char separator)
 	}
 	return to;
 }
+
+/* Writes a value's numbers as a JSON object, and returns the end. */
+char *numbers_json(char *to, const struct snapset_fields *table,
+		   const void *bytes)
+{
+	char before = '{';
+
+	for (unsigned int i = 0; i < table->count; i++) {
+		const struct snapset_field *field = &table->field[i];
+
+		/* Only these fields have names, which need no escapes. */
+		if (!field->name[0])
+			continue;
+		*to++ = before;
+		*to++ = '"';
+		to = stpcpy(stpcpy(to, field->name), "\":");
+		to = numbers_format(to, 1,
+				    (const uint8_t *)bytes + field->offset, 0);
+		before = ',';
+	}
+	*to++ = '}';
+	return to;
+}
+
+/* Finds the number whose name is the text from @p to @end, or returns NULL. */
+const struct snapset_field *rules_find(const struct snapset_fields *table,
+				       const char *p, const char *end)
+{
+	for (unsigned int i = 0; p < end && i < table->count; i++)
+		if (text_equals(p, end, table->field[i].name))
+			return &table->field[i];
+	return NULL;
+}

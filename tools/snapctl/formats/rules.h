@@ -18,5 +18,9 @@ const char *rules_format(const struct snapset_fields *table,
 bool numbers_parse(size_t count, const char *p, const char *end, void *bytes,
 		   struct parse_error *error);
 char *numbers_format(char *to, size_t count, const void *bytes, char separator);
+char *numbers_json(char *to, const struct snapset_fields *table,
+		   const void *bytes);
+const struct snapset_field *rules_find(const struct snapset_fields *table,
+				       const char *p, const char *end);
 
 #endif /* SNAPCTL_FORMATS_RULES_H */
