@@ -260,8 +260,8 @@ TEST_F(kinds, access_modes)
 {
 	for_each_call(call, variant->type) {
 		for (int manage = 0;
-		     manage < 2 &&
-		     !(call->traits & (ON_DEVICE | ON_TAKEN | ON_TIMED));
+		     manage < 2 && !(call->traits & (ON_DEVICE | ON_TAKEN |
+						     ON_TIMED | ON_SUMMED));
 		     manage++) {
 			struct scene *scene = scene_open(variant->type, KEYS);
 			struct snapset *set =

@@ -43,6 +43,7 @@ unsigned int call_first_size(const struct call *call)
 		return SNAPSET_INFO_SIZE_VER0;
 	case SNAPSET_IOC_INSERT ... SNAPSET_IOC_LOOKUP:
 	case SNAPSET_IOC_MATCH ... SNAPSET_IOC_POP:
+	case SNAPSET_IOC_MERGE ... SNAPSET_IOC_MATCH_MERGE:
 		return SNAPSET_KEY_SIZE_VER0;
 	case SNAPSET_IOC_BATCH:
 		return SNAPSET_BATCH_SIZE_VER0;
@@ -62,6 +63,8 @@ int call_prepare(const struct call *call, struct scene *scene, void *args)
 	if (call->prepare)
 		call->prepare(scene, &prepared);
 	memcpy(args, &prepared, call->size);
+	if (call->traits & ON_SUMMED)
+		return snapset_fd(scene->summed);
 	if (call->traits & (ON_TAKEN | ON_TIMED))
 		return snapset_fd(call->traits & ON_TAKEN ? scene->taken :
 							    scene->timed);
@@ -202,6 +205,17 @@ static void overwrite_verify(struct scene *scene, union args *args, int result)
 	CHECK_EQ(0, snapset_lookup(scene->set, &scene->present, scene->out));
 	CHECK_EQ(scene->values[0], scene->out[0][0]);
 	CHECK_EQ(scene->size, count_of(scene->set));
+}
+
+static void merge_verify(struct scene *scene, union args *args, int result)
+{
+	uint64_t key = *(const uint64_t *)(uintptr_t)args->key.key;
+	bool found = key == scene->present;
+
+	CHECK_EQ(0, snapset_lookup(scene->summed, &key, scene->out));
+	CHECK_EQ(value_of(scene->keys[0]) + 5 * found, scene->out[0][0]);
+	CHECK_EQ(scene->out[0][0], scene->values[0]);
+	CHECK_EQ(2 - found, count_of(scene->summed));
 }
 
 static void lookup_prepare(struct scene *scene, union args *args)
@@ -509,6 +523,11 @@ const struct call calls[] = {
 	{ KEY_CALL("match", MATCH), .traits = KEYED, STEPS(lookup), ENTRY },
 	{ KEY_CALL("increment", INCREMENT), .traits = STORES, STEPS(store),
 	  ENTRY },
+	{ KEY_CALL("merge", MERGE), .traits = STORES | ON_SUMMED,
+	  .prepare = store_prepare, .verify = merge_verify, ENTRY },
+	{ KEY_CALL("match and merge", MATCH_MERGE),
+	  .traits = KEYED | WRITES | ON_SUMMED, .prepare = overwrite_prepare,
+	  .verify = merge_verify, ENTRY },
 	{ KEY_CALL("renew a new key", RENEW), .traits = STORES, STEPS(store),
 	  ENTRY },
 	{ KEY_CALL("renew", RENEW), .traits = STORES | ON_TIMED, STEPS(renew),

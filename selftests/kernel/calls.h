@@ -55,6 +55,8 @@ enum call_traits {
 	ADMINISTERS = 1 << 10,
 	/* It is only in a module with kfuncs; the packet tests require those. */
 	KFUNCS = 1 << 11,
+	/* It is made on the scene's set with a sum. */
+	ON_SUMMED = 1 << 12,
 };
 
 /**

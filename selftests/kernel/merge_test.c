@@ -69,6 +69,28 @@ TEST_F(keyed, each_field_follows_its_rule)
 	EXPECT_EQ(-EOPNOTSUPP, snapset_merge(self->set, keys, first));
 }
 
+TEST_F(keyed, match_and_merge_adds_no_key)
+{
+	uint64_t keys[] = { 7, 8 }, numbers[][2] = { { 1, 100 }, { 1, 100 } };
+	struct snapset *set;
+	uint8_t results[2];
+
+	ASSERT_EQ(0, create_with(variant->type, &traffic, &set));
+	EXPECT_EQ(-ENOENT, snapset_apply(set, SNAPSET_OP_MATCH_MERGE, keys,
+					 numbers, NULL));
+	EXPECT_EQ(0, snapset_merge(set, keys, numbers[0]));
+	EXPECT_EQ(0, snapset_batch(set, SNAPSET_OP_MATCH_MERGE, 2, keys,
+				   numbers, results, NULL));
+	EXPECT_EQ(SNAPSET_PRESENT, results[0]);
+	EXPECT_EQ(SNAPSET_ABSENT, results[1]);
+	EXPECT_EQ(200, numbers[0][1]);
+	EXPECT_EQ(1, count_of(set));
+	EXPECT_EQ(-EINVAL,
+		  snapset_apply(set, SNAPSET_OP_MATCH_MERGE, keys, NULL, NULL));
+	EXPECT_EQ(-EOPNOTSUPP, snapset_apply(self->set, SNAPSET_OP_MATCH_MERGE,
+					     keys, numbers, NULL));
+}
+
 TEST(bad_tables_are_refused)
 {
 	for (int mistake = 0; mistake < 8; mistake++) {

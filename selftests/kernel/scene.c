@@ -19,6 +19,27 @@ static void leave_over(struct snapset *set)
 	snapset_close(parcel);
 }
 
+static struct snapset *create_summed(enum snapset_type type, uint64_t key)
+{
+	static const struct snapset_fields fields = {
+		.count = 2,
+		.field = { { .role = SNAPSET_ROLE_KEY,
+			     .format = SNAPSET_FORMAT_U64 },
+			   { .role = SNAPSET_ROLE_SUM,
+			     .format = SNAPSET_FORMAT_U64,
+			     .name = "sum" } },
+	};
+	struct snapset_options options = { .size = sizeof(options),
+					   .shape.type = type,
+					   .fields = &fields };
+	struct snapset *set;
+	uint64_t sum = 5;
+
+	CHECK_EQ(0, snapset_create(NULL, &options, 0, &set));
+	CHECK_EQ(0, snapset_merge(set, &key, &sum));
+	return set;
+}
+
 struct scene *scene_open(enum snapset_type type, unsigned int size)
 {
 	struct scene *scene = calloc(1, sizeof(*scene));
@@ -41,6 +62,7 @@ struct scene *scene_open(enum snapset_type type, unsigned int size)
 	if (type != SNAPSET_TYPE_QUEUE) {
 		scene->timed = create_timed(type, SNAPSET_NEVER);
 		fill(scene->timed, scene->size, 1);
+		scene->summed = create_summed(type, scene->size - 1);
 	}
 	for (int i = 0; i < SCENE_BATCH; i++) {
 		scene->keys[i] = scene->size + i;
@@ -62,6 +84,7 @@ void scene_close(struct scene *scene)
 	snapset_close(scene->unnamed);
 	snapset_close(scene->taken);
 	snapset_close(scene->timed);
+	snapset_close(scene->summed);
 	close(scene->device);
 	free(scene->name);
 	free(scene->new_name);
@@ -83,6 +106,7 @@ void scene_check(struct scene *scene, uint64_t added)
 	CHECK_EQ(1, now.out_leftovers);
 	if (scene->timed) {
 		CHECK_EQ(1, stat_of(scene->timed).out_generation);
+		CHECK_EQ(1, stat_of(scene->summed).out_generation);
 		CHECK_EQ(now.out_payer, stat_of(scene->timed).out_payer);
 	}
 	CHECK_EQ(-ENOENT, snapset_open(scene->new_name, 0, &set));

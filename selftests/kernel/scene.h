@@ -23,6 +23,7 @@
  * @unnamed: is empty, and can be given a name
  * @taken: a parcel of @set, which also has a leftover; each holds the key 0
  * @timed: has deadlines, and the first of @keys for ever; NULL for a queue
+ * @summed: holds the key @present, with the one sum 5; NULL for a queue
  * @before: @set as it was made
  * @next_fd: the lowest free descriptor
  * @keys: the keys that follow those of @set
@@ -42,6 +43,7 @@ struct scene {
 	struct snapset *unnamed;
 	struct snapset *taken;
 	struct snapset *timed;
+	struct snapset *summed;
 	struct snapset_info before;
 	int next_fd;
 	uint64_t keys[SCENE_BATCH];

@@ -27,6 +27,55 @@ all_accounted_for() {
 	is $((sent - failed)) "$(total packets.log)"
 }
 
+# Print the bytes of all blocks, nodes, reports and garbage. This kernel merges no caches.
+slab_bytes() {
+	awk '/^snapset-/ { sum += $2 * $4 } END { printf "%.0f\n", sum }' /proc/slabinfo
+}
+
+centiseconds() {
+	local time
+
+	read -r time _ </proc/uptime
+	echo $((${time%.*} * 100 + 1${time#*.} - 100))
+}
+
+# Ten seconds of merges from two CPUs, beside ten dumps and one drain a second. A drain
+# makes the packets insert every key again, which is what leaves garbage.
+merges_lose_nothing() {
+	local sent size start dumps=0 sampler most
+
+	snapctl create flows --key ipv4 --value packets:sum,bytes:sum --type hash
+	rules iptables '-j SNAPSET --count-in flows src'
+	flood_from 10.0.0.0 10.3.208.144 0 1
+	flood_start
+	soon flood_passed 2000000
+	size=$(figure flows bytes)
+	while sleep 0.02; do slab_bytes; done >slab.log &
+	sampler=$!
+	start=$(centiseconds)
+	while [ $((dumps += 1)) -le 100 ]; do
+		until [ $(($(centiseconds) - start)) -ge $((dumps * 10)) ]; do sleep 0.01; done
+		snapctl dump flows >/dev/null
+		[ $((dumps % 10)) != 0 ] || snapctl dump flows --clear >>flows.log
+	done
+	echo "the dumps took $(($(centiseconds) - start))0 ms" >>figures
+	kill $sampler
+	flood_stop
+	sent=$(flood_sent)
+	soon arrived "$sent"
+	snapctl dump flows --clear >>flows.log
+	most=$(sort -n slab.log | tail -n 1)
+	echo "$sent packets; at most $most bytes for a set of $size" >>figures
+
+	is 0 "$(figure flows failed_updates)"
+	is "$sent 0" "$(awk -v size="$packet_size" '{ sum += $2; torn += $3 != $2 * size }
+		END { printf "%.0f %d\n", sum, torn }' flows.log)"
+	rm flows.log
+	[ "$most" -ge "$size" ]
+	# A snapshot is not in the slab. It has 24 bytes for each address.
+	[ $((most + 250000 * 24)) -le $((3 * size)) ]
+}
+
 # A failed update leaves one address behind the others for good, so the flood then
 # starts again. Each snapshot before that must show a single step.
 snapshots_are_of_one_instant() {
@@ -54,6 +103,8 @@ snapshots_are_of_one_instant() {
 }
 
 use legacy
+try 'merges lose no count, in three times the memory of their set' merges_lose_nothing
+sed 's/^/# /' figures
 try 'a hash set counts each packet, or reports it as failed' all_accounted_for hash
 try 'so does a skiplist' all_accounted_for skiplist
 try 'snapshots under a flood are of one instant' snapshots_are_of_one_instant
