@@ -15,7 +15,8 @@ snapset-y += $(addprefix kmod/types/, bintree.o bst.o chain.o hash.o \
 	hash_reshape.o list.o queue.o radix.o skiplist.o tree.o tree_scx.o \
 	trie.o trie_filter.o trie_match.o trie_reshape.o wflist.o)
 snapset-y += $(addprefix kmod/core/sets/, call.o create.o deadlines.o \
-	evict.o exchange.o expiry.o key_limits.o scan.o set.o snapshot.o)
+	evict.o exchange.o expiry.o key_limits.o merge.o scan.o set.o \
+	snapshot.o)
 
 # The device layer.
 snapset-y += $(addprefix kmod/dev/, account.o batch.o control.o file.o \

@@ -134,6 +134,12 @@ static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
 		ret = snapset_call_word(&handle->object->set,
 					snapset_key_word(key, key_size),
 					value_size ? value : NULL);
+	} else if (op == SNAPSET_OP_MERGE && snapset_key_is_word(key_size)) {
+		u64 copy;
+
+		snapset_copy(&copy, key, key_size);
+		ret = snapset_object_apply_atomic(handle->object, op, &copy,
+						  value, deadline);
 	} else {
 		ret = kfunc_apply_copy(handle->object, op, key,
 				       value_size ? value : NULL, deadline);
@@ -219,10 +225,20 @@ __bpf_kfunc int bpf_snapset_update(const struct bpf_snapset_update_args *args,
 
 	if (!args)
 		return -EINVAL;
-	/* @args may be misaligned, and another CPU may be changing it. */
-	memcpy(&copy, args, sizeof(copy));
+	/*
+	 * @args may be misaligned, and another CPU may be changing it. The program has
+	 * just stored each member, and one wider load would have to wait for that.
+	 */
+	copy.handle = get_unaligned(&args->handle);
+	copy.timeout = get_unaligned(&args->timeout);
+	op = get_unaligned(&args->op);
 	barrier();
-	op = copy.op;
+	copy.flags = get_unaligned(&args->flags);
+	barrier();
+	if (likely(op == SNAPSET_OP_MERGE && !copy.flags && !copy.timeout))
+		return min(kfunc_apply(copy.handle, SNAPSET_OP_MERGE, key,
+				       key__sz, value, value__sz, NULL),
+			   0);
 	if (copy.flags ||
 	    (op != SNAPSET_OP_INSERT && op != SNAPSET_OP_PUT &&
 	     op != SNAPSET_OP_INCREMENT && op != SNAPSET_OP_MERGE &&

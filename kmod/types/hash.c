@@ -11,6 +11,7 @@
  * All but init and destroy run in an RCU read section.
  */
 #include <linux/errno.h>
+#include <linux/minmax.h>
 #include <linux/sched.h>
 
 #include "hash.h"
@@ -33,35 +34,67 @@ static __always_inline void hash_prefetch(const struct snapset_store *store,
 		snapset_block_prefetch(block, size + SMP_CACHE_BYTES - 8);
 }
 
+/* Return @entry if its key of @size bytes is @wanted, or else @found. */
+static __always_inline const u8 *hash_pick(const u8 *entry, u64 wanted,
+					   unsigned int size, const u8 *found)
+{
+	found = snapset_key_word(entry, size) == wanted ? entry : found;
+	/* Or the compiler turns a series of these into branches. */
+	OPTIMIZER_HIDE_VAR(found);
+	return found;
+}
+
 /*
- * Return the entry of @block that has @key, or NULL. Keys of four or eight
- * bytes are compared with every entry, which avoids a mispredicted branch.
+ * Search a block that is not empty for a key of four or eight bytes. A branch that
+ * depended on the keys, or on their exact number, would often be mispredicted. So this
+ * compares every entry, four at a time, and repeats the last to fill up a round.
  */
+static __always_inline const u8 *
+hash_search_word(const struct snapset_layout *layout,
+		 const struct snapset_block *block, u64 wanted,
+		 unsigned int size)
+{
+	const u8 *last = snapset_block_entry(layout, block, block->count - 1);
+	const u8 *first = snapset_block_entry(layout, block, 0), *found = NULL;
+	size_t step = layout->entry_size;
+
+	do {
+		const u8 *second = min(first + step, last);
+		const u8 *third = min(first + 2 * step, last);
+		const u8 *fourth = min(first + 3 * step, last);
+
+		found = hash_pick(first, wanted, size, found);
+		found = hash_pick(second, wanted, size, found);
+		found = hash_pick(third, wanted, size, found);
+		found = hash_pick(fourth, wanted, size, found);
+		first += 4 * step;
+	} while (first <= last);
+	return found;
+}
+
+/* Return the entry of @block that has @key, or NULL. */
 static __always_inline const u8 *
 hash_search(const struct snapset_layout *layout,
 	    const struct snapset_block *block, const void *key,
 	    unsigned int size)
 {
-	const u8 *entry = snapset_block_entry(layout, block, 0), *found = NULL;
+	const u8 *entry = snapset_block_entry(layout, block, 0);
 	const u8 *end = snapset_block_entry(layout, block, block->count);
-	size_t step = layout->entry_size;
 
-	if (size == sizeof(u32)) {
-		u32 wanted = get_unaligned((const u32 *)key);
-
-		for (; entry < end; entry += step)
-			found = *(const u32 *)entry == wanted ? entry : found;
-	} else if (size == sizeof(u64)) {
-		u64 wanted = get_unaligned((const u64 *)key);
-
-		for (; entry < end; entry += step)
-			found = *(const u64 *)entry == wanted ? entry : found;
-	} else {
-		for (; entry < end; entry += step)
-			if (!snapset_key_compare(layout, entry, key))
-				return entry;
-	}
-	return found;
+	if (unlikely(!block->count))
+		return NULL;
+	if (size == sizeof(u32))
+		return hash_search_word(layout, block,
+					snapset_key_word(key, sizeof(u32)),
+					sizeof(u32));
+	if (size == sizeof(u64))
+		return hash_search_word(layout, block,
+					snapset_key_word(key, sizeof(u64)),
+					sizeof(u64));
+	for (; entry < end; entry += layout->entry_size)
+		if (!snapset_key_compare(layout, entry, key))
+			return entry;
+	return NULL;
 }
 
 /* Set @place's index to that of @key in its block. A new key goes last. */

@@ -128,6 +128,8 @@ static inline unsigned long hweight64(u64 bits)
 #define get_unaligned_be32(pointer) \
 	be32toh(get_unaligned((const u32 *)(pointer)))
 
+#define OPTIMIZER_HIDE_VAR(variable) __asm__("" : "+r"(variable))
+
 static inline void put_unaligned(u64 value, u64 *to)
 {
 	memcpy((void *)to, &value, sizeof(value));

@@ -9,6 +9,7 @@ extern unsigned int nr_cpu_ids;
 
 #define in_nmi() false
 #define in_hardirq() false
+#define irqs_disabled_flags(flags) ((flags) != 0)
 
 #define for_each_possible_cpu(cpu) for (cpu = 0; cpu < nr_cpu_ids; cpu++)
 #define smp_processor_id() \

@@ -58,6 +58,12 @@ enum snapset_block_state {
 #define SNAPSET_BLOCK_STATE 6UL
 
 /*
+ * The pauses between two tries to lock a block. Each try takes the block's cache line
+ * from the holder, which needs it to finish.
+ */
+#define SNAPSET_BLOCK_BACKOFF 32
+
+/*
  * A slot is a word in a type's index that holds a block's address. It is read
  * under RCU, and changed only by cmpxchg(). A type freezes a slot before it
  * moves, merges or splits its block; from then on the slot never changes, so no
@@ -147,13 +153,16 @@ snapset_block_lock(struct snapset_block *block, enum snapset_block_state state)
 {
 	for (;;) {
 		unsigned long birth = snapset_block_birth(block);
+		unsigned int i;
 
+		if (likely(!(birth & SNAPSET_BLOCK_STATE) &&
+			   cmpxchg(&block->birth, birth, birth | state) ==
+				   birth))
+			return birth;
 		if ((birth & SNAPSET_BLOCK_STATE) == SNAPSET_BLOCK_SEALED)
 			return birth;
-		if (birth & SNAPSET_BLOCK_STATE)
+		for (i = 0; i < SNAPSET_BLOCK_BACKOFF; i++)
 			cpu_relax();
-		else if (cmpxchg(&block->birth, birth, birth | state) == birth)
-			return birth;
 	}
 }
 

@@ -6,7 +6,6 @@
 #include "../entries/lock.h"
 #include "../entries/operation.h"
 #include "../updates/guard.h"
-#include "../updates/in_place.h"
 #include "call.h"
 #include "evict.h"
 
@@ -259,57 +258,6 @@ int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
 	return snapset_call_end(set, &request, deadline, ret);
 }
 EXPORT_SYMBOL_GPL(snapset_call_atomic);
-
-/* Whether a merge may try snapset_merge_in_place() on what the type's match() finds. */
-static __always_inline bool call_merge_is_plain(const struct snapset_set *set,
-						enum snapset_op op,
-						const void *key,
-						const u64 *deadline)
-{
-	/* A sealed set has its gate closed, so this need not look at its operations. */
-	return set->layout.in_place && set->layout.shape.value_size &&
-	       set->type->match && !READ_ONCE(set->gate) &&
-	       !(deadline && *deadline) &&
-	       (op == SNAPSET_OP_MATCH_MERGE || !set->layout.prefixes) &&
-	       snapset_may_allocate() && snapset_call_key_is_valid(set, key);
-}
-
-int snapset_call_merge_atomic(struct snapset_set *set, enum snapset_op op,
-			      void *key, void *value, u64 *deadline)
-{
-	struct snapset_store *store = snapset_set_store(set);
-	const struct snapset_layout *layout = &set->layout;
-	struct snapset_guard guard __uninitialized;
-	struct snapset_hit hit = {};
-	const u8 *entry;
-	u64 time = 0;
-
-	if (unlikely(!store || !call_merge_is_plain(set, op, key, deadline)))
-		goto request;
-	if (layout->deadline_offset)
-		time = ktime_get_boottime_ns();
-	snapset_guard_begin(store, &guard);
-	entry = set->type->match(store, key, &hit);
-	if (!entry && op == SNAPSET_OP_MATCH_MERGE)
-		return SNAPSET_ABSENT;
-	if (unlikely(!entry ||
-		     !snapset_merge_in_place(store, &hit, (u8 *)entry,
-					     hit.spans ? &guard : NULL, value,
-					     layout->deadline_offset ? &time :
-								       NULL)))
-		goto request;
-
-	snapset_set_notify(set);
-	if (deadline && layout->deadline_offset)
-		*deadline = time;
-	return op == SNAPSET_OP_MERGE ?
-		       SNAPSET_PRESENT :
-		       snapset_call_give(layout, entry, entry, key, NULL, NULL);
-
-request:
-	return snapset_call_atomic(set, op, key, value, deadline);
-}
-EXPORT_SYMBOL_GPL(snapset_call_merge_atomic);
 
 int snapset_set_apply_atomic(struct snapset_set *set, enum snapset_op op,
 			     void *key, void *value, u64 *deadline)

@@ -8,7 +8,7 @@
  * writer
  *
  *  1. locks the block (entries/lock.h), and decides what to store;
- *  2. takes a ticket and commits it, at which instant the update takes effect;
+ *  2. commits this CPU's next ticket, at which instant the update takes effect;
  *  3. gives a copy of the old contents to each snapshot that still needs them;
  *  4. writes the entry; and
  *  5. unlocks the block, with the new ticket in it.
@@ -21,7 +21,40 @@
 #ifndef SNAPSET_IN_PLACE_H
 #define SNAPSET_IN_PLACE_H
 
-#include "../entries/store.h"
+#include <linux/errno.h>
+
+#include "../entries/lock.h"
+#include "../snapshots/collector.h"
+#include "guard.h"
+
+/*
+ * Steps 2 and 3, for a block that the caller has locked. Returns 0, and sets *@birth to
+ * the word with which to unlock the block; or -EROFS if @claim has no ticket, or -ESTALE
+ * if there is a @guard and it has failed.
+ */
+static __always_inline int
+snapset_commit_in_place(struct snapset_store *store,
+			const struct snapset_block *block,
+			const struct snapset_claim *claim,
+			const struct snapset_guard *guard, unsigned long *birth)
+{
+	if (unlikely(!claim->ticket))
+		return -EROFS;
+	if (unlikely(guard) && !snapset_guards_lock(store, guard))
+		return -ESTALE;
+	/*
+	 * Taking the lock was the barrier MB1: a walk whose cut includes the ticket
+	 * cannot take the block for unchanged. The commit ends with MB5, so we find
+	 * the collector of every cut that excludes the ticket.
+	 */
+	snapset_counters_raise(&store->counters, claim->counter, claim->number);
+	if (unlikely(guard))
+		snapset_guards_unlock(store, NULL);
+	if (unlikely(!hlist_empty(&store->collectors.list)))
+		snapset_collectors_report(store, block, claim->ticket);
+	*birth = claim->ticket | SNAPSET_TICKET_SETTLED;
+	return 0;
+}
 
 /*
  * Carry out a request on the entry at @place, if that needs no new block. Returns
@@ -32,23 +65,6 @@
 int snapset_update_in_place(struct snapset_store *store,
 			    struct snapset_request *request,
 			    const struct snapset_place *place);
-
-/**
- * snapset_merge_in_place() - merge into an entry, without the cost of a request
- * @store: its store
- * @hit: where a match has found it
- * @entry: the entry, which keeps its deadline
- * @guard: if the entry is a prefix that spans blocks, the match's guard; else NULL
- * @numbers: the numbers to merge, which are replaced by the results
- * @time: NULL in a store without deadlines. In: the time now. Out: the deadline.
- *
- * Return: false if it has changed nothing, because the case is one for a request: the
- * block is sealed, the entry is overdue, the guard has failed, or there is no ticket.
- */
-bool snapset_merge_in_place(struct snapset_store *store,
-			    const struct snapset_hit *hit, u8 *entry,
-			    const struct snapset_guard *guard, u64 *numbers,
-			    u64 *time);
 
 /*
  * Give a request its result after it has replaced the sealed block of the entry @old.

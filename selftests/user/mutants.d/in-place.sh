@@ -14,30 +14,33 @@ mutant "a hash block is split without being sealed" "$in_place --mix blocks hash
 mutant "a sealed block is updated in place" "$in_place hash" in_place.c \
 	'&& !sealed' ''
 mutant "a block is updated in place before it is settled" "$in_place hash" in_place.c \
-	'snapset_block_settle(store, block); local_irq_save(flags); birth = snapset_block_lock(block, SNAPSET_BLOCK_WRITING); snapset_entry' \
-	'local_irq_save(flags); birth = snapset_block_lock(block, SNAPSET_BLOCK_WRITING); snapset_entry'
-mutant "an update in place is not reported" "$in_place hash" in_place.c \
-	'snapset_collectors_report(store, block, claim.ticket);' ';'
-mutant "an update in place keeps the old ticket" "$in_place hash" in_place.c \
-	'*birth = claim.ticket | SNAPSET_TICKET_SETTLED;' ''
+	'snapset_block_settle(store, block);' ''
+mutant "an update in place is not reported" "$in_place hash" in_place.h \
+	'snapset_collectors_report(store, block, claim->ticket);' ';'
+mutant "an update in place keeps the old ticket" "$in_place hash" in_place.h \
+	'*birth = claim->ticket | SNAPSET_TICKET_SETTLED;' ''
 mutant "an expiry is decided before the block is sealed" "$in_place --mix expiry hash" in_place.c \
 	'birth |= SNAPSET_BLOCK_SEALED;' ''
 mutant "a reader keeps a spoilt copy" "$in_place hash" lock.c \
 	'likely(snapset_block_is_unchanged(reader->block, reader->birth))' 'true'
 mutant "a reader waits for the writer that it has interrupted" "$in_place hash" lock.c \
 	'in_nmi() || irqs_disabled()' 'false'
-mutant "a packet merges into a sealed block" "$in_place --mix sums hash" in_place.c \
+mutant "a packet merges into a sealed block" "$in_place --mix sums hash" merge.c \
 	'merges = !(birth & SNAPSET_BLOCK_STATE);' 'merges = true;'
-mutant "a packet merges into an overdue entry" "$in_place --mix expiry hash" in_place.c \
+mutant "a packet merges into an overdue entry" "$in_place --mix expiry hash" merge.c \
 	'merges &= deadline > *time;' ''
+mutant "a packet merges into a block that is not settled" "$in_place --mix sums hash" merge.c \
+	'snapset_block_birth(block) & SNAPSET_TICKET_SETTLED' 'true'
+mutant "a packet merges where it has interrupted the lock's holder" "$in_place --mix sums hash" merge.c \
+	'irqs_disabled_flags(flags)' 'false'
 
 prefixes="$in_place --mix matches trie"
 
 mutant "a match gives the value of a prefix that is no longer the longest" "$prefixes" call.c \
 	'!hit.spans && snapset_entry_read' 'snapset_entry_read'
 mutant "a match merges without a guard" "$prefixes" guard.c 'request->guard = &guard;' ''
-mutant "a packet's match merges without a guard" "$prefixes" call.c \
-	'hit.spans ? &guard : NULL' 'NULL'
+mutant "a packet's match merges without a guard" "$prefixes" merge.c \
+	'!plain && hit.spans ? &guard : NULL' 'NULL'
 mutant "a match merges into a copied block without a guard" "$prefixes" update.c \
 	'request->guard && change->kind == SNAPSET_REPLACED' 'false'
 mutant "a longer prefix leaves a match's listed guard valid" "$prefixes" guard.c \
