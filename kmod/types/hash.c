@@ -182,6 +182,25 @@ static const u8 *hash_match_word(struct snapset_store *store, u64 word)
 	return hash_lookup(store, &word, sizeof(word), NULL);
 }
 
+/* The commonest merge, that of a packet into an IPv4 address, in one function. */
+static int hash_merge_word(struct snapset_store *store, u64 word, u64 *numbers)
+{
+	struct snapset_hit hit __uninitialized;
+	u32 half = word;
+	const u8 *entry;
+
+	if (store->layout.shape.key_size == sizeof(half))
+		entry = hash_lookup(store, &half, sizeof(half), &hit);
+	else
+		entry = hash_lookup(store, &word, sizeof(word), &hit);
+	if (!entry)
+		return SNAPSET_ABSENT;
+	if (unlikely(!snapset_merge_in_place(store, hit.block, (u8 *)entry,
+					     NULL, numbers, NULL)))
+		return -EAGAIN;
+	return SNAPSET_PRESENT;
+}
+
 /* Longer keys get their own copy, so that short ones pay for no stack frame. */
 static noinline const u8 *hash_match_bytes(struct snapset_store *store,
 					   const void *key,
@@ -309,5 +328,6 @@ const struct snapset_type_ops snapset_hash_type = {
 	.apply = hash_apply,
 	.match = hash_match,
 	.match_word = hash_match_word,
+	.merge_word = hash_merge_word,
 	.gather = hash_gather,
 };

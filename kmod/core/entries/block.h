@@ -61,7 +61,7 @@ enum snapset_block_state {
  * The pauses between two tries to lock a block. Each try takes the block's cache line
  * from the holder, which needs it to finish.
  */
-#define SNAPSET_BLOCK_BACKOFF 32
+#define SNAPSET_BLOCK_BACKOFF 16
 
 /*
  * A slot is a word in a type's index that holds a block's address. It is read
@@ -143,6 +143,15 @@ static __always_inline bool snapset_birth_is_writing(unsigned long birth)
 	return (birth & SNAPSET_BLOCK_STATE) == SNAPSET_BLOCK_WRITING;
 }
 
+/* After a try to lock a block has failed, leave it alone for a moment. */
+static inline void snapset_block_back_off(void)
+{
+	unsigned int i;
+
+	for (i = 0; i < SNAPSET_BLOCK_BACKOFF; i++)
+		cpu_relax();
+}
+
 /*
  * Wait until a block is open, and put it in @state; or until it is sealed. Returns its
  * word from before, which shows which of the two it was. Taking the lock is a full
@@ -153,7 +162,6 @@ snapset_block_lock(struct snapset_block *block, enum snapset_block_state state)
 {
 	for (;;) {
 		unsigned long birth = snapset_block_birth(block);
-		unsigned int i;
 
 		if (likely(!(birth & SNAPSET_BLOCK_STATE) &&
 			   cmpxchg(&block->birth, birth, birth | state) ==
@@ -161,8 +169,7 @@ snapset_block_lock(struct snapset_block *block, enum snapset_block_state state)
 			return birth;
 		if ((birth & SNAPSET_BLOCK_STATE) == SNAPSET_BLOCK_SEALED)
 			return birth;
-		for (i = 0; i < SNAPSET_BLOCK_BACKOFF; i++)
-			cpu_relax();
+		snapset_block_back_off();
 	}
 }
 

@@ -78,6 +78,9 @@ struct snapset_hit {
  *	make the copy. Optional without @prefixes.
  * @covers: whether a match of @key could find the key @stored; only with @prefixes
  * @match_word: the same for a key of four or eight bytes, passed by value. Optional.
+ * @merge_word: find such a key, and call snapset_merge_in_place() on its entry, which has
+ *	no deadline. Returns an &enum snapset_result, or -EAGAIN if that has declined.
+ *	Optional.
  * @settle: called with each new block and the one that it replaced, after its commit
  *	and before it can be replaced in turn; perhaps by several threads. Optional.
  * @gather: fill a chunk with the blocks from the one whose range has @low to the one
@@ -111,6 +114,7 @@ struct snapset_type_ops {
 	bool (*covers)(struct snapset_store *store, const void *stored,
 		       const void *key);
 	const u8 *(*match_word)(struct snapset_store *store, u64 word);
+	int (*merge_word)(struct snapset_store *store, u64 word, u64 *numbers);
 	void (*settle)(struct snapset_block *block,
 		       const struct snapset_block *prev);
 	void (*gather)(struct snapset_store *store,

@@ -241,6 +241,27 @@ int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
 int snapset_call_merge_atomic(struct snapset_set *set, enum snapset_op op,
 			      void *key, void *value, u64 *deadline);
 
+/* The same again, inline for the sets whose merges take one call of their type. */
+static __always_inline int snapset_call_merge(struct snapset_set *set,
+					      enum snapset_op op, void *key,
+					      void *value, u64 *deadline)
+{
+	struct snapset_store *store = snapset_set_store(set);
+	int ret;
+
+	if (!set->merges_words || unlikely(!store || READ_ONCE(set->gate)))
+		return snapset_call_merge_atomic(set, op, key, value, deadline);
+	ret = set->type->merge_word(store,
+				    snapset_key_word(key, set->layout.shape
+								  .key_size),
+				    value);
+	if (likely(ret == SNAPSET_PRESENT))
+		snapset_set_notify(set);
+	else if (ret < 0 || op == SNAPSET_OP_MERGE)
+		ret = snapset_call_atomic(set, op, key, value, deadline);
+	return ret;
+}
+
 /* snapset_set_apply_atomic(), for a caller that is in an RCU read section. */
 static __always_inline int snapset_set_apply_rcu(struct snapset_set *set,
 						 enum snapset_op op, void *key,
@@ -250,7 +271,7 @@ static __always_inline int snapset_set_apply_rcu(struct snapset_set *set,
 
 	RCU_LOCKDEP_WARN(!rcu_read_lock_held(), "snapset call outside RCU");
 	if (op == SNAPSET_OP_MERGE || op == SNAPSET_OP_MATCH_MERGE)
-		return snapset_call_merge_atomic(set, op, key, value, deadline);
+		return snapset_call_merge(set, op, key, value, deadline);
 	if (!snapset_call_is_match(set, op))
 		return snapset_call_atomic(set, op, key, value, deadline);
 	store = snapset_set_store(set);

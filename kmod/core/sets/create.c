@@ -117,6 +117,16 @@ static void set_apply_options(struct snapset_set *set)
 		layout->in_place = snapset_may_update_in_place(&layout->shape);
 }
 
+static bool set_merges_words(const struct snapset_set *set)
+{
+	const struct snapset_layout *layout = &set->layout;
+
+	return set->type->merge_word && layout->in_place &&
+	       snapset_key_is_word(layout->shape.key_size) &&
+	       !layout->checks_keys && !layout->deadline_offset &&
+	       !layout->exception_offset;
+}
+
 int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 		     struct snapset_set *like, struct snapset_quota *quota)
 {
@@ -143,6 +153,7 @@ int snapset_set_init(struct snapset_set *set, const struct snapset_shape *shape,
 
 	set->type = set_type(shape->type);
 	set->ops = set_ops(set);
+	set->merges_words = set_merges_words(set);
 	set->snapshots = snapset_snapshots_create();
 	if (!set->snapshots)
 		return -ENOMEM;

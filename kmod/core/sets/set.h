@@ -49,6 +49,7 @@ struct snapset_snapshots;
  *	READ_ONCE() and WRITE_ONCE()
  * @ops: a bit for each &enum snapset_op that the set allows
  * @watched: the next change must wake @changed
+ * @merges_words: a merge needs no more than the type's merge_word()
  * @type: the operations of the set's type
  * @layout: the shape of the set, and the layout of its entries
  * @key_limits: NULL, or limits on the keys that can be stored
@@ -73,6 +74,7 @@ struct snapset_set {
 	u64 timeout;
 	u32 ops;
 	int watched;
+	bool merges_words;
 	const struct snapset_type_ops *type;
 	struct snapset_layout layout;
 	struct snapset_key_limits *key_limits;

@@ -24,6 +24,7 @@
 #include <linux/errno.h>
 
 #include "../entries/lock.h"
+#include "../entries/operation.h"
 #include "../snapshots/collector.h"
 #include "guard.h"
 
@@ -54,6 +55,67 @@ snapset_commit_in_place(struct snapset_store *store,
 		snapset_collectors_report(store, block, claim->ticket);
 	*birth = claim->ticket | SNAPSET_TICKET_SETTLED;
 	return 0;
+}
+
+/* Merge @numbers into an entry whose block is locked, and replace them by the results. */
+static __always_inline void
+snapset_merge_numbers(const struct snapset_layout *layout, u8 *entry,
+		      u64 *numbers)
+{
+	unsigned int i = 0, count = layout->shape.value_size / sizeof(u64);
+	u64 *stored = (u64 *)(entry + layout->value_offset);
+
+	do {
+		u64 number = snapset_merge_number(layout->roles[i], stored[i],
+						  get_unaligned(&numbers[i]));
+
+		WRITE_ONCE(stored[i], number);
+		put_unaligned(number, &numbers[i]);
+	} while (++i < count);
+}
+
+/**
+ * snapset_merge_in_place() - merge into an entry that a search has found, without a request
+ * @store: its store
+ * @block: its block
+ * @entry: the entry
+ * @guard: if the entry is a prefix that spans blocks, the match's guard; else NULL
+ * @numbers: the numbers to merge, which are replaced by the results
+ * @time: NULL in a store without deadlines. In: the time now. Out: the deadline.
+ *
+ * Return: false if it has changed nothing, because the case is one for a request.
+ */
+static __always_inline bool
+snapset_merge_in_place(struct snapset_store *store, struct snapset_block *block,
+		       u8 *entry, const struct snapset_guard *guard,
+		       u64 *numbers, u64 *time)
+{
+	struct snapset_claim claim;
+	unsigned long flags, birth;
+	bool merges = false;
+
+	local_irq_save(flags);
+	/* Interrupts were off already in each context where updates are refused. */
+	if (unlikely(irqs_disabled_flags(flags) ||
+		     !(snapset_block_birth(block) & SNAPSET_TICKET_SETTLED)))
+		goto out;
+	claim = snapset_counters_claim(&store->counters, SNAPSET_REPLACED);
+	birth = snapset_block_lock(block, SNAPSET_BLOCK_WRITING);
+	merges = !(birth & SNAPSET_BLOCK_STATE);
+	if (time) {
+		u64 deadline = snapset_entry_deadline(&store->layout, entry);
+
+		merges &= deadline > *time;
+		*time = deadline;
+	}
+	merges = merges &&
+		 !snapset_commit_in_place(store, block, &claim, guard, &birth);
+	if (likely(merges))
+		snapset_merge_numbers(&store->layout, entry, numbers);
+	snapset_block_unlock(block, birth);
+out:
+	local_irq_restore(flags);
+	return merges;
 }
 
 /*

@@ -25,13 +25,13 @@ mutant "a reader keeps a spoilt copy" "$in_place hash" lock.c \
 	'likely(snapset_block_is_unchanged(reader->block, reader->birth))' 'true'
 mutant "a reader waits for the writer that it has interrupted" "$in_place hash" lock.c \
 	'in_nmi() || irqs_disabled()' 'false'
-mutant "a packet merges into a sealed block" "$in_place --mix sums hash" merge.c \
+mutant "a packet merges into a sealed block" "$in_place --mix sums hash" in_place.h \
 	'merges = !(birth & SNAPSET_BLOCK_STATE);' 'merges = true;'
-mutant "a packet merges into an overdue entry" "$in_place --mix expiry hash" merge.c \
+mutant "a packet merges into an overdue entry" "$in_place --mix expiry hash" in_place.h \
 	'merges &= deadline > *time;' ''
-mutant "a packet merges into a block that is not settled" "$in_place --mix sums hash" merge.c \
+mutant "a packet merges into a block that is not settled" "$in_place --mix sums hash" in_place.h \
 	'snapset_block_birth(block) & SNAPSET_TICKET_SETTLED' 'true'
-mutant "a packet merges where it has interrupted the lock's holder" "$in_place --mix sums hash" merge.c \
+mutant "a packet merges where it has interrupted the lock's holder" "$in_place --mix sums hash" in_place.h \
 	'irqs_disabled_flags(flags)' 'false'
 
 prefixes="$in_place --mix matches trie"
@@ -40,7 +40,7 @@ mutant "a match gives the value of a prefix that is no longer the longest" "$pre
 	'!hit.spans && snapset_entry_read' 'snapset_entry_read'
 mutant "a match merges without a guard" "$prefixes" guard.c 'request->guard = &guard;' ''
 mutant "a packet's match merges without a guard" "$prefixes" merge.c \
-	'!plain && hit.spans ? &guard : NULL' 'NULL'
+	'hit.spans ? &guard : NULL' 'NULL'
 mutant "a match merges into a copied block without a guard" "$prefixes" update.c \
 	'request->guard && change->kind == SNAPSET_REPLACED' 'false'
 mutant "a longer prefix leaves a match's listed guard valid" "$prefixes" guard.c \

@@ -264,6 +264,8 @@ void sim_step(struct sim_site *site, const void *address)
 	}
 	sim_memory_touch(site, address);
 	writes += site->writes;
+	self->writes_seen = writes;
+	self->has_written = site->writes;
 }
 
 void sim_wait(bool (*ready)(const void *what), const void *what)
@@ -285,9 +287,9 @@ static bool has_been_written(const void *before)
 
 void shim_pause(void)
 {
-	u64 before = writes;
-
-	sim_wait(has_been_written, &before);
+	/* After a failed cmpxchg() of the caller's own, there may be nothing to wait for. */
+	if (!sim.current->has_written)
+		sim_wait(has_been_written, &sim.current->writes_seen);
 }
 
 u64 sim_hits(const char *function)

@@ -24,6 +24,8 @@
  * @spinlocks: how many it holds
  * @rcu_depth: how many read sections it is in
  * @section: the number of its outermost one, or 0
+ * @writes_seen: how many writes all threads had made at its latest access
+ * @has_written: that access was a write
  */
 struct sim_thread {
 	unsigned int id;
@@ -34,6 +36,8 @@ struct sim_thread {
 	unsigned int spinlocks;
 	unsigned int rcu_depth;
 	u64 section;
+	u64 writes_seen;
+	bool has_written;
 };
 
 /**
