@@ -84,7 +84,7 @@ static void version_verify(struct scene *scene, union args *args, int result)
 		types |= 1U << type->id;
 	CHECK_EQ(1, args->version.out_abi);
 	CHECK_EQ(types, args->version.out_types);
-	CHECK_EQ(0x1fffff, args->version.out_features | SNAPSET_FEATURE_KFUNCS |
+	CHECK_EQ(0x3fffff, args->version.out_features | SNAPSET_FEATURE_KFUNCS |
 				   SNAPSET_FEATURE_KFUNC_UPDATE);
 	CHECK_EQ(127, args->version.out_name_max);
 	CHECK_EQ(256, args->version.out_key_max);
@@ -510,7 +510,8 @@ const struct call calls[] = {
 	{ CALL("remove", REMOVE, remove_args), .traits = ON_DEVICE,
 	  STEPS(remove) },
 	{ CALL("list", LIST, info), .traits = ON_DEVICE | ANSWERS,
-	  .prepare = list_prepare, .verify = info_verify },
+	  .prepare = list_prepare, .verify = info_verify,
+	  .flags = SNAPSET_LIST_IPSET },
 	{ CALL("clock", CLOCK, clock_args), .traits = ANSWERS | MANAGES,
 	  .verify = clock_verify },
 	{ STORE_CALL("insert", INSERT), .traits = STORES, STEPS(store), ENTRY },
