@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <linux/timekeeping.h>
+#include <linux/ktime.h>
 
 #include "entry.h"
 #include "iface.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/bsearch.h>
 #include <linux/etherdevice.h>
-#include <linux/timekeeping.h>
+#include <linux/ktime.h>
 
 #include "comment.h"
 #include "list.h"
