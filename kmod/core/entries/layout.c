@@ -349,6 +349,8 @@ void snapset_layout_init(struct snapset_layout *layout,
 			layout->roles[field->offset / sizeof(u64)] =
 				field->role;
 	}
+	layout->plain = !shape->flags &&
+			shape->value_format != SNAPSET_FORMAT_FIELDS;
 	if (shape->value_format == SNAPSET_FORMAT_U64)
 		layout->roles[0] = SNAPSET_ROLE_SUM;
 

@@ -31,6 +31,8 @@
  * @checks_keys: some byte strings are not valid keys
  * @in_place: values and deadlines are overwritten without replacing their block
  * @counts_lengths: the store counts its prefixes by their lengths (lengths.h)
+ * @plain: the shape has no flags, values have no rules, and lengths are not counted.
+ *	Updates then skip the tests for each of these.
  * @roles: for each number in a value that can be merged, its &enum snapset_role
  */
 struct snapset_layout {
@@ -45,6 +47,7 @@ struct snapset_layout {
 	bool checks_keys;
 	bool in_place;
 	bool counts_lengths;
+	bool plain;
 	u8 roles[SNAPSET_VALUE_FIELDS_MAX];
 };
 

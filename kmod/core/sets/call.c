@@ -14,7 +14,9 @@ static __always_inline int call_apply(struct snapset_set *set,
 				      struct snapset_store *store,
 				      struct snapset_request *request)
 {
-	if (unlikely(set->layout.shape.flags & SNAPSET_SHAPE_EVICT))
+	if (likely(set->layout.plain))
+		return set->type->apply(store, request);
+	if (set->layout.shape.flags & SNAPSET_SHAPE_EVICT)
 		return snapset_evict_apply(set, store, request);
 	return snapset_store_apply(store, request);
 }
@@ -170,8 +172,8 @@ int snapset_call_word_in_place(struct snapset_store *store, u64 word,
 }
 
 /* snapset_call_match() in an RCU read section of its own. */
-static __always_inline int call_match(struct snapset_set *set, void *key,
-				      void *value, u64 *deadline)
+static noinline int call_match(struct snapset_set *set, void *key, void *value,
+			       u64 *deadline)
 {
 	struct snapset_store *store = snapset_set_enter(set);
 	int ret;
@@ -195,8 +197,6 @@ static __always_inline int call_run(struct snapset_set *set, unsigned int op,
 	struct snapset_request request __uninitialized;
 	int ret;
 
-	if (!order && snapset_call_is_match(set, op))
-		return call_match(set, key, value, deadline);
 	ret = snapset_call_begin(set, &request, op, key, value, deadline);
 	if (unlikely(ret))
 		return ret;
@@ -211,10 +211,19 @@ static __always_inline int call_run(struct snapset_set *set, unsigned int op,
 	return snapset_call_end(set, &request, deadline, ret);
 }
 
+/* A match has no use for the stack frame of a request. */
+static noinline int call_request(struct snapset_set *set, unsigned int op,
+				 void *key, void *value, u64 *deadline)
+{
+	return call_run(set, op, key, value, deadline, 0, 0);
+}
+
 int snapset_set_apply(struct snapset_set *set, enum snapset_op op, void *key,
 		      void *value, u64 *deadline)
 {
-	return call_run(set, op, key, value, deadline, 0, 0);
+	if (snapset_call_is_match(set, op))
+		return call_match(set, key, value, deadline);
+	return call_request(set, op, key, value, deadline);
 }
 EXPORT_SYMBOL_GPL(snapset_set_apply);
 
@@ -297,10 +306,15 @@ static int call_batch_group(struct snapset_set *set,
 		unsigned int at = batch->done;
 		u8 *value = values ? values + at * shape->value_size : NULL;
 		u64 *deadline = batch->deadlines ? &batch->deadlines[at] : NULL;
-		int ret = call_run(set, batch->ops[at],
-				   keys + i * shape->key_size, value, deadline,
-				   order, order ? sort_keys[i] : 0);
+		u8 *key = keys + i * shape->key_size;
+		int ret;
 
+		if (!order && snapset_call_is_match(set, batch->ops[at]))
+			ret = call_match(set, key, value, deadline);
+		else
+			ret = call_run(set, batch->ops[at], key, value,
+				       deadline, order,
+				       order ? sort_keys[i] : 0);
 		if (ret < 0)
 			return ret;
 		batch->results[batch->done++] = ret;

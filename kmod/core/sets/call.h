@@ -177,6 +177,20 @@ static inline bool snapset_op_may_insert(unsigned int op)
 			  BIT(SNAPSET_OP_MERGE) | BIT(SNAPSET_OP_AMEND));
 }
 
+/* The operation by which a type carries out @op. */
+static __always_inline unsigned int
+snapset_call_reduce(const struct snapset_layout *layout, unsigned int op)
+{
+	if (op == SNAPSET_OP_MATCH)
+		return SNAPSET_OP_LOOKUP;
+	/* An increment merges one sum. */
+	if (op == SNAPSET_OP_MERGE)
+		return SNAPSET_OP_INCREMENT;
+	return op == SNAPSET_OP_RENEW && !layout->deadline_offset ?
+		       SNAPSET_OP_INSERT :
+		       op;
+}
+
 /*
  * Check a call's arguments, and turn them into @request. Returns 0, -EOPNOTSUPP, -ERANGE
  * or -EINVAL. The members are set one by one, because clearing the whole struct would
@@ -188,26 +202,26 @@ static __always_inline int snapset_call_begin(struct snapset_set *set,
 					      void *value, const u64 *deadline)
 {
 	const struct snapset_layout *layout = &set->layout;
-	bool except = op & SNAPSET_OP_EXCEPT;
-	bool limited = !(op & SNAPSET_OP_UNLIMITED);
+	unsigned int flags = op & (SNAPSET_OP_EXCEPT | SNAPSET_OP_UNLIMITED);
 
-	op &= ~(SNAPSET_OP_EXCEPT | SNAPSET_OP_UNLIMITED);
-	if (unlikely(!(READ_ONCE(set->ops) & BIT(op))) ||
-	    (unlikely(except) && !layout->exception_offset))
+	op -= flags;
+	if (unlikely(!(READ_ONCE(set->ops) & BIT(op))))
 		return -EOPNOTSUPP;
 	if (unlikely(!snapset_call_key_is_valid(set, key)))
 		return -EINVAL;
-	if (unlikely(set->key_limits) && limited && snapset_op_may_insert(op) &&
-	    !snapset_key_is_allowed(set->key_limits, &set->fields, key))
-		return -ERANGE;
-	if (op == SNAPSET_OP_MATCH)
-		op = SNAPSET_OP_LOOKUP;
-	else if (op == SNAPSET_OP_MERGE) /* An increment merges one sum. */
-		op = SNAPSET_OP_INCREMENT;
-	else if (op == SNAPSET_OP_RENEW && !layout->deadline_offset)
-		op = SNAPSET_OP_INSERT;
-
 	snapset_request_init(request, NULL);
+	if (unlikely(flags || set->key_limits)) {
+		request->except = flags & SNAPSET_OP_EXCEPT;
+		if (request->except && !layout->exception_offset)
+			return -EOPNOTSUPP;
+		if (set->key_limits && !(flags & SNAPSET_OP_UNLIMITED) &&
+		    snapset_op_may_insert(op) &&
+		    !snapset_key_is_allowed(set->key_limits, &set->fields, key))
+			return -ERANGE;
+	}
+	if (op > SNAPSET_OP_LOOKUP)
+		op = snapset_call_reduce(layout, op);
+
 	request->op = op;
 	request->probe.key = key;
 	request->probe.tie = 0;
@@ -216,7 +230,6 @@ static __always_inline int snapset_call_begin(struct snapset_set *set,
 	request->value = value;
 	request->deadline = deadline ? *deadline : 0;
 	request->keeps_deadline = false;
-	request->except = except;
 	request->wants_deadline = deadline;
 	request->label = &set->label;
 	return 0;

@@ -112,6 +112,7 @@ static void set_apply_options(struct snapset_set *set)
 
 	layout->counts_lengths = set->options & SNAPSET_OPTION_COUNT_LENGTHS &&
 				 layout->prefixes;
+	layout->plain &= !layout->counts_lengths;
 	if (set->options & SNAPSET_OPTION_RENEW_IN_PLACE &&
 	    layout->deadline_offset && !layout->shape.value_size)
 		layout->in_place = snapset_may_update_in_place(&layout->shape);

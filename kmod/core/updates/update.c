@@ -69,7 +69,8 @@ static noinline int update_swap_guarded(struct snapset_store *store,
 static __always_inline int update_commit(struct snapset_store *store,
 					 const struct snapset_request *request,
 					 const struct snapset_change *change,
-					 struct snapset_claim *claim)
+					 struct snapset_claim *claim,
+					 bool plain)
 {
 	unsigned long flags;
 	unsigned int i;
@@ -82,7 +83,7 @@ static __always_inline int update_commit(struct snapset_store *store,
 
 	if (unlikely(!claim->ticket))
 		err = -EOVERFLOW;
-	else if (unlikely(snapset_store_has_guards(store)))
+	else if (!plain && snapset_store_has_guards(store))
 		err = update_swap_guarded(store, request, change, *claim);
 	else
 		err = update_swap(store, change, claim);
@@ -100,13 +101,15 @@ static __always_inline int update_commit(struct snapset_store *store,
 	return err;
 }
 
+/* @plain is a constant, which says that one block replaces one, in a plain layout. */
 static __always_inline int update_install(struct snapset_store *store,
 					  struct snapset_request *request,
-					  const struct snapset_change *change)
+					  const struct snapset_change *change,
+					  bool plain)
 {
 	struct snapset_block *block = change->blocks[0], *prev = block->prev;
 	struct snapset_block **more = snapset_block_more(block);
-	unsigned int i, nr_more = block->more;
+	unsigned int i, nr_more = plain ? 0 : block->more;
 	struct snapset_claim claim;
 	int err;
 
@@ -118,7 +121,8 @@ static __always_inline int update_install(struct snapset_store *store,
 	for (i = 0; i < nr_more; i++)
 		snapset_block_settle(store, more[i]);
 
-	while (unlikely(err = update_commit(store, request, change, &claim))) {
+	while (unlikely(
+		err = update_commit(store, request, change, &claim, plain))) {
 		/*
 		 * On this CPU's first update of the store, allocate its
 		 * counters and retry.
@@ -146,7 +150,7 @@ static __always_inline int update_install(struct snapset_store *store,
 	if (change->kind == SNAPSET_RESHAPED)
 		return 0;
 	request->changed = true;
-	if (unlikely(store->lengths) && change->kind != SNAPSET_REPLACED)
+	if (!plain && store->lengths && change->kind != SNAPSET_REPLACED)
 		snapset_lengths_add(store->lengths, &store->layout,
 				    request->probe.key,
 				    change->kind == SNAPSET_INSERTED ? 1 : -1);
@@ -163,7 +167,7 @@ int snapset_install(struct snapset_store *store,
 		    struct snapset_request *request,
 		    const struct snapset_change *change)
 {
-	return update_install(store, request, change);
+	return update_install(store, request, change, false);
 }
 
 /*
@@ -197,8 +201,9 @@ int snapset_check_limit(struct snapset_store *store,
 	return inserted - deleted >= limit ? -EAGAIN : 0;
 }
 
-int snapset_update(struct snapset_store *store, struct snapset_request *request,
-		   struct snapset_place *place)
+static __always_inline int update_block(struct snapset_store *store,
+					struct snapset_request *request,
+					struct snapset_place *place, bool plain)
 {
 	const struct snapset_layout *layout = &store->layout;
 	struct snapset_block *block, *old = place->block;
@@ -228,26 +233,45 @@ int snapset_update(struct snapset_store *store, struct snapset_request *request,
 	if (IS_ERR(block))
 		return PTR_ERR(block);
 	change.new = (unsigned long)block;
-	err = update_install(store, request, &change);
+	err = update_install(store, request, &change, plain);
 	if (unlikely(err)) {
 		snapset_block_unalloc(request, block);
 		return err;
 	}
 
-	snapset_give(layout, request,
-		     snapset_block_entry(layout,
-					 change.kind == SNAPSET_DELETED ? old :
-									  block,
-					 place->index));
-	if (layout->in_place && place->found)
+	if (!plain || request->op == SNAPSET_OP_INCREMENT ||
+	    request->op == SNAPSET_OP_POP)
+		snapset_give(layout, request,
+			     snapset_block_entry(
+				     layout,
+				     change.kind == SNAPSET_DELETED ? old :
+								      block,
+				     place->index));
+	if (!plain && layout->in_place && place->found)
 		snapset_give_replaced(layout, request,
 				      snapset_block_entry(layout, old,
 							  place->index));
 	place->word = change.new;
 	place->block = block;
-	if (!place->found)
-		return SNAPSET_ABSENT;
+	if (plain || !place->found)
+		return place->found ? SNAPSET_PRESENT : SNAPSET_ABSENT;
 	return snapset_request_result(layout, request,
 				      snapset_block_entry(layout, old,
 							  place->index));
+}
+
+/* Other layouts have their own copy, so that plain ones pay nothing for them. */
+static noinline int update_any_block(struct snapset_store *store,
+				     struct snapset_request *request,
+				     struct snapset_place *place)
+{
+	return update_block(store, request, place, false);
+}
+
+int snapset_update(struct snapset_store *store, struct snapset_request *request,
+		   struct snapset_place *place)
+{
+	if (!store->layout.plain)
+		return update_any_block(store, request, place);
+	return update_block(store, request, place, true);
 }

@@ -126,12 +126,13 @@ snapset_must_change(struct snapset_store *store,
 		return !snapset_op_removes(op) && op != SNAPSET_OP_MATCH_MERGE;
 	if (op == SNAPSET_OP_INSERT)
 		return false;
-	if (layout->in_place) {
+	if (unlikely(layout->in_place)) {
 		request->result = snapset_update_in_place(store, request,
 							  place);
 		if (likely(request->result != -EROFS))
 			return false;
-	} else if (!snapset_entry_must_change(
+	} else if (!layout->plain &&
+		   !snapset_entry_must_change(
 			   layout, request,
 			   snapset_block_entry(layout, place->block,
 					       place->index))) {
