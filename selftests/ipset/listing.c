@@ -6,6 +6,7 @@
  * - the size in memory;
  * - initval, unless it is the one that the sequences ask for;
  * - the seconds left, which are rounded up to a multiple of 1000;
+ * - a counter of 2^64 - 1, which ipset cannot read back, and snapset lists as one less;
  * - hashsize and bucketsize once a set has had entries, since the kernel's ipset raises
  *   them when its random hash function overfills a bucket;
  * - the dates and the chains' own counters that iptables-save prints;
@@ -59,6 +60,14 @@ static void round_timeout(char *line)
 	memmove(at + length, end, strlen(end) + 1);
 }
 
+static void cap_counters(char *line)
+{
+	static const char highest[] = "18446744073709551615";
+
+	while ((line = strstr(line, highest)))
+		line[strlen(highest) - 1] = '4';
+}
+
 static void trim_bitmask(char *line)
 {
 	char *at = find_number(line, "bitmask"), *end;
@@ -106,6 +115,7 @@ void normalise(char *text, bool fresh, FILE *out)
 		if (line && ((plain_members && *line) || begins(line, "add ") ||
 			     begins(line, "<member>"))) {
 			round_timeout(line);
+			cap_counters(line);
 			members[count++] = line;
 			continue;
 		}

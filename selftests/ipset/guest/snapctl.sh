@@ -207,6 +207,13 @@ stays_listable() {
 	restores
 }
 
+caps_counters() {
+	ipset create bad hash:ip counters
+	refused 'out of range' ipset add bad 10.0.0.1 packets 18446744073709551615
+	snapctl merge ipset/bad 10.0.0.1 18446744073709551615 0
+	is '10.0.0.1 packets 18446744073709551614 bytes 0' "$(members bad)"
+}
+
 try 'a missing set is told from a missing module' says_what_is_loaded
 use_ipset snapset
 try 'list, stat, count, dump, metrics and match' reads
@@ -217,4 +224,5 @@ try 'what only ipset can do is refused, with the reason' refuses
 try 'the sets need CAP_NET_ADMIN in their own namespace' needs_the_capability
 try 'odd names are printed safely, and read back' escapes_names
 try "save, restore and the service leave ipset's sets alone" leaves_saving_to_ipset
+try 'a counter is never listed above what ipset can read' caps_counters
 try 'nothing that the library stores keeps ipset from saving and restoring a set' stays_listable
