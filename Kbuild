@@ -5,7 +5,7 @@ obj-m += snapset.o
 # The algorithms, which also compile in userspace.
 snapset-y += kmod/core/core.o
 snapset-y += $(addprefix kmod/core/memory/, alloc.o garbage.o quota.o)
-snapset-y += $(addprefix kmod/core/entries/, block.o counters.o layout.o \
+snapset-y += $(addprefix kmod/core/entries/, block.o counters.o journal.o layout.o \
 	lock.o request.o store.o)
 snapset-y += $(addprefix kmod/core/snapshots/, collector.o cursor.o image.o \
 	share.o)
@@ -15,8 +15,8 @@ snapset-y += $(addprefix kmod/types/, bintree.o bst.o chain.o hash.o \
 	hash_reshape.o list.o queue.o radix.o skiplist.o tree.o tree_scx.o \
 	trie.o trie_filter.o trie_match.o trie_reshape.o wflist.o)
 snapset-y += $(addprefix kmod/core/sets/, call.o create.o deadlines.o \
-	evict.o exchange.o expiry.o key_limits.o merge.o scan.o set.o \
-	snapshot.o)
+	evict.o exchange.o expiry.o follower.o key_limits.o merge.o scan.o \
+	set.o snapshot.o)
 
 # The device layer.
 snapset-y += $(addprefix kmod/dev/, account.o batch.o control.o file.o \

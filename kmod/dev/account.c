@@ -204,7 +204,7 @@ void snapset_account_waiter_destroy(struct snapset_waiter *waiter)
 
 	if (!waiter)
 		return;
-	account = container_of(waiter->user, struct snapset_account, waiters);
+	account = snapset_waiter_account(waiter);
 	snapset_waiter_destroy(waiter);
 	snapset_account_put(account);
 }

@@ -71,6 +71,12 @@ struct snapset_account *snapset_account_get_net(const struct net *net);
 struct snapset_waiter *
 snapset_account_waiter_create(struct snapset_set_waiters *waiters);
 
+static inline struct snapset_account *
+snapset_waiter_account(const struct snapset_waiter *waiter)
+{
+	return container_of(waiter->user, struct snapset_account, waiters);
+}
+
 /* Free such a waiter, or do nothing for NULL. May sleep. */
 void snapset_account_waiter_destroy(struct snapset_waiter *waiter);
 

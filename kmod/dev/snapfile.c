@@ -12,7 +12,6 @@
 #include <linux/slab.h>
 #include <linux/uio.h>
 
-#include "../core/sets/snapshot.h"
 #include "args.h"
 #include "clock.h"
 #include "entries.h"
@@ -190,6 +189,7 @@ static void snapfile_set_size(struct inode *inode, loff_t size)
 
 /* Take the snapshot that @args asks for, and attach it to a prepared file. */
 static int snapfile_fill(struct file *file, struct snapset_set *set,
+			 struct snapset_follower *follower,
 			 struct snapset_snapshot_args *args)
 {
 	u8 from[SNAPSET_KEY_MAX], to[SNAPSET_KEY_MAX];
@@ -204,9 +204,15 @@ static int snapfile_fill(struct file *file, struct snapset_set *set,
 	if (args->to && copy_from_user(to, u64_to_user_ptr(args->to), size))
 		return -EFAULT;
 
-	snapshot = snapset_snapshot_take(set, args->from ? from : NULL,
-					 args->to ? to : NULL,
-					 &snapfile->account->bytes, &shared);
+	if (follower)
+		snapshot = snapset_follower_begin(follower, set,
+						  &snapfile->account->bytes,
+						  &shared);
+	else
+		snapshot = snapset_snapshot_take(set, args->from ? from : NULL,
+						 args->to ? to : NULL,
+						 &snapfile->account->bytes,
+						 &shared);
 	if (IS_ERR(snapshot))
 		return PTR_ERR(snapshot);
 	snapfile->snapshot = snapshot;
@@ -216,9 +222,9 @@ static int snapfile_fill(struct file *file, struct snapset_set *set,
 	return 0;
 }
 
-long snapset_ioctl_snapshot(struct file *file, void __user *user)
+long snapset_snapfile_take(struct snapset_set *set,
+			   struct snapset_follower *follower, void __user *user)
 {
-	struct snapset_set *set = snapset_file_set(file);
 	struct snapset_snapshot_args args;
 	struct snapset_fd new;
 	int err = snapset_args_read(&args, sizeof(args), user,
@@ -226,7 +232,7 @@ long snapset_ioctl_snapshot(struct file *file, void __user *user)
 
 	if (err)
 		return err;
-	if (args.reserved)
+	if (args.reserved || (follower && (args.from || args.to)))
 		return -EINVAL;
 	if (set->layout.exception_offset &&
 	    !(args.flags & SNAPSET_GIVE_EXCEPTIONS))
@@ -234,7 +240,12 @@ long snapset_ioctl_snapshot(struct file *file, void __user *user)
 	err = snapfile_prepare(&new, snapset_set_label(set));
 	if (err)
 		return err;
-	err = snapfile_fill(new.file, set, &args) ?:
+	err = snapfile_fill(new.file, set, follower, &args) ?:
 		      snapset_args_write(user, &args, sizeof(args));
 	return snapset_fd_finish(&new, err);
+}
+
+long snapset_ioctl_snapshot(struct file *file, void __user *user)
+{
+	return snapset_snapfile_take(snapset_file_set(file), NULL, user);
 }

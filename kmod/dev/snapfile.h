@@ -9,6 +9,8 @@
 
 #include <linux/fs.h>
 
+#include "../core/sets/follower.h"
+
 /**
  * snapset_ioctl_snapshot() - carry out SNAPSET_IOC_SNAPSHOT
  * @file: a set's file
@@ -17,5 +19,10 @@
  * Return: a snapshot descriptor, or a negative errno.
  */
 long snapset_ioctl_snapshot(struct file *file, void __user *user);
+
+/* The same for a set. With a @follower, take the whole set, and move the follower there. */
+long snapset_snapfile_take(struct snapset_set *set,
+			   struct snapset_follower *follower,
+			   void __user *user);
 
 #endif /* SNAPSET_SNAPFILE_H */

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Waiting for a set to change: watch descriptors, and poll() on a queue. */
+/*
+ * Waiting for a set to change, and learning what has: watch descriptors, and poll() on
+ * a queue.
+ */
 #include <linux/module.h>
 #include <linux/poll.h>
 #include <linux/seq_file.h>
@@ -9,6 +12,7 @@
 #include "entries.h"
 #include "file.h"
 #include "holder.h"
+#include "snapfile.h"
 #include "watch.h"
 
 /**
@@ -18,6 +22,8 @@
  * @waiter: its wait queue
  * @generation: the last generation of the set that the watch's user has seen
  * @flags: the SNAPSET_WATCH_* flags that it was created with
+ * @follower: the state from which the next changes are reported
+ * @lock: protects @follower
  */
 struct watch {
 	struct snapset_object *object;
@@ -25,6 +31,8 @@ struct watch {
 	struct snapset_waiter *waiter;
 	u64 generation;
 	u32 flags;
+	struct snapset_follower follower;
+	struct mutex lock; /* Only the watch's own ioctls take it. */
 };
 
 /*
@@ -80,16 +88,11 @@ static __poll_t watch_poll(struct file *file, struct poll_table_struct *table)
 }
 
 /* SNAPSET_IOC_WATCH on a watch descriptor: record the generation now seen. */
-static long watch_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+static long watch_rearm(struct watch *watch, void __user *user)
 {
-	struct watch *watch = file->private_data;
 	struct snapset_watch_args args;
-	int err;
+	int err = snapset_args_read(&args, sizeof(args), user, watch->flags);
 
-	if (cmd != SNAPSET_IOC_WATCH)
-		return -ENOTTY;
-	err = snapset_args_read(&args, sizeof(args), (void __user *)arg,
-				watch->flags);
 	if (err)
 		return err;
 	WRITE_ONCE(watch->generation, args.generation);
@@ -100,6 +103,54 @@ static long watch_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 	if (watch_is_behind(watch))
 		wake_up_all(&watch->waiter->queue);
 	return 0;
+}
+
+static long watch_changes(struct watch *watch, void __user *user)
+{
+	struct snapset_set *set = &watch->object->set;
+	size_t size = set->layout.entry_size;
+	struct snapset_changes_args args;
+	struct snapset_changes changes;
+	int err = snapset_args_read(&args, sizeof(args), user, 0);
+
+	if (!err)
+		err = snapset_follower_step(&watch->follower, set, args.room,
+					    &changes, &args.out_generation);
+	if (err)
+		return err;
+	args.out_removed = changes.nr_removed;
+	args.out_added = changes.nr_added;
+	if (copy_to_user(u64_to_user_ptr(args.removed), changes.removed,
+			 changes.nr_removed * size) ||
+	    copy_to_user(u64_to_user_ptr(args.added), changes.added,
+			 changes.nr_added * size))
+		err = -EFAULT;
+	snapset_changes_free(&changes);
+	return err ?: snapset_args_write(user, &args, sizeof(args));
+}
+
+static long watch_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+{
+	struct watch *watch = file->private_data;
+	void __user *user = (void __user *)arg;
+	long ret;
+
+	if (cmd == SNAPSET_IOC_WATCH)
+		return watch_rearm(watch, user);
+	if (cmd != SNAPSET_IOC_SNAPSHOT && cmd != SNAPSET_IOC_CHANGES)
+		return -ENOTTY;
+
+	if (mutex_lock_killable(&watch->lock))
+		return -EINTR;
+	ret = cmd == SNAPSET_IOC_CHANGES ?
+		      watch_changes(watch, user) :
+		      snapset_snapfile_take(&watch->object->set,
+					    &watch->follower, user);
+	/* The follower may have moved to a state that the caller has not learnt. */
+	if (ret < 0)
+		snapset_follower_forget(&watch->follower);
+	mutex_unlock(&watch->lock);
+	return ret;
 }
 
 static void watch_show_fdinfo(struct seq_file *seq, struct file *file)
@@ -115,6 +166,8 @@ static int watch_release(struct inode *inode, struct file *file)
 {
 	struct watch *watch = file->private_data;
 
+	snapset_follower_end(&watch->follower, &watch->object->set);
+	mutex_destroy(&watch->lock);
 	snapset_account_waiter_destroy(watch->waiter);
 	snapset_holder_del(watch->object, &watch->holder);
 	snapset_object_put(watch->object);
@@ -142,7 +195,7 @@ long snapset_ioctl_watch(struct file *file, void __user *user)
 
 	if (err)
 		return err;
-	watch = kmalloc(sizeof(*watch), SNAPSET_GFP);
+	watch = kzalloc(sizeof(*watch), SNAPSET_GFP);
 	if (!watch)
 		return -ENOMEM;
 	watch->waiter = snapset_account_waiter_create(&object->waiters);
@@ -160,5 +213,7 @@ long snapset_ioctl_watch(struct file *file, void __user *user)
 	snapset_holder_add(watch->object, &watch->holder, false);
 	watch->generation = args.generation;
 	watch->flags = args.flags;
+	watch->follower.quota = &snapset_waiter_account(watch->waiter)->bytes;
+	mutex_init(&watch->lock);
 	return snapset_fd_finish(&new, 0);
 }

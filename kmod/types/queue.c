@@ -194,6 +194,7 @@ static int queue_link(struct queue *queue, struct snapset_request *request,
 	snapset_copy(entry + layout->value_offset, request->value,
 		     layout->shape.value_size);
 
+	request->entry = entry;
 	err = snapset_install(store, request,
 			      &(struct snapset_change){
 				      .kind = SNAPSET_INSERTED,

@@ -172,6 +172,13 @@ TEST(set_structs)
 
 	ARGS(watch_args, 16);
 	FIELD(watch_args, generation, 8, 8);
+	ARGS(changes_args, 56);
+	FIELD(changes_args, removed, 8, 8);
+	FIELD(changes_args, added, 16, 8);
+	FIELD(changes_args, room, 24, 8);
+	FIELD(changes_args, out_removed, 32, 8);
+	FIELD(changes_args, out_added, 40, 8);
+	FIELD(changes_args, out_generation, 48, 8);
 
 	ARGS(parcel_args, 24);
 	FIELD(parcel_args, after, 8, 8);

@@ -20,7 +20,7 @@
 
 /**
  * struct diff - a comparison under way
- * @header: the header of the later snapshot
+ * @header: the header of a snapshot of the set
  * @changes: the changes found so far; some may have become %UNCHANGED
  * @count: the number of @changes
  * @room: how many changes fit; a power of two
@@ -146,16 +146,17 @@ static bool diff_pair(struct diff *diff, const char *entry)
 	return true;
 }
 
-static int diff_walk(struct diff *diff, const struct snapset_header *old)
+static int diff_walk(struct diff *diff, struct diff_side old,
+		     struct diff_side now)
 {
-	const struct snapset_header *now = diff->header;
-	size_t i = 0, j = 0, old_count = old ? old->count : 0;
+	size_t i = 0, j = 0, size = diff->header->entry_size;
 	int err = 0;
 
-	while (!err && (i < old_count || j < now->count)) {
-		const char *was = i < old_count ? entry_at(old, i) : NULL;
-		const char *is = j < now->count ? entry_at(now, j) : NULL;
-		int order = was && is ? snapset_compare(&now->shape, was, is) :
+	while (!err && (i < old.count || j < now.count)) {
+		const char *was = i < old.count ? old.entries + i * size : NULL;
+		const char *is = j < now.count ? now.entries + j * size : NULL;
+		int order = was && is ? snapset_compare(&diff->header->shape,
+							was, is) :
 			    was	      ? -1 :
 					1;
 
@@ -182,18 +183,18 @@ static int diff_walk(struct diff *diff, const struct snapset_header *old)
 	return err;
 }
 
-int snapset_diff(const struct snapset_header *old,
-		 const struct snapset_header *now,
+int snapset_diff(const struct snapset_header *header, struct diff_side old,
+		 struct diff_side now, bool sorted,
 		 struct snapset_change **changes, size_t *count)
 {
-	bool indexed = old && !(now->flags & SNAPSET_HEADER_SORTED);
-	struct diff diff = { .header = now };
+	bool indexed = old.count && !sorted;
+	struct diff diff = { .header = header };
 	size_t i;
 	int err;
 
 	if (indexed && getrandom(diff.factors, sizeof(diff.factors), 0) < 0)
 		return -errno;
-	err = diff_grow(&diff, indexed) ?: diff_walk(&diff, old);
+	err = diff_grow(&diff, indexed) ?: diff_walk(&diff, old, now);
 	free(diff.table);
 	if (err) {
 		free(diff.changes);

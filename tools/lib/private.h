@@ -104,4 +104,18 @@ int snapset_read_clock(int fd, uint64_t *now);
  */
 int snapset_adopt(int fd, struct snapset **set);
 
+/* snapset_snapshot_take(), through the set's own descriptor or through a watch's. */
+int snapset_snapshot_through(int through, const struct snapset *set,
+			     const void *from, const void *to,
+			     struct snapset_snapshot **snapshot);
+
+/*
+ * Make a @snapshot of @set in our own memory, with the header @like and room for @count
+ * entries. Returns its header, for the caller to fill in what follows; or NULL.
+ */
+struct snapset_header *
+snapset_snapshot_make(const struct snapset *set,
+		      const struct snapset_header *like, size_t count,
+		      struct snapset_snapshot **snapshot);
+
 #endif /* SNAPSET_PRIVATE_H */

@@ -857,11 +857,13 @@ struct snapset_change {
 
 /* The first step gives the whole set as added, even if it is empty. */
 #define SNAPSET_WATCH_INITIAL (1U << 0)
+/* The least pause between two steps is 1 ms, not 10. */
+#define SNAPSET_WATCH_PROMPT (1U << 1)
 
 /**
  * snapset_watch_open() - begin to follow a set's changes, from its present state
  * @set: the set, which must stay open until the watch is closed
- * @flags: 0 or %SNAPSET_WATCH_INITIAL
+ * @flags: %SNAPSET_WATCH_INITIAL and %SNAPSET_WATCH_PROMPT
  * @watch: receives the handle, which is for one thread at a time
  *
  * Return: 0 or a negative errno.
@@ -878,9 +880,11 @@ int snapset_watch_open(struct snapset *set, unsigned int flags,
  * @count: receives their number, which is 0 only in the first step of a watch
  *	with %SNAPSET_WATCH_INITIAL
  *
- * Each call is one step from one snapshot to another, so nothing overflows
- * however slow the caller is. After a step, the watch pauses for 20 times the
- * CPU time that the step took, and for at least 10 ms.
+ * Each call is one step from one true state of the set to another. It costs as much
+ * as what has changed, of which the kernel keeps a record. If that has overflowed, or
+ * after an exchange, the step compares whole snapshots, so nothing is lost however
+ * slow the caller is. After a step, the watch pauses for at least 10 ms, and takes no
+ * other step of that kind for 20 times the CPU time that the step took.
  *
  * Return: 0; -ETIMEDOUT; -EINTR; -EIDRM once the set's name has been removed
  * and all changes until then have been given; or another negative errno. No
@@ -909,10 +913,22 @@ int snapset_watch_is_exception(const struct snapset_watch *watch,
 int snapset_watch_fd(const struct snapset_watch *watch);
 
 /**
+ * snapset_watch_generation() - get the generation that a watch has reached
+ * @watch: the watch
+ *
+ * Return: the set's generation in the state to which the last step led.
+ */
+uint64_t snapset_watch_generation(const struct snapset_watch *watch);
+
+/**
  * snapset_watch_snapshot() - get the state of the set that a watch has reached
  * @watch: the watch
  *
- * Return: a snapshot, which is valid until the next snapset_watch_next().
+ * From the first call on, each step of this watch takes a whole snapshot. That call
+ * may have to build its result in the library's memory, and then it has no descriptor.
+ *
+ * Return: a snapshot, which is valid until the next snapset_watch_next(); or NULL if
+ * there was no memory to build it.
  */
 const struct snapset_snapshot *
 snapset_watch_snapshot(const struct snapset_watch *watch);

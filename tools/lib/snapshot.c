@@ -10,8 +10,10 @@
 
 #include "private.h"
 
+/* One that the library made has no descriptor of its own, and reads the clock through its set's. */
 struct snapset_snapshot {
 	int fd;
+	int clock_fd;
 	bool shared;
 	const struct snapset_header *header;
 	size_t size;
@@ -51,14 +53,42 @@ int snapset_snapshot_from_fd(int fd, struct snapset_snapshot **snapshot)
 		return -ENOMEM;
 	}
 	*new = (struct snapset_snapshot){ .fd = fd,
+					  .clock_fd = fd,
 					  .header = map,
 					  .size = size };
 	*snapshot = new;
 	return 0;
 }
 
-int snapset_snapshot_take(struct snapset *set, const void *from, const void *to,
-			  struct snapset_snapshot **snapshot)
+struct snapset_header *snapset_snapshot_make(const struct snapset *set,
+					     const struct snapset_header *like,
+					     size_t count,
+					     struct snapset_snapshot **snapshot)
+{
+	size_t size = like->header_size + count * like->entry_size;
+	struct snapset_header *header = mmap(NULL, size, PROT_READ | PROT_WRITE,
+					     MAP_PRIVATE | MAP_ANONYMOUS, -1,
+					     0);
+
+	if (header == MAP_FAILED)
+		return NULL;
+	*snapshot = malloc(sizeof(**snapshot));
+	if (!*snapshot) {
+		munmap(header, size);
+		return NULL;
+	}
+	**snapshot = (struct snapset_snapshot){ .fd = -1,
+						.clock_fd = set->fd,
+						.header = header,
+						.size = size };
+	memcpy(header, like, like->header_size);
+	header->count = count;
+	return header;
+}
+
+int snapset_snapshot_through(int through, const struct snapset *set,
+			     const void *from, const void *to,
+			     struct snapset_snapshot **snapshot)
 {
 	struct snapset_snapshot_args args = {
 		.size = sizeof(args),
@@ -66,7 +96,7 @@ int snapset_snapshot_take(struct snapset *set, const void *from, const void *to,
 		.from = to_u64(from),
 		.to = to_u64(to),
 	};
-	int fd = call(set->fd, SNAPSET_IOC_SNAPSHOT, &args);
+	int fd = call(through, SNAPSET_IOC_SNAPSHOT, &args);
 	int err;
 
 	if (fd < 0)
@@ -79,12 +109,19 @@ int snapset_snapshot_take(struct snapset *set, const void *from, const void *to,
 	return err;
 }
 
+int snapset_snapshot_take(struct snapset *set, const void *from, const void *to,
+			  struct snapset_snapshot **snapshot)
+{
+	return snapset_snapshot_through(set->fd, set, from, to, snapshot);
+}
+
 void snapset_snapshot_close(struct snapset_snapshot *snapshot)
 {
 	if (!snapshot)
 		return;
 	munmap((void *)snapshot->header, snapshot->size);
-	close(snapshot->fd);
+	if (snapshot->fd >= 0)
+		close(snapshot->fd);
 	free(snapshot);
 }
 
@@ -159,7 +196,7 @@ int snapset_snapshot_is_exception(const struct snapset_snapshot *snapshot,
 
 int snapset_snapshot_now(const struct snapset_snapshot *snapshot, uint64_t *now)
 {
-	return snapset_read_clock(snapshot->fd, now);
+	return snapset_read_clock(snapshot->clock_fd, now);
 }
 
 int snapset_snapshot_search(const struct snapset_snapshot *snapshot,

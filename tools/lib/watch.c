@@ -11,38 +11,36 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "diff.h"
+#include "mirror.h"
 #include "private.h"
 
 #define NS_PER_MS 1000000LL
 #define NS_PER_S 1000000000LL
 #define REST_FACTOR 20
 #define REST_MIN (10 * NS_PER_MS)
+#define REST_MIN_PROMPT NS_PER_MS
 
 /**
- * struct snapset_watch - follows a set from one snapshot to the next
- * @set: the set
+ * struct snapset_watch - follows a set from one state to the next
+ * @mirror: the state that the last step led to, and that step's changes
  * @epoll: the descriptor that callers get
  * @timer: a timerfd that ends the rest after a step
- * @changed: the kernel's watch descriptor for the set
+ * @rest_min: the shortest rest
+ * @snapshot_due: the time before which no step may take a snapshot. Only such steps have
+ *	to rest for the cost of one, so that the kernel's record does not overflow again.
  * @initial: the first step, which gives the whole set, is still to come
  * @resting: @timer has been set, and not read since
- * @ended: @now was taken after the set's name was removed
- * @now: the snapshot that the last step led to
- * @before: the snapshot before @now, into which removals in @changes point
- * @changes: the changes of the last step
+ * @ended: the state is from after the set's name was removed
  */
 struct snapset_watch {
-	struct snapset *set;
+	struct mirror mirror;
 	int epoll;
 	int timer;
-	int changed;
+	int64_t rest_min;
+	int64_t snapshot_due;
 	bool initial;
 	bool resting;
 	bool ended;
-	struct snapset_snapshot *now;
-	struct snapset_snapshot *before;
-	struct snapset_change *changes;
 };
 
 static int call_watch(int fd, uint64_t generation)
@@ -106,7 +104,7 @@ static void watch_listen(struct snapset_watch *watch, uint32_t events)
 {
 	struct epoll_event event = { .events = events };
 
-	epoll_ctl(watch->epoll, EPOLL_CTL_MOD, watch->changed, &event);
+	epoll_ctl(watch->epoll, EPOLL_CTL_MOD, watch->mirror.fd, &event);
 	watch->resting = !events;
 }
 
@@ -119,16 +117,11 @@ static void watch_rest(struct snapset_watch *watch, int64_t time)
 	watch_listen(watch, 0);
 }
 
-static int watch_start(struct snapset_watch *watch)
+static int watch_start(struct snapset_watch *watch, struct snapset *set)
 {
 	struct epoll_event event = { .events = EPOLLIN };
-	int err = snapset_snapshot_take(watch->set, NULL, NULL, &watch->now);
+	int err = mirror_open(&watch->mirror, set);
 
-	if (!err)
-		err = snapset_poll_open(watch->set,
-					snapset_snapshot_header(watch->now)
-						->generation,
-					&watch->changed);
 	if (err)
 		return err;
 	watch->epoll = epoll_create1(EPOLL_CLOEXEC);
@@ -138,7 +131,7 @@ static int watch_start(struct snapset_watch *watch)
 				      TFD_CLOEXEC | TFD_NONBLOCK);
 	if (watch->timer < 0 ||
 	    epoll_ctl(watch->epoll, EPOLL_CTL_ADD, watch->timer, &event) ||
-	    epoll_ctl(watch->epoll, EPOLL_CTL_ADD, watch->changed, &event))
+	    epoll_ctl(watch->epoll, EPOLL_CTL_ADD, watch->mirror.fd, &event))
 		return -errno;
 
 	if (watch->initial)
@@ -154,19 +147,19 @@ int snapset_watch_open(struct snapset *set, unsigned int flags,
 	struct snapset_watch *new;
 	int err;
 
-	if (flags & ~SNAPSET_WATCH_INITIAL)
+	if (flags & ~(SNAPSET_WATCH_INITIAL | SNAPSET_WATCH_PROMPT))
 		return -EINVAL;
 	new = malloc(sizeof(*new));
 	if (!new)
 		return -ENOMEM;
 	*new = (struct snapset_watch){
-		.set = set,
 		.epoll = -1,
 		.timer = -1,
-		.changed = -1,
+		.rest_min = flags & SNAPSET_WATCH_PROMPT ? REST_MIN_PROMPT :
+							   REST_MIN,
 		.initial = flags & SNAPSET_WATCH_INITIAL,
 	};
-	err = watch_start(new);
+	err = watch_start(new, set);
 	if (err)
 		snapset_watch_close(new);
 	else
@@ -174,48 +167,46 @@ int snapset_watch_open(struct snapset *set, unsigned int flags,
 	return err;
 }
 
-/* Free the last step's changes, and the old snapshot that they point into. */
-static void watch_forget(struct snapset_watch *watch)
+/*
+ * Move to the set's present state, and give the @rest that this has earned. Returns
+ * -EAGAIN if that needs a snapshot, which is not due yet.
+ */
+static int watch_advance(struct snapset_watch *watch, size_t *count,
+			 int64_t *rest)
 {
-	free(watch->changes);
-	snapset_snapshot_close(watch->before);
-	watch->changes = NULL;
-	watch->before = NULL;
-}
+	int64_t now, start = nanoseconds(CLOCK_THREAD_CPUTIME_ID);
+	struct mirror *mirror = &watch->mirror;
+	int err = watch->initial ? mirror_list(mirror, count) :
+				   mirror_step_by_record(mirror, count);
+	bool whole = watch->initial || err == -ESTALE;
 
-static int watch_advance(struct snapset_watch *watch, size_t *count)
-{
-	const struct snapset_header *now = snapset_snapshot_header(watch->now);
-	const struct snapset_header *header;
-	struct snapset_snapshot *next;
-	int err;
-
-	if (watch->initial)
-		return snapset_diff(NULL, now, &watch->changes, count);
-
-	err = snapset_snapshot_take(watch->set, NULL, NULL, &next);
-	if (err)
-		return err;
-	header = snapset_snapshot_header(next);
-	err = snapset_diff(now, header, &watch->changes, count) ?:
-		      snapset_poll_rearm(watch->changed, header->generation);
-	if (err) {
-		snapset_snapshot_close(next);
-		return err;
+	if (err == -ESTALE) {
+		*rest = watch->snapshot_due - nanoseconds(CLOCK_MONOTONIC);
+		if (*rest > 0)
+			return -EAGAIN;
+		err = mirror_step_by_snapshot(mirror, count);
 	}
-	watch->before = watch->now;
-	watch->now = next;
-	return 0;
+	/* If this fails, the watch only takes one step too many. */
+	if (!err)
+		snapset_poll_rearm(mirror->fd, mirror->generation);
+
+	*rest = REST_FACTOR * (nanoseconds(CLOCK_THREAD_CPUTIME_ID) - start);
+	if (whole) {
+		now = nanoseconds(CLOCK_MONOTONIC);
+		watch->snapshot_due = now + *rest;
+		*rest = 0;
+	}
+	return err;
 }
 
 /* Take a step if one is due. Returns -EAGAIN if there is nothing to give. */
 static int watch_step(struct snapset_watch *watch, size_t *count)
 {
-	int64_t rest, start = nanoseconds(CLOCK_THREAD_CPUTIME_ID);
 	int err, events = 0;
 	uint64_t ticks;
+	int64_t rest;
 
-	watch_forget(watch);
+	mirror_forget(&watch->mirror);
 	if (watch->ended)
 		return -EIDRM;
 	if (!watch->initial) {
@@ -224,16 +215,16 @@ static int watch_step(struct snapset_watch *watch, size_t *count)
 				return -errno;
 			watch_listen(watch, EPOLLIN | EPOLLRDHUP);
 		}
-		events = await(watch->changed, POLLIN | POLLRDHUP, 0);
+		events = await(watch->mirror.fd, POLLIN | POLLRDHUP, 0);
 		if (events < 0)
 			return events == -ETIMEDOUT ? -EAGAIN : events;
 	}
 
-	err = watch_advance(watch, count);
-	rest = REST_FACTOR * (nanoseconds(CLOCK_THREAD_CPUTIME_ID) - start);
+	err = watch_advance(watch, count, &rest);
 	watch->ended = !err && (events & POLLRDHUP);
 	if (!watch->ended)
-		watch_rest(watch, rest > REST_MIN ? rest : REST_MIN);
+		watch_rest(watch,
+			   rest > watch->rest_min ? rest : watch->rest_min);
 	if (!err && !*count && !watch->initial)
 		return watch->ended ? -EIDRM : -EAGAIN;
 	if (!err)
@@ -258,7 +249,7 @@ int snapset_watch_next(struct snapset_watch *watch, int timeout_ms,
 		if (ret < 0)
 			break;
 	}
-	*changes = watch->changes;
+	*changes = watch->mirror.changes;
 	if (ret)
 		*count = 0;
 	return ret;
@@ -267,7 +258,7 @@ int snapset_watch_next(struct snapset_watch *watch, int timeout_ms,
 int snapset_watch_is_exception(const struct snapset_watch *watch,
 			       const struct snapset_change *change)
 {
-	return entry_is_exception(&watch->set->shape, change->key);
+	return entry_is_exception(&watch->mirror.set->shape, change->key);
 }
 
 int snapset_watch_fd(const struct snapset_watch *watch)
@@ -275,23 +266,29 @@ int snapset_watch_fd(const struct snapset_watch *watch)
 	return watch->epoll;
 }
 
+uint64_t snapset_watch_generation(const struct snapset_watch *watch)
+{
+	return watch->mirror.generation;
+}
+
+/* The watch's state does not change, although the form in which it is kept does. */
 const struct snapset_snapshot *
 snapset_watch_snapshot(const struct snapset_watch *watch)
 {
-	return watch->now;
+	struct mirror *mirror = (struct mirror *)&watch->mirror;
+
+	mirror->wants_snapshots = true;
+	return mirror_rebase(mirror) ? NULL : mirror->base;
 }
 
 void snapset_watch_close(struct snapset_watch *watch)
 {
 	if (!watch)
 		return;
-	watch_forget(watch);
-	snapset_snapshot_close(watch->now);
+	mirror_close(&watch->mirror);
 	if (watch->epoll >= 0)
 		close(watch->epoll);
 	if (watch->timer >= 0)
 		close(watch->timer);
-	if (watch->changed >= 0)
-		close(watch->changed);
 	free(watch);
 }

@@ -61,6 +61,7 @@ typedef struct {
 #undef rcu_dereference
 #undef rcu_assign_pointer
 #define rcu_dereference(p) shim_following(shim_load(&(p), __ATOMIC_ACQUIRE))
+#define rcu_access_pointer(p) READ_ONCE(p)
 #define rcu_dereference_protected(p, condition) (p)
 #define rcu_assign_pointer(p, value) shim_store(&(p), value, __ATOMIC_RELEASE)
 #define RCU_INIT_POINTER(p, value) WRITE_ONCE(p, value)

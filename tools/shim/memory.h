@@ -41,6 +41,8 @@ static inline void *kmalloc(size_t size, gfp_t gfp)
 }
 
 #define kzalloc(size, gfp) kmalloc(size, (gfp) | __GFP_ZERO)
+#define kmalloc_array(count, size, gfp) kmalloc((count) * (size), gfp)
+#define kvmalloc kmalloc
 #define kvzalloc kzalloc
 #define kfree shim_free
 

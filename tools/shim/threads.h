@@ -166,6 +166,7 @@ int down_killable(struct semaphore *semaphore);
 
 /* A thread can be descheduled while it holds one, so waiters do not spin. */
 #define spinlock_t pthread_mutex_t
+#define DEFINE_SPINLOCK(name) spinlock_t name = PTHREAD_MUTEX_INITIALIZER
 #define spin_lock_init(lock) pthread_mutex_init(lock, NULL)
 #define spin_lock(lock) (preempt_disable(), pthread_mutex_lock(lock))
 #define spin_unlock(lock) (pthread_mutex_unlock(lock), preempt_enable())

@@ -69,7 +69,7 @@
  * - EINTR: a signal ended a batch, even one without a handler such as a stop;
  *   or a signal ended a pop that waited; or a fatal one ended any other call.
  * - ESTALE: the order of the set's keys changed during a scan; see
- *   SNAPSET_IOC_STAGE.
+ *   SNAPSET_IOC_STAGE. Or a watch's changes are no longer on record.
  * - EOVERFLOW: one CPU's count of inserts, deletes or overwrites in this set has
  *   run out, which takes at least 2^48 of them; or a queue has given out its
  *   highest number. Exchanging the set's contents makes it usable again.
@@ -407,6 +407,8 @@ struct snapset_shape {
 #define SNAPSET_FEATURE_KFUNC_UPDATE (1ULL << 20)
 /* Names that begin with SNAPSET_IPSET_PREFIX, and SNAPSET_LIST_IPSET. */
 #define SNAPSET_FEATURE_IPSET (1ULL << 21)
+/* SNAPSET_IOC_CHANGES, and SNAPSET_IOC_SNAPSHOT on a watch descriptor. */
+#define SNAPSET_FEATURE_CHANGES (1ULL << 23)
 
 /**
  * struct snapset_version_args - ioctl(SNAPSET_IOC_VERSION)
@@ -1000,6 +1002,44 @@ struct snapset_watch_args {
 };
 
 #define SNAPSET_IOC_WATCH _IO(SNAPSET_IOC_MAGIC, 0x21)
+
+/**
+ * struct snapset_changes_args - ioctl(SNAPSET_IOC_CHANGES), on a watch descriptor
+ * @size: sizeof(struct snapset_changes_args)
+ * @flags: zero
+ * @removed: points to room for the entries that were deleted or overwritten
+ * @added: points to room for those that were inserted, or took another's place
+ * @room: how many entries fit in each
+ * @out_removed: the number of @removed
+ * @out_added: the number of @added
+ * @out_generation: the generation to which they lead
+ *
+ * %SNAPSET_IOC_SNAPSHOT on a watch descriptor takes a snapshot of the whole set, and has
+ * the kernel record the changes from that instant. The record has a fixed size, which is
+ * charged to the watch's creator. This ioctl then gives the changes from that snapshot, or
+ * from its own last call, up to an instant during the call. Neither call changes the
+ * generation that poll() compares with.
+ *
+ * The entries are laid out as in the snapshot, and are in no order. One that came and went
+ * can be in both arrays, even several times. Cancel such pairs, and what is left is the net
+ * change, with each key at most once in each array.
+ *
+ * Fails with ESTALE if the changes are not all on record, or are more than @room; after an
+ * exchange; and if there was no memory for the record. After any error, begin again with a
+ * snapshot.
+ */
+struct snapset_changes_args {
+	__u32 size;
+	__u32 flags;
+	__aligned_u64 removed;
+	__aligned_u64 added;
+	__aligned_u64 room;
+	__aligned_u64 out_removed;
+	__aligned_u64 out_added;
+	__aligned_u64 out_generation;
+};
+
+#define SNAPSET_IOC_CHANGES _IO(SNAPSET_IOC_MAGIC, 0x30)
 
 /* Take the oldest leftover, not the set's contents; ENOENT if there is none. */
 #define SNAPSET_DRAIN_LEFTOVER (1U << 0)

@@ -212,6 +212,16 @@ static __always_inline s64 snapset_view_since(const struct snapset_view *view,
 	       (index < view->used ? view->counts[index] : 0);
 }
 
+/* How many inserts, overwrites and deletes of the counters @index a view includes. */
+static inline u64 snapset_view_updates(const struct snapset_view *view,
+				       unsigned int index)
+{
+	const u64 *counts = view->counts + index * SNAPSET_KINDS;
+
+	return counts[SNAPSET_INSERTED] + counts[SNAPSET_REPLACED] +
+	       counts[SNAPSET_DELETED];
+}
+
 static inline long
 snapset_counters_approx(const struct snapset_counters *counters)
 {

@@ -46,6 +46,8 @@ struct snapset_spare;
  * @key: the caller's key again, writable; a push or a pop returns its key here
  * @guard: NULL; or the key is the result of a match, and the request ends with -ESTALE
  *	if a longer prefix may have been inserted since (updates/guard.h)
+ * @entry: while it changes the set, the entry that it replaces or removes. For an insert
+ *	it is NULL; or the new entry, if that does not follow from the request.
  * @value: the value to store, or room for the one that is found; or NULL
  * @deadline: in: the deadline to store; out: that of the entry found or stored
  * @old_deadline: out: that of the entry that it has overwritten or removed
@@ -80,6 +82,7 @@ struct snapset_request {
 	u64 order;
 	void *key;
 	const struct snapset_guard *guard;
+	const u8 *entry;
 	void *value;
 	u64 deadline;
 	u64 old_deadline;

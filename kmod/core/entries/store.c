@@ -35,6 +35,7 @@ static void store_free(struct snapset_store *store)
 		if (store->eviction.index[i])
 			store_free(store->eviction.index[i]);
 	free_percpu(store->eviction.timed);
+	snapset_journal_unlink(&store->journal);
 	store->type->destroy(store);
 	snapset_counters_destroy(&store->counters);
 	free_percpu(store->bytes);

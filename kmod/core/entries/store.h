@@ -14,6 +14,7 @@
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
 
+#include "journal.h"
 #include "lengths.h"
 #include "type.h"
 
@@ -76,6 +77,7 @@ struct snapset_eviction {
  * @block_entries: the most entries that a block should have at the store's present size
  * @seed: decides its order
  * @bytes: its memory, as the sum of what each CPU has allocated and discarded
+ * @journal: records its updates while it is watched, or NULL
  * @lengths: the counts of its prefixes' lengths, if its layout asks for them
  * @reserve_used: see snapset_store_begin_atomic()
  * @counters: count its updates
@@ -95,6 +97,7 @@ struct snapset_store {
 	unsigned int block_entries;
 	struct snapset_seed seed;
 	long __percpu *bytes;
+	struct snapset_journal __rcu *journal;
 	struct snapset_lengths *lengths;
 	atomic_long_t reserve_used;
 	struct snapset_counters counters;
@@ -180,6 +183,19 @@ snapset_store_begin_atomic(struct snapset_store *store,
 		request->reserve = &store->reserve_used;
 	else if (unlikely(atomic_long_read(&store->reserve_used)))
 		atomic_long_set(&store->reserve_used, 0);
+}
+
+/* Tell the store's journal, if it has one, of an update; see snapset_journal_add(). */
+static __always_inline void
+snapset_store_record(struct snapset_store *store,
+		     const struct snapset_request *request,
+		     enum snapset_kind kind)
+{
+	struct snapset_journal *journal = rcu_dereference(store->journal);
+
+	if (unlikely(journal) && kind != SNAPSET_RESHAPED)
+		snapset_journal_add(journal, &store->layout, &store->counters,
+				    request, kind);
 }
 
 /* The bytes that a store takes; exact if no update is running. */

@@ -30,11 +30,10 @@ int snapset_set_wait(struct snapset_set *set)
  * an error of snapset_alloc().
  */
 static int set_try_count(struct snapset_set *set, struct snapset_store *store,
-			 struct snapset_request *request, u64 *count,
-			 u64 *generation)
+			 struct snapset_request *request,
+			 struct snapset_view *view, u64 *generation)
 {
-	struct snapset_view view = {};
-	bool done = snapset_counters_double_read(&store->counters, &view);
+	bool done = snapset_counters_double_read(&store->counters, view);
 	int err = 0;
 
 	request->quota = READ_ONCE(set->quota);
@@ -53,40 +52,40 @@ static int set_try_count(struct snapset_set *set, struct snapset_store *store,
 		err = PTR_ERR_OR_ZERO(cut);
 		if (!err) {
 			done = snapset_counters_cut(&store->counters, &cut,
-						    &view);
+						    view);
 			snapset_cut_put(request, cut);
 		}
 	}
 	snapset_store_account(store, request);
 	if (err)
 		return err;
-	*count = view.count;
-	*generation = snapset_store_generation(store, view.updates);
+	*generation = snapset_store_generation(store, view->updates);
 	return 0;
 }
 
 /* set_try_count() in an RCU read section of its own. */
 static int set_try_count_sleeping(struct snapset_set *set,
-				  struct snapset_request *request, u64 *count,
-				  u64 *generation)
+				  struct snapset_request *request,
+				  struct snapset_view *view, u64 *generation)
 {
 	struct snapset_store *store = snapset_set_enter(set);
 	int err;
 
 	if (!store)
 		return -EINTR;
-	err = set_try_count(set, store, request, count, generation);
+	err = set_try_count(set, store, request, view, generation);
 	rcu_read_unlock();
 	return err;
 }
 
-int snapset_set_count(struct snapset_set *set, u64 *count, u64 *generation)
+int snapset_set_view(struct snapset_set *set, struct snapset_view *view,
+		     u64 *generation)
 {
 	struct snapset_request request;
 	int err;
 
 	snapset_request_init(&request, NULL);
-	while ((err = set_try_count_sleeping(set, &request, count,
+	while ((err = set_try_count_sleeping(set, &request, view,
 					     generation))) {
 		err = snapset_request_recover(&request, err);
 		if (err)
@@ -95,12 +94,23 @@ int snapset_set_count(struct snapset_set *set, u64 *count, u64 *generation)
 	snapset_request_finish(&request);
 	return err;
 }
+
+int snapset_set_count(struct snapset_set *set, u64 *count, u64 *generation)
+{
+	struct snapset_view view = {};
+	int err = snapset_set_view(set, &view, generation);
+
+	if (!err)
+		*count = view.count;
+	return err;
+}
 EXPORT_SYMBOL_GPL(snapset_set_count);
 
 int snapset_set_count_atomic(struct snapset_set *set, u64 *count,
 			     u64 *generation)
 {
 	struct snapset_request request;
+	struct snapset_view view = {};
 	struct snapset_store *store;
 	int err = -EAGAIN;
 
@@ -109,8 +119,10 @@ int snapset_set_count_atomic(struct snapset_set *set, u64 *count,
 	store = snapset_set_store(set);
 	if (store) {
 		snapset_store_begin_atomic(store, &request);
-		err = set_try_count(set, store, &request, count, generation);
+		err = set_try_count(set, store, &request, &view, generation);
 	}
+	if (!err)
+		*count = view.count;
 	rcu_read_unlock();
 	snapset_request_finish(&request);
 	return err == -ENOBUFS ? -ENOMEM : err;

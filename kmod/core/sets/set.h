@@ -154,6 +154,10 @@ static inline bool snapset_may_allocate(void)
  */
 int snapset_set_count(struct snapset_set *set, u64 *count, u64 *generation);
 
+/* The same, but fill in a @view. If that has counts, it needs room for every CPU's. */
+int snapset_set_view(struct snapset_set *set, struct snapset_view *view,
+		     u64 *generation);
+
 /*
  * snapset_set_count() for any context. It fails with -EAGAIN on the second set of
  * an exchange. Where snapset_may_allocate() is false, it fails with -EBUSY if the

@@ -30,6 +30,7 @@
  * @total: the whole set's count at the cut
  * @reported: how many entries came from reports, for tracing
  * @image: the entries that have been copied so far
+ * @mine: the snapshot that @image is to become
  * @equal: another caller's snapshot of the same generation, or NULL
  * @range: the keys that the caller asked for
  * @cursor: the keys that remain to be walked
@@ -50,6 +51,7 @@ struct walk {
 	u64 total;
 	u64 reported;
 	struct snapset_image image;
+	struct snapset_snapshot *mine;
 	struct snapset_snapshot *equal;
 	struct snapset_cursor range;
 	struct snapset_cursor cursor;
@@ -80,6 +82,19 @@ static void walk_narrow(struct walk *walk)
 	snapset_collector_narrow(walk->collector,
 				 walk->cursor.low.probe.sort_key,
 				 walk->cursor.high.probe.sort_key);
+}
+
+/* Keep with the snapshot what a follower needs to go on from its cut. */
+static void walk_note_cut(struct walk *walk)
+{
+	const struct snapset_view *cut = &walk->collector->cut;
+	unsigned int i;
+
+	walk->mine->first_generation = READ_ONCE(walk->store->first_generation);
+	for (i = 0; i < nr_cpu_ids; i++)
+		walk->mine->updates[i] = i < cut->used / SNAPSET_KINDS ?
+						 snapset_view_updates(cut, i) :
+						 0;
 }
 
 /*
@@ -115,6 +130,8 @@ static int walk_cut(struct walk *walk, struct snapset_request *request)
 		walk->generation =
 			snapset_store_generation(store, collector->cut.updates);
 		walk->total = collector->cut.count;
+		if (!walk_is_range(walk))
+			walk_note_cut(walk);
 	} else {
 		err = -EAGAIN;
 	}
@@ -498,12 +515,15 @@ static void walk_drop_image(struct walk *walk)
 static struct snapset_snapshot *walk_take(struct walk *walk)
 {
 	struct snapset_snapshots *all = walk->set->snapshots;
+	unsigned int cpus = walk_is_range(walk) ? 0 : nr_cpu_ids;
 	struct snapset_snapshot *mine, *result;
 	int err = -EAGAIN;
 
-	mine = kmalloc(sizeof(*mine), SNAPSET_GFP);
+	mine = kmalloc(sizeof(*mine) + cpus * sizeof(*mine->updates),
+		       SNAPSET_GFP);
 	if (!mine)
 		return ERR_PTR(-ENOMEM);
+	walk->mine = mine;
 
 	if (walk_is_range(walk))
 		err = walk_collect(walk, &all->short_walks);

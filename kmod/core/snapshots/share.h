@@ -46,6 +46,8 @@ struct snapset_snapshots {
  * @refs: one for each caller that it was given to
  * @all: its set's snapshots
  * @list: its place in @all->whole; empty for a range, which is never shared
+ * @first_generation: the generation at which the set got these contents
+ * @updates: unless it is a range, how many updates of each CPU's counters it includes
  */
 struct snapset_snapshot {
 	struct snapset_image image;
@@ -53,6 +55,8 @@ struct snapset_snapshot {
 	struct kref refs;
 	struct snapset_snapshots *all;
 	struct list_head list;
+	u64 first_generation;
+	u64 updates[];
 };
 
 /* Return an empty list of snapshots with one reference, or NULL. */
@@ -75,7 +79,7 @@ struct snapset_snapshot *snapset_snapshots_find(struct snapset_snapshots *all,
 /**
  * snapset_snapshots_add() - publish a finished snapshot, unless an equal one exists
  * @all: its set's snapshots
- * @snapshot: from kmalloc(), with only its image filled in
+ * @snapshot: from kmalloc(), with its image and the last two members filled in
  *
  * Return: a reference to @snapshot; or a reference to the equal snapshot, and then
  * the caller must free @snapshot.

@@ -18,6 +18,18 @@ static __always_inline void in_place_mark(const struct snapset_layout *layout,
 	copy[layout->exception_offset] = entry[layout->exception_offset];
 }
 
+void snapset_record_merge(struct snapset_store *store, const u8 *entry,
+			  u64 *numbers)
+{
+	struct snapset_request request __uninitialized;
+
+	request.op = SNAPSET_OP_INCREMENT;
+	request.entry = entry;
+	request.value = numbers;
+	request.keeps_deadline = true;
+	snapset_store_record(store, &request, SNAPSET_REPLACED);
+}
+
 int snapset_update_in_place(struct snapset_store *store,
 			    struct snapset_request *request,
 			    const struct snapset_place *place)
@@ -46,6 +58,7 @@ int snapset_update_in_place(struct snapset_store *store,
 		err = snapset_commit_in_place(store, block, &claim,
 					      request->guard, &birth);
 	if (likely(!err)) {
+		snapset_store_record(store, request, SNAPSET_REPLACED);
 		snapset_entry_store(layout, request, copy, true);
 		snapset_entry_copy_words(layout, entry, copy);
 	} else if (wanted && err == -EROFS) {

@@ -74,6 +74,10 @@ snapset_merge_numbers(const struct snapset_layout *layout, u8 *entry,
 	} while (++i < count);
 }
 
+/* Tell the journal of a merge that has no request, before it is written to @entry. */
+void snapset_record_merge(struct snapset_store *store, const u8 *entry,
+			  u64 *numbers);
+
 /**
  * snapset_merge_in_place() - merge into an entry that a search has found, without a request
  * @store: its store
@@ -110,6 +114,8 @@ snapset_merge_in_place(struct snapset_store *store, struct snapset_block *block,
 	}
 	merges = merges &&
 		 !snapset_commit_in_place(store, block, &claim, guard, &birth);
+	if (unlikely(rcu_access_pointer(store->journal)) && merges)
+		snapset_record_merge(store, entry, numbers);
 	if (likely(merges))
 		snapset_merge_numbers(&store->layout, entry, numbers);
 	snapset_block_unlock(block, birth);

@@ -87,6 +87,8 @@ static __always_inline int update_commit(struct snapset_store *store,
 		err = update_swap_guarded(store, request, change, *claim);
 	else
 		err = update_swap(store, change, claim);
+	if (likely(!err))
+		snapset_store_record(store, request, change->kind);
 	/*
 	 * This must precede the next ticket on this CPU. Otherwise the
 	 * approximate count could lag by more than a step, and an insert skip

@@ -122,6 +122,10 @@ snapset_must_change(struct snapset_store *store,
 
 	if (op == SNAPSET_OP_LOOKUP)
 		return false;
+	request->entry = place->found ?
+				 snapset_block_entry(layout, place->block,
+						     place->index) :
+				 NULL;
 	if (!place->found)
 		return !snapset_op_removes(op) && op != SNAPSET_OP_MATCH_MERGE;
 	if (op == SNAPSET_OP_INSERT)

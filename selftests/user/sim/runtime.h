@@ -117,6 +117,7 @@ int down_trylock(struct semaphore *semaphore);
 void up(struct semaphore *semaphore);
 
 #define spinlock_t struct semaphore
+#define DEFINE_SPINLOCK(name) spinlock_t name = { 1 }
 #define spin_lock_init(lock) sema_init(lock, 1)
 void spin_lock(spinlock_t *lock);
 void spin_unlock(spinlock_t *lock);

@@ -45,6 +45,7 @@ void measure_prefixes_both(size_t keys);
 void measure_packets(size_t keys);
 void measure_packets_ports(size_t keys);
 void measure_packets_count(size_t keys);
+void measure_watch(size_t keys);
 void measure_ipset(size_t keys);
 void measure_bpf_lookup(size_t keys);
 void measure_bpf_match(size_t keys);

@@ -34,14 +34,11 @@ static char *format_change(char *to, struct snapset_shape shape,
 		      removed ? ",\"change\":\"-\"}" : ",\"change\":\"+\"}");
 }
 
-static void print_step(struct snapset_watch *watch,
+static void print_step(const struct snapset *set, struct snapset_watch *watch,
 		       const struct snapset_change *changes, size_t count,
 		       bool json)
 {
-	const struct snapset_header *state =
-		snapset_snapshot_header(snapset_watch_snapshot(watch));
-	const struct snapset_fields *fields =
-		snapset_snapshot_fields(snapset_watch_snapshot(watch));
+	const struct snapset_fields *fields = snapset_get_fields(set);
 	struct output *output = &standard_output;
 	size_t shown = 0, first = 0;
 
@@ -52,7 +49,7 @@ static void print_step(struct snapset_watch *watch,
 		return;
 	if (json)
 		print("{\"generation\":%ju,\"changes\":[",
-		      (uintmax_t)state->generation);
+		      (uintmax_t)snapset_watch_generation(watch));
 	for (size_t i = first; i < count && !output->error; i++) {
 		char *to = output_reserve(output);
 
@@ -60,8 +57,8 @@ static void print_step(struct snapset_watch *watch,
 			continue;
 		if (json && shown++)
 			*to++ = ',';
-		output_commit(output, format_change(to, state->shape, fields,
-						    &changes[i],
+		output_commit(output, format_change(to, *snapset_get_shape(set),
+						    fields, &changes[i],
 						    snapset_watch_is_exception(
 							    watch, &changes[i]),
 						    json));
@@ -71,6 +68,7 @@ static void print_step(struct snapset_watch *watch,
 }
 
 static enum status follow(const struct request *request,
+			  const struct snapset *set,
 			  struct snapset_watch *watch)
 {
 	struct pollfd events[] = {
@@ -84,7 +82,7 @@ static enum status follow(const struct request *request,
 		int err = snapset_watch_next(watch, 0, &changes, &count);
 
 		if (!err)
-			print_step(watch, changes, count,
+			print_step(set, watch, changes, count,
 				   request->options[OPT_JSON]);
 		else if (err != -ETIMEDOUT && err != -EINTR)
 			return report_error(request->name, err);
@@ -108,11 +106,11 @@ enum status cmd_watch(const struct request *request)
 	if (set_open(request->name, SNAPSET_OPEN_RDONLY, &set))
 		return STATUS_ERROR;
 	snapset_accept_exceptions(set);
-	err = snapset_watch_open(set, flags, &watch);
+	err = snapset_watch_open(set, flags | SNAPSET_WATCH_PROMPT, &watch);
 	if (err) {
 		status = report_error(request->name, err);
 	} else {
-		status = follow(request, watch);
+		status = follow(request, set, watch);
 		snapset_watch_close(watch);
 	}
 	snapset_close(set);
