@@ -66,7 +66,7 @@ static struct snapset_handle *handle_get(struct snapset_object *object,
 	new->object = object;
 	snapset_holder_add(object, &new->holder, write);
 	new->next = object->handles;
-	object->handles = new;
+	WRITE_ONCE(object->handles, new);
 	hash_add_rcu(snapset_handles, &new->node, new->number);
 	return new;
 }

@@ -31,6 +31,13 @@ void snapset_netns_remove_name(struct snapset_object *object);
 /* Whether it has a descriptor or a BPF handle at this moment. */
 bool snapset_netns_is_open(struct snapset_object *object);
 
+/* Whether a BPF program has been given a handle of it, which cannot be taken back. */
+static inline bool
+snapset_netns_has_handles(const struct snapset_object *object)
+{
+	return READ_ONCE(object->handles);
+}
+
 /* Remove all its entries at one instant. Returns 0, -ENOMEM or -EINTR. */
 int snapset_netns_clear(struct snapset_object *object);
 

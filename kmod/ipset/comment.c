@@ -2,10 +2,12 @@
 #include <linux/bsearch.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
+#include <net/net_namespace.h>
 #include <uapi/linux/netfilter/ipset/ip_set.h>
 
 #include "../core/sets/call.h"
 #include "../core/sets/create.h"
+#include "../dev/account.h"
 #include "comment.h"
 
 /* The low bits of a key, which number the pieces of one comment. */
@@ -151,6 +153,15 @@ ipset_comments_snapshot(struct ipset_comments *comments,
 				     &shared);
 }
 
+/*
+ * A collection's snapshots count against no quota, or a user at the limit could never
+ * get back under it. They are short-lived, and smaller than the sets that they are of.
+ */
+static struct snapset_quota *comments_no_quota(void)
+{
+	return &snapset_account_get_net(&init_net)->bytes;
+}
+
 /* Set the bit in @used of each first piece of @table to which @entries refers. */
 static int comments_mark(const struct snapset_snapshot *table,
 			 struct snapset_set *entries, unsigned int offset,
@@ -160,8 +171,8 @@ static int comments_mark(const struct snapset_snapshot *table,
 	bool shared;
 	size_t i;
 
-	snapshot = snapset_snapshot_take(entries, NULL, NULL, entries->quota,
-					 &shared);
+	snapshot = snapset_snapshot_take(entries, NULL, NULL,
+					 comments_no_quota(), &shared);
 	if (IS_ERR(snapshot))
 		return PTR_ERR(snapshot);
 	for (i = 0; i < snapshot->image.count; i++) {
@@ -173,7 +184,7 @@ static int comments_mark(const struct snapset_snapshot *table,
 			__set_bit(first, used);
 		cond_resched();
 	}
-	snapset_snapshot_put(snapshot, entries->quota);
+	snapset_snapshot_put(snapshot, comments_no_quota());
 	return 0;
 }
 
@@ -214,7 +225,7 @@ void ipset_comments_collect(struct ipset_comments *comments,
 	if (snapset_set_count(entries, &count, &generation) ||
 	    stored <= 2 * count + COMMENTS_SLACK)
 		return;
-	table = ipset_comments_snapshot(comments, entries->quota);
+	table = ipset_comments_snapshot(comments, comments_no_quota());
 	if (IS_ERR(table))
 		return;
 	used = kvcalloc(BITS_TO_LONGS(table->image.count), sizeof(*used),
@@ -222,5 +233,5 @@ void ipset_comments_collect(struct ipset_comments *comments,
 	if (used && !comments_mark(table, entries, offset, used))
 		comments_sweep(comments, table, used);
 	kvfree(used);
-	snapset_snapshot_put(table, entries->quota);
+	snapset_snapshot_put(table, comments_no_quota());
 }

@@ -10,12 +10,14 @@ struct iface_key {
 	u8 net[sizeof(struct in6_addr) + 1];
 } __aligned(8);
 
+static_assert(sizeof(struct iface_key) == SNAPSET_LIMITED_KEY_MAX);
+
 static unsigned int iface_key_size(const struct ipset_set *set)
 {
 	return set->object->set.layout.shape.key_size;
 }
 
-static unsigned int iface_length(const struct ipset_set *set, const void *key)
+static int iface_length(const struct ipset_set *set, const void *key)
 {
 	return ((const u8 *)key)[iface_key_size(set) - 1];
 }
@@ -25,90 +27,82 @@ static int iface_apply(struct ipset_set *set, enum snapset_op op, void *key)
 	return snapset_set_apply_rcu(&set->object->set, op, key, NULL, NULL);
 }
 
-/* Whether the interface of an entry stands for the one that is @wanted. */
-static bool iface_covers(const struct ipset_iface *stored,
-			 const struct ipset_iface *wanted)
+/*
+ * Step from an interface's own name through each wildcard that stands for it, from the
+ * longest down. Returns false after the last.
+ */
+static bool iface_next_wildcard(struct ipset_iface *iface)
 {
-	size_t length = stored->flags & IPSET_IFACE_WILDCARD ?
-				strnlen(stored->name, sizeof(stored->name)) :
-				sizeof(stored->name);
+	size_t length = strnlen(iface->name, sizeof(iface->name));
 
-	return !memcmp(stored->name, wanted->name, length);
+	if (length && iface->flags & IPSET_IFACE_WILDCARD)
+		iface->name[--length] = 0;
+	iface->flags |= IPSET_IFACE_WILDCARD;
+	return length;
 }
 
 void ipset_iface_resolve(struct ipset_set *set, u8 *key)
 {
 	struct iface_key try = {};
-	size_t length;
 
 	if (!ipset_iface_has_wildcards(set))
 		return;
 	memcpy(&try, key, iface_key_size(set));
-	length = strnlen(try.iface.name, sizeof(try.iface.name));
-
-	/* Try the name itself, and then each wildcard from the longest down. */
 	try.iface.flags &= ~IPSET_IFACE_WILDCARD;
-	while (iface_apply(set, SNAPSET_OP_LOOKUP, &try) <= SNAPSET_ABSENT) {
-		if (try.iface.flags & IPSET_IFACE_WILDCARD)
-			try.iface.name[--length] = 0;
-		if (!length)
+	while (iface_apply(set, SNAPSET_OP_LOOKUP, &try) <= SNAPSET_ABSENT)
+		if (!iface_next_wildcard(&try.iface))
 			return;
-		try.iface.flags |= IPSET_IFACE_WILDCARD;
-	}
 	memcpy(key, &try, iface_key_size(set));
 }
 
 /*
- * Match @key's prefix on every interface that the set has, and let the longest result
- * decide. Keys are sorted by interface first, so each interface takes one step.
+ * Whether a prefix longer than @length covers @wanted's on any interface. Keys are sorted
+ * by interface first, so each interface takes one step.
  */
-static int iface_match_all(struct ipset_set *set, u8 *key)
+static bool iface_is_hidden(struct ipset_set *set,
+			    const struct iface_key *wanted, int length)
 {
-	struct iface_key wanted = {}, next = {}, try;
-	int longest = -1, result = SNAPSET_ABSENT;
+	struct iface_key next = {}, try;
+	unsigned int steps;
 
-	memcpy(&wanted, key, iface_key_size(set));
-	while (snapset_scan_next_rcu(&set->object->set, &next)) {
-		int ret, length;
-
-		try = wanted;
+	if (length >= snapset_set_longest_rcu(&set->object->set, 0))
+		return false;
+	for (steps = 0; steps < IPSET_IFACE_SEARCHED &&
+			snapset_scan_next_rcu(&set->object->set, &next);
+	     steps++) {
+		try = *wanted;
 		try.iface = next.iface;
 		memset(next.net, 0xff, sizeof(next.net));
-		if ((try.iface.flags ^ wanted.iface.flags) &
-		    IPSET_IFACE_PHYSDEV)
-			continue;
-		ret = iface_apply(set, SNAPSET_OP_MATCH, &try);
-		length = iface_length(set, &try);
-		if (ret <= SNAPSET_ABSENT || length < longest)
-			continue;
-		if (length > longest)
-			result = SNAPSET_ABSENT;
-		longest = length;
-		/* Of several that fit, the last has the longest name. */
-		if (iface_covers(&try.iface, &wanted.iface)) {
-			memcpy(key, &try, iface_key_size(set));
-			result = ret;
-		}
+		if (!((try.iface.flags ^ wanted->iface.flags) &
+		      IPSET_IFACE_PHYSDEV) &&
+		    iface_apply(set, SNAPSET_OP_MATCH, &try) > SNAPSET_ABSENT &&
+		    iface_length(set, &try) > length)
+			return true;
 	}
-	return result;
+	return false;
 }
 
 int ipset_iface_match(struct ipset_set *set, u8 *key)
 {
-	struct iface_key own;
-	int ret;
+	bool has_wildcards = ipset_iface_has_wildcards(set);
+	int longest = -1, result = SNAPSET_ABSENT;
+	struct iface_key wanted, try;
 
-	if (ipset_iface_has_wildcards(set))
-		return iface_match_all(set, key);
+	memcpy(&wanted, key, sizeof(wanted));
+	wanted.iface.flags &= ~IPSET_IFACE_WILDCARD;
+	do {
+		int ret;
 
-	/* The other interfaces matter only if one of them may have a longer prefix. */
-	memcpy(&own, key, iface_key_size(set));
-	ret = iface_apply(set, SNAPSET_OP_MATCH, &own);
-	if (ret <= SNAPSET_ABSENT)
-		return ret;
-	if ((int)iface_length(set, &own) <
-	    snapset_set_longest_rcu(&set->object->set, 0))
-		return iface_match_all(set, key);
-	memcpy(key, &own, iface_key_size(set));
-	return ret;
+		try = wanted;
+		ret = iface_apply(set, SNAPSET_OP_MATCH, &try);
+		if (ret > SNAPSET_ABSENT && iface_length(set, &try) > longest) {
+			longest = iface_length(set, &try);
+			memcpy(key, &try, sizeof(try));
+			result = ret;
+		}
+	} while (has_wildcards && iface_next_wildcard(&wanted.iface));
+
+	if (result != SNAPSET_ABSENT && iface_is_hidden(set, &wanted, longest))
+		return SNAPSET_ABSENT;
+	return result;
 }

@@ -16,6 +16,12 @@
 #include "set.h"
 
 /*
+ * The most interfaces that one match searches for a longer prefix. Without a limit, any
+ * user could make each of their packets hold a CPU for seconds.
+ */
+#define IPSET_IFACE_SEARCHED 64
+
+/*
  * If an entry has @key's prefix and stands for its interface, replace @key with that
  * entry's. Call in an RCU read section.
  */

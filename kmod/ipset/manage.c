@@ -81,14 +81,22 @@ int ipset_command_destroy(const struct ipset_command *command)
 	return manage_destroy_all(table, false);
 }
 
+/* Clearing takes two grace periods. Only a list needs the namespace's lock meanwhile. */
 static int manage_flush(struct ipset_table *table, struct ipset_set *set)
 {
-	int err = ipset_set_clear(set);
+	bool is_list = ipset_set_type(set)->method == IPSET_LIST;
+	int err;
 
-	if (!err) {
+	ipset_set_get(set);
+	if (!is_list)
+		mutex_unlock(&table->lock);
+	err = ipset_set_clear(set);
+	ipset_request_tidy(set);
+	if (!is_list)
+		mutex_lock(&table->lock);
+	else if (!err)
 		ipset_list_release(table, set);
-		ipset_request_tidy(set);
-	}
+	ipset_set_put(set);
 	return err;
 }
 

@@ -460,8 +460,9 @@ static int request_update(struct request *request)
 	cond_resched();
 	if (fatal_signal_pending(current))
 		return -EINTR;
+	/* The whole request counts as having come before the set was swapped away or destroyed. */
 	if (READ_ONCE(set->object->removed))
-		return -ENOENT;
+		return -ECANCELED;
 	err = request->action == IPSET_ADD ?
 		      ipset_entry_add(set, &request->entry) :
 		      ipset_entry_del(set, &request->entry);
@@ -576,6 +577,8 @@ int ipset_request_run(struct ipset_table *table, struct ipset_set *set,
 						 nla_data(comment));
 	else if (!err)
 		err = request_apply(table, &request);
+	if (err == -ECANCELED)
+		return 0;
 	/* What could not be in the set is not in it. */
 	return err && action == IPSET_TEST ? -IPSET_ERR_EXIST : err;
 }

@@ -299,7 +299,8 @@ static int set_exchange_locked(struct ipset_set *set, struct ipset_set *other)
 		ipset_iface_allow_wildcards(other);
 	err = snapset_netns_exchange(set->object, other->object);
 	if (!err) {
-		swap(set->comments, other->comments);
+		if (ipset_set_has(set, IPSET_COMMENT))
+			swap(set->comments, other->comments);
 		swap(set->options.settings, other->options.settings);
 	}
 	set_apply_settings(set);
@@ -309,13 +310,14 @@ static int set_exchange_locked(struct ipset_set *set, struct ipset_set *other)
 
 int ipset_set_exchange(struct ipset_set *set, struct ipset_set *other)
 {
-	int err = -EINTR;
+	int err = -EBUSY;
 
-	/* The namespace's lock keeps anybody else from wanting two of these locks. */
-	if (down_write_killable(&set->comments_lock))
+	if (!ipset_set_has(set, IPSET_COMMENT))
+		return set_exchange_locked(set, other);
+	/* A range can hold these for days, and we hold the namespace's lock. */
+	if (!down_write_trylock(&set->comments_lock))
 		return err;
-	if (!down_write_killable_nested(&other->comments_lock,
-					SINGLE_DEPTH_NESTING)) {
+	if (down_write_trylock(&other->comments_lock)) {
 		err = set_exchange_locked(set, other);
 		up_write(&other->comments_lock);
 	}

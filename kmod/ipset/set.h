@@ -115,7 +115,8 @@ int ipset_set_clear(struct ipset_set *set);
 
 /*
  * Exchange the entries, comments and settings of two sets of one format. No packet may
- * reach @other meanwhile. Returns 0 or an error of snapset_netns_exchange().
+ * reach @other meanwhile. Returns 0, -EBUSY if comments are being read or added, or an error
+ * of snapset_netns_exchange().
  */
 int ipset_set_exchange(struct ipset_set *set, struct ipset_set *other);
 

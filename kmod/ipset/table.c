@@ -114,30 +114,15 @@ static void table_swap_places(struct ipset_table *table, struct ipset_set *a,
 }
 
 /*
- * Whether @set should swap with @other by an exchange of their entries. Then the
- * descriptors and BPF handles of @set see the new entries, as its rules do. But an
- * exchange is slow, needs two sets of one format, and stops all calls on @other.
- */
-static bool table_should_exchange(struct ipset_set *set,
-				  struct ipset_set *other)
-{
-	return snapset_netns_is_open(set->object) &&
-	       !snapset_netns_is_open(other->object) &&
-	       ipset_set_type(set)->method != IPSET_LIST &&
-	       !memcmp(&set->options.format, &other->options.format,
-		       sizeof(set->options.format));
-}
-
-/*
- * Hide a set from new rules, if it has none, so that no packet reaches it until
- * table_reveal().
+ * If no packet can reach a set, hide it from new rules until table_reveal(), and return
+ * true.
  */
 static bool table_hide(struct ipset_table *table, struct ipset_set *set)
 {
 	bool hides;
 
 	xa_lock(&table->by_index);
-	hides = !set->object->rules;
+	hides = !set->object->rules && !snapset_netns_has_handles(set->object);
 	if (hides)
 		__xa_set_mark(&table->by_index, set->index, TABLE_HIDDEN);
 	xa_unlock(&table->by_index);
@@ -149,24 +134,42 @@ static void table_reveal(struct ipset_table *table, struct ipset_set *set)
 	xa_clear_mark(&table->by_index, set->index, TABLE_HIDDEN);
 }
 
+/*
+ * Descriptors and BPF handles refer to a set itself. For them to see the new entries, as
+ * the rules do, two sets have to exchange their entries instead of their places. But that
+ * is slow, needs two sets of one format, and stops all calls on the second meanwhile.
+ */
 int ipset_table_swap(struct ipset_table *table, struct ipset_set *a,
 		     struct ipset_set *b)
 {
+	bool exchanges;
 	int err;
 
 	if (a == b)
 		return 0;
-	if (table_should_exchange(b, a))
+	exchanges = (snapset_netns_is_open(a->object) ||
+		     snapset_netns_is_open(b->object)) &&
+		    ipset_set_type(a)->method != IPSET_LIST &&
+		    !memcmp(&a->options.format, &b->options.format,
+			    sizeof(a->options.format));
+	if (exchanges && !table_hide(table, b)) {
 		swap(a, b);
-	if (!table_should_exchange(a, b) || !table_hide(table, b)) {
-		table_swap_places(table, a, b);
-		return 0;
+		exchanges = table_hide(table, b);
 	}
-	/* After an earlier swap, packets of @b's former rules may still be in it. */
-	synchronize_net();
-	err = ipset_set_exchange(a, b);
-	table_reveal(table, b);
-	return err;
+	if (exchanges) {
+		/* After an earlier swap, packets of @b's former rules may still be in it. */
+		synchronize_net();
+		err = ipset_set_exchange(a, b);
+		table_reveal(table, b);
+		return err;
+	}
+
+	/* A BPF program must not be left with the old list, without anybody's knowing. */
+	if (snapset_netns_has_handles(a->object) ||
+	    snapset_netns_has_handles(b->object))
+		return -EBUSY;
+	table_swap_places(table, a, b);
+	return 0;
 }
 
 bool ipset_table_hold(struct ipset_table *table, ip_set_id_t index)
