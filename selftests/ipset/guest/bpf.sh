@@ -34,6 +34,10 @@ xdp_drops() {
 	printf '%s\n' 'create new hash:net counters' 'add new 11.0.0.0/8' 'swap new bad' 'destroy new' |
 		ipset restore
 	is 10.0.0.1 "$(passing 10.0.0.1 11.0.0.1)"
+	# A set of another format cannot take the handle over, so the swap must not happen.
+	ipset create plain hash:net
+	if ipset swap plain bad; then false; fi
+	is 10.0.0.1 "$(passing 10.0.0.1 11.0.0.1)"
 	unblock
 	block bad6
 	is '11.0.0.1 2001:db8::3' "$(passing 11.0.0.1 2001:db8::2 2001:db8::3)"

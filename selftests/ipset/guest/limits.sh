@@ -156,6 +156,27 @@ last_address() {
 	is 4 "$(ipset save s | grep -c ^add)"
 }
 
+# As the manual says, only the first 64 names are searched for a prefix that hides.
+many_interfaces() {
+	ipset create s hash:net,iface
+	seq 100 199 | sed 's/.*/add s 10.&.0.0\/16,if&/' | ipset restore
+	ipset add s 10.0.0.0/8,lo
+	if ipset test s 10.163.0.1,lo; then false; fi
+	ipset test s 10.164.0.1,lo
+	ipset test s 10.199.0.1,if199
+}
+
+# A name that is there throughout is never reported as missing.
+replaced_under_a_range() {
+	ipset create live hash:ip,port
+	ipset -exist del live 1.0.0.0/8,1-65535 &
+	worker=$!
+	soon has_worked $worker
+	printf '%s\n' 'create next hash:ip,port' 'swap next live' 'destroy next' | ipset restore
+	soon has_ended $worker
+	wait $worker
+}
+
 forceadd() {
 	ipset create s "$1" maxelem 8 forceadd
 	seq 100 | sed 's/.*/add s 10.0.0.&/' | ipset restore
@@ -235,6 +256,8 @@ try "a stalled reader holds only memory that its cgroup is charged for" stalled_
 try "adding billions of addresses can be interrupted" huge_range hash:ip add 1.0.0.0-255.0.0.0
 try "so can deleting them" huge_range hash:ip del 1.0.0.0-255.0.0.0
 try "so can a product of ranges" huge_range hash:ip,port,net del 1.0.0.0/8,1-65535,1.0.0.1-255.0.0.0
+try "a match searches a bounded number of interfaces" many_interfaces
+try "a range ends without an error when its set is replaced" replaced_under_a_range
 try "a range may end at the last address" last_address
 try "forceadd makes room in a full hash:ip" forceadd hash:ip
 try "and in a full hash:net" forceadd hash:net
