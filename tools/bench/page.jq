@@ -58,12 +58,16 @@ def figure_cells:
   | { row: "\($figure | row_title)\(if $labelled then ", \(.label)" else "" end): \($figure.unit)",
       column: .kind, text: measured };
 
+# A scanner cannot speed a writer up, so a ratio that says so is noise.
+def ratio_text($figure):
+  if . > 1 and ($figure.name | test("^(scanner|paper)-")) then "no slower" else fixed(2) end;
+
 def ratio_cells:
   . as $figure | .ratios[] | select(.ratio) | . as $ratio
   | $figure.results[] | select(.name == $ratio.subject)
   | { row: (($figure | row_title)
             + if .label | test("^(|today|all|[0-9]+ keys)$") then "" else ", \(.label)" end),
-      column: .kind, text: ($ratio.ratio | fixed(2)) };
+      column: .kind, text: ($ratio.ratio | ratio_text($figure)) };
 
 def type_cells:
   (title | capital) as $column | .ratios[] | select(.ratio)
