@@ -48,7 +48,7 @@ static const struct option_spec {
 	[OPT_KEY] = { "key", "FORMAT,...",
 		      "u64 (default), ipv4, ipv6, ip, net[4|6], mac, port, mark, iface, string[:N], hex:N" },
 	[OPT_VALUE] = { "value", "FORMAT",
-			"give each key a value, in one of those formats" },
+			"a value for each key: one of those formats, or NAME:RULE,..." },
 	[OPT_EXCEPTIONS] = { "exceptions", NULL,
 			     "allow entries written as !KEY, which do not match" },
 	[OPT_MAX] = { "max", "N",
