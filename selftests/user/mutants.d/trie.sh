@@ -35,7 +35,7 @@ mutant "a match does not commit its own block" "$matches" trie_match.c \
 mutant "a match does not commit another block" "$matches" trie_match.c \
 	'snapset_block_commit(&trie->store, block);' 'if (key == from) snapset_block_commit(&trie->store, block);'
 mutant "a lookup does not commit" "$sim trie" trie_match.c \
-	'snapset_block_commit(&trie->store, place.block); return' 'return'
+	'snapset_block_commit(&trie->store, place.block);' ''
 mutant "a match does not read its own block again" "$matches" trie_match.c \
 	'if (match.searched) { entry = ...;' 'if (match.searched) {'
 mutant "a match reads only its own block again" "$steps" trie_match.c \
@@ -43,7 +43,7 @@ mutant "a match reads only its own block again" "$steps" trie_match.c \
 mutant "a match ignores the log" "$matches" trie_match.c \
 	'if (!match_is_stale(&match, since))' 'if (true)'
 mutant "a match does not read its own block after the log" "$matches" trie_match.c \
-	'entry = match_own_block(&match); if (entry) return entry; match.searched' 'match.searched'
+	'entry = match_own_block(&match); if (entry) break; match.searched' 'match.searched'
 mutant "a match trusts a frozen slot" "$matches" trie_match.c \
 	'!snapset_slot_is_frozen(own->word) &&' ''
 mutant "any delete makes a match read again" "$steps" trie_match.c \

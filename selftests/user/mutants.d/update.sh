@@ -27,7 +27,7 @@ mutant "the old block is discarded before the flag is set" "$blocks hash" update
 	'if (prev) snapset_discard(request, &prev->garbage, prev->size);
 	 snapset_block_report(store, block, prev, claim.ticket);'
 mutant "a ticket is taken with interrupts on" "sim --count 10000 --nest hash" update.c \
-	'err = 0; local_irq_save(flags);' 'err = 0; preempt_disable(); local_irq_save(flags);' \
+	'int err; local_irq_save(flags);' 'int err; preempt_disable(); local_irq_save(flags);' \
 	'if (unlikely(!claim->ticket))' 'local_irq_restore(flags); if (unlikely(!claim->ticket))' \
 	'local_irq_restore(flags); return err;' 'preempt_enable(); return err;'
 mutant "a probe may update where interrupts are off" "$sim hash" set.h \

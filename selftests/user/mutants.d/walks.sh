@@ -39,7 +39,7 @@ mutant "an assistant reports nothing" "$walks hash" assist.c \
 mutant "an assistant moves the walk on before it reports" "$walks skiplist" assist.c \
 	'snapset_settle_or_report(' 'snapset_raise(&collector->low, next); snapset_settle_or_report('
 mutant "a scan does not commit" "$walks hash" scan.c \
-	'snapset_block_commit(store, block);' ''
+	'snapset_block_commit(store, block); count =' 'count ='
 mutant "a scan does not move its cursor within a chunk" "$sim --mix blocks hash" scan.c \
 	'if (room) snapset_bound_set(' 'if (room && room == wanted) snapset_bound_set(' \
 	'room = min(room, count);' 'unsigned int wanted = room; room = min(room, count);'
