@@ -307,9 +307,24 @@ static bool ends_number(const char *p, const char *end)
 
 static inline const char *number_end(const char *p, const char *end)
 {
+	const uint64_t ones = UINT64_MAX / 0xff;
+
+	/* Pass eight bytes at a time while all are from '.' to ':'. */
+	for (uint64_t word; end - p >= 8; p += 8) {
+		memcpy(&word, p, sizeof(word));
+		if (((word - ones * '.') | (ones * ':' - word)) & ones * 0x80)
+			break;
+	}
 	while (p < end && !ends_number(p, end))
 		p++;
 	return p;
+}
+
+/* Passes up to @more fields of a key, each after a comma. */
+static void cut_more_fields(struct cursor *at, unsigned int more)
+{
+	for (; more && at->p < at->end && *at->p == ','; more--)
+		at->p = number_end(text_skip(at->p + 1, at->end), at->end);
 }
 
 static inline bool cut_field(struct cursor *at, struct cell *cell,
@@ -322,9 +337,8 @@ static inline bool cut_field(struct cursor *at, struct cell *cell,
 	if (field_is_string(field))
 		return cut_string(at, cell);
 	at->p = number_end(start + 1, at->end);
-	for (unsigned int more = field_parts(field) - 1;
-	     more && at->p < at->end && *at->p == ','; more--)
-		at->p = number_end(text_skip(at->p + 1, at->end), at->end);
+	if (field.table)
+		cut_more_fields(at, field_parts(field) - 1);
 	*cell = (struct cell){ start, at->p, FIELD_BARE };
 	return true;
 }
@@ -433,7 +447,7 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 }
 
 /*
- * The commonest line is one number or IPv4 address, perhaps with a tab and a number
+ * The commonest line is one number or address, perhaps with a tab and a number
  * after it, and needs no cutting up.
  */
 static bool draft_lone_key(struct entries *entries, const char *p,
@@ -444,7 +458,8 @@ static bool draft_lone_key(struct entries *entries, const char *p,
 	void *key;
 
 	if (entries->count == entries->capacity ||
-	    (format != SNAPSET_FORMAT_IPV4 && format != SNAPSET_FORMAT_U64))
+	    (format != SNAPSET_FORMAT_IPV4 && format != SNAPSET_FORMAT_IPV6 &&
+	     format != SNAPSET_FORMAT_U64))
 		return false;
 	if (entries->shape.value_size) {
 		const char *tab = memchr(p, '\t', end - p);
@@ -461,6 +476,8 @@ static bool draft_lone_key(struct entries *entries, const char *p,
 	entries->drafted_mark = false;
 	if (format == SNAPSET_FORMAT_IPV4)
 		return !ipv4_parse(p, end, key);
+	if (format == SNAPSET_FORMAT_IPV6)
+		return !ipv6_parse(p, end, key);
 	if (number_parse(p, end, &number))
 		return false;
 	memcpy(key, &number, sizeof(number));

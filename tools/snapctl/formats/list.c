@@ -264,7 +264,8 @@ static enum reader_result find_table(struct list *list)
 		table->width = table->row.separator == ' ' ? 0 :
 							     table->row.used;
 		/* Above a plain list, --skip-invalid counts it as skipped. */
-		if (list->syntax->skip_invalid && !asked && !layout.is_table)
+		if (list->syntax->skip_invalid && !asked && !layout.is_table &&
+		    !draft_entry(list))
 			return READER_BAD_LINE;
 		error_quote(list->error, reader->line, reader->line_end,
 			    "is taken for a heading");
