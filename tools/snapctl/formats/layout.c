@@ -89,7 +89,7 @@ static bool is_statement(const char *p, const char *end)
 /*
  * Picks the separator and the column that give the most keys or, failing that,
  * addresses, which the refusal will then name. Among equals, a separator that most
- * rows have wins, and then blanks if the user has named columns. Returns whether
+ * rows have wins, and then blanks if the key may have more columns. Returns whether
  * there is a key or an address.
  */
 static bool find_keys(const struct sample *at, const char *choices,
@@ -103,7 +103,8 @@ static bool find_keys(const struct sample *at, const char *choices,
 	for (; *choices; choices++) {
 		struct counts counts = count_cells(*at, *choices);
 		bool blanks = *choices == ' ';
-		int fit = blanks && asked && !field_is_string(table->key);
+		int fit = blanks &&
+			  (table->syntax->join || table->syntax->keys_to_end);
 
 		if (2 * counts.of[first ?: 1].cells > counts.rows)
 			fit = 2;

@@ -180,7 +180,7 @@ bool table_draft(struct table *table)
 	entries->drafted = 0;
 	if (!split_row(table))
 		return false;
-	if (!row->used || !is_wanted(table))
+	if ((!row->used && !row->timeout.p) || !is_wanted(table))
 		return true;
 	if (row->timed && !row->timeout.p)
 		return refuse(table, "has no time-out in a last column");

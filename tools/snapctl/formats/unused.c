@@ -92,6 +92,11 @@ static bool is_further_key(const struct table *table, const struct cell *key,
 	if (syntax_names(table->syntax, COLUMN_KEY) &&
 	    (!extra || cell != key + 1))
 		return false;
+	/* "1;2;text" is a key and its value, here as in a plain list. */
+	if (table->key.format == SNAPSET_FORMAT_U64 &&
+	    table->row.separator == ';' && column == 1 &&
+	    table->columns[COLUMN_VALUE] == 1)
+		return false;
 	if (!is_ip(table->key))
 		return (table->key_like[column] ||
 			table->key.format == SNAPSET_FORMAT_MAC) &&
@@ -101,9 +106,13 @@ static bool is_further_key(const struct table *table, const struct cell *key,
 	if (!end || cell_equals(cell, key->p, key->end - key->p) ||
 	    cell_is_netmask(key, cell))
 		return false;
-	/* A regular column may describe the key, with its network for example. */
-	return extra || table->row.separator == ' ' || end < cell->end ||
-	       cell_holds(cell, table->key);
+	/*
+	 * A regular column may describe the key, with its network for example. Between
+	 * blanks, a network is more likely the next key of a rule.
+	 */
+	return extra || end < cell->end || cell_holds(cell, table->key) ||
+	       (table->row.separator == ' ' &&
+		field_address_format(cell->p, end) == SNAPSET_FORMAT_NET);
 }
 
 static bool refuse_further_key(const struct unused *unused, int at, int column)
@@ -116,6 +125,8 @@ static bool refuse_further_key(const struct unused *unused, int at, int column)
 	bool all = ips && column > at && !table->value.size;
 	/* The two ends of a range nearly always begin alike. */
 	bool range = ips && regular &&
+		     !memchr(other->p, '/', other->end - other->p) &&
+		     !memchr(key->p, '/', key->end - key->p) &&
 		     !strncmp(key->p, other->p, strcspn(key->p, ".:") + 1);
 
 	for (int i = at + 1; i < table->row.used; i++) {
