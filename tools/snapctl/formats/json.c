@@ -123,6 +123,11 @@ static bool take_element(struct parser *parser)
 		if (!take_member(parser))
 			return false;
 	} while (token_take(&parser->tokens, ','));
+	/* Other JSON may have an object called "value" too. */
+	if (parser->named && !parser->members[KEY].given &&
+	    !parser->members[KEY_HEX].given)
+		return error_set(parser->tokens.error,
+				 "the entry has no \"key\"");
 	return token_take(&parser->tokens, '}') ||
 	       token_misplaced(&parser->tokens, "a comma or }");
 }
