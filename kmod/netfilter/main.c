@@ -28,7 +28,6 @@
  * @reader: makes a key of each packet
  * @packets: for a value of several numbers, the index of the one that counts packets
  * @bytes: and of the one that counts their bytes; either is -1 if there is none
- * @revision: the revision of its &struct xt_snapset_info
  * @copies: the number of copies of the rule in xtables
  * @net: the rule's network namespace. This holds no reference, so it is only ever
  *	compared.
@@ -40,7 +39,6 @@ struct xt_snapset_rule {
 	struct xt_snapset_reader reader;
 	s8 packets;
 	s8 bytes;
-	u8 revision;
 	refcount_t copies;
 	const struct net *net;
 	u8 text[RULE_TEXT_SIZE];
@@ -52,24 +50,26 @@ struct xt_snapset_rule {
  */
 static DEFINE_XARRAY_ALLOC1(rules);
 
-static const char *rule_name(const struct xt_snapset_info *info, u8 revision)
+static const char *rule_name(const struct xt_snapset_info *info)
 {
-	return revision ? info->v1.name : info->name;
+	return info->flags & XT_SNAPSET_EXTENDED ? info->extended.name :
+						   info->name;
 }
 
-static u8 rule_netmask(const struct xt_snapset_info *info, u8 revision)
+static u8 rule_netmask(const struct xt_snapset_info *info)
 {
-	return revision ? info->v1.netmask : 0;
+	return info->flags & XT_SNAPSET_EXTENDED ? info->extended.netmask : 0;
 }
 
 /* Check the fields of a rule from userspace that do not depend on its set. */
-static bool rule_is_valid(const struct xt_snapset_info *info, u8 family,
-			  u8 revision)
+static bool rule_is_valid(const struct xt_snapset_info *info, u8 family)
 {
-	size_t room = revision ? sizeof(info->v1.name) : sizeof(info->name);
+	bool extended = info->flags & XT_SNAPSET_EXTENDED;
+	size_t room = extended ? sizeof(info->extended.name) :
+				 sizeof(info->name);
 	unsigned int i, fields = xt_snapset_fields(info);
-	u8 netmask = rule_netmask(info, revision);
-	u16 allowed = XT_SNAPSET_MORE_FIELDS;
+	u8 netmask = rule_netmask(info);
+	u16 allowed = XT_SNAPSET_MORE_FIELDS | XT_SNAPSET_EXTENDED;
 
 	if (fields > SNAPSET_KEY_FIELDS_MAX ||
 	    netmask > (family == NFPROTO_IPV4 ? 32 : 128) ||
@@ -93,11 +93,11 @@ static bool rule_is_valid(const struct xt_snapset_info *info, u8 family,
 	default:
 		return false;
 	}
-	if (!revision)
-		allowed &= XT_SNAPSET_FLAGS_V0;
+	if (!extended)
+		allowed &= XT_SNAPSET_BASIC_FLAGS;
 	return !(info->flags & ~allowed) &&
 	       (!info->timeout || info->flags & XT_SNAPSET_TIMEOUT) &&
-	       strnlen(rule_name(info, revision), room) < room;
+	       strnlen(rule_name(info), room) < room;
 }
 
 /*
@@ -146,8 +146,7 @@ static bool rule_suits(struct xt_snapset_rule *rule,
 }
 
 /* Bind a new rule to the set of its descriptor, and give the rule an ID. */
-static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family,
-		       u8 revision)
+static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family)
 {
 	const struct snapset_set *set;
 	struct xt_snapset_rule *rule;
@@ -156,8 +155,7 @@ static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family,
 	rule = kzalloc(sizeof(*rule), GFP_KERNEL_ACCOUNT);
 	if (!rule)
 		return -ENOMEM;
-	err = snapset_rule_bind(&rule->hold, info->fd,
-				rule_name(info, revision),
+	err = snapset_rule_bind(&rule->hold, info->fd, rule_name(info),
 				xt_snapset_writes(info), net);
 	if (err)
 		goto err_free;
@@ -165,11 +163,10 @@ static int rule_create(struct xt_snapset_info *info, struct net *net, u8 family,
 	set = &rule->hold.object->set;
 	refcount_set(&rule->copies, 1);
 	rule->net = net;
-	rule->revision = revision;
 	memcpy(rule->text, info, RULE_TEXT_SIZE);
 	if (rule_suits(rule, info, set) &&
 	    xt_snapset_reader_init(&rule->reader, info, family,
-				   rule_netmask(info, revision), &set->fields))
+				   rule_netmask(info), &set->fields))
 		err = xa_alloc(&rules, &info->id, rule, xa_limit_31b,
 			       GFP_KERNEL);
 	else
@@ -188,8 +185,7 @@ err_free:
 }
 
 /* Attach a copy to the existing rule whose ID it bears, if the two are the same. */
-static int rule_share(struct xt_snapset_info *info, struct net *net, u8 family,
-		      u8 revision)
+static int rule_share(struct xt_snapset_info *info, struct net *net, u8 family)
 {
 	struct xt_snapset_rule *rule;
 	int err = -ESTALE;
@@ -197,7 +193,6 @@ static int rule_share(struct xt_snapset_info *info, struct net *net, u8 family,
 	xa_lock(&rules);
 	rule = xa_load(&rules, info->id);
 	if (rule && rule->net == net && rule->reader.family == family &&
-	    rule->revision == revision &&
 	    !memcmp(rule->text, info, RULE_TEXT_SIZE)) {
 		refcount_inc(&rule->copies);
 		info->rule = rule;
@@ -207,13 +202,12 @@ static int rule_share(struct xt_snapset_info *info, struct net *net, u8 family,
 	return err;
 }
 
-static int rule_get(struct xt_snapset_info *info, struct net *net, u8 family,
-		    u8 revision)
+static int rule_get(struct xt_snapset_info *info, struct net *net, u8 family)
 {
-	if (!rule_is_valid(info, family, revision))
+	if (!rule_is_valid(info, family))
 		return -EINVAL;
-	return info->id ? rule_share(info, net, family, revision) :
-			  rule_create(info, net, family, revision);
+	return info->id ? rule_share(info, net, family) :
+			  rule_create(info, net, family);
 }
 
 static void rule_put(const struct xt_snapset_info *info)
@@ -272,7 +266,7 @@ static int snapset_mt_check(const struct xt_mtchk_param *par)
 
 	if (info->action != XT_SNAPSET_MATCH)
 		return -EINVAL;
-	return rule_get(info, par->net, par->family, par->match->revision);
+	return rule_get(info, par->net, par->family);
 }
 
 static void snapset_mt_destroy(const struct xt_mtdtor_param *par)
@@ -339,7 +333,7 @@ static int snapset_tg_check(const struct xt_tgchk_param *par)
 
 	if (info->action == XT_SNAPSET_MATCH)
 		return -EINVAL;
-	return rule_get(info, par->net, par->family, par->target->revision);
+	return rule_get(info, par->net, par->family);
 }
 
 static void snapset_tg_destroy(const struct xt_tgdtor_param *par)
@@ -347,42 +341,54 @@ static void snapset_tg_destroy(const struct xt_tgdtor_param *par)
 	rule_put(par->targinfo);
 }
 
-#define SNAPSET_MATCH(protocol, number)                                        \
-	{                                                                      \
-		.name = "snapset", .revision = (number), .family = (protocol), \
-		.match = snapset_mt,                                           \
-		.matchsize = sizeof(struct xt_snapset_info),                   \
-		.usersize = offsetof(struct xt_snapset_info, rule),            \
-		.checkentry = snapset_mt_check, .destroy = snapset_mt_destroy, \
-		.me = THIS_MODULE,                                             \
-	}
-
-#define SNAPSET_TARGET(protocol, number)                                       \
-	{                                                                      \
-		.name = "SNAPSET", .revision = (number), .family = (protocol), \
-		.target = snapset_tg,                                          \
-		.targetsize = sizeof(struct xt_snapset_info),                  \
-		.usersize = offsetof(struct xt_snapset_info, rule),            \
-		.checkentry = snapset_tg_check, .destroy = snapset_tg_destroy, \
-		.me = THIS_MODULE,                                             \
-	}
-
 /*
  * Each family is registered by itself. NFPROTO_UNSPEC would also admit rules of
  * arptables and ebtables, whose frames have no IP header to read.
  */
 static struct xt_match snapset_matches[] __read_mostly = {
-	SNAPSET_MATCH(NFPROTO_IPV4, 0),
-	SNAPSET_MATCH(NFPROTO_IPV6, 0),
-	SNAPSET_MATCH(NFPROTO_IPV4, 1),
-	SNAPSET_MATCH(NFPROTO_IPV6, 1),
+	{
+		.name = "snapset",
+		.family = NFPROTO_IPV4,
+		.match = snapset_mt,
+		.matchsize = sizeof(struct xt_snapset_info),
+		.usersize = offsetof(struct xt_snapset_info, rule),
+		.checkentry = snapset_mt_check,
+		.destroy = snapset_mt_destroy,
+		.me = THIS_MODULE,
+	},
+	{
+		.name = "snapset",
+		.family = NFPROTO_IPV6,
+		.match = snapset_mt,
+		.matchsize = sizeof(struct xt_snapset_info),
+		.usersize = offsetof(struct xt_snapset_info, rule),
+		.checkentry = snapset_mt_check,
+		.destroy = snapset_mt_destroy,
+		.me = THIS_MODULE,
+	},
 };
 
 static struct xt_target snapset_targets[] __read_mostly = {
-	SNAPSET_TARGET(NFPROTO_IPV4, 0),
-	SNAPSET_TARGET(NFPROTO_IPV6, 0),
-	SNAPSET_TARGET(NFPROTO_IPV4, 1),
-	SNAPSET_TARGET(NFPROTO_IPV6, 1),
+	{
+		.name = "SNAPSET",
+		.family = NFPROTO_IPV4,
+		.target = snapset_tg,
+		.targetsize = sizeof(struct xt_snapset_info),
+		.usersize = offsetof(struct xt_snapset_info, rule),
+		.checkentry = snapset_tg_check,
+		.destroy = snapset_tg_destroy,
+		.me = THIS_MODULE,
+	},
+	{
+		.name = "SNAPSET",
+		.family = NFPROTO_IPV6,
+		.target = snapset_tg,
+		.targetsize = sizeof(struct xt_snapset_info),
+		.usersize = offsetof(struct xt_snapset_info, rule),
+		.checkentry = snapset_tg_check,
+		.destroy = snapset_tg_destroy,
+		.me = THIS_MODULE,
+	},
 };
 
 static int __init xt_snapset_init(void)

@@ -23,9 +23,7 @@ static const xt_chainlabel chain = "PREROUTING";
 
 enum kind {
 	MATCH,
-	TARGET,
-	/* Added to either, for revision 1. */
-	V1
+	TARGET
 };
 
 static struct xtc_handle *read_table(void)
@@ -54,8 +52,6 @@ static int append(enum kind kind, const struct xt_snapset_info *info)
 	/* A target's header is the same as a match's. */
 	struct xt_entry_match *header = (void *)entry->elems;
 
-	header->u.user.revision = kind / V1;
-	kind %= V1;
 	header->u.user.match_size = EXTENSION_SIZE;
 	stpcpy(header->u.user.name, kind == MATCH ? "snapset" : "SNAPSET");
 	memcpy(header->data, info, sizeof(*info));
@@ -121,35 +117,36 @@ static int open_set(const char *name, unsigned int flags,
 }
 
 #define RULE(...) ((struct xt_snapset_info){ .name = NAME, __VA_ARGS__ })
-#define RULE_V1(...) ((struct xt_snapset_info){ .v1.name = NAME, __VA_ARGS__ })
+#define EXTENDED(more, ...)                                               \
+	((struct xt_snapset_info){ .extended.name = NAME,                 \
+				   .flags = XT_SNAPSET_EXTENDED | (more), \
+				   __VA_ARGS__ })
 
-static void test_revision_1(int fd, int reader)
+static void test_extended(int fd, int reader)
 {
-	struct xt_snapset_info endless = { .fd = fd };
+	struct xt_snapset_info endless = { .fd = fd,
+					   .flags = XT_SNAPSET_EXTENDED };
 
-	memset(endless.v1.name, 'x', sizeof(endless.v1.name));
-	gives(EINVAL, MATCH + V1, endless, "revision 1: a name without an end");
+	memset(endless.extended.name, 'x', sizeof(endless.extended.name));
+	gives(EINVAL, MATCH, endless, "extended: a name without an end");
 	gives(EINVAL, MATCH, RULE(.fd = fd, .flags = XT_SNAPSET_COUNTERS),
-	      "its flag in revision 0");
-	gives(EINVAL, MATCH + V1,
-	      RULE_V1(.fd = fd, .flags = XT_SNAPSET_MORE_FIELDS),
+	      "its flag in a basic rule");
+	gives(EINVAL, MATCH, EXTENDED(XT_SNAPSET_MORE_FIELDS, .fd = fd),
 	      "eight fields");
-	gives(EINVAL, MATCH + V1,
-	      RULE_V1(.fd = fd, .flags = XT_SNAPSET_DST_OF(1)),
+	gives(EINVAL, MATCH, EXTENDED(XT_SNAPSET_DST_OF(1), .fd = fd),
 	      "a side without a field");
-	gives(EPROTOTYPE, MATCH + V1,
-	      RULE_V1(.fd = fd, .flags = 1 << XT_SNAPSET_MORE_FIELDS_SHIFT),
+	gives(EPROTOTYPE, MATCH,
+	      EXTENDED(1 << XT_SNAPSET_MORE_FIELDS_SHIFT, .fd = fd),
 	      "more fields than the key has");
-	gives(EINVAL, MATCH + V1, RULE_V1(.fd = fd, .v1.netmask = 24),
+	gives(EINVAL, MATCH, EXTENDED(0, .fd = fd, .extended.netmask = 24),
 	      "a match with a netmask");
-	gives(EINVAL, TARGET + V1,
-	      RULE_V1(.fd = fd, .action = XT_SNAPSET_ADD, .v1.netmask = 33),
+	gives(EINVAL, TARGET,
+	      EXTENDED(0, .fd = fd, .action = XT_SNAPSET_ADD,
+		       .extended.netmask = 33),
 	      "a netmask beyond the address");
-	gives(EPROTOTYPE, MATCH + V1,
-	      RULE_V1(.fd = fd, .flags = XT_SNAPSET_COUNTERS),
+	gives(EPROTOTYPE, MATCH, EXTENDED(XT_SNAPSET_COUNTERS, .fd = fd),
 	      "a match that counts without counters");
-	gives(EBADF, MATCH + V1,
-	      RULE_V1(.fd = reader, .flags = XT_SNAPSET_COUNTERS),
+	gives(EBADF, MATCH, EXTENDED(XT_SNAPSET_COUNTERS, .fd = reader),
 	      "a match that counts with a read-only descriptor");
 }
 
@@ -225,7 +222,6 @@ static void test_copies(int reader)
 	changed.action = XT_SNAPSET_ADD;
 	gives(ESTALE, TARGET, changed, "a copy that would write");
 	changed = copy;
-	gives(EINVAL, MATCH + V1, changed, "a copy of another revision");
 	changed.id++;
 	gives(ESTALE, MATCH, changed, "another number");
 }
@@ -253,7 +249,7 @@ int main(void)
 
 	flush();
 	test_form(open_set(NAME, 0, SNAPSET_FORMAT_IPV4, 4));
-	test_revision_1(open_set(NAME, 0, SNAPSET_FORMAT_IPV4, 4), reader);
+	test_extended(open_set(NAME, 0, SNAPSET_FORMAT_IPV4, 4), reader);
 	test_keys(SNAPSET_FORMAT_HEX, 200, MATCH, 0,
 		  "keys that are not addresses");
 	test_keys(SNAPSET_FORMAT_IPV6, 16, MATCH, 0, "the other family");

@@ -126,7 +126,7 @@ static void parse_timeout(struct xt_snapset_info *info)
 	info->timeout = seconds;
 }
 
-/* The length is kept in the extension's @flags, until finish() has chosen a revision. */
+/* The length is kept in the extension's @flags, until finish() has made room for it. */
 static void parse_netmask(unsigned int *flags)
 {
 	if (*flags)
@@ -183,27 +183,17 @@ static int target_parse(int code, char **argv, int invert, unsigned int *flags,
 	return true;
 }
 
-/*
- * Give a rule, which was parsed as revision 0, the lowest revision that can express it.
- * iptables has put the highest that the module has in the header before the rule, which
- * is the same for a match and a target.
- */
-static void choose_revision(struct xt_snapset_info *info, unsigned int netmask)
+/* Make a rule extended, if it has an option that needs this. That moves its name. */
+static void extend(struct xt_snapset_info *info, unsigned int netmask)
 {
-	struct xt_entry_match *header =
-		(void *)((char *)info - offsetof(struct xt_entry_match, data));
-
-	if (!netmask && !(info->flags & ~XT_SNAPSET_FLAGS_V0)) {
-		header->u.user.revision = 0;
+	if (!netmask && !(info->flags & ~XT_SNAPSET_BASIC_FLAGS))
 		return;
-	}
-	if (!header->u.user.revision)
-		refuse("--count, --netmask and keys of several fields need a newer xt_snapset module");
-	if (strlen(info->name) >= sizeof(info->v1.name))
+	if (strlen(info->name) >= sizeof(info->extended.name))
 		refuse("with --count, --netmask or a key of several fields, a set's name has at most %zu characters",
-		       sizeof(info->v1.name) - 1);
-	memmove(info->v1.name, info->name, sizeof(info->v1.name));
-	info->v1.netmask = netmask;
+		       sizeof(info->extended.name) - 1);
+	memmove(info->extended.name, info->name, sizeof(info->extended.name));
+	info->extended.netmask = netmask;
+	info->flags |= XT_SNAPSET_EXTENDED;
 }
 
 /* Once all options are parsed, check that they fit together, and open the set. */
@@ -220,7 +210,7 @@ static void finish(struct xt_snapset_info *info, int family,
 	if (family == NFPROTO_IPV4 && netmask > 32)
 		refuse("--netmask: an IPv4 address has only 32 bits");
 	info->fd = set_open_for(info, family, netmask);
-	choose_revision(info, netmask);
+	extend(info, netmask);
 }
 
 static void finish_ipv4(struct xt_fcheck_call *call)
@@ -234,17 +224,18 @@ static void finish_ipv6(struct xt_fcheck_call *call)
 }
 
 /* Print a rule's options, with @dashes for iptables-save and without for "-L". */
-static void show(const struct xt_snapset_info *info, unsigned int revision,
-		 const char *dashes)
+static void show(const struct xt_snapset_info *info, const char *dashes)
 {
+	bool extended = info->flags & XT_SNAPSET_EXTENDED;
+
 	printf("%s %s%s %s", info->flags & XT_SNAPSET_INVERT ? " !" : "",
 	       dashes, action_name(info->action),
-	       revision ? info->v1.name : info->name);
+	       extended ? info->extended.name : info->name);
 	for (unsigned int i = 0; i < xt_snapset_fields(info); i++)
 		printf("%c%s", i ? ',' : ' ',
 		       info->flags & XT_SNAPSET_DST_OF(i) ? "dst" : "src");
-	if (revision && info->v1.netmask)
-		printf(" %snetmask %u", dashes, info->v1.netmask);
+	if (extended && info->extended.netmask)
+		printf(" %snetmask %u", dashes, info->extended.netmask);
 	if (info->flags & XT_SNAPSET_COUNTERS)
 		printf(" %scount", dashes);
 	if (info->flags & XT_SNAPSET_BYTES)
@@ -256,34 +247,32 @@ static void show(const struct xt_snapset_info *info, unsigned int revision,
 static void match_print(const void *ip, const struct xt_entry_match *match,
 			int numeric)
 {
-	show((const void *)match->data, match->u.user.revision, "");
+	show((const void *)match->data, "");
 }
 
 static void match_save(const void *ip, const struct xt_entry_match *match)
 {
-	show((const void *)match->data, match->u.user.revision, "--");
+	show((const void *)match->data, "--");
 }
 
 static void target_print(const void *ip, const struct xt_entry_target *target,
 			 int numeric)
 {
-	show((const void *)target->data, target->u.user.revision, "");
+	show((const void *)target->data, "");
 }
 
 static void target_save(const void *ip, const struct xt_entry_target *target)
 {
-	show((const void *)target->data, target->u.user.revision, "--");
+	show((const void *)target->data, "--");
 }
 
 /* Each family is registered separately, so that finish() knows which it serves. */
-static void register_family(int family, unsigned int revision,
-			    struct xtables_match *match,
+static void register_family(int family, struct xtables_match *match,
 			    struct xtables_target *target)
 {
 	*match = (struct xtables_match){
 		.version = XTABLES_VERSION,
 		.name = "snapset",
-		.revision = revision,
 		.family = family,
 		.size = XT_ALIGN(sizeof(struct xt_snapset_info)),
 		.userspacesize = offsetof(struct xt_snapset_info, fd),
@@ -297,7 +286,6 @@ static void register_family(int family, unsigned int revision,
 	*target = (struct xtables_target){
 		.version = XTABLES_VERSION,
 		.name = "SNAPSET",
-		.revision = revision,
 		.family = family,
 		.size = match->size,
 		.userspacesize = match->userspacesize,
@@ -314,13 +302,9 @@ static void register_family(int family, unsigned int revision,
 
 static __attribute__((constructor)) void plugin_init(void)
 {
-	static struct xtables_match matches[2][2];
-	static struct xtables_target targets[2][2];
+	static struct xtables_match matches[2];
+	static struct xtables_target targets[2];
 
-	for (unsigned int revision = 0; revision <= 1; revision++) {
-		register_family(NFPROTO_IPV4, revision, &matches[revision][0],
-				&targets[revision][0]);
-		register_family(NFPROTO_IPV6, revision, &matches[revision][1],
-				&targets[revision][1]);
-	}
+	register_family(NFPROTO_IPV4, &matches[0], &targets[0]);
+	register_family(NFPROTO_IPV6, &matches[1], &targets[1]);
 }

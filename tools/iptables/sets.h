@@ -14,7 +14,7 @@
 
 /**
  * set_open_for() - open the set that a rule names
- * @rule: a rule whose options have all been parsed, with its name as in revision 0
+ * @rule: a rule whose options have all been parsed, and which is not yet extended
  * @family: NFPROTO_IPV4 or NFPROTO_IPV6
  * @netmask: the rule has --netmask
  *

@@ -30,8 +30,8 @@ enum xt_snapset_action {
 #define XT_SNAPSET_BYTES (1U << 2)
 /* For an add or a count: use the rule's time-out, not the set's. */
 #define XT_SNAPSET_TIMEOUT (1U << 3)
-/* Revision 0 has only the flags above. */
-#define XT_SNAPSET_FLAGS_V0 0xfU
+/* Any other flag needs %XT_SNAPSET_EXTENDED. */
+#define XT_SNAPSET_BASIC_FLAGS 0xfU
 
 /* For a key of several fields: XT_SNAPSET_DST for its field @i, counted from 0. */
 #define XT_SNAPSET_DST_OF(i) ((i) ? 1U << (3 + (i)) : XT_SNAPSET_DST)
@@ -40,16 +40,18 @@ enum xt_snapset_action {
 #define XT_SNAPSET_MORE_FIELDS (7U << XT_SNAPSET_MORE_FIELDS_SHIFT)
 /* For a match: count the packet and its bytes in the entry that it finds. */
 #define XT_SNAPSET_COUNTERS (1U << 12)
+/* The rule has @extended in place of @name. */
+#define XT_SNAPSET_EXTENDED (1U << 13)
 
 struct xt_snapset_rule;
 
 /**
- * struct xt_snapset_info - the data of a match or a target
- * @name: in revision 0, the set's name, padded with zeros
- * @v1: takes the place of @name in revision 1
- * @v1.netmask: for a target, the prefix length to which it cuts each address, up to
+ * struct xt_snapset_info - the data of a match or a target, revision 0
+ * @name: the set's name, padded with zeros
+ * @extended: takes the place of @name with %XT_SNAPSET_EXTENDED
+ * @extended.netmask: for a target, the prefix length to which it cuts each address, up to
  *	32 or 128; or zero for none
- * @v1.name: the set's name, padded with zeros
+ * @extended.name: the set's name, padded with zeros
  * @timeout: with %XT_SNAPSET_TIMEOUT, seconds, or 0 for never; else zero
  * @action: an &enum xt_snapset_action
  * @flags: XT_SNAPSET_DST and so on
@@ -59,10 +61,10 @@ struct xt_snapset_rule;
  * @rule: the kernel's own
  * @reserved: ignored
  *
- * Use revision 0 for any rule that it can express, so that older programs can list and
- * delete that rule. For the same reason both revisions have one size. The name has moved
- * in revision 1, so a program that ignores the revision, as iptables-nft does when it
- * lists rules, cannot mistake such a rule for a simpler one.
+ * Make a rule extended only if it has to be, so that older programs can list and delete
+ * the others. Its name has moved, so they cannot mistake it for a simpler rule. A new
+ * revision would not do: iptables-legacy lists only rules of the newest revision that it
+ * knows, and iptables-nft lists any rule as if it were of that revision.
  *
  * The descriptor proves that the rule's author may open the set, and can be
  * closed once the rule is in place. A rule that was read from the kernel can be
@@ -79,7 +81,7 @@ struct xt_snapset_info {
 		struct {
 			__u8 netmask;
 			char name[SNAPSET_NAME_SIZE - 1];
-		} v1;
+		} extended;
 	};
 	__u32 timeout;
 	__u16 action;
