@@ -39,7 +39,11 @@ static __always_inline bool op_takes_sizes(enum snapset_op op,
 	case SNAPSET_OP_PUSH:
 	case SNAPSET_OP_MERGE:
 	case SNAPSET_OP_MATCH_MERGE:
+	case SNAPSET_OP_DELETE_IF:
+	case SNAPSET_OP_LOOKUP_DELETE:
 		return value_size == shape->value_size;
+	case SNAPSET_OP_PUT_IF:
+		return value_size == 2 * shape->value_size;
 	case SNAPSET_OP_INCREMENT:
 		return value_size == sizeof(u64);
 	case SNAPSET_OP_LOOKUP:
@@ -67,6 +71,26 @@ static noinline int kfunc_apply_copy(struct snapset_object *object,
 	if (op == SNAPSET_OP_MATCH && ret == SNAPSET_PRESENT)
 		snapset_copy((void *)key, copy, size);
 	return ret;
+}
+
+/* A conditional put or delete. @values has the expected value, and then a put's new one. */
+static noinline int kfunc_apply_if(struct snapset_object *object,
+				   enum snapset_op op, const void *key,
+				   u8 *values, u64 *deadline)
+{
+	const struct snapset_shape *shape = &object->set.layout.shape;
+	u8 copy[SNAPSET_KEY_MAX] __aligned(8) __uninitialized;
+	u8 *value = values && op == SNAPSET_OP_PUT_IF ?
+			    values + shape->value_size :
+			    NULL;
+	int ret;
+
+	snapset_copy(copy, key, shape->key_size);
+	ret = snapset_set_apply_if_rcu(&object->set, op, copy, value, values,
+				       deadline);
+	if (ret < 0)
+		atomic64_inc(&object->failed_updates);
+	return ret == SNAPSET_DIFFERENT ? -ECANCELED : ret;
 }
 
 /*
@@ -100,8 +124,8 @@ static noinline int kfunc_refuse(const struct snapset_handle *handle,
 
 /*
  * Find the set of a handle, check the call, and carry it out. Returns as
- * snapset_set_apply_atomic(); or -ESTALE for an unknown handle, or -EBADF for
- * an update through a read-only one.
+ * snapset_set_apply_atomic(); or -ESTALE for an unknown handle, -EBADF for an
+ * update through a read-only one, or -ECANCELED for a value that was not expected.
  */
 static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
 				       const void *key, u32 key_size,
@@ -125,6 +149,9 @@ static __always_inline int kfunc_apply(u64 number, enum snapset_op op,
 	} else if (deadline && *deadline && *deadline != SNAPSET_NEVER &&
 		   !handle->object->set.layout.deadline_offset) {
 		ret = kfunc_refuse(handle, op, -EOPNOTSUPP);
+	} else if (snapset_op_compares(op)) {
+		ret = kfunc_apply_if(handle->object, op, key,
+				     value_size ? value : NULL, deadline);
 	} else if (op_only_reads(op) &&
 		   unlikely(handle->object->set.layout.exception_offset)) {
 		ret = kfunc_find_ordinary(handle->object, op, key, value,
@@ -242,7 +269,7 @@ __bpf_kfunc int bpf_snapset_update(const struct bpf_snapset_update_args *args,
 	if (copy.flags ||
 	    (op != SNAPSET_OP_INSERT && op != SNAPSET_OP_PUT &&
 	     op != SNAPSET_OP_INCREMENT && op != SNAPSET_OP_MERGE &&
-	     op != SNAPSET_OP_MATCH_MERGE)) {
+	     op != SNAPSET_OP_MATCH_MERGE && op != SNAPSET_OP_PUT_IF)) {
 		/* Have it refused, and counted, like an update without a key. */
 		op = SNAPSET_OP_PUT;
 		key = NULL;
@@ -252,7 +279,8 @@ __bpf_kfunc int bpf_snapset_update(const struct bpf_snapset_update_args *args,
 			  &deadline);
 	if (op == SNAPSET_OP_INSERT && ret == SNAPSET_PRESENT)
 		return -EEXIST;
-	if (op == SNAPSET_OP_MATCH_MERGE && ret >= 0 && ret != SNAPSET_PRESENT)
+	if ((op == SNAPSET_OP_MATCH_MERGE || op == SNAPSET_OP_PUT_IF) &&
+	    ret >= 0 && ret != SNAPSET_PRESENT)
 		return -ENOENT;
 	return min(ret, 0);
 }
@@ -261,6 +289,28 @@ __bpf_kfunc int bpf_snapset_delete(u64 handle, const void *key, u32 key__sz)
 {
 	return kfunc_found(kfunc_apply(handle, SNAPSET_OP_DELETE, key, key__sz,
 				       NULL, 0, NULL));
+}
+
+__bpf_kfunc int bpf_snapset_put_if(u64 handle, const void *key, u32 key__sz,
+				   void *values, u32 values__sz)
+{
+	return kfunc_found(kfunc_apply(handle, SNAPSET_OP_PUT_IF, key, key__sz,
+				       values, values__sz, NULL));
+}
+
+__bpf_kfunc int bpf_snapset_delete_if(u64 handle, const void *key, u32 key__sz,
+				      void *expected, u32 expected__sz)
+{
+	return kfunc_found(kfunc_apply(handle, SNAPSET_OP_DELETE_IF, key,
+				       key__sz, expected, expected__sz, NULL));
+}
+
+__bpf_kfunc int bpf_snapset_lookup_delete(u64 handle, const void *key,
+					  u32 key__sz, void *value,
+					  u32 value__sz)
+{
+	return kfunc_found(kfunc_apply(handle, SNAPSET_OP_LOOKUP_DELETE, key,
+				       key__sz, value, value__sz, NULL));
 }
 
 __bpf_kfunc int bpf_snapset_increment(u64 handle, const void *key, u32 key__sz,
@@ -310,6 +360,9 @@ BTF_ID_FLAGS(func, bpf_snapset_put)
 BTF_ID_FLAGS(func, bpf_snapset_renew)
 BTF_ID_FLAGS(func, bpf_snapset_update)
 BTF_ID_FLAGS(func, bpf_snapset_delete)
+BTF_ID_FLAGS(func, bpf_snapset_put_if)
+BTF_ID_FLAGS(func, bpf_snapset_delete_if)
+BTF_ID_FLAGS(func, bpf_snapset_lookup_delete)
 BTF_ID_FLAGS(func, bpf_snapset_increment)
 BTF_ID_FLAGS(func, bpf_snapset_push)
 BTF_ID_FLAGS(func, bpf_snapset_count)

@@ -39,6 +39,12 @@ int bpf_snapset_update(const struct bpf_snapset_update_args *args,
 		       const void *key, u32 key__sz, void *value,
 		       u32 value__sz);
 int bpf_snapset_delete(u64 handle, const void *key, u32 key__sz);
+int bpf_snapset_put_if(u64 handle, const void *key, u32 key__sz, void *values,
+		       u32 values__sz);
+int bpf_snapset_delete_if(u64 handle, const void *key, u32 key__sz,
+			  void *expected, u32 expected__sz);
+int bpf_snapset_lookup_delete(u64 handle, const void *key, u32 key__sz,
+			      void *value, u32 value__sz);
 int bpf_snapset_increment(u64 handle, const void *key, u32 key__sz, s64 amount,
 			  u64 *sum);
 int bpf_snapset_push(u64 handle, const void *value, u32 value__sz);

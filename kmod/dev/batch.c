@@ -29,6 +29,7 @@
  *	nor asks for deadlines
  * @keys: the chunk's keys
  * @values: the chunk's values
+ * @expected: the chunk's expected values; NULL if the caller gives none
  * @ops: the chunk's operations
  * @results: the chunk's results
  */
@@ -41,6 +42,7 @@ struct batch {
 	u64 *deadlines;
 	u8 *keys;
 	u8 *values;
+	u8 *expected;
 	u8 *ops;
 	u8 *results;
 };
@@ -77,13 +79,18 @@ static bool batch_put(const struct batch *batch, u64 array, const void *from,
 /* Check that @op exists, suits the set and is allowed by the descriptor. */
 static int batch_check_op(const struct batch *batch, u32 op)
 {
+	int err;
+
 	if (snapset_op_can_except(op & ~SNAPSET_OP_EXCEPT))
 		op &= ~SNAPSET_OP_EXCEPT;
 	if (op < SNAPSET_OP_INSERT || op > SNAPSET_OP_LAST)
 		return -EINVAL;
-	return snapset_op_check(op, batch->shape, batch->args.values) ?:
-		       snapset_op_updates(op) && !batch->writable     ? -EBADF :
-									0;
+	err = snapset_op_check(op, batch->shape, batch->args.values);
+	if (err)
+		return err;
+	if (snapset_op_compares(op) && !batch->args.expected)
+		return -EINVAL;
+	return snapset_op_updates(op) && !batch->writable ? -EBADF : 0;
 }
 
 /*
@@ -155,6 +162,10 @@ static int batch_read_entries(struct batch *batch, unsigned int count)
 	    !batch_get(batch, batch->values, args->values,
 		       batch->shape->value_size, count))
 		return -EFAULT;
+	if (batch->kinds & SNAPSET_OPS_COMPARE &&
+	    !batch_get(batch, batch->expected, args->expected,
+		       batch->shape->value_size, count))
+		return -EFAULT;
 	return 0;
 }
 
@@ -218,7 +229,7 @@ static void batch_settle_times(struct batch *batch, unsigned int count)
 	unsigned int i;
 
 	for (i = 0; i < count; i++) {
-		u8 op = batch->ops[i];
+		u8 op = batch->ops[i] & ~SNAPSET_OP_EXCEPT;
 
 		if (op == SNAPSET_OP_DELETE ||
 		    (batch->results[i] == SNAPSET_ABSENT &&
@@ -236,6 +247,7 @@ static void batch_settle_times(struct batch *batch, unsigned int count)
 static int batch_write(struct batch *batch, unsigned int count)
 {
 	const struct snapset_batch_args *args = &batch->args;
+	u64 expected = batch->kinds & SNAPSET_OPS_COMPARE ? args->expected : 0;
 	u64 keys = 0, values = 0;
 	unsigned int op;
 
@@ -250,6 +262,8 @@ static int batch_write(struct batch *batch, unsigned int count)
 		      count) &&
 	    batch_put(batch, values, batch->values, batch->shape->value_size,
 		      count) &&
+	    batch_put(batch, expected, batch->expected,
+		      batch->shape->value_size, count) &&
 	    batch_put(batch, args->deadlines, batch->deadlines, sizeof(u64),
 		      count))
 		return 0;
@@ -269,6 +283,7 @@ static int batch_chunk(struct batch *batch, unsigned int count)
 		.ops = batch->ops,
 		.keys = batch->keys,
 		.values = batch->args.values ? batch->values : NULL,
+		.expected = batch->expected,
 		.results = batch->results,
 		.count = count,
 		.deadlines = snapset_shape_is_timed(batch->shape) ?
@@ -319,6 +334,8 @@ static int batch_run_in(struct batch *batch, u64 *buffer, unsigned int room)
 	batch->values = batch->keys + room * batch->shape->key_size;
 	batch->ops = batch->values + room * batch->shape->value_size;
 	batch->results = batch->ops + room;
+	if (args->expected)
+		batch->expected = batch->results + room;
 
 	for (;;) {
 		int err = batch_chunk(batch,
@@ -342,7 +359,7 @@ static int batch_run_in(struct batch *batch, u64 *buffer, unsigned int room)
  */
 static noinline int batch_run_on_stack(struct batch *batch, unsigned int size)
 {
-	u64 buffer[(SNAPSET_KEY_MAX + SNAPSET_VALUE_MAX) / 8 + 2] = {};
+	u64 buffer[(SNAPSET_KEY_MAX + 2 * SNAPSET_VALUE_MAX) / 8 + 2] = {};
 	struct batch copy = *batch;
 	int err = batch_run_in(&copy, buffer, sizeof(buffer) / size);
 
@@ -359,6 +376,8 @@ static int batch_run(struct batch *batch)
 
 	if (batch_has_times(batch))
 		size += sizeof(u64);
+	if (batch->args.expected)
+		size += batch->shape->value_size;
 	room = min_t(u64, batch->args.count,
 		     min(SNAPSET_BUFFER_BYTES / size, BATCH_CHUNK));
 	buffer = kzalloc(room * size, SNAPSET_GFP);

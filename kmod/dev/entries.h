@@ -45,6 +45,9 @@ snapset_setfile_waiter(const struct file *file)
 long snapset_ioctl_insert(struct file *file, void __user *user);
 long snapset_ioctl_put(struct file *file, void __user *user);
 long snapset_ioctl_delete(struct file *file, void __user *user);
+long snapset_ioctl_put_if(struct file *file, void __user *user);
+long snapset_ioctl_delete_if(struct file *file, void __user *user);
+long snapset_ioctl_lookup_delete(struct file *file, void __user *user);
 long snapset_ioctl_lookup(struct file *file, void __user *user);
 long snapset_ioctl_match(struct file *file, void __user *user);
 long snapset_ioctl_increment(struct file *file, void __user *user);

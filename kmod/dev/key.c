@@ -115,7 +115,7 @@ static __always_inline int key_take(struct snapset_set *set, enum snapset_op op,
 
 	if (err)
 		return err;
-	if (value && op == SNAPSET_OP_DELETE)
+	if (value && (op == SNAPSET_OP_DELETE || op == SNAPSET_OP_DELETE_IF))
 		return -EINVAL;
 	if (key_read(key, args->key, shape->key_size))
 		return -EFAULT;
@@ -193,6 +193,21 @@ static int key_check_times(const struct snapset_shape *shape,
 		       key_write(args->deadline, &unchanged, sizeof(u64));
 }
 
+/* The deadline that a call asks for, as the core takes it; never in a set without any. */
+static u64 key_deadline(const struct snapset_shape *shape,
+			const struct snapset_key_args *args)
+{
+	if (!snapset_shape_is_timed(shape))
+		return SNAPSET_NEVER;
+	return snapset_timeout_deadline(snapset_timeout_base(args->flags),
+					args->timeout);
+}
+
+static unsigned int key_flagged(enum snapset_op op, u32 flags)
+{
+	return flags & SNAPSET_AS_EXCEPTION ? op | SNAPSET_OP_EXCEPT : op;
+}
+
 /* Carry out a call with any sizes, flags and times. */
 static noinline int key_run_general(struct file *file, enum snapset_op op,
 				    const struct snapset_key_args *args)
@@ -200,7 +215,7 @@ static noinline int key_run_general(struct file *file, enum snapset_op op,
 	u64 key[SNAPSET_KEY_MAX / 8], buffer[SNAPSET_VALUE_MAX / 8];
 	struct snapset_set *set = snapset_file_set(file);
 	const struct snapset_shape *shape = &set->layout.shape;
-	u64 deadline = SNAPSET_NEVER, *timed = NULL;
+	u64 deadline, *timed = snapset_shape_is_timed(shape) ? &deadline : NULL;
 	u64 *value = args->value ? buffer : NULL;
 	int ret;
 
@@ -208,18 +223,10 @@ static noinline int key_run_general(struct file *file, enum snapset_op op,
 		      key_take(set, op, args, key, value);
 	if (ret)
 		return ret;
-	if (snapset_shape_is_timed(shape)) {
-		deadline = snapset_timeout_deadline(snapset_timeout_base(
-							    args->flags),
-						    args->timeout);
-		timed = &deadline;
-	}
+	deadline = key_deadline(shape, args);
 
-	ret = snapset_set_apply(set,
-				args->flags & SNAPSET_AS_EXCEPTION ?
-					op | SNAPSET_OP_EXCEPT :
-					op,
-				key, value, timed);
+	ret = snapset_set_apply(set, key_flagged(op, args->flags), key, value,
+				timed);
 	if (ret == SNAPSET_ABSENT && args->flags & SNAPSET_POP_WAIT)
 		ret = key_pop_waiting(file, key, value, timed);
 	ret = key_error(op, ret) ?: key_give(shape, op, args, key, value);
@@ -240,6 +247,59 @@ static noinline int key_ioctl_general(struct file *file, enum snapset_op op,
 		flags |= SNAPSET_AS_EXCEPTION;
 	return snapset_args_read_grown(&args, sizeof(args), SNAPSET_KEY_SIZE_VER0, user, flags) ?:
 		       key_run_general(file, op, &args);
+}
+
+/* Carry out a conditional put or delete. @condition points to the expected value. */
+static int key_run_if(struct snapset_set *set, enum snapset_op op,
+		      const struct snapset_key_args *args, u64 condition)
+{
+	u64 key[SNAPSET_KEY_MAX / 8], buffer[SNAPSET_VALUE_MAX / 8];
+	const struct snapset_shape *shape = &set->layout.shape;
+	u64 expected[SNAPSET_VALUE_MAX / 8], deadline;
+	u64 *value = args->value ? buffer : NULL;
+	int ret;
+
+	ret = key_check_times(shape, op, args) ?:
+		      key_take(set, op, args, key, value);
+	if (ret)
+		return ret;
+	if (key_read(expected, condition, shape->value_size) ||
+	    key_write(condition, expected, shape->value_size))
+		return -EFAULT;
+	deadline = key_deadline(shape, args);
+
+	ret = snapset_set_apply_if(set, key_flagged(op, args->flags), key,
+				   value, expected,
+				   snapset_shape_is_timed(shape) ? &deadline :
+								   NULL);
+	if (ret <= SNAPSET_ABSENT)
+		return ret ?: -ENOENT;
+	if (args->deadline && key_write(args->deadline, &deadline, sizeof(u64)))
+		return -EFAULT;
+	if (ret == SNAPSET_PRESENT)
+		return 0;
+	return key_write(condition, expected, shape->value_size) ?: -ECANCELED;
+}
+
+static int key_ioctl_if(struct file *file, enum snapset_op op,
+			void __user *user)
+{
+	struct snapset_conditional_args args;
+	struct snapset_key_args common;
+	int err = snapset_args_read(&args, sizeof(args), user,
+				    SNAPSET_TIME_ABSOLUTE |
+					    SNAPSET_AS_EXCEPTION);
+
+	if (err)
+		return err;
+	common = (struct snapset_key_args){
+		.flags = args.flags,
+		.key = args.key,
+		.value = args.value,
+		.timeout = args.timeout,
+		.deadline = args.deadline,
+	};
+	return key_run_if(snapset_file_set(file), op, &common, args.expected);
 }
 
 /*
@@ -294,6 +354,21 @@ long snapset_ioctl_put(struct file *file, void __user *user)
 long snapset_ioctl_delete(struct file *file, void __user *user)
 {
 	return key_ioctl(file, SNAPSET_OP_DELETE, user);
+}
+
+long snapset_ioctl_put_if(struct file *file, void __user *user)
+{
+	return key_ioctl_if(file, SNAPSET_OP_PUT_IF, user);
+}
+
+long snapset_ioctl_delete_if(struct file *file, void __user *user)
+{
+	return key_ioctl_if(file, SNAPSET_OP_DELETE_IF, user);
+}
+
+long snapset_ioctl_lookup_delete(struct file *file, void __user *user)
+{
+	return key_ioctl(file, SNAPSET_OP_LOOKUP_DELETE, user);
 }
 
 long snapset_ioctl_lookup(struct file *file, void __user *user)

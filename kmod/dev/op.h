@@ -9,7 +9,7 @@
 #include "../core/sets/call.h"
 #include "memory.h"
 
-#define SNAPSET_OP_LAST SNAPSET_OP_MATCH_MERGE
+#define SNAPSET_OP_LAST SNAPSET_OP_LOOKUP_DELETE
 
 static inline bool snapset_op_needs_queue(enum snapset_op op)
 {
@@ -22,11 +22,18 @@ static inline bool snapset_op_updates(enum snapset_op op)
 	return op != SNAPSET_OP_LOOKUP && op != SNAPSET_OP_MATCH;
 }
 
+/* Whether @op acts only on an entry of one kind, and perhaps of one value. */
+static inline bool snapset_op_is_conditional(enum snapset_op op)
+{
+	return snapset_op_compares(op) || op == SNAPSET_OP_LOOKUP_DELETE;
+}
+
 /* Whether @op can add an entry, and therefore needs a value from the caller. */
 static inline bool snapset_op_stores(enum snapset_op op)
 {
 	return snapset_op_updates(op) && op != SNAPSET_OP_DELETE &&
-	       op != SNAPSET_OP_POP && op != SNAPSET_OP_MATCH_MERGE;
+	       op != SNAPSET_OP_POP && op != SNAPSET_OP_MATCH_MERGE &&
+	       !snapset_op_is_conditional(op);
 }
 
 /* Whether @op combines the caller's numbers with a value that has rules. */
@@ -35,11 +42,18 @@ static inline bool snapset_op_merges(enum snapset_op op)
 	return op == SNAPSET_OP_MERGE || op == SNAPSET_OP_MATCH_MERGE;
 }
 
+static inline bool snapset_op_needs_value(enum snapset_op op)
+{
+	return snapset_op_stores(op) || snapset_op_merges(op) ||
+	       op == SNAPSET_OP_PUT_IF;
+}
+
 /* Whether @op writes a value to the caller's buffer. */
 static inline bool snapset_op_gives_value(enum snapset_op op)
 {
 	return !snapset_op_updates(op) || op == SNAPSET_OP_INCREMENT ||
-	       snapset_op_merges(op) || op == SNAPSET_OP_POP;
+	       snapset_op_merges(op) || op == SNAPSET_OP_POP ||
+	       op == SNAPSET_OP_LOOKUP_DELETE;
 }
 
 /*
@@ -57,7 +71,8 @@ static inline bool snapset_op_gives_key(enum snapset_op op,
 
 static inline bool snapset_op_can_except(enum snapset_op op)
 {
-	return op == SNAPSET_OP_INSERT || op == SNAPSET_OP_PUT;
+	return op == SNAPSET_OP_INSERT || op == SNAPSET_OP_PUT ||
+	       snapset_op_is_conditional(op);
 }
 
 static inline bool snapset_shape_is_timed(const struct snapset_shape *shape)
@@ -82,8 +97,10 @@ static __always_inline int snapset_op_check(enum snapset_op op,
 		return -EOPNOTSUPP;
 	if (snapset_op_needs_queue(op) && shape->type != SNAPSET_TYPE_QUEUE)
 		return -EOPNOTSUPP;
-	if (shape->value_size ? !has_value && (snapset_op_stores(op) ||
-					       snapset_op_merges(op)) :
+	if (snapset_op_is_conditional(op) &&
+	    (!shape->value_size || shape->type == SNAPSET_TYPE_QUEUE))
+		return -EOPNOTSUPP;
+	if (shape->value_size ? !has_value && snapset_op_needs_value(op) :
 				has_value)
 		return -EINVAL;
 	return 0;

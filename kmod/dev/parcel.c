@@ -178,7 +178,7 @@ static bool exchange_needs_turn(void)
  * parcel, who need not be the caller.
  */
 static int parcel_return(struct snapset_object *object,
-			 struct snapset_object *parcel)
+			 struct snapset_object *parcel, const u64 *generation)
 {
 	struct snapset_stats stats;
 	u64 count, empty_at;
@@ -188,6 +188,8 @@ static int parcel_return(struct snapset_object *object,
 		      snapset_set_stats(&parcel->set, &stats);
 	if (err)
 		return err;
+	if (generation && *generation != empty_at)
+		return -ECANCELED;
 	if (count)
 		return -EINVAL;
 	if (!stats.count)
@@ -199,11 +201,29 @@ static int parcel_return(struct snapset_object *object,
 	parcel_set_moving(parcel, &stats);
 	err = snapset_exchange_locked(&object->set, &parcel->set, &empty_at);
 	parcel_set_moving(parcel, NULL);
-	return err == -EAGAIN ? -EINVAL : err;
+	if (err == -EAGAIN)
+		return generation ? -ECANCELED : -EINVAL;
+	return err;
+}
+
+/* Exchange two locked sets that are no parcels, if @object is at @generation. */
+static int exchange_at(struct snapset_object *object,
+		       struct snapset_object *other, u64 generation)
+{
+	u64 count, now;
+	int err = snapset_set_count(&object->set, &count, &now);
+
+	if (err)
+		return err;
+	/* Spare a caller who is already too late the grace period. */
+	if (now != generation)
+		return -ECANCELED;
+	err = snapset_exchange_locked(&object->set, &other->set, &generation);
+	return err == -EAGAIN ? -ECANCELED : err;
 }
 
 int snapset_object_exchange(struct snapset_object *object,
-			    struct snapset_object *other)
+			    struct snapset_object *other, const u64 *generation)
 {
 	bool in_turn = exchange_needs_turn();
 	int err;
@@ -216,7 +236,9 @@ int snapset_object_exchange(struct snapset_object *object,
 	if (object->parcel.number)
 		err = -EINVAL;
 	else if (other->parcel.number)
-		err = parcel_return(object, other);
+		err = parcel_return(object, other, generation);
+	else if (generation)
+		err = exchange_at(object, other, *generation);
 	else
 		err = snapset_exchange_locked(&object->set, &other->set, NULL);
 	exchange_end(object, other, in_turn);

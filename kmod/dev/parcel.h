@@ -42,10 +42,12 @@ int snapset_parcel_give_up(struct file *file, bool done);
 
 /*
  * Carry out %SNAPSET_IOC_EXCHANGE for a caller who may write to both sets, either of
- * which may be a parcel. Returns 0 or a negative errno.
+ * which may be a parcel. @generation is NULL, or the one that @object must have.
+ * Returns 0 or a negative errno.
  */
 int snapset_object_exchange(struct snapset_object *object,
-			    struct snapset_object *other);
+			    struct snapset_object *other,
+			    const u64 *generation);
 
 /* Carry out %SNAPSET_IOC_PARK for a caller who may write to both sets. */
 int snapset_parcel_park(struct snapset_object *source,

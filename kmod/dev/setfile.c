@@ -89,35 +89,39 @@ struct snapset_object *snapset_setfile_object(struct file *file)
 	return NULL;
 }
 
-/*
- * Call @run on the set of @file and on the set of the descriptor @fd, which
- * must be open for writing.
- */
-static int setfile_with_other(struct file *file, int fd,
-			      int (*run)(struct snapset_object *object,
-					 struct snapset_object *other))
+/* Get the file of a set descriptor that is open for writing, or return NULL. */
+static struct file *setfile_get_writable(int fd)
 {
-	struct file *other = fget(fd);
-	int err = -EBADF;
+	struct file *file = fget(fd);
 
-	if (!other)
-		return err;
-	if (snapset_setfile_object(other) && other->f_mode & FMODE_WRITE)
-		err = run(file->private_data, other->private_data);
-	fput(other);
-	return err;
+	if (!file ||
+	    (snapset_setfile_object(file) && file->f_mode & FMODE_WRITE))
+		return file;
+	fput(file);
+	return NULL;
 }
 
 static long setfile_exchange(struct file *file, void __user *user)
 {
 	struct snapset_exchange_args args;
-	int err = snapset_args_read(&args, sizeof(args), user, 0);
+	struct file *other;
+	bool conditional;
+	int err = snapset_args_read_grown(&args, sizeof(args),
+					  SNAPSET_EXCHANGE_SIZE_VER0, user,
+					  SNAPSET_EXCHANGE_IF_GENERATION);
 
 	if (err)
 		return err;
-	if (args.reserved)
+	conditional = args.flags & SNAPSET_EXCHANGE_IF_GENERATION;
+	if (args.reserved || (args.generation && !conditional))
 		return -EINVAL;
-	return setfile_with_other(file, args.fd, snapset_object_exchange);
+	other = setfile_get_writable(args.fd);
+	if (!other)
+		return -EBADF;
+	err = snapset_object_exchange(file->private_data, other->private_data,
+				      conditional ? &args.generation : NULL);
+	fput(other);
+	return err;
 }
 
 /* Return a descriptor that can read a parcel, or one that has taken a leftover. */
@@ -205,13 +209,19 @@ static long setfile_confirm(struct file *file, void __user *user)
 static long setfile_park(struct file *file, void __user *user)
 {
 	struct snapset_park_args args;
+	struct file *other;
 	int err = snapset_args_read(&args, sizeof(args), user, 0);
 
 	if (err)
 		return err;
 	if (args.reserved)
 		return -EINVAL;
-	return setfile_with_other(file, args.fd, snapset_parcel_park);
+	other = setfile_get_writable(args.fd);
+	if (!other)
+		return -EBADF;
+	err = snapset_parcel_park(file->private_data, other->private_data);
+	fput(other);
+	return err;
 }
 
 /**
@@ -248,6 +258,11 @@ static const struct setfile_ioctl setfile_ioctls[] = {
 	[SLOT(SNAPSET_IOC_MERGE)] = { snapset_ioctl_merge, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_MATCH_MERGE)] = { snapset_ioctl_match_merge,
 					    FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_PUT_IF)] = { snapset_ioctl_put_if, FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_DELETE_IF)] = { snapset_ioctl_delete_if,
+					  FMODE_WRITE },
+	[SLOT(SNAPSET_IOC_LOOKUP_DELETE)] = { snapset_ioctl_lookup_delete,
+					      FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_RENEW)] = { snapset_ioctl_renew, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_PUSH)] = { snapset_ioctl_push, FMODE_WRITE },
 	[SLOT(SNAPSET_IOC_POP)] = { snapset_ioctl_pop, FMODE_WRITE },

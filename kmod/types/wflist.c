@@ -69,7 +69,8 @@ enum wf_outcome {
  * @outcome: an &enum wf_outcome, which changes once
  * @closed: no helper can apply the update any more
  * @released: the writer has read the result, so the record may be freed
- * @entry: the update's key and value, laid out as an entry
+ * @entry: the update's key and value, laid out as an entry; and after that, if the
+ *	update compares values, the one that it expects
  */
 struct wf_record {
 	struct snapset_garbage garbage;
@@ -107,9 +108,12 @@ static struct wf_list *wf_of(struct snapset_store *store)
 	return container_of(store, struct wf_list, chain.store);
 }
 
-static unsigned int wf_record_size(const struct wf_list *list)
+static unsigned int wf_record_size(const struct wf_list *list, unsigned int op)
 {
-	return sizeof(struct wf_record) + list->chain.store.layout.entry_size;
+	const struct snapset_layout *layout = &list->chain.store.layout;
+
+	return sizeof(struct wf_record) + layout->entry_size +
+	       (BIT(op) & SNAPSET_OPS_COMPARE ? layout->shape.value_size : 0);
 }
 
 /* Return the block that applied a record, or NULL. */
@@ -174,7 +178,8 @@ static void wf_announce(struct wf_list *list, struct snapset_request *request,
 
 	for (; gone; gone = next) {
 		next = gone->next;
-		snapset_discard(request, gone, wf_record_size(list));
+		old = container_of(gone, struct wf_record, garbage);
+		snapset_discard(request, gone, wf_record_size(list, old->op));
 	}
 }
 
@@ -351,6 +356,7 @@ static int wf_help(struct wf_list *list, struct snapset_request *mine,
 	request.probe.key = record->entry;
 	request.probe.sort_key = snapset_sort_key(layout, record->entry);
 	request.value = record->entry + layout->value_offset;
+	request.expected = record->entry + layout->entry_size;
 	request.deadline = record->deadline;
 	request.keeps_deadline = record->keeps_deadline;
 	request.except = record->except;
@@ -447,7 +453,7 @@ static int wf_update(struct wf_list *list, struct snapset_request *request)
 
 	if (removes)
 		snapset_request_overdraw(request);
-	record = snapset_alloc(request, wf_record_size(list));
+	record = snapset_alloc(request, wf_record_size(list, request->op));
 	if (IS_ERR(record))
 		return PTR_ERR(record);
 	*record = (struct wf_record){
@@ -461,6 +467,9 @@ static int wf_update(struct wf_list *list, struct snapset_request *request)
 	memcpy(record->entry, request->probe.key, layout->shape.key_size);
 	if (!removes && layout->shape.value_size)
 		memcpy(record->entry + layout->value_offset, request->value,
+		       layout->shape.value_size);
+	if (BIT(request->op) & SNAPSET_OPS_COMPARE)
+		memcpy(record->entry + layout->entry_size, request->expected,
 		       layout->shape.value_size);
 	request->probe.sort_key = snapset_sort_key(layout, request->probe.key);
 

@@ -89,7 +89,7 @@ static bool may_evict(const struct history *history,
 		      const struct history_op *op)
 {
 	return history->evicts && history->limit && op->entry &&
-	       op->kind != HISTORY_MATCH_MERGE;
+	       op->kind != HISTORY_MATCH_MERGE && op->kind != HISTORY_PUT_IF;
 }
 
 static bool is_update(const struct history_op *op)
@@ -103,6 +103,10 @@ static bool is_update(const struct history_op *op)
 	case HISTORY_POP:
 	case HISTORY_MATCH_MERGE:
 		return op->present;
+	case HISTORY_PUT_IF:
+	case HISTORY_DELETE_IF:
+	case HISTORY_LOOKUP_DELETE:
+		return op->present && !op->differs;
 	case HISTORY_PUT:
 	case HISTORY_INCREMENT:
 	case HISTORY_RENEW:
@@ -163,6 +167,8 @@ static __u16 entry_after(const struct history_op *op, __u16 old)
 
 	switch (op->kind) {
 	case HISTORY_DELETE:
+	case HISTORY_DELETE_IF:
+	case HISTORY_LOOKUP_DELETE:
 	case HISTORY_POP:
 		return 0;
 	case HISTORY_INCREMENT:
@@ -183,6 +189,21 @@ static bool must_expire(const struct history_op *op, __u16 entry)
 	       HISTORY_DEADLINE(entry) && HISTORY_DEADLINE(entry) <= op->began;
 }
 
+/* A conditional call takes an entry of the other kind for absent. */
+static bool conditional_agrees(const struct history_op *op, __u16 met)
+{
+	if (op->full || must_expire(op, met))
+		return false;
+	if (!met || (met ^ op->expected) & HISTORY_EXCEPTION)
+		return !op->present;
+	if (!op->present || op->differs != (op->kind != HISTORY_LOOKUP_DELETE &&
+					    HISTORY_VALUE(met) != op->expected))
+		return false;
+	if (op->kind == HISTORY_PUT_IF && !op->differs)
+		met = HISTORY_ENTRY(op->expected, HISTORY_DEADLINE(op->entry));
+	return op->given == (met & ~HISTORY_EXCEPTION);
+}
+
 static bool keyed_agrees(const struct history *history,
 			 const struct state *state, const struct history_op *op)
 {
@@ -190,6 +211,8 @@ static bool keyed_agrees(const struct history *history,
 	int key = key_met(history, entries, op);
 	__u16 met = key < 0 ? 0 : entries[key];
 
+	if (history_is_conditional(op))
+		return conditional_agrees(op, met);
 	if (op->full)
 		return history->limit && count_of(entries) >= history->limit &&
 		       !met;
@@ -222,7 +245,7 @@ static bool model_agrees(const struct history *history,
 
 	if (op->garbled)
 		return false;
-	if (shows_generation(op) &&
+	if ((shows_generation(op) || op->at_generation) &&
 	    (op->generation < least ||
 	     (op->generation > least && state->exact[op->set])))
 		return false;

@@ -11,6 +11,9 @@ static const __u8 op_codes[] = {
 	[HISTORY_INSERT] = SNAPSET_OP_INSERT,
 	[HISTORY_PUT] = SNAPSET_OP_PUT,
 	[HISTORY_DELETE] = SNAPSET_OP_DELETE,
+	[HISTORY_PUT_IF] = SNAPSET_OP_PUT_IF,
+	[HISTORY_DELETE_IF] = SNAPSET_OP_DELETE_IF,
+	[HISTORY_LOOKUP_DELETE] = SNAPSET_OP_LOOKUP_DELETE,
 	[HISTORY_LOOKUP] = SNAPSET_OP_LOOKUP,
 	[HISTORY_MATCH] = SNAPSET_OP_MATCH,
 	[HISTORY_INCREMENT] = SNAPSET_OP_INCREMENT,
@@ -331,16 +334,27 @@ static bool adds(const struct history_op *op)
 	return op->kind == HISTORY_INCREMENT || op->kind == HISTORY_MATCH_MERGE;
 }
 
+static void spell_value(const struct coding *coding, __u16 entry, __u8 *value)
+{
+	__u64 number = HISTORY_VALUE(entry) & ~HISTORY_EXCEPTION;
+
+	if (coding->shape.value_size >= sizeof(number))
+		memcpy(value, &number, sizeof(number));
+	else
+		*value = number;
+	if (coding->shape.value_format == SNAPSET_FORMAT_FIELDS)
+		memcpy(value + sizeof(number), &number, sizeof(number));
+}
+
 static void ask(const struct coding *coding, const struct history_op *op,
 		struct coding_batch *batch, unsigned int i, __u64 *random)
 {
-	__u8 *value = batch->values + i * coding->shape.value_size;
+	unsigned int at = i * coding->shape.value_size;
 	__u8 *key = batch->keys + i * coding->shape.key_size;
 	unsigned int ticks = HISTORY_DEADLINE(op->entry);
-	__u64 number = HISTORY_VALUE(op->entry) & ~HISTORY_EXCEPTION;
 
 	batch->ops[i] = op_codes[op->kind];
-	if (op->entry & HISTORY_EXCEPTION)
+	if ((op->entry | op->expected) & HISTORY_EXCEPTION)
 		batch->ops[i] |= SNAPSET_OP_EXCEPT;
 	memcpy(key, coding->keys[op->key], coding->shape.key_size);
 	for (unsigned int net = 1; net <= coding->prefixes; net++)
@@ -349,15 +363,11 @@ static void ask(const struct coding *coding, const struct history_op *op,
 					     net * coding->prefix_size,
 				     coding->prefix_size);
 
-	if (coding->shape.value_size >= sizeof(number))
-		memcpy(value, &number, sizeof(number));
-	else
-		*value = number;
-	if (coding->shape.value_format == SNAPSET_FORMAT_FIELDS) {
-		memcpy(value + sizeof(number), &number, sizeof(number));
-		if (op->kind == HISTORY_INCREMENT)
-			batch->ops[i] = SNAPSET_OP_MERGE;
-	}
+	spell_value(coding, op->entry, batch->values + at);
+	spell_value(coding, op->expected, batch->expected + at);
+	if (coding->shape.value_format == SNAPSET_FORMAT_FIELDS &&
+	    op->kind == HISTORY_INCREMENT)
+		batch->ops[i] = SNAPSET_OP_MERGE;
 
 	/* The sets' default is never, but an increment's is the old deadline. */
 	batch->deadlines[i] = ticks ? coding->start + ticks * coding->tick : 0;
@@ -385,15 +395,18 @@ static void answer(const struct coding *coding, struct history_op *op,
 {
 	bool exception = batch->results[i] == SNAPSET_EXCEPTED &&
 			 (matches(op) || op->kind == HISTORY_LOOKUP);
+	bool compares = op->kind == HISTORY_PUT_IF ||
+			op->kind == HISTORY_DELETE_IF;
+	const __u8 *values = compares ? batch->expected : batch->values;
 
+	op->differs = compares && batch->results[i] == SNAPSET_DIFFERENT;
 	op->present = batch->results[i] != SNAPSET_ABSENT;
 	op->given_key = op->key;
 	if (op->kind == HISTORY_INCREMENT ||
-	    (op->present && (!op->entry || adds(op)) &&
+	    (op->present && (!op->entry || adds(op) || compares) &&
 	     op->kind != HISTORY_DELETE))
 		op->given = coding_entry(coding,
-					 batch->values +
-						 i * coding->shape.value_size,
+					 values + i * coding->shape.value_size,
 					 exception, batch->deadlines[i]);
 	if (op->kind == HISTORY_PUSH ||
 	    (op->present && (matches(op) || op->kind == HISTORY_POP)))
@@ -401,7 +414,8 @@ static void answer(const struct coding *coding, struct history_op *op,
 			coding_key(coding,
 				   batch->keys + i * coding->shape.key_size);
 	op->garbled = op->given_key >= HISTORY_KEYS ||
-		      (batch->results[i] > SNAPSET_PRESENT && !exception);
+		      (batch->results[i] > SNAPSET_PRESENT && !exception &&
+		       !op->differs);
 }
 
 void coding_answer(const struct coding *coding, struct history_op *ops,

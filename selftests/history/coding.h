@@ -44,6 +44,7 @@ struct coding_batch {
 	__u64 deadlines[HISTORY_OPS];
 	__u8 keys[HISTORY_OPS * CODING_KEY_MAX];
 	__u8 values[HISTORY_OPS * CODING_VALUE_MAX];
+	__u8 expected[HISTORY_OPS * CODING_VALUE_MAX];
 	__u8 ops[HISTORY_OPS];
 	__u8 results[HISTORY_OPS];
 };

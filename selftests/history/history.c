@@ -40,6 +40,9 @@ static void print_keyed(const struct history_op *op)
 		[HISTORY_INSERT] = "insert",
 		[HISTORY_PUT] = "put",
 		[HISTORY_DELETE] = "delete",
+		[HISTORY_PUT_IF] = "put",
+		[HISTORY_DELETE_IF] = "delete",
+		[HISTORY_LOOKUP_DELETE] = "look up and delete",
 		[HISTORY_LOOKUP] = "lookup",
 		[HISTORY_MATCH] = "match",
 		[HISTORY_INCREMENT] = "increment",
@@ -55,7 +58,13 @@ static void print_keyed(const struct history_op *op)
 			    op->entry);
 	else if (op->kind != HISTORY_POP)
 		printf(" %d", op->key);
+	if (op->expected) {
+		printf(" if");
+		print_entry(op->key, op->expected);
+	}
 	printf(": %s", op->full ? "full" : op->present ? "present" : "absent");
+	if (op->differs)
+		printf(", differs");
 	if (op->given) {
 		printf(", gave");
 		print_entry(op->given_key, op->given);
@@ -81,6 +90,8 @@ static void print_call(const struct history_op *op)
 		break;
 	case HISTORY_EXCHANGE:
 		printf("exchange");
+		if (op->at_generation)
+			printf(" at generation %llu", op->generation);
 		break;
 	case HISTORY_TICK:
 		printf("tick");

@@ -31,6 +31,9 @@ enum history_kind {
 	HISTORY_INSERT = 'i',
 	HISTORY_PUT = 'p',
 	HISTORY_DELETE = 'd',
+	HISTORY_PUT_IF = 'P',
+	HISTORY_DELETE_IF = 'D',
+	HISTORY_LOOKUP_DELETE = 'L',
 	HISTORY_LOOKUP = 'l',
 	HISTORY_MATCH = 'm',
 	HISTORY_INCREMENT = 'a',
@@ -75,6 +78,8 @@ enum history_level {
  * @key: its key, or the lowest key of an iteration
  * @high: the highest key of an iteration
  * @entry: what it stores, or adds; an increment with no deadline keeps the old one
+ * @expected: the value, and the mark of an exception, that a conditional call asks for
+ * @at_generation: an exchange is only for @generation, that of the call before it
  * @back: a scan goes from high keys to low
  * @joined: it is in one batch with the call before it in the array
  * @called: when it was called; 0 if it never was
@@ -84,7 +89,8 @@ enum history_level {
  * @failed: it gave an error, and so must have changed nothing
  * @full: it was refused for the limit
  * @present: it met its key; or a match or a pop found one
- * @given: the entry that a lookup, a match, an increment or a pop gave
+ * @differs: a conditional call met another value than it expected
+ * @given: the entry that a lookup, a match, an increment, a pop or a conditional call gave
  * @given_key: the key that a match, a push or a pop gave; an iteration's last
  * @count: the number of entries that a count or an iteration gave
  * @generation: the generation that a count or a snapshot gave
@@ -98,6 +104,8 @@ struct history_op {
 	__u8 key;
 	__u8 high;
 	__u16 entry;
+	__u16 expected;
+	bool at_generation;
 	bool back;
 	bool joined;
 
@@ -108,6 +116,7 @@ struct history_op {
 	bool failed;
 	bool full;
 	bool present;
+	bool differs;
 	__u16 given;
 	__u8 given_key;
 	__u64 count;
@@ -147,6 +156,19 @@ static inline int history_parent(unsigned int key)
 							   8,  12, 12, -1 };
 
 	return parents[key];
+}
+
+static inline bool history_is_conditional(const struct history_op *op)
+{
+	return op->kind == HISTORY_PUT_IF || op->kind == HISTORY_DELETE_IF ||
+	       op->kind == HISTORY_LOOKUP_DELETE;
+}
+
+/* Whether a call is a delete of any sort. */
+static inline bool history_deletes(const struct history_op *op)
+{
+	return op->kind == HISTORY_DELETE || op->kind == HISTORY_DELETE_IF ||
+	       op->kind == HISTORY_LOOKUP_DELETE;
 }
 
 /* Record the next key and entry that the iteration @op gave. */

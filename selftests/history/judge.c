@@ -37,6 +37,11 @@
 	GIVES(INCREMENT, from, to, 0, sum, .entry = amount)
 #define PUSHES(from, to, k, v) CALL(PUSH, from, to, .given_key = k, .entry = v)
 #define POPS(from, to, k, v) GIVES(POP, from, to, k, v)
+#define IF(what, from, to, old, new, found)                            \
+	GIVES(what, from, to, 0, found, .expected = old, .entry = new, \
+	      .differs = (found) && (found) != (old))
+#define SWAPS_AT(from, to, g) \
+	CALL(EXCHANGE, from, to, .at_generation = true, .generation = g)
 #define UNTIL HISTORY_ENTRY
 #define MISSES_AT(time, from, to, k) \
 	CALL(LOOKUP, from, to, .key = k, .clock = time)
@@ -143,6 +148,19 @@ static const struct example {
 	{ "a match merges into a prefix that is no longer the longest", NO_LEVEL,
 	  { GIVES(MATCH_MERGE, 1, 6, 0, 4, .key = 4, .entry = 3), ADDS(2, 3, 2, 5),
 	    MATCHES(4, 5, 0, 0, 1) } },
+	{ "of two conditional puts one wins, and the other sees it", HISTORY_LINEARIZABLE,
+	  { IF(PUT_IF, 1, 4, 1, 5, 6), IF(PUT_IF, 2, 3, 1, 6, 1), IF(DELETE_IF, 5, 6, 6, 0, 6),
+	    IF(PUT_IF, 7, 8, 6, 7, 0), FINDS(9, 10, 0, 0) } },
+	{ "two conditional puts both win", NO_LEVEL,
+	  { IF(PUT_IF, 1, 4, 1, 5, 1), IF(PUT_IF, 2, 3, 1, 6, 1) } },
+	{ "a conditional delete that lost deletes", NO_LEVEL,
+	  { IF(DELETE_IF, 1, 2, 5, 0, 1), FINDS(3, 4, 0, 0) } },
+	{ "a delete gives a value that was overwritten", NO_LEVEL,
+	  { KEYED(PUT, 2, 3, 0, 5, true), GIVES(LOOKUP_DELETE, 1, 4, 0, 1) } },
+	{ "an exchange at its generation", HISTORY_LINEARIZABLE,
+	  { COUNTS(1, 2, 1, 7), SWAPS_AT(3, 6, 7), ADDS(4, 5, 1, 5), FINDS(7, 8, 1, 5) } },
+	{ "an exchange at a generation drops a later insert", NO_LEVEL,
+	  { COUNTS(1, 2, 1, 7), SWAPS_AT(3, 6, 7), ADDS(4, 5, 1, 5), FINDS(7, 8, 1, 0) } },
 	{ "increments add up, from nothing too", HISTORY_LINEARIZABLE,
 	  { SUMS(1, 4, 5, 13), SUMS(2, 3, 7, 8), REMOVES(5, 6, 0),
 	    CALL(INCREMENT, 7, 8, .entry = 4, .given = 4) } },

@@ -256,6 +256,58 @@ void plan_mark_exceptions(struct plan *plan, __u64 *random)
 			mark_exception(&history->ops[i].entry, random);
 }
 
+/* One of the values that the key of @op has at the start, or is given by another call. */
+static __u16 draw_expected(const struct history *history,
+			   const struct history_op *op, __u64 *random)
+{
+	__u16 entry = history->initial[op->set][op->key];
+	unsigned int seen = entry ? 2 : 0;
+
+	for (unsigned int i = 0; i < history->count; i++) {
+		const struct history_op *other = &history->ops[i];
+
+		if (other != op && other->entry && other->key == op->key &&
+		    !random_below(random, ++seen))
+			entry = other->entry;
+	}
+	return HISTORY_VALUE(entry) ?: 1;
+}
+
+void plan_add_conditions(struct plan *plan, unsigned int one_in, __u64 random)
+{
+	struct history *history = &plan->history;
+
+	random = ~random;
+	if (random_below(&random, one_in))
+		return;
+	for (unsigned int i = 1; i < history->count; i++) {
+		struct history_op *op = &history->ops[i], *before = op - 1;
+
+		if (op->thread == PLAN_OPENER || !random_below(&random, 3))
+			continue;
+		if (op->kind == HISTORY_EXCHANGE &&
+		    before->thread == op->thread &&
+		    before->kind != HISTORY_TICK) {
+			*before = (struct history_op){ .kind = HISTORY_COUNT,
+						       .thread = op->thread,
+						       .set = op->set };
+			op->at_generation = true;
+		} else if (op->kind == HISTORY_PUT) {
+			op->kind = HISTORY_PUT_IF;
+			op->expected = draw_expected(history, op, &random);
+			op->entry &= ~HISTORY_EXCEPTION;
+			op->entry |= op->expected & HISTORY_EXCEPTION;
+		} else if (op->kind == HISTORY_DELETE) {
+			op->kind = HISTORY_DELETE_IF;
+			op->expected = draw_expected(history, op, &random);
+			if (!random_below(&random, 3)) {
+				op->kind = HISTORY_LOOKUP_DELETE;
+				op->expected &= HISTORY_EXCEPTION;
+			}
+		}
+	}
+}
+
 void plan_make(struct plan *plan, enum plan_mix which,
 	       const struct set_type *type, __u64 *random)
 {

@@ -72,4 +72,10 @@ void plan_evict(struct plan *plan, __u64 *random);
 /* In half of the plans with prefixes that can have them, make some entries exceptions. */
 void plan_mark_exceptions(struct plan *plan, __u64 *random);
 
+/*
+ * Last of all: in one plan of @one_in, make some puts, deletes and exchanges
+ * conditional. The other plans are left exactly as they would be without this.
+ */
+void plan_add_conditions(struct plan *plan, unsigned int one_in, __u64 random);
+
 #endif /* HISTORY_PLAN_H */

@@ -59,6 +59,20 @@ static unsigned int read_clock(void)
 	return coding_clock(&coding, time);
 }
 
+static int apply_one_if(const struct history_op *op, struct coding_batch *batch,
+			const struct snapset_times *times)
+{
+	int err = snapset_apply_if(sets[op->set], batch->ops[0], batch->keys,
+				   op->entry ? batch->values : NULL,
+				   batch->expected, times);
+
+	if (err == -ECANCELED)
+		batch->results[0] = SNAPSET_DIFFERENT;
+	else
+		batch->results[0] = err ? SNAPSET_ABSENT : SNAPSET_PRESENT;
+	return err == -ECANCELED || err == -ENOENT ? 0 : err;
+}
+
 /* A call on one key tells by its error what a batch tells by a result. */
 static int apply_one(const struct history_op *op, struct coding_batch *batch,
 		     const struct snapset_times *times)
@@ -92,12 +106,16 @@ static unsigned int run_keyed(struct history_op *op, __u64 *random)
 	/* Only a batch tells what a put, an increment or a renewal met, or of an exception. */
 	if (count > 1 || strchr(plan.exceptions ? "parlmn" : "par", op->kind) ||
 	    !random_below(random, 4)) {
-		err = snapset_batch_apply(sets[op->set], 0, batch.ops, count,
-					  batch.keys, batch.values,
-					  plan.mortal ? &times : NULL,
-					  batch.results, &done);
+		err = snapset_batch_apply_if(sets[op->set], 0, batch.ops, count,
+					     batch.keys, batch.values,
+					     batch.expected,
+					     plan.mortal ? &times : NULL,
+					     batch.results, &done);
 	} else {
-		err = apply_one(op, &batch, plan.mortal ? &times : NULL);
+		err = (strchr("PD", op->kind) ?
+			       apply_one_if :
+			       apply_one)(op, &batch,
+					  plan.mortal ? &times : NULL);
 		done = !err;
 	}
 	must(err == -ENOSPC ? 0 : err, "an operation");
@@ -160,6 +178,19 @@ static void run_scan(struct history_op *op, __u64 *random)
 	snapset_scan_close(scan);
 }
 
+static int run_exchange(struct history_op *op)
+{
+	int err;
+
+	if (!op->at_generation)
+		return snapset_exchange(sets[op->set], sets[!op->set]);
+	op->generation = op[-1].generation;
+	err = snapset_exchange_if(sets[op->set], sets[!op->set],
+				  op->generation);
+	op->failed = err;
+	return err == -ECANCELED ? 0 : err;
+}
+
 static void run_op(struct history_op *op, __u64 *random)
 {
 	uint64_t count, generation;
@@ -181,8 +212,7 @@ static void run_op(struct history_op *op, __u64 *random)
 		run_scan(op, random);
 		break;
 	case HISTORY_EXCHANGE:
-		must(snapset_exchange(sets[op->set], sets[!op->set]),
-		     "exchange");
+		must(run_exchange(op), "exchange");
 		break;
 	case HISTORY_TICK:
 		usleep(TICK_US);
@@ -289,6 +319,7 @@ static void run_round(const struct set_type *type, __u64 *random)
 		coding_use_fields(&coding);
 		plan_merge_matches(&plan, random);
 	}
+	plan_add_conditions(&plan, 3, *random);
 	options.shape = coding.shape;
 	options.fields = coding.fields.count ? &coding.fields : NULL;
 	options.timeout = plan.mortal ? SNAPSET_NEVER : 0;

@@ -241,7 +241,7 @@ TEST_F(kinds, wrong_descriptors)
 		unsigned int command = _IO(SNAPSET_IOC_MAGIC, number);
 		bool on_set = command == SNAPSET_IOC_CLOCK ||
 			      (command >= SNAPSET_IOC_INSERT &&
-			       command <= SNAPSET_IOC_MATCH_MERGE);
+			       command <= SNAPSET_IOC_LOOKUP_DELETE);
 
 		doing("number %u", number);
 		CHECK_EQ(command <= SNAPSET_IOC_CLOCK ? -EFAULT : -ENOTTY,
@@ -340,7 +340,14 @@ TEST_F(sets, bad_fields)
 	REFUSED(EEXIST, "insert", key.key, PTR(&scene->present));
 	REFUSED(ENOENT, "delete", key.key, PTR(scene->keys));
 	REFUSED(ENOENT, "lookup", key.key, PTR(scene->keys));
-	REFUSED(EINVAL, "batch", batch.op, SNAPSET_OP_MATCH_MERGE + 1);
+	REFUSED(EINVAL, "batch", batch.op, SNAPSET_OP_LOOKUP_DELETE + 1);
+	REFUSED(EINVAL, "batch", batch.op, SNAPSET_OP_PUT_IF);
+	REFUSED(EINVAL, "put if", conditional.value, 0);
+	REFUSED(EINVAL, "delete if", conditional.value, PTR(scene->values));
+	REFUSED(EOPNOTSUPP, "put if", conditional.timeout, 1);
+	REFUSED(EOPNOTSUPP, "put if", flags, SNAPSET_AS_EXCEPTION);
+	REFUSED(EINVAL, "exchange", exchange.generation, 1);
+	REFUSED(ECANCELED, "exchange", flags, SNAPSET_EXCHANGE_IF_GENERATION);
 	REFUSED(EOPNOTSUPP, "batch", batch.op, SNAPSET_OP_POP);
 	REFUSED(EOPNOTSUPP, "batch", batch.timeout, 1);
 	REFUSED(EOPNOTSUPP, "batch", batch.timeouts, PTR(scene->values));

@@ -150,7 +150,8 @@ TEST_F(sets, read_only_values)
 
 TEST_F(sets, unknown_operation)
 {
-	for (int op = 0; op < 256; op += SNAPSET_OP_MATCH_MERGE + 1 + op * 21) {
+	for (int op = 0; op < 256;
+	     op += SNAPSET_OP_LOOKUP_DELETE + 1 + op * 13) {
 		struct inserts batch = inserts_of(LENGTH);
 
 		batch.ops[TROUBLE] = op;

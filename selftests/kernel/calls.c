@@ -14,64 +14,6 @@
 
 #define AT(field) offsetof(union args, field)
 
-static struct snapset_version_args module = { .size = sizeof(module) };
-
-/* Early, as some tests leave no descriptor free. The supervisor reports an error. */
-static void __attribute__((constructor)) ask_the_module(void)
-{
-	snapset_version(&module);
-}
-
-const struct call *call_for(const struct call *call, enum snapset_type type)
-{
-	unsigned int unsuited = type == SNAPSET_TYPE_QUEUE ? KEYED : QUEUED;
-
-	if (!(module.out_features & SNAPSET_FEATURE_KFUNCS))
-		unsuited |= KFUNCS;
-	while (call->traits & unsuited)
-		call++;
-	return call->name ? call : NULL;
-}
-
-unsigned int call_first_size(const struct call *call)
-{
-	switch (call->command) {
-	case SNAPSET_IOC_OPEN:
-		return SNAPSET_OPEN_SIZE_VER0;
-	case SNAPSET_IOC_LIST:
-	case SNAPSET_IOC_STAT:
-		return SNAPSET_INFO_SIZE_VER0;
-	case SNAPSET_IOC_INSERT ... SNAPSET_IOC_LOOKUP:
-	case SNAPSET_IOC_MATCH ... SNAPSET_IOC_POP:
-	case SNAPSET_IOC_MERGE ... SNAPSET_IOC_MATCH_MERGE:
-		return SNAPSET_KEY_SIZE_VER0;
-	case SNAPSET_IOC_BATCH:
-		return SNAPSET_BATCH_SIZE_VER0;
-	case SNAPSET_IOC_CONFIGURE:
-		return SNAPSET_CONFIGURE_SIZE_VER0;
-	default:
-		return call->size;
-	}
-}
-
-int call_prepare(const struct call *call, struct scene *scene, void *args)
-{
-	union args prepared;
-
-	memset(&prepared, 0, sizeof(prepared));
-	prepared.size = call->size;
-	if (call->prepare)
-		call->prepare(scene, &prepared);
-	memcpy(args, &prepared, call->size);
-	if (call->traits & ON_SUMMED)
-		return snapset_fd(scene->summed);
-	if (call->traits & (ON_TAKEN | ON_TIMED))
-		return snapset_fd(call->traits & ON_TAKEN ? scene->taken :
-							    scene->timed);
-	return call->traits & ON_DEVICE ? scene->device :
-					  snapset_fd(scene->set);
-}
-
 /* The arguments are the same for every row of the table, used or not. */
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 
@@ -84,7 +26,7 @@ static void version_verify(struct scene *scene, union args *args, int result)
 		types |= 1U << type->id;
 	CHECK_EQ(1, args->version.out_abi);
 	CHECK_EQ(types, args->version.out_types);
-	CHECK_EQ(0x3fffff, args->version.out_features | SNAPSET_FEATURE_KFUNCS |
+	CHECK_EQ(0xffffff, args->version.out_features | SNAPSET_FEATURE_KFUNCS |
 				   SNAPSET_FEATURE_KFUNC_UPDATE);
 	CHECK_EQ(127, args->version.out_name_max);
 	CHECK_EQ(256, args->version.out_key_max);
@@ -216,6 +158,19 @@ static void merge_verify(struct scene *scene, union args *args, int result)
 	CHECK_EQ(value_of(scene->keys[0]) + 5 * found, scene->out[0][0]);
 	CHECK_EQ(scene->out[0][0], scene->values[0]);
 	CHECK_EQ(2 - found, count_of(scene->summed));
+}
+
+static void delete_if_prepare(struct scene *scene, union args *args)
+{
+	scene->out[0][1] = value_of(scene->present);
+	args->conditional.key = PTR(&scene->present);
+	args->conditional.expected = PTR(&scene->out[0][1]);
+}
+
+static void put_if_prepare(struct scene *scene, union args *args)
+{
+	delete_if_prepare(scene, args);
+	args->conditional.value = PTR(scene->values);
 }
 
 static void lookup_prepare(struct scene *scene, union args *args)
@@ -487,6 +442,9 @@ static void handle_verify(struct scene *scene, union args *args, int result)
 	CALL(label, ioctl, key_args), .flags = SNAPSET_GIVE_KEY |      \
 					       SNAPSET_TIME_ABSOLUTE | \
 					       SNAPSET_AS_EXCEPTION
+#define IF_CALL(label, ioctl)                 \
+	CALL(label, ioctl, conditional_args), \
+		.flags = SNAPSET_TIME_ABSOLUTE | SNAPSET_AS_EXCEPTION
 #define BATCH_CALL(label)                                           \
 	CALL(label, BATCH, batch_args),                             \
 		.flags = SNAPSET_GIVE_KEY | SNAPSET_TIME_ABSOLUTE | \
@@ -520,6 +478,16 @@ const struct call calls[] = {
 	  ENTRY },
 	{ KEY_CALL("delete", DELETE), .traits = KEYED | WRITES, STEPS(delete),
 	  .pointers = { AT(key.key) } },
+	{ IF_CALL("put if", PUT_IF), .traits = STORES,
+	  .prepare = put_if_prepare, .verify = overwrite_verify,
+	  .pointers = { AT(conditional.key), AT(conditional.value),
+			AT(conditional.expected) } },
+	{ IF_CALL("delete if", DELETE_IF), .traits = KEYED | WRITES,
+	  .prepare = delete_if_prepare, .verify = delete_verify,
+	  .pointers = { AT(conditional.key), AT(conditional.expected) } },
+	{ STORE_CALL("lookup and delete", LOOKUP_DELETE),
+	  .traits = KEYED | WRITES, .prepare = lookup_prepare,
+	  .verify = delete_verify, ENTRY },
 	{ KEY_CALL("lookup", LOOKUP), .traits = KEYED, STEPS(lookup), ENTRY },
 	{ KEY_CALL("match", MATCH), .traits = KEYED, STEPS(lookup), ENTRY },
 	{ KEY_CALL("increment", INCREMENT), .traits = STORES, STEPS(store),
@@ -567,7 +535,8 @@ const struct call calls[] = {
 	{ CALL("stage", STAGE, stage_args),
 	  .traits = GIVES_FD | WRITES | ALLOCATES, .verify = stage_verify },
 	{ CALL("exchange", EXCHANGE, exchange_args), .traits = WRITES,
-	  STEPS(exchange), .reserved = AT(exchange.reserved) },
+	  STEPS(exchange), .reserved = AT(exchange.reserved),
+	  .flags = SNAPSET_EXCHANGE_IF_GENERATION },
 	{ CALL("watch", WATCH, watch_args), .traits = GIVES_FD | ALLOCATES,
 	  .flags = SNAPSET_WATCH_HANGUP, .verify = watch_verify },
 	{ CALL("drain", DRAIN, parcel_args), .traits = WRITES | OPENS,

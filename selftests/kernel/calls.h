@@ -19,6 +19,7 @@ union args {
 	struct snapset_remove_args remove;
 	struct snapset_info info;
 	struct snapset_key_args key;
+	struct snapset_conditional_args conditional;
 	struct snapset_batch_args batch;
 	struct snapset_count_args count;
 	struct snapset_configure_args configure;

@@ -188,7 +188,8 @@ static uint64_t key_pointer(const struct snapset_shape *shape)
 static void build_key(struct snapset_key_args *args, unsigned int command,
 		      const struct snapset_shape *shape)
 {
-	bool deletes = command == SNAPSET_IOC_DELETE;
+	bool deletes = command == SNAPSET_IOC_DELETE ||
+		       command == SNAPSET_IOC_DELETE_IF;
 
 	args->flags = command != SNAPSET_IOC_POP && rarely();
 	args->key = key_pointer(shape);
@@ -201,7 +202,7 @@ static void build_batch(struct snapset_batch_args *args,
 			const struct snapset_shape *shape)
 {
 	args->flags = rarely() ? random_below(8) : 0;
-	args->op = number(random_below(SNAPSET_OP_MATCH_MERGE + 1));
+	args->op = number(random_below(SNAPSET_OP_LOOKUP_DELETE + 1));
 	args->reserved = number(0);
 	args->count = number(random_below(random_below(8) ? 20 : 600));
 	args->ops = pointer(ops, !args->op);
@@ -213,6 +214,7 @@ static void build_batch(struct snapset_batch_args *args,
 					       !args->timeout);
 	args->deadlines = pointer(scratch, !random_below(4));
 	args->results = pointer(scratch, random_below(2));
+	args->expected = pointer(scratch, random_below(2));
 }
 
 static void build_configure(struct snapset_configure_args *args)
@@ -268,7 +270,14 @@ static void build(unsigned int command, union args *args,
 		break;
 	case SNAPSET_IOC_INSERT ... SNAPSET_IOC_LOOKUP:
 	case SNAPSET_IOC_MATCH ... SNAPSET_IOC_POP:
+	case SNAPSET_IOC_LOOKUP_DELETE:
 		build_key(&args->key, command, shape);
+		break;
+	case SNAPSET_IOC_PUT_IF:
+	case SNAPSET_IOC_DELETE_IF:
+		/* Their struct begins as that of the other operations does. */
+		build_key(&args->key, command, shape);
+		args->conditional.expected = pointer(scratch, true);
 		break;
 	case SNAPSET_IOC_BATCH:
 		build_batch(&args->batch, shape);
@@ -307,6 +316,8 @@ static void build(unsigned int command, union args *args,
 	case SNAPSET_IOC_EXCHANGE:
 		args->exchange.fd = descriptor(set_slot());
 		args->exchange.reserved = number(0);
+		args->flags = !random_below(4);
+		args->exchange.generation = number(0);
 		break;
 	}
 }

@@ -122,7 +122,14 @@ TEST(set_structs)
 	FIELD(key_args, timeout, 24, 8);
 	FIELD(key_args, deadline, 32, 8);
 
-	ARGS(batch_args, 88);
+	ARGS(conditional_args, 48);
+	FIELD(conditional_args, key, 8, 8);
+	FIELD(conditional_args, value, 16, 8);
+	FIELD(conditional_args, timeout, 24, 8);
+	FIELD(conditional_args, deadline, 32, 8);
+	FIELD(conditional_args, expected, 40, 8);
+
+	ARGS(batch_args, 96);
 	CHECK_EQ(64, SNAPSET_BATCH_SIZE_VER0);
 	FIELD(batch_args, op, 8, 4);
 	FIELD(batch_args, reserved, 12, 4);
@@ -135,6 +142,7 @@ TEST(set_structs)
 	FIELD(batch_args, timeout, 64, 8);
 	FIELD(batch_args, timeouts, 72, 8);
 	FIELD(batch_args, deadlines, 80, 8);
+	FIELD(batch_args, expected, 88, 8);
 
 	ARGS(count_args, 24);
 	FIELD(count_args, out_count, 8, 8);
@@ -166,9 +174,11 @@ TEST(set_structs)
 
 	ARGS(stage_args, 8);
 
-	ARGS(exchange_args, 16);
+	ARGS(exchange_args, 24);
+	CHECK_EQ(16, SNAPSET_EXCHANGE_SIZE_VER0);
 	FIELD(exchange_args, fd, 8, 4);
 	FIELD(exchange_args, reserved, 12, 4);
+	FIELD(exchange_args, generation, 16, 8);
 
 	ARGS(watch_args, 16);
 	FIELD(watch_args, generation, 8, 8);
@@ -270,6 +280,9 @@ TEST(ioctl_numbers)
 	EXPECT_EQ(0xe720, SNAPSET_IOC_POP);
 	EXPECT_EQ(0xe729, SNAPSET_IOC_MERGE);
 	EXPECT_EQ(0xe72a, SNAPSET_IOC_MATCH_MERGE);
+	EXPECT_EQ(0xe72b, SNAPSET_IOC_PUT_IF);
+	EXPECT_EQ(0xe72c, SNAPSET_IOC_DELETE_IF);
+	EXPECT_EQ(0xe72d, SNAPSET_IOC_LOOKUP_DELETE);
 	EXPECT_EQ(0xe721, SNAPSET_IOC_WATCH);
 	EXPECT_EQ(0xe722, SNAPSET_IOC_DRAIN);
 	EXPECT_EQ(0xe723, SNAPSET_IOC_PARCEL);
@@ -335,6 +348,9 @@ TEST(constants)
 	EXPECT_EQ(10, SNAPSET_OP_APPEND);
 	EXPECT_EQ(11, SNAPSET_OP_MERGE);
 	EXPECT_EQ(12, SNAPSET_OP_MATCH_MERGE);
+	EXPECT_EQ(13, SNAPSET_OP_PUT_IF);
+	EXPECT_EQ(14, SNAPSET_OP_DELETE_IF);
+	EXPECT_EQ(15, SNAPSET_OP_LOOKUP_DELETE);
 	EXPECT_EQ(4, SNAPSET_ROLE_SUM);
 	EXPECT_EQ(8, SNAPSET_ROLE_LAST);
 	EXPECT_EQ(0, SNAPSET_ABSENT);
@@ -375,6 +391,9 @@ TEST(constants)
 	EXPECT_EQ(128, SNAPSET_GIVE_EXCEPTIONS);
 	EXPECT_EQ(128, SNAPSET_OP_EXCEPT);
 	EXPECT_EQ(2, SNAPSET_EXCEPTED);
+	EXPECT_EQ(3, SNAPSET_DIFFERENT);
+	EXPECT_EQ(1, SNAPSET_EXCHANGE_IF_GENERATION);
+	EXPECT_EQ(1 << 22, SNAPSET_FEATURE_CONDITIONAL);
 	EXPECT_EQ(14, SNAPSET_FORMAT_NET4);
 	EXPECT_EQ(15, SNAPSET_FORMAT_NET6);
 	EXPECT_EQ(5, sizeof(struct snapset_net4));

@@ -38,6 +38,13 @@ static __always_inline __s64 dispatch(void)
 		return bpf_snapset_renew(handle, key, keys, call.number);
 	case SNAPSET_OP_DELETE:
 		return bpf_snapset_delete(handle, key, keys);
+	case SNAPSET_OP_PUT_IF:
+		return bpf_snapset_put_if(handle, key, keys, value, values);
+	case SNAPSET_OP_DELETE_IF:
+		return bpf_snapset_delete_if(handle, key, keys, value, values);
+	case SNAPSET_OP_LOOKUP_DELETE:
+		return bpf_snapset_lookup_delete(handle, key, keys, value,
+						 values);
 	case SNAPSET_OP_INCREMENT:
 		return bpf_snapset_increment(handle, key, keys, call.number,
 					     value);
@@ -60,6 +67,35 @@ int tc(void *ctx)
 {
 	call.result = dispatch();
 	return 0;
+}
+
+/*
+ * A token bucket, which is key 0. A packet passes only if it takes a token. Each try
+ * that it loses to another CPU is counted as busy.
+ */
+SEC("?xdp")
+int bucket(void *ctx)
+{
+	__u64 key = 0, tokens[2] = {};
+	int err = bpf_snapset_lookup(call.handle, &key, sizeof(key), tokens,
+				     sizeof(*tokens));
+
+	for (int tries = 0; !err && tokens[0] && tries < 8; tries++) {
+		tokens[1] = tokens[0] - 1;
+		err = bpf_snapset_put_if(call.handle, &key, sizeof(key), tokens,
+					 sizeof(tokens));
+		if (!err) {
+			__sync_fetch_and_add(&call.served, 1);
+			return XDP_PASS;
+		}
+		if (err == -ECANCELED) {
+			__sync_fetch_and_add(&call.busy, 1);
+			err = 0;
+		}
+	}
+	if (err)
+		__sync_fetch_and_add(&call.strange, 1);
+	return XDP_DROP;
 }
 
 struct {

@@ -44,4 +44,8 @@ struct snapset *use(const char *name, const struct snapset_options *options);
 int64_t value_of(struct snapset *set, uint64_t key);
 struct snapset_info stat_of(struct snapset *set);
 
+/* In kfunc_conditions.c. Each leaves its verdict in @passed. */
+void test_conditions(void);
+void test_token_bucket(void);
+
 #endif /* KFUNC_RUNNER_H */

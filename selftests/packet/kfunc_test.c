@@ -590,6 +590,11 @@ int main(int argc, char **argv)
 	test_merges();
 	test_queue();
 	test_destruction();
+	test_conditions();
+	verdict("conditional updates give the value that they found");
+	test_token_bucket();
+	verdict("two CPUs pass exactly the tokens of a bucket");
+	load("xdp");
 	test_null();
 
 	uname(&kernel);

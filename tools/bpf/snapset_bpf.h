@@ -62,8 +62,8 @@ int bpf_snapset_renew(__u64 handle, const void *key, __u32 key__sz,
  * struct bpf_snapset_update_args - what bpf_snapset_update() is to do
  * @handle: the set
  * @timeout: as for bpf_snapset_renew()
- * @op: SNAPSET_OP_INSERT, SNAPSET_OP_PUT, SNAPSET_OP_INCREMENT, SNAPSET_OP_MERGE or
- *	SNAPSET_OP_MATCH_MERGE
+ * @op: SNAPSET_OP_INSERT, SNAPSET_OP_PUT, SNAPSET_OP_INCREMENT, SNAPSET_OP_MERGE,
+ *	SNAPSET_OP_MATCH_MERGE or SNAPSET_OP_PUT_IF
  * @flags: zero
  */
 struct bpf_snapset_update_args {
@@ -83,6 +83,8 @@ struct bpf_snapset_update_args {
  * and never inserts. It leaves @key as it is. It gives -ENOENT if nothing matches,
  * and also after it has merged into an exception.
  *
+ * SNAPSET_OP_PUT_IF takes two values, and returns, as bpf_snapset_put_if() does.
+ *
  * A module has this function if it offers SNAPSET_FEATURE_KFUNC_UPDATE.
  */
 int bpf_snapset_update(const struct bpf_snapset_update_args *args,
@@ -91,6 +93,26 @@ int bpf_snapset_update(const struct bpf_snapset_update_args *args,
 
 /* Remove a key. Returns -ENOENT if the key is absent. */
 int bpf_snapset_delete(__u64 handle, const void *key, __u32 key__sz) __ksym;
+
+/*
+ * Overwrite a key's value if it is still the expected one. @values holds two values,
+ * with nothing between them: the expected one, and then the new one. If the key has
+ * another value, this writes that over the expected one and returns -ECANCELED, which
+ * is not counted as a failed update. Returns -ENOENT if the key is absent, or is an
+ * exception.
+ *
+ * A module has this function and the next two if it offers SNAPSET_FEATURE_CONDITIONAL.
+ */
+int bpf_snapset_put_if(__u64 handle, const void *key, __u32 key__sz,
+		       void *values, __u32 values__sz) __ksym;
+
+/* Remove a key if its value is still @expected. Returns as bpf_snapset_put_if(). */
+int bpf_snapset_delete_if(__u64 handle, const void *key, __u32 key__sz,
+			  void *expected, __u32 expected__sz) __ksym;
+
+/* Remove a key, and copy the value that it had. Returns as bpf_snapset_lookup(). */
+int bpf_snapset_lookup_delete(__u64 handle, const void *key, __u32 key__sz,
+			      void *value, __u32 value__sz) __ksym;
 
 /*
  * Add @amount to a key's u64 value, and write the result to @sum. An absent key

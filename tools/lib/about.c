@@ -44,6 +44,8 @@ const char *snapset_strerror(int err)
 		return "The user's cap on sets or bytes is reached";
 	case -ERANGE:
 		return "The key is outside what ipset allows in this set";
+	case -ECANCELED:
+		return "The value or the generation is not the expected one";
 	case -ESTALE:
 		return "The set's order changed during the scan";
 	case -EOVERFLOW:

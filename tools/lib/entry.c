@@ -16,6 +16,7 @@ static const unsigned int requests[] = {
 	[SNAPSET_OP_INCREMENT] = SNAPSET_IOC_INCREMENT,
 	[SNAPSET_OP_MERGE] = SNAPSET_IOC_MERGE,
 	[SNAPSET_OP_MATCH_MERGE] = SNAPSET_IOC_MATCH_MERGE,
+	[SNAPSET_OP_LOOKUP_DELETE] = SNAPSET_IOC_LOOKUP_DELETE,
 	[SNAPSET_OP_RENEW] = SNAPSET_IOC_RENEW,
 	[SNAPSET_OP_PUSH] = SNAPSET_IOC_PUSH,
 	[SNAPSET_OP_POP] = SNAPSET_IOC_POP,
@@ -52,6 +53,11 @@ int snapset_delete(struct snapset *set, const void *key)
 int snapset_lookup(struct snapset *set, const void *key, void *value)
 {
 	return call_key(set, SNAPSET_IOC_LOOKUP, key, value);
+}
+
+int snapset_lookup_delete(struct snapset *set, const void *key, void *value)
+{
+	return call_key(set, SNAPSET_IOC_LOOKUP_DELETE, key, value);
 }
 
 /* A match among keys that have a prefix, and are not plain nets. */
@@ -134,6 +140,26 @@ int snapset_pop(struct snapset *set, unsigned int flags, uint64_t *number,
 	return call(set->fd, SNAPSET_IOC_POP, &args);
 }
 
+/* Put the @times of one operation, which may be NULL, into its ioctl's fields. */
+static int read_times(const struct snapset_times *times, __u32 *flags,
+		      __u64 *timeout, __u64 *deadline)
+{
+	struct snapset_times known;
+	int err;
+
+	if (!times)
+		return 0;
+	err = copy_struct(&known, sizeof(known), TIMES_SIZE_VER0, times);
+	if (err)
+		return err;
+	if (known.timeouts && known.timeout)
+		return -EINVAL;
+	*flags |= known.flags;
+	*timeout = known.timeouts ? *known.timeouts : known.timeout;
+	*deadline = to_u64(known.deadlines);
+	return 0;
+}
+
 int snapset_apply(struct snapset *set, unsigned int op, void *key, void *value,
 		  const struct snapset_times *times)
 {
@@ -148,22 +174,45 @@ int snapset_apply(struct snapset *set, unsigned int op, void *key, void *value,
 	op &= ~SNAPSET_OP_EXCEPT;
 	if (op >= sizeof(requests) / sizeof(*requests) || !requests[op])
 		return -EINVAL;
-	if (times) {
-		struct snapset_times known;
-		int err = copy_struct(&known, sizeof(known), TIMES_SIZE_VER0,
-				      times);
-
-		if (err)
-			return err;
-		if (known.timeouts && known.timeout)
-			return -EINVAL;
-		args.flags |= known.flags;
-		args.timeout = known.timeouts ? *known.timeouts : known.timeout;
-		args.deadline = to_u64(known.deadlines);
-	}
 	if (op == SNAPSET_OP_MATCH || op == SNAPSET_OP_MATCH_MERGE)
 		args.flags |= set->give_key;
-	return call(set->fd, requests[op], &args);
+	return read_times(times, &args.flags, &args.timeout, &args.deadline) ?:
+		       call(set->fd, requests[op], &args);
+}
+
+int snapset_apply_if(struct snapset *set, unsigned int op, const void *key,
+		     const void *value, void *expected,
+		     const struct snapset_times *times)
+{
+	struct snapset_conditional_args args = {
+		.size = sizeof(args),
+		.flags = op & SNAPSET_OP_EXCEPT ? SNAPSET_AS_EXCEPTION : 0,
+		.key = to_u64(key),
+		.value = to_u64(value),
+		.expected = to_u64(expected),
+	};
+
+	op &= ~SNAPSET_OP_EXCEPT;
+	if (op != SNAPSET_OP_PUT_IF && op != SNAPSET_OP_DELETE_IF)
+		return -EINVAL;
+	return read_times(times, &args.flags, &args.timeout, &args.deadline) ?:
+		       call(set->fd,
+			    op == SNAPSET_OP_PUT_IF ? SNAPSET_IOC_PUT_IF :
+						      SNAPSET_IOC_DELETE_IF,
+			    &args);
+}
+
+int snapset_put_if(struct snapset *set, const void *key, const void *value,
+		   void *expected)
+{
+	return snapset_apply_if(set, SNAPSET_OP_PUT_IF, key, value, expected,
+				NULL);
+}
+
+int snapset_delete_if(struct snapset *set, const void *key, void *expected)
+{
+	return snapset_apply_if(set, SNAPSET_OP_DELETE_IF, key, NULL, expected,
+				NULL);
 }
 
 static void advance(__u64 *array, __u64 bytes)
@@ -172,10 +221,11 @@ static void advance(__u64 *array, __u64 bytes)
 		*array += bytes;
 }
 
-int snapset_batch_apply(struct snapset *set, unsigned int op,
-			const uint8_t *ops, size_t count, void *keys,
-			void *values, const struct snapset_times *times,
-			uint8_t *results, size_t *done)
+int snapset_batch_apply_if(struct snapset *set, unsigned int op,
+			   const uint8_t *ops, size_t count, void *keys,
+			   void *values, void *expected,
+			   const struct snapset_times *times, uint8_t *results,
+			   size_t *done)
 {
 	struct snapset_batch_args args = {
 		.size = sizeof(args),
@@ -185,6 +235,7 @@ int snapset_batch_apply(struct snapset *set, unsigned int op,
 		.keys = to_u64(keys),
 		.values = to_u64(values),
 		.results = to_u64(results),
+		.expected = to_u64(expected),
 	};
 	int err;
 
@@ -210,6 +261,7 @@ int snapset_batch_apply(struct snapset *set, unsigned int op,
 		advance(&args.ops, args.out_done);
 		advance(&args.keys, args.out_done * set->shape.key_size);
 		advance(&args.values, args.out_done * set->shape.value_size);
+		advance(&args.expected, args.out_done * set->shape.value_size);
 		advance(&args.results, args.out_done);
 		advance(&args.timeouts, args.out_done * sizeof(uint64_t));
 		advance(&args.deadlines, args.out_done * sizeof(uint64_t));
@@ -217,6 +269,15 @@ int snapset_batch_apply(struct snapset *set, unsigned int op,
 	if (done)
 		*done = args.out_done;
 	return err;
+}
+
+int snapset_batch_apply(struct snapset *set, unsigned int op,
+			const uint8_t *ops, size_t count, void *keys,
+			void *values, const struct snapset_times *times,
+			uint8_t *results, size_t *done)
+{
+	return snapset_batch_apply_if(set, op, ops, count, keys, values, NULL,
+				      times, results, done);
 }
 
 /* Whether the kernel would write to the key of @op in this set. */

@@ -196,6 +196,19 @@ int snapset_exchange(struct snapset *set, struct snapset *staged)
 	return call(set->fd, SNAPSET_IOC_EXCHANGE, &args);
 }
 
+int snapset_exchange_if(struct snapset *set, struct snapset *staged,
+			uint64_t generation)
+{
+	struct snapset_exchange_args args = {
+		.size = sizeof(args),
+		.flags = SNAPSET_EXCHANGE_IF_GENERATION,
+		.fd = staged->fd,
+		.generation = generation,
+	};
+
+	return call(set->fd, SNAPSET_IOC_EXCHANGE, &args);
+}
+
 int snapset_clear(struct snapset *set)
 {
 	struct snapset *empty = NULL;

@@ -273,6 +273,43 @@ int snapset_match(struct snapset *set, const void *key, void *found,
 		  void *value);
 
 /**
+ * snapset_put_if() - overwrite a key's value if it is still the expected one
+ * @set: a set with values
+ * @key: the key
+ * @value: its new value
+ * @expected: the value that it must have; receives the one that it has
+ *
+ * To change a value without losing another thread's update, look it up, compute
+ * the new one from @expected, and repeat the last step while this gives -ECANCELED.
+ * The entry gets the set's default time-out, as with snapset_put().
+ *
+ * Return: 0; -ECANCELED if the key has another value; -ENOENT if it is absent or an
+ * exception; or another negative errno.
+ */
+int snapset_put_if(struct snapset *set, const void *key, const void *value,
+		   void *expected);
+
+/**
+ * snapset_delete_if() - remove a key if its value is still the expected one
+ * @set: a set with values
+ * @key: the key
+ * @expected: the value that it must have; receives the one that it has
+ *
+ * Return: as snapset_put_if().
+ */
+int snapset_delete_if(struct snapset *set, const void *key, void *expected);
+
+/**
+ * snapset_lookup_delete() - remove a key, and get the value that it had
+ * @set: a set with values
+ * @key: the key
+ * @value: receives the value; may be NULL
+ *
+ * Return: 0, -ENOENT if the key is absent or an exception, or another negative errno.
+ */
+int snapset_lookup_delete(struct snapset *set, const void *key, void *value);
+
+/**
  * snapset_merge() - merge numbers into a value, each by the rule of its field
  * @set: a set whose value has the format %SNAPSET_FORMAT_FIELDS
  * @key: the key; if it is absent, it is added with @numbers as its value
@@ -352,8 +389,9 @@ struct snapset_times {
 /**
  * snapset_apply() - carry out any one operation, with a time-out
  * @set: the set
- * @op: an &enum snapset_op; %SNAPSET_OP_APPEND is only for batches. An insert or a
- *	put may have %SNAPSET_OP_EXCEPT added.
+ * @op: an &enum snapset_op; %SNAPSET_OP_APPEND is only for batches. An insert, a
+ *	put or a lookup-and-delete may have %SNAPSET_OP_EXCEPT added. For an operation
+ *	that compares values, use snapset_apply_if().
  * @key: the key. A match among net keys, a push and a pop write to it.
  * @value: the value to store, or room for the value found; or NULL. An
  *	increment reads its amount from here, and writes the sum back.
@@ -363,6 +401,22 @@ struct snapset_times {
  */
 int snapset_apply(struct snapset *set, unsigned int op, void *key, void *value,
 		  const struct snapset_times *times);
+
+/**
+ * snapset_apply_if() - a conditional put or delete, with a time-out
+ * @set: a set with values
+ * @op: %SNAPSET_OP_PUT_IF or %SNAPSET_OP_DELETE_IF; with %SNAPSET_OP_EXCEPT added,
+ *	it is for an exception, and not for an ordinary entry
+ * @key: the key
+ * @value: the value to store; NULL for a delete
+ * @expected: the value that the key must have; receives the one that it has
+ * @times: the time-out, and where to put the deadline; or NULL
+ *
+ * Return: as snapset_put_if().
+ */
+int snapset_apply_if(struct snapset *set, unsigned int op, const void *key,
+		     const void *value, void *expected,
+		     const struct snapset_times *times);
 
 /**
  * snapset_now() - read the clock of deadlines, which no time namespace shifts
@@ -425,6 +479,29 @@ int snapset_batch_apply(struct snapset *set, unsigned int op,
 			const uint8_t *ops, size_t count, void *keys,
 			void *values, const struct snapset_times *times,
 			uint8_t *results, size_t *done);
+
+/**
+ * snapset_batch_apply_if() - as snapset_batch_apply(), with conditional operations too
+ * @set: the set
+ * @op: the operation for all keys, or 0 to use @ops
+ * @ops: an &enum snapset_op for each key, or NULL
+ * @count: the number of keys
+ * @keys: the keys, each used as by snapset_apply()
+ * @values: their values, with nothing between them, or NULL
+ * @expected: as many values again, each used as by snapset_apply_if(); or NULL
+ * @times: the time-outs, and where to put the deadlines; or NULL
+ * @results: receives an &enum snapset_result for each key; may be NULL
+ * @done: receives how many operations were applied; may be NULL
+ *
+ * A condition that does not hold gives %SNAPSET_DIFFERENT, and the batch goes on.
+ *
+ * Return: as snapset_batch().
+ */
+int snapset_batch_apply_if(struct snapset *set, unsigned int op,
+			   const uint8_t *ops, size_t count, void *keys,
+			   void *values, void *expected,
+			   const struct snapset_times *times, uint8_t *results,
+			   size_t *done);
 
 /**
  * snapset_count() - get the exact number of entries
@@ -511,6 +588,19 @@ int snapset_stage(struct snapset *set, struct snapset **staged);
  * Return: 0, -EPROTOTYPE, -ENOSPC or another negative errno.
  */
 int snapset_exchange(struct snapset *set, struct snapset *staged);
+
+/**
+ * snapset_exchange_if() - snapset_exchange(), unless the set has changed
+ * @set: any set
+ * @staged: an unnamed set of the same shape, which gets the old contents
+ * @generation: the one that @set must have, such as that in the header of the
+ *	snapshot from which @staged was made
+ *
+ * Return: as snapset_exchange(); or -ECANCELED if @set is at another generation, or
+ * if an update of it raced with this call. Both sets are then as they were.
+ */
+int snapset_exchange_if(struct snapset *set, struct snapset *staged,
+			uint64_t generation);
 
 /**
  * snapset_clear() - atomically empty a set

@@ -60,6 +60,9 @@ static const struct option_spec {
 	[OPT_OWNER] = { "owner", "USER[:GROUP]",
 			"the owner and group, by name or number" },
 	[OPT_EXIST] = { "exist", NULL, "succeed if it is already so" },
+	[OPT_IF] = { "if", "VALUE",
+		     "only if the key has this value; else print it" },
+	[OPT_PRINT] = { "print", NULL, "print the entries that are removed" },
 	[OPT_FROM] = { "from", "KEY",
 		       "the lowest key to print; not in a hash set" },
 	[OPT_TO] = { "to", "KEY",
@@ -71,8 +74,12 @@ static const struct option_spec {
 			      "linearizable (the default), or weak: a cheap scan" },
 	[OPT_CLEAR] = { "clear", NULL,
 			"atomically take the entries out of the set" },
+	[OPT_GENERATION] = { "generation", NULL,
+			     "begin with the generation of these entries" },
 	[OPT_REPLACE] = { "replace", NULL,
 			  "atomically replace all of the contents" },
+	[OPT_IF_GENERATION] = { "if-generation", "G",
+				"replace only if the set is still at generation G" },
 	[OPT_SKIP_INVALID] = { "skip-invalid", NULL,
 			       "skip bad lines, and say how many" },
 	[OPT_TIMEOUT] = { "timeout", "DURATION",
@@ -143,9 +150,9 @@ static const struct command {
 	  BIT(OPT_EXIST) | BIT(OPT_TIMEOUT) | FILE_OPTIONS,
 	  "NAME KEY [VALUE]...", "Add keys; exit 1 if one is already there",
 	  "blocked 192.0.2.1 192.0.2.2" },
-	{ "put", cmd_put, true, 1, INT_MAX, BIT(OPT_TIMEOUT) | FILE_OPTIONS,
-	  "NAME KEY VALUE...", "Add keys, or overwrite their values",
-	  "ports https 443" },
+	{ "put", cmd_put, true, 1, INT_MAX,
+	  BIT(OPT_IF) | BIT(OPT_TIMEOUT) | FILE_OPTIONS, "NAME KEY VALUE...",
+	  "Add keys, or overwrite their values", "ports https 443" },
 	{ "increment", cmd_increment, true, 1, INT_MAX,
 	  BIT(OPT_BY) | BIT(OPT_TIMEOUT) | FILE_OPTIONS, "NAME KEY...",
 	  "Add to the keys' values, and print the sums",
@@ -154,7 +161,8 @@ static const struct command {
 	  "NAME KEY NUMBER...",
 	  "Merge into a key's fields, and print the entry",
 	  "traffic 192.0.2.1 1 1500" },
-	{ "delete", cmd_delete, true, 1, INT_MAX, BIT(OPT_EXIST) | FILE_OPTIONS,
+	{ "delete", cmd_delete, true, 1, INT_MAX,
+	  BIT(OPT_IF) | BIT(OPT_PRINT) | BIT(OPT_EXIST) | FILE_OPTIONS,
 	  "NAME KEY...", "Remove keys; exit 1 if one is absent",
 	  "blocked 192.0.2.1" },
 	{ "lookup", cmd_lookup, true, 1, INT_MAX, FILE_OPTIONS | BIT(OPT_QUIET),
@@ -171,14 +179,15 @@ static const struct command {
 	{ "dump", cmd_dump, true, 0, 0,
 	  BIT(OPT_FROM) | BIT(OPT_TO) | BIT(OPT_SORT) | BIT(OPT_REVERSE) |
 		  BIT(OPT_LIMIT) | BIT(OPT_CONSISTENCY) | BIT(OPT_CLEAR) |
-		  BIT(OPT_TIMEOUTS),
+		  BIT(OPT_GENERATION) | BIT(OPT_TIMEOUTS),
 	  "NAME", "Print the entries as they were at one instant",
 	  "blocked --sort --limit 10" },
 	{ "watch", cmd_watch, true, 0, 0, BIT(OPT_INITIAL), "NAME",
 	  "Print the changes as they come", "blocked --initial" },
 	{ "load", cmd_load, true, 0, INT_MAX,
-	  BIT(OPT_REPLACE) | BIT(OPT_SKIP_INVALID) | BIT(OPT_MIN) |
-		  BIT(OPT_TIMEOUT) | BIT(OPT_TIMEOUTS) | LIST_OPTIONS,
+	  BIT(OPT_REPLACE) | BIT(OPT_IF_GENERATION) | BIT(OPT_SKIP_INVALID) |
+		  BIT(OPT_MIN) | BIT(OPT_TIMEOUT) | BIT(OPT_TIMEOUTS) |
+		  LIST_OPTIONS,
 	  "NAME [FILE...]", "Add the entries in lists or tables",
 	  "blocked blocklist.txt --replace --min 1000" },
 	{ "import", cmd_import, false, 0, 1, BIT(OPT_REPLACE), "[FILE]",
@@ -250,7 +259,8 @@ static enum status help_overview(void)
 			  commands[i].summary);
 	print_options(COMMON_OPTIONS);
 	print("\nA missing FILE, or -, is standard input. Options may stand anywhere, up to --.\n"
-	      "Exit status: 0 done, 1 a key was absent or already there, 2 an error.\n");
+	      "Exit status: 0 done, 1 a key was absent or already there or a condition failed,\n"
+	      "2 an error.\n");
 	return STATUS_OK;
 }
 
@@ -282,6 +292,7 @@ static const struct option *long_options(void)
 		{ "e", no_argument, NULL, GETOPT_FIRST + OPT_EXIST },
 		{ "ex", no_argument, NULL, GETOPT_FIRST + OPT_EXIST },
 		{ "f", required_argument, NULL, GETOPT_FIRST + OPT_FROM },
+		{ "i", no_argument, NULL, GETOPT_FIRST + OPT_INITIAL },
 		{ "k", required_argument, NULL, GETOPT_FIRST + OPT_KEY },
 		{ "ke", required_argument, NULL, GETOPT_FIRST + OPT_KEY },
 		{ "w", no_argument, NULL, GETOPT_FIRST + OPT_WAIT },

@@ -38,7 +38,7 @@ _snapctl() {
 			option=
 		elif $ended || [[ $word != -?* ]]; then
 			operands+=("$word")
-		elif [[ $word =~ ^--(type|key|value|max|mode|owner|from|to|limit|by|timeout|file|min|format|separator|column|where|member|consistency)$ ]]; then
+		elif [[ $word =~ ^--(type|key|value|max|mode|owner|from|to|limit|by|timeout|file|min|format|separator|column|where|member|if|if-generation|consistency)$ ]]; then
 			option=$word
 		elif [[ $word == -- ]]; then
 			ended=true

@@ -53,6 +53,7 @@
  * - EPROTOTYPE: two shapes, or their tables of fields, must be equal and differ.
  * - ENOENT: the name, key or parcel is not there, or the queue is empty.
  * - EEXIST: the name or key is already there.
+ * - ECANCELED: the condition of an update or an exchange did not hold.
  * - EACCES: the set's mode forbids this open, or a snapshot's mapping was
  *   asked to be writable.
  * - EPERM: only the set's owner or an administrator may do this, or the set is
@@ -407,6 +408,11 @@ struct snapset_shape {
 #define SNAPSET_FEATURE_KFUNC_UPDATE (1ULL << 20)
 /* Names that begin with SNAPSET_IPSET_PREFIX, and SNAPSET_LIST_IPSET. */
 #define SNAPSET_FEATURE_IPSET (1ULL << 21)
+/*
+ * SNAPSET_OP_PUT_IF, SNAPSET_OP_DELETE_IF, SNAPSET_OP_LOOKUP_DELETE, their kfuncs
+ * if the module has any, and SNAPSET_EXCHANGE_IF_GENERATION.
+ */
+#define SNAPSET_FEATURE_CONDITIONAL (1ULL << 22)
 /* SNAPSET_IOC_CHANGES, and SNAPSET_IOC_SNAPSHOT on a watch descriptor. */
 #define SNAPSET_FEATURE_CHANGES (1ULL << 23)
 
@@ -648,7 +654,7 @@ struct snapset_clock_args {
  * because a program that knows no fields takes any other key to be read-only.
  */
 #define SNAPSET_GIVE_KEY (1U << 3)
-/* For SNAPSET_IOC_INSERT and SNAPSET_IOC_PUT: what SNAPSET_OP_EXCEPT is in a batch. */
+/* For the ioctl of one operation: what SNAPSET_OP_EXCEPT is in a batch. */
 #define SNAPSET_AS_EXCEPTION (1U << 6)
 /*
  * For a batch, a snapshot or a scan: the caller can tell exceptions from ordinary
@@ -666,8 +672,8 @@ struct snapset_clock_args {
  * @key: points to the key. A match among net keys, a push and a pop write there.
  * @value: points to the value to store, or to room for the value found. It must
  *	be zero for a delete and for a set without values, and may be zero for a
- *	lookup, match or pop. An increment reads its amount from there, and writes
- *	the sum back.
+ *	lookup, lookup-and-delete, match or pop. An increment reads its amount
+ *	from there, and writes the sum back.
  * @timeout: the time-out of the entry that is stored
  * @deadline: points to a __u64 for the deadline of the entry that was found or
  *	stored, if the call succeeds; or zero. It must be zero for a delete.
@@ -698,6 +704,34 @@ struct snapset_key_args {
 #define SNAPSET_IOC_POP _IO(SNAPSET_IOC_MAGIC, 0x20)
 #define SNAPSET_IOC_MERGE _IO(SNAPSET_IOC_MAGIC, 0x29)
 #define SNAPSET_IOC_MATCH_MERGE _IO(SNAPSET_IOC_MAGIC, 0x2a)
+#define SNAPSET_IOC_LOOKUP_DELETE _IO(SNAPSET_IOC_MAGIC, 0x2d)
+
+/**
+ * struct snapset_conditional_args - SNAPSET_IOC_PUT_IF and SNAPSET_IOC_DELETE_IF
+ * @size: sizeof(struct snapset_conditional_args)
+ * @flags: %SNAPSET_TIME_ABSOLUTE and %SNAPSET_AS_EXCEPTION
+ * @key: points to the key
+ * @value: points to the value to store; zero for a delete
+ * @timeout: the time-out of the entry that is stored
+ * @deadline: points to a __u64 for the deadline of the entry that was stored,
+ *	deleted, or found to have another value; or zero
+ * @expected: points to the value that the key must have, and receives the value
+ *	that it has
+ *
+ * Fails with ECANCELED if the key has another value, and with ENOENT if it is absent.
+ */
+struct snapset_conditional_args {
+	__u32 size;
+	__u32 flags;
+	__aligned_u64 key;
+	__aligned_u64 value;
+	__aligned_u64 timeout;
+	__aligned_u64 deadline;
+	__aligned_u64 expected;
+};
+
+#define SNAPSET_IOC_PUT_IF _IO(SNAPSET_IOC_MAGIC, 0x2b)
+#define SNAPSET_IOC_DELETE_IF _IO(SNAPSET_IOC_MAGIC, 0x2c)
 
 /**
  * enum snapset_op - one operation
@@ -723,6 +757,13 @@ struct snapset_key_args {
  * @SNAPSET_OP_MATCH_MERGE: match, and at the same instant merge into the entry that
  *	is found, even if that is an exception. It gives the key as a match does, and
  *	the value as a merge does. It never adds a key.
+ * @SNAPSET_OP_PUT_IF: put, if the key is there and every byte of its value is as
+ *	expected; otherwise give the value that it has. It never adds a key.
+ * @SNAPSET_OP_DELETE_IF: delete, on the same condition
+ * @SNAPSET_OP_LOOKUP_DELETE: delete, and give the value that the key had
+ *
+ * The last three need a set with values. Like all updates, they take an entry whose
+ * deadline has passed for absent.
  */
 enum snapset_op {
 	SNAPSET_OP_INSERT = 1,
@@ -737,6 +778,9 @@ enum snapset_op {
 	SNAPSET_OP_APPEND = 10,
 	SNAPSET_OP_MERGE = 11,
 	SNAPSET_OP_MATCH_MERGE = 12,
+	SNAPSET_OP_PUT_IF = 13,
+	SNAPSET_OP_DELETE_IF = 14,
+	SNAPSET_OP_LOOKUP_DELETE = 15,
 };
 
 /*
@@ -744,6 +788,9 @@ enum snapset_op {
  * needs SNAPSET_SHAPE_EXCEPTIONS (else EOPNOTSUPP). A put without it makes the entry
  * an ordinary one; every other operation leaves an entry the kind that it is. A
  * renew leaves an exception its deadline too.
+ *
+ * Added to SNAPSET_OP_PUT_IF, SNAPSET_OP_DELETE_IF or SNAPSET_OP_LOOKUP_DELETE: act
+ * on an exception. To these three, an entry of the other kind is absent.
  */
 #define SNAPSET_OP_EXCEPT 0x80
 
@@ -756,11 +803,14 @@ enum snapset_op {
  * @SNAPSET_EXCEPTED: a lookup or a match found an exception, so the key does not
  *	match. The exception's key, value and deadline are given as usual. Only a
  *	batch with %SNAPSET_GIVE_EXCEPTIONS has this result.
+ * @SNAPSET_DIFFERENT: a conditional put or delete found another value than it
+ *	expected. It has given that value and its deadline, and changed nothing.
  */
 enum snapset_result {
 	SNAPSET_ABSENT = 0,
 	SNAPSET_PRESENT = 1,
 	SNAPSET_EXCEPTED = 2,
+	SNAPSET_DIFFERENT = 3,
 };
 
 /*
@@ -788,7 +838,10 @@ enum snapset_result {
  * @timeouts: points to a __u64 time-out for each operation; or zero
  * @deadlines: points to room for a __u64 for each operation; or zero. Each gets
  *	the deadline of the entry that was found or stored, or 0 if there was none
- *	or the operation is a delete.
+ *	or the operation is %SNAPSET_OP_DELETE.
+ * @expected: points to @count values; may be zero if no operation is conditional.
+ *	A conditional put or delete has its condition there, and leaves the value
+ *	that it found.
  *
  * Each operation reads and writes its own key and value as its ioctl does, but a
  * pop never waits.
@@ -800,8 +853,8 @@ enum snapset_result {
  *
  * The arrays must not overlap. If any operation can write its value, all of
  * @values must be readable and writable: the others are written back as they
- * were. The same goes for @keys. Results can be lost only by unmapping their array
- * while the call is running.
+ * were. The same goes for @keys and @expected. Results can be lost only by
+ * unmapping their array while the call is running.
  */
 struct snapset_batch_args {
 	__u32 size;
@@ -817,6 +870,7 @@ struct snapset_batch_args {
 	__aligned_u64 timeout;
 	__aligned_u64 timeouts;
 	__aligned_u64 deadlines;
+	__aligned_u64 expected;
 };
 
 #define SNAPSET_BATCH_SIZE_VER0 64
@@ -956,12 +1010,20 @@ struct snapset_stage_args {
 
 #define SNAPSET_IOC_STAGE _IO(SNAPSET_IOC_MAGIC, 0x1a)
 
+/*
+ * Fail with ECANCELED unless the set is at the given generation at the instant of the
+ * swap. An update that races with the exchange can cause this even if it then fails.
+ */
+#define SNAPSET_EXCHANGE_IF_GENERATION (1U << 0)
+
 /**
  * struct snapset_exchange_args - ioctl(SNAPSET_IOC_EXCHANGE)
  * @size: sizeof(struct snapset_exchange_args)
- * @flags: zero
+ * @flags: %SNAPSET_EXCHANGE_IF_GENERATION
  * @fd: another set of the same shape, which has never had a name (else EINVAL)
  * @reserved: zero
+ * @generation: for %SNAPSET_EXCHANGE_IF_GENERATION, as a snapshot's header or a
+ *	count gave it; otherwise zero
  *
  * Atomically swaps the two sets' contents. Needs write access to both. Fails
  * with ENOSPC if @fd holds more entries than this set's limit. Calls on this
@@ -972,8 +1034,10 @@ struct snapset_exchange_args {
 	__u32 flags;
 	__s32 fd;
 	__u32 reserved;
+	__aligned_u64 generation;
 };
 
+#define SNAPSET_EXCHANGE_SIZE_VER0 16
 #define SNAPSET_IOC_EXCHANGE _IO(SNAPSET_IOC_MAGIC, 0x1b)
 
 /*

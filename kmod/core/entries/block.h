@@ -331,8 +331,7 @@ snapset_block_search(const struct snapset_layout *layout,
 /* Whether an operation takes an entry out of the set. */
 static __always_inline bool snapset_op_removes(unsigned int op)
 {
-	return op == SNAPSET_OP_DELETE || op == SNAPSET_OP_EXPIRE ||
-	       op == SNAPSET_OP_POP;
+	return BIT(op) & SNAPSET_OPS_REMOVE;
 }
 
 #endif /* SNAPSET_BLOCK_H */

@@ -20,12 +20,7 @@ static __always_inline void
 snapset_give_entry(const struct snapset_layout *layout,
 		   struct snapset_request *request, const u8 *entry)
 {
-	const unsigned int gives_value = BIT(SNAPSET_OP_LOOKUP) |
-					 BIT(SNAPSET_OP_INCREMENT) |
-					 BIT(SNAPSET_OP_MATCH_MERGE) |
-					 BIT(SNAPSET_OP_POP);
-
-	if (request->value && BIT(request->op) & gives_value)
+	if (request->value && BIT(request->op) & SNAPSET_OPS_GIVE_VALUE)
 		snapset_copy(request->value, entry + layout->value_offset,
 			     layout->shape.value_size);
 	if (layout->deadline_offset)
@@ -53,6 +48,31 @@ snapset_request_result(const struct snapset_layout *layout,
 	return SNAPSET_PRESENT;
 }
 
+/* Whether @entry is of the kind, and has the value, that a conditional request asks for. */
+static inline bool
+snapset_entry_is_expected(const struct snapset_layout *layout,
+			  const struct snapset_request *request,
+			  const u8 *entry)
+{
+	return request->except == snapset_entry_is_exception(layout, entry) &&
+	       (request->op == SNAPSET_OP_LOOKUP_DELETE ||
+		!memcmp(request->expected, entry + layout->value_offset,
+			layout->shape.value_size));
+}
+
+/* Finish a conditional request that did not expect @entry. */
+static inline int snapset_answer_unexpected(const struct snapset_layout *layout,
+					    struct snapset_request *request,
+					    const u8 *entry)
+{
+	if (request->except != snapset_entry_is_exception(layout, entry))
+		return SNAPSET_ABSENT;
+	memcpy(request->expected, entry + layout->value_offset,
+	       layout->shape.value_size);
+	snapset_give_entry(layout, request, entry);
+	return SNAPSET_DIFFERENT;
+}
+
 /* Finish a request that has found @entry and leaves it as it is. */
 static __always_inline int
 snapset_answer_entry(const struct snapset_layout *layout,
@@ -60,6 +80,8 @@ snapset_answer_entry(const struct snapset_layout *layout,
 {
 	if (unlikely(snapset_entry_is_overdue(layout, request, entry)))
 		return -ETIME;
+	if (unlikely(BIT(request->op) & SNAPSET_OPS_CONDITIONAL))
+		return snapset_answer_unexpected(layout, request, entry);
 	snapset_give_entry(layout, request, entry);
 	return snapset_request_result(layout, request, entry);
 }
@@ -83,9 +105,15 @@ static __always_inline bool
 snapset_entry_must_change(const struct snapset_layout *layout,
 			  struct snapset_request *request, const u8 *entry)
 {
+	const unsigned int may_decline = SNAPSET_OPS_CONDITIONAL |
+					 BIT(SNAPSET_OP_EXPIRE) |
+					 BIT(SNAPSET_OP_RENEW);
+
 	request->old_deadline = layout->deadline_offset ?
 					snapset_entry_deadline(layout, entry) :
 					SNAPSET_NEVER;
+	if (likely(!(BIT(request->op) & may_decline)))
+		return !snapset_entry_is_overdue(layout, request, entry);
 	if (request->op == SNAPSET_OP_EXPIRE)
 		return request->old_deadline <= request->deadline &&
 		       (request->old_deadline != SNAPSET_NEVER ||
@@ -93,6 +121,9 @@ snapset_entry_must_change(const struct snapset_layout *layout,
 	/* A packet that bans its sender must not make an exception expire. */
 	if (request->op == SNAPSET_OP_RENEW &&
 	    snapset_entry_is_exception(layout, entry))
+		return false;
+	if (request->op != SNAPSET_OP_RENEW &&
+	    !snapset_entry_is_expected(layout, request, entry))
 		return false;
 	return !snapset_entry_is_overdue(layout, request, entry);
 }

@@ -18,7 +18,7 @@
 #include "layout.h"
 
 /* An internal operation: a put that leaves each number as it is for which it has this. */
-#define SNAPSET_OP_AMEND 14
+#define SNAPSET_OP_AMEND 30
 #define SNAPSET_KEEP U64_MAX
 
 /* An internal flag for an operation, which exempts it from the set's limits on keys. */
@@ -28,7 +28,27 @@
  * An internal operation, for expiry and eviction: delete the key if its deadline is not
  * after the request's. It never deletes an exception that has no deadline.
  */
-#define SNAPSET_OP_EXPIRE 15
+#define SNAPSET_OP_EXPIRE 31
+
+/* The operations that compare the value that they find with one that they expect. */
+#define SNAPSET_OPS_COMPARE (BIT(SNAPSET_OP_PUT_IF) | BIT(SNAPSET_OP_DELETE_IF))
+/* Those that have a condition: on the value, or only on being an exception or not. */
+#define SNAPSET_OPS_CONDITIONAL \
+	(SNAPSET_OPS_COMPARE | BIT(SNAPSET_OP_LOOKUP_DELETE))
+/* Those that take an entry out of the set. */
+#define SNAPSET_OPS_REMOVE                                        \
+	(BIT(SNAPSET_OP_DELETE) | BIT(SNAPSET_OP_DELETE_IF) |     \
+	 BIT(SNAPSET_OP_LOOKUP_DELETE) | BIT(SNAPSET_OP_EXPIRE) | \
+	 BIT(SNAPSET_OP_POP))
+/* Those that give their caller the value that they found or made. */
+#define SNAPSET_OPS_GIVE_VALUE                                         \
+	(BIT(SNAPSET_OP_LOOKUP) | BIT(SNAPSET_OP_INCREMENT) |          \
+	 BIT(SNAPSET_OP_MATCH_MERGE) | BIT(SNAPSET_OP_LOOKUP_DELETE) | \
+	 BIT(SNAPSET_OP_POP))
+/* The updates that do nothing if their key is absent. */
+#define SNAPSET_OPS_NEED_ENTRY                         \
+	(SNAPSET_OPS_REMOVE | BIT(SNAPSET_OP_PUT_IF) | \
+	 BIT(SNAPSET_OP_MATCH_MERGE))
 
 /* The bytes that packets may still allocate in a store while garbage is excessive. */
 #define SNAPSET_RESERVE_BYTES (256L << 10)
@@ -49,6 +69,8 @@ struct snapset_spare;
  * @entry: while it changes the set, the entry that it replaces or removes. For an insert
  *	it is NULL; or the new entry, if that does not follow from the request.
  * @value: the value to store, or room for the one that is found; or NULL
+ * @expected: valid only for %SNAPSET_OPS_COMPARE. In: the value that the entry must
+ *	have. Out: the one that it has.
  * @deadline: in: the deadline to store; out: that of the entry found or stored
  * @old_deadline: out: that of the entry that it has overwritten or removed
  * @now: if not 0, an entry whose deadline is not after this time is overdue. The
@@ -69,7 +91,8 @@ struct snapset_spare;
  * @atomic: the caller cannot sleep
  * @overdraw: it may exceed @quota
  * @keeps_deadline: an existing entry keeps its deadline; @deadline is for a new one
- * @except: the entry that it adds, or that a put overwrites, becomes an exception
+ * @except: the entry that it adds, or that a put overwrites, becomes an exception;
+ *	or a conditional operation is meant for an exception
  * @wants_deadline: the caller has asked for the deadline of the entry that is found
  * @changed: out: it has changed the set's entries
  * @throttle: out: the caller must call snapset_request_finish(), which may make it
@@ -84,6 +107,7 @@ struct snapset_request {
 	const struct snapset_guard *guard;
 	const u8 *entry;
 	void *value;
+	void *expected;
 	u64 deadline;
 	u64 old_deadline;
 	u64 now;

@@ -74,6 +74,36 @@ static noinline int call_expire_and_retry(struct snapset_set *set,
 }
 
 /*
+ * While a conditional exchange is on offer, any update that passes the gate makes it
+ * fail. Packets bring a stream of updates that have nothing to do, such as inserts of
+ * a key that is there, so answer those from a lookup. Returns the request's result, or
+ * a negative number if it has to be carried out.
+ */
+static noinline int call_answer_by_lookup(struct snapset_store *store,
+					  struct snapset_request *request)
+{
+	struct snapset_request lookup = *request;
+	int ret;
+
+	if (request->op == SNAPSET_OP_MATCH_MERGE && store->layout.prefixes)
+		return store->type->match(store, request->key, NULL) ?
+			       -EAGAIN :
+			       SNAPSET_ABSENT;
+	if (store->type->queue)
+		return -EAGAIN;
+	lookup.op = SNAPSET_OP_LOOKUP;
+	lookup.value = NULL;
+	lookup.wants_deadline = true;
+	ret = store->type->apply(store, &lookup);
+	if (ret == SNAPSET_ABSENT && BIT(request->op) & SNAPSET_OPS_NEED_ENTRY)
+		return SNAPSET_ABSENT;
+	if (ret <= SNAPSET_ABSENT || request->op != SNAPSET_OP_INSERT)
+		return -EAGAIN;
+	request->deadline = lookup.deadline;
+	return SNAPSET_PRESENT;
+}
+
+/*
  * Run a request once, in the RCU read section that found @store. If it changes the
  * set, tell the expiry worker and the watchers.
  */
@@ -85,6 +115,11 @@ static __always_inline int call_try(struct snapset_set *set,
 	int ret;
 
 	if (unlikely(READ_ONCE(set->gate))) {
+		if (READ_ONCE(set->gate) == SNAPSET_GATE_OFFERED) {
+			ret = call_answer_by_lookup(store, request);
+			if (ret >= 0)
+				return ret;
+		}
 		store = snapset_set_pass_gate(set, store, request->op);
 		if (!store)
 			return -EOPNOTSUPP;
@@ -191,8 +226,8 @@ static noinline int call_match(struct snapset_set *set, void *key, void *value,
  * Other callers pass 0 for both.
  */
 static __always_inline int call_run(struct snapset_set *set, unsigned int op,
-				    void *key, void *value, u64 *deadline,
-				    u64 order, u64 sort_key)
+				    void *key, void *value, void *expected,
+				    u64 *deadline, u64 order, u64 sort_key)
 {
 	struct snapset_request request __uninitialized;
 	int ret;
@@ -200,6 +235,7 @@ static __always_inline int call_run(struct snapset_set *set, unsigned int op,
 	ret = snapset_call_begin(set, &request, op, key, value, deadline);
 	if (unlikely(ret))
 		return ret;
+	request.expected = expected;
 	request.order = order;
 	request.probe.sort_key = sort_key;
 	if (set->layout.deadline_offset)
@@ -215,7 +251,7 @@ static __always_inline int call_run(struct snapset_set *set, unsigned int op,
 static noinline int call_request(struct snapset_set *set, unsigned int op,
 				 void *key, void *value, u64 *deadline)
 {
-	return call_run(set, op, key, value, deadline, 0, 0);
+	return call_run(set, op, key, value, NULL, deadline, 0, 0);
 }
 
 int snapset_set_apply(struct snapset_set *set, enum snapset_op op, void *key,
@@ -227,12 +263,18 @@ int snapset_set_apply(struct snapset_set *set, enum snapset_op op, void *key,
 }
 EXPORT_SYMBOL_GPL(snapset_set_apply);
 
+int snapset_set_apply_if(struct snapset_set *set, enum snapset_op op, void *key,
+			 void *value, void *expected, u64 *deadline)
+{
+	return call_run(set, op, key, value, expected, deadline, 0, 0);
+}
+
 /*
  * Run an update once, for a caller that cannot sleep and so cannot wait for memory.
  */
-static int call_update_atomic(struct snapset_set *set,
-			      struct snapset_store *store,
-			      struct snapset_request *request)
+static __always_inline int call_update_atomic(struct snapset_set *set,
+					      struct snapset_store *store,
+					      struct snapset_request *request)
 {
 	int ret;
 
@@ -248,8 +290,11 @@ static int call_update_atomic(struct snapset_set *set,
 	return ret == -ENOBUFS ? -ENOMEM : ret;
 }
 
-int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
-			void *value, u64 *deadline)
+/* Make a request and run it without sleeping, in an RCU read section. */
+static __always_inline int call_run_atomic(struct snapset_set *set,
+					   unsigned int op, void *key,
+					   void *value, void *expected,
+					   u64 *deadline)
 {
 	struct snapset_request request __uninitialized;
 	int ret = snapset_call_begin(set, &request, op, key, value, deadline);
@@ -257,6 +302,7 @@ int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
 
 	if (unlikely(ret))
 		return ret;
+	request.expected = expected;
 	store = snapset_set_store(set);
 	if (unlikely(!store))
 		return -EAGAIN;
@@ -266,7 +312,20 @@ int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
 		ret = call_update_atomic(set, store, &request);
 	return snapset_call_end(set, &request, deadline, ret);
 }
+
+int snapset_call_atomic(struct snapset_set *set, enum snapset_op op, void *key,
+			void *value, u64 *deadline)
+{
+	return call_run_atomic(set, op, key, value, NULL, deadline);
+}
 EXPORT_SYMBOL_GPL(snapset_call_atomic);
+
+int snapset_set_apply_if_rcu(struct snapset_set *set, enum snapset_op op,
+			     void *key, void *value, void *expected,
+			     u64 *deadline)
+{
+	return call_run_atomic(set, op, key, value, expected, deadline);
+}
 
 int snapset_set_apply_atomic(struct snapset_set *set, enum snapset_op op,
 			     void *key, void *value, u64 *deadline)
@@ -289,7 +348,7 @@ static int call_batch_group(struct snapset_set *set,
 	const struct snapset_shape *shape = &set->layout.shape;
 	u8 *keys = (u8 *)batch->keys + batch->done * shape->key_size;
 	u64 order = 0, sort_keys[SNAPSET_PREFETCH_KEYS];
-	u8 *values = batch->values;
+	u8 *values = batch->values, *expected = batch->expected;
 	unsigned int i;
 
 	if (set->type->prepare) {
@@ -313,6 +372,10 @@ static int call_batch_group(struct snapset_set *set,
 			ret = call_match(set, key, value, deadline);
 		else
 			ret = call_run(set, batch->ops[at], key, value,
+				       expected ?
+					       expected +
+						       at * shape->value_size :
+					       NULL,
 				       deadline, order,
 				       order ? sort_keys[i] : 0);
 		if (ret < 0)

@@ -25,6 +25,7 @@
  * @count: the number of operations
  * @done: receives the number that were applied
  * @deadlines: their deadlines, or NULL
+ * @expected: their expected values, packed; or NULL if none compares
  *
  * Keys, values and deadlines go in and out as for snapset_set_apply().
  */
@@ -36,13 +37,14 @@ struct snapset_batch {
 	unsigned int count;
 	unsigned int done;
 	u64 *deadlines;
+	void *expected;
 };
 
 /**
  * snapset_set_apply() - carry out one operation; may sleep
  * @set: the set
- * @op: the operation; the caller has checked that it is an &enum snapset_op, or an
- *	insert or a put with %SNAPSET_OP_EXCEPT
+ * @op: the operation; the caller has checked that it is an &enum snapset_op that does
+ *	not compare values, and that it has %SNAPSET_OP_EXCEPT only if it may
  * @key: the key. A match, a push and a pop write the key that they found or made
  *	here; no other operation writes to it.
  * @value: the value to store, or room for the one that is found; NULL if none is
@@ -67,6 +69,25 @@ int snapset_set_apply(struct snapset_set *set, enum snapset_op op, void *key,
  */
 int snapset_set_apply_atomic(struct snapset_set *set, enum snapset_op op,
 			     void *key, void *value, u64 *deadline);
+
+/* Whether @op, which may have flags, is for snapset_set_apply_if(). */
+static __always_inline bool snapset_op_compares(unsigned int op)
+{
+	op &= ~SNAPSET_OP_EXCEPT;
+	return op == SNAPSET_OP_PUT_IF || op == SNAPSET_OP_DELETE_IF;
+}
+
+/*
+ * snapset_set_apply() for a conditional put or delete. @expected is the value that the
+ * key must have; with the result %SNAPSET_DIFFERENT, it receives the one that it has.
+ */
+int snapset_set_apply_if(struct snapset_set *set, enum snapset_op op, void *key,
+			 void *value, void *expected, u64 *deadline);
+
+/* The same without sleeping, as snapset_set_apply_rcu(). */
+int snapset_set_apply_if_rcu(struct snapset_set *set, enum snapset_op op,
+			     void *key, void *value, void *expected,
+			     u64 *deadline);
 
 /*
  * Apply a batch of up to a few hundred operations, in order; may sleep. Returns 0,

@@ -76,6 +76,8 @@ static u32 set_ops(const struct snapset_set *set)
 
 	if (set->type->queue)
 		return BIT(SNAPSET_OP_LOOKUP) | SNAPSET_OPS_QUEUE;
+	if (set->layout.shape.value_size)
+		ops |= SNAPSET_OPS_CONDITIONAL;
 	if (set->layout.shape.value_format == SNAPSET_FORMAT_U64)
 		ops |= BIT(SNAPSET_OP_INCREMENT);
 	if (set->layout.shape.value_format == SNAPSET_FORMAT_FIELDS)

@@ -18,7 +18,8 @@
  * After the grace period every update sees the gate, and a compare-and-swap on the
  * gate decides who came first. An update that wins clears it, which makes the
  * exchange fail. An exchange that wins leaves the new store's address there, and
- * updates then go to that store. Neither waits for the other.
+ * updates then go to that store. Neither waits for the other. An update for which a
+ * lookup shows that it has nothing to do leaves the gate alone (call.c).
  *
  * The gate has one more use. A sealed set, which allows only the operations in its
  * @ops, keeps its gate at SNAPSET_GATE_SEALED, so that an update which began before

@@ -9,6 +9,8 @@ void snapset_set_seal(struct snapset_set *set)
 {
 	WRITE_ONCE(set->ops,
 		   set->ops & (SNAPSET_OPS_READ | BIT(SNAPSET_OP_DELETE) |
+			       BIT(SNAPSET_OP_DELETE_IF) |
+			       BIT(SNAPSET_OP_LOOKUP_DELETE) |
 			       BIT(SNAPSET_OP_POP)));
 	WRITE_ONCE(set->gate, SNAPSET_GATE_SEALED);
 	snapset_deadlines_stop(&set->deadlines);

@@ -205,8 +205,8 @@ void snapset_exchange_unlock(struct snapset_set *set,
  * snapset_exchange_locked() - atomically swap the contents of two locked sets
  * @set: the first set, on which calls go on meanwhile; it must not be sealed
  * @other: the second set, on which they wait; it must have no label
- * @generation: NULL, or the generation that @set must have at the swap. Then any
- *	update that is tried on @set first, even in vain, may make this fail.
+ * @generation: NULL, or the generation that @set must have at the swap. Then an
+ *	update that is tried on @set first may make this fail, even if it fails too.
  *
  * Waits for two RCU grace periods.
  *

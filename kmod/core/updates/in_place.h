@@ -126,7 +126,7 @@ out:
 
 /*
  * Carry out a request on the entry at @place, if that needs no new block. Returns
- * %SNAPSET_PRESENT or -ETIME, as snapset_answer_entry() does; -ESTALE if its guard has
+ * a result or -ETIME, as snapset_answer_entry() does; -ESTALE if its guard has
  * failed; or -EROFS if the entry must change and the block is sealed, so that the caller
  * has to replace it.
  */

@@ -241,8 +241,7 @@ static __always_inline int update_block(struct snapset_store *store,
 		return err;
 	}
 
-	if (!plain || request->op == SNAPSET_OP_INCREMENT ||
-	    request->op == SNAPSET_OP_POP)
+	if (!plain || BIT(request->op) & SNAPSET_OPS_GIVE_VALUE)
 		snapset_give(layout, request,
 			     snapset_block_entry(
 				     layout,

@@ -127,7 +127,7 @@ snapset_must_change(struct snapset_store *store,
 						     place->index) :
 				 NULL;
 	if (!place->found)
-		return !snapset_op_removes(op) && op != SNAPSET_OP_MATCH_MERGE;
+		return !(BIT(op) & SNAPSET_OPS_NEED_ENTRY);
 	if (op == SNAPSET_OP_INSERT)
 		return false;
 	if (unlikely(layout->in_place)) {
@@ -135,7 +135,7 @@ snapset_must_change(struct snapset_store *store,
 							  place);
 		if (likely(request->result != -EROFS))
 			return false;
-	} else if (!layout->plain &&
+	} else if ((!layout->plain || BIT(op) & SNAPSET_OPS_COMPARE) &&
 		   !snapset_entry_must_change(
 			   layout, request,
 			   snapset_block_entry(layout, place->block,

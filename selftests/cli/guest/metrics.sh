@@ -23,11 +23,18 @@ gives '"a" 10 "b:c@d" 0' 'series max_entries'
 gives '"a" 4 "b:c@d" 0' 'series generation'
 gives '"a" 0 "b:c@d" 0' 'series failed_updates_total'
 gives '"a" 0 "b:c@d" 0' 'series rules'
+gives '"a" 0 "b:c@d" 0' 'series drained_entries'
 gives "\"b:c@d\" $(figure b:c@d bytes)" 'series memory_bytes b:c@d'
 gives '"b:c@d" 0 "a" 2' 'series entries b:c@d a b:c@d'
 says "'missing': no such set" 'snapctl metrics a missing'
 says 'a/b' 'snapctl metrics a/b'
 says 'No space' 'snapctl metrics >/dev/full'
+
+# A queue takes no entry back after a drain that fails.
+works 'batch "create q --type queue" "push q 7 8"'
+says 'No space' 'snapctl dump q --clear >/dev/full'
+works 'snapctl push q 9'
+gives '"q" 2' 'series drained_entries q'
 
 # The type's limit counts where it is the lower one.
 works 'batch "create l --type list" "create m --type list --max 1000000" "create n --type list --max 5"'

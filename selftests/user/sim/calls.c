@@ -57,7 +57,7 @@ static void check_error(const struct history_op *op, int err)
 
 	if (err == -ENOMEM && sim.refused)
 		run_events[RUN_NO_MEMORY]++;
-	else if (err == -EDQUOT && run.tight && op->kind != HISTORY_DELETE &&
+	else if (err == -EDQUOT && run.tight && !history_deletes(op) &&
 		 op->kind != HISTORY_POP && op->kind != HISTORY_COUNT)
 		run_events[RUN_OVER_QUOTA]++;
 	else if (err == -EBUSY && nested && irqs_disabled() &&
@@ -65,9 +65,32 @@ static void check_error(const struct history_op *op, int err)
 		  (op->kind != HISTORY_LOOKUP && op->kind != HISTORY_MATCH)))
 		run_events[RUN_NESTED_REFUSED]++;
 	else if (!(err == -EAGAIN && nested && run.plan.sets > 1) &&
+		 !(err == -EAGAIN && op->at_generation) &&
 		 !(err == -ESTALE && op->kind == HISTORY_SCAN &&
 		   !run.same_order))
 		shim_fail("a call failed with %s", strerrorname_np(-err));
+}
+
+static int apply_one(struct snapset_set *set, struct snapset_batch *batch,
+		     bool atomic)
+{
+	int ret;
+
+	if (!snapset_op_compares(*batch->ops))
+		return (atomic ? snapset_set_apply_atomic :
+				 snapset_set_apply)(set, *batch->ops,
+						    batch->keys, batch->values,
+						    batch->deadlines);
+	if (!atomic)
+		return snapset_set_apply_if(set, *batch->ops, batch->keys,
+					    batch->values, batch->expected,
+					    batch->deadlines);
+	rcu_read_lock();
+	ret = snapset_set_apply_if_rcu(set, *batch->ops, batch->keys,
+				       batch->values, batch->expected,
+				       batch->deadlines);
+	rcu_read_unlock();
+	return ret;
 }
 
 /* Returns how many calls that was. */
@@ -79,6 +102,7 @@ static unsigned int run_keyed(struct history_op *op)
 		.ops = calls.ops,
 		.keys = calls.keys,
 		.values = calls.values,
+		.expected = calls.expected,
 		.results = calls.results,
 		.count = coding_ask(&run.coding, op, &calls, &sim.random),
 		.deadlines = run.plan.mortal ? calls.deadlines : NULL,
@@ -93,10 +117,7 @@ static unsigned int run_keyed(struct history_op *op)
 	if (!atomic && (batch.count > 1 || !sim_below(16))) {
 		ret = snapset_set_batch(set, &batch);
 	} else {
-		ret = (atomic ? snapset_set_apply_atomic :
-				snapset_set_apply)(set, calls.ops[0],
-						   calls.keys, calls.values,
-						   batch.deadlines);
+		ret = apply_one(set, &batch, atomic);
 		calls.results[0] = ret;
 		batch.done = ret >= 0;
 	}
@@ -168,6 +189,21 @@ static int run_scan(struct history_op *op)
 	return ret;
 }
 
+static int run_exchange(struct history_op *op)
+{
+	struct snapset_set *set = &run_sets[op->set],
+			   *other = &run_sets[!op->set];
+	int err;
+
+	if (!op->at_generation)
+		return snapset_set_exchange(set, other);
+	op->generation = op[-1].generation;
+	shim_check(!snapset_exchange_lock(set, other), "no lock");
+	err = snapset_exchange_locked(set, other, &op->generation);
+	snapset_exchange_unlock(set, other);
+	return err;
+}
+
 static int run_other(struct history_op *op, struct snapset_snapshot **held)
 {
 	switch (op->kind) {
@@ -181,8 +217,7 @@ static int run_other(struct history_op *op, struct snapset_snapshot **held)
 		*shim_writing(&sim.clock) += run.coding.tick;
 		return 0;
 	default:
-		return snapset_set_exchange(&run_sets[op->set],
-					    &run_sets[!op->set]);
+		return run_exchange(op);
 	}
 }
 

@@ -26,6 +26,7 @@ static const char usage[] =
 	"  --matches      for each seed, count the steps of a match beside a writer\n"
 	"  --ballast      add keys that no call changes, for the real constants\n"
 	"  --in-place     use only values with fields, which are updated in place\n"
+	"  --conditions   have conditional calls in every plan\n"
 	"  --evict        use sets that evict; not with --ballast or --freeze\n"
 	"  --coverage     fail unless the runs reached what they are meant to\n"
 	"  --trace        print every step, and the history\n"
@@ -51,11 +52,12 @@ void shim_fail(const char *format, ...)
 		printf("# thread 0 was to be %s at its step %u\n",
 		       nest ? "interrupted" : "frozen",
 		       sim.freeze_at + sim.interrupt_at);
-	printf("# replay: %s --trace --seed %llu%s%s%s%s%s%s%s%s%s %s\n",
+	printf("# replay: %s --trace --seed %llu%s%s%s%s%s%s%s%s%s%s %s\n",
 	       program, seed, options.freeze ? " --freeze" : "",
 	       nest ? " --nest" : "", starve ? " --starve" : "",
 	       matches ? " --matches" : "", options.ballast ? " --ballast" : "",
 	       options.in_place ? " --in-place" : "",
+	       options.conditions ? " --conditions" : "",
 	       options.evict ? " --evict" : "", sim.focus ? " --focus " : "",
 	       sim.focus ?: "", type_name);
 	tap_result(false, "%s: seed %llu: %s", type_name, seed, reason);
@@ -234,6 +236,7 @@ int main(int argc, char **argv)
 		{ "list", no_argument, NULL, 'l' },
 		{ "ballast", no_argument, NULL, 'b' },
 		{ "in-place", no_argument, NULL, 'P' },
+		{ "conditions", no_argument, NULL, 'C' },
 		{ "evict", no_argument, NULL, 'e' },
 		{ "coverage", no_argument, NULL, 'c' },
 		{ "trace", no_argument, NULL, 't' },
@@ -281,6 +284,9 @@ int main(int argc, char **argv)
 			break;
 		case 'P':
 			options.in_place = true;
+			break;
+		case 'C':
+			options.conditions = true;
 			break;
 		case 'e':
 			options.evict = true;

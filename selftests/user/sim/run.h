@@ -19,6 +19,7 @@
  *	split blocks and to walk in chunks with the module's real constants
  * @freeze: plan only calls that no other thread can hold up
  * @in_place: always use values that are updated in place, and not just sometimes
+ * @conditions: make calls conditional in every plan, and not just in some
  * @evict: use sets that evict, with a low limit
  */
 struct run_options {
@@ -26,6 +27,7 @@ struct run_options {
 	bool ballast;
 	bool freeze;
 	bool in_place;
+	bool conditions;
 	bool evict;
 };
 

@@ -162,7 +162,7 @@ static bool has_expired(const struct history_op *last, unsigned int key)
 	const struct history *history = &run.plan.history;
 
 	for (unsigned int i = 0; i < history->count; i++)
-		if (history->ops[i].kind == HISTORY_DELETE &&
+		if (history_deletes(&history->ops[i]) &&
 		    history->ops[i].key == key)
 			return false;
 	return run.plan.sets == 1 && history->initial[0][key] &&
@@ -344,6 +344,7 @@ static void draw_run(const struct run_options *options, u64 seed)
 		coding_use_fields(&run.coding);
 		plan_merge_matches(&run.plan, &sim.random);
 	}
+	plan_add_conditions(&run.plan, options->conditions ? 1 : 5, sim.random);
 
 	/* The clock stops at each deadline, or one nanosecond short of it. */
 	run.coding.start = TICK_NS;

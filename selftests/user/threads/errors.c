@@ -223,6 +223,11 @@ static unsigned int sleeps_before_insert;
 
 static void insert_in_time(void)
 {
+	/* Updates that have nothing to do are no obstacle. */
+	expect(test_apply(&set, SNAPSET_OP_DELETE, 8, 0) == SNAPSET_ABSENT);
+	if (test_apply(&set, SNAPSET_OP_LOOKUP, 7, 0) == SNAPSET_PRESENT)
+		expect(test_apply(&set, SNAPSET_OP_INSERT, 7, 0) ==
+		       SNAPSET_PRESENT);
 	if (!sleeps_before_insert--)
 		expect(!test_apply(&set, SNAPSET_OP_INSERT, 7, 0));
 }
@@ -257,6 +262,7 @@ static void check_conditional_exchange(void)
 	expect(test_apply(&set, SNAPSET_OP_DELETE, 7, 0) == SNAPSET_PRESENT);
 	expect(!exchange_at(4, 1));
 	expect(test_stats(&set).count == 2 && !test_stats(&other).count);
+	expect(!exchange_at(test_stats(&set).generation, 9));
 	snapset_set_destroy(&other);
 	snapset_set_destroy(&set);
 }

@@ -42,7 +42,28 @@ static enum status parse_query(const struct request *request,
 		return report(
 			request->name,
 			"--clear takes out every key, so it cannot go with --from, --to, --limit or --consistency weak");
+	if (options[OPT_GENERATION] && (options[OPT_CLEAR] || query->weak))
+		return report(
+			request->name,
+			"--generation cannot go with --clear or --consistency weak");
 	return STATUS_OK;
+}
+
+/* In text the generation is a comment, so that load can read the output. */
+static int print_listing(const struct request *request, struct listing *listing)
+{
+	bool json = request->options[OPT_JSON];
+	int err;
+
+	if (!request->options[OPT_GENERATION])
+		return listing_print(listing, &standard_output, json);
+	print(json ? "{\"generation\":%ju,\"entries\":" : "# generation %ju\n",
+	      (uintmax_t)snapset_snapshot_header(listing->snapshot)
+		      ->generation);
+	err = listing_print(listing, &standard_output, json);
+	if (json && !err)
+		print("}\n");
+	return err;
 }
 
 static enum status print_range(const struct request *request,
@@ -69,8 +90,7 @@ static enum status print_range(const struct request *request,
 	query.to = to ? high : NULL;
 	err = listing_open(&listing, set, &query);
 	if (!err) {
-		err = listing_print(&listing, &standard_output,
-				    request->options[OPT_JSON]);
+		err = print_listing(request, &listing);
 		listing_close(&listing);
 	}
 	return err ? report_error(request->name, err) : STATUS_OK;

@@ -201,6 +201,53 @@ static enum status prepare_match(struct job *job)
 	return STATUS_OK;
 }
 
+/* Reads a whole value from one word, even if it has several numbers. */
+static bool parse_expected(struct field value, const char *text, void *bytes,
+			   struct parse_error *error)
+{
+	if (field_numbers(value))
+		return numbers_parse(field_numbers(value), text,
+				     strchr(text, 0), bytes, error);
+	return field_parse_argument(value, text, bytes, error);
+}
+
+/* With --if or --print, turn a put or a delete into the operation that does that. */
+static enum status prepare_condition(struct job *job)
+{
+	const char *text = job->request->options[OPT_IF];
+	const char *name = job->request->name;
+	struct entries *entries = &job->entries;
+	size_t size = entries->shape.value_size;
+	struct parse_error error;
+
+	if (!size)
+		return report(name, "has no values for --%s",
+			      text ? "if" : "print");
+	if (require_conditions(name))
+		return STATUS_ERROR;
+	if (!text) {
+		job->op = SNAPSET_OP_LOOKUP_DELETE;
+		return STATUS_OK;
+	}
+	job->op = job->op == SNAPSET_OP_PUT ? SNAPSET_OP_PUT_IF :
+					      SNAPSET_OP_DELETE_IF;
+	entries->expected = calloc(entries->count + 1, size);
+	if (!entries->expected)
+		return report_error(name, -ENOMEM);
+	if (!parse_expected(value_field(&entries->shape), text,
+			    entries->expected, &error))
+		return report(name, "--if: %s", error.why);
+	for (size_t i = 1; i < entries->count; i++)
+		memcpy(entries->expected + i * size, entries->expected, size);
+	return STATUS_OK;
+}
+
+static bool is_conditional(const struct job *job)
+{
+	return job->request->options[OPT_IF] ||
+	       job->request->options[OPT_PRINT];
+}
+
 static bool prints_result(enum snapset_op op)
 {
 	return op == SNAPSET_OP_INCREMENT || op == SNAPSET_OP_MERGE;
@@ -255,6 +302,8 @@ static enum status prepare(struct job *job)
 		return STATUS_ERROR;
 	if (set_timeout_option(job->request, shape, &job->entries.timeout))
 		return STATUS_ERROR;
+	if (is_conditional(job))
+		return prepare_condition(job);
 	if (job->op == SNAPSET_OP_INCREMENT)
 		return prepare_increment(job);
 	return job->op == SNAPSET_OP_MATCH ? prepare_match(job) : STATUS_OK;
@@ -357,6 +406,28 @@ static enum status print_found(const struct job *job, size_t done)
 	return status;
 }
 
+/* Prints the entries that had another value, and with --print those that were deleted. */
+static void print_conditional(const struct job *job, size_t done)
+{
+	const struct entries *entries = &job->entries;
+	const uint8_t *found = entries->expected ?: entries->values;
+	struct printer printer = {
+		.output = &standard_output,
+		.shape = &entries->shape,
+		.fields = &entries->fields,
+		.json = job->request->options[OPT_JSON],
+	};
+
+	for (size_t i = 0; i < done; i++)
+		if (job->results[i] == SNAPSET_DIFFERENT ||
+		    (job->results[i] == SNAPSET_PRESENT &&
+		     job->request->options[OPT_PRINT]))
+			printer_add(&printer, entries_key(entries, i),
+				    found + i * entries->shape.value_size,
+				    entries_is_exception(entries, i));
+	printer_end(&printer);
+}
+
 static bool only_reads(enum snapset_op op)
 {
 	return op == SNAPSET_OP_LOOKUP || op == SNAPSET_OP_MATCH;
@@ -409,9 +480,16 @@ static enum status report_misses(const struct job *job, size_t done)
 	if (job->op == SNAPSET_OP_PUT)
 		return STATUS_OK;
 	for (size_t i = 0; i < done; i++) {
-		bool told = job->op == SNAPSET_OP_DELETE &&
-			    report_cover(job, i);
+		bool told;
 
+		if (job->results[i] == SNAPSET_DIFFERENT) {
+			report(job->request->name, "'%s' has another value",
+			       key_word(job, i));
+			status = STATUS_MISS;
+			continue;
+		}
+		told = !inserting && job->op != SNAPSET_OP_PUT_IF &&
+		       report_cover(job, i);
 		if (job->request->options[OPT_EXIST] ||
 		    (job->results[i] == SNAPSET_PRESENT) != inserting)
 			continue;
@@ -434,6 +512,8 @@ static enum status apply_entries(struct job *job)
 	err = set_apply(job->set, job->op, &job->entries, job->results, &done);
 	if (only_reads(job->op))
 		return err ? report_error(name, err) : print_found(job, done);
+	if (is_conditional(job))
+		print_conditional(job, done);
 	status = prints_result(job->op) ? print_found(job, done) :
 					  report_misses(job, done);
 	if (!err)

@@ -13,6 +13,7 @@
 #include "formats/entry.h"
 #include "formats/field.h"
 #include "formats/name.h"
+#include "formats/number.h"
 #include "formats/settings.h"
 #include "formats/sort.h"
 #include "formats/text.h"
@@ -27,11 +28,25 @@ struct load {
 	struct entries entries;
 	struct source source;
 	uint64_t min;
+	uint64_t generation;
 };
 
 static const char *plural(uint64_t count, const char *one, const char *many)
 {
 	return count == 1 ? one : many;
+}
+
+static enum status parse_generation(struct load *load, const char *text)
+{
+	const char *why = number_parse(text, strchr(text, 0),
+				       &load->generation);
+	const char *name = load->request->name;
+
+	if (!load->request->options[OPT_REPLACE])
+		return report(name, "--if-generation needs --replace");
+	if (why)
+		return report(name, "--if-generation: '%s' %s", text, why);
+	return require_conditions(name);
 }
 
 static enum status parse_options(struct load *load)
@@ -43,6 +58,9 @@ static enum status parse_options(struct load *load)
 	if (options[OPT_MIN] &&
 	    !amount_parse(options[OPT_MIN], &load->min, &error))
 		return report(name, "--min: %s", error.why);
+	if (options[OPT_IF_GENERATION] &&
+	    parse_generation(load, options[OPT_IF_GENERATION]))
+		return STATUS_ERROR;
 	if (options[OPT_TIMEOUTS] && options[OPT_TIMEOUT])
 		return report(name, "give --timeout or --timeouts, not both");
 	if (options[OPT_TIMEOUTS] && !has_deadlines(&load->entries.shape))
@@ -221,8 +239,18 @@ static enum status replace_entries(const struct load *load)
 		err = set_store(staged, &load->entries, &done) ?:
 			      snapset_count(staged, &count, NULL);
 		if (!err && count >= load->min)
-			err = snapset_exchange(load->set, staged);
+			err = load->request->options[OPT_IF_GENERATION] ?
+				      snapset_exchange_if(load->set, staged,
+							  load->generation) :
+				      snapset_exchange(load->set, staged);
 		snapset_close(staged);
+	}
+	if (err == -ECANCELED) {
+		report(name,
+		       "is not at generation %" PRIu64
+		       ", or is being changed; nothing was loaded",
+		       load->generation);
+		return STATUS_MISS;
 	}
 	if (err) {
 		report_error(name, err);

@@ -48,6 +48,11 @@ static uint64_t get_evictions(const struct snapset_info *info)
 	return info->out_evictions;
 }
 
+static uint64_t get_drained(const struct snapset_info *info)
+{
+	return info->out_parcel_entries;
+}
+
 static uint64_t get_rules(const struct snapset_info *info)
 {
 	return info->out_rules;
@@ -73,6 +78,8 @@ static const struct metric {
 	  "The updates by packets and BPF programs that failed." },
 	{ "snapset_evictions_total", "counter", get_evictions, false,
 	  "The entries that were removed to make room for others." },
+	{ "snapset_drained_entries", "gauge", get_drained, false,
+	  "The entries that were drained and not yet delivered, which no limit counts." },
 	{ "snapset_rules", "gauge", get_rules, true,
 	  "The number of firewall rules that use the set." },
 };

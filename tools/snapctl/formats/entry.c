@@ -55,6 +55,7 @@ void entries_free(struct entries *entries)
 {
 	free(entries->keys);
 	free(entries->values);
+	free(entries->expected);
 	free(entries->marks);
 	free(entries->times);
 	*entries = (struct entries){ .shape = entries->shape,

@@ -18,6 +18,7 @@
  * @shape: their set's shape; zero the members after @fields to begin
  * @fields: its table of fields, which may be zero unless the shape needs it
  * @values: the values, or NULL if the shape has none
+ * @expected: for a conditional operation, the value that each key must have
  * @marks: 1 for each exception and 0 for each other entry; NULL if the shape has none
  * @timed: each entry has a time-out of its own
  * @absolute: those are deadlines
@@ -35,6 +36,7 @@ struct entries {
 	struct snapset_fields fields;
 	uint8_t *keys;
 	uint8_t *values;
+	uint8_t *expected;
 	uint8_t *marks;
 	bool timed;
 	bool absolute;

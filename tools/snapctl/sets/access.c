@@ -55,6 +55,16 @@ bool module_has(uint64_t feature)
 	return !snapset_version(&version) && version.out_features & feature;
 }
 
+/* Say so if the module is too old for conditional updates of the set @name. */
+enum status require_conditions(const char *name)
+{
+	if (module_has(SNAPSET_FEATURE_CONDITIONAL))
+		return STATUS_OK;
+	return report(
+		name,
+		"the loaded module is too old for --if, --print and --if-generation");
+}
+
 /* Allow as many open sets as the hard limit on descriptors does. */
 void allow_many_sets(void)
 {
@@ -205,13 +215,15 @@ struct settings set_settings(const struct snapset_info *info)
 	return settings;
 }
 
-/* The operations for @count entries from @first on, if some may store exceptions. */
+/* The operations for @count entries from @first on, if some may be for exceptions. */
 static const uint8_t *marked_ops(enum snapset_op op,
 				 const struct entries *entries, size_t first,
 				 size_t count, uint8_t *ops)
 {
 	if (!entries->marks ||
-	    (op != SNAPSET_OP_INSERT && op != SNAPSET_OP_PUT))
+	    (op != SNAPSET_OP_INSERT && op != SNAPSET_OP_PUT &&
+	     op != SNAPSET_OP_PUT_IF && op != SNAPSET_OP_DELETE_IF &&
+	     op != SNAPSET_OP_LOOKUP_DELETE))
 		return NULL;
 	for (size_t i = 0; i < count; i++)
 		ops[i] = op |
@@ -240,6 +252,7 @@ int set_apply(struct snapset *set, enum snapset_op op,
 
 	snapset_accept_exceptions(set);
 	if (entries->count >= RESERVE_FROM && op != SNAPSET_OP_DELETE &&
+	    op != SNAPSET_OP_DELETE_IF && op != SNAPSET_OP_LOOKUP_DELETE &&
 	    op != SNAPSET_OP_LOOKUP && op != SNAPSET_OP_MATCH)
 		reserve_take();
 	for (*done = 0; *done < entries->count;) {
@@ -248,6 +261,7 @@ int set_apply(struct snapset *set, enum snapset_op op,
 		       step = 0;
 		const uint8_t *ops = marked_ops(op, entries, *done, count,
 						room);
+		uint8_t *expected = entries->expected;
 		int err;
 
 		if (interrupt_pending())
@@ -255,11 +269,14 @@ int set_apply(struct snapset *set, enum snapset_op op,
 		progress_show("loading", *done, entries->count);
 		if (entries->timed)
 			times.timeouts = entries->times + *done;
-		err = snapset_batch_apply(set, ops ? 0 : op, ops, count,
-					  entries_key(entries, *done),
-					  entries_value(entries, *done), &times,
-					  results ? results + *done : NULL,
-					  &step);
+		if (expected)
+			expected += *done * entries->shape.value_size;
+		err = snapset_batch_apply_if(set, ops ? 0 : op, ops, count,
+					     entries_key(entries, *done),
+					     entries_value(entries, *done),
+					     expected, &times,
+					     results ? results + *done : NULL,
+					     &step);
 		*done += step;
 		if (err == -ENOMEM)
 			reserve_give_up();

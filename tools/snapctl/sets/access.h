@@ -13,6 +13,7 @@
 #include "status.h"
 
 bool module_has(uint64_t feature);
+enum status require_conditions(const char *name);
 void allow_many_sets(void);
 enum status set_open(const char *name, unsigned int flags,
 		     struct snapset **set);
