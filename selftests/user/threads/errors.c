@@ -86,7 +86,11 @@ void test_batches(void)
 	u64 keys[100], values[100];
 	u8 ops[100], results[100];
 	struct snapset_batch batch = {
-		ops, keys, values, results, 100, 0, NULL
+		.ops = ops,
+		.keys = keys,
+		.values = values,
+		.results = results,
+		.count = 100,
 	};
 
 	test_set_init(&set);
@@ -122,7 +126,11 @@ void test_batch_retry(void)
 	u8 ops[20], results[20];
 	u64 keys[20], values[20] = {};
 	struct snapset_batch batch = {
-		ops, keys, values, results, 20, 0, NULL
+		.ops = ops,
+		.keys = keys,
+		.values = values,
+		.results = results,
+		.count = 20,
 	};
 	unsigned int in_other = 0;
 
