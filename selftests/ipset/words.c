@@ -31,7 +31,8 @@ static const char *const macs[] = { "02:00:00:00:00:01", "02:00:00:00:00:AA",
 static uint32_t choose_address(void)
 {
 	if (one_in(25))
-		return NUMBER(0, 1, TOP_ADDRESS, 0x80000000, 0xc0a80005);
+		return NUMBER(sequence.old ? 2 : 0, 1, TOP_ADDRESS, 0x80000000,
+			      0xc0a80005);
 	return 10 << 24 | one_in(4) << 8 | NUMBER(0, 0, 0, 16, 248) | below(8);
 }
 

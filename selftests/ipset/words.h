@@ -32,7 +32,8 @@ struct set {
  *	hole in a bucket lets a set pass maxelem. So such a sequence has no rules that
  *	add, and no small maxelem.
  * @expiring: its sets have a time-out of one second, which every add overrides
- * @old: the kernel's ipset has no bitmask, and netmask only for a single address
+ * @old: the kernel's ipset has no bitmask, and netmask only for a single address.
+ *	Its hash:ip,port takes the address zero, which later ones refuse.
  * @refreshing: its rules may have --exist. The kernel's ipset then drops the comment of a
  *	bitmap's entry, so such a sequence has no bitmaps with comments.
  * @has_removed: an entry may have been removed. In the kernel's ipset, a new entry in its
