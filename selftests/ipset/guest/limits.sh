@@ -89,7 +89,8 @@ count_bytes() {
 	refused 'quota exceeded' inside ipset add s 10.0.0.0/10
 	[ "$(inside ipset list -terse s | sed -n 's/^Number of entries: //p')" -lt $((2097152 / 4)) ]
 	inside ipset destroy s
-	inside ipset create s hash:ip
+	# A set is freed, and its quota returned, after a grace period.
+	soon inside ipset create s hash:ip
 	soon inside ipset -exist add s 10.0.0.0/20
 }
 
