@@ -21,7 +21,7 @@ snapset_netns_create(const struct net *net,
 	memset(limits->high, 0xff, sizeof(limits->high));
 	object = snapset_object_create_in(net, args, limits);
 	snapset_key_limits_put(limits);
-	/* A label must never change, and these names do. */
+	/* Tracepoints read a label's text without a lock, so it cannot be a name that changes. */
 	if (!IS_ERR(object))
 		snapset_set_relabel(&object->set, SNAPSET_IPSET_PREFIX);
 	return object;
@@ -90,7 +90,10 @@ int snapset_netns_exchange(struct snapset_object *object,
 
 	if (err)
 		return err;
-	/* The core spares a labelled set the wait. All who rely on that need the lock. */
+	/*
+	 * The core refuses a second set that has a label, so that calls on a named set
+	 * never sleep. Here they may. Whoever else tests the label waits for our lock.
+	 */
 	snapset_set_relabel(&other->set, "");
 	err = snapset_exchange_locked(&object->set, &other->set, NULL);
 	snapset_set_relabel(&other->set, SNAPSET_IPSET_PREFIX);

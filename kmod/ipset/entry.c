@@ -171,8 +171,8 @@ static int entry_find(struct ipset_set *set, u8 *key)
 }
 
 /* Match @key, count the packet if the query says so, and read the entry's @value. */
-static int entry_count(struct ipset_set *set, u8 *key,
-		       const struct ipset_query *query, u64 *value)
+static int entry_match_and_count(struct ipset_set *set, u8 *key,
+				 const struct ipset_query *query, u64 *value)
 {
 	int ret;
 
@@ -259,7 +259,7 @@ static int entry_match_prefixes(struct ipset_set *set, const u8 *wanted,
 	    ipset_iface_match(set, key) <= SNAPSET_ABSENT)
 		return SNAPSET_ABSENT;
 	do {
-		ret = entry_count(set, key, query, value);
+		ret = entry_match_and_count(set, key, query, value);
 		if (ret <= SNAPSET_ABSENT || entry_passes(set, query, value))
 			return ret;
 	} while (entry_next_best(set, wanted, key));
@@ -306,7 +306,7 @@ static int entry_match_mac(struct ipset_set *set, u8 *key,
 	if ((mac ^ query->mac) & (IPSET_MAC_KNOWN - 1))
 		return SNAPSET_ABSENT;
 	if (query->counts && ipset_set_has(set, IPSET_PACKETS))
-		ret = entry_count(set, key, query, value);
+		ret = entry_match_and_count(set, key, query, value);
 	return ret > 0 && !entry_passes(set, query, value) ? SNAPSET_ABSENT :
 							     ret;
 }
@@ -322,7 +322,7 @@ int ipset_entry_match_value(struct ipset_set *set, u8 *key,
 	} else if (ipset_set_has(set, IPSET_MAC)) {
 		ret = entry_match_mac(set, key, query, value);
 	} else {
-		ret = entry_count(set, key, query, value);
+		ret = entry_match_and_count(set, key, query, value);
 		if (ret > 0 && !entry_passes(set, query, value))
 			ret = SNAPSET_ABSENT;
 	}

@@ -7,7 +7,9 @@
  * - types.c and options.c say what a set is to hold, and set.c makes it.
  * - entry.c adds, deletes and tests one entry, with iface.c and comment.c.
  * - table.c has the sets of a network namespace, and list.c the members of a list:set.
- * - netlink.c receives commands, for manage.c, request.c and dump.c to carry out.
+ * - netlink.c receives commands, for manage.c, request.c and dump.c to carry out. The
+ *   last lists each set with listing.c, and all use attr.c for netlink's attributes.
+ * - sockopt.c tells iptables the index of a set's name.
  * - rules.c receives packets, for packet.c to turn into entries.
  *
  * The module has no aliases, so it is loaded only where a file in modprobe.d asks for it.

@@ -91,7 +91,7 @@ static int manage_flush(struct ipset_table *table, struct ipset_set *set)
 	if (!is_list)
 		mutex_unlock(&table->lock);
 	err = ipset_set_clear(set);
-	ipset_request_tidy(set);
+	ipset_collect_comments(set);
 	if (!is_list)
 		mutex_lock(&table->lock);
 	else if (!err)

@@ -153,6 +153,7 @@ static int command_blame_line(const struct ipset_command *command, int err,
 	memcpy(payload + (nla_data(own) - (const void *)request),
 	       nla_data(line), sizeof(u32));
 	answer_send(command, skb);
+	/* To netlink, this means that the request has been answered. */
 	return -EINTR;
 }
 
@@ -217,7 +218,7 @@ static int command_update(const struct ipset_command *command,
 	err = command_lines(command, set, action);
 	if (is_list)
 		mutex_unlock(&table->lock);
-	ipset_request_tidy(set);
+	ipset_collect_comments(set);
 	ipset_set_put(set);
 	return err;
 }

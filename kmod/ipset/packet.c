@@ -62,7 +62,7 @@ static bool packet_read_port(u8 *to, enum ipset_part part,
 	return port.protocol == IPPROTO_TCP || port.protocol == IPPROTO_UDP;
 }
 
-/* iptables cannot ask for a bridge's port, so no packet has an interface of that kind. */
+/* iptables cannot ask for a bridge's port, so no packet matches a "physdev:" entry. */
 static bool packet_read_iface(struct ipset_iface *iface,
 			      const struct ipset_packet *packet, bool dst)
 {

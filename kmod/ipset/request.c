@@ -460,7 +460,7 @@ static int request_update(struct request *request)
 	cond_resched();
 	if (fatal_signal_pending(current))
 		return -EINTR;
-	/* The whole request counts as having come before the set was swapped away or destroyed. */
+	/* The whole request counts as having come before the set was destroyed. */
 	if (READ_ONCE(set->object->removed))
 		return -ECANCELED;
 	err = request->action == IPSET_ADD ?
@@ -583,7 +583,7 @@ int ipset_request_run(struct ipset_table *table, struct ipset_set *set,
 	return err && action == IPSET_TEST ? -IPSET_ERR_EXIST : err;
 }
 
-void ipset_request_tidy(struct ipset_set *set)
+void ipset_collect_comments(struct ipset_set *set)
 {
 	struct snapset_set *entries = &set->object->set;
 

@@ -25,6 +25,6 @@ int ipset_request_run(struct ipset_table *table, struct ipset_set *set,
 		      const struct nlattr *data, const struct nlattr **line);
 
 /* Remove a set's unused comments if there are many, unless that would have to wait. */
-void ipset_request_tidy(struct ipset_set *set);
+void ipset_collect_comments(struct ipset_set *set);
 
 #endif /* IPSET_REQUEST_H */

@@ -291,8 +291,9 @@ static int set_exchange_locked(struct ipset_set *set, struct ipset_set *other)
 {
 	int err;
 
-	/* The entries must not be judged by the limit of the set that they enter. */
-	WRITE_ONCE(set->object->set.max_entries, 0);
+	/* The entries bring their limit along, and must fit in the set that they enter. */
+	WRITE_ONCE(set->object->set.max_entries,
+		   max(set_max_entries(set), set_max_entries(other)));
 	if (ipset_iface_has_wildcards(other))
 		ipset_iface_allow_wildcards(set);
 	if (ipset_iface_has_wildcards(set))
@@ -314,7 +315,7 @@ int ipset_set_exchange(struct ipset_set *set, struct ipset_set *other)
 
 	if (!ipset_set_has(set, IPSET_COMMENT))
 		return set_exchange_locked(set, other);
-	/* A range can hold these for days, and we hold the namespace's lock. */
+	/* To add a huge range holds these for long, and we hold the namespace's lock. */
 	if (!down_write_trylock(&set->comments_lock))
 		return err;
 	if (down_write_trylock(&other->comments_lock)) {

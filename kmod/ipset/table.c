@@ -4,7 +4,7 @@
 #include "table.h"
 
 /* Marks an index to which no new rule may refer for the moment. */
-#define TABLE_HIDDEN XA_MARK_1
+#define TABLE_BARRED XA_MARK_1
 
 unsigned int ipset_table_id __read_mostly;
 
@@ -114,24 +114,24 @@ static void table_swap_places(struct ipset_table *table, struct ipset_set *a,
 }
 
 /*
- * If no packet can reach a set, hide it from new rules until table_reveal(), and return
+ * If no packet can reach a set, bar new rules from it until table_admit_rules(), and return
  * true.
  */
-static bool table_hide(struct ipset_table *table, struct ipset_set *set)
+static bool table_bar_rules(struct ipset_table *table, struct ipset_set *set)
 {
-	bool hides;
+	bool bars;
 
 	xa_lock(&table->by_index);
-	hides = !set->object->rules && !snapset_netns_has_handles(set->object);
-	if (hides)
-		__xa_set_mark(&table->by_index, set->index, TABLE_HIDDEN);
+	bars = !set->object->rules && !snapset_netns_has_handles(set->object);
+	if (bars)
+		__xa_set_mark(&table->by_index, set->index, TABLE_BARRED);
 	xa_unlock(&table->by_index);
-	return hides;
+	return bars;
 }
 
-static void table_reveal(struct ipset_table *table, struct ipset_set *set)
+static void table_admit_rules(struct ipset_table *table, struct ipset_set *set)
 {
-	xa_clear_mark(&table->by_index, set->index, TABLE_HIDDEN);
+	xa_clear_mark(&table->by_index, set->index, TABLE_BARRED);
 }
 
 /*
@@ -152,15 +152,15 @@ int ipset_table_swap(struct ipset_table *table, struct ipset_set *a,
 		    ipset_set_type(a)->method != IPSET_LIST &&
 		    !memcmp(&a->options.format, &b->options.format,
 			    sizeof(a->options.format));
-	if (exchanges && !table_hide(table, b)) {
+	if (exchanges && !table_bar_rules(table, b)) {
 		swap(a, b);
-		exchanges = table_hide(table, b);
+		exchanges = table_bar_rules(table, b);
 	}
 	if (exchanges) {
 		/* After an earlier swap, packets of @b's former rules may still be in it. */
 		synchronize_net();
 		err = ipset_set_exchange(a, b);
-		table_reveal(table, b);
+		table_admit_rules(table, b);
 		return err;
 	}
 
@@ -178,7 +178,7 @@ bool ipset_table_hold(struct ipset_table *table, ip_set_id_t index)
 
 	xa_lock(&table->by_index);
 	set = ipset_table_at(table, index);
-	if (set && xa_get_mark(&table->by_index, index, TABLE_HIDDEN))
+	if (set && xa_get_mark(&table->by_index, index, TABLE_BARRED))
 		set = NULL;
 	if (set)
 		WRITE_ONCE(set->object->rules, set->object->rules + 1);

@@ -174,14 +174,15 @@ int snapset_watch_open(struct snapset *set, unsigned int flags,
 static int watch_advance(struct snapset_watch *watch, size_t *count,
 			 int64_t *rest)
 {
-	int64_t now, start = nanoseconds(CLOCK_THREAD_CPUTIME_ID);
+	int64_t now, start = nanoseconds(CLOCK_MONOTONIC);
+	int64_t busy = -nanoseconds(CLOCK_THREAD_CPUTIME_ID);
 	struct mirror *mirror = &watch->mirror;
 	int err = watch->initial ? mirror_list(mirror, count) :
 				   mirror_step_by_record(mirror, count);
 	bool whole = watch->initial || err == -ESTALE;
 
 	if (err == -ESTALE) {
-		*rest = watch->snapshot_due - nanoseconds(CLOCK_MONOTONIC);
+		*rest = watch->snapshot_due - start;
 		if (*rest > 0)
 			return -EAGAIN;
 		err = mirror_step_by_snapshot(mirror, count);
@@ -190,9 +191,11 @@ static int watch_advance(struct snapset_watch *watch, size_t *count,
 	if (!err)
 		snapset_poll_rearm(mirror->fd, mirror->generation);
 
-	*rest = REST_FACTOR * (nanoseconds(CLOCK_THREAD_CPUTIME_ID) - start);
+	busy += nanoseconds(CLOCK_THREAD_CPUTIME_ID);
+	now = nanoseconds(CLOCK_MONOTONIC);
+	/* Some kernels count CPU time in whole ticks, which can be far more than has passed. */
+	*rest = REST_FACTOR * (busy < now - start ? busy : now - start);
 	if (whole) {
-		now = nanoseconds(CLOCK_MONOTONIC);
 		watch->snapshot_due = now + *rest;
 		*rest = 0;
 	}

@@ -133,7 +133,8 @@ static inline bool snapset_set_has_shape(const struct snapset_set *set,
 static inline bool snapset_sets_are_alike(const struct snapset_set *a,
 					  const struct snapset_set *b)
 {
-	return snapset_set_has_shape(a, &b->layout.shape, &b->fields);
+	return a->options == b->options &&
+	       snapset_set_has_shape(a, &b->layout.shape, &b->fields);
 }
 
 /*

@@ -4,9 +4,12 @@
  */
 #include <errno.h>
 #include <poll.h>
+#include <signal.h>
 #include <snapset.h>
-#include <stdatomic.h>
 #include <sys/param.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include "../kinds.h"
 #include "../options.h"
@@ -16,23 +19,22 @@
 
 #define FEW_KEYS 1000
 
-/* Wait for a step with changes, for at most @wait_ms. Returns the time spent working. */
-static uint64_t watch_step(struct snapset_watch *watch, int wait_ms)
+/* Wait for a step with changes. Returns the time spent working. */
+static uint64_t watch_step(struct snapset_watch *watch)
 {
 	struct pollfd poller = { snapset_watch_fd(watch), .events = POLLIN };
 	const struct snapset_change *changes;
-	int err = -ETIMEDOUT;
 	uint64_t busy = 0;
 	size_t count;
+	int err;
 
-	while (err == -ETIMEDOUT && poll(&poller, 1, wait_ms) > 0) {
+	do {
+		poll(&poller, 1, -1);
 		busy -= now();
 		err = snapset_watch_next(watch, 0, &changes, &count);
 		busy += now();
-		if (wait_ms >= 0 && err == -ETIMEDOUT)
-			break;
-	}
-	module_check(err == -ETIMEDOUT ? 0 : err);
+	} while (err == -ETIMEDOUT);
+	module_check(err);
 	return busy;
 }
 
@@ -53,7 +55,7 @@ static void sample_change(const struct race *race,
 		kind->apply(set,
 			    changes % 2 ? SNAPSET_OP_DELETE : SNAPSET_OP_INSERT,
 			    stock_key(changes / 2) + 1);
-		busy += watch_step(watch, -1);
+		busy += watch_step(watch);
 		latest = MAX(latest, now() - start);
 	} while (++changes % 2 || now() < end);
 	snapset_watch_close(watch);
@@ -61,50 +63,56 @@ static void sample_change(const struct race *race,
 	values[1] = latest / 1e6;
 }
 
-struct writer {
-	struct stock *stock;
-	struct snapset_watch *watch;
-	atomic_bool stopped;
-	double rate;
-};
-
-/* Insert and delete absent keys in batches, or watch that being done. */
-static void writer_run(void *data)
+/* Start a process that watches @set until it is killed, and wait until it has begun. */
+static pid_t watcher_start(void *set)
 {
-	struct writer *writer = data;
-	struct stock *stock = writer->stock;
-	uint64_t keys[BATCH_KEYS], start = now(), done = 0;
+	struct snapset_watch *watch;
+	int ready[2];
+	pid_t child;
+	char byte;
 
-	while (thread_slot && writer->watch && !writer->stopped)
-		watch_step(writer->watch, 1);
-	if (thread_slot)
-		return;
-	do {
-		for (size_t i = 0; i < BATCH_KEYS; i++)
-			keys[i] = stock_key(scramble(done + i) % stock->keys) +
-				  1;
-		done += stock->kind->batch(stock->set, SNAPSET_OP_INSERT, keys,
-					   BATCH_KEYS);
-		done += stock->kind->batch(stock->set, SNAPSET_OP_DELETE, keys,
-					   BATCH_KEYS);
-	} while (now() - start < options.seconds * 1e9);
-	writer->rate = done * 1e3 / (now() - start);
-	writer->stopped = true;
+	child = pipe(ready) ? -1 : fork();
+	if (child < 0)
+		die("cannot start a watcher: %m");
+	if (!child) {
+		prctl(PR_SET_PDEATHSIG, SIGKILL);
+		module_check(
+			snapset_watch_open(set, SNAPSET_WATCH_PROMPT, &watch));
+		if (write(ready[1], "", 1) != 1)
+			_exit(1);
+		for (;;)
+			watch_step(watch);
+	}
+	close(ready[1]);
+	if (read(ready[0], &byte, 1) != 1)
+		die("the watcher has not begun");
+	close(ready[0]);
+	return child;
 }
 
+/* Insert and delete absent keys in batches. */
 static void sample_writer(const struct race *race,
 			  const struct entrant *entrant, double *values)
 {
-	struct writer writer = { .stock = stock_get(entrant->kind,
-						    entrant->keys) };
+	const struct kind *kind = entrant->kind;
+	void *set = stock_get(kind, entrant->keys)->set;
+	pid_t watcher = entrant->variant ? watcher_start(set) : 0;
+	uint64_t keys[BATCH_KEYS], start = now(), done = 0;
+	int status;
 
-	if (entrant->variant)
-		module_check(snapset_watch_open(writer.stock->set,
-						SNAPSET_WATCH_PROMPT,
-						&writer.watch));
-	threads_run(2, writer_run, &writer);
-	snapset_watch_close(writer.watch);
-	values[0] = writer.rate;
+	do {
+		for (size_t i = 0; i < BATCH_KEYS; i++)
+			keys[i] =
+				stock_key(scramble(done + i) % entrant->keys) +
+				1;
+		done += kind->batch(set, SNAPSET_OP_INSERT, keys, BATCH_KEYS);
+		done += kind->batch(set, SNAPSET_OP_DELETE, keys, BATCH_KEYS);
+	} while (now() - start < 4e9 * options.seconds);
+	values[0] = done * 1e3 / (now() - start);
+	if (watcher &&
+	    (kill(watcher, SIGKILL) || waitpid(watcher, &status, 0) < 0 ||
+	     !WIFSIGNALED(status)))
+		die("the watcher has failed");
 }
 
 void measure_watch(size_t keys)
@@ -128,7 +136,7 @@ void measure_watch(size_t keys)
 			continue;
 		race_enter(&change, *kind, MIN(keys, FEW_KEYS), "small set", 0);
 		race_enter(&change, *kind, keys, "large set", 0);
-		race_enter(&writer, *kind, keys, NULL, 0);
+		race_enter(&writer, *kind, keys, "alone", 0);
 		race_enter(&writer, *kind, keys, "watched", 1);
 	}
 	race_run(&change);
