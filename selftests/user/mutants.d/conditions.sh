@@ -26,3 +26,5 @@ mutant "a delete slips past a conditional exchange" "$conditions --mix exchanges
 	'BIT(request->op) & SNAPSET_OPS_NEED_ENTRY'
 mutant "an insert with nothing to do stops a conditional exchange" "threads hash refused" call.c \
 	'READ_ONCE(set->gate) == SNAPSET_GATE_OFFERED' 'false'
+mutant "a set without flags skips the condition" "$conditions --mix keys hash" update.h \
+	'!layout->plain || BIT(op) & SNAPSET_OPS_COMPARE' '!layout->plain'
