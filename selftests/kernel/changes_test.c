@@ -51,11 +51,10 @@ TEST_F(types, records_what_came_and_went)
 	ASSERT_EQ(0, raw_step(&raw));
 	EXPECT_EQ(0, raw.args.out_removed + raw.args.out_added);
 
-	if (type_is(variant->type, TYPE_QUEUE)) {
-		ASSERT_EQ(0, snapset_pop(self->set, 0, NULL, NULL));
-	} else {
+	if (!type_is(variant->type, TYPE_QUEUE))
 		drain(self->set, 0, 1);
-	}
+	else
+		ASSERT_EQ(0, snapset_pop(self->set, 0, NULL, NULL));
 	fill(self->set, 3, 2);
 	ASSERT_EQ(0, raw_step(&raw));
 	EXPECT_EQ(6, raw.args.out_generation);
