@@ -43,7 +43,7 @@ bool snapset_read_retry(struct snapset_reader *reader)
 	if (likely(snapset_block_is_unchanged(reader->block, reader->birth)))
 		return false;
 	/* Without a pause, a single writer could outlast all the tries. */
-	if (snapset_birth_is_writing(reader->birth))
+	if (snapset_birth_is_writing(snapset_block_birth(reader->block)))
 		snapset_block_back_off();
 	reader->tries++;
 	return true;

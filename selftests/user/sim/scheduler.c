@@ -287,8 +287,11 @@ static bool has_been_written(const void *before)
 
 void shim_pause(void)
 {
-	/* After a failed cmpxchg() of the caller's own, there may be nothing to wait for. */
-	if (!sim.current->has_written)
+	/*
+	 * After a failed cmpxchg() of the caller's own, there may be nothing to wait for.
+	 * An NMI may have interrupted the only thread that could write, so it must go on.
+	 */
+	if (!sim.current->has_written && !sim.current->in_nmi)
 		sim_wait(has_been_written, &sim.current->writes_seen);
 }
 

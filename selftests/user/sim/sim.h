@@ -21,6 +21,7 @@
  * @preempt: how often it has turned preemption off
  * @irqs_off: it has turned interrupts off
  * @interrupted: how many interrupts are running on top of it
+ * @in_nmi: the latest of them came while interrupts were off
  * @spinlocks: how many it holds
  * @rcu_depth: how many read sections it is in
  * @section: the number of its outermost one, or 0
@@ -33,6 +34,7 @@ struct sim_thread {
 	unsigned int preempt;
 	bool irqs_off;
 	unsigned int interrupted;
+	bool in_nmi;
 	unsigned int spinlocks;
 	unsigned int rcu_depth;
 	u64 section;

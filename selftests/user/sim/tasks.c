@@ -66,12 +66,14 @@ void local_irq_restore(unsigned long flags)
 void sim_irq_enter(void)
 {
 	sim.current->interrupted++;
+	sim.current->in_nmi = sim.current->irqs_off;
 	preempt_disable();
 }
 
 void sim_irq_exit(void)
 {
 	preempt_enable();
+	sim.current->in_nmi = false;
 	sim.current->interrupted--;
 }
 
