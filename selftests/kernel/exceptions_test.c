@@ -106,6 +106,10 @@ TEST_F(keyed, other_sets_and_operations_refuse_them)
 	EXPECT_EQ(-EOPNOTSUPP, result_of(self->set, PUT_EXCEPTION, 1, &value));
 	for (unsigned int op = SNAPSET_OP_DELETE; op < SNAPSET_OP_EXCEPT;
 	     op++) {
+		/* These take the flag; conditional_test has their tests. */
+		if (op == SNAPSET_OP_PUT_IF || op == SNAPSET_OP_DELETE_IF ||
+		    op == SNAPSET_OP_LOOKUP_DELETE)
+			continue;
 		CHECK_EQ(-EINVAL, store(set, op | SNAPSET_OP_EXCEPT, 1, 1));
 		CHECK_EQ(-EINVAL,
 			 result_of(set, op | SNAPSET_OP_EXCEPT, 1, &value));
