@@ -7,7 +7,7 @@
 
 #include "kind.h"
 
-#define FIGURES_MAX 3
+#define FIGURES_MAX 4
 #define ENTRANTS_MAX 36
 
 /**

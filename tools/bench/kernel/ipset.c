@@ -21,6 +21,9 @@
 #define FIRST_ADDRESS (10U << 24)
 #define BITMAP_KEYS 32768
 
+/* The most entries that "ipset restore" is timed on. Its system calls are slow here. */
+#define RESTORED_KEYS 1000
+
 /* The packets that warm the caches, and whose rate sizes the flood that counts. */
 #define TRIAL_PACKETS 20000
 
@@ -106,6 +109,23 @@ static void load(size_t keys)
 	free(chosen);
 }
 
+/* Delete some entries, and return the time for each that "ipset restore" takes to add it again. */
+static double add_again(size_t keys)
+{
+	size_t count = MIN(keys, RESTORED_KEYS);
+	char command[256];
+
+	snprintf(
+		command, sizeof(command),
+		"ipset save %s | sed '1d; %zuq' >/tmp/adds && sed s/^add/del/ /tmp/adds | ipset restore",
+		tool.name, count + 1);
+	if (system(command) ||
+	    tool_ask(&tool, "ipset list -t &", "entries:") != keys - count)
+		die("%s: cannot delete entries", type->name);
+	tool_run(&tool, "ipset restore -file /tmp/adds");
+	return (double)tool.took / count;
+}
+
 /* Return the packets a microsecond, after checking that the right share matched. */
 static double flood(size_t keys)
 {
@@ -150,8 +170,10 @@ static void sample_speed(const struct race *race, const struct entrant *entrant,
 	for (int counters = 0; counters < 2; counters++) {
 		make_set(entrant->keys, counters, true);
 		load(entrant->keys);
-		if (!counters)
-			values[2] = (double)tool.took / entrant->keys;
+		if (!counters) {
+			values[3] = (double)tool.took / entrant->keys;
+			values[2] = add_again(entrant->keys);
+		}
 		values[counters] = flood(entrant->keys);
 		tool_destroy(&tool);
 	}
@@ -210,7 +232,8 @@ static void sample_memory(const struct race *race,
 
 		make_set(entrant->keys, counters, false);
 		load(entrant->keys);
-		values[counters] = (before - free_bytes()) / entrant->keys;
+		values[2 + counters] = (before - free_bytes()) / entrant->keys;
+		values[counters] = (double)ipset_bytes(&tool) / entrant->keys;
 		tool_destroy(&tool);
 	}
 }
@@ -222,11 +245,14 @@ static void compare(size_t keys)
 			       .more_is_better = true },
 			     { "ipset-counting", "M packets/s",
 			       .more_is_better = true },
+			     { "ipset-restore", "ns an entry" },
 			     { "ipset-load", "ns an entry" } },
 		.sample = sample_speed,
 	};
 	struct race memory = {
-		.figures = { { "ipset-memory", "bytes an entry" },
+		.figures = { { "ipset-size", "bytes an entry" },
+			     { "ipset-counters-size", "bytes an entry" },
+			     { "ipset-memory", "bytes an entry" },
 			     { "ipset-counters-memory", "bytes an entry" } },
 		.sample = sample_memory,
 		.most_repeats = 1,
