@@ -355,9 +355,9 @@ static void check_snapshot(int fd)
 static void check_errno(int err)
 {
 	static const int documented[] = {
-		ENOTTY, EFAULT, E2BIG,	EINVAL,	  EOPNOTSUPP, EPROTOTYPE,
-		ENOENT, EEXIST, EACCES, EPERM,	  EBADF,      ENOSPC,
-		EDQUOT, ENOMEM, ESTALE, EOVERFLOW
+		ENOTTY, EFAULT, E2BIG,	EINVAL,	   EOPNOTSUPP, EPROTOTYPE,
+		ENOENT, EEXIST, EACCES, EPERM,	   EBADF,      ENOSPC,
+		EDQUOT, ENOMEM, ESTALE, EOVERFLOW, ECANCELED
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(documented); i++)
