@@ -10,6 +10,7 @@
  */
 #include <fcntl.h>
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <sys/param.h>
@@ -101,22 +102,28 @@ static void build_name(char *name)
 		       SNAPSET_NAME_SIZE - length - 1);
 }
 
-/* A table of two or three key fields, in place of the shape's formats. */
+/* A table of two or three key fields and up to two numbers, in place of the shape's formats. */
 static void build_fields(struct snapset_open_args *args)
 {
 	static const int formats[] = { SNAPSET_FORMAT_IPV4, SNAPSET_FORMAT_MARK,
 				       SNAPSET_FORMAT_PORT };
-	unsigned int count = 2 + random_below(2);
+	unsigned int count = 2 + random_below(2), numbers = random_below(3);
 
 	args->shape = (struct snapset_shape){ .type = args->shape.type,
 					      .flags = args->shape.flags };
-	args->fields.count = number(count);
+	args->fields.count = number(count + numbers);
 	for (unsigned int i = 0; i < count; i++)
 		args->fields.field[i] = (struct snapset_field){
 			.role = number(SNAPSET_ROLE_KEY),
 			.format = number(formats[i]),
 			.size = number(0),
 			.offset = number(0),
+		};
+	for (unsigned int i = 0; i < numbers; i++)
+		args->fields.field[count + i] = (struct snapset_field){
+			.role = number(i ? SNAPSET_ROLE_MAX : SNAPSET_ROLE_SUM),
+			.format = number(SNAPSET_FORMAT_U64),
+			.name = { number('a' + i) },
 		};
 }
 
@@ -154,7 +161,7 @@ static void build_open(struct snapset_open_args *args)
 	ONE_OF(args->shape.reserved) = number(0);
 	if (!random_below(3))
 		args->shape.flags |= SNAPSET_SHAPE_DEADLINES;
-	if (!random_below(8))
+	if (!random_below(4))
 		build_fields(args);
 	args->timeout = timeout(args->shape.flags);
 	if (type->traits & TYPE_EVICTS && !random_below(4))
@@ -270,6 +277,8 @@ static void build(unsigned int command, union args *args,
 		break;
 	case SNAPSET_IOC_INSERT ... SNAPSET_IOC_LOOKUP:
 	case SNAPSET_IOC_MATCH ... SNAPSET_IOC_POP:
+	case SNAPSET_IOC_MERGE:
+	case SNAPSET_IOC_MATCH_MERGE:
 	case SNAPSET_IOC_LOOKUP_DELETE:
 		build_key(&args->key, command, shape);
 		break;
@@ -366,6 +375,30 @@ static void check_errno(int err)
 	fail("errno %d", -err);
 }
 
+/* Have a watch record changes, and ask for them while the other threads go on. */
+static void fuzz_changes(int watch)
+{
+	struct snapset_snapshot_args begin = { .size = sizeof(begin) };
+	int result = raw_call(watch, SNAPSET_IOC_SNAPSHOT, &begin);
+
+	if (result >= 0)
+		close(result);
+	for (int i = 0; i < 3; i++) {
+		struct snapset_changes_args args = {
+			.size = number(sizeof(args)),
+			.flags = number(0),
+			.removed = pointer(scratch, true),
+			.added = pointer(scratch, true),
+			.room = number(10),
+		};
+
+		sched_yield();
+		result = raw_call(watch, SNAPSET_IOC_CHANGES, &args);
+		if (result)
+			check_errno(result);
+	}
+}
+
 /* Use a new descriptor, and keep some. */
 static void adopt(unsigned int command, int fd)
 {
@@ -378,6 +411,7 @@ static void adopt(unsigned int command, int fd)
 		CHECK_LE(0, dup2(fd, snapshot_slot()));
 	} else if (command == SNAPSET_IOC_WATCH) {
 		CHECK_EQ(0, snapset_poll_rearm(fd, number(0)));
+		fuzz_changes(fd);
 	} else if (command == SNAPSET_IOC_DRAIN && random_below(2)) {
 		CHECK_EQ(0, raw_call(fd, SNAPSET_IOC_CONFIRM, &confirm));
 		tally[SNAPSET_IOC_CONFIRM & 0xff][1]++;
