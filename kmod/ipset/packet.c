@@ -51,13 +51,13 @@ static bool packet_read_port(u8 *to, enum ipset_part part,
 {
 	struct snapset_port port;
 
-	if (!snapset_read_port(&port, packet->skb, xt_family(packet->par), dst,
+	if (!snapset_read_port(to, packet->skb, xt_family(packet->par), dst,
 			       true))
 		return false;
-	if (part == IPSET_PART_PORT) {
-		memcpy(to, &port, sizeof(port));
+	if (part == IPSET_PART_PORT)
 		return true;
-	}
+	/* A bitmap's key is the bare number. */
+	memcpy(&port, to, sizeof(port));
 	put_unaligned((u64)ntohs(port.number), (u64 *)to);
 	return port.protocol == IPPROTO_TCP || port.protocol == IPPROTO_UDP;
 }

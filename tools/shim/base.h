@@ -40,6 +40,8 @@ typedef unsigned int gfp_t;
 #endif
 
 #define EXPORT_SYMBOL_GPL(name) extern int shim_exports_nothing
+#define __acquires(lock)
+#define __releases(lock)
 #define __force
 #define __rcu
 #define __percpu

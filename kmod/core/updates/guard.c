@@ -9,17 +9,14 @@
 
 #include "guard.h"
 
-bool snapset_guards_lock(struct snapset_store *store,
-			 const struct snapset_guard *guard)
+void snapset_guards_lock(struct snapset_store *store)
+	__acquires(&store->guards.lock)
 {
 	raw_spin_lock(&store->guards.lock);
-	if (!guard || guard->inserts == store->inserts)
-		return true;
-	raw_spin_unlock(&store->guards.lock);
-	return false;
 }
 
 void snapset_guards_unlock(struct snapset_store *store, const void *inserted)
+	__releases(&store->guards.lock)
 {
 	struct snapset_guard *guard;
 

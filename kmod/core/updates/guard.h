@@ -53,15 +53,24 @@ static __always_inline void snapset_guard_begin(struct snapset_store *store,
 	guard->inserts = smp_load_acquire(&store->inserts);
 }
 
+void snapset_guards_lock(struct snapset_store *store);
+
+/* Release the lock. @inserted is the key that has been inserted under it, or NULL. */
+void snapset_guards_unlock(struct snapset_store *store, const void *inserted);
+
 /*
  * Take the lock, to commit an insert or, with a @guard, a merge. Returns false, without
  * the lock, if the merge has to search again.
  */
-bool snapset_guards_lock(struct snapset_store *store,
-			 const struct snapset_guard *guard);
-
-/* Release the lock. @inserted is the key that has been inserted under it, or NULL. */
-void snapset_guards_unlock(struct snapset_store *store, const void *inserted);
+static inline bool snapset_guards_lock_if(struct snapset_store *store,
+					  const struct snapset_guard *guard)
+{
+	snapset_guards_lock(store);
+	if (!guard || guard->inserts == store->inserts)
+		return true;
+	snapset_guards_unlock(store, NULL);
+	return false;
+}
 
 /*
  * Carry out a %SNAPSET_OP_MATCH_MERGE in a store with guards. Returns as the type's

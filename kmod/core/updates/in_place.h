@@ -41,7 +41,7 @@ snapset_commit_in_place(struct snapset_store *store,
 {
 	if (unlikely(!claim->ticket))
 		return -EROFS;
-	if (unlikely(guard) && !snapset_guards_lock(store, guard))
+	if (unlikely(guard) && !snapset_guards_lock_if(store, guard))
 		return -ESTALE;
 	/*
 	 * Taking the lock was the barrier MB1: a walk whose cut includes the ticket

@@ -53,7 +53,7 @@ static noinline int update_swap_guarded(struct snapset_store *store,
 
 	if (!inserts && !(request->guard && change->kind == SNAPSET_REPLACED))
 		return update_swap(store, change, &claim);
-	if (!snapset_guards_lock(store, request->guard))
+	if (!snapset_guards_lock_if(store, request->guard))
 		return -ESTALE;
 	err = update_swap(store, change, &claim);
 	snapset_guards_unlock(store,

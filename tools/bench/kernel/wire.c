@@ -40,18 +40,23 @@ void tell_pktgen(const char *path, const char *format, ...)
 	close(fd);
 }
 
-/* The number in the first line of a file that fits @format. */
+/* Wait until a line of a file fits @format, and return its number. */
 static uint64_t read_number(const char *path, const char *format)
 {
-	FILE *file = fopen(path, "re");
-	char line[1024];
-	uint64_t number;
+	for (int tries = 0; tries < 6000; tries++) {
+		FILE *file = fopen(path, "re");
+		bool found = false;
+		char line[1024];
+		uint64_t number;
 
-	while (file && fgets(line, sizeof(line), file)) {
-		if (sscanf(line, format, &number) == 1) {
-			fclose(file);
+		if (!file)
+			die("%s: %m", path);
+		while (!found && fgets(line, sizeof(line), file))
+			found = sscanf(line, format, &number) == 1;
+		fclose(file);
+		if (found)
 			return number;
-		}
+		usleep(10000);
 	}
 	die("%s has no line like '%s'", path, format);
 }
@@ -63,15 +68,18 @@ static uint64_t received(void)
 
 double wire_flood(uint32_t first, uint32_t end, uint64_t count)
 {
-	uint64_t before = received();
+	uint64_t before = received(), took;
 
 	tell_pktgen(SENDER, "src_min %s\n", dotted(first));
 	tell_pktgen(SENDER, "src_max %s\n", dotted(end));
 	tell_pktgen(SENDER, "count %" PRIu64 "\n", count);
 	tell_pktgen(PKTGEN "pgctrl", "start\n");
+	/* On a busy machine, that can return before pktgen's thread has begun. */
+	took = read_number(SENDER, "Result: OK: %" SCNu64);
 	if (received() - before != count)
-		die("not every packet reached the firewall");
-	return (double)count / read_number(SENDER, "Result: OK: %" SCNu64);
+		die("%" PRIu64 " of %" PRIu64 " packets reached the firewall",
+		    received() - before, count);
+	return (double)count / took;
 }
 
 int wire_create(void)
