@@ -55,7 +55,8 @@ merges_lose_nothing() {
 	start=$(centiseconds)
 	while [ $((dumps += 1)) -le 100 ]; do
 		until [ $(($(centiseconds) - start)) -ge $((dumps * 10)) ]; do sleep 0.01; done
-		snapctl dump flows >/dev/null
+		# This takes a whole snapshot too. To print all of it would take too long.
+		snapctl dump flows --limit 1 >/dev/null
 		[ $((dumps % 10)) != 0 ] || snapctl dump flows --clear >>flows.log
 	done
 	echo "the dumps took $(($(centiseconds) - start))0 ms" >>figures
