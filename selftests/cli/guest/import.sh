@@ -2,7 +2,7 @@
 # shellcheck shell=dash disable=SC2016,SC2154 # ../run sources this, and evaluates the commands
 #
 # import, on what the real ipset and nft print. The guest needs the modules
-# nf_tables and ip_set_hash_{ip,net,mac,ipport}.
+# nf_tables and ip_set_hash_{ip,net,mac,ipport,ipmark}.
 
 destroy_all() {
 	snapctl list | awk 'NR > 1 { print "destroy", $1 }' | snapctl batch

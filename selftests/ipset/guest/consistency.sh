@@ -62,10 +62,9 @@ sliding_window() {
 	ipset create w "$1" maxelem $((2 * window))
 	awk -v window=$window 'BEGIN { for (n = 0; n < window; n++)
 		printf "add w 10.0.%d.%d\n", n / 256, n % 256 }' | ipset restore
-	mkfifo lines
-	slide >lines &
-	ipset restore <lines &
-	rm lines
+	mkfifo "lines-$1"
+	slide >"lines-$1" &
+	ipset restore <"lines-$1" &
 	for verb in $(yes 'save list' | head -n $(($2 / 2))); do
 		first=$(ipset "$verb" w | judge_window)
 		[ "$first" = "$previous" ] || moves=$((moves + 1))
