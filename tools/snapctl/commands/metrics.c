@@ -144,8 +144,8 @@ static enum status describe_named(const struct request *request,
 
 enum status cmd_metrics(const struct request *request)
 {
-	struct snapset_info *infos;
-	size_t count;
+	struct snapset_info *infos = NULL;
+	size_t count = 0;
 
 	if (request->count ? describe_named(request, &infos, &count) :
 			     set_list(true, &infos, &count))
