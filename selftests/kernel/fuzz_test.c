@@ -422,6 +422,20 @@ static void adopt(unsigned int command, int fd)
 	close(fd);
 }
 
+/* These calls would hardly ever find the entry that they need, so try to store it first. */
+static void store_wanted(int fd, unsigned int command, const union args *args)
+{
+	struct snapset_key_args put = { .size = sizeof(put),
+					.key = args->key.key };
+
+	if (command == SNAPSET_IOC_PUT_IF || command == SNAPSET_IOC_DELETE_IF)
+		put.value = args->conditional.expected;
+	else if (command == SNAPSET_IOC_MATCH_MERGE)
+		put.value = args->key.value;
+	if (put.value && random_below(2))
+		raw_call(fd, SNAPSET_IOC_PUT, &put);
+}
+
 static void fuzz_ioctl(void)
 {
 	struct snapset_info info = { .size = sizeof(info) };
@@ -436,6 +450,7 @@ static void fuzz_ioctl(void)
 		updated[info.out_shape.type] = true;
 	memset(args, 0, sizeof(args));
 	build(call->command, args, &info.out_shape);
+	store_wanted(fd, call->command, args);
 	args->size = number(call->size);
 	args->flags = number(args->flags);
 	/* Nobody might come to push. */
