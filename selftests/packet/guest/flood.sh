@@ -139,7 +139,8 @@ bans_in_a_flood() {
 		'-j SNAPSET --add-to plain src' \
 		'-s 203.0.113.9 -j SNAPSET --add-to banned src --timeout 86400' \
 		'-s 10.0.0.0/9 -j SNAPSET --add-to banned src'
-	flood_from 10.0.0.0 10.128.0.0 0 1
+	# A slow kernel's queue stays full on a CPU that floods, so the offender uses the other.
+	flood_from 10.0.0.0 10.128.0.0 1
 	flood_start
 	soon evicted 500
 
@@ -162,7 +163,7 @@ bans_in_a_flood() {
 
 # offends ADDRESS: it sends a packet, which the flood may crowd out, and is banned.
 offends() {
-	send "$1" || true
+	taskset 1 send "$1"
 	snapctl match banned "$1"
 }
 
