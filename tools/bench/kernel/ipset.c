@@ -112,7 +112,7 @@ static void load(size_t keys)
 /* Delete some entries, and return the time for each that "ipset restore" takes to add it again. */
 static double add_again(size_t keys)
 {
-	size_t count = MIN(keys, RESTORED_KEYS);
+	size_t count = MIN(keys / 2, RESTORED_KEYS);
 	char command[256];
 
 	snprintf(
