@@ -115,10 +115,11 @@ static double add_again(size_t keys)
 	size_t count = MIN(keys / 2, RESTORED_KEYS);
 	char command[256];
 
+	/* The tool of ipset 7.17 leaves out a MAC address at the end of its buffer. */
 	snprintf(
 		command, sizeof(command),
-		"ipset save %s | sed '1d; %zuq' >/tmp/adds && sed s/^add/del/ /tmp/adds | ipset restore",
-		tool.name, count + 1);
+		"ipset save %s | grep '^add.*%s' | head -n %zu >/tmp/adds && sed s/^add/del/ /tmp/adds | ipset restore",
+		tool.name, strpbrk(type->fields, "mM") ? ":" : "", count);
 	if (system(command) ||
 	    tool_ask(&tool, "ipset list -t &", "entries:") != keys - count)
 		die("%s: cannot delete entries", type->name);
