@@ -80,6 +80,7 @@ static const char *take_octets(const char **from, const char *end,
 	const char *p = *from;
 	unsigned int octet;
 
+#pragma GCC unroll 4
 	for (int i = 0; i < 4; i++) {
 		if (i && (p == end || *p++ != '.'))
 			return not_ipv4;

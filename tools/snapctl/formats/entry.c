@@ -166,22 +166,10 @@ static bool draft_parts(struct entries *entries, const char *p, const char *end,
 	return true;
 }
 
-/**
- * entries_draft_key() - read the key of the next entry, and make room for it
- * @entries: the array
- * @p: the key's text. A net or a port may be a range, and a net may have host bits.
- *	A ! before it makes the entry an exception.
- * @end: the text's end
- * @origin: where the text stood
- * @error: receives the cause of a refusal
- *
- * The caller then drafts any value and time-out and calls entries_commit(), or
- * drafts another key instead.
- *
- * Return: whether the text is valid.
- */
-bool entries_draft_key(struct entries *entries, const char *p, const char *end,
-		       enum field_origin origin, struct parse_error *error)
+/* Reads a key of any kind, or says why it is refused. */
+static bool draft_any_key(struct entries *entries, const char *p,
+			  const char *end, enum field_origin origin,
+			  struct parse_error *error)
 {
 	struct field field = entries_key_field(entries);
 	bool nets = field.format == SNAPSET_FORMAT_NET;
@@ -218,19 +206,76 @@ bool entries_draft_key(struct entries *entries, const char *p, const char *end,
 	       field_suggest(field, p, end, origin, error);
 }
 
+/* Whether a format's own parser takes the cell, as it does nearly every one. */
+static inline bool parses_directly(struct field field, const struct cell *cell,
+				   void *bytes)
+{
+	const struct format *format = format_of(field.format);
+
+	return format->parse && !format->is_valid &&
+	       !format->parse(cell->p, cell->end, bytes);
+}
+
+/* Most keys are valid, and have no mark, no range and no parts. */
+static inline bool draft_key(struct entries *entries, struct field key,
+			     const struct cell *cell, struct parse_error *error)
+{
+	if (entries->count < entries->capacity) {
+		void *bytes = entries_key(entries, entries->count);
+
+		entries->drafted = 1;
+		entries->drafted_mark = false;
+		if (field_is_string(key) || key.format == SNAPSET_FORMAT_HEX ?
+			    field_parse(key, cell->p, cell->end, cell->origin,
+					bytes, error) :
+			    parses_directly(key, cell, bytes))
+			return true;
+	}
+	return draft_any_key(entries, cell->p, cell->end, cell->origin, error);
+}
+
+static inline bool draft_value(struct entries *entries, struct field value,
+			       const struct cell *cell,
+			       struct parse_error *error)
+{
+	void *bytes = entries_value(entries, entries->count);
+
+	if (field_numbers(value))
+		return numbers_parse(field_numbers(value),
+				     text_skip(cell->p, cell->end), cell->end,
+				     bytes, error);
+	return (!field_is_string(value) &&
+		parses_directly(value, cell, bytes)) ||
+	       field_parse(value, cell->p, cell->end, cell->origin, bytes,
+			   error);
+}
+
+/**
+ * entries_draft_key() - read the key of the next entry, and make room for it
+ * @entries: the array
+ * @p: the key's text. A net or a port may be a range, and a net may have host bits.
+ *	A ! before it makes the entry an exception.
+ * @end: the text's end
+ * @origin: where the text stood
+ * @error: receives the cause of a refusal
+ *
+ * The caller then drafts any value and time-out and calls entries_commit(), or
+ * drafts another key instead.
+ *
+ * Return: whether the text is valid.
+ */
+bool entries_draft_key(struct entries *entries, const char *p, const char *end,
+		       enum field_origin origin, struct parse_error *error)
+{
+	struct cell cell = { p, end, origin };
+
+	return draft_key(entries, entries_key_field(entries), &cell, error);
+}
+
 bool entries_draft_value(struct entries *entries, const struct cell *cell,
 			 struct parse_error *error)
 {
-	unsigned int numbers = field_numbers(value_field(&entries->shape));
-
-	if (numbers)
-		return numbers_parse(numbers, text_skip(cell->p, cell->end),
-				     cell->end,
-				     entries_value(entries, entries->count),
-				     error);
-	return field_parse(value_field(&entries->shape), cell->p, cell->end,
-			   cell->origin, entries_value(entries, entries->count),
-			   error);
+	return draft_value(entries, value_field(&entries->shape), cell, error);
 }
 
 bool entries_draft_timeout(struct entries *entries, const struct cell *cell,
@@ -310,11 +355,17 @@ static inline const char *number_end(const char *p, const char *end)
 {
 	const uint64_t ones = UINT64_MAX / 0xff;
 
-	/* Pass eight bytes at a time while all are from '.' to ':'. */
-	for (uint64_t word; end - p >= 8; p += 8) {
-		memcpy(&word, p, sizeof(word));
-		if (((word - ones * '.') | (ones * ':' - word)) & ones * 0x80)
+	/* Pass eight bytes at a time, up to one below '.', a ';' or one not ASCII. */
+	for (; end - p >= 8; p += 8) {
+		uint64_t word = text_load_word(p);
+		uint64_t found = (word | (word - ones * '.') |
+				  ((word ^ ones * ';') - ones)) &
+				 ones * 0x80;
+
+		if (found) {
+			p += __builtin_ctzll(found) / 8;
 			break;
+		}
 	}
 	while (p < end && !ends_number(p, end))
 		p++;
@@ -359,7 +410,7 @@ static bool take_separator(struct cursor *at, struct field key)
 {
 	const char *start = at->p, *p = text_skip(start, at->end);
 
-	if (!memchr(start, '\t', p - start)) {
+	if (p == start || (*start != '\t' && !memchr(start, '\t', p - start))) {
 		if (field_is_string(key))
 			return false;
 		if (p < at->end && (*p == ',' || *p == ';')) {
@@ -425,8 +476,7 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 		cell.end = entry_range_end(cell.p, cell.end, at->end);
 		at->p = cell.end;
 	}
-	if (!entries_draft_key(entries, cell.p, cell.end, cell.origin,
-			       at->error))
+	if (!draft_key(entries, key, &cell, at->error))
 		return false;
 	if (value.size) {
 		if (!take_separator(at, key))
@@ -437,7 +487,7 @@ static bool take_entry(struct cursor *at, struct entries *entries)
 			return false;
 		if (field_numbers(value))
 			cut_more_numbers(at, &cell, field_numbers(value) - 1);
-		if (!entries_draft_value(entries, &cell, at->error))
+		if (!draft_value(entries, value, &cell, at->error))
 			return false;
 	}
 	if (at->p == at->end || only_comment_left(at, value.size ? value : key))

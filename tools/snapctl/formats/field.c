@@ -183,8 +183,9 @@ static bool parse_string(size_t size, const char *text, const char *end,
 {
 	size_t length = end - text;
 
-	if (origin == FIELD_BARE && length <= size &&
-	    !memchr(text, '\\', length)) {
+	if (length <= size &&
+	    (origin == FIELD_RAW ||
+	     (origin == FIELD_BARE && !memchr(text, '\\', length)))) {
 		memset(mempcpy(bytes, text, length), 0, size - length);
 		return true;
 	}

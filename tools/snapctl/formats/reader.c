@@ -156,11 +156,20 @@ static char *find_line_end(char *p, const char *end)
 {
 	const uint64_t ones = UINT64_MAX / 0xff;
 
-	/* Pass eight bytes at a time while all are above a carriage return. */
-	for (uint64_t word; end - p >= 8; p += 8) {
-		memcpy(&word, p, sizeof(word));
-		if ((word - ones * ('\r' + 1)) & ~word & ones * 0x80)
+	/* Pass eight bytes at a time, up to a control character other than a tab. */
+	while (end - p >= 8) {
+		uint64_t word = text_load_word(p);
+		uint64_t found = (word - ones * ('\r' + 1)) & ~word &
+				 ones * 0x80;
+
+		if (!found) {
+			p += 8;
+			continue;
+		}
+		p += __builtin_ctzll(found) / 8;
+		if (*p != '\t')
 			break;
+		p++;
 	}
 	while ((uint8_t)*p > '\r' || (*p && *p != '\n' && *p != '\r'))
 		p++;

@@ -195,14 +195,12 @@ const char *text_line_end(const char *p, const char *end)
 	return p;
 }
 
-/* Returns its end without trailing padding that no backslash protects. */
-const char *text_trim(const char *p, const char *end)
+/* As text_trim(), which passes over most texts without this call. */
+const char *text_trim_padding(const char *p, const char *end)
 {
 	const char *untrimmed = end;
 	bool escaped = false;
 
-	if (end > p && (int8_t)end[-1] > ' ')
-		return end;
 	while (end > p) {
 		const char *last = end - 1;
 

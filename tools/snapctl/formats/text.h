@@ -7,6 +7,7 @@
 #ifndef SNAPCTL_FORMATS_TEXT_H
 #define SNAPCTL_FORMATS_TEXT_H
 
+#include <endian.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -42,7 +43,7 @@ char *text_put_hex(char *to, const void *bytes, size_t size);
 char *text_put_utf8(char *to, uint32_t c);
 bool text_is_utf8(const char *p, const char *end);
 size_t text_decode_padding(const char *p, const char *end);
-const char *text_trim(const char *p, const char *end);
+const char *text_trim_padding(const char *p, const char *end);
 const char *text_closing_quote(const char *p, const char *end);
 char *text_escape(char *to, const char *p, const char *end);
 char *text_sanitize(char *to, const char *p, const char *end);
@@ -54,6 +55,15 @@ static inline bool text_begins(const char *p, const char *end,
 	size_t length = strlen(start);
 
 	return (size_t)(end - p) >= length && !memcmp(p, start, length);
+}
+
+/* Returns eight bytes as a number whose lowest byte is the first. */
+static inline uint64_t text_load_word(const char *p)
+{
+	uint64_t word;
+
+	memcpy(&word, p, sizeof(word));
+	return le64toh(word);
 }
 
 static inline bool text_is_digit(char c)
@@ -96,6 +106,13 @@ static inline const char *text_skip(const char *p, const char *end)
 	while ((length = text_padding(p, end)))
 		p += length;
 	return p;
+}
+
+/* Returns its end without trailing padding that no backslash protects. */
+static inline const char *text_trim(const char *p, const char *end)
+{
+	return end > p && (int8_t)end[-1] > ' ' ? end :
+						  text_trim_padding(p, end);
 }
 
 #endif /* SNAPCTL_FORMATS_TEXT_H */
