@@ -55,9 +55,9 @@ $(HOST_OUT)/%.o: %.c $(HEADERS)
 	@mkdir -p $(@D)
 	$(call show,CC)$(CLANG) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link \
 		-c -o $@ $<
-HOST := $(addprefix $(HOST_OUT)/,unit lists meanings imports addresses property fuzz)
+HOST := $(addprefix $(HOST_OUT)/,unit lists meanings suggestions imports addresses property fuzz)
 $(HOST_OUT)/property $(HOST_OUT)/addresses: $(HOST_OUT)/random.o
-$(HOST_OUT)/lists $(HOST_OUT)/meanings: $(HOST_OUT)/listcase.o
+$(addprefix $(HOST_OUT)/,lists meanings suggestions): $(HOST_OUT)/listcase.o
 $(HOST_OUT)/fuzz: SANITIZE += -fsanitize=fuzzer
 $(HOST): %: %.o $(OBJECTS)
 	$(call show,LD)$(CLANG) $(CFLAGS) $(SANITIZE) -o $@ $^

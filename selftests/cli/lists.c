@@ -10,6 +10,7 @@
 #include "feed.h"
 #include "listcase.h"
 #include "macros.h"
+#include "samples.h"
 #include "../tap.h"
 
 static const struct list_case cases[] = {
@@ -73,6 +74,17 @@ static const struct list_case cases[] = {
 	  "2: *column 1" },
 	{ "ipv4", "", "address\n192.0.2.1\n", "192.0.2.1", "heading" },
 	{ "u64", "", "Report 2026\nid\n1\n2\n", "1 2", "heading" },
+	{ "u64 string", "", "Report\n2026 list\n1,a\n2,b\n", "1=a 2=b",
+	  "2: *heading" },
+	{ "u64 string", "", "Report\n2026 list\n2027 plan\n",
+	  "2026=list 2027=plan", "1: *heading" },
+	{ "u64", "", "Total: 5\n17#a\n18#b\n", "17 18", "1: *heading" },
+	{ "u64", "", "id; hits\n9328; 81\n7; 2\n", "9328 7", "heading" },
+	{ "u64 u64", "", "id;hits;name\n1;2;x\n", "1=2", "heading" },
+	{ "u64 u64", "", "id;hits\n1;2\n3;4;x\n", "1=2 3=4", "heading" },
+	{ "u64 u64", "", "id\thits\tnote\n1\t2\t# c\n", "1=2", "heading" },
+	{ "u64 u64", "", "1,2,\n3,4,x\n", "1=2 3=4", "values from column 2" },
+	{ "u64 string", "", "id | name\n1 | 5\n", "1=5", "heading" },
 	{ "ipv4 u64", "", "a,192.0.2.1,x,7\n", "192.0.2.1=7",
 	  "column 2 and values from column 4" },
 	{ "ipv4 string", "", "label,ip\nscan,192.0.2.1\n", "192.0.2.1=scan",
@@ -204,6 +216,25 @@ static const struct list_case cases[] = {
 	{ "string", "-fdomains -i", "0.0.0.0 a.example b/c\nd.example\n",
 	  "d.example", "1: " },
 	{ "ipv4", "-fdomains", "", NULL, "--key string:253" },
+	/* Zones */
+	{ "string", "-fdomains",
+	  "$TTL 1h\n$ORIGIN rpz.test.\n@ IN SOA ns. root. (\n 7 ; serial\n 60 60 60 60 )\n  NS ns.\nA.example CNAME . ; c\n*.a.example CNAME .\nb.example.rpz.test. 60 IN A 0.0.0.0\n  IN AAAA ::\nc.example CNAME rpz-drop.\n",
+	  "a.example b.example c.example", "8: note: *wildcard" },
+	{ "string", "-fdomains",
+	  "rpz.test. 60 IN SOA ns. root. 1 2 3 4 5\nrpz.test. 60 IN NS ns.\na.example.rpz.test. 60 IN CNAME .\n",
+	  "a.example", "" },
+	{ "string", "-fdomains", "a.example CNAME rpz-passthru.\n", NULL,
+	  "permits" },
+	{ "string", "-fdomains", "32.1.0.0.10.rpz-ip CNAME .\n", NULL,
+	  "about addresses" },
+	{ "string", "-fdomains -i",
+	  "$ORIGIN rpz.test.\n$ORIGIN example.rpz.test.\na CNAME .\n", NULL,
+	  "2: *changes the origin" },
+	{ "string", "-fdomains",
+	  "local-zone: \"a.example\" always_nxdomain # c\nlocal-data: \"b.example. A 0.0.0.0\"\n",
+	  "a.example b.example", "" },
+	{ "string", "-fdomains", "local-zone: \"a.example\" transparent\n",
+	  NULL, "does not block" },
 	/* --format json */
 	{ "string", "-fjson", "[\"\351\"]", NULL, "not UTF-8" },
 	{ "string", "-fjson",
@@ -224,6 +255,24 @@ static const struct list_case cases[] = {
 	  "'error' is not a member" },
 	{ "u64 u64", "-fjson", "[{\"key\":1}]", NULL, "no \"value\"" },
 	{ "string", "-fjson", "[\"\\ud83d\"]", NULL, "escape" },
+	/* --member */
+	{ "net", "-fjson --member net,typo", CLOUD, "10.1.0.0/16",
+	  "warning: *no member 'typo'" },
+	{ "net", "-fjson --member tags", CLOUD, "", "" },
+	{ "net", "-fjson --member net", "{\"error\":\"gone\"}", NULL,
+	  "no member 'net'" },
+	{ "net", "-fjson --member net", "", NULL, "no member 'net'" },
+	{ "net", "-fjson --member zone", CLOUD, NULL, "3: 'a' is not" },
+	{ "u64", "-fjson -i --member as",
+	  "{\"as\":1}\n{\"as\":\"x\"}\n{\"as\":3}", "1 3", "2: " },
+	{ "net", "-fjson --member a", "{\"a\":[\"::1\",", NULL, "cut off" },
+	{ "net", "-fjson --member a", "{\"a\":[\"::1\"}", NULL,
+	  "a comma or ]" },
+	{ "net", "-fjson --member a", "{\"a\":\"::1\",}", NULL,
+	  "a member's name" },
+	{ "net", "-fjson --member a", "404", NULL, "an array or an object" },
+	{ "net u64", "-fjson --member a", "", NULL, "keys alone" },
+	{ "net", "--member a", "", NULL, "needs --format json" },
 };
 
 /* Far more than the reader holds at once: number N comes between two texts. */
@@ -253,11 +302,40 @@ static void check_long(const char *options, const char *start,
 	tap_result(ok, "a long file with options [%s]", options);
 }
 
+/* One line of JSON that is many times longer than any other line may be. */
+static bool reads_long_json(void)
+{
+	struct entries entries = { .shape = shape_of("u64", "none") };
+	const uint64_t count = 100000;
+	char *text = malloc(32 * count), *to;
+	size_t size;
+	bool ok;
+
+	if (!text)
+		return false;
+	to = stpcpy(text, "{\"all\":[{}");
+	for (uint64_t i = 0; i < count; i++)
+		to += sprintf(to, ",{\"as\":%u,\"cc\":\"AA\"}",
+			      (unsigned int)i);
+	size = stpcpy(to, "]}") - text;
+	ok = !read_list(feed(text, size, SIZE_MAX), "", &entries) &&
+	     strstr(messages, "--format json") &&
+	     read_list(feed(text, size, SIZE_MAX), "-fjson --member as",
+		       &entries) &&
+	     entries.count == count;
+	for (uint64_t i = 0; ok && i < count; i++)
+		ok = !memcmp(entries_key(&entries, i), &i, sizeof(i));
+	entries_free(&entries);
+	free(text);
+	return ok;
+}
+
 int main(void)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
 		tap_result(case_holds(&cases[i]), "%s", case_name(&cases[i]));
 	check_long("", "note,id\n", "\"a\nb\",", "\n", "");
 	check_long("-fjson", "[", "{\"key\":", "},", "}]");
+	tap_result(reads_long_json(), "two megabytes of JSON on one line");
 	return tap_finish();
 }

@@ -24,7 +24,7 @@ gives '10.0.0.0/8 10.1.0.0/16' 'snapctl dump b'
 says 'host bits*every IPv4 address' 'snapctl insert b 192.0.2.1/0' 0
 works 'snapctl delete b 0.0.0.0/0'
 
-# The options for tables and JSON; ../meanings.c has the kinds of file.
+# The options for tables and JSON; ../suggestions.c has the kinds of file.
 printf '%s\n' 'AA 10.0.0.0 512 deny' 'AA 10.1.0.0 256 allow' 'BB 10.2.0.0 256 deny' 'AA 10.3.0.0 8 drop' >sized
 says 'sized:1: *column 3 looks like a size*--column 2+3*nothing was loaded' 'snapctl load b sized --skip-invalid'
 says "sized:2: *'allow'*--where 4=deny --where 4=drop" 'snapctl load b sized --column 2+3'

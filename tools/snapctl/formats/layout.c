@@ -18,11 +18,13 @@ struct sample {
 	struct row row;
 };
 
-/* How many rows have each kind of cell in each column, given a separator. */
+/*
+ * How many rows have each kind of cell in each column, given a separator. Column
+ * @best has the most keys, or else addresses: @found of them.
+ */
 struct counts {
 	char separator;
-	int rows,
-		best; /* the column that has the most keys, or else addresses */
+	int rows, best, found;
 	struct column_counts {
 		uint8_t cells, filled, keys, addresses, values;
 	} of[ROW_CELLS_MAX + 1];
@@ -89,16 +91,15 @@ static bool is_statement(const char *p, const char *end)
 /*
  * Picks the separator and the column that give the most keys or, failing that,
  * addresses, which the refusal will then name. Among equals, a separator that most
- * rows have wins, and then blanks if the key may have more columns. Returns whether
- * there is a key or an address.
+ * rows have wins, and then blanks if the key may have more columns.
  */
-static bool find_keys(const struct sample *at, const char *choices,
-		      struct counts *best)
+static struct counts find_keys(const struct sample *at, const char *choices)
 {
 	const struct table *table = at->table;
 	bool named = syntax_names(table->syntax, COLUMN_KEY);
 	bool asked = syntax_has_columns(table->syntax);
 	int first = named ? table->columns[COLUMN_KEY] : 0, top = -1;
+	struct counts best = {};
 
 	for (; *choices; choices++) {
 		struct counts counts = count_cells(*at, *choices);
@@ -121,11 +122,12 @@ static bool find_keys(const struct sample *at, const char *choices,
 			     !is_statement(table->reader->line, at->end)))
 				continue;
 			top = score;
-			*best = counts;
-			best->best = i;
+			best = counts;
+			best.best = i;
+			best.found = found;
 		}
 	}
-	return top >= 3;
+	return best;
 }
 
 /* Whether some text is words, and so not a key with a mistake in it. */
@@ -216,8 +218,7 @@ bool layout_find(struct table *table, struct layout *layout)
 	struct sample at = { .table = table, .row = table->row };
 	char known[] = { syntax->separator, 0 };
 	int *columns = table->columns, value;
-	struct counts counts, other;
-	bool found;
+	struct counts counts;
 
 	at.next = reader_look_ahead(table->reader, &at.end, table->error);
 	if (!at.next)
@@ -227,10 +228,14 @@ bool layout_find(struct table *table, struct layout *layout)
 	/* A string may hold any separator but a tab. */
 	if (field_is_string(table->key) && !syntax_has_columns(syntax))
 		*known = '\t';
-	found = find_keys(&at, *known ? known : separators, &counts);
+	counts = find_keys(&at, *known ? known : separators);
 	/* Keys have these two characters in them, so they are only suggested. */
-	if (!found && !*known && find_keys(&at, "=:", &other) && other.best)
-		layout->better_separator = other.separator;
+	if (!counts.found && !*known) {
+		struct counts other = find_keys(&at, "=:");
+
+		if (other.best && other.found && 2 * other.found >= other.rows)
+			layout->better_separator = other.separator;
+	}
 	at.row.separator = counts.separator;
 	if (next_row(&at, false) && at.start > table->reader->whole)
 		table->resume = at.start;
@@ -241,8 +246,14 @@ bool layout_find(struct table *table, struct layout *layout)
 		columns[COLUMN_VALUE] = find_value_column(table, counts.of);
 
 	layout->has_keys = counts.of[counts.best].keys;
-	layout->is_table = found && at.row.count > 1;
+	layout->is_table = counts.found && at.row.count > 1;
+	layout->prefers_entries =
+		memchr(table->key_like + 1, true, ROW_CELLS_MAX - 1) &&
+		table->key_like[0] && counts.separator != '|' &&
+		!counts.of[0].addresses && !table->key.table;
 	value = columns[COLUMN_VALUE];
+	if (syntax_has_titles(syntax))
+		return true;
 	if (!field_is_string(table->key))
 		layout->is_heading =
 			counts.rows > 1 && !layout->better_separator &&
@@ -311,6 +322,7 @@ void layout_of_entry(struct table *table)
 	struct row *row = &table->row;
 
 	memset(table->key_like, true, sizeof(table->key_like));
+	table->key_like[1] = !table->value.size;
 	table->columns[COLUMN_KEY] = 0;
 	table->columns[COLUMN_VALUE] = table->value.size ? 1 : -1;
 	for (table->width = 0; *mark && !table->width; mark++) {

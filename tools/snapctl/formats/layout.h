@@ -12,10 +12,12 @@
  * @is_heading: the current line is a title or a header row
  * @has_keys: some row has a key
  * @is_table: the line has several cells, and some row a key or an address
+ * @prefers_entries: several columns could hold the keys, which are no addresses.
+ *	A line such as "1; 2" is then read as an entry, even below a header row.
  * @better_separator: if no row has either, a separator that gives keys, or 0
  */
 struct layout {
-	bool is_heading, has_keys, is_table;
+	bool is_heading, has_keys, is_table, prefers_entries;
 	char better_separator;
 };
 

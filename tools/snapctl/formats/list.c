@@ -83,7 +83,7 @@ static bool draft_entry(struct list *list)
 	/* A time-out follows the last tab or, without one, any last separator. */
 	if (entries->timed) {
 		end = memrchr(p, '\t', end - p) ?: end - 1;
-		while (end > p && !strchr("\t,; ", *end))
+		while (end > p && *end != '\t' && !strchr(",; ", *end))
 			end--;
 		if (end == p)
 			return error_quote(
@@ -247,7 +247,22 @@ static inline enum reader_result conclude(struct list *list, bool valid)
 	return valid ? READER_LINE : READER_BAD_LINE;
 }
 
-/* Looks for a table from the current line on, which is no entry. */
+/* The drafted line is the first entry of a plain list. */
+static enum reader_result begin_plain(struct list *list)
+{
+	struct table *table = &list->table;
+
+	list->mode = LIST_PLAIN;
+	layout_of_entry(table);
+	list->checks_comments = table->width > (table->value.size ? 2 : 1) &&
+				*table->row.cells->end == ';' &&
+				cell_is_address(table->row.cells);
+	list->is_simple = list->syntax->format == LIST_ENTRIES &&
+			  !list->syntax->timeouts && !list->checks_comments;
+	return conclude(list, draft_plain(list));
+}
+
+/* Decides from a sample whether the line is a heading, an entry or a row. */
 static enum reader_result find_table(struct list *list)
 {
 	bool asked = syntax_has_columns(list->syntax);
@@ -259,8 +274,7 @@ static enum reader_result find_table(struct list *list)
 		return READER_BAD_FILE;
 	if (table->resume)
 		return READER_LINE;
-	if (layout.is_heading && list->headings++ < HEADINGS_MAX &&
-	    !syntax_has_titles(list->syntax)) {
+	if (layout.is_heading && list->headings++ < HEADINGS_MAX) {
 		table->width = table->row.separator == ' ' ? 0 :
 							     table->row.used;
 		/* Above a plain list, --skip-invalid counts it as skipped. */
@@ -272,6 +286,9 @@ static enum reader_result find_table(struct list *list)
 		tell(list, TOPIC_ANY, "note: %s", list->error->why);
 		return READER_LINE;
 	}
+	if (!asked && (table->width < 2 || layout.prefers_entries) &&
+	    draft_entry(list) && list->entries->drafted)
+		return begin_plain(list);
 	if (asked || layout.is_table || table->width > 1) {
 		list->mode = LIST_TABLE;
 		if (table->row.count > table->width)
@@ -304,25 +321,22 @@ static enum reader_result take_first(struct list *list)
 						   READER_BAD_FILE;
 	if (syntax_has_columns(list->syntax) || table->width > 1)
 		return find_table(list);
-	if (!draft_entry(list)) {
-		/* A page or another program's output may have keys in it. */
-		if (advice_on_document(reader->line, reader->line_end))
-			list->next_sample = UINT64_MAX;
-		if (reader->number < list->next_sample ||
-		    error_is_no_memory(list->error))
-			return READER_BAD_LINE;
-		return find_table(list);
+	if (draft_entry(list)) {
+		if (!list->entries->drafted)
+			return READER_LINE;
+		/* Below a heading, "2026 list" may be another heading. */
+		if (list->headings && field_is_string(table->value) &&
+		    text_is_digit(*reader->line))
+			return find_table(list);
+		return begin_plain(list);
 	}
-	if (!list->entries->drafted)
-		return READER_LINE;
-	list->mode = LIST_PLAIN;
-	layout_of_entry(table);
-	list->checks_comments = table->width > (table->value.size ? 2 : 1) &&
-				*table->row.cells->end == ';' &&
-				cell_is_address(table->row.cells);
-	list->is_simple = list->syntax->format == LIST_ENTRIES &&
-			  !list->syntax->timeouts && !list->checks_comments;
-	return conclude(list, draft_plain(list));
+	/* A page or another program's output may have keys in it. */
+	if (advice_on_document(reader->line, reader->line_end))
+		list->next_sample = UINT64_MAX;
+	if (reader->number < list->next_sample ||
+	    error_is_no_memory(list->error))
+		return READER_BAD_LINE;
+	return find_table(list);
 }
 
 /* Returns whether the line is a comment, and warns if it may not be meant so. */

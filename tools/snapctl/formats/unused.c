@@ -92,11 +92,6 @@ static bool is_further_key(const struct table *table, const struct cell *key,
 	if (syntax_names(table->syntax, COLUMN_KEY) &&
 	    (!extra || cell != key + 1))
 		return false;
-	/* "1;2;text" is a key and its value, here as in a plain list. */
-	if (table->key.format == SNAPSET_FORMAT_U64 &&
-	    table->row.separator == ';' && column == 1 &&
-	    table->columns[COLUMN_VALUE] == 1)
-		return false;
 	if (!is_ip(table->key))
 		return (table->key_like[column] ||
 			table->key.format == SNAPSET_FORMAT_MAC) &&
@@ -118,9 +113,8 @@ static bool is_further_key(const struct table *table, const struct cell *key,
 static bool refuse_further_key(const struct unused *unused, int at, int column)
 {
 	const struct table *table = unused->table;
-	const struct cell *key = &table->row.cells[at],
-			  *other = &table->row.cells[column];
-
+	const struct cell *key = &table->row.cells[at];
+	const struct cell *other = &table->row.cells[column];
 	bool ips = is_ip(table->key), regular = column < table->width;
 	bool all = ips && column > at && !table->value.size;
 	/* The two ends of a range nearly always begin alike. */
@@ -185,32 +179,26 @@ static void weigh_size(struct evidence *column, uint64_t line,
 		column->size_line = line;
 }
 
-/* Records that column @i has one of the words, as the first @length bytes of it. */
-static void add_word(struct unused *unused, int i, int word, int length)
+/* Records that a cell begins with one of the words, which ends at @end. */
+static void add_word(struct evidence *column, uint64_t line, int word,
+		     const struct cell *cell, const char *end)
 {
-	const struct cell *cell = &unused->table->row.cells[i];
-	struct evidence *column = &unused->columns[i];
-	bool whole = cell->p + length == cell->end;
-	char *denials = column->denials;
-
 	if (word < FIRST_DENIAL && !column->permits++) {
-		column->permit_line = unused->table->reader->number;
-		snprintf(column->permit, sizeof(column->permit), "%.*s", length,
-			 cell->p);
+		column->permit_line = line;
+		snprintf(column->permit, sizeof(column->permit), "%.*s",
+			 (int)(end - cell->p), cell->p);
 	}
-	if (word >= FIRST_DENIAL && !(column->words & 1U << word))
-		snprintf(strchr(denials, 0),
-			 sizeof(column->denials) - strlen(denials),
-			 " --where %d=%.*s", i + 1,
-			 word == FIRST_DENIAL ? 5 : length,
-			 word == FIRST_DENIAL ? words[word] : cell->p);
 	/* Within a sentence, a word that permits is a weak one. */
-	column->words |= 1U << (whole || word > FIRST_WEAK ? word : FIRST_WEAK);
-	column->whole_words += whole;
+	if (end < cell->end && word < FIRST_WEAK)
+		word = FIRST_WEAK;
+	column->words |= 1U << word;
+	column->word_rows++;
+	column->whole_words += end == cell->end;
 }
 
 /* Only the first word of a cell counts, as in "REJECT go away". */
-static void weigh_word(struct unused *unused, int i, const struct cell *cell)
+static void weigh_word(struct evidence *column, uint64_t line,
+		       const struct cell *cell)
 {
 	char lower[sizeof(*words)] = {};
 	const char *p = cell->p;
@@ -225,13 +213,13 @@ static void weigh_word(struct unused *unused, int i, const struct cell *cell)
 	for (size_t word = 0; word < ARRAY_SIZE(words); word++)
 		if (*lower == *words[word] &&
 		    !memcmp(lower, words[word], sizeof(lower)))
-			return add_word(unused, i, word, p - cell->p);
+			return add_word(column, line, word, cell, p);
 }
 
 /* An access level is a number up to 255 after a range, and not the range's size. */
-static void weigh_level(struct unused *unused, int i, const struct cell *cell)
+static void weigh_level(struct evidence *column, uint64_t line,
+			const struct entries *entries, const struct cell *cell)
 {
-	const struct entries *entries = unused->table->entries;
 	uint64_t level, size = 0;
 
 	if (number_parse(cell->p, cell->end, &level))
@@ -240,10 +228,10 @@ static void weigh_level(struct unused *unused, int i, const struct cell *cell)
 	for (size_t n = 1; n <= entries->drafted; n++)
 		size += (1ULL << 32) >>
 			entries_key(entries, entries->count + n)[-1] % 64;
-	unused->columns[i].no_levels |= level > 255;
+	column->no_levels |= level > 255;
 	if (level != size)
-		add_word(unused, i, level > 127 ? FIRST_WEAK : FIRST_DENIAL,
-			 cell->end - cell->p);
+		add_word(column, line, level > 127 ? FIRST_WEAK : FIRST_DENIAL,
+			 cell, cell->end);
 }
 
 /* Adds the drafted row to the evidence. Returns false if it is a bad line. */
@@ -255,20 +243,26 @@ bool unused_check_row(struct unused *unused)
 	int at = table->columns[COLUMN_KEY], further = -1;
 	int value = table->columns[COLUMN_VALUE];
 	const struct cell *key = &row->cells[at];
+	uint64_t line = table->reader->number;
 	bool single = !syntax->join && !syntax->keys_to_end;
 	bool range = field_is_net(table->key) &&
 		     (syntax->join == '-' ||
 		      memchr(key->p, '-', key->end - key->p));
 
 	unused->rows++;
-	/* A key and its value, or a line of a dump, leave nothing in doubt. */
-	if (value == at + 1 && row->used == at + 2 &&
-	    (!at || cell_is_empty(row->cells)))
-		return true;
+	/* A line of a dump leaves nothing in doubt. */
 	if (syntax->key_first && !at &&
 	    (row->used <= 2 || row->separator == '\t' || !is_ip(table->key)))
 		return true;
+	/* Nor do a key and its value, though the value may show that it is no size. */
+	if (value == at + 1 && row->used == at + 2 &&
+	    (!at || cell_is_empty(row->cells))) {
+		if (single && is_ip(table->key) && table->width > row->used)
+			weigh_size(&unused->columns[value], 0, key, key + 1);
+		return true;
+	}
 	for (int i = 0; i < row->used; i++) {
+		struct evidence *column = &unused->columns[i];
 		const struct cell *cell = &row->cells[i];
 
 		if (cell_is_empty(cell) || is_chosen(table, i))
@@ -279,12 +273,11 @@ bool unused_check_row(struct unused *unused)
 		if (single && further < 0 && is_further_key(table, key, i))
 			further = i;
 		if (text_is_letter(*cell->p) && i != value)
-			weigh_word(unused, i, cell);
+			weigh_word(column, line, cell);
 		else if (range && i != value && i == table_after_key(table))
-			weigh_level(unused, i, cell);
+			weigh_level(column, line, table->entries, cell);
 		else if (single && is_ip(table->key))
-			weigh_size(&unused->columns[i], table->reader->number,
-				   key, cell);
+			weigh_size(column, line, key, cell);
 	}
 	return further < 0 || refuse_further_key(unused, at, further);
 }
@@ -299,7 +292,8 @@ uint64_t unused_find_sizes(const struct unused *unused)
 		int i = (table->columns[COLUMN_KEY] + n) % ROW_CELLS_MAX;
 		bool counts = unused->columns[i].count_votes > 0;
 
-		if (unused->columns[i].size_votes <= 0)
+		if (unused->columns[i].size_votes <= 0 ||
+		    !unused->columns[i].size_line)
 			continue;
 		error_set(table->error, "column %d looks like a size (%s); ",
 			  i + 1,
@@ -310,27 +304,40 @@ uint64_t unused_find_sizes(const struct unused *unused)
 	return 0;
 }
 
+static void advise_denials(struct parse_error *error, int column, uint64_t seen)
+{
+	for (size_t word = FIRST_DENIAL; word < ARRAY_SIZE(words); word++)
+		if (seen & 1U << word)
+			error_add(error, " --where %d=%s", column + 1,
+				  words[word]);
+}
+
 /* Returns the first line that permits in a column where others do not, or 0. */
 uint64_t unused_find_permits(const struct unused *unused)
 {
 	/* Naming the key's column says that a stray word is only text. */
 	bool named = syntax_names(unused->table->syntax, COLUMN_KEY);
+	struct parse_error *error = unused->table->error;
 
 	for (int i = 0; i < ROW_CELLS_MAX; i++) {
 		const struct evidence *column = &unused->columns[i];
 		bool strong = !named && column->words % (1U << FIRST_WEAK);
-		bool denies = *column->denials;
+		bool denies = column->words >> FIRST_DENIAL;
+		/* Among many names, "OK Telecom" and "Block Inc" are no actions. */
+		bool actions = column->whole_words ||
+			       2 * column->word_rows > unused->rows;
 
-		if (!column->permits || column->no_levels ||
-		    !(denies || (strong && column->permits < unused->rows)))
+		if (!column->permits || column->permits == unused->rows ||
+		    column->no_levels || !actions || !(denies || strong))
 			continue;
 		error_set(
-			unused->table->error,
-			"'%s' in column %d permits this row, but other rows do not; choose the rows with%s",
-			column->permit, i + 1,
-			denies && column->whole_words == unused->rows ?
-				column->denials :
-				" --where COLUMN=TEXT");
+			error,
+			"'%s' in column %d permits this row, but other rows do not; choose the rows with",
+			column->permit, i + 1);
+		if (denies && column->whole_words == unused->rows)
+			advise_denials(error, i, column->words);
+		else
+			error_add(error, " --where COLUMN=TEXT");
 		return column->permit_line;
 	}
 	return 0;

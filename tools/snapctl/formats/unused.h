@@ -10,17 +10,17 @@
  * @count_votes: the rows where it can only be a count, less those for a length
  * @size_line: the first line that it would widen
  * @words: a bit for each word that permits or denies
- * @whole_words: the rows where such a word is all of the cell
+ * @word_rows: the rows where such a word begins the cell
+ * @whole_words: those where it is all of the cell
  * @permits: the rows where it permits
  * @permit_line: the first of those
  * @permit: the word there
- * @denials: a --where for each word that denies
  * @no_levels: it has had a number too large for an access level
  */
 struct evidence {
 	int64_t size_votes, count_votes;
-	uint64_t size_line, words, whole_words, permits, permit_line;
-	char permit[12], denials[256];
+	uint64_t size_line, words, word_rows, whole_words, permits, permit_line;
+	char permit[12];
 	bool no_levels;
 };
 
