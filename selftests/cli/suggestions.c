@@ -235,6 +235,13 @@ static const struct advice_case {
 	{ { "ipv4 u64", "", "10.0.0.1,5,6\n", "10.0.0.1=5", "1: note" },
 	  "--column KEY,VALUE => --column 1,3",
 	  "10.0.0.1=6" },
+	{ { "ipv4", "", "a,10.0.0.0/8,10.0.0.1\nb,10.0.0.2,\nc,10.0.0.3,\n",
+	    NULL, "1: " },
+	  "--where other rows => --where 3=",
+	  "10.0.0.2 10.0.0.3" },
+	{ { "u64", "", "10.0.0.1,443\n", NULL, "1: " },
+	  "--column chooses another column => --column 2",
+	  "443" },
 	/* Keys of another format */
 	{ { "ipv4", "", "10.0.0.1\n10.1.0.0/16\n", NULL, "2: " },
 	  "--key net",
@@ -286,6 +293,9 @@ static const struct advice_case {
 	  "--column 1/2",
 	  "2001:db8::/32" },
 	/* Exceptions */
+	{ { "net", "", "10.0.0.0/8\n!10.0.1.0/24\n", NULL, "2: " },
+	  "--exceptions => -x",
+	  "10.0.0.0/8 !10.0.1.0/24" },
 	{ { "net", "-x", "10.0.0.0 65536\n!10.0.1.0 256\n", NULL, "1: " },
 	  "--column 1+2",
 	  "10.0.0.0/16 !10.0.1.0/24" },
@@ -352,10 +362,25 @@ static bool advice_works(const struct advice_case *test)
 	return case_holds(&second) && !strstr(messages, "warning");
 }
 
+/* This advice alone leaves a warning, since the column still looks like sizes. */
+static bool hosts_load_by_their_column(void)
+{
+	static const struct list_case refused = {
+		"net", "", "10.0.0.0,24\n", NULL,
+		"single hosts, give --column their column alone"
+	};
+	static const struct list_case loaded = { "net", "--column 1",
+						 "10.0.0.0,24\n", "10.0.0.0/32",
+						 "warning" };
+
+	return case_holds(&refused) && case_holds(&loaded);
+}
+
 int main(void)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(advised); i++)
 		tap_result(advice_works(&advised[i]), "%s: %s",
 			   advised[i].advice, case_name(&advised[i].first));
+	tap_result(hosts_load_by_their_column(), "--column for single hosts");
 	return tap_finish();
 }
