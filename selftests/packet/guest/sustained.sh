@@ -27,9 +27,11 @@ all_accounted_for() {
 	is $((sent - failed)) "$(total packets.log)"
 }
 
-# Print the bytes of all blocks, nodes, reports and garbage. This kernel merges no caches.
-slab_bytes() {
-	awk '/^snapset-/ { sum += $2 * $4 } END { printf "%.0f\n", sum }' /proc/slabinfo
+# Print the bytes that are in use now, and how many of those are in snapshots. Blocks, nodes,
+# reports and garbage are in the slab, whose caches this kernel does not merge.
+used_bytes() {
+	awk '/^snapset-/ { slab += $2 * $4 } /\[snapset\]/ { mapped += $2 }
+		END { printf "%.0f %.0f\n", slab + mapped, mapped }' /proc/slabinfo /proc/vmallocinfo
 }
 
 centiseconds() {
@@ -50,7 +52,7 @@ merges_lose_nothing() {
 	flood_start
 	soon flood_passed 2000000
 	size=$(figure flows bytes)
-	while sleep 0.02; do slab_bytes; done >slab.log &
+	while sleep 0.02; do used_bytes; done >memory.log &
 	sampler=$!
 	start=$(centiseconds)
 	while [ $((dumps += 1)) -le 100 ]; do
@@ -65,16 +67,17 @@ merges_lose_nothing() {
 	sent=$(flood_sent)
 	soon arrived "$sent"
 	snapctl dump flows --clear >>flows.log
-	most=$(sort -n slab.log | tail -n 1)
+	most=$(sort -n memory.log | tail -n 1 | cut -d ' ' -f 1)
 	echo "$sent packets; at most $most bytes for a set of $size" >>figures
 
 	is 0 "$(figure flows failed_updates)"
 	is "$sent 0" "$(awk -v size="$packet_size" '{ sum += $2; torn += $3 != $2 * size }
 		END { printf "%.0f %d\n", sum, torn }' flows.log)"
 	rm flows.log
-	[ "$most" -ge "$size" ]
-	# A snapshot is not in the slab. It has 24 bytes for each address.
-	[ $((most + 250000 * 24)) -le $((3 * size)) ]
+	# The samples must have seen a snapshot, and a drained set beside the new one.
+	grep -qv ' 0$' memory.log
+	[ "$most" -ge $((3 * size / 2)) ]
+	[ "$most" -le $((3 * size)) ]
 }
 
 # A failed update leaves one address behind the others for good, so the flood then
