@@ -30,8 +30,8 @@ xt_snapset-y += kmod/netfilter/main.o
 
 # The stand-in for the kernel's ipset. On a kernel with KCOV, its fuzzer is guided by it.
 ipset_objects := $(addprefix kmod/ipset/, attr.o comment.o dump.o entry.o \
-	iface.o list.o listing.o main.o manage.o netlink.o options.o packet.o \
-	request.o rules.o set.o sockopt.o table.o types.o)
+	iface.o line.o list.o listing.o main.o manage.o netlink.o options.o \
+	packet.o request.o rules.o set.o sockopt.o table.o types.o)
 ifdef CONFIG_NETFILTER_NETLINK
 obj-$(CONFIG_NETFILTER_XTABLES:y=m) += snapset_ipset.o
 endif

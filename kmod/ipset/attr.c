@@ -7,16 +7,18 @@ int ipset_attr_parse(struct nlattr **attrs, unsigned int max,
 		     const struct nlattr *nest, const struct nla_policy *policy,
 		     u64 allowed, u64 big_endian)
 {
-	unsigned int type;
+	const struct nlattr *attr;
+	int left;
 
+	/* This is the strict parser, which refuses any type above @max. */
 	if (nla_parse_nested(attrs, max, nest, policy, NULL))
 		return -IPSET_ERR_PROTOCOL;
-	for (type = 0; type <= max; type++) {
-		if (!attrs[type])
-			continue;
+	nla_for_each_nested(attr, nest, left) {
+		unsigned int type = nla_type(attr);
+
 		if (!(allowed & BIT_ULL(type)) ||
 		    (big_endian & BIT_ULL(type) &&
-		     !(attrs[type]->nla_type & NLA_F_NET_BYTEORDER)))
+		     !(attr->nla_type & NLA_F_NET_BYTEORDER)))
 			return -IPSET_ERR_PROTOCOL;
 	}
 	return 0;

@@ -157,37 +157,25 @@ static int command_blame_line(const struct ipset_command *command, int err,
 	return -EINTR;
 }
 
-static int command_line(const struct ipset_command *command,
-			struct ipset_set *set, enum ipset_adt action,
-			const struct nlattr *data)
-{
-	const struct nlattr *line;
-	int err;
-
-	if (nla_type(data) != IPSET_ATTR_DATA)
-		return -IPSET_ERR_PROTOCOL;
-	err = ipset_request_run(command->table, set, action, command->exist,
-				data, &line);
-	return err && action != IPSET_TEST ?
-		       command_blame_line(command, err, line) :
-		       err;
-}
-
 /* Carry out the one line of a request, or each of its lines until one fails. */
 static int command_lines(const struct ipset_command *command,
 			 struct ipset_set *set, enum ipset_adt action)
 {
-	const struct nlattr *data = command->attrs[IPSET_ATTR_DATA];
-	int left, err;
+	const struct nlattr *one = command->attrs[IPSET_ATTR_DATA];
+	const struct nlattr *many = command->attrs[IPSET_ATTR_ADT];
+	struct ipset_request request = {
+		.table = command->table,
+		.set = set,
+		.action = action,
+		.exist = command->exist,
+		.lines = one ?: nla_data(many),
+		.left = one ? one->nla_len : nla_len(many),
+	};
+	int err = ipset_request_run(&request);
 
-	if (data)
-		return command_line(command, set, action, data);
-	nla_for_each_nested(data, command->attrs[IPSET_ATTR_ADT], left) {
-		err = command_line(command, set, action, data);
-		if (err)
-			return err;
-	}
-	return 0;
+	return err && action != IPSET_TEST ?
+		       command_blame_line(command, err, request.number) :
+		       err;
 }
 
 static int command_update(const struct ipset_command *command,

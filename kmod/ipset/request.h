@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * One line of "ipset add", "del" or "test": parsing it, and carrying it out for each
- * entry of the ranges that it may contain.
+ * Carrying out the lines of "ipset add", "del" or "test", for each entry of the ranges
+ * that they may contain.
  */
 #ifndef IPSET_REQUEST_H
 #define IPSET_REQUEST_H
@@ -9,20 +9,30 @@
 #include "table.h"
 
 /**
- * ipset_request_run() - carry out one line; may sleep
+ * struct ipset_request - the lines of one message
  * @table: the namespace's sets, whose lock the caller holds for a test or a list:set
  * @set: the set, to which the caller has a reference
  * @action: %IPSET_ADD, %IPSET_DEL or %IPSET_TEST
  * @exist: the option -exist
- * @data: the line's attribute, of type %IPSET_ATTR_DATA
- * @line: receives the attribute with the line's number, or NULL
- *
- * Return: 0, one of ipset's errors, or a negative errno. A test that finds nothing
- * returns -IPSET_ERR_EXIST.
+ * @lines: the attribute of the next line, which those of the others follow
+ * @left: the bytes that those attributes take
+ * @number: out: the attribute with the number of the line that has failed, if it has one
  */
-int ipset_request_run(struct ipset_table *table, struct ipset_set *set,
-		      enum ipset_adt action, bool exist,
-		      const struct nlattr *data, const struct nlattr **line);
+struct ipset_request {
+	struct ipset_table *table;
+	struct ipset_set *set;
+	enum ipset_adt action;
+	bool exist;
+	const struct nlattr *lines;
+	int left;
+	const struct nlattr *number;
+};
+
+/*
+ * Carry out the lines in order until one fails; may sleep. Returns 0, one of ipset's
+ * errors, or a negative errno. A test that finds nothing returns -IPSET_ERR_EXIST.
+ */
+int ipset_request_run(struct ipset_request *request);
 
 /* Remove a set's unused comments if there are many, unless that would have to wait. */
 void ipset_collect_comments(struct ipset_set *set);
