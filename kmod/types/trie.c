@@ -172,6 +172,59 @@ static int trie_apply(struct snapset_store *store,
 	return ret;
 }
 
+/*
+ * Prefetch the nodes and blocks that a batch will need. All of its searches go
+ * down one level at a time, so that their cache misses overlap. They ignore the
+ * nodes' prefixes, so a key in a gap only prefetches a block in vain.
+ */
+static void trie_prepare(struct snapset_store *store, const u8 *keys,
+			 unsigned int count, u64 *sort_keys)
+{
+	const struct snapset_layout *layout = &store->layout;
+	unsigned int i, size = layout->shape.key_size, block_size;
+	const unsigned long *slots[SNAPSET_PREFETCH_KEYS];
+	const struct trie_node *nodes[SNAPSET_PREFETCH_KEYS];
+	const u8 *searching[SNAPSET_PREFETCH_KEYS];
+	struct trie *trie = trie_of(store);
+
+	for (i = 0; i < count; i++) {
+		searching[i] = keys + i * size;
+		sort_keys[i] = snapset_sort_key(layout, searching[i]);
+		slots[i] = &trie->root;
+	}
+	if (snapset_counters_approx(&store->counters) < SNAPSET_SMALL_ENTRIES)
+		return;
+
+	block_size = sizeof(struct snapset_block) +
+		     READ_ONCE(store->block_entries) * layout->entry_size;
+	while (count) {
+		unsigned int left = 0;
+
+		for (i = 0; i < count; i++) {
+			unsigned long word = snapset_slot_load(slots[i]);
+			const void *child = snapset_slot_pointer(word);
+
+			if (word & SNAPSET_SLOT_NODE) {
+				snapset_block_prefetch(child,
+						       2 * SMP_CACHE_BYTES);
+				nodes[left] = child;
+				searching[left++] = searching[i];
+			} else {
+				snapset_block_prefetch(child, block_size);
+			}
+		}
+		count = left;
+		for (i = 0; i < count; i++) {
+			const struct trie_node *node = nodes[i];
+			unsigned int digit = trie_digit(trie, searching[i],
+							node->depth);
+
+			slots[i] = &node->slots[trie_run(node, digit)];
+			prefetch(slots[i]);
+		}
+	}
+}
+
 /* Set every byte of @key from @depth on to @digit. */
 static void trie_fill_key(const struct trie *trie, u8 *key, unsigned int depth,
 			  u8 digit)
@@ -371,6 +424,7 @@ const struct snapset_type_ops snapset_trie_type = {
 	.prefixes = true,
 	.init = trie_init,
 	.destroy = trie_destroy,
+	.prepare = trie_prepare,
 	.apply = trie_apply,
 	.match = snapset_trie_match,
 	.covers = snapset_trie_covers,

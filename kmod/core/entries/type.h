@@ -68,7 +68,7 @@ struct snapset_hit {
  * @sort_key: hash a key, using nothing but it and the store's seed. NULL for an
  *	ordered type, whose keys are sorted by snapset_sort_key().
  * @prepare: compute the sort keys of an array of @count keys, and prefetch what
- *	operations on them will need. Optional, and NULL with @prefixes.
+ *	operations on them will need. Optional. The keys have not been validated.
  * @apply: carry out a request, and leave the key's sort key in its probe. Returns an
  *	&enum snapset_result or a negative errno. A lookup may run in any context, so
  *	it must write nothing, except to commit a ticket.

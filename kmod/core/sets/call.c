@@ -368,7 +368,7 @@ static int call_batch_group(struct snapset_set *set,
 		u8 *key = keys + i * shape->key_size;
 		int ret;
 
-		if (!order && snapset_call_is_match(set, batch->ops[at]))
+		if (snapset_call_is_match(set, batch->ops[at]))
 			ret = call_match(set, key, value, deadline);
 		else
 			ret = call_run(set, batch->ops[at], key, value,
