@@ -19,8 +19,8 @@ static __always_inline bool merge_is_plain(const struct snapset_set *set,
 	return set->layout.in_place && set->layout.shape.value_size &&
 	       set->type->match && !READ_ONCE(set->gate) &&
 	       !(deadline && *deadline) &&
-	       (op == SNAPSET_OP_MATCH_MERGE || !set->layout.prefixes) &&
-	       snapset_call_key_is_valid(set, key);
+	       (!set->layout.prefixes || (op == SNAPSET_OP_MATCH_MERGE &&
+					  snapset_call_key_is_valid(set, key)));
 }
 
 int snapset_call_merge_atomic(struct snapset_set *set, enum snapset_op op,
@@ -39,7 +39,9 @@ int snapset_call_merge_atomic(struct snapset_set *set, enum snapset_op op,
 	snapset_guard_begin(store, &guard);
 	hit.copy = NULL;
 	entry = set->type->match(store, key, &hit);
-	if (!entry && op == SNAPSET_OP_MATCH_MERGE)
+	/* A key that equals a stored one is valid, so only an absent one is checked. */
+	if (!entry && op == SNAPSET_OP_MATCH_MERGE &&
+	    (layout->prefixes || snapset_call_key_is_valid(set, key)))
 		return SNAPSET_ABSENT;
 	time = timed ? ktime_get_boottime_ns() : 0;
 	if (unlikely(!entry ||
