@@ -28,10 +28,12 @@ static __always_inline void hash_prefetch(const struct snapset_store *store,
 {
 	unsigned int entries = READ_ONCE(store->block_entries);
 	unsigned int size = sizeof(*block) + entries * store->layout.entry_size;
+	unsigned int at = HASH_PREFETCH_BYTES;
 
 	/* A block may begin anywhere in a cache line. */
 	if (!snapset_key_is_word(key_size))
-		snapset_block_prefetch(block, size + SMP_CACHE_BYTES - 8);
+		for (; at < size + SMP_CACHE_BYTES - 16; at += SMP_CACHE_BYTES)
+			prefetch((const u8 *)block + at);
 }
 
 /* Return @entry if its key of @size bytes is @wanted, or else @found. */
@@ -72,6 +74,42 @@ hash_search_word(const struct snapset_layout *layout,
 	return found;
 }
 
+/* Whether two long keys are equal, apart from their last eight bytes. */
+static __always_inline bool hash_same_start(const u8 *a, const u8 *b,
+					    size_t last)
+{
+	size_t at = 0;
+
+	do {
+		if (get_unaligned((const u64 *)(a + at)) !=
+		    get_unaligned((const u64 *)(b + at)))
+			return false;
+		at += sizeof(u64);
+	} while (at < last);
+	return true;
+}
+
+/*
+ * Search the entries from @entry to @end for a long key. Keys often share their
+ * start or their end, but seldom both, so one test of both rejects most entries.
+ */
+static __always_inline const u8 *hash_search_long(const u8 *entry,
+						  const u8 *end, size_t step,
+						  const u8 *key,
+						  unsigned int size)
+{
+	size_t last = size - sizeof(u64);
+	u64 head = get_unaligned((const u64 *)key);
+	u64 tail = get_unaligned((const u64 *)(key + last));
+
+	for (; entry < end; entry += step)
+		if (!((get_unaligned((const u64 *)entry) ^ head) |
+		      (get_unaligned((const u64 *)(entry + last)) ^ tail)) &&
+		    hash_same_start(entry, key, last))
+			return entry;
+	return NULL;
+}
+
 /* Return the entry of @block that has @key, or NULL. */
 static __always_inline const u8 *
 hash_search(const struct snapset_layout *layout,
@@ -91,20 +129,22 @@ hash_search(const struct snapset_layout *layout,
 		return hash_search_word(layout, block,
 					snapset_key_word(key, sizeof(u64)),
 					sizeof(u64));
+	if (size > sizeof(u64))
+		return hash_search_long(entry, end, layout->entry_size, key,
+					size);
 	for (; entry < end; entry += layout->entry_size)
-		if (!snapset_key_compare(layout, entry, key))
+		if (hash_load(entry, size) == hash_load(key, size))
 			return entry;
 	return NULL;
 }
 
 /* Set @place's index to that of @key in its block. A new key goes last. */
 static __always_inline void hash_locate(const struct snapset_layout *layout,
-					const void *key,
+					const void *key, unsigned int size,
 					struct snapset_place *place)
 {
 	const struct snapset_block *block = place->block;
-	const u8 *entry = hash_search(layout, block, key,
-				      layout->shape.key_size);
+	const u8 *entry = hash_search(layout, block, key, size);
 
 	place->found = entry;
 	place->index = block->count;
@@ -114,11 +154,31 @@ static __always_inline void hash_locate(const struct snapset_layout *layout,
 			layout->entry_size;
 }
 
+/*
+ * As hash_find(), for a key of which *@hash may be only the quick part. If that
+ * is not enough for the depth of the tree, complete it and search again.
+ */
+static __always_inline void hash_find_key(struct hash_table *table,
+					  const void *key, unsigned int size,
+					  u64 *hash, struct hash_path *path,
+					  struct snapset_place *place)
+{
+	if (unlikely(hash_find(table, *hash, path, place) >=
+		     HASH_QUICK_LEVELS) &&
+	    size > sizeof(u64)) {
+		*hash = hash_complete(&table->store, key, *hash);
+		hash_find(table, *hash, path, place);
+	}
+	hash_prefetch(&table->store, place->block, size);
+}
+
 /* Carry out one request, and retry for as long as other writers interfere. */
-static int hash_apply(struct snapset_store *store,
-		      struct snapset_request *request)
+static __always_inline int hash_apply_sized(struct snapset_store *store,
+					    struct snapset_request *request,
+					    unsigned int size)
 {
 	struct hash_table *table = hash_of(store);
+	struct snapset_probe *probe = &request->probe;
 	struct hash_path path __uninitialized;
 	struct snapset_place place;
 	int ret;
@@ -128,14 +188,13 @@ static int hash_apply(struct snapset_store *store,
 	 * it used, which an exchange may have replaced since.
 	 */
 	if (request->order != store->seed.order) {
-		request->probe.sort_key = hash_sort_key(store,
-							request->probe.key);
+		probe->sort_key = hash_quick(store, probe->key, size);
 		request->order = store->seed.order;
 	}
 	do {
-		hash_find(table, request->probe.sort_key, &path, &place);
-		hash_prefetch(store, place.block, store->layout.shape.key_size);
-		hash_locate(&store->layout, request->probe.key, &place);
+		hash_find_key(table, probe->key, size, &probe->sort_key, &path,
+			      &place);
+		hash_locate(&store->layout, probe->key, size, &place);
 		if (!snapset_must_change(store, request, &place))
 			return snapset_answer(store, request, &place);
 
@@ -154,6 +213,28 @@ static int hash_apply(struct snapset_store *store,
 	return ret;
 }
 
+/* The commonest sizes of key each get their own copy of the search. */
+static int hash_apply(struct snapset_store *store,
+		      struct snapset_request *request)
+{
+	unsigned int size = store->layout.shape.key_size;
+	struct snapset_probe *probe = &request->probe;
+	int ret;
+
+	if (size == sizeof(u64))
+		return hash_apply_sized(store, request, sizeof(u64));
+	if (size == sizeof(u32))
+		return hash_apply_sized(store, request, sizeof(u32));
+	ret = hash_apply_sized(store, request, size);
+
+	/* Expiry needs the exact place of each key that gets a deadline. */
+	if (store->layout.deadline_offset && request->changed &&
+	    size > sizeof(u64))
+		probe->sort_key = hash_complete(store, probe->key,
+						probe->sort_key);
+	return ret;
+}
+
 /*
  * Return the entry that has @key, or NULL. The update that made the block is
  * committed first, so that the answer cannot be ahead of the set's count.
@@ -163,10 +244,9 @@ static __always_inline const u8 *hash_lookup(struct snapset_store *store,
 					     struct snapset_hit *hit)
 {
 	struct snapset_place place __uninitialized;
+	u64 hash = hash_quick(store, key, size);
 
-	hash_find(hash_of(store), hash_sort_key_sized(store, key, size), NULL,
-		  &place);
-	hash_prefetch(store, place.block, size);
+	hash_find_key(hash_of(store), key, size, &hash, NULL, &place);
 	snapset_block_commit(store, place.block);
 	snapset_hit_own(hit, place.block);
 	return hash_search(&store->layout, place.block, key, size);
@@ -222,6 +302,17 @@ static const u8 *hash_match(struct snapset_store *store, const void *key,
 	return hash_match_bytes(store, key, hit);
 }
 
+static u64 hash_quick_sort_key(const struct snapset_store *store,
+			       const void *key)
+{
+	return hash_quick(store, key, store->layout.shape.key_size);
+}
+
+static u64 hash_sort_key(const struct snapset_store *store, const void *key)
+{
+	return hash_to_level(store, key, HASH_LEVELS - 1);
+}
+
 /*
  * Hash the keys of a batch. In a set too big for the CPU's caches, also search
  * for each key once, so that the cache misses of the whole batch overlap.
@@ -229,16 +320,17 @@ static const u8 *hash_match(struct snapset_store *store, const void *key,
 static void hash_prepare(struct snapset_store *store, const u8 *keys,
 			 unsigned int count, u64 *sort_keys)
 {
+	unsigned int i, size = store->layout.shape.key_size;
 	struct snapset_place place;
-	unsigned int i;
 
 	for (i = 0; i < count; i++)
-		sort_keys[i] =
-			hash_sort_key(store,
-				      keys + i * store->layout.shape.key_size);
-	if (snapset_counters_approx(&store->counters) >= SNAPSET_SMALL_ENTRIES)
-		for (i = 0; i < count; i++)
-			hash_find(hash_of(store), sort_keys[i], NULL, &place);
+		sort_keys[i] = hash_quick(store, keys + i * size, size);
+	if (snapset_counters_approx(&store->counters) < SNAPSET_SMALL_ENTRIES)
+		return;
+	for (i = 0; i < count; i++) {
+		hash_find(hash_of(store), sort_keys[i], NULL, &place);
+		hash_prefetch(store, place.block, size);
+	}
 }
 
 /*
@@ -279,6 +371,13 @@ static int hash_init(struct snapset_store *store,
 	struct hash_table *table = hash_of(store);
 	struct snapset_block *block;
 	struct hash_node *node;
+	u32 i;
+
+	/* SipHash is given no key that is as short as @i, so this reveals no hash. */
+	if (snapset_keys_are_long(&store->layout))
+		for (i = 0; i < ARRAY_SIZE(table->nh_secret); i++)
+			table->nh_secret[i] = hsiphash(&i, sizeof(i),
+						       &store->seed.secret);
 
 	block = snapset_block_alloc(&store->layout, request, sizeof(*block), 0,
 				    0);
@@ -324,6 +423,7 @@ const struct snapset_type_ops snapset_hash_type = {
 	.init = hash_init,
 	.destroy = hash_destroy,
 	.sort_key = hash_sort_key,
+	.quick_sort_key = hash_quick_sort_key,
 	.prepare = hash_prepare,
 	.apply = hash_apply,
 	.match = hash_match,

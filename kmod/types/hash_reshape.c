@@ -75,9 +75,10 @@ static int hash_plan_split(struct snapset_rebuild *rebuild,
 
 	for (i = 0; i < count; i++)
 		digits[i] =
-			hash_digit(hash_sort_key(store,
+			hash_digit(hash_to_level(store,
 						 snapset_block_entry(layout,
-								     old, i)),
+								     old, i),
+						 level),
 				   level);
 	boundary = hash_choose_boundary(digits, count, start);
 	for (i = 0; i < count; i++)

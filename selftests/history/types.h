@@ -27,6 +27,8 @@
 #define TYPE_WAIT_FREE (1U << 6)
 /* It takes SNAPSET_SHAPE_EVICT. */
 #define TYPE_EVICTS (1U << 7)
+/* It orders its keys by their hashes. */
+#define TYPE_HASHED (1U << 8)
 
 /**
  * struct set_type - what the tests know of a type
@@ -48,7 +50,7 @@ struct set_type {
 static const struct set_type set_types[] = {
 	/* clang-format off */
 	{ "skiplist", SNAPSET_TYPE_SKIPLIST, TYPE_ORDERED | TYPE_MAIN | TYPE_EVICTS, 0, "skip_link" },
-	{ "hash", SNAPSET_TYPE_HASH, TYPE_MAIN | TYPE_EVICTS, 0,
+	{ "hash", SNAPSET_TYPE_HASH, TYPE_HASHED | TYPE_MAIN | TYPE_EVICTS, 0,
 	  "snapset_radix_request snapset_radix_install snapset_hash_grow" },
 	{ "trie", SNAPSET_TYPE_TRIE, TYPE_ORDERED | TYPE_PREFIXES | TYPE_MAIN | TYPE_EVICTS, 0,
 	  "snapset_radix_request snapset_radix_install filter_step filter_create record_push trie_bypass" },

@@ -19,6 +19,9 @@ struct snapset_index_ops;
 /* Below this many entries, a store is likely to be in the CPU's caches. */
 #define SNAPSET_SMALL_ENTRIES 8192
 
+/* How many of a sort key's top bits &snapset_type_ops.quick_sort_key gives. */
+#define SNAPSET_QUICK_BITS 24U
+
 /* The most entries in a block of an unordered type. */
 #define SNAPSET_UNSORTED_MAX 128U
 
@@ -67,11 +70,15 @@ struct snapset_hit {
  *	may sleep
  * @sort_key: hash a key, using nothing but it and the store's seed. NULL for an
  *	ordered type, whose keys are sorted by snapset_sort_key().
- * @prepare: compute the sort keys of an array of @count keys, and prefetch what
- *	operations on them will need. Optional. The keys have not been validated.
- * @apply: carry out a request, and leave the key's sort key in its probe. Returns an
- *	&enum snapset_result or a negative errno. A lookup may run in any context, so
- *	it must write nothing, except to commit a ticket.
+ * @quick_sort_key: the same at less cost, with only the top %SNAPSET_QUICK_BITS certain
+ *	to be right. Only with @sort_key.
+ * @prepare: prefetch what operations on an array of @count keys will need, and compute
+ *	the sort keys that @apply is to start from. Optional. The keys have not been
+ *	validated.
+ * @apply: carry out a request. If that changes a set with deadlines, leave the key's
+ *	sort key in its probe. Returns an &enum snapset_result or a negative errno. A
+ *	lookup may run in any context, so it must write nothing, except to commit a
+ *	ticket.
  * @match: return the entry that has a key, or for net keys the longest prefix that
  *	covers it; or NULL. This is a lookup without the cost of setting up a request.
  *	It fills in @hit, unless that is NULL, and returns ERR_PTR(-EBUSY) if it cannot
@@ -105,6 +112,8 @@ struct snapset_type_ops {
 		    struct snapset_request *request);
 	void (*destroy)(struct snapset_store *store);
 	u64 (*sort_key)(const struct snapset_store *store, const void *key);
+	u64 (*quick_sort_key)(const struct snapset_store *store,
+			      const void *key);
 	void (*prepare)(struct snapset_store *store, const u8 *keys,
 			unsigned int count, u64 *sort_keys);
 	int (*apply)(struct snapset_store *store,

@@ -313,7 +313,12 @@ static noinline void evict_sample(struct evict_search *search,
 	bool wrapped = false;
 	unsigned int blocks;
 
-	start += draw * step;
+	/*
+	 * A reader of the set might infer the top bits of a long key's hash. The
+	 * product mixes in the lower ones, so that the key cannot choose its victim.
+	 */
+	if (step)
+		start = (start + draw) * step;
 	chunk.blocks = &block;
 	chunk.room = 1;
 	search->seen = 0;

@@ -34,6 +34,37 @@ int snapset_scan_init(struct snapset_scan *scan, struct snapset_set *set,
 	return order && order != scan->order ? -ESTALE : 0;
 }
 
+/* As scan_order(), when the quick sort keys do not decide. */
+static noinline int scan_order_exactly(const struct snapset_store *store,
+				       const u8 *entry, u64 sort_key,
+				       const void *key, int tie)
+{
+	struct snapset_probe exact = {
+		.sort_key = key ? store->type->sort_key(store, key) : sort_key,
+		.key = key,
+		.tie = tie,
+	};
+
+	return snapset_order(&store->layout,
+			     store->type->sort_key(store, entry), entry,
+			     &exact);
+}
+
+/*
+ * As snapset_order(), for an @item that has only its quick sort key. So may @probe,
+ * if it has a key.
+ */
+static __always_inline int scan_order(const struct snapset_store *store,
+				      const struct snapset_sort_item *item,
+				      const struct snapset_probe *probe)
+{
+	if (likely((item->sort_key ^ probe->sort_key) >>
+		   (64 - SNAPSET_QUICK_BITS)))
+		return item->sort_key < probe->sort_key ? -1 : 1;
+	return scan_order_exactly(store, item->entry, probe->sort_key,
+				  probe->key, probe->tie);
+}
+
 /*
  * Fill scan->sorted with those entries of an unordered set's block that the cursor
  * covers, by insertion sort, and return how many there are. A step may end in the
@@ -49,22 +80,19 @@ static unsigned int scan_sort(struct snapset_scan *scan,
 
 	for (i = 0; i < block->count; i++) {
 		const u8 *key = snapset_block_entry(layout, block, i);
-		struct snapset_probe probe = {
-			.sort_key = store->type->sort_key(store, key),
-			.key = key,
+		const struct snapset_sort_item item = {
+			store->type->quick_sort_key(store, key), key
 		};
+		const struct snapset_probe probe = { .sort_key = item.sort_key,
+						     .key = key };
 
-		if (snapset_order(layout, probe.sort_key, key,
-				  &scan->cursor.low.probe) < 0 ||
-		    snapset_order(layout, probe.sort_key, key,
-				  &scan->cursor.high.probe) >= 0)
+		if (scan_order(store, &item, &scan->cursor.low.probe) < 0 ||
+		    scan_order(store, &item, &scan->cursor.high.probe) >= 0)
 			continue;
 		for (at = count++;
-		     at && snapset_order(layout, sorted[at - 1].sort_key,
-					 sorted[at - 1].entry, &probe) > 0;
-		     at--)
+		     at && scan_order(store, &sorted[at - 1], &probe) > 0; at--)
 			sorted[at] = sorted[at - 1];
-		sorted[at] = (struct snapset_sort_item){ probe.sort_key, key };
+		sorted[at] = item;
 	}
 	return count;
 }
@@ -83,7 +111,7 @@ static unsigned int scan_block(struct snapset_scan *scan,
 	const u8 *from = snapset_block_entry(layout, block, 0);
 	bool ordered = snapset_type_is_ordered(store->type);
 	struct snapset_cursor *cursor = &scan->cursor;
-	unsigned int i, count, size = layout->entry_size;
+	unsigned int i, run, count, size = layout->entry_size;
 
 	/* The caller must not learn of an update that has not taken effect. */
 	snapset_block_commit(store, block);
@@ -91,14 +119,20 @@ static unsigned int scan_block(struct snapset_scan *scan,
 					      block->count) :
 			  scan_sort(scan, store, block);
 	room = min(room, count);
-	for (i = 0; i < room; i++)
-		snapset_block_read(layout, block, to + i * size,
-				   !ordered ?
-					   scan->sorted[i].entry :
-					   from + (scan->back ? count - 1 - i :
-								i) *
-							   size,
-				   size);
+	for (i = 0; i < room; i += run) {
+		const u8 *entry =
+			ordered ?
+				from + (scan->back ? count - 1 - i : i) * size :
+				scan->sorted[i].entry;
+
+		/* Entries that are already in the scan's order are copied together. */
+		run = ordered && !scan->back ? room : 1;
+		if (layout->in_place)
+			snapset_block_read(layout, block, to + i * size, entry,
+					   run * size);
+		else
+			snapset_copy(to + i * size, entry, run * size);
+	}
 	if (room)
 		snapset_bound_set(scan->back ? &cursor->high : &cursor->low,
 				  store, to + (room - 1) * size,

@@ -16,7 +16,7 @@
 /* The most blocks that one step looks at. */
 #define SNAPSET_SCAN_BLOCKS 32U
 
-/* An entry with its sort key, which in an unordered set is costly to compute. */
+/* An entry with its quick sort key, which in an unordered set is costly to compute. */
 struct snapset_sort_item {
 	u64 sort_key;
 	const u8 *entry;

@@ -23,7 +23,7 @@ mutant "a block moves down over an update" "$waves" hash_reshape.c \
 mutant "a split forgets the block that it replaces" "$sim --mix blocks hash" hash_reshape.c \
 	'rebuild->blocks[i]->prev = old;' ''
 mutant "a scan takes a block's entries as sorted" "$sim --mix walks hash" scan.c \
-	'at && snapset_order(' 'false && snapset_order('
+	'at && scan_order(' 'false && scan_order('
 mutant "a report's first key is taken for its least" "$sim --mix walks hash" image.c \
 	'if (snapset_type_is_ordered(store->type)) return;' 'return;'
 mutant "sparse blocks are never merged" "threads hash shapes" hash.c \
@@ -34,3 +34,14 @@ mutant "a lookup does not commit" "$sim hash" hash.c \
 	'snapset_block_commit(store, place.block);' ''
 mutant "long entries leave their empty blocks behind" "threads hash shapes" hash_reshape.c \
 	'return !a->count && !b->count;' 'return false;'
+mutant "a deep lookup keeps the quick hash" "threads hash chosen" hash.c \
+	'hash_find_key(hash_of(store), key, size, &hash, NULL, &place);' \
+	'hash_find(hash_of(store), hash, NULL, &place);'
+mutant "a deep split goes by the quick hash" "$waves" hash_reshape.c \
+	'old, i), level),' 'old, i), 0),'
+mutant "a scan goes by quick sort keys alone" "threads hash chosen" scan.c \
+	'key ? store->type->sort_key(store, key) : sort_key' 'sort_key'
+mutant "expiry is given the quick hash" "threads hash wherever" hash.c \
+	'if (store->layout.deadline_offset && request->changed &&' 'if (false &&'
+mutant "long keys are compared only at their ends" "threads hash byte" hash.c \
+	'hash_same_start(entry, key, last))' 'true)'
