@@ -49,6 +49,8 @@ enum entry_form {
 	ENTRY_NUMBER, /* a u64 */
 	ENTRY_PAIR, /* a u64 with a u64 value */
 	ENTRY_ADDRESS, /* an IPv4 address */
+	ENTRY_IP, /* the same, as an ip key */
+	ENTRY_FLOW, /* a 5-tuple: two ip fields, each with a port */
 	ENTRY_STRING, /* 64 bytes, of which all keys share the first 56 */
 	ENTRY_WIDE, /* 256 bytes, with a value of 256 */
 };

@@ -97,6 +97,8 @@ struct snapset_shape kind_shape(const struct kind *kind)
 				 .value_size = sizeof(uint64_t) },
 		[ENTRY_ADDRESS] = { .key_format = SNAPSET_FORMAT_IPV4,
 				    .key_size = sizeof(uint32_t) },
+		[ENTRY_IP] = { .key_format = SNAPSET_FORMAT_IP,
+			       .key_size = sizeof(struct snapset_ip) },
 		[ENTRY_STRING] = { .key_format = SNAPSET_FORMAT_STRING,
 				   .key_size = STRING_SIZE },
 		[ENTRY_WIDE] = { .key_format = SNAPSET_FORMAT_HEX,

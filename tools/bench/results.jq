@@ -8,6 +8,7 @@ def title:
     "update": "updates",
     "zipf": "skewed mix",
     "strings": "mix of strings",
+    "addresses": "mix",
     "wide": "mix of wide entries",
     "batch-insert": "batch insert",
     "batch-lookup": "batch lookup",

@@ -8,7 +8,6 @@
 #include "core/sets/snapshot.h"
 
 #include "../snapset_kind.h"
-#include "long.h"
 #include "native.h"
 
 /* The device layer cuts a batch into pieces of this size. */
@@ -72,7 +71,15 @@ static void *new_set(struct snapset_shape shape, struct snapset_set *like)
 {
 	struct snapset_set *set = kzalloc(sizeof(*set), GFP_KERNEL_ACCOUNT);
 
-	check(set ? snapset_set_init(set, &shape, like, &quota) : -ENOMEM);
+	check(set ? 0 : -ENOMEM);
+	/* Only ENTRY_FLOW has no format, and needs a table of fields. */
+	for (unsigned int i = 0; !shape.key_format && i < 4; i++)
+		set->fields.field[set->fields.count++] = (struct snapset_field){
+			.role = SNAPSET_ROLE_KEY,
+			.format = i % 2 ? SNAPSET_FORMAT_PORT :
+					  SNAPSET_FORMAT_IP,
+		};
+	check(snapset_set_init(set, &shape, like, &quota));
 	return set;
 }
 
@@ -98,8 +105,7 @@ static void core_destroy(void *set)
 {
 	snapset_set_destroy(set);
 	kfree(set);
-	snapset_garbage_wait(&quota);
-	rcu_barrier();
+	core_settle(NULL);
 }
 
 static int apply(void *set, enum snapset_op op, void *key, void *value)
@@ -128,10 +134,11 @@ static bool core_apply_long(void *set, enum snapset_op op, uint64_t number)
 	return succeeded(op, apply(set, op, key, has_value ? value : NULL));
 }
 
-static size_t core_batch(void *set, enum snapset_op op, const uint64_t *keys,
-			 size_t count)
+static size_t batch_until(void *set, enum snapset_op op, const uint64_t *keys,
+			  const uint64_t *deadlines, size_t count)
 {
 	u8 ops[CHUNK], results[CHUNK];
+	u64 times[CHUNK];
 	size_t good = 0;
 
 	memset(ops, op, sizeof(ops));
@@ -143,11 +150,26 @@ static size_t core_batch(void *set, enum snapset_op op, const uint64_t *keys,
 			.count = min_t(size_t, count - first, CHUNK),
 		};
 
+		if (deadlines)
+			batch.deadlines = memcpy(times, deadlines + first,
+						 batch.count * sizeof(*times));
 		leave(snapset_set_batch(set, &batch));
 		for (unsigned int i = 0; i < batch.done; i++)
 			good += succeeded(op, results[i]);
 	}
 	return good;
+}
+
+static size_t core_batch(void *set, enum snapset_op op, const uint64_t *keys,
+			 size_t count)
+{
+	return batch_until(set, op, keys, NULL, count);
+}
+
+static void core_insert_until(void *set, const uint64_t *keys,
+			      const uint64_t *deadlines, size_t count)
+{
+	batch_until(set, SNAPSET_OP_INSERT, keys, deadlines, count);
 }
 
 static uint64_t read_long(const struct snapset_set *set, const void *entry)
@@ -224,27 +246,6 @@ static uint64_t core_pop(void *set)
 	if (apply(set, SNAPSET_OP_POP, &number, &item) != SNAPSET_PRESENT)
 		die("snapset: a queue with a backlog is empty");
 	return item;
-}
-
-static void core_insert_until(void *set, const uint64_t *keys,
-			      const uint64_t *deadlines, size_t count)
-{
-	u8 ops[CHUNK], results[CHUNK];
-	u64 times[CHUNK];
-
-	memset(ops, SNAPSET_OP_INSERT, sizeof(ops));
-	for (size_t first = 0; first < count; first += CHUNK) {
-		struct snapset_batch batch = {
-			.ops = ops,
-			.keys = (void *)(keys + first),
-			.results = results,
-			.count = min_t(size_t, count - first, CHUNK),
-			.deadlines = times,
-		};
-
-		memcpy(times, deadlines + first, batch.count * sizeof(*times));
-		leave(snapset_set_batch(set, &batch));
-	}
 }
 
 const struct kind core_operations = {

@@ -15,7 +15,6 @@
 #include "../torn.h"
 #include "../workload.h"
 #include "native.h"
-#include "types.h"
 
 static const struct kind *const peers[] = { &lfht_kind, &libcds_kind,
 					    &lmdb_kind, NULL };
@@ -32,6 +31,7 @@ static const struct measure measures[] = {
 	  measure_strings,
 	  { MILLION },
 	  "the mix, on 64-byte strings that share 56" },
+	{ "addresses", measure_addresses, { MILLION }, "ip keys, 5-tuples" },
 	{ "wide",
 	  measure_wide,
 	  { 250000 },

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The sets of the native program.
+ * The sets and the measures of the native program.
  */
 #ifndef BENCH_NATIVE_H
 #define BENCH_NATIVE_H
@@ -9,8 +9,20 @@
 
 extern const struct kind lfht_kind, libcds_kind, lmdb_kind;
 
-/* For kinds_init(), and for ENTRY_STRING and ENTRY_WIDE. */
+/* For kinds_init(), and for keys that are longer than a number. */
 extern const struct kind core_operations, core_long_operations;
+
+/* Spell a number below 2^32 as a long key, whose size tells its entry_form. */
+void long_key_spell(char *key, size_t size, uint64_t number);
+
+/* The number that a key spells; dies unless it is exactly that number's key. */
+uint64_t long_key_read(const char *key, size_t size);
+
+void measure_types(size_t keys);
+void measure_queue(size_t keys);
+void measure_strings(size_t keys);
+void measure_wide(size_t keys);
+void measure_addresses(size_t keys);
 
 /* A bit for each type on offer. */
 uint32_t core_types(void);

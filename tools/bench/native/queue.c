@@ -7,7 +7,7 @@
 #include "../kinds.h"
 #include "../options.h"
 #include "../race.h"
-#include "types.h"
+#include "native.h"
 
 /* Items between looks at the clock. */
 #define STRIDE 256

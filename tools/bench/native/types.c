@@ -8,7 +8,6 @@
 #include "../stock.h"
 #include "../workload.h"
 #include "native.h"
-#include "types.h"
 
 static void sample_bytes(const struct race *race, const struct entrant *entrant,
 			 double *values)
@@ -62,4 +61,23 @@ void measure_strings(size_t keys)
 void measure_wide(size_t keys)
 {
 	mix_entries("wide", ENTRY_WIDE, keys);
+}
+
+void measure_addresses(size_t keys)
+{
+	const struct kind *hash = kind_of_type(SNAPSET_TYPE_HASH);
+	const struct kind *ops = &core_long_operations;
+	struct race race = {
+		.figures = { { "addresses", "M operations/s",
+			       .more_is_better = true } },
+		.sample = sample_mix,
+		.threads = options.threads,
+		.standard = hash,
+		.target = 0.8,
+	};
+
+	race_enter(&race, hash, keys, "u64", 0);
+	race_enter(&race, kind_vary(hash, ops, ENTRY_IP), keys, "ip", 0);
+	race_enter(&race, kind_vary(hash, ops, ENTRY_FLOW), keys, "5-tuple", 0);
+	race_run(&race);
 }
