@@ -68,6 +68,7 @@ static const struct test {
 	{ "a user's expiry workers take turns", test_expiry_share, TYPE_MAIN },
 	{ "changes wake watchers, and nothing else does", test_wakes, 0 },
 	{ "merges and renewals of a present key need no memory", test_merge_in_place, TYPE_MAIN },
+	{ "a packet's merge refuses an invalid key", test_merge_invalid_key, TYPE_MAIN },
 	{ "merges of a present key succeed at the quota", test_merge_at_quota, TYPE_MAIN },
 	{ "a test of membership ignores a block's lock", test_lookup_in_locked_block, TYPE_MAIN },
 	{ "racing merges lose nothing, and none is seen in part", test_merge_races, 0 },

@@ -161,3 +161,30 @@ void test_merge_races(void)
 	expect(check_snapshot() == WRITERS * MERGES);
 	snapset_set_destroy(&set);
 }
+
+/* The short way for packets checks a key only if it does not find it. */
+void test_merge_invalid_key(void)
+{
+	struct snapset_shape shape = { .type = test_type->id };
+	struct snapset_ip key = { .family = SNAPSET_FAMILY_IPV4 };
+	u64 one = 1;
+
+	memset(&set, 0, sizeof(set));
+	set.fields = (struct snapset_fields){
+		.count = 2,
+		.field = {
+			{ SNAPSET_ROLE_KEY, SNAPSET_FORMAT_IP, 0, 0, "" },
+			{ SNAPSET_ROLE_SUM, SNAPSET_FORMAT_U64, 0, 0, "packets" },
+		},
+	};
+	expect(!snapset_set_init(&set, &shape, NULL, &test_quota));
+	expect(snapset_set_apply(&set, SNAPSET_OP_MERGE, &key, &one, NULL) ==
+	       SNAPSET_ABSENT);
+	key.address[4] = 1;
+	expect(snapset_set_apply_atomic(&set, SNAPSET_OP_MERGE, &key, &one,
+					NULL) == -EINVAL);
+	expect(snapset_set_apply_atomic(&set, SNAPSET_OP_MATCH_MERGE, &key,
+					&one, NULL) == -EINVAL);
+	expect(test_stats(&set).count == 1);
+	snapset_set_destroy(&set);
+}

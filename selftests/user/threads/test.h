@@ -127,6 +127,7 @@ void test_tight_loop(void);
 void test_atomic_garbage(void);
 void test_garbage_quota(void);
 void test_merge_in_place(void);
+void test_merge_invalid_key(void);
 void test_merge_at_quota(void);
 void test_lookup_in_locked_block(void);
 void test_merge_races(void);
