@@ -18,7 +18,7 @@ int ipset_attr_parse(struct nlattr **attrs, unsigned int max,
 
 		if (!(allowed & BIT_ULL(type)) ||
 		    (big_endian & BIT_ULL(type) &&
-		     !(attr->nla_type & NLA_F_NET_BYTEORDER)))
+		     !(attrs[type]->nla_type & NLA_F_NET_BYTEORDER)))
 			return -IPSET_ERR_PROTOCOL;
 	}
 	return 0;

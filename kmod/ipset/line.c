@@ -309,7 +309,7 @@ static int line_parse_iface(struct ipset_line *line, unsigned int i)
 	if (line_flags(line) & IPSET_FLAG_IFACE_WILDCARD &&
 	    line->action == IPSET_ADD) {
 		iface->flags |= IPSET_IFACE_WILDCARD;
-		ipset_iface_allow_wildcards(line->set);
+		line->is_wildcard = true;
 	}
 	return 0;
 }
@@ -389,6 +389,7 @@ int ipset_line_parse(struct ipset_line *line, const struct nlattr *data)
 	if (err)
 		return err;
 	line->number = line->attrs[IPSET_ATTR_LINENO];
+	line->is_wildcard = false;
 	line->entry = (struct ipset_entry){};
 	memset(line->ranges, 0, sizeof(line->ranges));
 

@@ -23,6 +23,7 @@ struct ipset_range {
  * struct ipset_line - a line that has been parsed
  * @set: the set
  * @action: what to do
+ * @is_wildcard: it adds an interface's name as a wildcard
  * @number: the attribute with the line's number in its file, or NULL
  * @attrs: the line's attributes
  * @entry: the entry; its key changes as the ranges are run through
@@ -31,6 +32,7 @@ struct ipset_range {
 struct ipset_line {
 	struct ipset_set *set;
 	enum ipset_adt action;
+	bool is_wildcard;
 	const struct nlattr *number;
 	struct nlattr *attrs[IPSET_ATTR_ADT_MAX + 1];
 	struct ipset_entry entry;
@@ -39,7 +41,8 @@ struct ipset_line {
 
 /*
  * Fill in a @line, which already has its set and action, from the attribute @data.
- * Returns 0 or one of ipset's errors. The line's number is valid in either case.
+ * This does not change the set. Returns 0 or one of ipset's errors. After an error only
+ * the line's number can be used, which is NULL if the attributes were malformed.
  */
 int ipset_line_parse(struct ipset_line *line, const struct nlattr *data);
 

@@ -160,6 +160,8 @@ static int request_run_line(const struct ipset_request *request,
 	int err;
 
 	line->entry.exist = request->exist && line->action != IPSET_TEST;
+	if (line->is_wildcard)
+		ipset_iface_allow_wildcards(line->set);
 	if (line->action == IPSET_ADD && comment &&
 	    *(const char *)nla_data(comment))
 		err = request_apply_with_comment(request->table, line,
@@ -168,6 +170,7 @@ static int request_run_line(const struct ipset_request *request,
 		err = request_apply(request->table, line);
 	if (err == -ECANCELED)
 		return 0;
+	/* A test reports any failure as an entry that is not there. */
 	return err && line->action == IPSET_TEST ? -IPSET_ERR_EXIST : err;
 }
 
@@ -223,6 +226,10 @@ static int request_run_group(struct ipset_request *request,
 
 int ipset_request_run(struct ipset_request *request)
 {
+	/*
+	 * This is not charged, so that a full cgroup can still delete. A task holds only
+	 * one group, which is smaller than its stack.
+	 */
 	struct request_group *group = kvmalloc(sizeof(*group), GFP_KERNEL);
 	int err = group ? 0 : -ENOMEM;
 

@@ -14,8 +14,8 @@
  * @set: the set, to which the caller has a reference
  * @action: %IPSET_ADD, %IPSET_DEL or %IPSET_TEST
  * @exist: the option -exist
- * @lines: the attribute of the next line, which those of the others follow
- * @left: the bytes that those attributes take
+ * @lines: the lines that remain, as consecutive attributes; it advances as they are read
+ * @left: the length of @lines in bytes
  * @number: out: the attribute with the number of the line that has failed, if it has one
  */
 struct ipset_request {
