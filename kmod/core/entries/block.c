@@ -14,6 +14,19 @@ void snapset_block_unalloc(struct snapset_request *request,
 }
 
 /*
+ * A new block's memory was freed a grace period ago, and has left the caches. Fetch its
+ * lines all at once, or the cmpxchg() that installs it would wait for one after another.
+ */
+static __always_inline void block_prefetchw(struct snapset_block *block)
+{
+	unsigned int at;
+
+	for (at = SMP_CACHE_BYTES; at < block->size; at += SMP_CACHE_BYTES)
+		prefetchw((u8 *)block + at);
+	prefetchw((u8 *)block + block->size - 1);
+}
+
+/*
  * Allocate a block of @count entries to replace @old, and @more others. Copy
  * the type's own members into it, and the first @kept entries. @old is sealed
  * only once the allocation has succeeded, so that a failure does not end its
@@ -28,6 +41,7 @@ block_follow(const struct snapset_layout *layout,
 		snapset_block_alloc(layout, request, old->offset, count, more);
 
 	if (!IS_ERR(block)) {
+		block_prefetchw(block);
 		snapset_block_seal(layout, old);
 		block->prev = old;
 		memcpy(block + 1, old + 1,

@@ -285,13 +285,16 @@ snapset_block_search_number(const struct snapset_layout *layout, u64 sort_key,
 	u64 met;
 
 	for (;;) {
-		size_t half = left / 2;
-		const u8 *entry = entries + (at + half) * size;
+		size_t half = left / 2, next = at + half;
+		const u8 *entry = entries + half * size;
 
 		met = is_u64 ? *(const u64 *)entry : get_unaligned_be32(entry);
 		if (!half)
 			break;
-		at += half & -(size_t)(met <= sort_key);
+		entries = met <= sort_key ? entry : entries;
+		/* Or the compiler turns the two choices into one branch. */
+		OPTIMIZER_HIDE_VAR(met);
+		at = met <= sort_key ? next : at;
 		left -= half;
 	}
 	place->index = at + (met < sort_key);
