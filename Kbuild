@@ -12,8 +12,8 @@ snapset-y += $(addprefix kmod/core/snapshots/, collector.o cursor.o image.o \
 snapset-y += $(addprefix kmod/core/updates/, assist.o guard.o in_place.o \
 	settle.o update.o)
 snapset-y += $(addprefix kmod/types/, bintree.o bst.o chain.o hash.o \
-	hash_reshape.o list.o queue.o radix.o skiplist.o tree.o tree_scx.o \
-	trie.o trie_filter.o trie_match.o trie_reshape.o wflist.o)
+	hash_reshape.o list.o queue.o radix.o skiplist.o skiplist_reshape.o \
+	tree.o tree_scx.o trie.o trie_filter.o trie_match.o trie_reshape.o wflist.o)
 snapset-y += $(addprefix kmod/core/sets/, call.o create.o deadlines.o \
 	evict.o exchange.o expiry.o follower.o key_limits.o merge.o scan.o \
 	set.o snapshot.o)

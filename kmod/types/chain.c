@@ -36,11 +36,36 @@ static struct snapset_cell *chain_cell(const struct snapset_place *place)
 	return container_of(place->slot, struct snapset_cell, slot);
 }
 
-static unsigned int cell_size(const struct snapset_layout *layout,
-			      const struct snapset_cell *cell)
+/* Allocate a cell with the members of @fixed, and with @key if it is to have one. */
+static struct snapset_cell *cell_make(const struct snapset_layout *layout,
+				      struct snapset_request *request,
+				      const struct snapset_cell *fixed,
+				      const u8 *key)
 {
-	return sizeof(*cell) + cell->words * sizeof(*cell->index) +
-	       (cell->has_key ? layout->shape.key_size : 0);
+	struct snapset_cell *cell =
+		snapset_alloc(request, snapset_cell_size(layout, fixed));
+
+	if (IS_ERR(cell))
+		return cell;
+	*cell = *fixed;
+	atomic_set(&cell->refs, 2);
+	if (fixed->has_key)
+		memcpy(cell->key, key, layout->shape.key_size);
+	return cell;
+}
+
+struct snapset_cell *
+snapset_cell_copy_bound(const struct snapset_layout *layout,
+			struct snapset_request *request,
+			const struct snapset_cell *cell)
+{
+	struct snapset_cell fixed = {
+		.has_key = cell->has_key,
+		.slot = SNAPSET_SLOT_FROZEN,
+		.sort_key = cell->sort_key,
+	};
+
+	return cell_make(layout, request, &fixed, cell->key);
 }
 
 /*
@@ -54,26 +79,15 @@ static struct snapset_cell *cell_alloc(struct snapset_store *store,
 				       struct snapset_block *block,
 				       const u8 *below, const u8 *first)
 {
-	const struct snapset_index_ops *index = store->type->index;
 	const struct snapset_layout *layout = &store->layout;
-	struct snapset_cell *cell, fixed = { .slot = (unsigned long)block };
+	struct snapset_cell fixed = { .slot = (unsigned long)block };
 
 	if (first) {
-		fixed.words = index && index->words ? index->words() : 0;
 		fixed.sort_key = snapset_sort_key(layout, first);
 		fixed.has_key = snapset_sort_key(layout, below) ==
 				fixed.sort_key;
 	}
-	cell = snapset_alloc(request, cell_size(layout, &fixed));
-	if (IS_ERR(cell))
-		return cell;
-	*cell = fixed;
-	atomic_set(&cell->refs, 2);
-	memset(cell->index, 0, fixed.words * sizeof(*cell->index));
-	if (fixed.has_key)
-		memcpy(&cell->index[fixed.words], first,
-		       layout->shape.key_size);
-	return cell;
+	return cell_make(layout, request, &fixed, first);
 }
 
 static struct snapset_cell *cell_of(struct snapset_garbage *link)
@@ -109,7 +123,7 @@ static int cell_unlink(struct snapset_chain *chain,
 	if (err)
 		return cell_defer(chain, cell, err);
 	snapset_discard(request, &cell->garbage,
-			cell_size(&chain->store.layout, cell));
+			snapset_cell_size(&chain->store.layout, cell));
 	return 0;
 }
 
@@ -170,21 +184,32 @@ static int chain_run_backlog(struct snapset_chain *chain,
 	return err;
 }
 
+/* Ask the index, if there is one, for a cell near @probe. NULL stands for the head. */
+static __always_inline struct snapset_cell *
+chain_seek(struct snapset_chain *chain, const struct snapset_probe *probe)
+{
+	const struct snapset_index_ops *index = chain->store.type->index;
+
+	return index ? index->seek(chain, probe) : NULL;
+}
+
 /*
- * Find the block whose key range contains @probe.
+ * Find the block whose key range contains @probe, from the @cell that the index gave.
+ * The caller has prefetched the block at the address @hint, unless that is 0.
  *
  * A frozen block that is reached through a link was current at some time during
  * the search, so it is a valid answer. A frozen block that is reached through
  * the index may have been merged away long ago, so the search then starts
  * further left.
  */
-static __always_inline void chain_find(struct snapset_chain *chain,
-				       const struct snapset_probe *probe,
-				       struct snapset_place *place)
+static __always_inline void chain_find_from(struct snapset_chain *chain,
+					    const struct snapset_probe *probe,
+					    struct snapset_cell *cell,
+					    unsigned long hint,
+					    struct snapset_place *place)
 {
 	const struct snapset_index_ops *index = chain->store.type->index;
 	const struct snapset_layout *layout = &chain->store.layout;
-	struct snapset_cell *cell = index ? index->seek(chain, probe) : NULL;
 
 	for (;;) {
 		struct snapset_probe before;
@@ -195,10 +220,8 @@ static __always_inline void chain_find(struct snapset_chain *chain,
 		before = snapset_cell_probe(layout, cell, SNAPSET_BEFORE);
 		cell = index->seek(chain, &before);
 	}
-	if (index)
-		snapset_block_prefetch(place->block,
-				       READ_ONCE(chain->store.block_entries) *
-					       layout->entry_size);
+	if (index && place->word != hint)
+		snapset_chain_prefetch(&chain->store, place->block);
 
 	for (;;) {
 		const struct snapset_chain_block *block =
@@ -209,6 +232,13 @@ static __always_inline void chain_find(struct snapset_chain *chain,
 			return;
 		snapset_cell_load(block->next, place);
 	}
+}
+
+static __always_inline void chain_find(struct snapset_chain *chain,
+				       const struct snapset_probe *probe,
+				       struct snapset_place *place)
+{
+	chain_find_from(chain, probe, chain_seek(chain, probe), 0, place);
 }
 
 /* Find the block that holds the keys just below @cell's bound. */
@@ -273,7 +303,7 @@ int snapset_chain_split(struct snapset_chain *chain,
 	return 0;
 
 err_cell:
-	snapset_unalloc(request, cell, cell_size(layout, cell));
+	snapset_unalloc(request, cell, snapset_cell_size(layout, cell));
 err_halves:
 	snapset_block_unalloc(request, halves[1]);
 	snapset_block_unalloc(request, halves[0]);
@@ -401,17 +431,17 @@ static noinline int chain_grow(struct snapset_chain *chain,
 }
 
 /* Carry out one request, and retry for as long as other writers interfere. */
-int snapset_chain_apply(struct snapset_store *store,
-			struct snapset_request *request)
+int snapset_chain_apply_from(struct snapset_store *store,
+			     struct snapset_request *request,
+			     struct snapset_cell *cell, unsigned long hint)
 {
 	struct snapset_probe *probe = &request->probe;
 	struct snapset_chain *chain = chain_of(store);
 	struct snapset_place place;
 	int ret;
 
-	probe->sort_key = snapset_sort_key(&store->layout, probe->key);
-	do {
-		chain_find(chain, probe, &place);
+	for (;; cell = chain_seek(chain, probe)) {
+		chain_find_from(chain, probe, cell, hint, &place);
 		snapset_block_search(&store->layout, probe, &place);
 		if (!snapset_must_change(store, request, &place))
 			return snapset_answer(store, request, &place);
@@ -424,12 +454,42 @@ int snapset_chain_apply(struct snapset_store *store,
 			ret = chain_grow(chain, request, &place);
 		else
 			ret = snapset_update(store, request, &place);
-	} while (unlikely(ret == -EAGAIN));
+		if (likely(ret != -EAGAIN))
+			break;
+	}
 
 	if (ret == SNAPSET_PRESENT && snapset_op_removes(request->op) &&
 	    snapset_block_is_sparse(store, place.block))
 		chain_shrink(chain, request, &place);
 	return ret;
+}
+
+int snapset_chain_apply(struct snapset_store *store,
+			struct snapset_request *request)
+{
+	struct snapset_probe *probe = &request->probe;
+
+	probe->sort_key = snapset_sort_key(&store->layout, probe->key);
+	return snapset_chain_apply_from(store, request,
+					chain_seek(chain_of(store), probe), 0);
+}
+
+const u8 *snapset_chain_match_from(struct snapset_store *store,
+				   const struct snapset_probe *probe,
+				   struct snapset_cell *cell,
+				   unsigned long hint, struct snapset_hit *hit)
+{
+	const struct snapset_layout *layout = &store->layout;
+	struct snapset_place place __uninitialized;
+
+	chain_find_from(chain_of(store), probe, cell, hint, &place);
+	/* The answer must not be ahead of the set's count. */
+	snapset_block_commit(store, place.block);
+	snapset_hit_own(hit, place.block);
+	snapset_block_search(layout, probe, &place);
+	return place.found ?
+		       snapset_block_entry(layout, place.block, place.index) :
+		       NULL;
 }
 
 /* Make a walk's next chunk start at @cell's bound, or just before it. */

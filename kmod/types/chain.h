@@ -57,27 +57,25 @@ struct snapset_chain_block {
  *	list
  * @refs: one reference until the cell has been added to the index, and one
  *	until it has left the chain
- * @words: the length of @index
- * @has_key: the lower bound has a whole key, which is stored after @index
+ * @has_key: the lower bound has a whole key
  * @slot: points to the cell's block; frozen once the cell is being merged away
  * @sort_key: the sort key of the lower bound
- * @index: words for the index to use, initially zero
+ * @key: the whole key, with @has_key
  */
 struct snapset_cell {
 	struct snapset_garbage garbage;
 	atomic_t refs;
-	u16 words;
 	bool has_key;
 	unsigned long slot;
 	u64 sort_key;
-	unsigned long index[];
+	u8 key[];
 };
 
 /**
  * struct snapset_chain - the store of a type that keeps a chain
  * @store: the part that all types share
- * @head: the first cell. Its bound is below all keys, it is in no index, and it
- *	is never frozen.
+ * @head: the first cell. Its bound is below all keys, it is never linked into an
+ *	index or unlinked from one, and it is never frozen.
  * @backlog: a stack of cells that the index has yet to link or, if they have no
  *	references left, to unlink
  */
@@ -89,10 +87,9 @@ struct snapset_chain {
 
 /**
  * struct snapset_index_ops - an index over the chain
- * @words: return how many words a new cell needs for the index; may be NULL
  * @seek: return a cell whose bound is not above the probe, and as near to it as
- *	possible, or NULL for the head. It writes nothing, and may run in any
- *	context.
+ *	possible, or NULL for the head. It may also return a cell from
+ *	snapset_cell_copy_bound(). It writes nothing, and may run in any context.
  * @link: add a cell that has joined the chain. The cell may be frozen already,
  *	and then need not be added. The index may still hold an older, frozen
  *	cell with the same bound.
@@ -103,7 +100,6 @@ struct snapset_chain {
  * job half done after an error, and are then called again.
  */
 struct snapset_index_ops {
-	unsigned int (*words)(void);
 	struct snapset_cell *(*seek)(struct snapset_chain *chain,
 				     const struct snapset_probe *probe);
 	int (*link)(struct snapset_chain *chain,
@@ -117,6 +113,16 @@ static __always_inline struct snapset_chain_block *
 snapset_chain_block(struct snapset_block *block)
 {
 	return container_of(block, struct snapset_chain_block, block);
+}
+
+/* Prefetch as much as a full block has, since reading its size would be a cache miss. */
+static __always_inline void
+snapset_chain_prefetch(const struct snapset_store *store,
+		       const struct snapset_block *block)
+{
+	snapset_block_prefetch(block, sizeof(struct snapset_chain_block) +
+					      READ_ONCE(store->block_entries) *
+						      store->layout.entry_size);
 }
 
 /* Read a cell's slot, and fill in @place's slot, word and block. */
@@ -144,9 +150,24 @@ extern const u8 snapset_least_key[SNAPSET_KEY_MAX];
 static __always_inline const void *
 snapset_cell_key(const struct snapset_cell *cell)
 {
-	return cell->has_key ? (const u8 *)&cell->index[cell->words] :
-			       snapset_least_key;
+	return cell->has_key ? cell->key : snapset_least_key;
 }
+
+static inline unsigned int
+snapset_cell_size(const struct snapset_layout *layout,
+		  const struct snapset_cell *cell)
+{
+	return sizeof(*cell) + (cell->has_key ? layout->shape.key_size : 0);
+}
+
+/*
+ * Make a frozen cell that has @cell's bound and no block, for an index to keep. It never
+ * joins the chain. Returns the copy, or an ERR_PTR() from snapset_alloc().
+ */
+struct snapset_cell *
+snapset_cell_copy_bound(const struct snapset_layout *layout,
+			struct snapset_request *request,
+			const struct snapset_cell *cell);
 
 /*
  * Return a probe for a cell's lower bound. @tie is 0 for the bound itself, or
@@ -195,6 +216,19 @@ int snapset_chain_absorb(struct snapset_chain *chain,
 			 struct snapset_request *request,
 			 const struct snapset_place *left,
 			 struct snapset_cell *cell);
+
+/*
+ * The apply() and match() of a type that has searched its index itself, in this RCU read
+ * section. @cell is what its seek() would return, and the probe has its sort key.
+ * @hint is the address of a block that the type has prefetched, or 0.
+ */
+int snapset_chain_apply_from(struct snapset_store *store,
+			     struct snapset_request *request,
+			     struct snapset_cell *cell, unsigned long hint);
+const u8 *snapset_chain_match_from(struct snapset_store *store,
+				   const struct snapset_probe *probe,
+				   struct snapset_cell *cell,
+				   unsigned long hint, struct snapset_hit *hit);
 
 /* The &struct snapset_type_ops of a type that keeps a chain. */
 int snapset_chain_init(struct snapset_store *store,

@@ -1,193 +1,276 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The skiplist type, which is the default: the chain of blocks (chain.h),
- * indexed by a skiplist. After Fraser, "Practical Lock-Freedom".
+ * Searching the skiplist's index (skiplist.h), and using it to prefetch the blocks
+ * that an operation, a batch or a walk is about to read.
  *
- * Each cell of the chain has a tower of links, of random height. The tower is
- * linked from the bottom up, after the cell has joined the chain. A search
- * moves right while the next cell is not above its key, and then down:
- *
- *     level 1   first ------------> 20 ------------> NULL
- *     level 0   first ---> 10 ----> 20 ----> 30 ---> NULL
- *
- * A cell is dead on all levels as soon as its slot is frozen for a merge. A
- * writer that meets a dead cell freezes the cell's link on that level, so that
- * nothing can be inserted behind it, and then unlinks it there. No search steps
- * down from a dead cell: its frozen links may skip newer cells, or lead to
- * cells that were unlinked, and perhaps freed, before the search began.
- *
- * Several cells may have the same bound, but only the newest can be alive. It
- * is never linked in front of the dead ones, because its own search has
- * unlinked them. So a search for that bound meets every dead cell that is still
- * linked.
+ * Everything but init and destroy runs in an RCU read section.
  */
-#include <linux/bitops.h>
-#include <linux/random.h>
+#include <linux/minmax.h>
+#include <linux/sched.h>
 
-#include "chain.h"
+#include "skiplist.h"
 #include "types.h"
 
-#define SKIP_LEVELS 26U
 #define SKIP_BLOCK_ENTRIES 64
 #define SKIP_SMALL_BLOCK_ENTRIES 16
 
-/**
- * struct skiplist - the store of a skiplist
- * @chain: the chain that the towers index
- * @levels: the height of the tallest tower so far; raised before one is linked
- * @first: the first link of each level
- */
-struct skiplist {
-	struct snapset_chain chain;
-	unsigned int levels;
-	unsigned long first[SKIP_LEVELS];
-};
+/* A store whose root is on this level has hundreds of blocks at least. */
+#define SKIP_BIG_LEVEL 2U
 
-/**
- * struct skip_path - where a bound belongs on each level
- * @before: the last link that comes before the bound
- * @after: the value that was read from that link
- */
-struct skip_path {
-	unsigned long *before[SKIP_LEVELS];
-	unsigned long after[SKIP_LEVELS];
-};
-
-static struct skiplist *skip_of(struct snapset_chain *chain)
+static struct skiplist *skip_of_store(struct snapset_store *store)
 {
-	return container_of(chain, struct skiplist, chain);
+	return container_of(store, struct skiplist, chain.store);
+}
+
+unsigned int snapset_skip_break_tie(const struct snapset_layout *layout,
+				    struct skip_node *node,
+				    const struct snapset_probe *probe,
+				    unsigned int last)
+{
+	unsigned int first = 0;
+
+	/* The highest sort key also ties with the padding. */
+	last = min(last, node->count - 1);
+	while (first < last) {
+		unsigned int middle = (first + last + 1) / 2;
+
+		if (node->sort_keys[middle] < probe->sort_key ||
+		    snapset_cell_order(layout, node->cells[middle], probe) <= 0)
+			first = middle;
+		else
+			last = middle - 1;
+	}
+	return first;
+}
+
+/* Prefetch as much as a full leaf has, since reading its size would be a cache miss. */
+static __always_inline void skip_prefetch_leaf(const struct skip_node *leaf)
+{
+	snapset_block_prefetch(leaf, skip_node_size(SKIP_LEAF_FULL));
 }
 
 /*
- * Draw a tower's height: 1 for half of the cells, 2 for a quarter, and so on.
+ * Return the leaf whose range has @probe, and prefetch it. Unless @next is NULL, it gets
+ * the separator of the next leaf, if there is one.
  */
-static unsigned int skip_height(void)
+static __always_inline struct skip_node *
+skip_find_leaf(struct skiplist *list, const struct snapset_probe *probe,
+	       struct snapset_cell **next)
 {
-	return 1 + __ffs(get_random_u32() | BIT(SKIP_LEVELS - 1));
+	struct skip_node *node = skip_root(list);
+	unsigned int level;
+
+	for (level = node->level; level; level--) {
+		unsigned int at = skip_search(&list->chain.store.layout, node,
+					      probe);
+
+		if (next && at + 1 < node->count)
+			*next = node->cells[at + 1];
+		node = skip_child(node, at);
+	}
+	skip_prefetch_leaf(node);
+	return node;
 }
 
-/*
- * Return the last live cell whose bound is not above @probe, or NULL. Lookups
- * use this, so it passes over dead cells without unlinking them.
- */
+/* Return the last cell or separator whose bound is not above @probe. */
 static struct snapset_cell *skip_seek(struct snapset_chain *chain,
 				      const struct snapset_probe *probe)
 {
-	const struct snapset_layout *layout = &chain->store.layout;
-	struct skiplist *list = skip_of(chain);
-	unsigned int level = READ_ONCE(list->levels);
-	struct snapset_cell *before = NULL, *cell;
-	const unsigned long *tower = list->first;
+	struct skip_node *leaf = skip_find_leaf(skip_of(chain), probe, NULL);
 
-	while (level--) {
-		const unsigned long *link = &tower[level];
-
-		while ((cell = snapset_slot_pointer(snapset_slot_load(link))) &&
-		       snapset_cell_order(layout, cell, probe) <= 0) {
-			if (likely(!snapset_cell_is_frozen(cell))) {
-				before = cell;
-				tower = cell->index;
-			}
-			link = &cell->index[level];
-		}
-	}
-	return before;
+	return leaf->cells[skip_search(&chain->store.layout, leaf, probe)];
 }
 
 /*
- * Move *@tower along one level to the last cell below @probe, and unlink the
- * dead cells on the way. *@after gets that cell's link. Returns false if the
- * cell has died itself, and the search must start again.
+ * Whether a store is too big for the CPU's caches. In a small one, prefetching would only
+ * cost time, and writers would contend for the hints.
  */
-static bool skip_find_level(const struct snapset_layout *layout,
-			    const struct snapset_probe *probe,
-			    unsigned int level, unsigned long **tower,
-			    unsigned long *after)
+static __always_inline bool skip_is_big(struct snapset_store *store)
 {
+	return skip_root(skip_of_store(store))->level >= SKIP_BIG_LEVEL;
+}
+
+/* Prefetch a leaf's cell and the block that it should have. Returns the hint, or 0. */
+static __always_inline unsigned long
+skip_follow_hint(struct snapset_store *store, struct skip_node *leaf,
+		 unsigned int at)
+{
+	unsigned long hint;
+
+	if (!skip_is_big(store))
+		return 0;
+	prefetch(&leaf->cells[at]->slot);
+	hint = READ_ONCE(skip_hints(leaf)[at]);
+	snapset_chain_prefetch(store, snapset_slot_pointer(hint));
+	return hint;
+}
+
+static int skip_apply(struct snapset_store *store,
+		      struct snapset_request *request)
+{
+	struct snapset_probe *probe = &request->probe;
+	struct skip_node *leaf;
+	unsigned long hint;
+	unsigned int at;
+	int ret;
+
+	probe->sort_key = snapset_sort_key(&store->layout, probe->key);
+	leaf = skip_find_leaf(skip_of_store(store), probe, NULL);
+	at = skip_search(&store->layout, leaf, probe);
+	hint = skip_follow_hint(store, leaf, at);
+	ret = snapset_chain_apply_from(store, request, leaf->cells[at], hint);
+	/* An update in place keeps its block, and must not dirty the leaf. */
+	if (request->changed && hint &&
+	    hint != READ_ONCE(leaf->cells[at]->slot))
+		skip_update_hint(leaf, at);
+	return ret;
+}
+
+/* Look up a key, without the cost of a request. */
+static const u8 *skip_match(struct snapset_store *store, const void *key,
+			    struct snapset_hit *hit)
+{
+	struct snapset_probe probe = {
+		.sort_key = snapset_sort_key(&store->layout, key),
+		.key = key
+	};
+	struct skip_node *leaf = skip_find_leaf(skip_of_store(store), &probe,
+						NULL);
+	unsigned int at = skip_search(&store->layout, leaf, &probe);
+
+	return snapset_chain_match_from(store, &probe, leaf->cells[at],
+					skip_follow_hint(store, leaf, at), hit);
+}
+
+/*
+ * Prefetch a cell's block, unless that is at @hint and on its way already. A frozen cell's
+ * block may have been freed.
+ */
+static __always_inline void skip_prefetch_block(struct snapset_store *store,
+						struct snapset_cell *cell,
+						unsigned long hint)
+{
+	unsigned long word = READ_ONCE(cell->slot);
+
+	if (word != hint && !snapset_slot_is_frozen(word))
+		snapset_chain_prefetch(store, snapset_slot_pointer(word));
+}
+
+/*
+ * Prefetch the leaves of a batch's keys, then their cells, and then their blocks. Each
+ * round takes one step for every key, so that the cache misses of that step overlap.
+ */
+static void skip_prepare(struct snapset_store *store, const u8 *keys,
+			 unsigned int count, u64 *sort_keys)
+{
+	const struct snapset_layout *layout = &store->layout;
+	struct snapset_cell *cells[SNAPSET_PREFETCH_KEYS] __uninitialized;
+	struct skip_node *leaves[SNAPSET_PREFETCH_KEYS] __uninitialized;
+	unsigned int i, size = layout->shape.key_size;
+
+	for (i = 0; i < count; i++)
+		sort_keys[i] = snapset_sort_key(layout, keys + i * size);
+	if (!skip_is_big(store))
+		return;
+
+	for (i = 0; i < count; i++) {
+		struct snapset_probe probe = { .sort_key = sort_keys[i],
+					       .key = keys + i * size };
+
+		leaves[i] = skip_find_leaf(skip_of_store(store), &probe, NULL);
+		/* These keys are probably sorted, and share a few blocks. */
+		if (i == 1 && leaves[1] == leaves[0])
+			return;
+	}
+	for (i = 0; i < count; i++) {
+		struct snapset_probe probe = { .sort_key = sort_keys[i],
+					       .key = keys + i * size };
+		unsigned int at = skip_search(layout, leaves[i], &probe);
+
+		cells[i] = leaves[i]->cells[at];
+		prefetch(&cells[i]->slot);
+	}
+	for (i = 0; i < count; i++)
+		skip_prefetch_block(store, cells[i], 0);
+}
+
+/*
+ * Prefetch up to @count blocks from @low to @high. A walk follows the chain, where it
+ * learns the address of a block only from the one before. A leaf gives many at once.
+ */
+static void skip_prefetch_range(struct snapset_store *store,
+				const struct snapset_probe *low,
+				const struct snapset_probe *high,
+				unsigned int count)
+{
+	struct snapset_probe probe = *low;
+
 	for (;;) {
-		unsigned long *link = &(*tower)[level];
-		unsigned long word = snapset_slot_load(link);
-		struct snapset_cell *cell = (void *)word;
+		struct snapset_cell *next = NULL;
+		struct skip_node *leaf = skip_find_leaf(skip_of_store(store),
+							&probe, &next);
+		unsigned int first = skip_search(&store->layout, leaf, &probe);
+		unsigned int end = skip_search(&store->layout, leaf, high) + 1;
+		unsigned int i;
 
-		if (snapset_slot_is_frozen(word))
-			return false;
-		if (cell && snapset_cell_is_frozen(cell)) {
-			cmpxchg(link, word,
-				snapset_slot_freeze(&cell->index[level]));
-		} else if (cell &&
-			   snapset_cell_order(layout, cell, probe) < 0) {
-			*tower = cell->index;
-		} else {
-			*after = word;
-			return true;
-		}
+		end = min(max(end, first + 1), first + count);
+		for (i = first; i < end; i++)
+			skip_follow_hint(store, leaf, i);
+		for (i = first; i < end; i++)
+			skip_prefetch_block(store, leaf->cells[i],
+					    READ_ONCE(skip_hints(leaf)[i]));
+		count -= end - first;
+		if (!count || !next || end < leaf->count)
+			return;
+		probe = snapset_cell_probe(&store->layout, next, 0);
 	}
 }
 
-/*
- * Find where @cell's bound belongs on each level. This also unlinks every cell
- * with that bound that was dead when the call began.
- */
-static void skip_find(struct skiplist *list, const struct snapset_cell *cell,
-		      struct skip_path *path)
+static void skip_gather(struct snapset_store *store,
+			const struct snapset_probe *low,
+			const struct snapset_probe *high,
+			struct snapset_chunk *chunk)
 {
-	const struct snapset_layout *layout = &list->chain.store.layout;
-	struct snapset_probe probe = snapset_cell_probe(layout, cell, 0);
-	unsigned long *tower;
-	unsigned int level;
-
-again:
-	tower = list->first;
-	for (level = READ_ONCE(list->levels); level--;) {
-		if (!skip_find_level(layout, &probe, level, &tower,
-				     &path->after[level]))
-			goto again;
-		path->before[level] = &tower[level];
-	}
+	if (chunk->room > 1 && skip_is_big(store))
+		skip_prefetch_range(store, low, high, chunk->room);
+	snapset_chain_gather(store, low, high, chunk);
 }
 
-/* Link a new cell's tower from the bottom up, and stop if the cell dies. */
-static int skip_link(struct snapset_chain *chain,
-		     struct snapset_request *request, struct snapset_cell *cell)
+static int skip_init(struct snapset_store *store,
+		     struct snapset_request *request)
 {
-	struct skiplist *list = skip_of(chain);
-	struct skip_path path;
-	unsigned int level;
-
-	while ((level = READ_ONCE(list->levels)) < cell->words)
-		cmpxchg(&list->levels, level, cell->words);
-
-	skip_find(list, cell, &path);
-	for (level = 0; level < cell->words && !snapset_cell_is_frozen(cell);) {
-		unsigned long after = path.after[level];
-
-		/* Nobody else writes a level's link before that level is linked. */
-		WRITE_ONCE(cell->index[level], after);
-		if (cmpxchg(path.before[level], after, (unsigned long)cell) ==
-		    after)
-			level++;
-		else
-			skip_find(list, cell, &path);
-	}
-	return 0;
+	return snapset_chain_init(store, request) ?:
+		       snapset_skip_init(skip_of_store(store), request);
 }
 
-/* Unlink a dead cell on all levels, which a search for its bound does. */
-static int skip_unlink(struct snapset_chain *chain,
-		       struct snapset_request *request,
-		       struct snapset_cell *cell)
+/* Free a node and all below it. The depth is logarithmic, to base %SKIP_SPARSE at least. */
+static void skip_free(struct skiplist *list, struct skip_node *node)
 {
-	struct skip_path path __uninitialized;
+	unsigned int i;
 
-	skip_find(skip_of(chain), cell, &path);
-	return 0;
+	if (node->level) {
+		for (i = 0; i < node->count; i++)
+			skip_free(list, skip_child(node, i));
+		cond_resched();
+	} else if (node->cells[0] != list->chain.head) {
+		kfree(node->cells[0]);
+	}
+	kfree(node);
+}
+
+static void skip_destroy(struct snapset_store *store)
+{
+	struct skiplist *list = skip_of_store(store);
+
+	if (list->root)
+		skip_free(list, skip_root(list));
+	snapset_chain_destroy(store);
 }
 
 static const struct snapset_index_ops skip_index = {
-	.words = skip_height,
 	.seek = skip_seek,
-	.link = skip_link,
-	.unlink = skip_unlink,
+	.link = snapset_skip_link,
+	.unlink = snapset_skip_unlink,
 };
 
 const struct snapset_type_ops snapset_skiplist_type = {
@@ -196,9 +279,11 @@ const struct snapset_type_ops snapset_skiplist_type = {
 	.small_block_entries = SKIP_SMALL_BLOCK_ENTRIES,
 	.block_bytes = 512,
 	.index = &skip_index,
-	.init = snapset_chain_init,
-	.destroy = snapset_chain_destroy,
-	.apply = snapset_chain_apply,
-	.gather = snapset_chain_gather,
+	.init = skip_init,
+	.destroy = skip_destroy,
+	.prepare = skip_prepare,
+	.apply = skip_apply,
+	.match = skip_match,
+	.gather = skip_gather,
 	.gather_back = snapset_chain_gather_back,
 };

@@ -29,6 +29,8 @@
 #define TYPE_EVICTS (1U << 7)
 /* It orders its keys by their hashes. */
 #define TYPE_HASHED (1U << 8)
+/* Its index has levels of nodes, which are rebuilt. */
+#define TYPE_LEVELS (1U << 9)
 
 /**
  * struct set_type - what the tests know of a type
@@ -49,7 +51,8 @@ struct set_type {
 
 static const struct set_type set_types[] = {
 	/* clang-format off */
-	{ "skiplist", SNAPSET_TYPE_SKIPLIST, TYPE_ORDERED | TYPE_MAIN | TYPE_EVICTS, 0, "skip_link" },
+	{ "skiplist", SNAPSET_TYPE_SKIPLIST, TYPE_ORDERED | TYPE_LEVELS | TYPE_MAIN | TYPE_EVICTS, 0,
+	  "skip_split skip_join skip_add_level skip_remove_level skip_update_hint skip_prefetch_range" },
 	{ "hash", SNAPSET_TYPE_HASH, TYPE_HASHED | TYPE_MAIN | TYPE_EVICTS, 0,
 	  "snapset_radix_request snapset_radix_install snapset_hash_grow" },
 	{ "trie", SNAPSET_TYPE_TRIE, TYPE_ORDERED | TYPE_PREFIXES | TYPE_MAIN | TYPE_EVICTS, 0,

@@ -3,6 +3,7 @@
  * One run: make the sets, have simulated threads carry out a plan on them, and
  * take it all down again.
  */
+#include "../levels.h"
 #include "../outline.h"
 #include "../spanning.h"
 #include "run.h"
@@ -255,6 +256,16 @@ static void check_tree(const struct run_options *options,
 		   "the tree is out of balance");
 }
 
+/* The same for a skiplist. */
+static void check_levels(struct snapset_set *set)
+{
+	struct levels levels = levels_of(set);
+
+	shim_check(!levels.misshapen, "a node is out of shape");
+	shim_check(!levels.missing || levels_skiplist(set)->chain.backlog,
+		   "a cell is not in the index");
+}
+
 /* Whoever watched, and then saw an earlier generation than the last, was woken. */
 static void check_watchers(const struct history_op *last)
 {
@@ -417,6 +428,8 @@ void run_workload(const struct run_options *options, u64 seed)
 	}
 	check_charges();
 	for (unsigned int set = 0; set < run.plan.sets; set++) {
+		if (options->type->traits & TYPE_LEVELS)
+			check_levels(&run_sets[set]);
 		if (options->type->traits & TYPE_BINTREE)
 			check_tree(options, &run_sets[set]);
 		if (history->prefixes)

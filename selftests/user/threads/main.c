@@ -28,6 +28,8 @@ static const struct test {
 	{ "each long key expires on time, wherever it lies", test_hash_expiry, TYPE_HASHED },
 	{ "the height is logarithmic, after sorted keys and churn", test_tree_height, TYPE_BALANCED },
 	{ "every update leaves the tree balanced", test_tree_balance, TYPE_BALANCED },
+	{ "the levels grow and shrink with the keys", test_skiplist_shape, TYPE_LEVELS },
+	{ "the levels keep up when memory takes a sleep", test_skiplist_starved, TYPE_LEVELS },
 	{ "the filter forgets prefixes that no longer nest", test_trie_filter, TYPE_PREFIXES },
 	{ "memory follows the keys, however deep they lie", test_trie_memory, TYPE_PREFIXES },
 	{ "prefixes that do not nest stay within their blocks", test_trie_disjoint, TYPE_PREFIXES },

@@ -110,6 +110,11 @@ void test_lookup_in_locked_block(void)
 					NULL) == SNAPSET_PRESENT);
 	expect(snapset_set_apply_atomic(&set, SNAPSET_OP_LOOKUP, &key, value,
 					NULL) == -EBUSY);
+	/* The same by a request, as in the types that have no match(). */
+	expect(snapset_call_atomic(&set, SNAPSET_OP_LOOKUP, &key, NULL, NULL) ==
+	       SNAPSET_PRESENT);
+	expect(snapset_call_atomic(&set, SNAPSET_OP_LOOKUP, &key, value,
+				   NULL) == -EBUSY);
 	snapset_block_unlock(block, birth);
 	local_irq_restore(flags);
 	rcu_read_unlock();

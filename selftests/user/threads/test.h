@@ -153,6 +153,8 @@ void test_hash_expiry(void);
 void test_tree_height(void);
 void test_tree_balance(void);
 void test_tree_starved(void);
+void test_skiplist_shape(void);
+void test_skiplist_starved(void);
 void test_prefixes(void);
 void test_trie_filter(void);
 void test_trie_memory(void);
