@@ -49,7 +49,7 @@ static __always_inline const u8 *hash_pick(const u8 *entry, u64 wanted,
 /*
  * Search a block that is not empty for a key of four or eight bytes. A branch that
  * depended on the keys, or on their exact number, would often be mispredicted. So this
- * compares every entry, four at a time, and repeats the last to fill up a round.
+ * compares every entry, four at a time, and repeats some to fill up the last round.
  */
 static __always_inline const u8 *
 hash_search_word(const struct snapset_layout *layout,
@@ -60,15 +60,20 @@ hash_search_word(const struct snapset_layout *layout,
 	const u8 *first = snapset_block_entry(layout, block, 0), *found = NULL;
 	size_t step = layout->entry_size;
 
-	do {
-		const u8 *second = min(first + step, last);
-		const u8 *third = min(first + 2 * step, last);
-		const u8 *fourth = min(first + 3 * step, last);
-
+	if (block->count <= 4) {
 		found = hash_pick(first, wanted, size, found);
-		found = hash_pick(second, wanted, size, found);
-		found = hash_pick(third, wanted, size, found);
-		found = hash_pick(fourth, wanted, size, found);
+		found = hash_pick(min(first + step, last), wanted, size, found);
+		found = hash_pick(min(first + 2 * step, last), wanted, size,
+				  found);
+		return hash_pick(last, wanted, size, found);
+	}
+	do {
+		const u8 *round = min(first, last - 3 * step);
+
+		found = hash_pick(round, wanted, size, found);
+		found = hash_pick(round + step, wanted, size, found);
+		found = hash_pick(round + 2 * step, wanted, size, found);
+		found = hash_pick(round + 3 * step, wanted, size, found);
 		first += 4 * step;
 	} while (first <= last);
 	return found;

@@ -211,7 +211,7 @@ static __always_inline u64 hash_up_to(unsigned int digit)
 static __always_inline unsigned int hash_run(u64 starts, unsigned int digit)
 {
 	return starts == U64_MAX ? digit :
-				   hweight64(starts & hash_up_to(digit)) - 1;
+				   hweight64(starts << (63 - digit)) - 1;
 }
 
 /* Return the first digit after the run that contains @digit. */
@@ -278,7 +278,8 @@ static __always_inline unsigned int hash_find(struct hash_table *table,
 			path->words[level] = word;
 		}
 		slot = &node->slots[hash_run(node->starts,
-					     hash_digit(sort_key, level))];
+					     hash_digit(sort_key, 0))];
+		sort_key <<= HASH_DIGIT_BITS;
 		word = snapset_slot_load(slot);
 		if (!(word & SNAPSET_SLOT_NODE))
 			break;
