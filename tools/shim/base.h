@@ -54,6 +54,7 @@ typedef unsigned int gfp_t;
 
 #define likely(x) __builtin_expect(!!(x), 1)
 #define unlikely(x) __builtin_expect(!!(x), 0)
+#define INDIRECT_CALL_2(f, f2, f1, ...) ((f)(__VA_ARGS__))
 #define prefetch(address) __builtin_prefetch(address)
 
 static inline void prefetchw(const void *address)

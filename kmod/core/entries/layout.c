@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The table of formats, and the way from a table of fields to a layout. To teach
- * the core a new format, give it a row in formats[], and if not all bytes are
- * valid in it, a case in field_is_valid().
+ * the core a new format, give it a row in formats[].
  */
 #include <linux/align.h>
 #include <linux/export.h>
+#include <linux/indirect_call_wrapper.h>
 #include <linux/minmax.h>
 #include <linux/nospec.h>
 
@@ -18,22 +18,41 @@
 #define FORMAT_ANYWHERE (FORMAT_ALONE | FORMAT_JOINED)
 /* In a key, it is matched as a prefix. */
 #define FORMAT_PREFIX BIT(2)
-/* In a key, some byte strings are not valid. */
-#define FORMAT_CHECKED BIT(3)
 
 /**
  * struct format - what the core knows of an &enum snapset_format
  * @size: the size of a field, or 0 if the set's creator chooses it
  * @flags: FORMAT_*
+ * @is_valid: checks a field of a key; NULL if any bytes will do
  */
 struct format {
 	u16 size;
 	u16 flags;
+	bool (*is_valid)(const void *field);
 };
 
-static bool prefix_is_valid(const void *field, unsigned int size)
+static bool ip_is_valid(const void *field)
 {
-	struct snapset_prefix prefix = snapset_prefix_load(field, size);
+	return snapset_address_is_valid(field, false);
+}
+
+static bool net_is_valid(const void *field)
+{
+	return snapset_address_is_valid(field, true);
+}
+
+static bool net4_is_valid(const void *field)
+{
+	struct snapset_prefix prefix =
+		snapset_prefix_load(field, sizeof(struct snapset_net4));
+
+	return snapset_prefix_is_valid(&prefix);
+}
+
+static bool net6_is_valid(const void *field)
+{
+	struct snapset_prefix prefix =
+		snapset_prefix_load(field, sizeof(struct snapset_net6));
 
 	return snapset_prefix_is_valid(&prefix);
 }
@@ -57,51 +76,30 @@ static bool iface_is_valid(const void *field)
 	return name[0] && !name[SNAPSET_IFACE_SIZE - 1];
 }
 
-/* Each update checks its key, and an indirect call would cost more than the check. */
-static bool field_is_valid(unsigned int format, const void *field)
-{
-	switch (format) {
-	case SNAPSET_FORMAT_PORT:
-		return port_is_valid(field);
-	case SNAPSET_FORMAT_IP:
-		return snapset_address_is_valid(field, false);
-	case SNAPSET_FORMAT_NET:
-		return snapset_address_is_valid(field, true);
-	case SNAPSET_FORMAT_NET4:
-		return prefix_is_valid(field, sizeof(struct snapset_net4));
-	case SNAPSET_FORMAT_NET6:
-		return prefix_is_valid(field, sizeof(struct snapset_net6));
-	case SNAPSET_FORMAT_IFACE:
-		return iface_is_valid(field);
-	default:
-		return true;
-	}
-}
-
 static const struct format formats[] = {
-	[SNAPSET_FORMAT_U64] = { 8, FORMAT_ALONE },
-	[SNAPSET_FORMAT_IPV4] = { 4, FORMAT_ANYWHERE },
-	[SNAPSET_FORMAT_IPV6] = { 16, FORMAT_ANYWHERE },
-	[SNAPSET_FORMAT_STRING] = { 0, FORMAT_ALONE },
-	[SNAPSET_FORMAT_HEX] = { 0, FORMAT_ANYWHERE },
-	[SNAPSET_FORMAT_IP] = { sizeof(struct snapset_ip),
-				FORMAT_ANYWHERE | FORMAT_CHECKED },
+	[SNAPSET_FORMAT_U64] = { 8, FORMAT_ALONE, NULL },
+	[SNAPSET_FORMAT_IPV4] = { 4, FORMAT_ANYWHERE, NULL },
+	[SNAPSET_FORMAT_IPV6] = { 16, FORMAT_ANYWHERE, NULL },
+	[SNAPSET_FORMAT_STRING] = { 0, FORMAT_ALONE, NULL },
+	[SNAPSET_FORMAT_HEX] = { 0, FORMAT_ANYWHERE, NULL },
+	[SNAPSET_FORMAT_IP] = { sizeof(struct snapset_ip), FORMAT_ANYWHERE,
+				ip_is_valid },
 	[SNAPSET_FORMAT_NET] = { sizeof(struct snapset_net),
-				 FORMAT_ANYWHERE | FORMAT_PREFIX |
-					 FORMAT_CHECKED },
-	[SNAPSET_FORMAT_MAC] = { 6, FORMAT_ANYWHERE },
-	[SNAPSET_FORMAT_PORT] = { sizeof(struct snapset_port),
-				  FORMAT_ANYWHERE | FORMAT_CHECKED },
-	[SNAPSET_FORMAT_MARK] = { 4, FORMAT_ANYWHERE },
-	[SNAPSET_FORMAT_IFACE] = { SNAPSET_IFACE_SIZE,
-				   FORMAT_ANYWHERE | FORMAT_CHECKED },
-	[SNAPSET_FORMAT_BE64] = { 8, FORMAT_JOINED },
+				 FORMAT_ANYWHERE | FORMAT_PREFIX,
+				 net_is_valid },
+	[SNAPSET_FORMAT_MAC] = { 6, FORMAT_ANYWHERE, NULL },
+	[SNAPSET_FORMAT_PORT] = { sizeof(struct snapset_port), FORMAT_ANYWHERE,
+				  port_is_valid },
+	[SNAPSET_FORMAT_MARK] = { 4, FORMAT_ANYWHERE, NULL },
+	[SNAPSET_FORMAT_IFACE] = { SNAPSET_IFACE_SIZE, FORMAT_ANYWHERE,
+				   iface_is_valid },
+	[SNAPSET_FORMAT_BE64] = { 8, FORMAT_JOINED, NULL },
 	[SNAPSET_FORMAT_NET4] = { sizeof(struct snapset_net4),
-				  FORMAT_ANYWHERE | FORMAT_PREFIX |
-					  FORMAT_CHECKED },
+				  FORMAT_ANYWHERE | FORMAT_PREFIX,
+				  net4_is_valid },
 	[SNAPSET_FORMAT_NET6] = { sizeof(struct snapset_net6),
-				  FORMAT_ANYWHERE | FORMAT_PREFIX |
-					  FORMAT_CHECKED },
+				  FORMAT_ANYWHERE | FORMAT_PREFIX,
+				  net6_is_valid },
 };
 
 /* The row of a format, or NULL if no field can have it. */
@@ -341,7 +339,7 @@ void snapset_layout_init(struct snapset_layout *layout,
 		const struct snapset_field *field = &fields->field[i];
 
 		if (snapset_field_is_key(field) &&
-		    formats[field->format].flags & FORMAT_CHECKED)
+		    formats[field->format].is_valid)
 			layout->checks_keys = true;
 		if (field->role == SNAPSET_ROLE_PREFIX) {
 			if (!layout->prefixes)
@@ -367,9 +365,14 @@ bool snapset_key_is_valid(const struct snapset_fields *fields, const u8 *key)
 	const struct snapset_field *field;
 
 	/* The table is longer than any key, so a row of another role ends this. */
-	for (field = fields->field; snapset_field_is_key(field); field++)
-		if (!field_is_valid(field->format, key + field->offset))
+	for (field = fields->field; snapset_field_is_key(field); field++) {
+		const struct format *format = &formats[field->format];
+
+		if (format->is_valid &&
+		    !INDIRECT_CALL_2(format->is_valid, port_is_valid,
+				     ip_is_valid, key + field->offset))
 			return false;
+	}
 	return true;
 }
 EXPORT_SYMBOL_GPL(snapset_key_is_valid);
