@@ -261,11 +261,13 @@ static unsigned int choose_timeout(void)
 static void print_hash_options(const struct set *set)
 {
 	const struct type *type = set->type;
+	bool seeded;
 
 	if (has_families(type) && (set->ipv6 || one_in(4)))
 		printf(" family %s", set->ipv6 ? "inet6" : "inet");
 	/* In the kernel's ipset, a physdev entry hides others if they share a bucket by chance. */
-	if (one_in(4) || has_field(type, IFACE))
+	seeded = one_in(4) || has_field(type, IFACE);
+	if (seeded)
 		printf(" initval 0x5eed");
 	/* The kernel's forceadd is random once a set is full, so these sets never are. */
 	if (sequence.crowded && (set->trial || !has_field(type, IFACE))) {
@@ -276,7 +278,8 @@ static void print_hash_options(const struct set *set)
 		if (one_in(2))
 			printf(" maxelem %u", NUMBER(100000, 4294967295));
 	} else if (one_in(4) && !has_field(type, IFACE) && !sequence.expiring) {
-		printf(" maxelem %u",
+		/* A full set takes a key whose bucket has a hole, so leave nothing to chance. */
+		printf("%s maxelem %u", seeded ? "" : " initval 0x5eed",
 		       set->trial ? below(2) : NUMBER(3, 6, 10, 20));
 	} else if (one_in(4)) {
 		printf(" forceadd");
