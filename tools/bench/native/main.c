@@ -105,7 +105,6 @@ static const struct target targets[] = {
 	{ "range", SKIPLIST_NAME, "LMDB", MILLION, 0, 1.0 },
 	{ "scanner-mix", NULL, NULL, 512, 0, 0.70 },
 	{ "scanner-mix", NULL, NULL, MILLION, 0, 0.90 },
-	{ "types-mix", "snapset tree", NULL, MILLION, 0, 1.0 },
 	{ 0 }
 };
 
