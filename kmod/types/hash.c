@@ -378,7 +378,10 @@ static int hash_init(struct snapset_store *store,
 	struct hash_node *node;
 	u32 i;
 
-	/* SipHash is given no key that is as short as @i, so this reveals no hash. */
+	/*
+	 * Only a set's long keys are hashed by SipHash. These inputs of four bytes equal
+	 * none of them, so the results reveal no key's hash.
+	 */
 	if (snapset_keys_are_long(&store->layout))
 		for (i = 0; i < ARRAY_SIZE(table->nh_secret); i++)
 			table->nh_secret[i] = hsiphash(&i, sizeof(i),

@@ -283,6 +283,7 @@ void snapset_hash_shrink(struct hash_table *table,
 		/* A rebuilt node also gives -EAGAIN: the path must be found again. */
 		if (hash_resize(table, request, path, place) != -EAGAIN)
 			break;
+		/* A quick hash may lead to another block now, which is as good to merge. */
 		hash_find(table, request->probe.sort_key, path, place);
 	}
 }

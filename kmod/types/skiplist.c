@@ -14,7 +14,7 @@
 #define SKIP_BLOCK_ENTRIES 64
 #define SKIP_SMALL_BLOCK_ENTRIES 16
 
-/* A store whose root is on this level has hundreds of blocks at least. */
+/* A store whose root is on this level usually has hundreds of blocks or more. */
 #define SKIP_BIG_LEVEL 2U
 
 static struct skiplist *skip_of_store(struct snapset_store *store)
@@ -101,7 +101,8 @@ skip_follow_hint(struct snapset_store *store, struct skip_node *leaf,
 		return 0;
 	prefetch(&leaf->cells[at]->slot);
 	hint = READ_ONCE(skip_hints(leaf)[at]);
-	snapset_chain_prefetch(store, snapset_slot_pointer(hint));
+	if (likely(!snapset_slot_is_frozen(hint)))
+		snapset_chain_prefetch(store, snapset_slot_pointer(hint));
 	return hint;
 }
 

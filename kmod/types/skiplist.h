@@ -30,10 +30,10 @@
 
 #include "chain.h"
 
-/* A leaf or an inner node is split once it has this many entries. */
+/* An update that comes to a leaf or an inner node with this many entries splits it. */
 #define SKIP_LEAF_FULL 27U
 #define SKIP_INNER_FULL 27U
-/* A node other than the root is joined to a neighbour once it has this few. */
+/* One that comes to a node with this few joins it to a neighbour, unless it is the root. */
 #define SKIP_SPARSE 6U
 /* The most entries in any node: those of a sparse one, and of one that is not full. */
 #define SKIP_NODE_MAX (SKIP_SPARSE + SKIP_INNER_FULL - 1)

@@ -97,7 +97,10 @@ static void skip_set_child(struct skip_node *node, unsigned int index,
 	skip_slots(node)[index] = (unsigned long)child;
 }
 
-/* Copy @count entries from index @first of @from, which is frozen, to index @at of @to. */
+/*
+ * Copy @count entries from index @first of @from to index @at of @to. If @from has
+ * slots, they must have stopped changing.
+ */
 static void skip_copy(struct skip_node *to, unsigned int at,
 		      struct skip_node *from, unsigned int first,
 		      unsigned int count)
@@ -119,8 +122,8 @@ static void skip_copy(struct skip_node *to, unsigned int at,
 }
 
 /*
- * Copy a frozen node without the @removed entries from index @at on, and with room there
- * for @added others. Returns the copy or an ERR_PTR().
+ * Copy a leaf or a frozen node without the @removed entries from index @at on, and with
+ * room there for @added others. Returns the copy or an ERR_PTR().
  */
 static struct skip_node *skip_edit(struct snapset_request *request,
 				   struct skip_node *old, unsigned int at,

@@ -61,7 +61,7 @@ struct snapset_spare;
  * @op: an &enum snapset_op, or %SNAPSET_OP_EXPIRE
  * @gfp: the flags for its allocations
  * @probe: the key to search for. Its sort key is valid only if @order is the
- *	store's.
+ *	store's, and for a long key in a hash set may have only its quick part (type.h).
  * @order: the &snapset_seed.order for which @probe's sort key was computed, or 0
  * @key: the caller's key again, writable; a push or a pop returns its key here
  * @guard: NULL; or the key is the result of a match, and the request ends with -ESTALE

@@ -315,7 +315,7 @@ static noinline void evict_sample(struct evict_search *search,
 
 	/*
 	 * A reader of the set might infer the top bits of a long key's hash. The
-	 * product mixes in the lower ones, so that the key cannot choose its victim.
+	 * product mixes in the lower ones, so that such a key cannot choose its victim.
 	 */
 	if (step)
 		start = (start + draw) * step;
