@@ -175,7 +175,8 @@ int64_t packet_send(const struct packet *packet)
 	last_priority(tap);
 	if (sendto(raw[packet->ipv6], bytes, size, 0,
 		   packet->ipv6 ? (void *)&to6 : (void *)&to4,
-		   packet->ipv6 ? sizeof(to6) : sizeof(to4)) < 0)
+		   packet->ipv6 ? sizeof(to6) : sizeof(to4)) < 0 &&
+	    !packet->may_be_rerouted)
 		err(1, "cannot send a packet out");
 	return last_priority(tap);
 }

@@ -24,11 +24,14 @@
  * @size: of the payload, up to MAX_PAYLOAD. It may be too small for its header.
  * @fragment: the IPv4 header's word of that name, which for IPv6 adds a header
  * @mark: the packet's mark
+ * @may_be_rerouted: a rule in OUTPUT may change its mark. The kernel then routes it
+ *	again, by @destination, so it is no error if it cannot be sent.
  */
 struct packet {
 	bool ipv6;
 	uint8_t source[16], destination[16], mac[6];
 	unsigned int protocol, source_port, port, size, fragment, mark;
+	bool may_be_rerouted;
 };
 
 /* Write the IP header and the payload to @to, and return their size. */

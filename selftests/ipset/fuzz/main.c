@@ -191,7 +191,8 @@ static void *flood(void *unused)
 				 .destination = { 10 },
 				 .protocol = 6,
 				 .port = 80,
-				 .size = 40 };
+				 .size = 40,
+				 .may_be_rerouted = true };
 
 	for (unsigned int i = 0;; i++) {
 		if (!flooding) {

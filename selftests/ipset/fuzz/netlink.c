@@ -396,7 +396,8 @@ void step_element(void)
 	if (rarely(4)) {
 		put_number(IPSET_ATTR_LINENO, 0, 4);
 		batch = begin_nest(IPSET_ATTR_ADT);
-		for (int line = 1, lines = take(8); line <= lines; line++)
+		for (int line = 1, lines = take(rarely(4) ? 40 : 8);
+		     line <= lines; line++)
 			put_element(kind, line);
 		mnl_attr_nest_end(message, batch);
 	} else {

@@ -192,7 +192,7 @@ void remove_rules(bool always)
 /* KCOV sees only the packets that leave, since it ignores soft interrupts. */
 void step_packet(void)
 {
-	struct packet packet = { .ipv6 = rarely(3) };
+	struct packet packet = { .ipv6 = rarely(3), .may_be_rerouted = true };
 
 	take_address(packet.source, packet.ipv6);
 	take_address(packet.destination, packet.ipv6);
