@@ -49,7 +49,8 @@ struct sim_thread {
  * @threads: all of them
  * @clock: the boot time, in nanoseconds
  * @migration: a thread changes CPU once in this many times that it could
- * @tallness: get_random_u32() gives the AND of this many more numbers
+ * @bias: get_random_u32() ANDs this many more numbers into its result, which gives the
+ *	sets weak seeds
  * @scarcity: if not 0, an allocation fails once in this many
  * @refused: how many have
  * @focus: if not NULL, threads stall only in functions that have this in their name
@@ -67,7 +68,7 @@ struct sim {
 	struct sim_thread threads[SIM_THREADS];
 	u64 clock;
 	unsigned int migration;
-	unsigned int tallness;
+	unsigned int bias;
 	unsigned int scarcity;
 	unsigned int refused;
 	const char *focus;

@@ -81,7 +81,7 @@ u32 get_random_u32(void)
 {
 	u32 bits = random_next(&sim.random);
 
-	for (unsigned int i = 0; i < sim.tallness; i++)
+	for (unsigned int i = 0; i < sim.bias; i++)
 		bits &= random_next(&sim.random);
 	return bits;
 }

@@ -376,7 +376,7 @@ static void draw_run(const struct run_options *options, u64 seed)
 	sim_hash_mask = U64_MAX;
 	if (!options->ballast && !sim_below(4))
 		sim_hash_mask <<= 63 - sim_below(4);
-	sim.tallness = options->ballast ? 0 : sim_below(3);
+	sim.bias = options->ballast ? 0 : sim_below(3);
 	sim_block_entries = 2 + sim_below(1 + sim_below(5));
 	if (mix == PLAN_INDEX)
 		sim_block_entries = 2;
