@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Pages for snapshots, and keeping a process from filling its own memory cgroup.
+ * What the algorithms need from the system (core/memory/system.h): pages for snapshots,
+ * a way to hurry RCU, and keeping a process from filling its own memory cgroup.
  *
  * The module's allocations fail in a full cgroup, but the caller's next page fault
  * would call the OOM killer. So calls are refused a little before the cgroup is full.
  */
 #include <linux/cgroup.h>
 #include <linux/gfp.h>
+#include <linux/jiffies.h>
 #include <linux/memcontrol.h>
 #include <linux/minmax.h>
 #include <linux/mm.h>
+#include <linux/rcupdate.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 #include <linux/vmalloc.h>
@@ -19,6 +22,8 @@
 
 /* Up to this size, contiguous pages are easy to get, and need no vmap(). */
 #define MEMORY_DIRECT_MAX (PAGE_SIZE << PAGE_ALLOC_COSTLY_ORDER)
+/* The least time between two requests for an expedited grace period. */
+#define MEMORY_HURRY_MS 4
 
 static void memory_free_list(struct list_head *list)
 {
@@ -114,6 +119,21 @@ struct page *snapset_pages_find(const void *pages, size_t offset)
 {
 	return is_vmalloc_addr(pages) ? vmalloc_to_page(pages + offset) :
 					virt_to_page(pages + offset);
+}
+
+/*
+ * An expedited grace period makes every CPU pass through a quiescent state, which counts
+ * for the ordinary one too. It also interrupts every CPU that is busy, and a flood of
+ * packets can get here, so the whole machine makes only one request in each interval.
+ */
+void snapset_hurry_rcu(void)
+{
+	static unsigned long last = INITIAL_JIFFIES;
+	unsigned long now = jiffies, then = READ_ONCE(last);
+
+	if (time_after_eq(now, then + msecs_to_jiffies(MEMORY_HURRY_MS)) &&
+	    cmpxchg(&last, then, now) == then)
+		start_poll_synchronize_rcu_expedited();
 }
 
 /**

@@ -4,6 +4,7 @@
  */
 
 unsigned int nr_cpu_ids;
+unsigned long shim_hurries;
 
 /* An object that is to be freed after a grace period. */
 struct deferred {
@@ -61,6 +62,11 @@ u64 snapset_cgroup_id(void)
 unsigned long snapset_cgroup_limit(void)
 {
 	return ~0UL;
+}
+
+void snapset_hurry_rcu(void)
+{
+	__atomic_add_fetch(&shim_hurries, 1, __ATOMIC_RELAXED);
 }
 
 void get_random_bytes(void *buffer, size_t size)

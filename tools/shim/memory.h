@@ -63,6 +63,9 @@ struct kmem_cache;
 #define kmem_cache_alloc(cache, gfp) shim_alloc_gfp((size_t)(cache), false, gfp)
 #endif
 
+/* Counts the calls of snapset_hurry_rcu(), which does nothing else here. */
+extern unsigned long shim_hurries;
+
 void shim_free_rcu(void *object);
 #define kvfree_rcu(object, head) shim_free_rcu(object)
 

@@ -122,6 +122,10 @@ void snapset_request_finish(struct snapset_request *request)
 		request->spares = spare->next;
 		kfree(spare);
 	}
-	if (request->throttle && !request->atomic)
+	if (!request->throttle)
+		return;
+	if (request->atomic)
+		snapset_deferred_hurry(request->quota->garbage);
+	else
 		snapset_garbage_throttle(request->quota);
 }

@@ -95,8 +95,8 @@ struct snapset_spare;
  *	or a conditional operation is meant for an exception
  * @wants_deadline: the caller has asked for the deadline of the entry that is found
  * @changed: out: it has changed the set's entries
- * @throttle: out: the caller must call snapset_request_finish(), which may make it
- *	wait until garbage has been freed
+ * @throttle: out: the caller must call snapset_request_finish(), which looks at
+ *	how much garbage is waiting to be freed
  */
 struct snapset_request {
 	unsigned int op;
@@ -248,9 +248,9 @@ static __always_inline void snapset_discard(struct snapset_request *request,
 int snapset_request_recover(struct snapset_request *request, int err);
 
 /*
- * Free a request's spares, and make a caller that can sleep wait if it has left
- * too much garbage. Call outside the RCU read section, unless the request is
- * atomic.
+ * Free a request's spares. If it has left too much garbage, make a caller that can
+ * sleep wait, and hurry RCU for one that cannot. Call outside the RCU read section,
+ * unless the request is atomic.
  */
 void snapset_request_finish(struct snapset_request *request);
 

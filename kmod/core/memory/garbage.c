@@ -18,6 +18,7 @@
 #include "../../compat.h"
 #include "alloc.h"
 #include "garbage.h"
+#include "system.h"
 
 /* A process may fill a list to one part in this many of its memory limit. */
 #define GARBAGE_SHARE 16
@@ -25,6 +26,8 @@
 #define GARBAGE_RAM_SHARE 8
 /* A process is throttled each time that its list has taken this many more bytes. */
 #define GARBAGE_STEP (32L << 10)
+/* A writer that cannot sleep hurries RCU while its list holds more bytes than this. */
+#define GARBAGE_HURRY (1L << 20)
 /* The machine's total is counted in units this big, so that it is seldom written. */
 #define GARBAGE_UNIT (1L << 20)
 /* A list is this many chains, so that the cache misses of freeing them overlap. */
@@ -250,6 +253,15 @@ void snapset_deferred_throttle(struct snapset_deferred_list __percpu *lists,
 				SNAPSET_GARBAGE_MAX);
 	wait_event_killable(garbage_freed,
 			    deferred_has_freed(deferred, needed));
+}
+
+void snapset_deferred_hurry(struct snapset_deferred_list __percpu *lists)
+{
+	struct snapset_deferred_list *deferred = raw_cpu_ptr(lists);
+	long needed = READ_ONCE(deferred->discarded) - GARBAGE_HURRY;
+
+	if (!deferred_has_freed(deferred, needed))
+		snapset_hurry_rcu();
 }
 
 bool snapset_deferred_wait(struct snapset_deferred_list __percpu *lists)

@@ -9,8 +9,9 @@
  * every grace period until the list is empty again.
  *
  * Each user has one list for each CPU. A process that makes garbage faster than it
- * is freed sleeps in snapset_deferred_throttle(). A packet cannot sleep, so its
- * updates are limited once snapset_garbage_is_excessive().
+ * is freed sleeps in snapset_deferred_throttle(). A packet cannot sleep, so it
+ * calls snapset_deferred_hurry() instead, and its updates are limited once
+ * snapset_garbage_is_excessive().
  */
 #ifndef SNAPSET_GARBAGE_H
 #define SNAPSET_GARBAGE_H
@@ -44,8 +45,9 @@ void snapset_deferred_destroy(struct snapset_deferred_list __percpu *lists);
  * @object: from snapset_object_alloc(); no new reader may be able to find it
  * @size: the object's size
  *
- * Return: true, now and then, if a caller that can sleep must call
- * snapset_deferred_throttle() once it has left its RCU read section.
+ * Return: true, now and then. A caller that can sleep must then call
+ * snapset_deferred_throttle() once it has left its RCU read section. Any other
+ * calls snapset_deferred_hurry().
  */
 bool snapset_deferred_add(struct snapset_deferred_list __percpu *lists,
 			  struct snapset_garbage *object, unsigned int size);
@@ -59,6 +61,12 @@ bool snapset_garbage_is_excessive(void);
  */
 void snapset_deferred_throttle(struct snapset_deferred_list __percpu *lists,
 			       unsigned long limit);
+
+/*
+ * Ask for shorter grace periods if this CPU's list is long. RCU would hurry by itself
+ * if each object had a callback, but it sees only one for a whole batch.
+ */
+void snapset_deferred_hurry(struct snapset_deferred_list __percpu *lists);
 
 /*
  * Sleep, killably, until all that is on @lists now has been freed. Returns false if

@@ -285,7 +285,7 @@ static __always_inline int call_update_atomic(struct snapset_set *set,
 
 	snapset_store_begin_atomic(store, request);
 	ret = call_try(set, store, request);
-	if (unlikely(request->spares))
+	if (unlikely(request->spares || request->throttle))
 		snapset_request_finish(request);
 	return ret == -ENOBUFS ? -ENOMEM : ret;
 }

@@ -17,6 +17,10 @@ mutant "nobody is woken when garbage is freed" "$sim hash" garbage.c \
 	'wake_up_all(&garbage_freed);' ''
 mutant "a writer is never throttled" "threads hash throttles" request.c \
 	'snapset_garbage_throttle(request->quota);' ';'
+mutant "a packet never hurries RCU" "threads hash hurry" call.c \
+	'request->spares || request->throttle' 'request->spares'
+mutant "a packet hurries RCU for little garbage" "threads hash hurry" garbage.c \
+	'if (!deferred_has_freed(deferred, needed))' 'if (needed)'
 mutant "atomic updates pile up garbage" "threads hash atomic" request.c \
 	'if (request->reserve &&' 'if (false &&'
 mutant "one flooded set stops the others" "threads hash atomic" request.c \

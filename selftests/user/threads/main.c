@@ -61,6 +61,7 @@ static const struct test {
 	{ "a stalled reader throttles the writer's garbage", test_throttle, TYPE_MAIN },
 	{ "a tight loop at the quota is never refused", test_tight_loop, 0 },
 	{ "a flood of atomic updates stops, and harms no other set", test_atomic_garbage, TYPE_MAIN },
+	{ "packets hurry RCU when their garbage piles up", test_hurry, TYPE_MAIN },
 	{ "garbage does not count against the quota", test_garbage_quota, TYPE_MAIN },
 	{ "each of the expiry worker's passes deletes just what is due", test_passes, 0 },
 	{ "each allocation of a sweep fails in turn", test_expiry_faults, 0 },

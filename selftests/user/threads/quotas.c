@@ -298,6 +298,28 @@ void test_atomic_garbage(void)
 	snapset_set_destroy(&set);
 }
 
+/* Packets hurry RCU only while their garbage piles up, and a process never does. */
+void test_hurry(void)
+{
+	begin_big();
+	shim_hurries = 0;
+	for (unsigned int i = 0; i < 4000; i++)
+		expect(!model_apply(&model, SNAPSET_OP_PUT, i % 2));
+	for (unsigned int round = 0; round < 2; round++) {
+		test_settle();
+		rcu_read_lock();
+		while (shim_allocated() < MIB / 2)
+			expect(put_atomic(&set, 0) == SNAPSET_PRESENT);
+		expect(!shim_hurries);
+		while (shim_allocated() < 2 * MIB)
+			expect(put_atomic(&set, 0) == SNAPSET_PRESENT);
+		expect(shim_hurries);
+		rcu_read_unlock();
+		shim_hurries = 0;
+	}
+	snapset_set_destroy(&set);
+}
+
 /* Packets leave several times the quota in garbage, and a new key still fits. */
 void test_garbage_quota(void)
 {

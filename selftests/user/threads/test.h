@@ -125,6 +125,7 @@ void test_reports(void);
 void test_throttle(void);
 void test_tight_loop(void);
 void test_atomic_garbage(void);
+void test_hurry(void);
 void test_garbage_quota(void);
 void test_merge_in_place(void);
 void test_merge_invalid_key(void);
