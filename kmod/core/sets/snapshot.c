@@ -445,50 +445,6 @@ static int walk_merge(struct walk *walk, struct list_head *reports)
 	return 0;
 }
 
-/*
- * Take the @admission semaphore. Before sleeping for it, look for a snapshot to
- * share; if there is one, set walk->equal and return without the semaphore.
- */
-static int walk_admit(struct walk *walk, struct semaphore *admission)
-{
-	u64 count;
-
-	if (!down_trylock(admission))
-		return 0;
-	if (!walk_is_range(walk) &&
-	    !snapset_set_count(walk->set, &count, &walk->generation))
-		walk->equal = snapset_snapshots_find(walk->set->snapshots,
-						     walk->generation);
-	return walk->equal ? 0 : down_killable(admission);
-}
-
-/* Run one walk from admission to merge. Success leaves walk->image or walk->equal. */
-static int walk_collect(struct walk *walk, struct semaphore *admission)
-{
-	LIST_HEAD(reports);
-	int err, lost;
-
-	err = walk_admit(walk, admission);
-	if (err || walk->equal)
-		return err;
-	walk->admission = admission;
-	err = walk_open(walk);
-	if (err) {
-		up(admission);
-		return err;
-	}
-
-	err = walk_run(walk);
-	lost = walk_close(walk, &reports);
-
-	if (!err && !walk->equal)
-		err = lost ?: walk_merge(walk, &reports);
-	walk_drop_reports(walk, &reports, true);
-	snapset_store_put(walk->store);
-	up(walk->admission);
-	return err;
-}
-
 /* The header has the table of fields only where the shape does not say it all. */
 static size_t snapshot_header_size(const struct snapset_set *set)
 {
@@ -509,6 +465,86 @@ static void walk_drop_image(struct walk *walk)
 		.entry_size = walk->set->layout.entry_size,
 		.header_size = snapshot_header_size(walk->set),
 	};
+}
+
+/*
+ * Set walk->equal if another caller has a snapshot of the whole set as it is now.
+ * Returns the set's count, or 0 for a range or if the count has failed.
+ */
+static u64 walk_try_share(struct walk *walk)
+{
+	u64 count;
+
+	if (walk_is_range(walk) ||
+	    snapset_set_count(walk->set, &count, &walk->generation))
+		return 0;
+	walk->equal = snapset_snapshots_find(walk->set->snapshots,
+					     walk->generation);
+	return count;
+}
+
+/*
+ * Take the @admission semaphore, unless there is a snapshot to share. In that case set
+ * walk->equal, and return without the semaphore.
+ *
+ * Updates in place are so fast that they could report every block of a big set while
+ * its image is being allocated. So allocate that before the cut, with a little room
+ * for new entries. If this fails, walk_run() tries again with the exact count.
+ */
+static int walk_admit(struct walk *walk, struct semaphore *admission)
+{
+	u64 count;
+
+	if (down_trylock(admission)) {
+		walk_try_share(walk);
+		if (walk->equal)
+			return 0;
+		if (down_killable(admission))
+			return -EINTR;
+	}
+	if (!walk->set->layout.in_place)
+		return 0;
+
+	count = walk_try_share(walk);
+	if (walk->equal)
+		up(admission);
+	else if (count > WALK_SHORT)
+		snapset_image_reserve(&walk->image, count + count / 64,
+				      walk->quota);
+	return 0;
+}
+
+/* Run one walk from admission to merge. Success leaves walk->image or walk->equal. */
+static int walk_collect(struct walk *walk, struct semaphore *admission)
+{
+	LIST_HEAD(reports);
+	int err, lost;
+
+	err = walk_admit(walk, admission);
+	if (err || walk->equal)
+		return err;
+	walk->admission = admission;
+	err = walk_open(walk);
+	if (err) {
+		up(admission);
+		return err;
+	}
+
+	/* The set may have grown or shrunk since walk_admit() made its image. */
+	if (walk->image.header &&
+	    (walk->image.capacity < walk->total ||
+	     walk->image.capacity > walk->total + walk->total / 8))
+		walk_drop_image(walk);
+
+	err = walk_run(walk);
+	lost = walk_close(walk, &reports);
+
+	if (!err && !walk->equal)
+		err = lost ?: walk_merge(walk, &reports);
+	walk_drop_reports(walk, &reports, true);
+	snapset_store_put(walk->store);
+	up(walk->admission);
+	return err;
 }
 
 /* Return a snapshot that is charged to the caller: its own, or an equal one. */

@@ -75,6 +75,7 @@ static const struct test {
 	{ "merges of a present key succeed at the quota", test_merge_at_quota, TYPE_MAIN },
 	{ "a test of membership ignores a block's lock", test_lookup_in_locked_block, TYPE_MAIN },
 	{ "racing merges lose nothing, and none is seen in part", test_merge_races, 0 },
+	{ "a big set of merged values gets its image before the cut", test_image_before_cut, TYPE_MAIN },
 	{ "eviction goes by deadline, and keeps the limit", test_evict_order, TYPE_EVICTS },
 	{ "eviction without deadlines favours no keys", test_evict_at_random, TYPE_EVICTS },
 	{ "eviction finds a few timed entries among many at once", test_evict_few_timed, TYPE_EVICTS },

@@ -193,3 +193,58 @@ void test_merge_invalid_key(void)
 	expect(test_stats(&set).count == 1);
 	snapset_set_destroy(&set);
 }
+
+/* The set has the keys below @present, and grow_or_shrink() moves that to @wanted. */
+static u64 present, wanted;
+static long settled_use;
+static bool changed;
+
+static void grow_or_shrink(void)
+{
+	for (; present < wanted; present++)
+		count_packet(present);
+	while (present > wanted) {
+		present--;
+		expect(snapset_set_apply(&set, SNAPSET_OP_DELETE, &present,
+					 NULL, NULL) == SNAPSET_PRESENT);
+	}
+}
+
+/* Change the set once the scanner is charged for an image, and has no cut yet. */
+static void change_before_cut(void)
+{
+	long charged = snapset_quota_used(&test_quota) - settled_use;
+
+	if (changed || charged < (long)present * set.layout.entry_size)
+		return;
+	changed = true;
+	expect(!set.store->collectors.list.first);
+	grow_or_shrink();
+}
+
+/* The image is allocated before the cut, and fits however the set changes meanwhile. */
+void test_image_before_cut(void)
+{
+	static const u64 sizes[] = { 8000, 8050, 16000, 4000, 0 };
+
+	make();
+	present = 0;
+	wanted = sizes[0];
+	grow_or_shrink();
+	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
+		struct snapset_snapshot *snapshot;
+		size_t size;
+
+		wanted = sizes[i];
+		settled_use = snapset_quota_used(&test_quota);
+		changed = false;
+		shim_task.on_sleep = change_before_cut;
+		snapshot = test_take(&set, NULL, NULL);
+		shim_task.on_sleep = NULL;
+		expect(changed && snapshot->image.count == wanted);
+		size = snapset_image_size(&snapshot->image);
+		expect(snapshot->image.bytes <= PAGE_ALIGN(size + size / 8));
+		snapset_snapshot_put(snapshot, &test_quota);
+	}
+	snapset_set_destroy(&set);
+}

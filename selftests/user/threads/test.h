@@ -132,6 +132,7 @@ void test_merge_invalid_key(void);
 void test_merge_at_quota(void);
 void test_lookup_in_locked_block(void);
 void test_merge_races(void);
+void test_image_before_cut(void);
 void test_evict_order(void);
 void test_evict_at_random(void);
 void test_evict_few_timed(void);
