@@ -122,9 +122,10 @@ struct page *snapset_pages_find(const void *pages, size_t offset)
 }
 
 /*
- * An expedited grace period makes every CPU pass through a quiescent state, which counts
- * for the ordinary one too. It also interrupts every CPU that is busy, and a flood of
- * packets can get here, so the whole machine makes only one request in each interval.
+ * An expedited grace period makes each busy CPU reschedule, which is a quiescent state
+ * for the ordinary grace period too. Recent kernels also run callbacks after either
+ * kind. But it interrupts those CPUs, and a flood of packets can get here, so the whole
+ * machine makes only one request in each interval.
  */
 void snapset_hurry_rcu(void)
 {

@@ -250,7 +250,7 @@ int snapset_request_recover(struct snapset_request *request, int err);
 /*
  * Free a request's spares. If it has left too much garbage, make a caller that can
  * sleep wait, and hurry RCU for one that cannot. Call outside the RCU read section,
- * unless the request is atomic.
+ * or for an atomic request inside it, since only that keeps its quota alive.
  */
 void snapset_request_finish(struct snapset_request *request);
 

@@ -63,8 +63,8 @@ void snapset_deferred_throttle(struct snapset_deferred_list __percpu *lists,
 			       unsigned long limit);
 
 /*
- * Ask for shorter grace periods if this CPU's list is long. RCU would hurry by itself
- * if each object had a callback, but it sees only one for a whole batch.
+ * Ask for shorter grace periods if this CPU's list is long. RCU hurries by itself
+ * when a CPU has many callbacks (rcutree.qhimark), but a whole batch has only one.
  */
 void snapset_deferred_hurry(struct snapset_deferred_list __percpu *lists);
 

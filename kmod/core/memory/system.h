@@ -23,7 +23,7 @@ unsigned long snapset_cgroup_limit(void);
 /* A number that identifies the caller's memory cgroup, and is never reused. */
 u64 snapset_cgroup_id(void);
 
-/* Help the current RCU grace period to end soon. Never sleeps. */
+/* Help the RCU callbacks that are waiting to run sooner. Never sleeps. */
 void snapset_hurry_rcu(void);
 
 #endif /* SNAPSET_SYSTEM_H */

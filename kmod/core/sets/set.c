@@ -125,8 +125,8 @@ int snapset_set_count_atomic(struct snapset_set *set, u64 *count,
 	}
 	if (!err)
 		*count = view.count;
-	rcu_read_unlock();
 	snapset_request_finish(&request);
+	rcu_read_unlock();
 	return err == -ENOBUFS ? -ENOMEM : err;
 }
 

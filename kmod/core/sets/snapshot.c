@@ -468,10 +468,10 @@ static void walk_drop_image(struct walk *walk)
 }
 
 /*
- * Set walk->equal if another caller has a snapshot of the whole set as it is now.
- * Returns the set's count, or 0 for a range or if the count has failed.
+ * Count the set, and set walk->equal if another caller has a snapshot of it as it is
+ * now. Returns the count, or 0 for a range or after a failure.
  */
-static u64 walk_try_share(struct walk *walk)
+static u64 walk_count_and_share(struct walk *walk)
 {
 	u64 count;
 
@@ -484,34 +484,40 @@ static u64 walk_try_share(struct walk *walk)
 }
 
 /*
- * Take the @admission semaphore, unless there is a snapshot to share. In that case set
- * walk->equal, and return without the semaphore.
- *
- * Updates in place are so fast that they could report every block of a big set while
- * its image is being allocated. So allocate that before the cut, with a little room
- * for new entries. If this fails, walk_run() tries again with the exact count.
+ * Take the @admission semaphore. Before sleeping for it, look for a snapshot to
+ * share; if there is one, set walk->equal and return without the semaphore.
  */
 static int walk_admit(struct walk *walk, struct semaphore *admission)
 {
-	u64 count;
-
-	if (down_trylock(admission)) {
-		walk_try_share(walk);
-		if (walk->equal)
-			return 0;
-		if (down_killable(admission))
-			return -EINTR;
-	}
-	if (!walk->set->layout.in_place)
+	if (!down_trylock(admission))
 		return 0;
+	walk_count_and_share(walk);
+	return walk->equal ? 0 : down_killable(admission);
+}
 
-	count = walk_try_share(walk);
-	if (walk->equal)
-		up(admission);
-	else if (count > WALK_SHORT)
+/*
+ * Allocate a big set's image before the cut, with a little room for new entries, unless
+ * there is a snapshot to share. Writers that update in place are fast enough to report
+ * every block during the allocation, which would double the snapshot's memory. If this
+ * fails, walk_run() tries again with the exact count.
+ */
+static void walk_allocate_early(struct walk *walk)
+{
+	u64 count = walk_count_and_share(walk);
+
+	if (!walk->equal && count > WALK_SHORT)
 		snapset_image_reserve(&walk->image, count + count / 64,
 				      walk->quota);
-	return 0;
+}
+
+/* Whether an early image holds the count at the cut, with at most an eighth to spare. */
+static bool walk_image_fits(const struct walk *walk)
+{
+	const struct snapset_image *image = &walk->image;
+	size_t size = image->header_size + walk->total * image->entry_size;
+
+	return image->bytes >= size &&
+	       image->bytes <= PAGE_ALIGN(size + size / 8);
 }
 
 /* Run one walk from admission to merge. Success leaves walk->image or walk->equal. */
@@ -524,16 +530,15 @@ static int walk_collect(struct walk *walk, struct semaphore *admission)
 	if (err || walk->equal)
 		return err;
 	walk->admission = admission;
-	err = walk_open(walk);
-	if (err) {
+	if (walk->set->layout.in_place)
+		walk_allocate_early(walk);
+	if (!walk->equal)
+		err = walk_open(walk);
+	if (err || walk->equal) {
 		up(admission);
 		return err;
 	}
-
-	/* The set may have grown or shrunk since walk_admit() made its image. */
-	if (walk->image.header &&
-	    (walk->image.capacity < walk->total ||
-	     walk->image.capacity > walk->total + walk->total / 8))
+	if (walk->image.header && !walk_image_fits(walk))
 		walk_drop_image(walk);
 
 	err = walk_run(walk);

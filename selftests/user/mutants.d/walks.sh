@@ -44,6 +44,6 @@ mutant "a scan does not move its cursor within a chunk" "$sim --mix blocks hash"
 	'if (room) snapset_bound_set(' 'if (room && room == wanted) snapset_bound_set(' \
 	'room = min(room, count);' 'unsigned int wanted = room; room = min(room, count);'
 mutant "an image is allocated only after the cut" "threads hash image" snapshot.c \
-	'else if (count > WALK_SHORT)' 'else if (count > U32_MAX)'
+	'!walk->equal && count > WALK_SHORT' 'count > U32_MAX'
 mutant "a snapshot keeps an image that is far too big" "threads hash image" snapshot.c \
-	'walk->image.capacity > walk->total + walk->total / 8' 'false'
+	'image->bytes <= PAGE_ALIGN(size + size / 8)' 'true'
