@@ -10,7 +10,7 @@
 
 include "results";
 
-def width: 960;
+def width: 1020;
 def left: 440;
 def right: 760;
 def pitch: 22;

@@ -69,9 +69,12 @@ def ratio_cells:
             + if .label | test("^(|today|all|[0-9]+ keys)$") then "" else ", \(.label)" end),
       column: .kind, text: ($ratio.ratio | ratio_text($figure)) };
 
+# These cells show no spread, so a ratio whose samples differ threefold is left out.
 def type_cells:
-  (title | capital) as $column | .ratios[] | select(.ratio)
-  | { row: (.subject | ltrimstr("snapset ")), column: $column, text: (.ratio | fixed(2)) };
+  (title | capital) as $column | any(.results[]; .max >= 3 * .min) as $noisy
+  | .ratios[] | select(.ratio)
+  | { row: (.subject | ltrimstr("snapset ")), column: $column,
+      text: (if $noisy then "noisy" else .ratio | fixed(2) end) };
 
 def tabulate($words; cells):
   [$words[1:][] as $name
