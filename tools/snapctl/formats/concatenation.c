@@ -157,6 +157,7 @@ bool concatenation_read_key(struct import *import,
 		}
 		to = put_cell(to, &cells[i]);
 	}
+	*to = '\0';
 	if (!import_key(import, text, to))
 		return false;
 	return !has_port || parts->has_protocol || parts->protocol ||
